@@ -1,0 +1,30 @@
+# Each unit/**/test_*.c is one cmocka program. A line "// Ranks: 1 3" in it runs it on those rank counts.
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+file(GLOB_RECURSE support CONFIGURE_DEPENDS unit/*.c)
+file(GLOB_RECURSE programs CONFIGURE_DEPENDS unit/test_*.c)
+list(REMOVE_ITEM support ${programs})
+add_library(test_support STATIC ${support})
+target_link_libraries(test_support PUBLIC stepwell_app PkgConfig::CMOCKA)
+
+foreach(source ${programs})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  file(STRINGS ${source} ranks REGEX "^// Ranks:")
+  string(REGEX MATCHALL "[0-9]+" ranks "${ranks}")
+  if(NOT ranks)
+    set(ranks 1)
+  endif()
+  foreach(count ${ranks})
+    add_test(NAME ${name}_on_${count} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/launch ${count} $<TARGET_FILE:${name}>)
+    set_tests_properties(${name}_on_${count} PROPERTIES TIMEOUT 600)
+  endforeach()
+endforeach()
+
+# Programs that end-to-end tests drive are declared in a build.cmake beside their sources.
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS build.cmake)
+foreach(module ${modules})
+  include(${module})
+endforeach()
