@@ -1,0 +1,18 @@
+#include "physics/models/models.h"
+
+#include <strings.h>
+
+extern const SwModel sw_gray_scott;
+
+const SwModel *const sw_models[] = {&sw_gray_scott, NULL};
+
+const SwModel *sw_model_find(const char *name) {
+  for (const SwModel *const *model = sw_models; *model; model++)
+    if (!strcasecmp((*model)->name, name)) return *model;
+  return NULL;
+}
+
+SwParameterValue sw_parameter_preset(const SwParameter *parameter) {
+  const double preset = parameter->preset;
+  return (SwParameterValue){.value = preset, .along = {preset, preset, preset}};
+}

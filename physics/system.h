@@ -1,0 +1,88 @@
+// A model with its parameters, on a grid with its walls, spread over ranks: all that a scheme needs to advance it.
+// Functions are collective unless they say otherwise.
+#pragma once
+#include "physics/boundary.h"
+#include "physics/model.h"
+#include "schemes/capabilities.h"
+
+#include <petscdmda.h>
+
+// The system copies the arrays. The model, the places' names and the functions' contexts must outlive it.
+typedef struct {
+  const SwModel *model;
+  const SwParameterValue *parameters; // one for each of the model's; NULL for the defaults
+  SwGrid grid;                        // entries for unused axes are ignored
+  int condition_count;
+  const SwCondition *conditions;
+  double start_time;                  // when conditions that vary are checked
+  int least_halo;                     // the widest halo that sw_system_patch will be asked for
+  SwPlace grid_place, boundary_place; // where refusals point
+} SwSystemSpec;
+
+// Read its members freely; change none.
+typedef struct SwSystem {
+  MPI_Comm comm;
+  SwSystemSpec spec;
+  const SwModel *model;
+  SwSetting setting;
+  SwTraits traits; // the model's, amended for the walls
+  int field_count;
+  const char *const *fields;
+  int members; // for ODEs, the entries of each field; otherwise 1
+
+  DM dm;                       // a DMDA without ghost points, fields interleaved; NULL for ODEs, which rank 0 owns
+  PetscInt first[3], count[3]; // this rank's block; for ODEs count[0] is `members` on rank 0 and 0 elsewhere
+  PetscInt size;               // unknowns on all ranks together
+  int reach[3];                // how far f looks along each axis
+
+  SwCapabilities capabilities;     // its context is this system, but for vector models
+  struct SwStencilSystem *stencil; // private
+  struct SwOdeSystem *ode;         // private
+} SwSystem;
+
+// Refuses a dimension that the model lacks, missing or surplus wall conditions, a grid too large for PETSc's indices
+// and more ranks than the grid can take. Allocates nothing of the grid's size, so it serves to check a case.
+PetscErrorCode sw_system_create(MPI_Comm comm, const SwSystemSpec *spec, SwSystem **system);
+PetscErrorCode sw_system_destroy(SwSystem **system);
+
+// A new, zeroed state vector.
+PetscErrorCode sw_system_create_vector(const SwSystem *system, Vec *u);
+
+// The coordinate of the point with a global index. Not collective.
+static inline double sw_coordinate(const SwSetting *setting, int axis, long long index) {
+  return setting->grid.lower[axis] +
+         ((double)index + (setting->grid.periodic[axis] ? 0 : 0.5)) * setting->spacing[axis];
+}
+
+// Not collective.
+SwParity sw_system_parity(const SwSystem *system, int field, int axis, int side);
+
+// The bytes, over all ranks, of one state vector; of the system's own buffers; and of a part's assembled Jacobian.
+// Not collective.
+typedef struct {
+  double state, workspace, jacobian[SW_WHOLE + 1];
+} SwSystemMemory;
+SwSystemMemory sw_system_memory(const SwSystem *system);
+
+// A copy of one field on this rank's block with a halo around it, corners included, filled from neighbours, across
+// periodic ends and by the wall conditions at time t. With the halo's points, the value at block point (i, j, k) is
+// origin[i + j * stride[1] + k * stride[2]]. The halo may be as wide as spec.least_halo. Free `storage` with PetscFree.
+typedef struct {
+  double *storage, *origin;
+  ptrdiff_t stride[3];
+} SwPatch;
+PetscErrorCode sw_system_patch(SwSystem *system, double t, Vec u, int field, int halo, SwPatch *patch);
+
+// Whether the model has initial data of its own (pursuit), and that data.
+bool sw_system_has_initial(const SwSystem *system);
+PetscErrorCode sw_system_initial(const SwSystem *system, Vec u);
+// To be called on any initial data. *notice is NULL, or a sentence for the user on how the data was changed.
+PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice);
+
+// Whether the model has a stop condition of its own, and its value on every rank: the run ends when it rises to 0.
+bool sw_system_has_stop(const SwSystem *system);
+PetscErrorCode sw_system_stop(const SwSystem *system, double t, Vec u, double *value);
+
+// Fields to write beside the state: their names, up to a NULL (not collective), and this rank's values of one.
+const char *const *sw_system_derived_fields(const SwSystem *system);
+PetscErrorCode sw_system_derive(SwSystem *system, int which, Vec u, double *values);
