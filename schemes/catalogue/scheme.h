@@ -7,8 +7,8 @@ typedef enum {
   SW_CHEBYSHEV,          // its coefficients follow from the number of stages, which each step picks
   SW_DIAGONAL_RK,        // implicit_table; explicit_table holds a partner of the same order, if there is one
   SW_ADDITIVE_RK,        // explicit_table and implicit_table
-  SW_IMPLICIT_RK,        // implicit_table, full; collocation is of this kind
-  SW_MULTISTEP,          // multistep
+  SW_IMPLICIT_RK,        // implicit_table, full; variant is an SwCollocationKind
+  SW_MULTISTEP,          // multistep; variant is an SwMultistepKind
   SW_ROSENBROCK,         // explicit_table holds α, b and the embedded b; gamma
   SW_INTEGRATING_FACTOR, // explicit_table
   SW_EXPONENTIAL,        // variant is an SwExponentialKind
@@ -17,6 +17,7 @@ typedef enum {
   SW_FAMILY_COUNT
 } SwFamily;
 
+typedef enum { SW_GIVEN_TABLEAU, SW_GIVEN_NODES, SW_GAUSS, SW_RADAU, SW_EQUIDISTANT } SwCollocationKind;
 typedef enum { SW_ETD1, SW_ETDRK2, SW_ETDRK4, SW_KROGSTAD4 } SwExponentialKind;
 typedef enum { SW_TAYLOR_JACOBIAN, SW_TAYLOR_COMPACT } SwTaylorKind;
 typedef enum {
@@ -46,10 +47,14 @@ typedef struct {
   SwFamily family;
   int variant;               // which member of a family that has kinds
   int order, embedded_order; // embedded_order is 0 without an embedded row
-  int stages;
+  int stages;                // 0 where each step picks its own
   SwTableau explicit_table, implicit_table;
   const double *gamma; // stages × stages, with its diagonal
   SwMultistep multistep;
+  // A second embedded row, of lower order, or NULL. With e and e_coarse the norms of the two estimates, the error is
+  // taken to be e² / √(e² + 0.01 e_coarse²), which falls as Δt^order.
+  const double *b_coarse;
+  int coarse_order;
 } SwScheme;
 
 // The catalogue, with every derived coefficient filled in. Records live as long as the program.
@@ -61,3 +66,5 @@ const SwScheme *sw_catalogue_find(const char *name);
 const char *sw_family_name(SwFamily family);
 // Whether a step solves equations.
 bool sw_scheme_is_implicit(const SwScheme *scheme);
+// The nodes c of a tableau. A sum within round-off of 1 is made 1, so that such a stage falls on the step's end.
+void sw_row_sums(int stages, const double *a, double *c);

@@ -1,5 +1,7 @@
 #include "schemes/catalogue/scheme.h"
 
+#include <math.h>
+
 const char *sw_family_name(SwFamily family) {
   static const char *const names[SW_FAMILY_COUNT] = {
       [SW_EXPLICIT_RK] = "explicit",
@@ -15,4 +17,23 @@ const char *sw_family_name(SwFamily family) {
       [SW_TAYLOR] = "taylor",
   };
   return names[family];
+}
+
+bool sw_scheme_is_implicit(const SwScheme *scheme) {
+  switch (scheme->family) {
+  case SW_DIAGONAL_RK:
+  case SW_ADDITIVE_RK:
+  case SW_IMPLICIT_RK:
+  case SW_ROSENBROCK: return true;
+  case SW_MULTISTEP: return scheme->variant != SW_ADAMS_PREDICTOR_CORRECTOR && scheme->multistep.beta[0] != 0;
+  default: return false;
+  }
+}
+
+void sw_row_sums(int stages, const double *a, double *c) {
+  for (int i = 0; i < stages; i++) {
+    long double sum = 0;
+    for (int j = 0; j < stages; j++) sum += a[i * stages + j];
+    c[i] = fabsl(sum - 1) < 1e-14 ? 1 : (double)sum;
+  }
 }
