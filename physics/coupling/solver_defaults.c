@@ -1,0 +1,3 @@
+#include "physics/coupling/solver_defaults.h"
+
+PetscErrorCode sw_choose_solver(DM grid, KSP solver) { return KSPSetType(solver, KSPGMRES); }
