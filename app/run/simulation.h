@@ -1,10 +1,10 @@
 // A case's system under one scheme: a configured TS that is advanced to exact times. It writes and prints nothing,
 // so runs and studies share it. All functions are collective.
 #pragma once
+#include "app/case/setup.h"
 #include "schemes/archive.h"
 #include "schemes/catalogue/scheme.h"
 
-typedef struct SwSetup SwSetup;
 typedef struct SwSimulation SwSimulation;
 
 typedef struct {
