@@ -12,3 +12,39 @@ typedef PetscOptionItems *SwOptionItems;
 #else
 typedef PetscOptionItems SwOptionItems;
 #endif
+
+// Pointers to a TS's callbacks.
+#if PETSC_VERSION_LT(3, 21, 0)
+typedef TSRHSFunction SwRHSFunction;
+typedef TSRHSJacobian SwRHSJacobian;
+typedef TSIFunction SwIFunction;
+typedef TSIJacobian SwIJacobian;
+typedef TSI2Function SwI2Function;
+#else
+typedef TSRHSFunctionFn *SwRHSFunction;
+typedef TSRHSJacobianFn *SwRHSJacobian;
+typedef TSIFunctionFn *SwIFunction;
+typedef TSIJacobianFn *SwIJacobian;
+typedef TSI2FunctionFn *SwI2Function;
+#endif
+
+// The function that MatFDColoringSetFunction takes.
+#if PETSC_VERSION_LT(3, 24, 0)
+typedef PetscErrorCode (*SwColoringFunction)(void);
+#else
+typedef MatFDColoringFn *SwColoringFunction;
+#endif
+
+// Composes memory from PetscMalloc with an object, which frees it when it is destroyed.
+static inline PetscErrorCode sw_compose_memory(PetscObject object, const char *key, void *memory) {
+  PetscContainer container;
+  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
+  PetscCall(PetscContainerSetPointer(container, memory));
+#if PETSC_VERSION_LT(3, 23, 0)
+  PetscCall(PetscContainerSetUserDestroy(container, PetscContainerUserDestroyDefault));
+#else
+  PetscCall(PetscContainerSetCtxDestroy(container, PetscCtxDestroyDefault));
+#endif
+  PetscCall(PetscObjectCompose(object, key, (PetscObject)container));
+  return PetscContainerDestroy(&container);
+}

@@ -77,3 +77,8 @@ PetscErrorCode sw_stepper_attempt(SwStepper *stepper, SwStep *step);
 PetscErrorCode sw_stepper_accept(SwStepper *stepper, const SwStep *step);
 PetscErrorCode sw_stepper_restart(SwStepper *stepper);
 PetscErrorCode sw_stepper_archive(SwStepper *stepper, const char *prefix, SwArchive *archive);
+// The state at time t within a step, by a shorter step from the same start. It leaves the stepper restarted.
+PetscErrorCode sw_stepper_retake(SwStepper *stepper, const SwStep *step, PetscReal t, Vec result);
+
+// The failure of a step whose result holds NaN or infinity.
+extern const char sw_not_finite[];

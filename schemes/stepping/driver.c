@@ -1,0 +1,144 @@
+#include "schemes/stepping/driver.h"
+
+#include "schemes/stepping/doubling.h"
+#include "schemes/stepping/norms.h"
+
+#include <petsc/private/tsimpl.h>
+
+#include <float.h>
+#include <math.h>
+
+static PetscErrorCode make_stepper(TS ts, SwControl control) {
+  SwDriver *driver = ts->data;
+  PetscCheck(control != SW_DOUBLED_ERROR || driver->scheme->family != SW_MULTISTEP, driver->problem->comm,
+             PETSC_ERR_USER_INPUT,
+             "-ts_adapt_type richardson needs a one-step scheme; leave it out, and %s estimates its own error",
+             driver->scheme->name);
+  PetscReal unused;
+  PetscCall(sw_control_model_step(ts, ts->ptime, &unused)); // refuses a model without a rule
+  PetscCall(sw_stepper_destroy(&driver->stepper));
+  driver->control = control;
+  driver->can_look_back = driver->position.known = false;
+  driver->problem->adaptive = control == SW_EMBEDDED_ERROR || control == SW_DOUBLED_ERROR;
+  PetscCall(sw_stepper_create(driver->scheme, driver->problem, &driver->stepper));
+  if (control == SW_DOUBLED_ERROR || (control == SW_EMBEDDED_ERROR && !driver->stepper->error_order))
+    PetscCall(sw_doubling_wrap(&driver->stepper));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_driver_mark_position(TS ts) {
+  SwDriver *driver = ts->data;
+  driver->position.known = true;
+  driver->position.time = ts->ptime;
+  driver->position.id = ((PetscObject)ts->vec_sol)->id;
+  return PetscObjectStateGet((PetscObject)ts->vec_sol, &driver->position.state);
+}
+
+PetscErrorCode sw_driver_catch_up(TS ts) {
+  SwDriver *driver = ts->data;
+  const SwControl control = sw_control_of(ts->adapt);
+  if (!driver->stepper || control != driver->control) PetscCall(make_stepper(ts, control));
+  PetscObjectState state;
+  PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &state));
+  const PetscReal nudge = 64 * DBL_EPSILON * fabs(ts->ptime) + 1e-8 * ts->time_step;
+  bool unmoved = driver->position.known && !ts->steprestart && state == driver->position.state &&
+                 ((PetscObject)ts->vec_sol)->id == driver->position.id &&
+                 fabs(ts->ptime - driver->position.time) <= nudge;
+  PetscCall(sw_on_all_ranks(driver->problem, &unmoved));
+  if (unmoved) return PETSC_SUCCESS;
+  driver->position.known = false;
+  return sw_stepper_restart(driver->stepper);
+}
+
+static PetscErrorCode reset(TS ts) {
+  SwDriver *driver = ts->data;
+  PetscCall(sw_stepper_destroy(&driver->stepper));
+  PetscCall(sw_problem_destroy(&driver->problem));
+  PetscCall(VecDestroy(&driver->spare));
+  *driver = (SwDriver){.scheme = driver->scheme};
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode setup(TS ts) {
+  SwDriver *driver = ts->data;
+  PetscCheck(!ts->poststage, PetscObjectComm((PetscObject)ts), PETSC_ERR_USER_INPUT,
+             "stepwell's schemes do not expose their stages: use TSSetPostStep in place of TSSetPostStage");
+  PetscCall(reset(ts));
+  PetscCall(sw_problem_create(ts, &driver->problem));
+  PetscCall(make_stepper(ts, sw_control_of(ts->adapt)));
+  return sw_problem_create_vector(driver->problem, &driver->spare);
+}
+
+static PetscErrorCode destroy(TS ts) {
+  PetscCall(reset(ts));
+  return PetscFree(ts->data);
+}
+
+static PetscErrorCode check_last_step(TS ts) {
+  PetscCheck(((SwDriver *)ts->data)->can_look_back, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+             "Only a step that has just been taken can be interpolated or rolled back");
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode interpolate(TS ts, PetscReal t, Vec result) {
+  SwDriver *driver = ts->data;
+  SwStepper *stepper = driver->stepper;
+  if (t >= ts->ptime) return VecCopy(ts->vec_sol, result);
+  PetscCall(check_last_step(ts));
+  if (t <= driver->step.t) return VecCopy(driver->spare, result);
+  if (stepper->type->interpolate) return stepper->type->interpolate(stepper, &driver->step, t, result);
+  return sw_stepper_retake(stepper, &driver->step, t, result);
+}
+
+static PetscErrorCode roll_back(TS ts) {
+  SwDriver *driver = ts->data;
+  SwStepper *stepper = driver->stepper;
+  PetscCall(check_last_step(ts));
+  driver->can_look_back = false;
+  PetscCall(sw_exchange(ts->vec_sol, driver->spare));
+  PetscCall(stepper->type->roll_back ? stepper->type->roll_back(stepper) : sw_stepper_restart(stepper));
+  PetscCall(sw_driver_mark_position(ts));
+  driver->position.time = ts->ptime_prev;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode report_error(TS ts, NormType kind, PetscInt *order, PetscReal *error) {
+  const SwDriver *driver = ts->data;
+  if (order) *order = driver->stepper ? driver->stepper->error_order : 0;
+  *error = driver->step.wants_error ? driver->step.error_norm : -1;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode view(TS ts, PetscViewer viewer) {
+  const SwDriver *driver = ts->data;
+  const SwScheme *scheme = driver->scheme;
+  PetscBool ascii;
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  if (!ascii) return PETSC_SUCCESS;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "stepwell scheme %s: %s, order %d (%s)\n", scheme->name,
+                                   sw_family_name(scheme->family), scheme->order,
+                                   scheme->source ? scheme->source : "no source given"));
+  if (driver->stepper && driver->stepper->type->view) PetscCall(driver->stepper->type->view(driver->stepper, viewer));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_driver_create(TS ts, const SwScheme *scheme) {
+  SwDriver *driver;
+  PetscCall(PetscNew(&driver));
+  driver->scheme = scheme;
+  ts->data = driver;
+  ts->ops->setup = setup;
+  ts->ops->step = sw_driver_step;
+  ts->ops->interpolate = interpolate;
+  ts->ops->rollback = roll_back;
+  ts->ops->evaluatewlte = report_error;
+  ts->ops->view = view;
+  ts->ops->reset = reset;
+  ts->ops->destroy = destroy;
+  ts->default_adapt_type = TSADAPTBASIC;
+  // PETSc's default of 10 rejections cannot bring a careless first step down to a stiff transient.
+  if (ts->max_reject == 10) ts->max_reject = 50;
+  return PETSC_SUCCESS;
+}
+
+const SwScheme *sw_ts_scheme(TS ts) { return ts->ops->step == sw_driver_step ? ((SwDriver *)ts->data)->scheme : NULL; }

@@ -1,0 +1,140 @@
+#include "schemes/stepping/stepper.h"
+
+#include "schemes/stepping/archiving.h"
+#include "schemes/stepping/norms.h"
+
+#include <math.h>
+
+#pragma weak sw_multistep_stepper
+#pragma weak sw_transform_additive_stepper
+#pragma weak sw_additive_stepper
+#pragma weak sw_collocation_stepper
+#pragma weak sw_rosenbrock_stepper
+#pragma weak sw_integrating_factor_stepper
+#pragma weak sw_exponential_stepper
+#pragma weak sw_splitting_stepper
+
+enum { CHOICES = 2 };
+
+static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
+    [SW_EXPLICIT_RK] = {&sw_explicit_stepper},
+    [SW_CHEBYSHEV] = {&sw_chebyshev_stepper},
+    [SW_DIAGONAL_RK] = {&sw_additive_stepper},
+    [SW_ADDITIVE_RK] = {&sw_transform_additive_stepper, &sw_additive_stepper},
+    [SW_IMPLICIT_RK] = {&sw_collocation_stepper},
+    [SW_MULTISTEP] = {&sw_multistep_stepper},
+    [SW_ROSENBROCK] = {&sw_rosenbrock_stepper},
+    [SW_INTEGRATING_FACTOR] = {&sw_integrating_factor_stepper},
+    [SW_EXPONENTIAL] = {&sw_exponential_stepper},
+    [SW_SPLITTING] = {&sw_splitting_stepper},
+    [SW_TAYLOR] = {&sw_taylor_stepper},
+};
+
+// Gives a type, or else the last choice's obstacle.
+static PetscErrorCode choose(const SwScheme *scheme, SwProblem *problem, const SwStepperType **type,
+                             const char **reason) {
+  *reason = "its family has no stepper";
+  for (int i = 0; i < CHOICES; i++) {
+    *type = steppers[scheme->family][i];
+    if (!*type) continue;
+    *reason = NULL;
+    if ((*type)->obstacle) PetscCall((*type)->obstacle(scheme, problem, reason));
+    if (!*reason) return PETSC_SUCCESS;
+  }
+  *type = NULL;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+  const SwStepperType *type;
+  return choose(scheme, problem, &type, reason);
+}
+
+static PetscErrorCode explain(const SwScheme *scheme, SwProblem *problem, const char *obstacle, char *text,
+                              size_t size) {
+  static const char *const all_rounders[] = {"dopri5", "ark436", "rodas4", "radau3"};
+  const char *lead = "; schemes that can include ";
+  PetscCall(PetscSNPrintf(text, size, "%s cannot run this problem: %s", scheme->name, obstacle));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(all_rounders); i++) {
+    const SwScheme *other = sw_catalogue_find(all_rounders[i]);
+    if (other) PetscCall(sw_stepper_obstacle(other, problem, &obstacle));
+    if (!other || obstacle) continue;
+    PetscCall(PetscStrlcat(text, lead, size));
+    PetscCall(PetscStrlcat(text, other->name, size));
+    lead = ", ";
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_ts_scheme_applies(TS ts, const SwScheme *scheme, bool *applies, char *reason, size_t size) {
+  SwProblem *problem;
+  const char *obstacle;
+  PetscCall(sw_problem_create(ts, &problem));
+  PetscCall(sw_stepper_obstacle(scheme, problem, &obstacle));
+  *applies = !obstacle;
+  if (reason && size) reason[0] = '\0';
+  if (reason && size && obstacle) PetscCall(explain(scheme, problem, obstacle, reason, size));
+  return sw_problem_destroy(&problem);
+}
+
+PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper) {
+  const SwStepperType *type;
+  const char *obstacle;
+  *stepper = NULL;
+  PetscCall(choose(scheme, problem, &type, &obstacle));
+  if (!type) {
+    char text[512];
+    PetscCall(explain(scheme, problem, obstacle, text, sizeof text));
+    SETERRQ(problem->comm, PETSC_ERR_USER_INPUT, "%s", text);
+  }
+  PetscCall(PetscNew(stepper));
+  **stepper = (SwStepper){.type = type, .scheme = scheme, .problem = problem};
+  const PetscErrorCode code = type->setup(*stepper);
+  if (code) PetscCall(sw_stepper_destroy(stepper));
+  PetscCall(code);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_stepper_destroy(SwStepper **stepper) {
+  if (*stepper && (*stepper)->data) PetscCall((*stepper)->type->destroy(*stepper));
+  return PetscFree(*stepper);
+}
+
+const char sw_not_finite[] = "the solution is no longer finite";
+
+PetscErrorCode sw_stepper_attempt(SwStepper *stepper, SwStep *step) {
+  step->error_norm = 0;
+  step->known_finite = false;
+  step->failure = NULL;
+  PetscCall(stepper->type->attempt(stepper, step));
+  if (step->failure) return PETSC_SUCCESS;
+  if (!step->known_finite) {
+    PetscCall(sw_locally_finite(step->next, &step->known_finite));
+    PetscCall(sw_on_all_ranks(stepper->problem, &step->known_finite));
+  }
+  if (!step->known_finite || !isfinite(step->error_norm)) step->failure = sw_not_finite;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_stepper_accept(SwStepper *stepper, const SwStep *step) {
+  return stepper->type->accept ? stepper->type->accept(stepper, step) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_stepper_restart(SwStepper *stepper) {
+  return stepper->type->restart ? stepper->type->restart(stepper) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_stepper_retake(SwStepper *stepper, const SwStep *step, PetscReal t, Vec result) {
+  SwStep shorter = {.t = step->t, .h = t - step->t, .u = step->u, .next = result};
+  PetscCall(sw_stepper_restart(stepper));
+  PetscCall(sw_stepper_attempt(stepper, &shorter));
+  PetscCheck(!shorter.failure, stepper->problem->comm, PETSC_ERR_NOT_CONVERGED, "Cannot interpolate to t = %g: %s",
+             (double)t, shorter.failure);
+  return sw_stepper_restart(stepper);
+}
+
+PetscErrorCode sw_stepper_archive(SwStepper *stepper, const char *prefix, SwArchive *archive) {
+  SwPrefixedArchive prefixed;
+  return stepper->type->archive ? stepper->type->archive(stepper, sw_archive_prefixed(archive, prefix, &prefixed))
+                                : PETSC_SUCCESS;
+}
