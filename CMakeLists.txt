@@ -14,6 +14,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+include(GNUInstallDirs)
 include(app/cmake/Dependencies.cmake)
 
 # No flag here may assume that numbers are finite: a run detects its blow-up by NaN.
@@ -38,6 +39,7 @@ add_subdirectory(schemes)
 add_subdirectory(physics)
 add_subdirectory(app)
 add_subdirectory(runs/benchmarks/peers EXCLUDE_FROM_ALL)
+include(app/cmake/Install.cmake)
 if(STEPWELL_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,34 @@
+"""Prints the tables of docs/performance.md. A result that is not accurate enough ends the run with status 1."""
+
+import argparse
+
+from measure import overheads, peers, rivals, scaling
+from measure.workloads import WORKLOADS
+
+SECTIONS = {
+    "peers": peers.race,
+    "limits": peers.limits,
+    "typed": peers.typed,
+    "ranks": scaling.two_ranks,
+    "growth": scaling.growth,
+    "messages": scaling.messages,
+    "overheads": overheads.measure,
+    "rivals": rivals.race,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="runs/benchmarks/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--workload", action="append", choices=WORKLOADS, help="only this one; may be repeated")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of which the quickest counts (default: 3)")
+    options = parser.parse_args()
+    for name in options.sections:
+        if name not in SECTIONS:
+            parser.error(f"there is no section {name}; choose from {', '.join(SECTIONS)}")
+    workloads = [WORKLOADS[name] for name in options.workload or WORKLOADS]
+    for name in options.sections or SECTIONS:
+        SECTIONS[name](workloads, max(options.repeats, 1))
+
+
+main()

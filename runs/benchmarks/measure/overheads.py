@@ -1,0 +1,52 @@
+"""What surrounds the arithmetic: writing a snapshot, a step of a small ODE, and starting up."""
+
+import os
+import tempfile
+import time
+from functools import partial
+
+from measure import launch, table
+from measure.workloads import WORKLOADS, Workload
+
+LORENZ = launch.BENCHMARKS.parent / "lorenz.yaml"
+
+
+def plain_write_seconds(size: int, files: int) -> float:
+    payload = os.urandom(size)
+    with tempfile.TemporaryDirectory() as scratch:
+        start = time.perf_counter()
+        for number in range(files):
+            with open(f"{scratch}/{number}", "wb", buffering=0) as file:
+                file.write(payload)
+        return time.perf_counter() - start
+
+
+def snapshots(repeats: int) -> None:
+    workload, files = WORKLOADS["advect"], 5
+    options = "-time.end", 0.001 * (files - 1), "-output.every", 0.001
+    ours = min(launch.stepwell(workload.case, *options).summary["output_seconds"] for _ in range(repeats))
+    plain = min(plain_write_seconds(workload.state_bytes, files) for _ in range(repeats))
+    speeds = (f"{files * workload.state_bytes / seconds / 1e6:.0f} MB/s" for seconds in (ours, plain))
+    table.row("a snapshot of 256³ points, against a plain write", *speeds, f"{plain / ours:.0%} of its speed")
+
+
+def small_ode(repeats: int) -> None:
+    for scheme in ("dopri5", "rodas4", "radau3"):
+        options = "-ts_type", scheme, "-time.end", 2000, "-time.tolerance", 1e-8
+        (run,) = launch.fastest(repeats, partial(launch.stepwell, LORENZ, *options))
+        cost = (run.seconds + run.summary["output_seconds"]) / run.summary["rhs_evaluations"]
+        table.row(f"Lorenz under `{scheme}`, every step written: an evaluation", f"{cost * 1e6:.2f} µs", "", "")
+
+
+def start_up(repeats: int) -> None:
+    ours = min(launch.stepwell(LORENZ, "-time.end", 1e-3).wall_seconds for _ in range(3 * repeats))
+    empty = min(launch.execute([launch.BUILD / "peer_empty"])[2] for _ in range(3 * repeats))
+    cells = table.seconds(ours), table.seconds(empty), f"{ours - empty:+.2f} s"
+    table.row("a cached typed case, against an empty PETSc program", *cells)
+
+
+def measure(workloads: list[Workload], repeats: int) -> None:
+    table.heading("Overheads", "what", "stepwell", "peer", "")
+    snapshots(repeats)
+    small_ode(repeats)
+    start_up(repeats)
