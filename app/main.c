@@ -1,8 +1,33 @@
-#include "app/version.h"
+#include "app/cli/command_line.h"
+#include "app/cli/errors.h"
+#include "app/cli/help.h"
+#include "app/cli/petsc_options.h"
+#include "app/run/run.h"
+#include "schemes/stepwell.h"
 
-#include <stdio.h>
+static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
+  PetscCall(sw_register_all());
+  PetscCall(sw_invocation_check(invocation));
+  PetscCall(invocation->line.command->execute(&invocation->line, status));
+  return *status == SW_EXIT_BAD_INPUT ? PETSC_SUCCESS : sw_warn_of_unused_options();
+}
 
-int main(void) {
-  puts(sw_version());
-  return 0;
+static int execute_in_petsc(SwInvocation *invocation) {
+  SwErrorTrap trap;
+  int status = SW_EXIT_SUCCESS;
+  PetscErrorCode code = sw_start_petsc(&trap, &invocation->petsc_argc, &invocation->petsc_argv);
+  if (!code) code = execute(invocation, &status);
+  return sw_finish_petsc(&trap, code, status);
+}
+
+int main(int argc, char **argv) {
+  SwInvocation invocation;
+  sw_run_prepare_process();
+  if (!sw_invocation_read(argc, argv, &invocation)) {
+    perror("stepwell");
+    return SW_EXIT_FAILED;
+  }
+  const int status = invocation.request == SW_EXECUTE ? execute_in_petsc(&invocation) : sw_answer(&invocation);
+  sw_invocation_free(&invocation);
+  return status;
 }

@@ -23,12 +23,13 @@ typedef struct {
   SwPlace place;
 } SwCaseTexts;
 
-// A parameter, with one number or several; or a field's own tolerance.
+// A parameter, or a field's own tolerance.
 typedef struct {
   SwText name;
   SwPlace place; // of the value
-  int count;
-  double *values;
+  double value;
+  SwCaseTexts per_axis; // in place of the value, if a list was given; the model says whether these may vary
+  bool is_used;         // a formula of the case holds the name
 } SwCaseNumber;
 
 typedef struct {
@@ -102,7 +103,7 @@ typedef struct SwCase {
   bool scheme_given; // false if the default stands
   SwCaseOutput output;
   SwCaseCheckpoint checkpoint;
-  SwArguments options;  // PETSc's options from all sources, as they stand in its database
+  SwArguments options;  // PETSc's options from all sources, without those that only its start-up reads
   SwDocument *document; // the tree with the overrides applied; it owns all of the above
 } SwCase;
 
@@ -115,7 +116,14 @@ PetscErrorCode sw_case_load(const char *path, const SwCommandLine *line, SwCase 
 PetscErrorCode sw_case_vary(const SwCase *original, const char *key, const char *value, SwCase **result);
 PetscErrorCode sw_case_destroy(SwCase **settings);
 
+static inline bool sw_case_model_is_file(const SwCase *settings) {
+  return settings->model.text && strpbrk(settings->model.text, "./");
+}
+
+// Refuses a list of schemes, and a name that is neither ours nor PETSc's.
 PetscErrorCode sw_case_expect_one_scheme(const SwCase *settings);
+// Refuses a name that is neither ours nor PETSc's, offering the nearest.
+PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme);
 
 // The text of a case file that repeats this case, to be freed with PetscFree. Its paths are absolute, but that
 // `scheme_path`, if not NULL, replaces the scheme, and `model_path` a shared object's path. Limits that bind one

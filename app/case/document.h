@@ -1,7 +1,7 @@
 // A YAML file as a tree whose nodes know their places. Case files and scheme files are both read through it.
 #pragma once
 #include "app/case/pool.h"
-#include "physics/formula/text.h"
+#include "physics/formula/formula.h"
 
 typedef enum { SW_NODE_EMPTY, SW_NODE_SCALAR, SW_NODE_LIST, SW_NODE_MAP } SwNodeKind;
 
@@ -38,6 +38,14 @@ PetscErrorCode sw_node_real(const SwNode *node, const char *what, double *value)
 // A whole number from `least` to `most`.
 PetscErrorCode sw_node_integer(const SwNode *node, const char *what, PetscInt64 least, PetscInt64 most,
                                PetscInt64 *value);
+// The same two, where the formula may use a scope's parameters.
+PetscErrorCode sw_node_real_in(SwScope *scope, const SwNode *node, const char *what, double *value);
+PetscErrorCode sw_node_integer_in(SwScope *scope, const SwNode *node, const char *what, PetscInt64 least,
+                                  PetscInt64 most, PetscInt64 *value);
 PetscErrorCode sw_node_bool(const SwNode *node, const char *what, bool *value);
 // Refuses a map whose optional format_version is newer than `newest`.
 PetscErrorCode sw_node_check_format(const SwNode *map, int newest);
+
+// Refuses with "unknown KIND 'name' in WHERE", and the nearest valid name or else all of them. `where` may be NULL.
+PetscErrorCode sw_refuse_unknown(SwText name, const char *kind, const char *where, int count,
+                                 const char *const valid[]);

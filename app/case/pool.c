@@ -23,7 +23,7 @@ PetscErrorCode sw_pool_print(SwPool *pool, const char **result, const char *form
   va_start(arguments, format);
   const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
   va_end(arguments);
-  char *text;
+  char *text = NULL;
   PetscCall(SW_POOL_NEW(pool, size, &text));
   va_start(arguments, format);
   vsnprintf(text, size, format, arguments);

@@ -36,6 +36,9 @@ typedef struct {
   SwArgument *items;
 } SwArguments;
 
+// The last argument of that name, in any letter case, or NULL.
+const SwArgument *sw_arguments_find(const SwArguments *arguments, const char *name);
+
 struct SwCommandLine {
   const SwCommand *command;
   int operand_count;

@@ -1,0 +1,130 @@
+#include "app/case/case.h"
+
+#include "app/case/layers.h"
+#include "app/case/overrides.h"
+#include "app/case/sections.h"
+#include "app/case/tree.h"
+#include "physics/formula/nearest.h"
+#include "schemes/catalogue/scheme.h"
+
+#include <strings.h>
+
+PetscErrorCode sw_case_path(const SwCase *settings, SwPool *pool, SwText given, SwText *path) {
+  const char *slash = strrchr(settings->path, '/');
+  *path = given;
+  if (!given.place.line || *given.text == '/' || !slash) return PETSC_SUCCESS;
+  return sw_pool_print(pool, &path->text, "%.*s/%s", (int)(slash - settings->path), settings->path, given.text);
+}
+
+static PetscErrorCode check_outline(const SwNode *root) {
+  if (root->kind == SW_NODE_EMPTY)
+    return sw_refuse(root->value.place,
+                     "the file is empty. A case needs a model or equations, initial data and an end time.");
+  PetscCall(sw_node_expect(root, SW_NODE_MAP, "a case"));
+  PetscCall(sw_node_check_format(root, SW_CASE_FORMAT));
+  return sw_node_check_keys(root, "a case", sw_case_keys);
+}
+
+static PetscErrorCode read_sections(SwCase *settings) {
+  static PetscErrorCode (*const sections[])(SwCaseReader *) = {
+      sw_read_model,   sw_read_parameters, sw_read_formulas, sw_read_grid,   sw_read_boundary,
+      sw_read_initial, sw_read_time,       sw_read_schemes,  sw_read_output, sw_read_checkpoint};
+  SwDocument *document = settings->document;
+  SwCaseReader reader = {settings, document->root, &document->pool, {settings->path, 1, 1}, NULL};
+  PetscCall(check_outline(document->root));
+  PetscCall(sw_scope_create(&reader.scope));
+  PetscErrorCode code = PETSC_SUCCESS;
+  for (size_t i = 0; !code && i < PETSC_STATIC_ARRAY_LENGTH(sections); i++) code = sections[i](&reader);
+  PetscCall(sw_scope_destroy(&reader.scope));
+  return code;
+}
+
+static PetscErrorCode set_path(SwCase *settings, const char *path) {
+  SwPool *pool = &settings->document->pool;
+  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path, *dot = strrchr(name, '.');
+  // A name of dots alone would put the default output folder somewhere else.
+  const bool has_stem = dot && name + strspn(name, ".") < dot;
+  PetscCall(sw_pool_print(pool, &settings->path, "%s", path));
+  return sw_pool_print(pool, &settings->name, "%.*s", (int)(has_stem ? (size_t)(dot - name) : strlen(name)), name);
+}
+
+static PetscErrorCode load(const char *path, const SwCommandLine *line, SwCase *settings) {
+  PetscCall(sw_document_read(PETSC_COMM_WORLD, path, (SwPlace){0}, &settings->document));
+  PetscCall(set_path(settings, path));
+  PetscCall(check_outline(settings->document->root));
+  PetscCall(sw_apply_layers(settings->document, line, &settings->options));
+  return read_sections(settings);
+}
+
+PetscErrorCode sw_case_load(const char *path, const SwCommandLine *line, SwCase **result) {
+  PetscCall(PetscNew(result));
+  const PetscErrorCode code = load(path, line, *result);
+  if (code) PetscCall(sw_case_destroy(result));
+  return code;
+}
+
+static PetscErrorCode vary(const SwCase *original, const char *key, const char *value, SwCase *settings) {
+  PetscCall(PetscNew(&settings->document));
+  SwDocument *document = settings->document;
+  PetscCall(sw_node_copy(&document->pool, original->document->root, &document->root));
+  PetscCall(set_path(settings, original->path));
+  SwOverrides overrides = sw_overrides_start(document);
+  SwText text = {.text = value}, adapt_type = {0};
+  PetscCall(sw_pool_print(&document->pool, &text.place.source, "-%s", key));
+  PetscCall(sw_override(&overrides, SW_FROM_COMMAND_LINE, key, text));
+
+  const SwArguments *options = &original->options;
+  bool keep_adapt_type;
+  const SwArgument *adapt = sw_arguments_find(options, "-ts_adapt_type");
+  if (adapt) adapt_type.text = adapt->value;
+  PetscCall(sw_settle_steps(&overrides, adapt_type, SW_FROM_CASE, &keep_adapt_type));
+  PetscCall(SW_POOL_NEW(&document->pool, (size_t)options->count, &settings->options.items));
+  for (int i = 0; i < options->count; i++) {
+    const SwArgument option = options->items[i];
+    if (!keep_adapt_type && !strcasecmp(option.name, "-ts_adapt_type")) continue;
+    SwArgument *copy = &settings->options.items[settings->options.count++];
+    PetscCall(sw_pool_print(&document->pool, &copy->name, "%s", option.name));
+    if (option.value) PetscCall(sw_pool_print(&document->pool, &copy->value, "%s", option.value));
+  }
+  return read_sections(settings);
+}
+
+PetscErrorCode sw_case_vary(const SwCase *original, const char *key, const char *value, SwCase **result) {
+  PetscCall(PetscNew(result));
+  const PetscErrorCode code = vary(original, key, value, *result);
+  if (code) PetscCall(sw_case_destroy(result));
+  return code;
+}
+
+PetscErrorCode sw_case_destroy(SwCase **settings) {
+  if (*settings) PetscCall(sw_document_destroy(&(*settings)->document));
+  return PetscFree(*settings);
+}
+
+PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme) {
+  const char *name = scheme.name.text, **types;
+  if (scheme.is_file || !strcmp(name, "auto") || sw_catalogue_find(name)) return PETSC_SUCCESS;
+  SwNearest nearest = {.wrong = name};
+  int count;
+  bool known = false;
+  sw_nearest_offer(&nearest, "auto");
+  for (int i = 0; i < sw_catalogue_size(); i++) sw_nearest_offer(&nearest, sw_catalogue_entry(i)->name);
+  PetscCall(TSInitializePackage());
+  PetscCall(PetscFunctionListGet(TSList, &types, &count));
+  for (int i = 0; types[i]; i++) {
+    known |= !strcasecmp(types[i], name);
+    sw_nearest_offer(&nearest, types[i]);
+  }
+  PetscCall(PetscFree(types));
+  if (known) return PETSC_SUCCESS;
+  return sw_refuse(scheme.name.place, "unknown scheme '%.80s'.%s `stepwell list` shows them all.", name,
+                   sw_nearest_hint(&nearest));
+}
+
+PetscErrorCode sw_case_expect_one_scheme(const SwCase *settings) {
+  if (settings->scheme_count == 1) return sw_case_check_scheme(settings->schemes[0]);
+  return sw_refuse(settings->schemes[1].name.place,
+                   "a run takes one scheme, not %d. `stepwell compare` and "
+                   "`stepwell converge` take a list.",
+                   settings->scheme_count);
+}

@@ -1,0 +1,28 @@
+// Readers of a case's sections. Each checks its own keys and numbers, and fills in its part of the case.
+#pragma once
+#include "app/case/case.h"
+
+typedef struct {
+  SwCase *settings;
+  const SwNode *root;
+  SwPool *pool;
+  SwPlace file;   // where a missing section is reported
+  SwScope *scope; // the parameters, which any number may use
+} SwCaseReader;
+
+// sections_problem.c: what is integrated.
+PetscErrorCode sw_read_model(SwCaseReader *reader);
+PetscErrorCode sw_read_parameters(SwCaseReader *reader);
+PetscErrorCode sw_read_formulas(SwCaseReader *reader);
+PetscErrorCode sw_read_grid(SwCaseReader *reader);
+PetscErrorCode sw_read_boundary(SwCaseReader *reader);
+PetscErrorCode sw_read_initial(SwCaseReader *reader);
+
+// sections_stepping.c: how it is integrated, and what is kept.
+PetscErrorCode sw_read_time(SwCaseReader *reader);
+PetscErrorCode sw_read_schemes(SwCaseReader *reader);
+PetscErrorCode sw_read_output(SwCaseReader *reader);
+PetscErrorCode sw_read_checkpoint(SwCaseReader *reader);
+
+// A path as it can be opened: relative to the case file if it stands there, and else to the working folder.
+PetscErrorCode sw_case_path(const SwCase *settings, SwPool *pool, SwText given, SwText *path);

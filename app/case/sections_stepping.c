@@ -1,0 +1,141 @@
+#include "app/case/sections.h"
+#include "app/case/tree.h"
+
+#include <ctype.h>
+#include <math.h>
+
+enum { MOST_OUTPUT_TIMES = 100000000 };
+
+// Leaves the value alone if the node is NULL.
+static PetscErrorCode read_positive(SwCaseReader *reader, const SwNode *node, const char *what, bool or_zero,
+                                    double *value) {
+  if (!node) return PETSC_SUCCESS;
+  PetscCall(sw_node_real_in(reader->scope, node, what, value));
+  if (*value > 0 || (or_zero && *value == 0)) return PETSC_SUCCESS;
+  return sw_refuse(node->value.place, "%s must be %s, not %g.", what, or_zero ? "0 or more" : "greater than 0", *value);
+}
+
+static PetscErrorCode read_field_tolerances(SwCaseReader *reader, const SwNode *map) {
+  SwCaseNumbers *tolerances = &reader->settings->time.field_atol;
+  PetscCall(SW_POOL_NEW(reader->pool, (size_t)map->count, &tolerances->items));
+  for (; tolerances->count < map->count; tolerances->count++) {
+    const SwNode *entry = map->items[tolerances->count];
+    SwCaseNumber *tolerance = &tolerances->items[tolerances->count];
+    *tolerance = (SwCaseNumber){.name = entry->key, .place = entry->value.place};
+    PetscCall(read_positive(reader, entry, "a field's tolerance", false, &tolerance->value));
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwNode *map) {
+  SwCaseTime *time = &reader->settings->time;
+  const SwNode *both = sw_node_find(map, "tolerance"), *rtol = sw_node_find(map, "rtol"),
+               *atol = sw_node_find(map, "atol");
+  time->adaptive = both || rtol || atol || !time->step;
+  if (atol && atol->kind == SW_NODE_MAP) {
+    PetscCall(read_field_tolerances(reader, atol));
+    atol = NULL;
+  }
+  time->rtol = SW_DEFAULT_TOLERANCE;
+  PetscCall(read_positive(reader, both, "time.tolerance", false, &time->rtol));
+  time->atol = time->rtol;
+  PetscCall(read_positive(reader, rtol, "time.rtol", true, &time->rtol));
+  PetscCall(read_positive(reader, atol, "time.atol", true, &time->atol));
+  if (!both && rtol && !atol) time->atol = time->rtol;
+  if (!both && atol && !rtol) time->rtol = time->atol;
+  const SwNode *relative = rtol ? rtol : both ? both : atol;
+  if (!relative) return PETSC_SUCCESS;
+  if (time->rtol == 0 && time->atol == 0)
+    return sw_refuse(relative->value.place,
+                     "rtol and atol cannot both be 0, and one alone stands for both. Give the other too.");
+  if (time->rtol >= 1)
+    return sw_refuse(relative->value.place,
+                     "a relative tolerance of %g allows any answer. Give one below 1, such as 1e-6.", time->rtol);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_read_time(SwCaseReader *reader) {
+  SwCase *settings = reader->settings;
+  SwCaseTime *time = &settings->time;
+  const SwNode *map = sw_node_find(reader->root, "time");
+  PetscCall(
+      sw_node_check_keys(map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", NULL}));
+  const SwNode *start = sw_node_find(map, "start"), *end = sw_node_find(map, "end"), *step = sw_node_find(map, "step");
+  if (!end) return sw_refuse(map ? map->key.place : reader->file, "the case needs an end time, as in time: {end: 1}.");
+  time->end_place = end->value.place;
+  time->step_place = step ? step->value.place : map->key.place;
+  if (start) PetscCall(sw_node_real_in(reader->scope, start, "time.start", &time->start));
+  PetscCall(sw_node_real_in(reader->scope, end, "time.end", &time->end));
+  if (time->end <= time->start || !isfinite(time->end - time->start))
+    return sw_refuse(time->end_place, "time.end must come after the start, %g, but is %g.", time->start, time->end);
+  PetscCall(read_positive(reader, step, "time.step", false, &time->step));
+  PetscCall(read_tolerances(reader, map));
+  if (sw_arguments_find(&settings->options, "-ts_adapt_type")) time->adaptive = true;
+  const double latest = time->adaptive ? fabs(time->start) : fmax(fabs(time->start), fabs(time->end));
+  if (step && time->step <= 4 * PETSC_MACHINE_EPSILON * latest)
+    return sw_refuse(time->step_place, "a step of %g is lost in the round-off of the time %g. Take a larger one.",
+                     time->step, latest);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_read_schemes(SwCaseReader *reader) {
+  SwCase *settings = reader->settings;
+  const SwNode *node = sw_node_find(reader->root, "scheme");
+  settings->scheme_given = sw_node_length(node) > 0;
+  settings->scheme_count = PetscMax(1, sw_node_length(node));
+  PetscCall(SW_POOL_NEW(reader->pool, (size_t)settings->scheme_count, &settings->schemes));
+  settings->schemes[0].name = (SwText){"auto", reader->file};
+  for (int i = 0; i < sw_node_length(node); i++) {
+    const SwNode *item = sw_node_item(node, i);
+    SwCaseScheme *scheme = &settings->schemes[i];
+    PetscCall(sw_node_expect(item, SW_NODE_SCALAR, "a scheme's name or path"));
+    scheme->is_file = strpbrk(item->value.text, "./") != NULL;
+    if (scheme->is_file) {
+      PetscCall(sw_case_path(settings, reader->pool, item->value, &scheme->name));
+      continue;
+    }
+    char *name;
+    PetscCall(SW_POOL_NEW(reader->pool, strlen(item->value.text) + 1, &name));
+    for (size_t k = 0; item->value.text[k]; k++) name[k] = (char)tolower((unsigned char)item->value.text[k]);
+    scheme->name = (SwText){name, item->value.place};
+  }
+  return PETSC_SUCCESS;
+}
+
+static int rising(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+PetscErrorCode sw_read_output(SwCaseReader *reader) {
+  SwCaseOutput *output = &reader->settings->output;
+  const SwCaseTime *time = &reader->settings->time;
+  const SwNode *map = sw_node_find(reader->root, "output");
+  PetscCall(sw_node_check_keys(map, "output", (const char *[]){"every", "times", NULL}));
+  const SwNode *every = sw_node_find(map, "every"), *times = sw_node_find(map, "times");
+  if (every && times) return sw_refuse(times->key.place, "output takes `every` or `times`, not both.");
+  PetscCall(read_positive(reader, every, "output.every", false, &output->every));
+  const double count = every ? (time->end - time->start) / output->every : 0;
+  if (every && count > MOST_OUTPUT_TIMES)
+    return sw_refuse(every->value.place, "this asks for %.3g outputs, and the limit is %.0e. Write less often.", count,
+                     (double)MOST_OUTPUT_TIMES);
+  const int given = sw_node_length(times);
+  PetscCall(SW_POOL_NEW(reader->pool, (size_t)given, &output->times));
+  for (int i = 0; i < given; i++)
+    PetscCall(sw_node_real_in(reader->scope, sw_node_item(times, i), "an output time", &output->times[i]));
+  qsort(output->times, (size_t)given, sizeof *output->times, rising);
+  for (int i = 0; i < given; i++)
+    if (!i || output->times[i] > output->times[output->time_count - 1])
+      output->times[output->time_count++] = output->times[i];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_read_checkpoint(SwCaseReader *reader) {
+  enum { DEFAULT_MINUTES = 10 };
+  SwCaseCheckpoint *checkpoint = &reader->settings->checkpoint;
+  const SwNode *map = sw_node_find(reader->root, "checkpoint");
+  PetscCall(sw_node_check_keys(map, "checkpoint", (const char *[]){"minutes", "steps", NULL}));
+  const SwNode *steps = sw_node_find(map, "steps");
+  if (steps) PetscCall(sw_node_integer_in(reader->scope, steps, "checkpoint.steps", 1, INT64_MAX, &checkpoint->steps));
+  checkpoint->minutes = steps ? 0 : DEFAULT_MINUTES;
+  return read_positive(reader, sw_node_find(map, "minutes"), "checkpoint.minutes", false, &checkpoint->minutes);
+}

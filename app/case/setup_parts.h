@@ -1,0 +1,31 @@
+// What the files that build a set-up share.
+#pragma once
+#include "app/case/setup.h"
+#include "physics/system.h"
+
+// Where one field's initial data comes from. With neither member, the model gives it.
+typedef struct {
+  const SwCaseInitial *entry;
+  SwFormula *formula; // NULL if the entry names a file
+} SwFieldSource;
+
+struct SwSetupParts {
+  SwPool pool;
+  SwScope *scope;
+  SwSystemSpec spec;
+  void *library;                 // the shared object of a model from outside
+  struct SwEquations *equations; // NULL for a model written in C
+  SwFieldSource *initial;        // by field
+  SwFormula **exact;             // by field; NULL where none is given
+  bool has_given_notice;
+  struct SwObservable *stop;
+  int diagnostic_count;
+  const char **diagnostic_names;
+  struct SwObservable **diagnostics;
+};
+
+// setup_model.c: finds the model that a case names, and gives it its parameters. Both enter the scope.
+PetscErrorCode sw_setup_named_model(MPI_Comm comm, SwSetup *setup);
+
+// setup_states.c: reads `initial`, `exact` and the fields' own tolerances, once the system exists.
+PetscErrorCode sw_setup_read_states(SwSetup *setup);
