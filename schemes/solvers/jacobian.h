@@ -1,0 +1,30 @@
+// J = ∂part/∂u, frozen at a point. It becomes a matrix only if someone asks for one. All functions are collective.
+#pragma once
+#include "schemes/archive.h"
+#include "schemes/stepping/problem.h"
+
+// Fill in `problem` and `part`, and leave the rest zero.
+typedef struct {
+  SwProblem *problem;
+  SwPart part;
+  PetscReal time;
+  Vec state;          // NULL until the first freeze
+  PetscInt64 version; // counts the freezes
+  Mat matrix;
+  bool assembled; // the matrix holds this version
+} SwJacobian;
+
+PetscErrorCode sw_jacobian_destroy(SwJacobian *jacobian);
+
+// Whether J is the same everywhere, so that only the first freeze has any effect. Not collective.
+bool sw_jacobian_is_constant(const SwJacobian *jacobian);
+// Whether products need no matrix, so that freezing costs only a copy of the state. Not collective.
+bool sw_jacobian_is_matrix_free(const SwJacobian *jacobian);
+
+PetscErrorCode sw_jacobian_freeze(SwJacobian *jacobian, PetscReal t, Vec u);
+// The matrix stays the Jacobian's, and is not to be changed.
+PetscErrorCode sw_jacobian_matrix(SwJacobian *jacobian, Mat *matrix);
+PetscErrorCode sw_jacobian_times(SwJacobian *jacobian, Vec v, Vec product);
+
+// Saves or restores the point.
+PetscErrorCode sw_jacobian_archive(SwJacobian *jacobian, SwArchive *archive);

@@ -1,0 +1,206 @@
+#include "schemes/solvers/shifted.h"
+
+#include "schemes/solvers/backend.h"
+#include "schemes/solvers/options.h"
+#include "schemes/stepping/archiving.h"
+
+#include <petscdmda.h>
+
+#include <math.h>
+
+const char sw_linear_solve_failed[] =
+    "the linear solver did not converge (see -ksp_converged_reason, or try -pc_type lu)";
+
+typedef struct {
+  SwBackend backend;
+  PetscInt64 version; // of the Jacobian at the last build; 0 before the first
+  SwJacobian origin;  // where that Jacobian was frozen, kept for a preconditioner, which outlives it
+  double effort;      // the least since the last build, or 0
+  double waste;       // the effort beyond that, summed over solves
+} Slot;
+
+struct SwShiftedSolver {
+  SwJacobian jacobian;
+  const SwBackendType *type;
+  SwTransform *transform;
+  bool direct, builds;
+  int count;   // of slots: two an index, so that the factors for h and h/2 can stand side by side
+  Slot *slots; // their back ends are created at first use
+};
+
+static PetscErrorCode grid_dimension(const SwProblem *problem, PetscInt *dimension) {
+  DM dm;
+  PetscBool is_grid;
+  *dimension = 0;
+  PetscCall(TSGetDM(problem->ts, &dm));
+  PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMDA, &is_grid));
+  return is_grid ? DMGetDimension(dm, dimension) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
+  SwProblem *problem = solver->jacobian.problem;
+  const bool steered = sw_option_given(problem, "ksp_") || sw_option_given(problem, "pc_");
+  const bool constant = sw_jacobian_is_constant(&solver->jacobian), has_matrix = sw_problem_has_matrix(problem);
+  PetscInt dimension, largest_share = problem->local_size;
+  PetscCall(grid_dimension(problem, &dimension));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest_share, 1, MPIU_INT, MPI_MAX, problem->comm));
+  // As a preconditioner in 1-D, the transform loses to banded factors.
+  const bool transform_pays = constant || dimension > 1 || !has_matrix;
+  if (problem->offers->stiff_is_linear && transform_pays && !sw_option_given(problem, "pc_type"))
+    PetscCall(sw_problem_transform(problem, &solver->transform));
+
+  const bool small = largest_share == problem->size && problem->size <= (dimension ? 32 : 500);
+  if (!steered && solver->transform && constant) solver->type = &sw_transform_backend;
+  else if (!steered && small && has_matrix) solver->type = &sw_dense_backend;
+  else solver->type = &sw_krylov_backend;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode close_slot(Slot *slot) {
+  if (slot->backend.data) PetscCall(slot->backend.type->destroy(&slot->backend));
+  PetscCall(sw_jacobian_destroy(&slot->origin));
+  *slot = (Slot){0};
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode open_slot(SwShiftedSolver *solver, Slot *slot, double complex gamma) {
+  const int width = cimag(gamma) == 0 ? 1 : 2;
+  if (slot->backend.width == width) return PETSC_SUCCESS;
+  PetscCall(close_slot(slot));
+  slot->backend =
+      (SwBackend){.type = solver->type, .jacobian = &solver->jacobian, .transform = solver->transform, .width = width};
+  slot->origin = (SwJacobian){.problem = solver->jacobian.problem, .part = solver->jacobian.part};
+  return solver->type->create(&slot->backend);
+}
+
+PetscErrorCode sw_shifted_create(SwProblem *problem, SwPart part, int count, SwShiftedSolver **result) {
+  PetscCall(PetscNew(result));
+  SwShiftedSolver *solver = *result;
+  solver->jacobian = (SwJacobian){.problem = problem, .part = part};
+  PetscCall(PetscCalloc1(2 * count, &solver->slots));
+  solver->count = 2 * count;
+  PetscCall(choose_backend(solver));
+  PetscCall(open_slot(solver, &solver->slots[0], 1));
+  solver->direct = solver->slots[0].backend.direct;
+  solver->builds = solver->slots[0].backend.builds;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_shifted_destroy(SwShiftedSolver **solver) {
+  if (!*solver) return PETSC_SUCCESS;
+  for (int i = 0; i < (*solver)->count; i++) PetscCall(close_slot(&(*solver)->slots[i]));
+  PetscCall(PetscFree((*solver)->slots));
+  PetscCall(sw_jacobian_destroy(&(*solver)->jacobian));
+  return PetscFree(*solver);
+}
+
+SwJacobian *sw_shifted_jacobian(SwShiftedSolver *solver) { return &solver->jacobian; }
+
+static PetscErrorCode build(SwShiftedSolver *solver, Slot *slot, double complex gamma) {
+  SwJacobian *jacobian = &solver->jacobian;
+  jacobian->problem->counters->factorisations++;
+  slot->backend.gamma = gamma;
+  slot->version = jacobian->version;
+  slot->effort = slot->waste = 0;
+  if (!solver->direct) PetscCall(sw_jacobian_freeze(&slot->origin, jacobian->time, jacobian->state));
+  return solver->type->build(&slot->backend);
+}
+
+static double magnitude(double complex z) { return fabs(creal(z)) + fabs(cimag(z)); }
+
+// Steps that are meant to be equal differ by the round-off in the time.
+static bool is_current(const SwShiftedSolver *solver, const Slot *slot, double complex gamma) {
+  return slot->version == solver->jacobian.version &&
+         magnitude(gamma - slot->backend.gamma) <= 1e-11 * magnitude(gamma);
+}
+
+// A preconditioner is kept until it has wasted about as many iterations as a new one costs.
+static bool still_serves(const Slot *slot, double complex gamma) {
+  if (!slot->version) return false;
+  const double ratio = magnitude(gamma) / magnitude(slot->backend.gamma);
+  return ratio > 1.0 / 3 && ratio < 3 && slot->waste < 8;
+}
+
+PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
+                                bool *solved) {
+  const double complex gamma = shift.gamma;
+  Slot *slot = &solver->slots[2 * shift.index + (solver->direct && (ilogb(magnitude(gamma)) & 1))];
+  PetscCall(open_slot(solver, slot, gamma));
+  if (solver->builds && !is_current(solver, slot, gamma) && (solver->direct || !still_serves(slot, gamma)))
+    PetscCall(build(solver, slot, gamma));
+  const bool may_retry = solver->builds && !is_current(solver, slot, gamma);
+  SwProblem *problem = solver->jacobian.problem;
+  Vec kept[2] = {NULL, NULL};
+  for (int part = 0; may_retry && part < slot->backend.width; part++) {
+    PetscCall(sw_problem_borrow(problem, &kept[part]));
+    PetscCall(VecCopy(b[part], kept[part]));
+  }
+  double effort = 0;
+  PetscCall(solver->type->solve(&slot->backend, gamma, tolerance, b, x, &effort));
+  if (isinf(effort) && may_retry) {
+    PetscCall(build(solver, slot, gamma));
+    PetscCall(solver->type->solve(&slot->backend, gamma, tolerance, kept, x, &effort));
+  }
+  for (int part = 0; part < 2; part++) PetscCall(sw_problem_give_back(problem, &kept[part]));
+  *solved = !isinf(effort);
+  if (slot->effort == 0 && *solved) slot->effort = effort;
+  slot->waste += fmax(0, fmin(effort, 1e3) - 1.3 * slot->effort);
+  return PETSC_SUCCESS;
+}
+
+bool sw_shifted_is_direct(const SwShiftedSolver *solver) { return solver->direct; }
+
+int sw_shifted_refresh_cost(const SwShiftedSolver *solver) {
+  if (solver->type == &sw_dense_backend) return 2 + (int)solver->jacobian.problem->size / 8;
+  if (solver->direct) return 12;
+  return sw_jacobian_is_matrix_free(&solver->jacobian) ? 0 : 2;
+}
+
+void sw_shifted_adjust_step(const SwShiftedSolver *solver, PetscReal h, PetscReal *next_h) {
+  const bool costly = solver->direct && solver->builds && sw_shifted_refresh_cost(solver) > 4;
+  if (costly && *next_h > 0.95 * h && *next_h < 1.25 * h) *next_h = h;
+}
+
+static PetscErrorCode archive_slot(SwShiftedSolver *solver, Slot *slot, SwArchive *archive) {
+  PetscInt64 version = slot->version;
+  PetscReal numbers[] = {creal(slot->backend.gamma), cimag(slot->backend.gamma), slot->effort, slot->waste};
+  PetscCall(archive->integers(archive, "built", 1, &version));
+  if (archive->restoring) slot->version = 0;
+  if (!version || (solver->direct && version != solver->jacobian.version)) return PETSC_SUCCESS;
+  PetscCall(archive->reals(archive, "shift", 4, numbers));
+  const double complex gamma = CMPLX(numbers[0], numbers[1]);
+  if (archive->restoring) PetscCall(open_slot(solver, slot, gamma));
+  if (!solver->direct) PetscCall(sw_jacobian_archive(&slot->origin, archive));
+  if (!archive->restoring) return PETSC_SUCCESS;
+
+  slot->backend.gamma = gamma;
+  slot->version = version;
+  slot->effort = numbers[2];
+  slot->waste = numbers[3];
+  if (!solver->direct) slot->backend.jacobian = &slot->origin;
+  PetscCall(solver->type->build(&slot->backend));
+  slot->backend.jacobian = &solver->jacobian;
+  return MatDestroy(&slot->origin.matrix);
+}
+
+PetscErrorCode sw_shifted_archive(SwShiftedSolver *solver, SwArchive *archive) {
+  SwPrefixedArchive prefixed;
+  PetscCall(sw_jacobian_archive(&solver->jacobian, sw_archive_prefixed(archive, "jacobian", &prefixed)));
+  // Under other options or on other ranks the back end may differ, and then starts afresh.
+  const int kind = solver->builds ? 1 + solver->direct : 0;
+  int saved_kind = kind;
+  PetscCall(sw_archive_int(archive, "factors", &saved_kind));
+  for (int i = 0; i < solver->count; i++) {
+    char name[32];
+    snprintf(name, sizeof name, "factors%d", i);
+    if (archive->restoring) solver->slots[i].version = 0;
+    if (kind && saved_kind == kind)
+      PetscCall(archive_slot(solver, &solver->slots[i], sw_archive_prefixed(archive, name, &prefixed)));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_shifted_view(SwShiftedSolver *solver, PetscViewer ascii) {
+  Slot *slot = &solver->slots[solver->slots[1].version > solver->slots[0].version];
+  return solver->type->view(&slot->backend, ascii);
+}
