@@ -1,6 +1,7 @@
 // What a problem u' = stiff(t, u) + nonstiff(t, u) may offer a scheme beyond PETSc's callbacks.
 // This is all that physics and schemes know of each other. Any function may be NULL; all are collective.
 #pragma once
+#include "schemes/capabilities/counters.h"
 #include "schemes/capabilities/sweep.h"
 #include "schemes/capabilities/transform.h"
 #include "schemes/petsc_versions.h"

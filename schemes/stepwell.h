@@ -6,6 +6,7 @@
 // Steps adapt unless the TSAdapt type is "none". Every function that takes a TS is collective, unless it says not.
 #pragma once
 #include "schemes/archive.h"
+#include "schemes/capabilities/counters.h"
 #include "schemes/catalogue/scheme.h"
 #include "schemes/petsc_versions.h"
 
@@ -35,15 +36,7 @@ PetscErrorCode sw_ts_scheme_applies(TS ts, const SwScheme *scheme, bool *applies
 // An order of 0 stands for that of the TS's scheme. Under SW_ADAPT_MODEL it is the model's step.
 PetscErrorCode sw_ts_first_step(TS ts, int order, PetscReal *step);
 
-// The work done on a TS, over all the types that it has had. An evaluation of one part of f counts as one.
-typedef struct {
-  PetscInt64 rhs_evaluations, jacobians, factorisations, nonlinear_iterations, linear_iterations;
-} SwCounters;
-
-// The running totals, which live as long as the TS. Our schemes add to them. Callbacks that serve PETSc's own types
-// may add their evaluations, Jacobians and factorisations.
-PetscErrorCode sw_ts_counters(TS ts, SwCounters **counters);
-// A copy of the totals, with the iterations that PETSc's own types have counted added in.
+// A copy of the totals of sw_ts_counters, with the iterations that PETSc's own types have counted added in.
 PetscErrorCode sw_ts_get_counters(TS ts, SwCounters *counters);
 
 // After a negative TSConvergedReason, on a TS of any type: what went wrong and what to try, in a sentence or two

@@ -11,6 +11,10 @@ typedef enum {
 
 PetscErrorCode sw_control_register(void);
 SwControl sw_control_of(TSAdapt adapt);
+// Whether steps follow the tolerances.
+static inline bool sw_control_is_adaptive(SwControl control) {
+  return control == SW_EMBEDDED_ERROR || control == SW_DOUBLED_ERROR;
+}
 // Whether the step of this number needs an error estimate.
 bool sw_control_wants_error(TSAdapt adapt, SwControl control, PetscInt step_number);
 // Under SW_ADAPT_MODEL, the step that the problem asks for at the TS's solution; otherwise infinity. Collective.

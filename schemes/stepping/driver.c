@@ -19,7 +19,7 @@ static PetscErrorCode make_stepper(TS ts, SwControl control) {
   PetscCall(sw_stepper_destroy(&driver->stepper));
   driver->control = control;
   driver->can_look_back = driver->position.known = false;
-  driver->problem->adaptive = control == SW_EMBEDDED_ERROR || control == SW_DOUBLED_ERROR;
+  driver->problem->adaptive = sw_control_is_adaptive(control);
   PetscCall(sw_stepper_create(driver->scheme, driver->problem, &driver->stepper));
   if (control == SW_DOUBLED_ERROR || (control == SW_EMBEDDED_ERROR && !driver->stepper->error_order))
     PetscCall(sw_doubling_wrap(&driver->stepper));

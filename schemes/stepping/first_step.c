@@ -32,6 +32,12 @@ static PetscErrorCode estimate(SwProblem *problem, int order, PetscReal span, Pe
   return sw_problem_give_back(problem, &change);
 }
 
+// The order of the solution whose error the controller sees.
+static int judged_order(const SwScheme *scheme) {
+  if (!scheme) return 2;
+  return scheme->embedded_order && !scheme->b_coarse ? PetscMin(scheme->embedded_order, scheme->order) : scheme->order;
+}
+
 PetscErrorCode sw_ts_first_step(TS ts, int order, PetscReal *step) {
   const PetscReal span = ts->max_time > ts->ptime ? ts->max_time - ts->ptime : PETSC_MAX_REAL;
   PetscCall(sw_control_model_step(ts, ts->ptime, step));
@@ -39,7 +45,7 @@ PetscErrorCode sw_ts_first_step(TS ts, int order, PetscReal *step) {
     *step = fmin(*step, span);
     return PETSC_SUCCESS;
   }
-  if (order <= 0) order = sw_ts_scheme(ts) ? sw_ts_scheme(ts)->order : 2;
+  if (order <= 0) order = judged_order(sw_ts_scheme(ts));
   SwProblem *problem;
   PetscCall(sw_problem_create(ts, &problem));
   PetscCall(estimate(problem, order, span, step));

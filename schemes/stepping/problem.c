@@ -1,6 +1,7 @@
 #include "schemes/stepping/problem.h"
 
 #include "schemes/stepping/callbacks.h"
+#include "schemes/stepping/control.h"
 #include "schemes/stepping/differences.h"
 #include "schemes/stepping/plain_sweep.h"
 
@@ -22,6 +23,8 @@ static PetscErrorCode describe(SwProblem *problem) {
   PetscCall(PetscNew(&problem->scratch));
   PetscCall(sw_capabilities_find(ts, &attached));
   problem->offers = attached;
+  problem->adaptive =
+      ts->adapt && ((PetscObject)ts->adapt)->type_name && sw_control_is_adaptive(sw_control_of(ts->adapt));
   if (!attached || !attached->evaluate) PetscCall(sw_callbacks_create(problem, attached));
   return PETSC_SUCCESS;
 }
