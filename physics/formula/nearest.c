@@ -33,7 +33,7 @@ static int edit_distance(const utf8proc_int32_t *a, int m, const utf8proc_int32_
 }
 
 void sw_nearest_offer(SwNearest *nearest, const char *name) {
-  utf8proc_int32_t a[LONGEST], b[LONGEST];
+  utf8proc_int32_t a[LONGEST] = {0}, b[LONGEST] = {0};
   int m = letters_of(nearest->wrong, a), n = letters_of(name, b), shorter = least(m, n);
   int distance = edit_distance(a, m, b, n);
   // Close means a few slips that leave something of the name, or an abbreviation.

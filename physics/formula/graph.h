@@ -1,0 +1,91 @@
+// Expressions as a graph in which equal subexpressions are one node, so that no formula can grow by repetition.
+// A node's arguments always have lower numbers than it has.
+#pragma once
+#include "physics/formula/formula.h"
+#include "physics/formula/operations.h"
+
+typedef int SwExpr; // a node's number
+enum { SW_ZERO, SW_ONE };
+enum { SW_MOST_NODES = 2000000 };
+
+// Beyond the SW_USES flags of formula.h. All pass from a node's arguments to the node.
+enum {
+  SW_USES_PARAMETERS = 32,
+  SW_USES_SPACING = 64,
+  SW_VARIES_IN_ROW = 128, // differs from one point to the next along x
+  SW_USES_STIFF = 256,
+  SW_USES_VARIATION = 512,
+  SW_IS_VECTOR = 1024,
+};
+
+typedef struct {
+  SwOp op;
+  SwExpr argument[3];
+  int index, offset[3];
+  unsigned uses;
+  double value; // if the node is constant, for the parameters' present values
+} SwNode;
+
+typedef struct {
+  SwNode *nodes; // moves when a node is added
+  int count, capacity;
+  int *table, *marks, mark;
+  bool full; // a node could not be added, and SW_ZERO stood in for it: see sw_graph_check
+} SwGraph;
+
+PetscErrorCode sw_graph_create(SwGraph *graph);
+PetscErrorCode sw_graph_destroy(SwGraph *graph);
+
+// Refuses, at a place, if the graph has outgrown its limit. Call it after building and before using the result.
+PetscErrorCode sw_graph_check(const SwGraph *graph, SwPlace place);
+
+// The node with these contents. Identities such as a·1 = a are applied to numbers, and never to the value of a
+// parameter, so the shape of an expression holds for all parameters.
+SwExpr sw_graph_node(SwGraph *graph, SwNode node);
+
+SwExpr sw_number(SwGraph *graph, double value);
+SwExpr sw_leaf(SwGraph *graph, SwOp op, int index);
+SwExpr sw_unary(SwGraph *graph, SwOp op, SwExpr a);
+SwExpr sw_binary(SwGraph *graph, SwOp op, SwExpr a, SwExpr b);
+SwExpr sw_if(SwGraph *graph, SwExpr condition, SwExpr a, SwExpr b);
+SwExpr sw_along(SwGraph *graph, SwOp op, int axis, SwExpr a, SwExpr b); // b is SW_ZERO if op takes one argument
+
+// By multiplications and a square root, if the exponent is a small multiple of 1/2.
+SwExpr sw_cheap_power(SwGraph *graph, SwExpr base, double exponent);
+
+static inline SwExpr sw_add(SwGraph *g, SwExpr a, SwExpr b) { return sw_binary(g, SW_OP_ADD, a, b); }
+static inline SwExpr sw_subtract(SwGraph *g, SwExpr a, SwExpr b) { return sw_binary(g, SW_OP_SUBTRACT, a, b); }
+static inline SwExpr sw_multiply(SwGraph *g, SwExpr a, SwExpr b) { return sw_binary(g, SW_OP_MULTIPLY, a, b); }
+static inline SwExpr sw_divide(SwGraph *g, SwExpr a, SwExpr b) { return sw_binary(g, SW_OP_DIVIDE, a, b); }
+static inline SwExpr sw_negate(SwGraph *g, SwExpr a) { return sw_unary(g, SW_OP_NEGATE, a); }
+
+static inline unsigned sw_uses(const SwGraph *g, SwExpr e) { return g->nodes[e].uses; }
+static inline int sw_arity(const SwNode *node) { return sw_operations[node->op].arity; }
+
+static inline bool sw_is_vector(const SwGraph *g, SwExpr e) { return sw_uses(g, e) & SW_IS_VECTOR; }
+
+// Made of numbers and parameters alone, so that its `value` is known.
+static inline bool sw_is_constant(const SwGraph *g, SwExpr e) { return !(sw_uses(g, e) & ~SW_USES_PARAMETERS); }
+
+// A list that grows. Start it as {0}.
+typedef struct {
+  SwExpr *items;
+  int count, capacity;
+} SwList;
+
+PetscErrorCode sw_list_append(SwList *list, SwExpr item);
+PetscErrorCode sw_list_destroy(SwList *list);
+
+// Every node under some roots, once, and each after its arguments. With `through`, only nodes that have one of those
+// flags are opened: the others are listed as if they were leaves. The caller destroys the list.
+enum { SW_EVERY_NODE = 0, SW_UNTIL_CONSTANT = 0xffff & ~SW_USES_PARAMETERS };
+PetscErrorCode sw_graph_schedule(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwList *order);
+
+// Rebuilds expressions from the leaves up. The rule gets each scheduled node, and the images of its arguments if it
+// was opened (else NULL), and gives the node's image. It may add nodes, and may itself map.
+typedef PetscErrorCode (*SwRule)(void *context, SwExpr node, const SwExpr *images, SwExpr *image);
+PetscErrorCode sw_graph_map(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwRule rule,
+                            void *context, SwExpr *images);
+
+// The same node on other arguments, or the node itself if they are NULL.
+SwExpr sw_graph_rebuild(SwGraph *graph, SwExpr node, const SwExpr *arguments);

@@ -1,0 +1,11 @@
+// Turns an expression into a formula that sw_formula_evaluate can run.
+#pragma once
+#include "physics/formula/scope.h"
+
+// The expression holds no operator but random. The scope owns the formula.
+PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **formula);
+
+bool sw_formula_reads_field(const SwFormula *formula, int field);
+
+// Destroys a formula and all that its scope made before it.
+PetscErrorCode sw_formulas_destroy(SwFormula **newest);

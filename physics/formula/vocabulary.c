@@ -1,0 +1,237 @@
+#include "physics/formula/vocabulary.h"
+
+#include "physics/formula/calculus.h"
+#include "physics/formula/nearest.h"
+#include "physics/formula/operators.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+enum { TIME_AXIS = 3, WALL_NORMAL, ALL_AXES, NO_AXIS };
+
+typedef struct {
+  const char *name;
+  SwOp op; // SW_OP_FLUX stands for div
+  int arity, axis;
+  int index; // a derivative's order, or a Bessel function's
+} Function;
+
+// Beyond those that operations.h names.
+// clang-format off
+#define DERIVATIVES(a, axis) \
+  {"d" a, SW_OP_D1, 1, axis, 1}, {"d" a a, SW_OP_D1, 1, axis, 2}, \
+  {"d" a a a, SW_OP_D1, 1, axis, 3}, {"d" a a a a, SW_OP_D1, 1, axis, 4}
+#define SYNONYM(name, op, arity) {name, op, arity, NO_AXIS, 0}
+static const Function functions[] = {
+    DERIVATIVES("x", 0), DERIVATIVES("y", 1), DERIVATIVES("z", 2),
+    DERIVATIVES("t", TIME_AXIS), DERIVATIVES("n", WALL_NORMAL),
+    {"upwind_x", SW_OP_UPWIND, 2, 0, 0}, {"upwind_y", SW_OP_UPWIND, 2, 1, 0}, {"upwind_z", SW_OP_UPWIND, 2, 2, 0},
+    {"lap", SW_OP_LAPLACIAN, 1, ALL_AXES, 0}, {"Δ", SW_OP_LAPLACIAN, 1, ALL_AXES, 0},
+    {"grad", SW_OP_GRAD, 1, ALL_AXES, 0}, {"div", SW_OP_FLUX, 1, ALL_AXES, 0},
+    {"stiff", SW_OP_STIFF, 1, NO_AXIS, 0}, {"random", SW_OP_RANDOM, 1, NO_AXIS, 0},
+    {"j0", SW_OP_BESSEL, 1, NO_AXIS, 0}, {"j1", SW_OP_BESSEL, 1, NO_AXIS, 1},
+    SYNONYM("dot", SW_OP_MULTIPLY, 2), SYNONYM("ln", SW_OP_LOG, 1), SYNONYM("gamma", SW_OP_TGAMMA, 1),
+    SYNONYM("fabs", SW_OP_ABS, 1), SYNONYM("fmin", SW_OP_MIN, 2), SYNONYM("fmax", SW_OP_MAX, 2),
+    SYNONYM("arcsin", SW_OP_ASIN, 1), SYNONYM("arccos", SW_OP_ACOS, 1), SYNONYM("arctan", SW_OP_ATAN, 1),
+};
+// clang-format on
+enum { FUNCTION_COUNT = sizeof functions / sizeof *functions + SW_OP_COUNT };
+
+// The name is NULL for some i.
+static Function function_at(int i) {
+  if (i >= SW_OP_COUNT) return functions[i - SW_OP_COUNT];
+  return (Function){sw_operations[i].name, i, sw_operations[i].arity, NO_AXIS, 0};
+}
+
+static Function find_function(const char *name) {
+  for (int i = 0; i < FUNCTION_COUNT; i++)
+    if (function_at(i).name && !strcasecmp(function_at(i).name, name)) return function_at(i);
+  return (Function){0};
+}
+
+PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e) {
+  if (!sw_is_vector(&parser->scope->graph, e)) return PETSC_SUCCESS;
+  return sw_refuse(place, "A gradient is a vector, but a number is needed here. Use it as in div(a*grad(u)), "
+                          "dot(grad(u), grad(v)) or abs(grad(u)), or take one component with dx(u).");
+}
+
+static PetscErrorCode check_allowed(const SwParser *parser, const char *name, SwPlace place, SwExpr e) {
+  const unsigned allowed = parser->allowed, excess = sw_uses(&parser->scope->graph, e) & ~allowed;
+  const char *rule = NULL;
+  if (excess & SW_USES_STIFF) rule = "stiff(...) marks terms of an equation";
+  else if (excess & SW_USES_RANDOM) rule = "random(...) serves only in initial data";
+  else if (excess & (SW_USES_FIELDS | SW_USES_SPACE | SW_USES_TIME) && !allowed)
+    rule = "this must be a constant, made of numbers and parameters";
+  else if (excess & SW_USES_FIELDS) rule = "this formula cannot depend on the fields";
+  else if (excess & SW_USES_SPACE) rule = "this formula cannot vary in space";
+  else if (excess & SW_USES_TIME) rule = "this formula cannot vary in time";
+  else if (excess & SW_USES_DERIVATIVES && !sw_is_vector(&parser->scope->graph, e))
+    rule = "this formula cannot hold derivatives of the fields";
+  return rule ? sw_refuse(place, "'%s' cannot be used here: %s.", name, rule) : PETSC_SUCCESS;
+}
+
+static const char *describe_grid(int dimension) {
+  static const char *const descriptions[] = {"there is no grid", "the grid is 1-D", "the grid is 2-D"};
+  return descriptions[dimension];
+}
+
+static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *name, SwPlace place) {
+  const SwScope *scope = parser->scope;
+  if (find_function(name).name && strcasecmp(name, "gamma") != 0)
+    return sw_refuse(place, "'%s' is a function: its argument goes in brackets, as in %s(...).", name, name);
+  if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
+    return sw_refuse(place, "'%s' is not a finite number.", name);
+  if (!strcmp(name, "e")) return sw_refuse(place, "Unknown name 'e'. Define it, or for Euler's number write exp(1).");
+  if (scope->dimension && name[0] >= 'x' && name[0] <= 'z' && !name[1])
+    return sw_refuse(place, "Unknown name '%s': %s, so there is no such coordinate.", name,
+                     describe_grid(scope->dimension));
+  SwNearest nearest = {.wrong = name};
+  for (int kind = 0; kind < SW_NAME_KINDS; kind++)
+    for (int i = 0; i < scope->names[kind].count; i++) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
+  static const char *const built_in[] = {"pi", "t", "x", "y", "z"};
+  for (int i = 0; i < (parser->allowed ? 2 + scope->dimension : 1); i++) sw_nearest_offer(&nearest, built_in[i]);
+  const bool may_be_field = parser->allowed & SW_USES_STIFF;
+  return sw_refuse(place, "Unknown name '%s': it is no parameter%s.%s", name,
+                   may_be_field ? " or definition, and has no equation" : " or definition", sw_nearest_hint(&nearest));
+}
+
+// Δu and u_xy, where u is the user's and the whole name is not.
+static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
+  const char *rest = name + strlen("Δ"), *suffix = strrchr(name, '_');
+  if (!strncmp(name, "Δ", strlen("Δ")) && sw_scope_find(parser->scope, rest) &&
+      sw_scope_find(parser->scope, rest)->kind != SW_PARAMETER_NAME) {
+    PetscCall(sw_mean_name(parser, rest, place, result));
+    return sw_mean_call(parser, "lap", place, 1, result, result);
+  }
+  char stem[SW_LONGEST_NAME + 1] = "";
+  if (suffix && suffix[1] && strspn(suffix + 1, "xyz") == strlen(suffix + 1)) memcpy(stem, name, suffix - name);
+  const SwName *field = sw_scope_find(parser->scope, stem);
+  if (!field || field->kind != SW_FIELD_NAME) return refuse_unknown_name(parser, name, place);
+  PetscCall(sw_mean_name(parser, stem, place, result));
+  for (const char *letter = suffix + 1; *letter;) {
+    char derivative[6] = "d";
+    for (int n = 1; n <= 4 && (n == 1 || *letter == derivative[1]); n++) derivative[n] = *letter++;
+    PetscCall(sw_mean_call(parser, derivative, place, 1, result, result));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
+  SwScope *scope = parser->scope;
+  SwName *own = sw_scope_find(scope, name);
+  const int axis = name[1] ? -1 : name[0] - 'x';
+  if (own) PetscCall(sw_scope_read(scope, own, place, result));
+  else if (!strcmp(name, "t")) *result = sw_leaf(&scope->graph, SW_OP_TIME, 0);
+  else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
+  else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
+  else PetscCall(mean_shorthand(parser, name, place, result));
+  return check_allowed(parser, name, place, *result);
+}
+
+PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  const int dimension = parser->scope->dimension;
+  const bool left = sw_is_vector(graph, a), right = sw_is_vector(graph, b);
+  if (op == SW_OP_MULTIPLY && left && right) return sw_dot(graph, dimension, a, b, result);
+  if (left && (op == SW_OP_ABS || (op == SW_OP_POWER && b == sw_number(graph, 2)))) {
+    PetscCall(sw_dot(graph, dimension, a, a, result));
+    if (op == SW_OP_ABS) *result = sw_unary(graph, SW_OP_SQRT, *result);
+    return PETSC_SUCCESS;
+  }
+  const bool is_sum = op == SW_OP_ADD || op == SW_OP_SUBTRACT || op == SW_OP_NEGATE;
+  if (is_sum ? left != right && a != SW_ZERO && b != SW_ZERO : op != SW_OP_MULTIPLY) {
+    if (op != SW_OP_DIVIDE) PetscCall(sw_check_scalar(parser, place, a));
+    PetscCall(sw_check_scalar(parser, place, b));
+  }
+  *result = sw_binary(graph, op, a, b);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place) {
+  const Function function = find_function(name);
+  const int dimension = parser->scope->dimension;
+  const bool is_value = sw_scope_find(parser->scope, name) || (!name[1] && strchr("txyz", name[0])) ||
+                        !strcasecmp(name, "pi") || !strcmp(name, "π");
+  if (is_value && (!function.name || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
+    return sw_refuse(place, "'%s' is not a function. For a product, write %s*(...).", name, name);
+  if (!function.name) {
+    SwNearest nearest = {.wrong = name};
+    for (int i = 0; i < FUNCTION_COUNT; i++)
+      if (function_at(i).name) sw_nearest_offer(&nearest, function_at(i).name);
+    const bool mixed = name[0] == 'd' && name[1] && strspn(name + 1, "xyz") == strlen(name + 1);
+    return sw_refuse(place, "Unknown function '%s'.%s", name,
+                     mixed ? " Nest the derivatives, as in dx(dy(u))." : sw_nearest_hint(&nearest));
+  }
+  if (function.axis < TIME_AXIS ? function.axis >= dimension : function.axis == ALL_AXES && !dimension)
+    return sw_refuse(place, "'%s' cannot be used: %s.", name, describe_grid(dimension));
+  if (function.axis == WALL_NORMAL && !parser->at_wall)
+    return sw_refuse(place, "'%s' is the derivative out of a wall, and stands only in a wall's condition.", name);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode mean_time_derivative(SwScope *scope, int order, SwPlace place, SwExpr e, SwExpr *result) {
+  const SwNode node = scope->graph.nodes[e];
+  if (node.op == SW_OP_FIELD && order == 1 && sw_scope_field(scope, node.index)->rate != SW_ZERO) {
+    *result = sw_scope_field(scope, node.index)->rate;
+    return PETSC_SUCCESS;
+  }
+  if (node.uses & SW_USES_FIELDS)
+    return sw_refuse(place, "A field's time derivative must come first in its own equation, as in dt(u) = ... "
+                            "Elsewhere, write out what it equals.");
+  for (int n = 0; n < order; n++) PetscCall(sw_partial(&scope->graph, e, sw_leaf(&scope->graph, SW_OP_TIME, 0), &e));
+  *result = e;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace place, const SwExpr *arguments,
+                                      SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  const int dimension = parser->scope->dimension;
+  const SwExpr e = arguments[f.arity - 1];
+  if (sw_uses(graph, e) & SW_USES_RANDOM) return sw_refuse(place, "Random data has no derivative.");
+  if (sw_uses(graph, e) & SW_USES_STIFF && !(sw_uses(graph, e) & SW_USES_FIELDS))
+    return sw_refuse(place, "Put stiff(...) around this derivative, and not inside it.");
+  if (f.axis == TIME_AXIS) return mean_time_derivative(parser->scope, f.index, place, e, result);
+  switch (f.op) {
+  case SW_OP_UPWIND: return sw_upwind(graph, f.axis, arguments[0], e, result);
+  case SW_OP_LAPLACIAN: return sw_build_laplacian(graph, dimension, e, result);
+  case SW_OP_GRAD: *result = sw_unary(graph, SW_OP_GRAD, e); return PETSC_SUCCESS;
+  case SW_OP_FLUX:
+    if (sw_is_vector(graph, e) || e == SW_ZERO || dimension == 1) return sw_divergence(graph, dimension, e, result);
+    return sw_refuse(place,
+                     "div needs a vector, as in div(a*grad(u)). For a flux given by components, write dx(f) + dy(g).");
+  default:
+    PetscCall(sw_derivative(graph, f.axis == WALL_NORMAL ? parser->wall_axis : f.axis, f.index, e, result));
+    if (f.axis == WALL_NORMAL && !parser->wall_side && f.index % 2) *result = sw_negate(graph, *result);
+    return PETSC_SUCCESS;
+  }
+}
+
+static PetscErrorCode mean_function(SwParser *parser, Function f, SwPlace place, int count, const SwExpr *arguments,
+                                    SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  SwExpr a = arguments[0];
+  if (f.op == SW_OP_IF) a = sw_if(graph, a, arguments[1], arguments[2]);
+  else if (f.op == SW_OP_BESSEL && count == 1) a = sw_binary(graph, f.op, sw_number(graph, f.index), a);
+  else if (count == 1) PetscCall(sw_mean_operation(parser, f.op, place, a, SW_ZERO, &a));
+  else
+    for (int i = 1; i < count; i++) PetscCall(sw_mean_operation(parser, f.op, place, a, arguments[i], &a));
+  *result = a;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
+                            SwExpr *result) {
+  PetscCall(sw_check_callable(parser, name, place));
+  const Function f = find_function(name);
+  const bool takes_more = f.op == SW_OP_MIN || f.op == SW_OP_MAX;
+  if (count < f.arity || (count > f.arity && !takes_more))
+    return sw_refuse(place, "'%s' takes %d%s argument%s, not %d.", name, f.arity, takes_more ? " or more" : "",
+                     f.arity == 1 ? "" : "s", count);
+  if (f.op != SW_OP_FLUX && f.op != SW_OP_MULTIPLY && f.op != SW_OP_ABS)
+    for (int i = 0; i < count; i++) PetscCall(sw_check_scalar(parser, place, arguments[i]));
+  if (f.axis == NO_AXIS) PetscCall(mean_function(parser, f, place, count, arguments, result));
+  else PetscCall(mean_derivative(parser, f, place, arguments, result));
+  return check_allowed(parser, name, place, *result);
+}

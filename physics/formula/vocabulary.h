@@ -1,0 +1,13 @@
+// What names, functions and operators mean. Each refuses, at the place given, what the parser does not allow.
+#pragma once
+#include "physics/formula/parser.h"
+
+PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result);
+PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
+                            SwExpr *result);
+// A pointwise operation, on scalars or vectors. b is SW_ZERO if it takes one argument.
+PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result);
+
+// Refuses a name that is followed by a bracket, unless it is a function or an operator.
+PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place);
+PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e);
