@@ -29,21 +29,31 @@ static PetscErrorCode make_stepper(TS ts, SwControl control) {
 PetscErrorCode sw_driver_mark_position(TS ts) {
   SwDriver *driver = ts->data;
   driver->position.known = true;
+  driver->position.rolled_back = false;
   driver->position.time = ts->ptime;
   driver->position.id = ((PetscObject)ts->vec_sol)->id;
   return PetscObjectStateGet((PetscObject)ts->vec_sol, &driver->position.state);
+}
+
+// The newer PETScs copy the old state back after our rollback, so then only the values can tell.
+static PetscErrorCode state_is_untouched(TS ts, bool *untouched) {
+  const SwDriver *driver = ts->data;
+  PetscObjectState state;
+  PetscBool equal = PETSC_FALSE;
+  PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &state));
+  if (driver->position.rolled_back) PetscCall(VecEqual(ts->vec_sol, driver->spare, &equal));
+  *untouched = equal || (state == driver->position.state && ((PetscObject)ts->vec_sol)->id == driver->position.id);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_driver_catch_up(TS ts) {
   SwDriver *driver = ts->data;
   const SwControl control = sw_control_of(ts->adapt);
   if (!driver->stepper || control != driver->control) PetscCall(make_stepper(ts, control));
-  PetscObjectState state;
-  PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &state));
   const PetscReal nudge = 64 * DBL_EPSILON * fabs(ts->ptime) + 1e-8 * ts->time_step;
-  bool unmoved = driver->position.known && !ts->steprestart && state == driver->position.state &&
-                 ((PetscObject)ts->vec_sol)->id == driver->position.id &&
-                 fabs(ts->ptime - driver->position.time) <= nudge;
+  bool unmoved;
+  PetscCall(state_is_untouched(ts, &unmoved));
+  unmoved = unmoved && driver->position.known && !ts->steprestart && fabs(ts->ptime - driver->position.time) <= nudge;
   PetscCall(sw_on_all_ranks(driver->problem, &unmoved));
   if (unmoved) return PETSC_SUCCESS;
   driver->position.known = false;
@@ -95,10 +105,11 @@ static PetscErrorCode roll_back(TS ts) {
   SwStepper *stepper = driver->stepper;
   PetscCall(check_last_step(ts));
   driver->can_look_back = false;
-  PetscCall(sw_exchange(ts->vec_sol, driver->spare));
+  PetscCall(VecCopy(driver->spare, ts->vec_sol));
   PetscCall(stepper->type->roll_back ? stepper->type->roll_back(stepper) : sw_stepper_restart(stepper));
   PetscCall(sw_driver_mark_position(ts));
   driver->position.time = ts->ptime_prev;
+  driver->position.rolled_back = true;
   return PETSC_SUCCESS;
 }
 

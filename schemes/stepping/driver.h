@@ -15,7 +15,7 @@ typedef struct {
 
   // Where the stepper believes the TS to be. Anything else means that the program has stepped in.
   struct {
-    bool known;
+    bool known, rolled_back; // rolled_back: `spare` holds the state
     PetscObjectId id;
     PetscObjectState state;
     PetscReal time;

@@ -42,6 +42,12 @@ static PetscErrorCode check_domain(TS ts, SwStep *step) {
   return PETSC_SUCCESS;
 }
 
+// A program that knows only PETSc's callbacks may hold on to the solution's array, so there the storage stays put.
+static PetscErrorCode exchange_with_spare(TS ts) {
+  const SwDriver *driver = ts->data;
+  return driver->problem->callbacks ? VecSwap(ts->vec_sol, driver->spare) : sw_exchange(ts->vec_sol, driver->spare);
+}
+
 // Puts the attempt's result in the solution vector, where controllers expect it, and takes it out again if rejected.
 static PetscErrorCode judge(TS ts, PetscBool *accepted, PetscReal *next_h) {
   SwDriver *driver = ts->data;
@@ -52,11 +58,11 @@ static PetscErrorCode judge(TS ts, PetscBool *accepted, PetscReal *next_h) {
     PetscCall(TSAdaptCandidateAdd(adapt, driver->scheme->name, driver->scheme->order, 1, 1,
                                   PetscMax(driver->scheme->stages, 1), PETSC_TRUE));
   }
-  PetscCall(sw_exchange(ts->vec_sol, driver->spare));
+  PetscCall(exchange_with_spare(ts));
   PetscCall(TSAdaptChoose(adapt, ts, step->h, NULL, next_h, accepted));
   // PETSc's controllers let any error pass at the smallest step, and say nothing.
   if (step->error_norm > 1 && step->h < 1.001 * adapt->dt_min && !adapt->always_accept) *accepted = PETSC_FALSE;
-  return *accepted ? PETSC_SUCCESS : sw_exchange(ts->vec_sol, driver->spare);
+  return *accepted ? PETSC_SUCCESS : exchange_with_spare(ts);
 }
 
 static PetscErrorCode commit(TS ts, PetscReal next_h) {
@@ -83,6 +89,7 @@ static PetscErrorCode commit(TS ts, PetscReal next_h) {
 static PetscErrorCode prepare(TS ts) {
   SwDriver *driver = ts->data;
   PetscCall(sw_driver_catch_up(ts));
+  if (driver->position.known) PetscCall(sw_driver_mark_position(ts));
   driver->can_look_back = false;
   driver->failure[0] = '\0';
   if (!driver->position.known) {
@@ -116,7 +123,8 @@ PetscErrorCode sw_driver_step(TS ts) {
       accepted = PETSC_FALSE;
     } else {
       PetscCall(judge(ts, &accepted, &next_h));
-      if (accepted) return commit(ts, next_h);
+      // A step that has just been cut back would only be rejected again if it grew at once.
+      if (accepted) return commit(ts, rejections > 1 && step->wants_error ? fmin(next_h, step->h) : next_h);
     }
     ts->reject++;
     const bool too_many = ts->max_reject >= 0 && rejections > ts->max_reject;
