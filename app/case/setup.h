@@ -3,7 +3,6 @@
 #include "app/case/case.h"
 
 typedef struct SwSystem SwSystem;
-typedef struct SwFormula SwFormula;
 
 typedef struct {
   const SwCase *settings; // borrowed: it must outlive the set-up
@@ -19,6 +18,9 @@ typedef struct {
 // Allocates nothing of the grid's size but `atol`. Collective.
 PetscErrorCode sw_setup_create(MPI_Comm comm, const SwCase *settings, SwSetup **setup);
 PetscErrorCode sw_setup_destroy(SwSetup **setup);
+
+// Whole lines on which terms are stiff, to be freed with PetscFree. Not collective.
+PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text);
 
 // A new vector that holds the state at time.start. Refuses data that is not finite. Collective.
 PetscErrorCode sw_setup_initial_state(const SwSetup *setup, Vec *state);

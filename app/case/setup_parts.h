@@ -1,7 +1,8 @@
 // What the files that build a set-up share.
 #pragma once
 #include "app/case/setup.h"
-#include "physics/system.h"
+#include "physics/equations/equations.h"
+#include "physics/equations/observable.h"
 
 // Where one field's initial data comes from. With neither member, the model gives it.
 typedef struct {
@@ -13,15 +14,15 @@ struct SwSetupParts {
   SwPool pool;
   SwScope *scope;
   SwSystemSpec spec;
-  void *library;                 // the shared object of a model from outside
-  struct SwEquations *equations; // NULL for a model written in C
-  SwFieldSource *initial;        // by field
-  SwFormula **exact;             // by field; NULL where none is given
+  void *library;          // the shared object of a model from outside
+  SwEquations *equations; // NULL for a model written in C
+  SwFieldSource *initial; // by field
+  SwFormula **exact;      // by field; NULL where none is given
   bool has_given_notice;
-  struct SwObservable *stop;
+  SwObservable stop; // its formula is NULL if the case has none
   int diagnostic_count;
   const char **diagnostic_names;
-  struct SwObservable **diagnostics;
+  SwObservable *diagnostics;
 };
 
 // setup_model.c: finds the model that a case names, and gives it its parameters. Both enter the scope.
@@ -29,3 +30,6 @@ PetscErrorCode sw_setup_named_model(MPI_Comm comm, SwSetup *setup);
 
 // setup_states.c: reads `initial`, `exact` and the fields' own tolerances, once the system exists.
 PetscErrorCode sw_setup_read_states(SwSetup *setup);
+
+// setup_watchers.c: reads `stop_when` and the diagnostics, and widens the spec's halo for them.
+PetscErrorCode sw_setup_read_watchers(SwSetup *setup);

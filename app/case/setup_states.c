@@ -1,5 +1,4 @@
 // The states that a case gives by formulas or files: the initial one, the exact one, and that of the tolerances.
-#include "app/case/memory.h"
 #include "app/case/setup_parts.h"
 #include "app/cli/report.h"
 #include "app/output/field_reader.h"
@@ -86,7 +85,6 @@ static PetscErrorCode read_tolerances(SwSetup *setup) {
     PetscCall(find_field(setup, time->field_atol.items[i].name, "time.atol", &field));
     tolerances[field] = time->field_atol.items[i].value;
   }
-  PetscCall(sw_expect_memory(setup));
   PetscCall(sw_system_create_vector(setup->system, &setup->atol));
   PetscCall(VecGetLocalSize(setup->atol, &size));
   PetscCall(VecGetArray(setup->atol, &values));
@@ -179,7 +177,6 @@ static PetscErrorCode fill_initial(const SwSetup *setup, Vec state) {
 }
 
 PetscErrorCode sw_setup_initial_state(const SwSetup *setup, Vec *state) {
-  PetscCall(sw_expect_memory(setup));
   PetscCall(sw_system_create_vector(setup->system, state));
   const PetscErrorCode code = fill_initial(setup, *state);
   if (code) PetscCall(VecDestroy(state));

@@ -1,0 +1,1 @@
+"""Pictures of the output folders of stepwell's runs and studies."""

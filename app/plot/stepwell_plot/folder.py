@@ -1,0 +1,141 @@
+"""A run's output folder. Snapshots are read one at a time, and thinned to what a picture can show."""
+
+from __future__ import annotations
+
+import csv
+import difflib
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+NEWEST_FORMAT = 1
+MOST_PIXELS = 1024
+MOST_ROWS = 200_000
+
+
+class BadInput(Exception):
+    """A user's mistake, told in one message."""
+
+
+def check_format(version: int, path: Path) -> None:
+    if version > NEWEST_FORMAT:
+        raise BadInput(f"{path} has format_version {version}, which needs a newer stepwell.")
+
+
+def stride(count: int, most: int = MOST_PIXELS) -> int:
+    return max(1, -(-count // most))
+
+
+def finite_range(arrays: Iterable[Array]) -> tuple[float, float]:
+    """The least and the greatest finite value, moved apart if they are equal."""
+    least, most = np.inf, -np.inf
+    for array in arrays:
+        finite = array[np.abs(array) < 1e300]
+        least, most = finite.min(initial=least), finite.max(initial=most)
+    if least > most:
+        return 0.0, 1.0
+    margin = 0.0 if most - least > 1e-13 * abs(most) else 0.05 * abs(most) or 1.0
+    return float(least - margin), float(most + margin)
+
+
+def open_hdf5(path: Path) -> h5py.File:
+    # Without a lock, so that a run that is still going can be drawn.
+    file = h5py.File(path, "r", locking=False)
+    check_format(int(file.attrs.get("format_version", 1)), path)
+    return file
+
+
+class Run:
+    def __init__(self, folder: Path, fields: list[str] | None, until: float | None) -> None:
+        if not folder.is_dir():
+            raise BadInput(f"there is no folder '{folder}'. Name the output folder of a run or a study.")
+        self.folder = folder
+        self.snapshots = sorted((folder / "snapshots").glob("[0-9]*[0-9].h5"), key=lambda path: (len(path.name), path))
+        if not self.snapshots and not (folder / "trajectory.h5").is_file():
+            raise BadInput(f"'{folder}' holds no snapshots, trajectory or study.")
+        with open_hdf5(self.snapshots[0] if self.snapshots else folder / "trajectory.h5") as file:
+            # A grid's field may be called y or z where there is no such axis; ODEs have no axes at all.
+            self.dimension: int = max(file[name].ndim for name in file) if self.snapshots else 0
+            self.axes: list[Array] = [file[name][...] for name in "xyz"[: self.dimension]]
+            self.fields = [name for name in file if name not in (list("xyz"[: self.dimension]) or ["time"])]
+            self.times: Array = np.array([self.time_of(path) for path in self.snapshots] or file["time"][...])
+        if fields:
+            self.fields = [self.checked(name.strip()) for name in fields]
+        self.until = np.inf
+        if until is not None:
+            self.times = self.times[: np.abs(self.times - until).argmin() + 1]
+            self.until = self.times[-1]
+
+    @staticmethod
+    def time_of(path: Path) -> float:
+        with open_hdf5(path) as file:
+            return float(file.attrs["time"])
+
+    def checked(self, name: str) -> str:
+        if name in self.fields:
+            return name
+        near = difflib.get_close_matches(name, self.fields, 1)
+        advice = f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(self.fields)}."
+        raise BadInput(f"-field: this run has no field '{name}'. {advice}")
+
+    def spread(self, most: int) -> list[int]:
+        """The indices of outputs that are about evenly spread in time, with the first and the last."""
+        if len(self.times) <= most:
+            return list(range(len(self.times)))
+        wanted = np.linspace(self.times[0], self.times[-1], most)
+        return sorted(set(np.rint(np.interp(wanted, self.times, np.arange(len(self.times)))).astype(int).tolist()))
+
+    def read(self, name: str, index: int, where: tuple[int | slice, ...]) -> Array:
+        """Part of a field in one snapshot, with the axes in the file's order, x last."""
+        with open_hdf5(self.snapshots[index]) as file:
+            return np.asarray(file[name][where])
+
+    def trajectory(self, name: str, rows: slice) -> Array:
+        with open_hdf5(self.folder / "trajectory.h5") as file:
+            return np.asarray(file[name][rows])
+
+    def extent(self, axis: int) -> tuple[float, float]:
+        points = self.axes[axis]
+        half = (points[1] - points[0]) / 2 if len(points) > 1 else 0.5
+        return float(points[0] - half), float(points[-1] + half)
+
+    def table(self, name: str) -> dict[str, Array]:
+        """A CSV file's columns, or none. A last line that is still being written is left out."""
+        path = self.folder / name
+        if not path.is_file():
+            return {}
+        with path.open(encoding="utf-8") as file:
+            step = stride(sum(1 for _ in file), MOST_ROWS)
+            file.seek(0)
+            header = next(csv.reader([file.readline()]), [])
+            rows = [line.split(",") for number, line in enumerate(file) if number % step == 0 and line.endswith("\n")]
+        if not rows:
+            return {}
+        try:
+            values = np.array(rows, dtype=float)
+            return dict(zip(header, values[values[:, header.index("time")] <= self.until].T))
+        except ValueError as error:
+            raise BadInput(f"{path} is damaged: {error}") from error
+
+    @property
+    def model(self) -> str:
+        case = self.folder / "case.yaml"
+        found = case.is_file() and re.search(r"^model: (\w+)$", case.read_text(encoding="utf-8"), re.I | re.M)
+        return found[1].lower() if found else ""
+
+    @property
+    def title(self) -> str:
+        name, path = self.folder.resolve().name, self.folder / "summary.json"
+        if not path.is_file():
+            return name
+        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        ending = "" if summary["status"] == "finished" else f", {summary['status']}"
+        return f"{name}: {summary['scheme']}, {summary['steps']:,} steps{ending}"

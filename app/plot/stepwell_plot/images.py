@@ -1,0 +1,111 @@
+"""2-D runs as fields at three times, and 3-D runs as three slices at the last time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.image import AxesImage
+
+from .folder import Array, Run, finite_range, stride
+from .style import colour_scale, plain
+
+MOST_FIELDS = 4
+LONGEST_TRUE_SHAPE = 5  # a more slender box is stretched
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A plane of one snapshot. In 3-D it lies across the axis `normal`, at the point `at`."""
+
+    index: int
+    normal: int = 2
+    at: int = 0
+
+    @property
+    def axes(self) -> list[int]:
+        return [axis for axis in range(3) if axis != self.normal]
+
+
+class Images:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        # A flow's vorticity shows more than its velocity does.
+        self.fields = sorted(run.fields, key=lambda name: not name.startswith("vorticity"))[:MOST_FIELDS]
+        self.last = len(run.times) - 1
+        self.height = 2.9 * len(self.fields)
+        self.marks_zero = run.model == "level_set"
+
+    def plane(self, name: str, cut: Cut) -> Array:
+        where = [
+            cut.at if axis == cut.normal else slice(None, None, stride(len(points)))
+            for axis, points in enumerate(self.run.axes)
+        ]
+        return np.clip(self.run.read(name, cut.index, tuple(reversed(where))), -1e300, 1e300)
+
+    def cuts_through_peak(self, name: str, index: int) -> list[Cut]:
+        """The three planes through the point where a field stands out most."""
+        steps = [stride(len(points), 64) for points in self.run.axes]
+        coarse = np.nan_to_num(self.run.read(name, index, tuple(slice(None, None, step) for step in reversed(steps))))
+        peak = np.unravel_index(np.abs(coarse - np.median(coarse)).argmax(), coarse.shape)[::-1]
+        return [Cut(index, normal, int(peak[normal]) * steps[normal]) for normal in (2, 1, 0)]
+
+    def cuts(self, name: str) -> list[Cut]:
+        if self.run.dimension == 3:
+            return self.cuts_through_peak(name, self.last)
+        return [Cut(index) for index in self.run.spread(3)]
+
+    def main_cut(self, name: str, index: int) -> Cut:
+        return self.cuts_through_peak(name, index)[0] if self.run.dimension == 3 else Cut(index)
+
+    def caption(self, cut: Cut) -> str:
+        place = f", {'xyz'[cut.normal]} = {self.run.axes[cut.normal][cut.at]:.3g}" if self.run.dimension == 3 else ""
+        return f"t = {self.run.times[cut.index]:.4g}{place}"
+
+    def draw_cut(self, axes: Axes, name: str, cut: Cut, limits: tuple[float, float]) -> AxesImage:
+        across, up = (self.run.extent(axis) for axis in cut.axes)
+        shape = (across[1] - across[0]) / (up[1] - up[0])
+        aspect = "equal" if 1 / LONGEST_TRUE_SHAPE <= shape <= LONGEST_TRUE_SHAPE else "auto"
+        colours, least, most = colour_scale(*limits)
+        values = self.plane(name, cut)
+        axes.set(xlabel="xyz"[cut.axes[0]], ylabel="xyz"[cut.axes[1]], title=self.caption(cut))
+        return axes.imshow(values, colours, vmin=least, vmax=most, aspect=aspect, origin="lower", extent=(*across, *up))
+
+    def draw_front(self, axes: Axes, name: str, cut: Cut) -> None:
+        values = self.plane(name, cut)
+        if self.marks_zero and min(values.shape) > 1 and values.min() < 0 < values.max():
+            extent = [end for axis in cut.axes for end in self.run.extent(axis)]
+            axes.contour(values, [0], colors="black", linewidths=1, origin="lower", extent=extent)
+
+    def draw_row(self, row: list[Axes], name: str, cuts: list[Cut]) -> None:
+        limits = finite_range(self.plane(name, cut) for cut in cuts)
+        for axes, cut in zip(row, cuts):
+            image = self.draw_cut(axes, name, cut, limits)
+            self.draw_front(axes, name, cut)
+        row[0].figure.colorbar(image, ax=row, label=plain(name))
+
+    def draw(self, panel: SubFigure) -> None:
+        cuts = [self.cuts(name) for name in self.fields]
+        for name, row, row_cuts in zip(self.fields, panel.subplots(len(cuts), len(cuts[0]), squeeze=False), cuts):
+            self.draw_row(list(row), name, row_cuts)
+
+    def draw_thumbnail(self, figure: Figure) -> None:
+        self.draw_row([figure.add_subplot()], self.fields[0], [self.main_cut(self.fields[0], self.last)])
+
+    def prepare_animation(self, figure: Figure, frames: list[int]) -> Callable[[int], None]:
+        name, axes = self.fields[0], figure.add_subplot()
+        cuts = {index: self.main_cut(name, index) for index in frames}
+        image = self.draw_cut(axes, name, cuts[0], finite_range(self.plane(name, cut) for cut in cuts.values()))
+        figure.colorbar(image, ax=axes, label=plain(name))
+
+        def show(index: int) -> None:
+            image.set_data(self.plane(name, cuts[index]))
+            axes.set_title(self.caption(cuts[index]).partition(", ")[2])
+            for front in list(axes.collections):
+                front.remove()
+            self.draw_front(axes, name, cuts[index])
+
+        return show
