@@ -1,3 +1,36 @@
 #include "physics/coupling/solver_defaults.h"
 
-PetscErrorCode sw_choose_solver(DM grid, KSP solver) { return KSPSetType(solver, KSPGMRES); }
+#include "physics/coupling/multigrid.h"
+
+#include <petscdmda.h>
+
+// Up to this many unknowns on a grid, factors cost less than multigrid.
+static const PetscInt few_unknowns = 1200;
+
+static PetscErrorCode choose_direct(KSP solver, PC pc) {
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)solver), &ranks));
+  PetscCall(KSPSetType(solver, KSPPREONLY));
+  return PCSetType(pc, ranks == 1 ? PCLU : PCREDUNDANT);
+}
+
+PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
+  PetscInt dimension = 0, points[3] = {1, 1, 1}, fields = 1;
+  if (grid)
+    PetscCall(DMDAGetInfo(grid, &dimension, &points[0], &points[1], &points[2], NULL, NULL, NULL, &fields, NULL, NULL,
+                          NULL, NULL, NULL));
+  PC pc;
+  char asked[64] = "";
+  const char *prefix;
+  PetscCall(KSPGetPC(solver, &pc));
+  PetscCall(KSPGetOptionsPrefix(solver, &prefix));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", asked, sizeof asked, NULL));
+  const bool small = dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
+  if (!strcmp(asked, PCLU) || (!*asked && small)) return choose_direct(solver, pc);
+
+  // Any other preconditioner that the user names is not exact, so it must not inherit a single pass.
+  PetscCall(KSPSetType(solver, KSPGMRES));
+  PetscCheck(grid || strcmp(asked, PCMG), PetscObjectComm((PetscObject)solver), PETSC_ERR_USER_INPUT,
+             "-pc_type mg needs a grid, which ODEs do not have");
+  return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, pc) : PETSC_SUCCESS;
+}

@@ -1,0 +1,111 @@
+#include "physics/coupling/irk.h"
+
+#include <petsc/private/tsimpl.h>
+
+static const char key[] = "stepwell_irk";
+
+typedef struct {
+  SwCoupling *coupling;
+  Mat jacobian; // as the problem lays it out
+  Vec flat;     // the state with a block size of 1
+  PetscErrorCode (*setup)(TS), (*step)(TS);
+} Irk;
+
+static PetscErrorCode implicit_jacobian(TS ts, PetscReal t, Vec u, Vec u_t, PetscReal shift, Mat matrix, Mat same,
+                                        void *context) {
+  Irk *irk = context;
+  const SwCapabilities *problem = irk->coupling->problem;
+  irk->coupling->counters->jacobians++;
+  PetscCall(problem->jacobian(problem->context, SW_WHOLE, t, u, irk->jacobian));
+  PetscCall(MatCopy(irk->jacobian, matrix, DIFFERENT_NONZERO_PATTERN));
+  PetscCall(MatScale(matrix, -1));
+  return MatShift(matrix, shift);
+}
+
+static PetscErrorCode stages_jacobian(SNES snes, Vec stages, Mat product, Mat expanded, void *context) {
+  Irk *irk;
+  PetscCall(sw_find_memory(context, key, &irk));
+  irk->coupling->counters->factorisations++;
+  PetscCall(SNESTSFormJacobian(snes, stages, product, product, context));
+  return MatConvert(product, MATAIJ, MAT_REUSE_MATRIX, &expanded);
+}
+
+static PetscErrorCode call_on_flat_state(TS ts, Irk *irk, PetscErrorCode (*method)(TS)) {
+  Vec state = ts->vec_sol;
+  PetscCall(VecCopy(state, irk->flat));
+  ts->vec_sol = irk->flat;
+  const PetscErrorCode code = method(ts);
+  ts->vec_sol = state;
+  PetscCall(code);
+  return VecCopy(irk->flat, state);
+}
+
+static PetscErrorCode setup(TS ts) {
+  Irk *irk;
+  Mat product, expanded;
+  PetscCall(sw_find_memory(ts, key, &irk));
+  PetscCall(call_on_flat_state(ts, irk, irk->setup));
+  PetscCall(SNESGetJacobian(ts->snes, &product, NULL, NULL, NULL));
+  PetscCall(MatConvert(product, MATAIJ, MAT_INITIAL_MATRIX, &expanded));
+  PetscCall(SNESSetJacobian(ts->snes, product, expanded, stages_jacobian, ts));
+  return MatDestroy(&expanded);
+}
+
+static PetscErrorCode step(TS ts) {
+  Irk *irk;
+  PetscCall(sw_find_memory(ts, key, &irk));
+  return call_on_flat_state(ts, irk, irk->step);
+}
+
+// An AIJ copy that keeps every entry of the pattern, zero or not.
+static PetscErrorCode create_sparse(Irk *irk, TS ts, Mat *sparse) {
+  const SwCapabilities *problem = irk->coupling->problem;
+  PetscInt size, *lengths;
+  PetscCall(problem->create_matrix(problem->context, SW_WHOLE, &irk->jacobian));
+  PetscCall(sw_leave_to_ts(ts, "stepwell_irk_jacobian", (PetscObject)irk->jacobian));
+  PetscCall(problem->jacobian(problem->context, SW_WHOLE, ts->ptime, ts->vec_sol, irk->jacobian));
+  PetscCall(MatGetSize(irk->jacobian, &size, NULL));
+  PetscCall(PetscMalloc1(size, &lengths));
+  for (PetscInt row = 0; row < size; row++) {
+    PetscInt length;
+    PetscCall(MatGetRow(irk->jacobian, row, &length, NULL, NULL));
+    lengths[row] = length;
+    PetscCall(MatRestoreRow(irk->jacobian, row, &length, NULL, NULL));
+  }
+  PetscCall(MatCreateSeqAIJ(PetscObjectComm((PetscObject)ts), size, size, 0, lengths, sparse));
+  PetscCall(PetscFree(lengths));
+  return MatCopy(irk->jacobian, *sparse, DIFFERENT_NONZERO_PATTERN);
+}
+
+PetscErrorCode sw_irk_couple(SwCoupling *coupling, TS ts) {
+  MPI_Comm comm = PetscObjectComm((PetscObject)ts);
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCheck(
+      ranks == 1 && coupling->problem->create_matrix && !coupling->problem->prefers_no_matrix, comm,
+      PETSC_ERR_USER_INPUT,
+      "PETSc's irk needs an assembled Jacobian on one rank: gauss1 to gauss5 are the same schemes, and run anywhere");
+  Irk *irk;
+  PetscCall(PetscNew(&irk));
+  PetscCall(sw_compose_memory((PetscObject)ts, key, irk));
+  *irk = (Irk){.coupling = coupling, .setup = ts->ops->setup, .step = ts->ops->step};
+  ts->ops->setup = setup;
+  ts->ops->step = step;
+
+  PetscInt size;
+  Mat sparse;
+  PetscCall(VecGetSize(ts->vec_sol, &size));
+  PetscCall(VecCreateSeq(comm, size, &irk->flat));
+  PetscCall(sw_leave_to_ts(ts, "stepwell_irk_state", (PetscObject)irk->flat));
+  PetscCall(create_sparse(irk, ts, &sparse));
+  PetscCall(TSSetIJacobian(ts, sparse, sparse, implicit_jacobian, irk));
+  PetscCall(MatDestroy(&sparse));
+
+  // The Jacobian of the last stage stands for all, so the iteration converges only linearly.
+  KSP ksp;
+  PC pc;
+  PetscCall(SNESGetKSP(ts->snes, &ksp));
+  PetscCall(SNESSetTolerances(ts->snes, PETSC_DEFAULT, 1e-13, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(KSPGetPC(ksp, &pc));
+  return PCSetType(pc, PCLU);
+}

@@ -1,0 +1,7 @@
+// Geometric multigrid for a matrix on a DMDA of any size, with Galerkin coarse operators, so that it needs to know
+// nothing of the equation or its walls.
+#pragma once
+#include "schemes/petsc_versions.h"
+
+// Makes the PC a PCMG with its interpolations, smoothers and coarse solver. It honours -pc_mg_levels. Collective.
+PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], PC pc);
