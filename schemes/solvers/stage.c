@@ -203,7 +203,9 @@ PetscErrorCode sw_stage_solve(SwStageSolver *solver, const SwImplicitStage *stag
 bool sw_stage_solver_needs_guess(const SwStageSolver *solver) { return !solver->in_one_solve; }
 
 SwPredictor sw_stage_solver_predictor(const SwStageSolver *solver, SwPredictor usual) {
-  return solver->options.predictor_given ? solver->options.predictor : usual;
+  if (solver->options.predictor_given) return solver->options.predictor;
+  // Extrapolating across a transient that fixed steps do not resolve can lead Newton's method to a false root.
+  return solver->equations.problem->adaptive ? usual : SW_PREDICT_CONSTANT;
 }
 
 SwSplitting *sw_stage_solver_splitting(SwStageSolver *solver) {

@@ -30,7 +30,7 @@ PetscErrorCode sw_stage_solve_coupled(SwStageSolver *solver, const SwStages *sta
 
 // Whether solves use the first guess: direct ones of a linear part do not, so it need not be computed.
 bool sw_stage_solver_needs_guess(const SwStageSolver *solver);
-// The first guess that the options ask for, or else the one given.
+// The first guess that the options ask for, or else the usual one for adaptive steps and a constant for fixed ones.
 SwPredictor sw_stage_solver_predictor(const SwStageSolver *solver, SwPredictor usual);
 // The linear solver, with the Jacobian of the last solve; NULL under fixed-point iteration.
 SwSplitting *sw_stage_solver_splitting(SwStageSolver *solver);
