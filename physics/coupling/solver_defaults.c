@@ -30,7 +30,7 @@ PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
 
   // Any other preconditioner that the user names is not exact, so it must not inherit a single pass.
   PetscCall(KSPSetType(solver, KSPGMRES));
-  PetscCheck(grid || strcmp(asked, PCMG), PetscObjectComm((PetscObject)solver), PETSC_ERR_USER_INPUT,
+  PetscCheck(grid || strcmp(asked, PCMG) != 0, PetscObjectComm((PetscObject)solver), PETSC_ERR_USER_INPUT,
              "-pc_type mg needs a grid, which ODEs do not have");
   return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, pc) : PETSC_SUCCESS;
 }

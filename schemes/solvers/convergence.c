@@ -79,6 +79,16 @@ static bool small_entries_lag(const SwConvergence *now, const SwConvergence *bef
   return contraction < 0.9 && remainder_after(now->entrywise, contraction) > 1e-12;
 }
 
+static SwVerdict verdict_on(const SwConvergence *now, const SwConvergence *before) {
+  const int left = now->limit - now->iterations;
+  if (!isfinite(now->size)) return SW_DIVERGED;
+  if (has_converged(now, before)) return small_entries_lag(now, before) ? SW_GOING_ON : SW_CONVERGED;
+  if (left > 0 && (!before->iterations || now->patient)) return SW_GOING_ON;
+  if (now->contraction >= 1) return SW_DIVERGED;
+  const double final_size = now->size * pow(now->contraction, left);
+  return remainder_after(final_size, now->contraction) > now->target ? SW_TOO_SLOW : SW_GOING_ON;
+}
+
 PetscErrorCode sw_convergence_judge(SwConvergence *progress, const SwStageEquations *equations, const SwStages *stages,
                                     const Vec *corrections, SwVerdict *verdict) {
   const SwConvergence before = *progress;
@@ -87,17 +97,7 @@ PetscErrorCode sw_convergence_judge(SwConvergence *progress, const SwStageEquati
   progress->iterations++;
   if (before.iterations) progress->contraction = progress->size / (before.size + DBL_MIN);
   progress->best_contraction = before.iterations ? fmin(before.best_contraction, progress->contraction) : 1;
-  const int left = progress->limit - progress->iterations;
-  const double contraction = progress->contraction;
-
-  *verdict = SW_GOING_ON;
-  if (!isfinite(progress->size)) *verdict = SW_DIVERGED;
-  else if (has_converged(progress, &before))
-    *verdict = small_entries_lag(progress, &before) ? SW_GOING_ON : SW_CONVERGED;
-  else if (left > 0 && (!before.iterations || progress->patient)) return PETSC_SUCCESS;
-  else if (contraction >= 1) *verdict = SW_DIVERGED;
-  else if (remainder_after(progress->size * pow(contraction, left), contraction) > progress->target)
-    *verdict = SW_TOO_SLOW;
+  *verdict = verdict_on(progress, &before);
   return PETSC_SUCCESS;
 }
 

@@ -168,7 +168,7 @@ static PetscErrorCode archive_slot(SwShiftedSolver *solver, Slot *slot, SwArchiv
   if (archive->restoring) slot->version = 0;
   if (!version || (solver->direct && version != solver->jacobian.version)) return PETSC_SUCCESS;
   PetscCall(archive->reals(archive, "shift", 4, numbers));
-  const double complex gamma = CMPLX(numbers[0], numbers[1]);
+  const double complex gamma = numbers[0] + I * numbers[1];
   if (archive->restoring) PetscCall(open_slot(solver, slot, gamma));
   if (!solver->direct) PetscCall(sw_jacobian_archive(&slot->origin, archive));
   if (!archive->restoring) return PETSC_SUCCESS;

@@ -60,7 +60,7 @@ static PetscErrorCode solve_block(SwSplitting *splitting, int row, int width, do
                                   bool *solved) {
   const int s = splitting->count;
   const double *r = splitting->r;
-  const double complex lambda = CMPLX(r[row * s + row], width == 2 ? r[(row + 1) * s + row] : 0);
+  const double complex lambda = r[row * s + row] + I * (width == 2 ? r[(row + 1) * s + row] : 0);
   Vec *b = splitting->sides + row, *x = splitting->solutions + row;
   if (lambda == 0) {
     PetscCall(VecCopy(*b, *x));

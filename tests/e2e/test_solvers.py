@@ -72,3 +72,126 @@ def reference(stepwell, references):
         return references[case]
 
     return find
+
+
+@pytest.mark.parametrize(
+    "options, ranks, error",
+    [
+        ("rk -ts_rk_type heun3 -time.step 0.001", 1, 2e-6),
+        ("ssp -time.step 0.001", 1, 2e-4),
+        ("beuler", 1, 3e-2),
+        ("cn", 2, 1e-3),
+        ("bdf", 1, 3e-3),
+        ("rosw", 1, 2e-5),
+        ("arkimex -ts_arkimex_type bijl4", 2, 1e-7),
+        ("arkimex -ts_arkimex_type implicit_midpoint", 1, 1e-3),
+        ("gauss2", 2, 1e-6),
+        ("rodas4", 1, 1e-7),
+    ],
+)
+def test_a_linear_problem_follows_its_modes_with_no_matrix(stepwell, options, ranks, error):
+    result = stepwell.run(LINEAR, "-ts_type", *words(options), ranks=ranks)
+    assert distance(result.field(), advected(result.field(snapshot=0), 0.1)) < error
+    assert result.summary["jacobians"] == result.summary["factorisations"] == 0
+
+
+@pytest.mark.parametrize("case", [POROUS, ROD], ids=["multigrid", "direct"])
+@pytest.mark.parametrize(
+    "ours, petsc", [("backward_euler", "beuler"), ("bijl4", "arkimex -ts_arkimex_type bijl4")], ids=["euler", "bijl4"]
+)
+def test_our_stages_are_those_that_petsc_finds(stepwell, case, ours, petsc):
+    oracle = stepwell.run(case, "-ts_type", *words(petsc), ranks=2)
+    assert distance(stepwell.run(case, "-ts_type", ours).field(), oracle.field()) < 1e-10
+
+
+def test_petsc_irk_is_gauss_on_several_fields(stepwell):
+    oracle = stepwell.run(GRAY_SCOTT, "-ts_type", "irk", "-ts_irk_nstages", 2, "-time.end", 0.5)
+    ours = stepwell.run(GRAY_SCOTT, "-ts_type", "gauss2", "-time.end", 0.5)
+    assert distance(ours.field("v"), oracle.field("v")) < 1e-11
+    assert "gauss1 to gauss5" in stepwell.refuse(GRAY_SCOTT, "-ts_type", "irk", ranks=2)
+
+
+def test_petsc_rosw_gets_the_time_derivative(stepwell):
+    """With the same one-stage tableau it must equal ours, which differs from the form without ∂f/∂t at order 1."""
+    oracle = stepwell.run(ROD, "-ts_type", "rosw", "-ts_rosw_type", "theta2")
+    assert distance(stepwell.run(ROD, "-ts_type", "semi_implicit_midpoint").field(), oracle.field()) < 1e-11
+
+
+def test_petsc_rosw_keeps_its_order_when_a_wall_moves(stepwell, reference):
+    errors = [
+        distance(
+            stepwell.run(ROD, *words(f"-ts_type rosw -ts_rosw_type rodas3 -time.step {step}")).field(), reference(ROD)
+        )
+        for step in (5e-5, 2.5e-5)
+    ]
+    assert np.log2(errors[0] / errors[1]) > 2.5
+
+
+@pytest.mark.parametrize("scheme", ["radau3", "rodas4", "bijl4"])
+@pytest.mark.parametrize(
+    "case, ranks", [(POROUS, 3), (GRAY_SCOTT, 2), (ROD, 3)], ids=["multigrid", "transform", "direct"]
+)
+def test_adaptive_steps_meet_the_tolerance_on_several_ranks(stepwell, reference, scheme, case, ranks):
+    result = stepwell.run(case, "-ts_type", scheme, "-time.tolerance", "1e-7", ranks=ranks)
+    assert distance(result.field(), reference(case)) < 5e-6
+
+
+@pytest.mark.parametrize(
+    "case, scheme",
+    [(POROUS, "backward_euler"), (POROUS, "radau2"), (GRAY_SCOTT, "radau3")],
+    ids=["real", "complex", "transform"],
+)
+def test_iteration_counts_stay_flat_as_the_grid_is_refined(stepwell, case, scheme):
+    def iterations_a_solve(points):
+        summary = stepwell.run(
+            case, *words(f"-ts_type {scheme} -grid.points {points} -time.step 0.002 -time.end 0.002")
+        ).summary
+        return summary["linear_iterations"] / summary["nonlinear_iterations"]
+
+    assert 0 < iterations_a_solve(150) < 1.5 * iterations_a_solve(50) + 1
+
+
+@pytest.mark.parametrize(
+    "scheme, case, options, shown",
+    [
+        ("radau2", POROUS, "-pc_type lu", "type: lu"),
+        ("radau2", POROUS, "-ksp_type bcgs -pc_type gamg", "type: gamg"),
+        ("radau2", POROUS, "-pc_mg_levels 2 -mg_levels_pc_type sor", "levels=2"),
+        ("radau2", ROD, "-pc_type jacobi", "type: jacobi"),
+        ("radau2", ROD, "-snes_monitor -snes_linesearch_type l2", "SNES Function norm"),
+        ("ark436", LINEAR, "-ksp_monitor", "KSP Residual norm"),
+        ("ark436", LINEAR, "-pc_type mg", "type: mg"),
+        ("beuler", ROD, "-pc_type jacobi", "type: jacobi"),
+        ("beuler", GRAY_SCOTT, "-snes_fd_color -time.end 0.2", "finite differences with coloring"),
+    ],
+    ids=lambda value: "case" if "\n" in value else value,
+)
+def test_solver_options_act_and_leave_the_answer(stepwell, scheme, case, options, shown):
+    shared = words(options)[-2:] if "-time.end" in options else []
+    steered = stepwell.run(case, "-ts_type", scheme, "-ts_view", *words(options))
+    assert shown in steered.stdout
+    assert distance(steered.field(), stepwell.run(case, "-ts_type", scheme, *shared).field()) < 1e-8
+
+
+@pytest.mark.parametrize("scheme", ["semi_implicit_euler", "backward_euler"])
+def test_one_pass_of_a_rough_preconditioner_is_not_taken_for_a_solve(stepwell, scheme):
+    result = stepwell.run(ROD, *words(f"-ts_type {scheme} -ksp_type preonly -pc_type jacobi"), status=1)
+    assert "linear solver did not converge" in result.stderr
+
+
+@pytest.mark.parametrize("scheme", ["bijl4", "gauss2", "rodas4", "arkimex"])
+def test_a_linear_problem_is_factored_once_for_a_step_size(stepwell, scheme):
+    result = stepwell.run(LINEAR, *words(f"-ts_type {scheme} -pc_type lu -parameters.velocity 0"))
+    assert result.summary["factorisations"] == 1
+
+
+@pytest.mark.parametrize(
+    "scheme, case", [("radau3", POROUS), ("rodas4", POROUS), ("bijl4", ROD)], ids=["radau3", "rodas4", "bijl4"]
+)
+def test_kept_factors_and_preconditioners_resume_to_the_bit(stepwell, scheme, case):
+    options = words(f"-ts_type {scheme} -time.tolerance 1e-6")
+    whole = stepwell.run(case, *options, ranks=2)
+    assert whole.summary["factorisations"] < 3 * whole.summary["steps"]
+    half = stepwell.run(case, *options, "-ts_max_steps", whole.summary["steps"] // 2, ranks=2, status=3)
+    resumed = stepwell.command("resume", half.folder, ranks=2, folder=half.folder)
+    assert np.array_equal(resumed.field(), whole.field())
