@@ -68,7 +68,7 @@ bool sw_problem_sweep_tolerances(const SwProblem *problem, SwSweepNorm *norm) {
 }
 
 PetscErrorCode sw_problem_sweep_norm(SwProblem *problem, const SwSweepNorm *local, PetscReal *norm) {
-  const TSAdapt adapt = problem->ts->adapt;
+  TSAdapt adapt = problem->ts->adapt;
   if (adapt && adapt->wnormtype == NORM_INFINITY) {
     double found[] = {local->largest, isnan(local->sum_of_squares) != 0};
     if (problem->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_DOUBLE, MPI_MAX, problem->comm));

@@ -8,21 +8,6 @@ static bool is_adaptive(const SwScheme *scheme) {
   return scheme->family != SW_MULTISTEP || scheme->variant != SW_LEAPFROG;
 }
 
-typedef double ErrorWithSteps(const SwScheme *scheme, int steps);
-
-// The slope over the last doubling of the steps whose error is well above round-off.
-static void check_order(const SwScheme *scheme, ErrorWithSteps *error_with) {
-  static const int counts[] = {2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128};
-  double errors[PETSC_STATIC_ARRAY_LENGTH(counts)], order = 0;
-  const size_t first = scheme->order < 5 ? 8 : scheme->family == SW_MULTISTEP ? 6 : 0;
-  for (size_t i = first; i < PETSC_STATIC_ARRAY_LENGTH(counts); i += scheme->order < 5 ? 2 : 1) {
-    errors[i] = error_with(scheme, counts[i]);
-    if (errors[i] < 2e-12) break;
-    if (i >= first + 2) order = log2(errors[i - 2] / errors[i]);
-  }
-  assert_scheme(scheme->name, order > scheme->order - 0.35 && order < scheme->order + 1, "order %.2f", order);
-}
-
 static double error_of_even_steps(const SwScheme *scheme, int steps) {
   Trial trial = {.type = scheme->name, .step = 1.0 / steps};
   trial_begin(&trial);
@@ -31,7 +16,18 @@ static double error_of_even_steps(const SwScheme *scheme, int steps) {
   return error;
 }
 
-static void shows_its_order(void **state) { check_order(*state, error_of_even_steps); }
+// The slope over the last doubling of the steps whose error is well above round-off.
+static void shows_its_order(void **state) {
+  static const int counts[] = {2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128};
+  const SwScheme *scheme = *state;
+  double errors[PETSC_STATIC_ARRAY_LENGTH(counts)], order = 0;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++) {
+    errors[i] = error_of_even_steps(scheme, counts[i]);
+    if (errors[i] < 5e-14) break;
+    if (i >= 2) order = log2(errors[i - 2] / errors[i]);
+  }
+  assert_scheme(scheme->name, order > scheme->order - 0.3 && order < scheme->order + 0.6, "order %.2f", order);
+}
 
 // Steps are cut short at times off their lattice, once by a sliver, and the error is taken inside each step too.
 static double error_with_output_times(const SwScheme *scheme, int steps) {
@@ -53,7 +49,13 @@ static double error_with_output_times(const SwScheme *scheme, int steps) {
   return error;
 }
 
-static void keeps_its_order_between_and_within_steps(void **state) { check_order(*state, error_with_output_times); }
+static void is_as_accurate_at_output_times_and_within_steps(void **state) {
+  const SwScheme *scheme = *state;
+  for (int steps = scheme->order > 6 ? 8 : 32; steps <= 128; steps *= 4) {
+    const double even = error_of_even_steps(scheme, steps), cut = error_with_output_times(scheme, steps);
+    assert_scheme(scheme->name, cut < 2 * even + 2e-14, "error %g with %d steps, not %g", cut, steps, even);
+  }
+}
 
 static void errs_less_as_the_tolerance_falls(void **state) {
   const SwScheme *scheme = *state;
@@ -204,7 +206,7 @@ static void repeats_a_step_that_is_rolled_back(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest kinds[] = {
       cmocka_unit_test(shows_its_order),
-      cmocka_unit_test(keeps_its_order_between_and_within_steps),
+      cmocka_unit_test(is_as_accurate_at_output_times_and_within_steps),
       cmocka_unit_test(errs_less_as_the_tolerance_falls),
       cmocka_unit_test(damps_as_its_stability_function_says),
       cmocka_unit_test(resumes_with_the_same_bits),
