@@ -9,7 +9,9 @@ static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
   PetscCall(sw_register_all());
   PetscCall(sw_invocation_check(invocation));
   PetscCall(invocation->line.command->execute(&invocation->line, status));
-  return *status == SW_EXIT_BAD_INPUT ? PETSC_SUCCESS : sw_warn_of_unused_options();
+  // Many options are read only at the first step, which `check` never takes.
+  if (*status == SW_EXIT_BAD_INPUT || invocation->line.command == &sw_check_command) return PETSC_SUCCESS;
+  return sw_warn_of_unused_options();
 }
 
 static int execute_in_petsc(SwInvocation *invocation) {

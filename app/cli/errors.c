@@ -16,39 +16,26 @@ static PetscErrorCode record(MPI_Comm comm, int line, const char *function, cons
     trap->from_options = false;
   }
   if (function && (strstr(function, "PetscOptions") || strstr(function, "SetFromOptions"))) trap->from_options = true;
-  return code;
-}
-
-static PetscErrorCode wants_trace(bool *wanted) {
-  static const char *const options[] = {"-trace_errors", "-on_error_abort", "-on_error_mpiabort",
-                                        "-on_error_attach_debugger", "-start_in_debugger"};
-  *wanted = false;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options); i++) {
-    PetscBool given;
-    PetscCall(PetscOptionsHasName(NULL, NULL, options[i], &given));
-    if (given) *wanted = true;
-  }
-  return PETSC_SUCCESS;
+  return trap->traces ? PetscTraceBackErrorHandler(PETSC_COMM_SELF, line, function, file, code, type, message, NULL)
+                      : code;
 }
 
 PetscErrorCode sw_start_petsc(SwErrorTrap *trap, int *argc, char ***argv) {
-  bool trace;
-  *trap = (SwErrorTrap){.comm = MPI_COMM_NULL};
-  // Pushed only now: a handler is allocated, and -malloc_dump changes the allocator during start-up.
+  *trap = (SwErrorTrap){.comm = MPI_COMM_WORLD};
+  // Never popped: -malloc_dump changes the allocator during start-up, and the new one could not free the handler.
+  PetscCall(PetscPushErrorHandler(record, trap));
   PetscCall(PetscInitialize(argc, argv, NULL, NULL));
-  PetscCall(wants_trace(&trace));
-  if (trace) return PETSC_SUCCESS;
   PetscCallMPI(MPI_Comm_dup(PETSC_COMM_WORLD, &trap->comm));
-  return PetscPushErrorHandler(record, trap);
+  return PetscOptionsGetBool(NULL, NULL, "-trace_errors", &trap->traces, NULL);
 }
 
 // Whether every rank comes here. Those that have met no error wait in some other call, and never do.
-static bool all_ranks_arrive(MPI_Comm comm) {
-  enum { PATIENCE_SECONDS = 10, POLL_MICROSECONDS = 1000 };
+static bool all_ranks_arrive(MPI_Comm comm, double patience_seconds) {
+  enum { POLL_MICROSECONDS = 1000 };
   MPI_Request request;
   int arrived = 0;
   if (MPI_Ibarrier(comm, &request)) return false;
-  for (const double deadline = MPI_Wtime() + PATIENCE_SECONDS; MPI_Wtime() < deadline; usleep(POLL_MICROSECONDS))
+  for (const double deadline = MPI_Wtime() + patience_seconds; MPI_Wtime() < deadline; usleep(POLL_MICROSECONDS))
     if (MPI_Test(&request, &arrived, MPI_STATUS_IGNORE) || arrived) break;
   return arrived;
 }
@@ -60,7 +47,7 @@ static int status_of(const SwErrorTrap *trap, PetscErrorCode code) {
 static void print_error(const SwErrorTrap *trap, PetscErrorCode code) {
   const char *message = trap->message;
   fflush(stdout);
-  if (code == PETSC_ERR_USER_INPUT) {
+  if (code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_FILE_WRITE) {
     fprintf(stderr, "%s\n", message);
   } else if (trap->from_options) {
     fprintf(stderr, "PETSc refuses an option: %s\n", message);
@@ -71,20 +58,26 @@ static void print_error(const SwErrorTrap *trap, PetscErrorCode code) {
   }
 }
 
-int sw_finish_petsc(SwErrorTrap *trap, PetscErrorCode code, int status) {
-  if (code) status = status_of(trap, code);
-  if (trap->comm == MPI_COMM_NULL) {
-    // PETSc has printed any error by itself.
-    if (!PetscInitializeCalled) return SW_EXIT_BAD_INPUT;
-    if (code) MPI_Abort(MPI_COMM_WORLD, status);
-    return PetscFinalize() ? SW_EXIT_FAILED : status;
-  }
-  const bool alone = code && !all_ranks_arrive(trap->comm);
-  if (code && (alone || PetscGlobalRank == 0)) print_error(trap, code);
+static void report(const SwErrorTrap *trap, PetscErrorCode code) {
+  const int status = status_of(trap, code);
+  const bool alone = !all_ranks_arrive(trap->comm, status == SW_EXIT_BAD_INPUT ? 10 : 1);
+  if (alone || PetscGlobalRank == 0) print_error(trap, code);
   if (alone) MPI_Abort(MPI_COMM_WORLD, status);
   // mpirun ends the other ranks as soon as one exits with an error, so none may leave before rank 0 has spoken.
-  fflush(NULL);
-  if (code) MPI_Barrier(trap->comm);
+  MPI_Barrier(trap->comm);
+}
+
+int sw_finish_petsc(SwErrorTrap *trap, PetscErrorCode code, int status) {
+  int has_mpi;
+  MPI_Initialized(&has_mpi);
+  if (code) (has_mpi ? report : print_error)(trap, code);
+  if (code) status = status_of(trap, code);
+  if (trap->comm == MPI_COMM_WORLD) { // PETSc did not start
+    if (has_mpi) MPI_Finalize();
+    return status;
+  }
   MPI_Comm_free(&trap->comm);
-  return PetscPopErrorHandler() || PetscFinalize() ? SW_EXIT_FAILED : status;
+  const PetscErrorCode closing = PetscFinalize();
+  if (closing && !code) print_error(trap, closing);
+  return closing && !status ? SW_EXIT_FAILED : status;
 }

@@ -27,17 +27,19 @@ const char *const sw_common_options[] = {
 // Options of PETSc's that lie as near to a common one as a misspelling would.
 static const char *const rare_options[] = {
     "-ts_irk_type", "-ts_dirk_type", "-ts_mprk_type", "-ts_adapt_view", "-ksp_divtol", "-snes_divtol", "-snes_trtol",
-    "-ksp_min_it", "-pc_view", "-npc_type", NULL};
+    "-ksp_min_it", "-pc_view", "-npc_type", "-is_view", NULL};
 
 // An option starts with one of these words, followed by an underscore or by nothing.
 static const char *const solver_prefixes[] = {
     "ts", "stage", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat", "matptap",
-    "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build", NULL};
+    "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build", "fas", "all",
+    "matstash", "vecstash", "splitreduction", "lg", "ao", NULL};
 static const char *const startup_prefixes[] = {
     "help", "options", "prefix", "skip", "log", "info", "history", "malloc", "memory", "objects", "mpi", "mpidump",
     "on", "start", "stop_for", "debugger", "debug", "no_signal", "fp", "dll", "display", "nox", "x", "petsc", "omp",
     "blas", "get_total", "citations", "process", "check_pointer", "checkstack", "checkfunctionlist", "error_output",
-    "trace_errors", "use_gpu", "device", "python", "shared", "not_shared", "tmp", NULL};
+    "trace_errors", "use_gpu", "device", "python", "shared", "not_shared", "tmp", "stack", "popen",
+    "viewfromoptions", NULL};
 // clang-format on
 
 bool sw_is_option_name(const char *word) {
