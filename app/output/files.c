@@ -1,0 +1,89 @@
+#include "app/output/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <unistd.h>
+
+SwPath sw_path(const char *folder, const char *name) {
+  SwPath path;
+  const size_t length = strlen(folder);
+  snprintf(path.text, sizeof path.text, "%s%s%s", folder, length && folder[length - 1] == '/' ? "" : "/", name);
+  return path;
+}
+
+SwPath sw_draft_path(const char *path) {
+  SwPath draft;
+  snprintf(draft.text, sizeof draft.text, "%s" SW_DRAFT_SUFFIX, path);
+  return draft;
+}
+
+bool sw_file_exists(const char *path) { return !access(path, F_OK); }
+
+PetscErrorCode sw_cannot_write(const char *path, const char *reason) {
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write '%s': %s", path, reason ? reason : strerror(errno));
+}
+
+PetscErrorCode sw_file_sync(const char *path) {
+  const int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return errno == ENOENT ? PETSC_SUCCESS : sw_cannot_write(path, NULL);
+  const int error = fsync(file) ? errno : 0;
+  close(file);
+  // Some file systems cannot sync a folder.
+  return error && error != EINVAL && error != ENOTSUP ? sw_cannot_write(path, strerror(error)) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_file_publish(const char *path, bool durable) {
+  SwPath draft = sw_draft_path(path);
+  if (durable) PetscCall(sw_file_sync(draft.text));
+  if (rename(draft.text, path)) return sw_cannot_write(path, NULL);
+  return durable ? sw_file_sync(dirname(draft.text)) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_file_remove(const char *path) {
+  return unlink(path) && errno != ENOENT ? sw_cannot_write(path, NULL) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_draft_open(const char *path, FILE **stream) {
+  const SwPath draft = sw_draft_path(path);
+  unlink(draft.text); // it may be a link to a file that is not ours
+  *stream = fopen(draft.text, "wxe");
+  return *stream ? PETSC_SUCCESS : sw_cannot_write(path, NULL);
+}
+
+PetscErrorCode sw_draft_close(const char *path, bool durable, FILE **stream) {
+  const bool failed = ferror(*stream), unclosed = fclose(*stream);
+  const int error = errno;
+  *stream = NULL;
+  if (!failed && !unclosed) return sw_file_publish(path, durable);
+  unlink(sw_draft_path(path).text);
+  return sw_cannot_write(path, strerror(error));
+}
+
+PetscErrorCode sw_file_write_text(const char *path, const char *text, bool durable) {
+  FILE *stream;
+  PetscCall(sw_draft_open(path, &stream));
+  fputs(text, stream);
+  return sw_draft_close(path, durable, &stream);
+}
+
+PetscErrorCode sw_file_copy(const char *from, const char *to) {
+  char buffer[BUFSIZ];
+  FILE *target, *source = fopen(from, "re");
+  PetscCheck(source, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "cannot read '%s': %s", from, strerror(errno));
+  PetscCall(sw_draft_open(to, &target));
+  for (size_t count; (count = fread(buffer, 1, sizeof buffer, source));) fwrite(buffer, 1, count, target);
+  const bool failed = ferror(source);
+  fclose(source);
+  PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s'", from);
+  return sw_draft_close(to, true, &target);
+}
+
+SwNumberText sw_number_text(double value) {
+  SwNumberText result;
+  for (int digits = 15; digits <= 17; digits++) {
+    snprintf(result.text, sizeof result.text, "%.*g", digits, value);
+    if (strtod(result.text, NULL) == value) break;
+  }
+  return result;
+}

@@ -1,0 +1,223 @@
+#include "app/output/results.h"
+
+#include "app/cli/report.h"
+#include "app/output/snapshot.h"
+#include "app/output/xdmf.h"
+#include "app/run/clock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool has_grid(const SwResults *results) { return results->setup->system->dm != NULL; }
+
+static SwPath path_of(const SwResults *results, const char *name) { return sw_path(results->folder->path, name); }
+
+static SwPath snapshot_path(const SwResults *results, PetscInt64 number) {
+  char name[64];
+  snprintf(name, sizeof name, SW_SNAPSHOT_NAME, (long long)number);
+  return path_of(results, name);
+}
+
+PetscErrorCode sw_results_check_case(const SwSetup *setup) {
+  const SwCase *settings = setup->settings;
+  const SwPlace place = settings->model.text ? settings->model.place : settings->equations.place;
+  for (int i = 0; i < setup->field_count; i++) {
+    const char *name = setup->field_names[i];
+    const bool is_axis = !name[1] && *name >= 'x' && *name < 'x' + settings->grid.dimension;
+    if (is_axis || (!settings->grid.dimension && !strcmp(name, "time")))
+      return sw_refuse(place, "the output files need the name '%s' for a coordinate. Rename the field.", name);
+    if (!*name || !strcmp(name, ".") || strpbrk(name, "/\\:|"))
+      return sw_refuse(place, "a field cannot be stored as '%s'. Name it with letters, digits and _.", name);
+  }
+  const SwCaseOutput *output = &settings->output;
+  if (output->time_count &&
+      (output->times[0] < settings->time.start || output->times[output->time_count - 1] > settings->time.end))
+    sw_warn("output times outside the run, which goes from %g to %g, are left out.", settings->time.start,
+            settings->time.end);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode make_room(SwResults *results, PetscInt64 count) {
+  if (count <= results->room) return PETSC_SUCCESS;
+  results->room = 2 * count;
+  return PetscRealloc((size_t)results->room * sizeof *results->times, &results->times);
+}
+
+PetscErrorCode sw_results_archive(SwResults *results, SwArchive *archive) {
+  PetscCall(archive->integers(archive, "output_count", 1, &results->count));
+  PetscCall(archive->integers(archive, "output_steps_bytes", 1, &results->steps.length));
+  PetscCall(archive->integers(archive, "output_diagnostics_bytes", 1, &results->diagnostics_log.length));
+  PetscCall(archive->reals(archive, "output_last_time", 1, &results->last_time));
+  PetscCall(archive->reals(archive, "output_seconds", 1, &results->seconds));
+  if (!has_grid(results)) return PETSC_SUCCESS;
+  PetscCall(make_room(results, results->count));
+  return archive->reals(archive, "output_times", (PetscInt)results->count, results->times);
+}
+
+static PetscErrorCode append_text(SwLogFile *log, const char *text) { return sw_log_append(log, text, strlen(text)); }
+
+static PetscErrorCode open_table(const SwResults *results, const char *name, SwLogFile *log) {
+  const PetscInt64 expected = log->length;
+  PetscCall(sw_log_open(path_of(results, name).text, expected, log));
+  if (log->length < expected)
+    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", log->path.text);
+  return PETSC_SUCCESS;
+}
+
+// Quoted as RFC 4180 has it, if need be.
+static PetscErrorCode append_heading(SwLogFile *log, const char *name) {
+  const char *quote = strpbrk(name, ",\"\r\n") ? "\"" : "";
+  PetscCall(append_text(log, ","));
+  PetscCall(append_text(log, quote));
+  for (; *name; name++) PetscCall(*name == '"' ? append_text(log, "\"\"") : sw_log_append(log, name, 1));
+  return append_text(log, quote);
+}
+
+static PetscErrorCode open_tables(SwResults *results) {
+  const int diagnostics = sw_setup_diagnostic_count(results->setup);
+  SwLogFile *log = &results->diagnostics_log;
+  PetscCall(open_table(results, SW_STEPS_NAME, &results->steps));
+  if (!results->steps.length) PetscCall(append_text(&results->steps, "step,time,dt\n"));
+  if (!diagnostics) return PETSC_SUCCESS;
+  PetscCall(open_table(results, SW_DIAGNOSTICS_NAME, log));
+  if (log->length) return PETSC_SUCCESS;
+  PetscCall(append_text(log, "time"));
+  for (int i = 0; i < diagnostics; i++) PetscCall(append_heading(log, sw_setup_diagnostic_name(results->setup, i)));
+  return append_text(log, "\n");
+}
+
+// The index shrinks before the files do, so that it never lists what is not there.
+static PetscErrorCode open_snapshots(SwResults *results) {
+  const SwPath folder = path_of(results, "snapshots");
+  if (mkdir(folder.text, 0777) && errno != EEXIST) return sw_cannot_write(folder.text, NULL);
+  for (PetscInt64 i = 0; i < results->count; i++)
+    if (!sw_file_exists(snapshot_path(results, i).text)) results->times[i] = NAN;
+  results->indexed = results->synced = results->count;
+  return sw_xdmf_write_series(path_of(results, SW_INDEX_NAME).text, results->setup->system, results->count,
+                              results->times);
+}
+
+static PetscErrorCode open_trajectory(SwResults *results) {
+  PetscCall(sw_trajectory_open(results->folder->path, results->setup->system, results->count, &results->trajectory));
+  if (results->trajectory.rows < results->count)
+    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", results->trajectory.path.text);
+  results->count = results->trajectory.rows;
+  return sw_xdmf_write_trajectory(path_of(results, SW_INDEX_NAME).text, results->setup->system,
+                                  sw_trajectory_rows_published(&results->trajectory));
+}
+
+PetscErrorCode sw_results_open(SwResults *results) {
+  if (!results->count) results->last_time = -INFINITY;
+  PetscCall(PetscMalloc1(sw_setup_diagnostic_count(results->setup), &results->diagnostics));
+  if (results->folder->writes) {
+    PetscCall(has_grid(results) ? open_snapshots(results) : open_trajectory(results));
+    PetscCall(sw_folder_trim(results->folder, results->count));
+    PetscCall(open_tables(results));
+  }
+  PetscCallMPI(MPI_Barrier(results->folder->comm));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length) {
+  if (!results->folder->writes) return PETSC_SUCCESS;
+  const double began = sw_clock();
+  char row[96];
+  const int size = snprintf(row, sizeof row, "%lld,%.17g,%.17g\n", (long long)step, time, length);
+  PetscCall(sw_log_append(&results->steps, row, (size_t)size));
+  results->seconds += sw_clock() - began;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
+  enum { NUMBER_SIZE = 32 };
+  const int count = sw_setup_diagnostic_count(results->setup);
+  if (!count) return PETSC_SUCCESS;
+  PetscCall(sw_setup_diagnostics(results->setup, time, state, results->diagnostics));
+  if (!results->folder->writes) return PETSC_SUCCESS;
+  char *row;
+  PetscCall(PetscMalloc1((count + 1) * NUMBER_SIZE, &row));
+  int size = snprintf(row, NUMBER_SIZE, "%s", sw_number_text(time).text);
+  for (int i = 0; i < count; i++) size += snprintf(row + size, NUMBER_SIZE, ",%.17g", results->diagnostics[i]);
+  row[size++] = '\n';
+  PetscCall(sw_log_append(&results->diagnostics_log, row, (size_t)size));
+  return PetscFree(row);
+}
+
+PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {
+  if (time <= results->last_time) return PETSC_SUCCESS;
+  const double began = sw_clock();
+  if (has_grid(results)) {
+    PetscCall(
+        sw_snapshot_write(results->setup->system, snapshot_path(results, results->count).text, time, step, state));
+    PetscCall(make_room(results, results->count + 1));
+    results->times[results->count] = time;
+  } else if (results->folder->writes) PetscCall(sw_trajectory_append(&results->trajectory, time, state));
+  results->count++;
+  results->last_time = time;
+  PetscCall(add_diagnostics(results, time, state));
+  results->seconds += sw_clock() - began;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode update_index(SwResults *results, bool final) {
+  const SwPath index = path_of(results, SW_INDEX_NAME);
+  const SwSystem *system = results->setup->system;
+  results->indexed = results->count;
+  if (has_grid(results)) return sw_xdmf_write_series(index.text, system, results->count, results->times);
+  PetscCall(sw_trajectory_publish(&results->trajectory, final));
+  return sw_xdmf_write_trajectory(index.text, system, results->count);
+}
+
+PetscErrorCode sw_results_refresh(SwResults *results, double now) {
+  // The index takes ever longer to write, so the pause grows with it, and it costs 1/40 of the run at most.
+  const double pause_factor = 40, least_pause = 0.2;
+  if (!results->folder->writes || now < results->next_refresh) return PETSC_SUCCESS;
+  const double began = sw_clock();
+  PetscCall(sw_log_flush(&results->steps));
+  PetscCall(sw_log_flush(&results->diagnostics_log));
+  if (results->indexed != results->count) PetscCall(update_index(results, false));
+  const double cost = sw_clock() - began;
+  results->seconds += cost;
+  results->next_refresh = began + fmax(pause_factor * cost, least_pause);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode sync_snapshots(SwResults *results) {
+  enum { MANY = 64 }; // beyond which one sync of the whole file system is quicker
+  const SwPath folder = path_of(results, "snapshots");
+  const int handle = results->count - results->synced > MANY ? open(folder.text, O_RDONLY | O_CLOEXEC) : -1;
+  if (handle >= 0) {
+    if (!syncfs(handle)) results->synced = results->count;
+    close(handle);
+  }
+  for (; results->synced < results->count; results->synced++)
+    PetscCall(sw_file_sync(snapshot_path(results, results->synced).text));
+  return sw_file_sync(folder.text);
+}
+
+PetscErrorCode sw_results_sync(SwResults *results) {
+  if (!results->folder->writes) return PETSC_SUCCESS;
+  PetscCall(sw_file_sync(path_of(results, SW_CASE_NAME).text));
+  PetscCall(sw_log_sync(&results->steps));
+  PetscCall(sw_log_sync(&results->diagnostics_log));
+  return has_grid(results) ? sync_snapshots(results) : sw_log_sync(&results->trajectory.journal);
+}
+
+PetscErrorCode sw_results_close(SwResults *results) {
+  if (!results->steps.buffer) return PETSC_SUCCESS;
+  const double began = sw_clock();
+  PetscCall(update_index(results, true));
+  if (!has_grid(results)) PetscCall(sw_trajectory_close(&results->trajectory));
+  PetscCall(sw_log_close(&results->steps));
+  PetscCall(sw_log_close(&results->diagnostics_log));
+  results->seconds += sw_clock() - began;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_results_free(SwResults *results) {
+  PetscCall(PetscFree(results->diagnostics));
+  return PetscFree(results->times);
+}

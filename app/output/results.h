@@ -1,0 +1,45 @@
+// What a run writes as it goes: snapshots or the trajectory, run.xmf and the CSV files. Functions are collective unless
+// they say otherwise.
+#pragma once
+#include "app/case/setup.h"
+#include "app/output/folder.h"
+#include "app/output/trajectory.h"
+#include "schemes/archive.h"
+
+// Start with {.folder, .setup}, restore it from a checkpoint if there is one, and open it.
+typedef struct {
+  const SwFolder *folder;
+  const SwSetup *setup;
+  double seconds; // spent on writing
+
+  PetscInt64 count; // of snapshots, or of the trajectory's rows
+  double last_time; // of the newest
+  double *times;    // of all snapshots; NaN for one that the user has removed
+  PetscInt64 room, synced, indexed;
+  double next_refresh; // by sw_clock
+  double *diagnostics;
+  SwLogFile steps, diagnostics_log;
+  SwTrajectory trajectory;
+} SwResults;
+
+// Refuses names that the files need for themselves, and warns of output times outside the run. Not collective.
+PetscErrorCode sw_results_check_case(const SwSetup *setup);
+
+// How far the files have come.
+PetscErrorCode sw_results_archive(SwResults *results, SwArchive *archive);
+// Cuts the files back to that point, and goes on from there.
+PetscErrorCode sw_results_open(SwResults *results);
+
+// Not collective.
+PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length);
+// Writes the state and its diagnostics, unless the newest output is of that time.
+PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state);
+// Brings run.xmf and the buffered files up to date, if that is due. `now` is by sw_clock. Not collective.
+PetscErrorCode sw_results_refresh(SwResults *results, double now);
+// Waits until all that has been added is on disk, as it must be before a checkpoint counts on it. Not collective.
+PetscErrorCode sw_results_sync(SwResults *results);
+
+// Completes the files. Not collective.
+PetscErrorCode sw_results_close(SwResults *results);
+// Not collective.
+PetscErrorCode sw_results_free(SwResults *results);

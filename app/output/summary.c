@@ -1,0 +1,61 @@
+#include "app/output/summary.h"
+
+#include "app/output/folder.h"
+#include "app/version.h"
+
+#include <fcntl.h>
+#include <jansson.h>
+#include <unistd.h>
+
+// JSON has no infinities and only UTF-8, so what jansson declines becomes null.
+static void put(json_t *object, const char *key, json_t *value) {
+  json_object_set_new(object, key, value ? value : json_null());
+}
+
+static json_t *as_json(const SwSummary *summary) {
+  const SwWork *work = &summary->work;
+  json_t *object = json_object();
+  put(object, "format_version", json_integer(SW_SUMMARY_FORMAT));
+  put(object, "version", json_string(sw_version()));
+  put(object, "status", json_string(summary->status));
+  put(object, "reason", json_string(summary->reason));
+  if (summary->message) put(object, "message", json_string(summary->message));
+  put(object, "scheme", json_string(summary->scheme));
+  put(object, "time", json_real(summary->time));
+  put(object, "end", json_real(summary->end));
+  if (summary->has_error) put(object, "error", json_real(summary->error));
+  put(object, "steps", json_integer(work->steps));
+  put(object, "rejected", json_integer(work->rejected));
+  put(object, "rhs_evaluations", json_integer(work->rhs_evaluations));
+  put(object, "nonlinear_iterations", json_integer(work->nonlinear_iterations));
+  put(object, "linear_iterations", json_integer(work->linear_iterations));
+  put(object, "jacobians", json_integer(work->jacobians));
+  put(object, "factorisations", json_integer(work->factorisations));
+  put(object, "ranks", json_integer(summary->ranks));
+  put(object, "solve_seconds", json_real(work->solve_seconds));
+  put(object, "compile_seconds", json_real(summary->compile_seconds));
+  put(object, "output_seconds", json_real(summary->output_seconds));
+  put(object, "checkpoint_seconds", json_real(summary->checkpoint_seconds));
+  put(object, "wall_seconds", json_real(summary->wall_seconds));
+  return object;
+}
+
+static bool overwrite(const char *path, const char *text) {
+  const ssize_t size = (ssize_t)strlen(text);
+  const int file = open(path, O_WRONLY | O_CLOEXEC);
+  if (file < 0) return false;
+  const bool written = write(file, text, (size_t)size) == size && !ftruncate(file, size);
+  return !close(file) && written;
+}
+
+PetscErrorCode sw_summary_write(const char *folder, const SwSummary *summary) {
+  char text[4096]; // one block of a file system
+  const SwPath path = sw_path(folder, SW_SUMMARY_NAME);
+  json_t *object = as_json(summary);
+  const size_t size = json_dumpb(object, text, sizeof text - 2, JSON_INDENT(2));
+  json_decref(object);
+  PetscCheck(size && size <= sizeof text - 2, PETSC_COMM_SELF, PETSC_ERR_PLIB, "the summary cannot be put as JSON");
+  memcpy(text + size, "\n", 2);
+  const PetscErrorCode code = sw_file_write_text(path.text, text, false);
+  return code && overwrite(path.text, text) ? PETSC_SUCCESS : code;
+}

@@ -1,0 +1,21 @@
+// summary.json: how a run stands, for scripts to read.
+#pragma once
+#include "app/run/simulation.h"
+
+#define SW_SUMMARY_FORMAT 1
+
+typedef struct {
+  const char *status;  // running, finished, stopped or failed
+  const char *reason;  // one word for what ended the run, or NULL
+  const char *message; // why it failed, or NULL
+  const char *scheme;
+  double time, end;
+  SwWork work;
+  int ranks;
+  bool has_error;
+  double error;
+  double output_seconds, checkpoint_seconds, compile_seconds, wall_seconds;
+} SwSummary;
+
+// On a disk too full for a new file, it writes over the old one. Not collective.
+PetscErrorCode sw_summary_write(const char *folder, const SwSummary *summary);

@@ -1,0 +1,146 @@
+#include "app/output/trajectory.h"
+
+#include "app/output/hdf5_reader.h"
+#include "app/output/hdf5_writer.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BATCH_SIZE = 1 << 18 }; // numbers that are in memory at once
+
+// A dataset's entries within a row of the journal.
+typedef struct {
+  const char *name;
+  size_t offset, stride, count;
+} Column;
+
+static size_t row_size(const SwTrajectory *trajectory) { return 1 + (size_t)trajectory->system->size; }
+
+// Column 0 is the time, and the fields follow.
+static Column column_of(const SwSystem *system, int index) {
+  if (index == 0) return (Column){.name = "time", .count = 1};
+  return (Column){system->fields[index - 1], (size_t)index, (size_t)system->field_count, (size_t)system->members};
+}
+
+// Some rows in both layouts, on their way between the journal and the datasets.
+typedef struct {
+  size_t capacity, first, count;
+  double *rows, *column;
+} Batch;
+
+static PetscErrorCode create_batch(const SwTrajectory *trajectory, Batch *batch) {
+  *batch = (Batch){.capacity = PetscMax(1, BATCH_SIZE / row_size(trajectory))};
+  return PetscMalloc2(batch->capacity * row_size(trajectory), &batch->rows,
+                      batch->capacity * (size_t)trajectory->system->members, &batch->column);
+}
+
+static bool next_batch(Batch *batch, size_t rows) {
+  batch->first += batch->count;
+  batch->count = PetscMin(batch->capacity, rows - batch->first);
+  return batch->count > 0;
+}
+
+static SwBlock block_of(Column column, size_t rows, const Batch *batch) {
+  return (SwBlock){column.count > 1 ? 2 : 1, {rows, column.count}, {batch->first, 0}, {batch->count, column.count}};
+}
+
+static void transpose(Batch *batch, size_t width, Column column, bool to_rows) {
+  for (size_t i = 0; i < batch->count; i++)
+    for (size_t k = 0; k < column.count; k++) {
+      double *in_row = &batch->rows[i * width + column.offset + k * column.stride];
+      double *in_column = &batch->column[i * column.count + k];
+      if (to_rows) *in_row = *in_column;
+      else *in_column = *in_row;
+    }
+}
+
+// Refills the empty journal from trajectory.h5, as far as that can be read.
+static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
+  const char *reason;
+  const hid_t file = sw_hdf5_open(trajectory->path.text, &reason);
+  if (file < 0) return PETSC_SUCCESS;
+  const size_t present = sw_hdf5_describe(file, "time").shape[0], width = row_size(trajectory);
+  Batch batch;
+  PetscCall(create_batch(trajectory, &batch));
+  for (bool read = true; read && next_batch(&batch, PetscMin(rows, present));) {
+    for (int index = 0; read && index <= trajectory->system->field_count; index++) {
+      const Column column = column_of(trajectory->system, index);
+      const SwBlock block = block_of(column, present, &batch);
+      read = sw_hdf5_read(file, column.name, H5T_NATIVE_DOUBLE, &block, batch.column);
+      transpose(&batch, width, column, true);
+    }
+    if (read) PetscCall(sw_log_append(&trajectory->journal, batch.rows, batch.count * width * sizeof(double)));
+  }
+  H5Fclose(file);
+  return PetscFree2(batch.rows, batch.column);
+}
+
+PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, PetscInt64 rows,
+                                  SwTrajectory *trajectory) {
+  *trajectory = (SwTrajectory){.system = system, .path = sw_path(folder, SW_TRAJECTORY_NAME)};
+  const SwPath journal = sw_path(folder, SW_JOURNAL_NAME);
+  const PetscInt64 row_bytes = (PetscInt64)(row_size(trajectory) * sizeof(double));
+  struct stat status;
+  const bool whole = !stat(journal.text, &status) && status.st_size >= rows * row_bytes;
+  PetscCall(sw_log_open(journal.text, whole ? rows * row_bytes : 0, &trajectory->journal));
+  if (!whole && rows > 0) PetscCall(recover_journal(trajectory, (size_t)rows));
+  trajectory->rows = trajectory->journal.length / row_bytes;
+  return PetscMalloc1(row_size(trajectory), &trajectory->row);
+}
+
+PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec state) {
+  const double *entries;
+  trajectory->row[0] = time;
+  PetscCall(VecGetArrayRead(state, &entries));
+  memcpy(trajectory->row + 1, entries, (row_size(trajectory) - 1) * sizeof *entries);
+  PetscCall(VecRestoreArrayRead(state, &entries));
+  trajectory->rows++;
+  return sw_log_append(&trajectory->journal, trajectory->row, row_size(trajectory) * sizeof(double));
+}
+
+PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable) {
+  const int columns = 1 + trajectory->system->field_count;
+  const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
+  SwHdf5Writer writer;
+  Batch batch;
+  hid_t *datasets;
+  PetscCall(sw_log_flush(&trajectory->journal));
+  PetscCall(create_batch(trajectory, &batch));
+  PetscCall(PetscMalloc1(columns, &datasets));
+  PetscCall(sw_hdf5_create(PETSC_COMM_SELF, trajectory->path.text, SW_TRAJECTORY_FORMAT, &writer));
+  for (int index = 0; index < columns; index++) {
+    const Column column = column_of(trajectory->system, index);
+    const SwBlock block = block_of(column, rows, &batch);
+    PetscCall(sw_hdf5_add_dataset(&writer, column.name, H5T_NATIVE_DOUBLE, &block, &datasets[index]));
+  }
+  while (next_batch(&batch, rows)) {
+    const size_t size = batch.count * row_bytes;
+    PetscCheck(pread(trajectory->journal.file, batch.rows, size, (off_t)(batch.first * row_bytes)) == (ssize_t)size,
+               PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s' back", trajectory->journal.path.text);
+    for (int index = 0; index < columns; index++) {
+      const Column column = column_of(trajectory->system, index);
+      const SwBlock block = block_of(column, rows, &batch);
+      transpose(&batch, width, column, false);
+      PetscCall(sw_hdf5_fill(&writer, datasets[index], H5T_NATIVE_DOUBLE, &block, batch.column));
+    }
+  }
+  for (int index = 0; index < columns; index++) PetscCall(sw_hdf5_close_dataset(&writer, datasets[index]));
+  PetscCall(PetscFree(datasets));
+  PetscCall(PetscFree2(batch.rows, batch.column));
+  return sw_hdf5_finish(&writer, durable);
+}
+
+PetscInt64 sw_trajectory_rows_published(const SwTrajectory *trajectory) {
+  const char *reason;
+  const hid_t file = sw_hdf5_open(trajectory->path.text, &reason);
+  if (file < 0) return 0;
+  const PetscInt64 rows = (PetscInt64)sw_hdf5_describe(file, "time").shape[0];
+  H5Fclose(file);
+  return PetscMin(rows, trajectory->rows);
+}
+
+PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory) {
+  PetscCall(PetscFree(trajectory->row));
+  PetscCall(sw_log_close(&trajectory->journal));
+  return sw_file_remove(trajectory->journal.path.text);
+}

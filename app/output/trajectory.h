@@ -1,0 +1,28 @@
+// The states of an ODE system over time. A dataset that grows does not survive a kill, so rows are appended to a plain
+// journal, from which trajectory.h5 is made anew from time to time. For rank 0 alone.
+#pragma once
+#include "app/output/log_file.h"
+#include "physics/system.h"
+
+#define SW_TRAJECTORY_FORMAT 1
+#define SW_TRAJECTORY_NAME "trajectory.h5"
+#define SW_JOURNAL_NAME "trajectory.journal"
+
+typedef struct {
+  const SwSystem *system;
+  SwPath path;
+  SwLogFile journal; // rows of doubles: the time, then the state
+  double *row;
+  PetscInt64 rows;
+} SwTrajectory;
+
+// Goes on after the first `rows` rows, or as many as are left in the journal or, without one, in trajectory.h5.
+PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, PetscInt64 rows,
+                                  SwTrajectory *trajectory);
+PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec state);
+// Brings trajectory.h5 up to date.
+PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable);
+// How many of the rows trajectory.h5 holds at present.
+PetscInt64 sw_trajectory_rows_published(const SwTrajectory *trajectory);
+// Removes the journal, so trajectory.h5 must be up to date and on disk.
+PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory);

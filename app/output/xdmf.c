@@ -1,0 +1,104 @@
+// Every mesh is three-dimensional, padded with axes of one point, since ParaView lays a 2-D mesh in the y–z plane.
+#include "app/output/xdmf.h"
+
+#include "app/output/files.h"
+#include "app/output/snapshot.h"
+#include "app/output/trajectory.h"
+
+#include <math.h>
+
+#define REALS "NumberType=\"Float\" Precision=\"8\""
+
+static const char opening[] = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n",
+                  closing[] = "</Domain>\n</Xdmf>\n";
+
+static void put_escaped(FILE *stream, const char *text) {
+  for (; *text; text++)
+    if (strchr("<>&\"", *text)) fprintf(stream, "&#%d;", *text);
+    else fputc(*text, stream);
+}
+
+static void put_attribute(FILE *stream, const char *name, const char *shape, const char *file) {
+  fputs("  <Attribute Name=\"", stream);
+  put_escaped(stream, name);
+  fprintf(stream, "\" Center=\"Node\"><DataItem Dimensions=\"%s\" " REALS " Format=\"HDF\">./%s:/", shape, file);
+  put_escaped(stream, name);
+  fputs("</DataItem></Attribute>\n", stream);
+}
+
+typedef struct {
+  char shape[72], elements[640];
+} Mesh;
+
+static Mesh describe_mesh(const SwSetting *setting) {
+  const SwGrid *grid = &setting->grid;
+  SwNumberText origin[3], spacing[3];
+  Mesh mesh;
+  for (int axis = 0; axis < 3; axis++) {
+    origin[axis] = sw_number_text(axis < grid->dimension ? sw_coordinate(setting, axis, 0) : 0);
+    spacing[axis] = sw_number_text(setting->spacing[axis < grid->dimension ? axis : 0]);
+  }
+  snprintf(mesh.shape, sizeof mesh.shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
+  snprintf(mesh.elements, sizeof mesh.elements,
+           "  <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"%s\"/>\n"
+           "  <Geometry GeometryType=\"ORIGIN_DXDYDZ\">\n"
+           "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
+           "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
+           "  </Geometry>\n",
+           mesh.shape, origin[2].text, origin[1].text, origin[0].text, spacing[2].text, spacing[1].text,
+           spacing[0].text);
+  return mesh;
+}
+
+PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, PetscInt64 count, const double *times) {
+  while (count > 0 && isnan(times[count - 1])) count--;
+  if (!count) return sw_file_remove(path);
+  const Mesh mesh = describe_mesh(&system->setting);
+  const char *const *derived = sw_system_derived_fields(system);
+  FILE *stream;
+  PetscCall(sw_draft_open(path, &stream));
+  fprintf(stream, "%s<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", opening);
+  for (long long i = 0; i < count; i++) {
+    if (isnan(times[i])) continue;
+    char file[64];
+    snprintf(file, sizeof file, SW_SNAPSHOT_NAME, i);
+    fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n%s",
+            sw_number_text(times[i]).text, mesh.elements);
+    for (int field = 0; field < system->field_count; field++)
+      put_attribute(stream, system->fields[field], mesh.shape, file);
+    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], mesh.shape, file);
+    fputs("</Grid>\n", stream);
+  }
+  fprintf(stream, "</Grid>\n%s", closing);
+  return sw_draft_close(path, false, &stream);
+}
+
+// Several members lie side by side along x, and time then runs along y, since that is how the datasets are ordered.
+PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, PetscInt64 rows) {
+  if (!rows) return sw_file_remove(path);
+  static const char zero[] = "    <DataItem Dimensions=\"1\" " REALS " Format=\"XML\">0</DataItem>\n";
+  const bool several = system->members > 1;
+  char shape[64];
+  FILE *stream;
+  if (several) snprintf(shape, sizeof shape, "%lld %d", (long long)rows, system->members);
+  else snprintf(shape, sizeof shape, "%lld", (long long)rows);
+  PetscCall(sw_draft_open(path, &stream));
+  fprintf(stream,
+          "%s<Grid Name=\"trajectory\" GridType=\"Uniform\">\n"
+          "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"1 %s%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
+          opening, several ? "" : "1 ", shape);
+  if (several) {
+    fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", system->members);
+    for (int member = 0; member < system->members; member++) fprintf(stream, "%s%d", member ? " " : "", member);
+    fputs("</DataItem>\n", stream);
+  }
+  fprintf(stream,
+          "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./" SW_TRAJECTORY_NAME ":/time</DataItem>\n"
+          "%s%s  </Geometry>\n",
+          (long long)rows, zero, several ? "" : zero);
+  if (!several) put_attribute(stream, "time", shape, SW_TRAJECTORY_NAME);
+  for (int field = 0; field < system->field_count; field++)
+    put_attribute(stream, system->fields[field], shape, SW_TRAJECTORY_NAME);
+  fprintf(stream, "</Grid>\n%s", closing);
+  return sw_draft_close(path, false, &stream);
+}

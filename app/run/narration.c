@@ -1,0 +1,92 @@
+#include "app/run/narration.h"
+
+#include "app/output/folder.h"
+#include "app/run/progress.h"
+#include "app/version.h"
+#include "physics/system.h"
+#include "schemes/stepwell.h"
+
+static const char *plural(long long count) { return count == 1 ? "" : "s"; }
+
+static void print_problem(const SwSetup *setup) {
+  enum { MOST_NAMES = 6 };
+  const SwSystem *system = setup->system;
+  const SwGrid *grid = &system->setting.grid;
+  printf("problem  %s for ", setup->settings->model.text ? system->model->name : "equations");
+  if (system->field_count > MOST_NAMES) printf("%d %s", system->field_count, grid->dimension ? "fields" : "variables");
+  else
+    for (int i = 0; i < system->field_count; i++) printf("%s%s", i ? ", " : "", system->fields[i]);
+  for (int axis = 0; axis < grid->dimension; axis++) printf("%s%lld", axis ? " x " : " on ", grid->points[axis]);
+  if (grid->dimension) printf(" points");
+  if (system->model->stencil) printf(", order %d in space", grid->order);
+  printf("\n");
+}
+
+static void print_stepping(const SwCaseTime *time, const SwSimulation *simulation) {
+  const SwScheme *scheme = sw_ts_scheme(sw_simulation_ts(simulation));
+  if (scheme) printf("scheme   %s (%s, order %d)", scheme->name, sw_family_name(scheme->family), scheme->order);
+  else printf("scheme   PETSc's %s", sw_simulation_scheme_name(simulation));
+  if (!time->adaptive) printf(", fixed step %g\n", time->step);
+  else if (sw_simulation_follows_rule(simulation)) printf(", steps by rule\n");
+  else if (time->field_atol.count) printf(", rtol %g, atol by field\n", time->rtol);
+  else if (time->rtol == time->atol) printf(", tolerance %g\n", time->rtol);
+  else printf(", rtol %g, atol %g\n", time->rtol, time->atol);
+}
+
+void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, const char *folder) {
+  const SwCaseTime *time = &setup->settings->time;
+  const long long steps = sw_simulation_steps(simulation);
+  PetscMPIInt ranks;
+  MPI_Comm_size(setup->system->comm, &ranks);
+  printf("stepwell %s: %s on %d rank%s\n", sw_version(), setup->settings->path, ranks, plural(ranks));
+  print_problem(setup);
+  print_stepping(time, simulation);
+  printf("time     %g to %g", sw_simulation_time(simulation), time->end);
+  if (steps) printf(", resumed after %lld step%s", steps, plural(steps));
+  printf("\noutput   %s\n", folder);
+  fflush(stdout);
+}
+
+static void print_work(const SwSummary *summary) {
+  const SwWork *work = &summary->work;
+  printf("work     %lld step%s, %lld rejected, %lld evaluation%s", (long long)work->steps, plural(work->steps),
+         (long long)work->rejected, (long long)work->rhs_evaluations, plural(work->rhs_evaluations));
+  const struct {
+    long long count;
+    const char *noun;
+  } others[] = {{work->nonlinear_iterations, "nonlinear iteration"},
+                {work->linear_iterations, "linear iteration"},
+                {work->jacobians, "Jacobian"},
+                {work->factorisations, "factorisation"}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(others); i++)
+    if (others[i].count) printf(", %lld %s%s", others[i].count, others[i].noun, plural(others[i].count));
+  printf("\nspent    %s solving, %s writing", sw_duration_text(work->solve_seconds).text,
+         sw_duration_text(summary->output_seconds + summary->checkpoint_seconds).text);
+  const double noticeable = 0.05;
+  if (summary->compile_seconds > noticeable) printf(", %s compiling", sw_duration_text(summary->compile_seconds).text);
+  printf("\n");
+}
+
+// As one word of a shell's command.
+static void print_quoted(const char *word) {
+  if (!strpbrk(word, " \t\n'\"\\$&;|<>()*?[]{}#~`!")) {
+    fputs(word, stdout);
+    return;
+  }
+  putchar('\'');
+  for (; *word; word++)
+    if (*word == '\'') fputs("'\\''", stdout);
+    else putchar(*word);
+  putchar('\'');
+}
+
+void sw_narrate_closing(const SwSummary *summary, const char *cause, const char *folder) {
+  printf("%-8s at t = %.10g%s%s\n", summary->status, summary->time, cause ? ": " : "", cause ? cause : "");
+  print_work(summary);
+  if (summary->has_error) printf("error    %.3g at most, against the exact solution\n", summary->error);
+  if (!strcmp(summary->status, "stopped")) printf("Go on with: stepwell resume ");
+  else printf("Open %s in ParaView, or run: stepwell plot ", sw_path(folder, SW_INDEX_NAME).text);
+  print_quoted(folder);
+  printf("\n");
+  fflush(stdout);
+}

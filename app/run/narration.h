@@ -1,0 +1,8 @@
+// The lines with which a run opens and closes. Only the rank that is to speak calls these.
+#pragma once
+#include "app/output/summary.h"
+
+void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, const char *folder);
+
+// `cause` says what has stopped a run early, as "SIGTERM".
+void sw_narrate_closing(const SwSummary *summary, const char *cause, const char *folder);

@@ -1,0 +1,305 @@
+#include "app/run/run.h"
+
+#include "app/cli/report.h"
+#include "app/output/checkpoint.h"
+#include "app/output/results.h"
+#include "app/run/clock.h"
+#include "app/run/narration.h"
+#include "app/run/petsc_types.h"
+#include "app/run/progress.h"
+#include "app/run/schedule.h"
+#include "app/run/signals.h"
+#include "schemes/stepping/archiving.h"
+
+#include <math.h>
+
+typedef struct {
+  const char *status, *reason, *cause; // the cause is for people
+  int exit_status;
+} Ending;
+
+static const Ending not_yet = {.status = "running"}, at_end_time = {"finished", "end_time", NULL, SW_EXIT_SUCCESS},
+                    at_condition = {"finished", "stop_condition", "the stop condition holds", SW_EXIT_SUCCESS},
+                    by_signal = {"stopped", "signal", NULL, SW_EXIT_STOPPED},
+                    at_wall_time = {"stopped", "wall_time", "the wall time is up", SW_EXIT_STOPPED},
+                    at_step_limit = {"stopped", "step_limit", "the step limit is reached", SW_EXIT_STOPPED},
+                    by_failed_step = {"failed", "step_failed", NULL, SW_EXIT_FAILED},
+                    by_error = {"failed", "error", NULL, SW_EXIT_FAILED};
+
+typedef struct {
+  SwSetup *setup;
+  const SwCase *settings;
+  const SwFolder *folder;
+  SwRunOptions options;
+  PetscMPIInt ranks;
+  bool speaks;
+
+  SwSchemeFile *scheme_file;
+  SwSimulation *simulation;
+  SwResults results;
+  SwProgress progress;
+  Ending ending;
+  PetscInt64 first_step;  // of this launch
+  double next_checkpoint; // by sw_clock
+  double checkpoint_seconds;
+} Run;
+
+static double launched; // by sw_clock
+
+void sw_run_prepare_process(void) {
+  launched = sw_clock();
+  sw_hdf5_prepare_process();
+}
+
+static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
+  *summary = (SwSummary){.status = run->ending.status,
+                         .reason = run->ending.reason,
+                         .message = sw_simulation_failure(run->simulation),
+                         .scheme = sw_simulation_scheme_name(run->simulation),
+                         .time = sw_simulation_time(run->simulation),
+                         .end = run->settings->time.end,
+                         .ranks = run->ranks,
+                         .output_seconds = run->results.seconds,
+                         .checkpoint_seconds = run->checkpoint_seconds,
+                         .compile_seconds = run->setup->compile_seconds,
+                         .wall_seconds = sw_clock() - launched};
+  return sw_simulation_work(run->simulation, &summary->work);
+}
+
+// Until a run has ended its summary says "running", so that is what a killed run leaves.
+static PetscErrorCode report_running(const Run *run) {
+  SwSummary summary;
+  PetscCall(summarise(run, &summary));
+  summary.status = not_yet.status;
+  summary.reason = NULL;
+  return run->folder->writes ? sw_summary_write(run->folder->path, &summary) : PETSC_SUCCESS;
+}
+
+// Without a state, a checkpoint only says that the run starts from its initial data, and costs next to nothing.
+static PetscErrorCode write_checkpoint(Run *run, bool has_state) {
+  const double began = sw_clock(), minutes = run->settings->checkpoint.minutes;
+  SwCheckpoint checkpoint;
+  if (has_state) PetscCall(sw_results_sync(&run->results));
+  PetscCall(sw_checkpoint_create(run->folder->path, run->setup->system, sw_simulation_time(run->simulation),
+                                 sw_simulation_steps(run->simulation), &checkpoint));
+  PetscCall(sw_archive_flag(&checkpoint.archive, "has_state", &has_state));
+  if (has_state) {
+    PetscCall(sw_results_archive(&run->results, &checkpoint.archive));
+    PetscCall(sw_simulation_save(run->simulation, &checkpoint.archive));
+  }
+  PetscCall(sw_checkpoint_commit(&checkpoint));
+  run->checkpoint_seconds += sw_clock() - began;
+  run->next_checkpoint = minutes > 0 ? sw_clock() + 60 * minutes : INFINITY;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode restore(Run *run, const SwStepping *stepping, SwCheckpoint *checkpoint) {
+  bool has_state = false;
+  PetscCall(sw_checkpoint_open(run->folder->comm, run->folder->path, checkpoint));
+  checkpoint->system = run->setup->system;
+  PetscCall(sw_archive_flag(&checkpoint->archive, "has_state", &has_state));
+  if (!has_state) return PETSC_SUCCESS;
+  PetscCall(sw_simulation_restore(run->setup, stepping, &checkpoint->archive, &run->simulation));
+  PetscCall(sw_results_archive(&run->results, &checkpoint->archive));
+  const double time = sw_simulation_time(run->simulation);
+  if (stepping->end >= time) return PETSC_SUCCESS;
+  return sw_refuse(run->settings->time.end_place, "the run has already reached t = %.10g. Give a later end than %g.",
+                   time, stepping->end);
+}
+
+// All that may be refused. It writes nothing.
+static PetscErrorCode prepare(Run *run) {
+  SwStepping stepping;
+  PetscCall(sw_case_expect_one_scheme(run->settings));
+  PetscCall(sw_stepping_from_setup(run->setup, &stepping));
+  PetscCall(sw_stepping_set_scheme(run->folder->comm, run->settings->schemes[0], &stepping, &run->scheme_file));
+  PetscCall(sw_petsc_type_check_options(stepping.petsc_type));
+  PetscCall(sw_results_check_case(run->setup));
+  stepping.wants_warnings = true;
+  if (!run->options.resume) PetscCall(sw_folder_check_sources(run->folder, run->settings));
+  else if (run->folder->has_checkpoint) {
+    SwCheckpoint checkpoint = {0};
+    const PetscErrorCode code = restore(run, &stepping, &checkpoint);
+    sw_checkpoint_close(&checkpoint);
+    PetscCall(code);
+  }
+  return run->simulation ? PETSC_SUCCESS : sw_simulation_create(run->setup, &stepping, &run->simulation);
+}
+
+static void pass_on_messages(Run *run) {
+  bool is_warning;
+  for (const char *text; (text = sw_simulation_next_message(run->simulation, &is_warning));) {
+    sw_progress_clear(&run->progress);
+    if (is_warning) sw_warn("%s", text);
+    else if (run->speaks) {
+      puts(text);
+      fflush(stdout);
+    }
+  }
+}
+
+static PetscErrorCode write_state(Run *run) {
+  const SwSimulation *simulation = run->simulation;
+  return sw_results_add_state(&run->results, sw_simulation_steps(simulation), sw_simulation_time(simulation),
+                              sw_simulation_state(simulation));
+}
+
+static bool starts_from_files(const SwCase *settings) {
+  for (int i = 0; i < settings->initial_count; i++)
+    if (settings->initial[i].file.text) return true;
+  return false;
+}
+
+// The order is such that `resume` can go on from wherever a kill strikes.
+static PetscErrorCode begin(Run *run) {
+  const SwCase *settings = run->settings;
+  const bool at_start = run->results.count == 0;
+  if (!run->options.resume) PetscCall(sw_folder_clear(run->folder));
+  PetscCall(
+      sw_folder_store_case(run->folder, settings, run->scheme_file ? run->scheme_file->document->bytes.text : NULL));
+  if (run->speaks) sw_narrate_opening(run->setup, run->simulation, run->folder->path);
+  pass_on_messages(run);
+  PetscCallMPI(MPI_Barrier(run->folder->comm));
+  if (at_start) PetscCall(write_checkpoint(run, false));
+  PetscCall(report_running(run));
+  PetscCall(sw_results_open(&run->results));
+  if (at_start) PetscCall(write_state(run));
+  if (at_start && starts_from_files(settings)) PetscCall(write_checkpoint(run, true));
+  run->next_checkpoint = settings->checkpoint.minutes > 0 ? sw_clock() + 60 * settings->checkpoint.minutes : INFINITY;
+  if (run->speaks)
+    run->progress = sw_progress_begin(settings->time.start, settings->time.end, sw_simulation_time(run->simulation));
+  return sw_results_refresh(&run->results, sw_clock());
+}
+
+// Signals and clocks differ from rank to rank, so all ranks agree here on whether to stop or to write a checkpoint.
+static PetscErrorCode decide(Run *run, double now, bool *checkpoint_due) {
+  enum { SIGNAL, LATE, DUE, COUNT };
+  const SwRunOptions *options = &run->options;
+  const PetscInt64 steps = sw_simulation_steps(run->simulation), every = run->settings->checkpoint.steps;
+  const SwOutcome outcome = sw_simulation_outcome(run->simulation);
+  int seen[COUNT] = {[SIGNAL] = sw_signal_received(),
+                     [LATE] = options->wall_seconds > 0 && now - launched >= options->wall_seconds,
+                     [DUE] = now >= run->next_checkpoint};
+  if (run->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seen, COUNT, MPI_INT, MPI_MAX, run->folder->comm));
+  *checkpoint_due = steps > run->first_step && (seen[DUE] || (every && steps % every == 0));
+  if (outcome == SW_FAILED) run->ending = by_failed_step;
+  else if (outcome == SW_CONDITION_MET) run->ending = at_condition;
+  else if (sw_simulation_time(run->simulation) >= run->settings->time.end) run->ending = at_end_time;
+  else if (seen[LATE]) run->ending = at_wall_time;
+  else if (options->max_steps >= 0 && steps - run->first_step >= options->max_steps) run->ending = at_step_limit;
+  else if (seen[SIGNAL]) {
+    run->ending = by_signal;
+    run->ending.cause = sw_signal_name(seen[SIGNAL]);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode advance(Run *run) {
+  const SwCase *settings = run->settings;
+  const bool writes_every_step = !settings->grid.dimension && !settings->output.every && !settings->output.time_count;
+  SwSimulation *simulation = run->simulation;
+  double target = sw_next_output_time(settings, sw_simulation_time(simulation));
+  for (double now = sw_clock();;) {
+    bool checkpoint_due = false;
+    SwOutcome outcome;
+    PetscCall(decide(run, now, &checkpoint_due));
+    if (run->ending.reason) return PETSC_SUCCESS;
+    if (checkpoint_due) {
+      PetscCall(write_checkpoint(run, true));
+      PetscCall(report_running(run));
+    }
+    PetscCall(sw_simulation_step(simulation, target, &outcome));
+    pass_on_messages(run);
+    if (outcome == SW_FAILED) continue;
+
+    const double time = sw_simulation_time(simulation), step = sw_simulation_last_step(simulation);
+    PetscCall(sw_results_add_step(&run->results, sw_simulation_steps(simulation), time, step));
+    if (time >= target || writes_every_step || outcome == SW_CONDITION_MET) PetscCall(write_state(run));
+    if (time >= target) target = sw_next_output_time(settings, time);
+    now = sw_clock();
+    PetscCall(sw_results_refresh(&run->results, now));
+    sw_progress_update(&run->progress, now, time, step, sw_simulation_steps(simulation));
+  }
+}
+
+// The state at which a run is stopped is written after the checkpoint, so a resumed run drops it and its series is
+// that of an unbroken run. A failed run keeps its earlier checkpoint, since its last state may be far gone.
+static PetscErrorCode finish(Run *run) {
+  const int status = run->ending.exit_status;
+  Vec state = sw_simulation_state(run->simulation);
+  SwSummary summary;
+  sw_progress_clear(&run->progress);
+  if (status == SW_EXIT_SUCCESS) PetscCall(write_state(run));
+  if (status != SW_EXIT_FAILED) PetscCall(write_checkpoint(run, true));
+  PetscCall(write_state(run));
+  PetscCall(sw_results_close(&run->results));
+  PetscCall(summarise(run, &summary));
+  summary.has_error = run->setup->has_exact;
+  if (summary.has_error) PetscCall(sw_setup_error(run->setup, summary.time, state, &summary.error));
+  if (run->folder->writes) PetscCall(sw_summary_write(run->folder->path, &summary));
+  PetscCall(TSViewFromOptions(sw_simulation_ts(run->simulation), NULL, "-ts_view"));
+  PetscCall(VecViewFromOptions(state, (PetscObject)sw_simulation_ts(run->simulation), "-ts_view_solution"));
+  if (run->speaks) sw_narrate_closing(&summary, run->ending.cause, run->folder->path);
+  if (status == SW_EXIT_FAILED && run->folder->writes)
+    fprintf(stderr, "the run failed at t = %.10g. %s The last good state is saved in '%s'.\n", summary.time,
+            summary.message, run->folder->path);
+  return PETSC_SUCCESS;
+}
+
+// Leaves the folder in order, as far as that can still be done by one rank alone.
+static PetscErrorCode salvage(Run *run, PetscErrorCode code, const char *message) {
+  SwSummary summary;
+  sw_progress_clear(&run->progress);
+  // Solvers read their options in the first step, so a mistake in one shows only then.
+  const bool is_mistake = code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_ARG_UNKNOWN_TYPE;
+  if (is_mistake && !run->options.resume && sw_simulation_steps(run->simulation) == 0) {
+    PetscCall(sw_results_close(&run->results));
+    PetscCall(sw_folder_clear(run->folder));
+    return sw_folder_remove_case(run->folder);
+  }
+  run->ending = by_error;
+  PetscCall(summarise(run, &summary));
+  summary.message = message;
+  PetscCall(sw_summary_write(run->folder->path, &summary));
+  return sw_results_close(&run->results);
+}
+
+static PetscErrorCode execute(Run *run) {
+  PetscCall(begin(run));
+  PetscCall(advance(run));
+  return finish(run);
+}
+
+static PetscErrorCode execute_or_salvage(Run *run) {
+  const PetscErrorCode code = execute(run);
+  if (!code) return PETSC_SUCCESS;
+  char message[1024], *latest;
+  PetscCall(PetscErrorMessage(code, NULL, (void *)&latest));
+  snprintf(message, sizeof message, "%s", latest);
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL)); // the first error is the one to report
+  (void)salvage(run, code, message);
+  PetscCall(PetscPopErrorHandler());
+  return code;
+}
+
+PetscErrorCode sw_run(SwSetup *setup, const SwFolder *folder, const SwRunOptions *options, int *status) {
+  Run run = {.setup = setup,
+             .settings = setup->settings,
+             .folder = folder,
+             .options = *options,
+             .speaks = folder->writes && !options->quiet,
+             .results = {.folder = folder, .setup = setup},
+             .ending = not_yet};
+  PetscCallMPI(MPI_Comm_size(folder->comm, &run.ranks));
+  PetscErrorCode code = prepare(&run);
+  if (!code) {
+    run.first_step = sw_simulation_steps(run.simulation);
+    code = execute_or_salvage(&run);
+  }
+  if (code && code != PETSC_ERR_USER_INPUT) return code;
+  *status = run.ending.exit_status;
+  PetscCall(sw_results_free(&run.results));
+  PetscCall(sw_simulation_destroy(&run.simulation));
+  if (run.scheme_file) PetscCall(sw_scheme_file_destroy(&run.scheme_file));
+  return code;
+}

@@ -1,0 +1,40 @@
+// What the files that implement a simulation share.
+#pragma once
+#include "app/run/guard.h"
+#include "app/run/simulation.h"
+#include "app/studies/advisor.h"
+
+enum { SW_MOST_MESSAGES = 8 };
+
+typedef struct {
+  char text[384];
+  bool is_warning;
+} SwMessage;
+
+struct SwSimulation {
+  SwSetup *setup;
+  SwStepping stepping;
+  SwAdvisor *advisor;
+  TS ts;
+  SwGuard *guard; // for PETSc's own types
+  Vec state;
+  bool ruled; // adaptive steps follow a rule, not an estimate
+
+  double time, last_step;
+  PetscInt64 steps, lattice_points; // passed since the start
+  bool watches_stop;
+  double stop_margin; // at `time`
+  SwOutcome outcome;
+  const char *failure;
+
+  double solve_seconds;
+  SwWork at_launch; // caps count from here
+
+  SwMessage messages[SW_MOST_MESSAGES]; // a ring
+  int messages_written, messages_read;
+};
+
+// Queues a message for the user, unless it is NULL or empty. The oldest gives way if none is read.
+void sw_simulation_tell(SwSimulation *simulation, const char *text, bool is_warning);
+// Passes the advice's texts on, and changes to its scheme if it names one.
+PetscErrorCode sw_simulation_follow(SwSimulation *simulation, const SwAdvice *advice);

@@ -1,0 +1,142 @@
+// Advances a simulation: lands on times, locates the stop condition, and minds the caps.
+#include "app/run/clock.h"
+#include "app/run/crossing.h"
+#include "app/run/landing.h"
+#include "app/run/simulation_private.h"
+#include "physics/system.h"
+#include "schemes/stepwell.h"
+
+#include <float.h>
+#include <math.h>
+
+static PetscErrorCode is_capped(const SwSimulation *simulation, bool *capped) {
+  const SwStepping *caps = &simulation->stepping;
+  const SwWork *start = &simulation->at_launch;
+  *capped = caps->max_steps && simulation->steps - start->steps >= caps->max_steps;
+  if (caps->max_rhs_evaluations) {
+    SwWork work;
+    PetscCall(sw_simulation_work(simulation, &work));
+    *capped |= work.rhs_evaluations - start->rhs_evaluations >= caps->max_rhs_evaluations;
+  }
+  if (caps->max_seconds > 0) {
+    int late = simulation->solve_seconds - start->solve_seconds >= caps->max_seconds;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_INT, MPI_MAX, simulation->setup->system->comm));
+    *capped |= late;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode plan_step(const SwSimulation *simulation, double target, SwLanding *landing) {
+  const SwStepping *stepping = &simulation->stepping;
+  PetscReal proposal;
+  PetscCall(TSGetTimeStep(simulation->ts, &proposal));
+  *landing = stepping->adaptive
+                 ? sw_land_adaptive(proposal, !simulation->ruled, simulation->time, target)
+                 : sw_land_fixed(stepping->start, stepping->step, simulation->lattice_points, simulation->time, target);
+  return PETSC_SUCCESS;
+}
+
+// Sets simulation->failure if no step can be taken.
+static PetscErrorCode take_step(SwSimulation *simulation, double target) {
+  TS ts = simulation->ts;
+  SwLanding landing;
+  PetscInt rejected_before, rejected;
+  PetscCall(plan_step(simulation, target, &landing));
+  PetscCall(TSGetStepRejections(ts, &rejected_before));
+  PetscCall(TSSetTimeStep(ts, landing.step));
+  if (simulation->guard) PetscCall(sw_guard_step(simulation->guard, &simulation->failure));
+  else {
+    PetscCall(TSStep(ts));
+    simulation->failure = sw_ts_failure(ts);
+  }
+  if (simulation->failure) return PETSC_SUCCESS;
+
+  PetscReal reached;
+  PetscCall(TSGetTime(ts, &reached));
+  PetscCall(TSGetStepRejections(ts, &rejected));
+  const double round_off = 4 * DBL_EPSILON * fmax(fabs(simulation->time), fabs(reached));
+  const bool as_planned = rejected == rejected_before && reached >= simulation->time + landing.step - round_off;
+  simulation->last_step = as_planned ? landing.step : reached - simulation->time;
+  simulation->time = as_planned ? landing.arrival : reached;
+  simulation->lattice_points += landing.on_lattice;
+  // PETSc's own count may have 32 bits.
+  if (++simulation->steps % (1 << 30) == 0) PetscCall(TSSetStepNumber(ts, 1 << 10));
+  return TSSetTime(ts, simulation->time);
+}
+
+typedef struct {
+  SwSimulation *simulation;
+  Vec state;
+} Probe;
+
+static PetscErrorCode probe_margin(void *context, double time, double *margin) {
+  const Probe *probe = context;
+  const SwSimulation *simulation = probe->simulation;
+  if (simulation->guard) PetscCall(sw_guard_interpolate(simulation->guard, time, probe->state));
+  else PetscCall(TSInterpolate(simulation->ts, time, probe->state));
+  return sw_setup_stop_margin(simulation->setup, time, probe->state, margin);
+}
+
+// If the condition has come to hold during the last step, which began at `began`, cuts the step short there.
+static PetscErrorCode watch_stop_condition(SwSimulation *simulation, double began) {
+  const SwSample before = {began, simulation->stop_margin};
+  PetscCall(sw_setup_stop_margin(simulation->setup, simulation->time, simulation->state, &simulation->stop_margin));
+  if (!(simulation->stop_margin >= 0)) return PETSC_SUCCESS;
+  simulation->outcome = SW_CONDITION_MET;
+
+  Probe probe = {.simulation = simulation};
+  double time;
+  PetscCall(VecDuplicate(simulation->state, &probe.state));
+  PetscCall(
+      sw_find_crossing(probe_margin, &probe, before, (SwSample){simulation->time, simulation->stop_margin}, &time));
+  if (time < simulation->time) {
+    PetscCall(probe_margin(&probe, time, &simulation->stop_margin));
+    PetscCall(VecCopy(probe.state, simulation->state));
+    PetscCall(TSSetTime(simulation->ts, time));
+    simulation->time = time;
+    simulation->last_step = time - began;
+  }
+  return VecDestroy(&probe.state);
+}
+
+static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
+  const double began = simulation->time;
+  PetscCall(take_step(simulation, target));
+  if (simulation->failure) simulation->outcome = SW_FAILED;
+  else if (simulation->watches_stop) PetscCall(watch_stop_condition(simulation, began));
+  if (simulation->outcome != SW_ADVANCING) return PETSC_SUCCESS;
+  SwAdvice advice;
+  advice.scheme = NULL;
+  advice.note[0] = advice.warning[0] = '\0';
+  PetscCall(sw_advisor_observe(simulation->advisor, simulation, &advice));
+  return sw_simulation_follow(simulation, &advice);
+}
+
+static PetscErrorCode call_monitors(const SwSimulation *simulation) {
+  PetscInt step;
+  PetscCall(TSGetStepNumber(simulation->ts, &step));
+  return TSMonitor(simulation->ts, step, simulation->time, simulation->state);
+}
+
+PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOutcome *outcome) {
+  bool capped;
+  *outcome = simulation->outcome;
+  if (*outcome != SW_ADVANCING || simulation->time >= target) return PETSC_SUCCESS;
+  PetscCall(is_capped(simulation, &capped));
+  if (capped) {
+    *outcome = SW_WORK_CAPPED;
+    return PETSC_SUCCESS;
+  }
+  if (simulation->steps == 0) PetscCall(call_monitors(simulation));
+  const double began = sw_clock();
+  PetscCall(step_and_watch(simulation, target));
+  simulation->solve_seconds += sw_clock() - began;
+  *outcome = simulation->outcome;
+  return *outcome == SW_FAILED ? PETSC_SUCCESS : call_monitors(simulation);
+}
+
+PetscErrorCode sw_simulation_advance(SwSimulation *simulation, double target, SwOutcome *outcome) {
+  do PetscCall(sw_simulation_step(simulation, target, outcome));
+  while (*outcome == SW_ADVANCING && simulation->time < target);
+  return PETSC_SUCCESS;
+}
