@@ -32,7 +32,6 @@ typedef struct SwTransform {
   int fields, parts; // parts is 2 for complex modes, 1 for real ones
   PetscInt panels, panel_modes;
   SwSymbol symbol;
-  double planning_seconds; // what finding fast FFT plans took
 
   // Transforms `in`, hands each panel to `filter`, and transforms what that leaves back to `out`. Without `in` the
   // filter must fill the panel; without `out` nothing goes back. The two may be one vector. A filter that does

@@ -1,0 +1,28 @@
+// The distributed transform of the fields on a DMDA's grid into waves along each axis.
+//
+// Each rank transforms a slab of rows (lines in 2-D, planes in 3-D) along the inner axes. The ranks transpose, and each
+// transforms its columns along the last axis, a panel at a time. A long periodic 1-D grid is folded into two axes.
+#pragma once
+#include "physics/transforms/line.h"
+#include "schemes/capabilities/transform.h"
+
+typedef struct SwBasis SwBasis;
+
+// How modes are laid out on this rank: see schemes/capabilities/transform.h. It is the same for any number of fields.
+typedef struct {
+  int fields, parts;
+  PetscInt panels, panel_modes;
+} SwModeLayout;
+
+// waves[field][axis] must be SW_FOURIER on the same axes for all fields; NULL means on all axes. The DMDA gives the
+// grid and its partition; its own number of fields does not matter. Collective.
+PetscErrorCode sw_basis_create(DM dmda, int fields, const SwWaves (*waves)[3], SwBasis **basis);
+PetscErrorCode sw_basis_destroy(SwBasis **basis);
+
+SwModeLayout sw_basis_layout(const SwBasis *basis);
+
+// Which wave along each axis a mode is, counted from 0 as FFTW does. Gives false for padding.
+bool sw_basis_mode(const SwBasis *basis, PetscInt panel, PetscInt mode, PetscInt wave[3]);
+
+// SwTransform's `filter`, on this rank's block of the grid with its fields interleaved. Collective.
+PetscErrorCode sw_basis_filter(SwBasis *basis, const double *in, SwPanelFilter *filter, void *context, double *out);

@@ -1,0 +1,96 @@
+#include "physics/transforms/columns.h"
+
+#include "physics/transforms/line.h"
+#include "physics/transforms/partition.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SPREAD, GATHERED };
+
+// Batches write rows in pairs.
+static ptrdiff_t pitch_on(const SwColumns *columns, int rank) {
+  const PetscInt rows = columns->row_cuts[rank + 1] - columns->row_cuts[rank];
+  return sw_line_pitch((rows + rows % 2) * columns->parts);
+}
+
+static PetscErrorCode lay_out_messages(SwColumns *columns, PetscInt total) {
+  const int ranks = columns->ranks;
+  size_t ends[2] = {0, 0};
+  PetscCall(PetscMalloc5(ranks, &columns->counts[0], ranks, &columns->counts[1], ranks, &columns->offsets[0], ranks,
+                         &columns->offsets[1], ranks, &columns->pieces));
+  for (int r = 0; r < ranks; r++) {
+    const bool own = r == columns->rank;
+    const size_t its_columns = sw_even_cut(total, ranks, r + 1) - sw_even_cut(total, ranks, r);
+    const size_t sizes[2] = {its_columns * columns->fields * columns->pitch,
+                             own ? 0 : (size_t)columns->count * columns->fields * pitch_on(columns, r)};
+    for (int side = SPREAD; side <= GATHERED; side++) {
+      columns->counts[side][r] = own ? 0 : (int)sizes[side];
+      columns->offsets[side][r] = (int)ends[side];
+      ends[side] += sizes[side];
+      PetscCheck(ranks == 1 || ends[side] <= INT_MAX, PETSC_COMM_SELF, PETSC_ERR_SUP,
+                 "A rank's share of the transform is too large for MPI's counts: use more ranks");
+    }
+  }
+  PetscCall(sw_aligned_numbers(ends[SPREAD], &columns->spread));
+  PetscCall(sw_aligned_numbers(ends[GATHERED], &columns->gathered));
+  for (int r = 0; r < ranks; r++)
+    columns->pieces[r] = r == columns->rank ? columns->spread + columns->offsets[SPREAD][r]
+                                            : columns->gathered + columns->offsets[GATHERED][r];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
+                                 SwColumns *columns) {
+  *columns = (SwColumns){.comm = comm, .fields = fields, .parts = parts};
+  PetscCallMPI(MPI_Comm_rank(comm, &columns->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &columns->ranks));
+  PetscCall(PetscMalloc1(columns->ranks + 1, &columns->row_cuts));
+  PetscCall(PetscArraycpy(columns->row_cuts, row_cuts, columns->ranks + 1));
+  columns->first = sw_even_cut(total, columns->ranks, columns->rank);
+  columns->count = sw_even_cut(total, columns->ranks, columns->rank + 1) - columns->first;
+  columns->pitch = pitch_on(columns, columns->rank);
+  return lay_out_messages(columns, total);
+}
+
+PetscErrorCode sw_columns_destroy(SwColumns *columns) {
+  free(columns->spread);
+  free(columns->gathered);
+  PetscCall(PetscFree(columns->row_cuts));
+  return PetscFree5(columns->counts[0], columns->counts[1], columns->offsets[0], columns->offsets[1], columns->pieces);
+}
+
+PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back) {
+  if (columns->ranks == 1) return PETSC_SUCCESS;
+  double *const sides[2] = {columns->spread, columns->gathered};
+  PetscCallMPI(MPI_Alltoallv(sides[back], columns->counts[back], columns->offsets[back], MPI_DOUBLE, sides[!back],
+                             columns->counts[!back], columns->offsets[!back], MPI_DOUBLE, columns->comm));
+  return PETSC_SUCCESS;
+}
+
+static void rotate(ptrdiff_t count, const double *restrict from, const double *restrict twiddles, double sign,
+                   double *restrict to) {
+  for (ptrdiff_t i = 0; i < count; i += 2) {
+    const double cosine = twiddles[i], sine = sign * twiddles[i + 1];
+    to[i] = from[i] * cosine - from[i + 1] * sine;
+    to[i + 1] = from[i + 1] * cosine + from[i] * sine;
+  }
+}
+
+void sw_columns_read(const SwColumns *columns, PetscInt line, const double *twiddles, double *whole) {
+  for (int r = 0; r < columns->ranks; r++) {
+    const ptrdiff_t start = columns->row_cuts[r] * columns->parts, end = columns->row_cuts[r + 1] * columns->parts;
+    const double *piece = columns->pieces[r] + line * pitch_on(columns, r);
+    if (twiddles) rotate(end - start, piece, twiddles + start, 1, whole + start);
+    else memcpy(whole + start, piece, (end - start) * sizeof *whole);
+  }
+}
+
+void sw_columns_write(const SwColumns *columns, PetscInt line, const double *twiddles, const double *whole) {
+  for (int r = 0; r < columns->ranks; r++) {
+    const ptrdiff_t start = columns->row_cuts[r] * columns->parts, end = columns->row_cuts[r + 1] * columns->parts;
+    double *piece = columns->pieces[r] + line * pitch_on(columns, r);
+    if (twiddles) rotate(end - start, whole + start, twiddles + start, -1, piece);
+    else memcpy(piece, whole + start, (end - start) * sizeof *whole);
+  }
+}

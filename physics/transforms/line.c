@@ -1,0 +1,69 @@
+#include "physics/transforms/line.h"
+
+#include <stdlib.h>
+
+enum { CACHE_LINE = 64 };
+
+PetscErrorCode sw_aligned_numbers(size_t count, double **numbers) {
+  const size_t bytes = (count * sizeof(double) / CACHE_LINE + 1) * CACHE_LINE;
+  *numbers = aligned_alloc(CACHE_LINE, bytes);
+  PetscCheck(*numbers, PETSC_COMM_SELF, PETSC_ERR_MEM, "Out of memory: a transform needs %zu more bytes", bytes);
+  return PetscMemzero(*numbers, bytes);
+}
+
+static void plan(SwLineTransform *line, double *points, double *modes) {
+  static const fftw_r2r_kind kinds[][2] = {[SW_EVEN_EVEN] = {FFTW_REDFT10, FFTW_REDFT01},
+                                           [SW_EVEN_ODD] = {FFTW_REDFT11, FFTW_REDFT11},
+                                           [SW_ODD_EVEN] = {FFTW_RODFT11, FFTW_RODFT11},
+                                           [SW_ODD_ODD] = {FFTW_RODFT10, FFTW_RODFT01}};
+  const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
+  const int n = line->points, parts = line->point_parts;
+  if (line->waves != SW_FOURIER) {
+    const fftw_r2r_kind *kind = kinds[line->waves];
+    line->forward =
+        fftw_plan_many_r2r(1, &n, parts, points, NULL, parts, 1, modes, NULL, parts, 1, kind, flags | FFTW_UNALIGNED);
+    line->backward = fftw_plan_many_r2r(1, &n, parts, modes, NULL, parts, 1, points, NULL, parts, 1, kind + 1,
+                                        flags | FFTW_UNALIGNED);
+  } else if (parts == 1) {
+    line->forward = fftw_plan_dft_r2c_1d(n, points, (fftw_complex *)modes, flags);
+    line->backward = fftw_plan_dft_c2r_1d(n, (fftw_complex *)modes, points, flags);
+  } else {
+    line->forward = fftw_plan_dft_1d(n, (fftw_complex *)points, (fftw_complex *)modes, FFTW_FORWARD, flags);
+    line->backward = fftw_plan_dft_1d(n, (fftw_complex *)modes, (fftw_complex *)points, FFTW_BACKWARD, flags);
+  }
+}
+
+PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLineTransform *line) {
+  const bool fourier = waves == SW_FOURIER;
+  *line = (SwLineTransform){.waves = waves,
+                            .points = points,
+                            .modes = fourier && point_parts == 1 ? points / 2 + 1 : points,
+                            .point_parts = point_parts,
+                            .mode_parts = fourier ? 2 : point_parts,
+                            .gain = fourier ? points : 2.0 * points};
+  // An estimated plan looks at the addresses alone.
+  double *in = fftw_alloc_real((size_t)points * point_parts);
+  double *out = fftw_alloc_real((size_t)line->modes * line->mode_parts);
+  if (in && out) plan(line, in, out);
+  fftw_free(in);
+  fftw_free(out);
+  PetscCheck(line->forward && line->backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for %d points", points);
+  return PETSC_SUCCESS;
+}
+
+void sw_line_destroy(SwLineTransform *line) {
+  if (line->forward) fftw_destroy_plan(line->forward);
+  if (line->backward) fftw_destroy_plan(line->backward);
+}
+
+void sw_line_forward(const SwLineTransform *line, double *points, double *modes) {
+  if (line->waves != SW_FOURIER) fftw_execute_r2r(line->forward, points, modes);
+  else if (line->point_parts == 1) fftw_execute_dft_r2c(line->forward, points, (fftw_complex *)modes);
+  else fftw_execute_dft(line->forward, (fftw_complex *)points, (fftw_complex *)modes);
+}
+
+void sw_line_backward(const SwLineTransform *line, double *modes, double *points) {
+  if (line->waves != SW_FOURIER) fftw_execute_r2r(line->backward, modes, points);
+  else if (line->point_parts == 1) fftw_execute_dft_c2r(line->backward, (fftw_complex *)modes, points);
+  else fftw_execute_dft(line->backward, (fftw_complex *)modes, (fftw_complex *)points);
+}

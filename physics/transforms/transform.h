@@ -1,0 +1,13 @@
+// Joins a basis and an operator's symbol into the transform that schemes use. All functions are collective.
+#pragma once
+#include "physics/transforms/symbol.h"
+
+// For the global vectors of the DMDA. `waves` is as for sw_basis_create.
+PetscErrorCode sw_transform_create(DM dmda, const SwWaves (*waves)[3], const SwSymbolFunction *symbol,
+                                   SwTransform **transform);
+// Accepts a pointer to NULL.
+PetscErrorCode sw_transform_destroy(SwTransform **transform);
+
+SwBasis *sw_transform_basis(const SwTransform *transform);
+// product = L v. The two vectors may be one.
+PetscErrorCode sw_transform_multiply(const SwTransform *transform, Vec v, Vec product);

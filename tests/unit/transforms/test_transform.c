@@ -1,0 +1,208 @@
+// Ranks: 1 2 3 4
+// Transform solves against the stencil that they invert, applied point by point.
+#include "physics/transforms/stencil_transform.h"
+#include "tests/unit/support/harness.h"
+
+#include <petscdmda.h>
+
+#include <complex.h>
+#include <math.h>
+
+// L u_f = (f + 1) Σ_axis (δ² − δ⁴/10) u_f + drift · (δ_x + δ_xy) u_f + coupling · (δ²_x − 1) u_(f+1), on a unit
+// spacing.
+typedef struct {
+  int dimension, fields;
+  PetscInt points[3];
+  const char *walls[2]; // for even and odd fields; two letters an axis: pp periodic, e even, o odd, r neither
+  double drift, coupling, variation;
+  bool split_first_axis;
+  DM dm;
+} Operator;
+
+static double value_at(const Operator *op, const double *u, int field, const PetscInt point[3], int axis, int shift,
+                       int y_shift) {
+  PetscInt at[3] = {point[0], point[1] + y_shift, point[2]};
+  double factor = 1;
+  at[axis] += shift;
+  for (int a = 0; a < op->dimension; a++) {
+    const PetscInt n = op->points[a];
+    while (at[a] < 0 || at[a] >= n) {
+      const int side = at[a] >= n;
+      const char wall = op->walls[op->walls[1] ? field % 2 : 0][2 * a + side];
+      at[a] = wall == 'p' ? (at[a] + 2 * n) % n : 2 * side * n - 1 - at[a];
+      factor *= wall == 'o' ? -1 : wall == 'r' ? 0.999 : 1;
+    }
+  }
+  return factor * u[((at[2] * op->points[1] + at[1]) * op->points[0] + at[0]) * op->fields + field];
+}
+
+static double stencil(const Operator *op, const double *u, int f, const PetscInt p[3]) {
+  static const double weights[] = {-0.1, 1.4, -2.6, 1.4, -0.1};
+  double sum = op->variation * (double)p[0] * value_at(op, u, f, p, 0, 0, 0);
+  for (int axis = 0; axis < op->dimension; axis++)
+    for (int s = -2; s <= 2; s++) sum += (f + 1) * weights[s + 2] * value_at(op, u, f, p, axis, s, 0);
+  sum += op->drift * (value_at(op, u, f, p, 0, 1, 0) - value_at(op, u, f, p, 0, -1, op->dimension > 1));
+  for (int s = -1; s <= 1; s++) sum += op->coupling * (s ? 1 : -3) * value_at(op, u, (f + 1) % op->fields, p, 0, s, 0);
+  return sum;
+}
+
+static PetscErrorCode apply(void *context, Vec v, Vec product) {
+  const Operator *op = context;
+  Vec natural, whole;
+  VecScatter scatter;
+  PetscCall(DMDACreateNaturalVector(op->dm, &natural));
+  PetscCall(DMDAGlobalToNaturalBegin(op->dm, v, INSERT_VALUES, natural));
+  PetscCall(DMDAGlobalToNaturalEnd(op->dm, v, INSERT_VALUES, natural));
+  PetscCall(VecScatterCreateToAll(natural, &scatter, &whole));
+  PetscCall(VecScatterBegin(scatter, natural, whole, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecScatterEnd(scatter, natural, whole, INSERT_VALUES, SCATTER_FORWARD));
+  PetscInt first[3], count[3], p[3], next = 0;
+  const double *u;
+  double *out;
+  PetscCall(DMDAGetCorners(op->dm, &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
+  PetscCall(VecGetArrayRead(whole, &u));
+  PetscCall(VecGetArray(product, &out));
+  for (p[2] = first[2]; p[2] < first[2] + count[2]; p[2]++)
+    for (p[1] = first[1]; p[1] < first[1] + count[1]; p[1]++)
+      for (p[0] = first[0]; p[0] < first[0] + count[0]; p[0]++)
+        for (int f = 0; f < op->fields; f++) out[next++] = stencil(op, u, f, p);
+  PetscCall(VecRestoreArray(product, &out));
+  PetscCall(VecRestoreArrayRead(whole, &u));
+  PetscCall(VecScatterDestroy(&scatter));
+  PetscCall(VecDestroy(&whole));
+  return VecDestroy(&natural);
+}
+
+static SwTransform *open_transform(Operator *op) {
+  PetscMPIInt ranks;
+  DMBoundaryType ends[3] = {DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE};
+  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  for (int axis = 0; axis < 3; axis++) {
+    if (axis >= op->dimension) op->points[axis] = 1;
+    else if (op->walls[0][2 * axis] == 'p') ends[axis] = DM_BOUNDARY_PERIODIC;
+  }
+  assert_ok(DMDACreate(PETSC_COMM_WORLD, &op->dm));
+  assert_ok(DMSetDimension(op->dm, op->dimension));
+  assert_ok(DMDASetSizes(op->dm, op->points[0], op->points[1], op->points[2]));
+  assert_ok(DMDASetBoundaryType(op->dm, ends[0], ends[1], ends[2]));
+  assert_ok(DMDASetDof(op->dm, op->fields));
+  assert_ok(DMDASetStencilWidth(op->dm, 0));
+  if (op->split_first_axis) assert_ok(DMDASetNumProcs(op->dm, ranks, 1, 1));
+  assert_ok(DMSetUp(op->dm));
+  SwTransform *transform;
+  assert_ok(sw_stencil_transform_create(op->dm, apply, op, &transform));
+  return transform;
+}
+
+// The largest entry of re · x + im · y − L x − b.
+static double residual(Operator *op, double re, Vec x, double im, Vec y, Vec b) {
+  Vec r;
+  PetscReal norm;
+  assert_ok(VecDuplicate(x, &r));
+  assert_ok(apply(op, x, r));
+  assert_ok(VecAXPY(r, -re, x));
+  assert_ok(VecAXPY(r, -im, y));
+  assert_ok(VecAXPY(r, 1, b));
+  assert_ok(VecNorm(r, NORM_INFINITY, &norm));
+  assert_ok(VecDestroy(&r));
+  return norm;
+}
+
+static void check_solves(Operator op) {
+  SwTransform *transform = open_transform(&op);
+  assert_non_null(transform);
+  assert_int_equal(transform->symbol.block, op.coupling ? op.fields : 1);
+  assert_int_equal(transform->symbol.real, op.drift == 0);
+  Vec b[2], x[2];
+  PetscRandom random;
+  assert_ok(PetscRandomCreate(PETSC_COMM_WORLD, &random));
+  for (int i = 0; i < 2; i++) {
+    assert_ok(DMCreateGlobalVector(op.dm, &b[i]));
+    assert_ok(VecDuplicate(b[i], &x[i]));
+    assert_ok(VecSetRandom(b[i], random));
+  }
+  assert_ok(VecCopy(b[0], x[0]));
+  assert_ok(transform->solve(transform->context, 2.5, x[0], x[0]));
+  assert_near(residual(&op, 2.5, x[0], 0, x[1], b[0]), 0, 1e-13);
+  assert_ok(transform->solve_complex(transform->context, 2.5, 0.7, b, x));
+  assert_near(residual(&op, 2.5, x[0], -0.7, x[1], b[0]), 0, 1e-13);
+  assert_near(residual(&op, 2.5, x[1], 0.7, x[0], b[1]), 0, 1e-13);
+  for (int i = 0; i < 2; i++) {
+    assert_ok(VecDestroy(&b[i]));
+    assert_ok(VecDestroy(&x[i]));
+  }
+  assert_ok(PetscRandomDestroy(&random));
+  assert_ok(sw_transform_destroy(&transform));
+  assert_ok(DMDestroy(&op.dm));
+}
+
+static void solves_on_periodic_lines_whole_and_folded(void **state) {
+  static const PetscInt sizes[] = {4, 7, 64, 4096, 4099 /* prime */, 67 * 71, 9 * 521};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sizes); i++)
+    check_solves((Operator){1, 1 + (int)i / 5, {sizes[i]}, {"pp"}, .drift = i % 2 ? 0.3 : 0});
+}
+
+static void solves_on_periodic_boxes_of_awkward_sizes(void **state) {
+  check_solves((Operator){2, 1, {32, 16}, {"pppp"}, .drift = 0});
+  check_solves((Operator){2, 2, {13, 21}, {"pppp"}, .drift = 0.3});
+  check_solves((Operator){2, 3, {6, 700}, {"pppp"}, .drift = 0.3});
+  check_solves((Operator){3, 1, {9, 10, 11}, {"pppppp"}, .drift = 0.3});
+  check_solves((Operator){3, 2, {4, 17, 6}, {"pppppp"}, .split_first_axis = true});
+}
+
+static void solves_where_ranks_are_left_without_rows_or_columns(void **state) {
+  check_solves((Operator){2, 2, {19, 2}, {"pppp"}, .drift = 0.3, .split_first_axis = true});
+  check_solves((Operator){2, 1, {2, 19}, {"pppp"}, .drift = 0});
+  check_solves((Operator){3, 1, {8, 3, 1}, {"pppppp"}, .split_first_axis = true});
+}
+
+static void solves_between_walls_of_either_parity(void **state) {
+  static const char *const lines[] = {"ee", "eo", "oe", "oo"}, *const planes[] = {"eoee", "ppoe", "oopp"};
+  static const char *const boxes[] = {"eeooeo", "ppoeoo", "oeppee", "eeeopp", "ppoopp"};
+  for (int i = 0; i < 4; i++) check_solves((Operator){1, 2, {11 + i}, {lines[i], lines[3 - i]}, .drift = 0});
+  for (int i = 0; i < 3; i++) check_solves((Operator){2, 2, {9 + i, 13}, {planes[i]}, .drift = 0});
+  for (int i = 0; i < 5; i++) check_solves((Operator){3, 1 + i % 2, {7, 9, 10 + i}, {boxes[i]}, .drift = 0});
+}
+
+static void solves_for_coupled_fields(void **state) {
+  check_solves((Operator){1, 2, {4160}, {"pp"}, .drift = 0.3, .coupling = 0.4});
+  check_solves((Operator){2, 3, {10, 9}, {"pppp"}, .drift = 0.3, .coupling = 0.4});
+  check_solves((Operator){2, 2, {10, 9}, {"oeee"}, .coupling = 0.4});
+}
+
+static void declines_what_it_does_not_diagonalise(void **state) {
+  Operator operators[] = {{1, 1, {20}, {"er"}, .drift = 0},
+                          {1, 1, {20}, {"ee"}, .drift = 0.3},
+                          {2, 1, {12, 10}, {"pppp"}, .variation = 1e-9},
+                          {1, 2, {20}, {"ee", "oo"}, .coupling = 0.4}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(operators); i++) {
+    assert_null(open_transform(&operators[i]));
+    assert_ok(DMDestroy(&operators[i].dm));
+  }
+}
+
+static void lists_each_value_once_and_conserves_exactly(void **state) {
+  Operator op = {1, 1, {64}, {"pp"}, .drift = 0};
+  SwTransform *transform = open_transform(&op);
+  assert_true(transform->symbol.growth == 0);
+  if (transform->panels) assert_true(transform->symbol.values[transform->symbol.index[0]] == 0);
+  assert_ok(sw_transform_destroy(&transform));
+  assert_ok(DMDestroy(&op.dm));
+
+  op = (Operator){2, 1, {16, 64}, {"pppp"}, .drift = 0};
+  transform = open_transform(&op);
+  assert_true(transform->symbol.count <= transform->panels * transform->panel_modes / 64 * 33);
+  assert_ok(sw_transform_destroy(&transform));
+  assert_ok(DMDestroy(&op.dm));
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(solves_on_periodic_lines_whole_and_folded),
+                                     cmocka_unit_test(solves_on_periodic_boxes_of_awkward_sizes),
+                                     cmocka_unit_test(solves_where_ranks_are_left_without_rows_or_columns),
+                                     cmocka_unit_test(solves_between_walls_of_either_parity),
+                                     cmocka_unit_test(solves_for_coupled_fields),
+                                     cmocka_unit_test(declines_what_it_does_not_diagonalise),
+                                     cmocka_unit_test(lists_each_value_once_and_conserves_exactly)};
+  return run_in_petsc(argc, argv, tests);
+}
