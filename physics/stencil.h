@@ -23,6 +23,12 @@
 SW_INLINE double sw_larger(double a, double b) { return a > b ? a : b; }
 SW_INLINE double sw_smaller(double a, double b) { return a < b ? a : b; }
 
+// pow, but by multiplication for a constant exponent from 1 to 4.
+SW_INLINE double sw_power(double x, double n) {
+  if (!__builtin_constant_p(n)) return pow(x, n);
+  return n == 1 ? x : n == 2 ? x * x : n == 3 ? x * x * x : n == 4 ? (x * x) * (x * x) : pow(x, n);
+}
+
 // The value `shift` points from point i along an axis.
 SW_INLINE double sw_at(SwLine u, ptrdiff_t i, int axis, int shift) {
   if (shift == 0) return u.at[i];
@@ -65,6 +71,17 @@ SW_INLINE double sw_difference(SwLine u, ptrdiff_t i, int axis, int derivative, 
   return derivative % 2 ? sum : sum + sw_weight(derivative, order, 0) * u.at[i];
 }
 
+// The first difference along one axis of the first difference along a later one. It reads a box.
+SW_INLINE double sw_mixed_difference(SwLine u, ptrdiff_t i, int axis, int later, int order) {
+  const ptrdiff_t *rows = later == 1 ? u.y : u.z;
+  double sum = 0;
+  SW_UNROLLED for (int s = 1; s <= sw_reach(1, order); s++) {
+    sum += sw_weight(1, order, s) *
+           (sw_difference(u, i + rows[s], axis, 1, order) - sw_difference(u, i + rows[-s], axis, 1, order));
+  }
+  return sum;
+}
+
 // One factor an axis.
 typedef struct {
   double along[3];
@@ -89,6 +106,19 @@ SW_INLINE double sw_sum_over_axes(SwLine u, ptrdiff_t i, SwScale scale, int deri
 
 SW_INLINE double sw_laplacian(SwLine u, ptrdiff_t i, SwScale scale, int dimension, int order) {
   return sw_sum_over_axes(u, i, scale, 2, dimension, order);
+}
+
+// Whole kernels, for passes with one output: the Laplacian of a slot, and a number.
+SW_INLINE void sw_write_laplacian(const SwRow *row, int slot, int dimension, int order) {
+  const SwScale scale = sw_scale(row->setting, 1, 2);
+  const SwLine u = row->in[slot];
+  double *out = row->out[0];
+  SW_EACH_POINT(i, row) out[i] = sw_laplacian(u, i, scale, dimension, order);
+}
+
+SW_INLINE void sw_write_constant(const SwRow *row, double value) {
+  double *out = row->out[0];
+  SW_EACH_POINT(i, row) out[i] = value;
 }
 
 // A bound on the magnitude of the eigenvalues of a derivative along an axis; exact for even derivatives.

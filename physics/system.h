@@ -30,14 +30,16 @@ typedef struct SwSystem {
   const char *const *fields;
   int members; // for ODEs, the entries of each field; otherwise 1
 
-  DM dm;                       // a DMDA without ghost points, fields interleaved; NULL for ODEs, which rank 0 owns
+  // A DMDA without ghost points, fields interleaved; NULL for ODEs, which rank 0 owns. It makes global vectors at once,
+  // but its large index maps wait for a solver or a transform: call DMSetUp before any other use, such as its corners.
+  DM dm;
   PetscInt first[3], count[3]; // this rank's block; for ODEs count[0] is `members` on rank 0 and 0 elsewhere
   PetscInt size;               // unknowns on all ranks together
   int reach[3];                // how far f looks along each axis
 
   SwCapabilities capabilities;     // its context is this system, but for vector models
   struct SwStencilSystem *stencil; // private
-  struct SwOdeSystem *ode;         // private
+  struct SwLayout *layout;         // private
 } SwSystem;
 
 // Refuses a dimension that the model lacks, missing or surplus wall conditions, a grid too large for PETSc's indices

@@ -2,9 +2,18 @@
 
 #include <strings.h>
 
-extern const SwModel sw_gray_scott;
+extern const SwModel sw_advection_diffusion, sw_kuramoto_sivashinsky, sw_gray_scott, sw_cahn_hilliard, sw_porous_medium,
+    sw_wave, sw_level_set, sw_pursuit;
 
-const SwModel *const sw_models[] = {&sw_gray_scott, NULL};
+const SwModel *const sw_models[] = {&sw_advection_diffusion,
+                                    &sw_kuramoto_sivashinsky,
+                                    &sw_gray_scott,
+                                    &sw_cahn_hilliard,
+                                    &sw_porous_medium,
+                                    &sw_wave,
+                                    &sw_level_set,
+                                    &sw_pursuit,
+                                    NULL};
 
 const SwModel *sw_model_find(const char *name) {
   for (const SwModel *const *model = sw_models; *model; model++)

@@ -1,0 +1,165 @@
+#include "physics/grid/batch.h"
+
+#include "physics/grid/stencil_system.h"
+
+// The text's instructions, and the words that follow each. The first three give their result the next name.
+enum {
+  LOAD,     //
+  EVALUATE, // part, state
+  SUM,      // count, terms
+  STORE,    // value
+  NORM,     // error, before, after
+  FINITE    // value
+};
+
+// The target of the sweep's last sum, or −1.
+static int last_target(const SwSweep *sweep) {
+  for (int s = sweep->stage_count - 1; s >= 0; s--)
+    if (sweep->stages[s].sum_count) return sweep->stages[s].sums[sweep->stages[s].sum_count - 1].target;
+  return -1;
+}
+
+void sw_find_lifetimes(const SwSweep *sweep, SwLifetime *lifetimes) {
+  for (int value = 0; value < sweep->value_count; value++) lifetimes[value] = (SwLifetime){-1, -1};
+  for (int s = 0; s < sweep->stage_count; s++) {
+    const SwStage *stage = &sweep->stages[s];
+    if (stage->state >= 0) lifetimes[stage->state].last_read = lifetimes[stage->rate].made = s;
+    for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++) {
+      for (int n = 0; n < sum->term_count; n++) lifetimes[sum->terms[n].value].last_read = s;
+      lifetimes[sum->target].made = s;
+    }
+  }
+  const SwSweepNorm *norm = sweep->norm;
+  if (norm)
+    lifetimes[norm->error].last_read = lifetimes[norm->before].last_read = lifetimes[norm->after].last_read =
+        sweep->stage_count - 1;
+}
+
+// ---- Writing
+
+static PetscErrorCode make_room(SwBatch *batch, const SwSweep *sweep, int first, int end) {
+  size_t room = 8 + 4 * (size_t)sweep->value_count;
+  for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
+    room += 3;
+    for (int n = 0; n < stage->sum_count; n++) room += 2 + stage->sums[n].term_count;
+  }
+  if (room <= batch->room) return PETSC_SUCCESS;
+  PetscCall(sw_batch_destroy(batch));
+  batch->room = room;
+  return PetscMalloc4(room, &batch->text, room, &batch->numbers, room, &batch->port_values, room, &batch->names);
+}
+
+static void put(SwBatch *batch, int word) { batch->text[batch->length++] = word; }
+
+static void fetch(SwBatch *batch, int value) {
+  if (batch->names[value] >= 0) return;
+  put(batch, LOAD);
+  batch->port_values[batch->port_count++] = value;
+  batch->names[value] = batch->name_count++;
+}
+
+// Names a new value, and stores it if it outlives the batch.
+static void define(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int end, int value) {
+  batch->names[value] = batch->name_count++;
+  if (value == last_target(sweep)) {
+    put(batch, FINITE);
+    put(batch, batch->names[value]);
+  }
+  if (!sweep->values[value].output && lifetimes[value].last_read < end) return;
+  put(batch, STORE);
+  put(batch, batch->names[value]);
+  batch->port_values[batch->port_count++] = value;
+}
+
+static void write_evaluation(SwBatch *batch, const SwStage *stage) {
+  fetch(batch, stage->state);
+  put(batch, EVALUATE);
+  put(batch, stage->part);
+  put(batch, batch->names[stage->state]);
+  batch->numbers[batch->number_count++] = stage->time;
+}
+
+static void write_sum(SwBatch *batch, const SwSum *sum) {
+  for (int n = 0; n < sum->term_count; n++) fetch(batch, sum->terms[n].value);
+  put(batch, SUM);
+  put(batch, sum->term_count);
+  for (int n = 0; n < sum->term_count; n++) {
+    put(batch, batch->names[sum->terms[n].value]);
+    batch->numbers[batch->number_count++] = sum->terms[n].weight;
+  }
+}
+
+static void write_norm(SwBatch *batch, const SwSweepNorm *norm) {
+  const int values[] = {norm->error, norm->before, norm->after};
+  for (int n = 0; n < 3; n++) fetch(batch, values[n]);
+  put(batch, NORM);
+  for (int n = 0; n < 3; n++) put(batch, batch->names[values[n]]);
+  batch->numbers[batch->number_count++] = norm->atol;
+  batch->numbers[batch->number_count++] = norm->rtol;
+}
+
+PetscErrorCode sw_batch_describe(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int first,
+                                 int end) {
+  PetscCall(make_room(batch, sweep, first, end));
+  batch->length = batch->number_count = batch->port_count = batch->name_count = 0;
+  for (int value = 0; value < sweep->value_count; value++) batch->names[value] = -1;
+  for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
+    if (stage->state >= 0) {
+      write_evaluation(batch, stage);
+      define(batch, sweep, lifetimes, end, stage->rate);
+    }
+    for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++) {
+      write_sum(batch, sum);
+      define(batch, sweep, lifetimes, end, sum->target);
+    }
+  }
+  if (sweep->norm && end == sweep->stage_count) write_norm(batch, sweep->norm);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_batch_destroy(SwBatch *batch) {
+  batch->room = 0;
+  return PetscFree4(batch->text, batch->numbers, batch->port_values, batch->names);
+}
+
+// ---- Reading
+
+typedef struct {
+  const int *word;
+  int *states, *operands; // the program's state for each name, and for those that an instruction has just given
+  int name, port, number; // the next of each
+} Reader;
+
+static const int *read_states(Reader *reader, int count) {
+  for (int n = 0; n < count; n++) reader->operands[n] = reader->states[*reader->word++];
+  return reader->operands;
+}
+
+static PetscErrorCode compile_instruction(Reader *reader, const SwSystem *system, SwProgram *program) {
+  const int instruction = *reader->word++, number = reader->number, fields = system->field_count;
+  int *result = instruction <= SUM ? &reader->states[reader->name++] : NULL;
+  switch (instruction) {
+  case LOAD: return sw_program_load(program, reader->port++, result);
+  case EVALUATE: {
+    const SwRecipe *recipe = &system->stencil->recipes[*reader->word++];
+    return sw_program_apply(program, recipe, *read_states(reader, 1), -1, reader->number++, result);
+  }
+  case SUM: {
+    const int count = *reader->word++;
+    reader->number += count;
+    return sw_program_sum(program, count, read_states(reader, count), number, result);
+  }
+  case STORE: return sw_program_store(program, *read_states(reader, 1), fields, 0, reader->port++);
+  case NORM: return sw_program_reduce(program, SW_NORM, read_states(reader, 3), fields, number);
+  default: return sw_program_reduce(program, SW_FINITE, read_states(reader, 1), fields, 0);
+  }
+}
+
+PetscErrorCode sw_batch_compile(const SwBatch *batch, const SwSystem *system, SwProgram **program) {
+  Reader reader = {.word = batch->text};
+  PetscCall(PetscCalloc2(batch->name_count, &reader.states, batch->length, &reader.operands));
+  PetscCall(sw_program_create(system->layout, system->stencil->walls, batch->port_count, program));
+  while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, system, *program));
+  PetscCall(PetscFree2(reader.states, reader.operands));
+  return sw_program_schedule(*program, system->stencil->tile_width);
+}

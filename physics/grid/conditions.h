@@ -1,0 +1,15 @@
+// Sorts a case's conditions onto the walls, and checks that each field has those that its derivatives call for.
+#pragma once
+#include "physics/grid/wall.h"
+
+// One field's walls, by axis and side. Those of periodic axes are unused.
+typedef struct {
+  SwWall at[3][2];
+} SwFieldWalls;
+
+// Fills in a zeroed entry for each field, ready for ghosts[axis] points past the walls, or refuses. Amends the
+// system's traits and mirrors. Not collective.
+PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldWalls *walls);
+
+// Whether some condition's coefficients change with time.
+bool sw_conditions_change_form(const SwSystem *system);

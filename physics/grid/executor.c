@@ -1,0 +1,235 @@
+#include "physics/grid/program.h"
+
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
+
+// Numbers below 1e-308, as in the tails of a Gaussian, can slow arithmetic a hundredfold. Returns the mode before.
+static unsigned flush_denormals(void) {
+#ifdef __SSE2__
+  const unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+  return mode;
+#else
+  return 0;
+#endif
+}
+
+static void restore_denormals(unsigned mode) {
+#ifdef __SSE2__
+  _mm_setcsr(mode);
+#endif
+}
+
+// ---- What each operation must cover for a tile
+
+static const SwBox nowhere = {{PTRDIFF_MAX, PTRDIFF_MAX, PTRDIFF_MAX}, {PTRDIFF_MIN, PTRDIFF_MIN, PTRDIFF_MIN}};
+
+static void cover(SwBox *box, const SwBox *part, const int reach[3]) {
+  for (int axis = 0; axis < 3; axis++) {
+    box->low[axis] = PetscMin(box->low[axis], part->low[axis] - reach[axis]);
+    box->high[axis] = PetscMax(box->high[axis], part->high[axis] + reach[axis]);
+  }
+}
+
+// Trades a box's ghosts for the points inside that decide them.
+static void fold_at_walls(const SwOperation *extend, SwBox *box) {
+  const int axis = extend->axis;
+  const ptrdiff_t points = extend->walls->setting->grid.points[axis], low = box->low[axis], high = box->high[axis];
+  box->low[axis] =
+      PetscMax(0, PetscMin(low, points - sw_wall_depth(&extend->walls[1], (int)PetscMax(0, high - points))));
+  box->high[axis] = PetscMin(points, PetscMax(high, sw_wall_depth(&extend->walls[0], (int)PetscMax(0, -low))));
+}
+
+static void find_boxes(SwProgram *program) {
+  const int dimension = program->layout->setting->grid.dimension;
+  for (int n = 0; n < program->buffer_count; n++) program->buffers[n].needed = nowhere;
+  for (int n = program->operation_count - 1; n >= 0; n--) {
+    SwOperation *operation = &program->operations[n];
+    const SwOperand *reads = operation->operands, *writes = reads + operation->read_count;
+    const int overhang[3] = {operation->overhang, dimension > 1 ? operation->overhang : 0,
+                             dimension > 2 ? operation->overhang : 0};
+    operation->box = nowhere;
+    if (!operation->write_count) cover(&operation->box, &program->tile, overhang);
+    for (int k = 0; k < operation->write_count; k++)
+      cover(&operation->box, &program->buffers[writes[k].buffer].needed, writes[k].reach);
+    if (operation->kind == SW_EXTEND) fold_at_walls(operation, &program->buffers[reads->buffer].needed);
+    else
+      for (const SwOperand *read = reads; read < writes; read++)
+        cover(&program->buffers[read->buffer].needed, &operation->box, read->reach);
+  }
+}
+
+static ptrdiff_t arena_start(const SwProgram *program, int axis) {
+  return program->tile.low[axis] - program->margin[axis];
+}
+
+static void find_coordinates(SwProgram *program) {
+  const SwSetting *setting = program->layout->setting;
+  const double lower = setting->grid.lower[0], h = setting->spacing[0], shift = setting->grid.periodic[0] ? 0 : 0.5;
+  for (ptrdiff_t done = 0, run; done < program->pitch; done += run) {
+    const ptrdiff_t index = sw_wrapped(&setting->grid, 0, arena_start(program, 0) + done);
+    run = program->pitch - done;
+    if (setting->grid.periodic[0]) run = PetscMin(run, setting->grid.points[0] - index);
+    double *x = program->x + done;
+    for (int i = 0; i < (int)run; i++) x[i] = lower + ((double)index + shift + i) * h;
+  }
+}
+
+// Kernels and sums run on whole vectors. What they compute outside their box is never used.
+static void shape_rows(SwProgram *program, SwOperation *operation) {
+  ptrdiff_t start = operation->box.low[0] - arena_start(program, 0), count = sw_box_width(&operation->box, 0);
+  if (operation->kind == SW_PASS || operation->kind == SW_SUM) {
+    count = sw_whole_vectors(count + start % SW_VECTOR);
+    start -= start % SW_VECTOR;
+  }
+  operation->box.low[0] = arena_start(program, 0) + start;
+  operation->row.count = (int)count;
+  operation->row.x = program->x + start;
+  operation->row.index[0] = sw_wrapped(&program->layout->setting->grid, 0, operation->box.low[0]);
+}
+
+static void enter_tile(SwProgram *program, const SwBox *tile) {
+  if (!memcmp(tile, &program->tile, sizeof *tile)) return;
+  program->tile = *tile;
+  find_boxes(program);
+  find_coordinates(program);
+  for (int n = 0; n < program->operation_count; n++) shape_rows(program, &program->operations[n]);
+}
+
+// ---- The front
+
+static inline void set_position(const SwProgram *program, SwRow *row, int axis, ptrdiff_t index) {
+  const SwSetting *setting = program->layout->setting;
+  row->index[axis] = sw_wrapped(&setting->grid, axis, index);
+  *(axis == 1 ? &row->y : &row->z) = sw_coordinate(setting, axis, row->index[axis]);
+}
+
+static void enter_plane(const SwProgram *program, SwOperation *operation, ptrdiff_t k) {
+  const int front = program->front;
+  operation->active = k >= operation->box.low[front] && k < operation->box.high[front];
+  if (!operation->active) return;
+  double *start = program->arena + (operation->box.low[0] - arena_start(program, 0));
+  const ptrdiff_t *row_steps = program->row_steps + program->margin[program->middle];
+  for (int n = 0; n < operation->read_count + operation->write_count; n++) {
+    SwOperand *operand = &operation->operands[n];
+    const SwBuffer *buffer = &program->buffers[operand->buffer];
+    if (k == operation->box.low[front])
+      operand->phase = (int)sw_modulo(k - arena_start(program, front), buffer->planes);
+    else if (++operand->phase == buffer->planes) operand->phase = 0;
+    operand->plane = start + buffer->offset + operand->phase * program->plane_size;
+    operand->pitch = buffer->single_row ? 0 : program->pitch;
+    if (n >= operation->read_count || operation->kind > SW_PASS) continue;
+    const ptrdiff_t *plane_steps = buffer->steps + operand->phase * (2 * buffer->front_reach + 1) + buffer->front_reach;
+    operation->lines[operand->slot].y = front == 1 ? plane_steps : row_steps;
+    operation->lines[operand->slot].z = front == 1 ? row_steps : plane_steps;
+  }
+  if (operation->kind <= SW_PASS) set_position(program, &operation->row, front, k);
+}
+
+static inline void enter_row(const SwProgram *program, SwOperation *operation, ptrdiff_t j) {
+  const ptrdiff_t rows = j - arena_start(program, program->middle);
+  const SwOperand *reads = operation->operands, *writes = reads + operation->read_count;
+  for (const SwOperand *read = reads; read < writes; read++)
+    operation->lines[read->slot].at = read->plane + rows * read->pitch;
+  for (int n = 0; n < operation->write_count; n++) operation->out[n] = writes[n].plane + rows * writes[n].pitch;
+  if (operation->kind <= SW_PASS) set_position(program, &operation->row, program->middle, j);
+}
+
+static PetscErrorCode run_group(SwProgram *program, SwOperation *group, ptrdiff_t k) {
+  const int middle = program->middle;
+  SwOperation *end = group + group->group_size;
+  ptrdiff_t low = PTRDIFF_MAX, high = PTRDIFF_MIN, point[3];
+  for (SwOperation *operation = group; operation < end; operation++) {
+    enter_plane(program, operation, k);
+    if (!operation->active) continue;
+    low = PetscMin(low, operation->box.low[middle]);
+    high = PetscMax(high, operation->box.high[middle]);
+  }
+  point[program->front] = k;
+  for (ptrdiff_t j = low; j < high; j++) {
+    point[middle] = j;
+    for (SwOperation *operation = group; operation < end; operation++) {
+      if (!operation->active || j < operation->box.low[middle] || j >= operation->box.high[middle]) continue;
+      point[0] = operation->box.low[0];
+      enter_row(program, operation, j);
+      PetscCall(sw_operate_on_row(program, operation, point));
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode run_tile(SwProgram *program, const SwBox *tile) {
+  enter_tile(program, tile);
+  SwOperation *operations = program->operations, *end = operations + program->operation_count;
+  ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN;
+  for (const SwOperation *operation = operations; operation < end; operation++) {
+    first = PetscMin(first, operation->box.low[program->front] + operation->lag);
+    last = PetscMax(last, operation->box.high[program->front] + operation->lag);
+  }
+  for (ptrdiff_t front = first; front < last; front++) {
+    for (SwOperation *group = operations; group < end; group += group->group_size)
+      PetscCall(run_group(program, group, front - group->lag));
+    for (int n = 0; n < program->port_count; n++)
+      if (program->ports[n].halo) PetscCall(sw_halo_poll(program->ports[n].halo));
+  }
+  return PETSC_SUCCESS;
+}
+
+// The tiles at a lower edge come last, by which time their halo has arrived.
+static PetscErrorCode run_tiles(SwProgram *program, const SwBox *region) {
+  ptrdiff_t count[3];
+  for (int axis = 0; axis < 3; axis++)
+    count[axis] = (sw_box_width(region, axis) + program->tile_width[axis] - 1) / program->tile_width[axis];
+  for (ptrdiff_t n = 0; n < count[0] * count[1] * count[2]; n++) {
+    SwBox tile;
+    for (ptrdiff_t axis = 0, rest = n; axis < 3; rest /= count[axis++]) {
+      tile.low[axis] = region->low[axis] + (rest + 1) % count[axis] * program->tile_width[axis];
+      tile.high[axis] = PetscMin(tile.low[axis] + program->tile_width[axis], region->high[axis]);
+    }
+    PetscCall(run_tile(program, &tile));
+  }
+  return PETSC_SUCCESS;
+}
+
+// In a block thick enough to pay for one more edge, the front starts where it needs no halo, while messages travel.
+static PetscErrorCode run_block(SwProgram *program) {
+  const int front = program->front, margin = program->margin[front];
+  SwBox inner = program->layout->block, edge = inner;
+  if (program->layout->ranks[front] == 1 || sw_box_width(&inner, front) < 32 * margin)
+    return run_tiles(program, &inner);
+  edge.high[front] = inner.low[front] += margin;
+  PetscCall(run_tiles(program, &inner));
+  return run_tiles(program, &edge);
+}
+
+static void set_time(const SwProgram *program, SwOperation *operation) {
+  SwRow *row = &operation->row;
+  row->setting = program->layout->setting;
+  row->in = operation->lines;
+  row->out = operation->out;
+  row->t = program->numbers[operation->number];
+  row->delta_t = operation->variation ? program->numbers[operation->number + 1] : 0;
+  if (operation->kind == SW_PASS && operation->variation) row->delta = operation->lines + operation->line_count / 2;
+  for (int side = 0; side < 2 && operation->kind == SW_EXTEND; side++)
+    operation->wall_values[side] = sw_wall_values(&operation->walls[side], row->t, operation->variation, row->delta_t);
+}
+
+PetscErrorCode sw_program_run(SwProgram *program) {
+  const SwPort *ports = program->ports;
+  for (int n = 0; n < program->port_count; n++)
+    if (ports[n].halo) PetscCall(sw_halo_start(ports[n].halo, ports[n].source));
+  for (SwOperation *operation = program->operations; operation < program->operations + program->operation_count;
+       operation++)
+    if (operation->kind == SW_PASS || operation->kind == SW_EXTEND) set_time(program, operation);
+  program->sum_of_squares = program->largest = 0;
+  program->finite = true;
+
+  const unsigned mode = flush_denormals();
+  const PetscErrorCode failure = run_block(program);
+  restore_denormals(mode);
+  PetscCall(failure);
+  for (int n = 0; n < program->port_count; n++)
+    if (ports[n].halo) PetscCall(sw_halo_finish(ports[n].halo));
+  return PETSC_SUCCESS;
+}

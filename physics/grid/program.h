@@ -1,0 +1,142 @@
+// A computation on the grid, as a list of operations on rows. All that a stencil system computes is such a program.
+//
+// A program runs tile by tile. Within a tile a front moves along the last axis, and each operation follows it as
+// closely as its inputs allow, so that an intermediate value lives in a ring of a few planes and never leaves the
+// cache. What a tile needs from beyond its edges it computes again, from a halo as deep as all its stencils together.
+//
+//   program.c   builds the list          schedule.c  finds lags, rings, tiles and halo depths
+//   rows.c      does one row of one      executor.c  moves the front through the tiles
+#pragma once
+#include "physics/grid/conditions.h"
+#include "physics/grid/halo.h"
+#include "physics/grid/recipe.h"
+
+typedef enum {
+  SW_LOAD,   // the fields of a port
+  SW_SEED,   // the program's seed, as a state
+  SW_EXTEND, // fills a buffer's ghosts past the two walls of an axis. Numbers: t, delta_t
+  SW_PASS,   // a model's kernel. Numbers: t, delta_t
+  SW_SUM,    // numbers: a weight for each read
+  // These write no buffer: they are what the program is run for.
+  SW_STORE,   // interleaves its reads into a port
+  SW_NORM,    // reads error, before and after. Numbers: atol, rtol
+  SW_LARGEST, //
+  SW_FINITE
+} SwOperationKind;
+
+// One scalar on the tile.
+typedef struct {
+  int margin[3];    // how far beyond a tile it may be needed; negative if nothing needs it
+  int planes;       // in its ring
+  bool single_row;  // each row is used up before the next is made
+  bool extended;    // it has ghosts
+  ptrdiff_t offset; // in the arena
+  int front_reach;  // of any read
+  ptrdiff_t *steps; // for each place in the ring, the offsets to the planes within that reach
+  SwBox needed;     // in the current tile
+} SwBuffer;
+
+typedef struct {
+  int buffer, slot, reach[3]; // the slot is its place among the operation's lines or outputs
+  // While running:
+  int phase;       // the current plane's place in the ring
+  double *plane;   // the first row of that plane
+  ptrdiff_t pitch; // from one row to the next
+} SwOperand;
+
+typedef struct {
+  SwOperationKind kind;
+  int read_count, write_count, line_count;
+  SwOperand *operands; // the reads, then the writes
+  int port, number;    // `number` is where its numbers start among the program's
+  int overhang;        // SW_STORE: how far past the block it writes
+  SwKernel *kernel;
+  int axis;            // SW_EXTEND
+  const SwWall *walls; // SW_EXTEND: both sides
+  bool variation;      // SW_EXTEND: of a variation. SW_PASS: a tangent, whose second half of lines are variations
+
+  int lag;        // in planes behind the front
+  int group_size; // for the first of the operations that take turns row by row, how many they are
+  SwBox box;      // where it runs in the current tile
+  bool active;    // in the current plane
+  SwLine *lines;  // the current row of each read
+  double **out;   // and of each write
+  SwRow row;
+  SwWallValues wall_values[2];
+} SwOperation;
+
+// An array outside the program: the local part of a state, or any array that a store's reads fill.
+typedef struct {
+  const double *source;
+  double *target;
+  SwHalo *halo; // for a port that is loaded
+} SwPort;
+
+// The state that is 1 in one field where Σ multiplier · index ≡ colour modulo `colours`, and 0 elsewhere.
+typedef struct {
+  int field; // negative for none
+  int colour, colours, multiplier[3];
+} SwSeed;
+
+typedef struct {
+  const SwLayout *layout;
+  const SwFieldWalls *walls;
+  int operation_count, buffer_count, port_count;
+  SwOperation *operations;
+  SwBuffer *buffers;
+
+  // Set before each run.
+  SwPort *ports;
+  const double *numbers;
+  SwSeed seed;
+  // The results of a run, over this rank's block.
+  double sum_of_squares, largest;
+  bool finite;
+
+  int front, middle;       // the axis that the front moves along, and the other one that is not x
+  int margin[3];           // of the arena around a tile
+  ptrdiff_t tile_width[3]; // at most
+  ptrdiff_t pitch, plane_size;
+  double *storage, *arena;
+  double *x;            // the coordinates along a row of the arena
+  ptrdiff_t *row_steps; // the offsets to the rows within the margin
+  SwBox tile;           // that the boxes and coordinates are for
+} SwProgram;
+
+// Rows start and end on multiples of this many points, so that vector loops are aligned and have no remainder.
+#ifdef __AVX512F__
+enum { SW_VECTOR = 8 };
+#else
+enum { SW_VECTOR = 4 };
+#endif
+
+static inline ptrdiff_t sw_whole_vectors(ptrdiff_t count) { return (count + SW_VECTOR - 1) / SW_VECTOR * SW_VECTOR; }
+
+// ---- Building. A state is a buffer for each field, and is known by the first. Nothing here is collective.
+
+PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldWalls *walls, int ports, SwProgram **program);
+PetscErrorCode sw_program_destroy(SwProgram **program);
+
+PetscErrorCode sw_program_load(SwProgram *program, int port, int *state);
+PetscErrorCode sw_program_seed(SwProgram *program, int *state);
+PetscErrorCode sw_program_sum(SwProgram *program, int count, const int *states, int number, int *sum);
+// A recipe's quantity; with variation ≥ 0, its tangent in that direction. Zero if the recipe has no passes.
+PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int state, int variation, int number,
+                                int *result);
+// Gives one field of a state ghosts to the reach given.
+PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const int reach[3], bool variation,
+                                 int number);
+PetscErrorCode sw_program_store(SwProgram *program, int first, int count, int overhang, int port);
+// SW_NORM, SW_LARGEST or SW_FINITE, of so many buffers from each of `firsts`.
+PetscErrorCode sw_program_reduce(SwProgram *program, SwOperationKind kind, const int *firsts, int count, int number);
+
+// Ends the building. A tile's width that is not positive is chosen to suit the cache.
+PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width[3]);
+
+// ---- Running
+
+// Collective.
+PetscErrorCode sw_program_run(SwProgram *program);
+
+// Runs an operation on the row that its lines, outputs and `row` describe. `first` is the row's first point.
+PetscErrorCode sw_operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]);

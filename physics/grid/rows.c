@@ -1,0 +1,171 @@
+// What each kind of operation does to one row.
+#include "physics/grid/program.h"
+#include "physics/stencil.h"
+
+enum { TERMS_AT_ONCE = 6 };
+
+// ---- Between interleaved arrays and rows. Given a constant number of fields, the loops vectorise.
+
+SW_INLINE void separate(const double *restrict from, double *const *rows, ptrdiff_t start, ptrdiff_t count,
+                        int fields) {
+  for (int field = 0; field < fields; field++) {
+    double *restrict to = rows[field] + start;
+    for (ptrdiff_t i = 0; i < count; i++) to[i] = from[i * fields + field];
+  }
+}
+
+static PetscErrorCode load(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
+  for (ptrdiff_t done = 0, run; done < operation->row.count; done += run) {
+    const double *values;
+    const ptrdiff_t point[3] = {first[0] + done, first[1], first[2]};
+    PetscCall(sw_halo_find(program->ports[operation->port].halo, point, &values, &run));
+    run = PetscMin(run, operation->row.count - done);
+    switch (operation->write_count) {
+    case 1: separate(values, operation->out, done, run, 1); break;
+    case 2: separate(values, operation->out, done, run, 2); break;
+    default: separate(values, operation->out, done, run, operation->write_count);
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+static void store(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
+  const SwBox *block = &program->layout->block;
+  const int fields = operation->read_count, overhang = operation->overhang;
+  ptrdiff_t offset = 0;
+  for (int axis = program->layout->setting->grid.dimension - 1; axis >= 0; axis--)
+    offset = offset * (sw_box_width(block, axis) + 2 * overhang) + first[axis] - block->low[axis] + overhang;
+  double *to = program->ports[operation->port].target + offset * fields;
+  const SwLine *lines = operation->lines;
+  if (fields == 1) {
+    memcpy(to, lines[0].at, operation->row.count * sizeof *to);
+  } else if (fields == 2) {
+    const double *u = lines[0].at, *v = lines[1].at;
+    SW_EACH_POINT(i, &operation->row) {
+      to[2 * i] = u[i];
+      to[2 * i + 1] = v[i];
+    }
+  } else {
+    for (int field = 0; field < fields; field++)
+      for (ptrdiff_t i = 0; i < operation->row.count; i++) to[i * fields + field] = lines[field].at[i];
+  }
+}
+
+static void sow(const SwSeed *seed, const SwOperation *operation, const ptrdiff_t first[3]) {
+  for (int field = 0; field < operation->write_count; field++)
+    memset(operation->out[field], 0, operation->row.count * sizeof(double));
+  if (seed->field < 0) return;
+  const ptrdiff_t colour = first[0] + seed->multiplier[1] * first[1] + seed->multiplier[2] * first[2];
+  for (ptrdiff_t i = sw_modulo(seed->colour - colour, seed->colours); i < operation->row.count; i += seed->colours)
+    operation->out[seed->field][i] = 1;
+}
+
+// ---- Walls
+
+// Fills `count` ghosts from the row's i-th point on, which lie `ghost` points past one of the operation's walls.
+static void fill_ghosts(const SwOperation *operation, int side, int ghost, ptrdiff_t i, ptrdiff_t count) {
+  const SwWall *wall = &operation->walls[side];
+  const SwRow *row = &operation->row;
+  SwGhostRow ghosts = {ghost, count, .out = operation->out[0] + i, .x = row->x + i, .y = row->y, .z = row->z};
+  for (int n = 0; n < wall->points; n++) {
+    const int shift = (side ? -1 : 1) * (ghost + 1 + sw_wall_first_point(wall, ghost) + n);
+    ghosts.inside[n] = wall->axis == 0 ? shift : wall->axis == 1 ? row->in->y[shift] : row->in->z[shift];
+  }
+  sw_wall_fill(wall, &operation->wall_values[side], &ghosts);
+}
+
+static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {
+  const ptrdiff_t points = operation->row.setting->grid.points[operation->axis];
+  const ptrdiff_t index = first[operation->axis], count = operation->row.count;
+  if (operation->axis == 0) {
+    for (ptrdiff_t i = index; i < 0; i++) fill_ghosts(operation, 0, (int)(-1 - i), i - index, 1);
+    for (ptrdiff_t i = points; i < index + count; i++) fill_ghosts(operation, 1, (int)(i - points), i - index, 1);
+  } else if (index < 0) {
+    fill_ghosts(operation, 0, (int)(-1 - index), 0, count);
+  } else if (index >= points) {
+    fill_ghosts(operation, 1, (int)(index - points), 0, count);
+  }
+}
+
+// ---- Sums
+
+// Sets the output to the sum of a constant number of terms, or adds that to it.
+SW_INLINE void add_terms(const SwOperation *operation, const double *weights, int first, int count, bool onto) {
+  const double *term[TERMS_AT_ONCE];
+  double weight[TERMS_AT_ONCE], *out = operation->out[0];
+  SW_UNROLLED for (int n = 0; n < count; n++) {
+    term[n] = operation->lines[first + n].at;
+    weight[n] = weights[first + n];
+  }
+  SW_EACH_POINT(i, &operation->row) {
+    double total = onto ? out[i] + weight[0] * term[0][i] : weight[0] * term[0][i];
+    SW_UNROLLED for (int n = 1; n < count; n++) total += weight[n] * term[n][i];
+    out[i] = total;
+  }
+}
+
+static void sum(const SwOperation *operation, const double *weights) {
+  const int head = (operation->read_count - 1) % TERMS_AT_ONCE + 1;
+  switch (head) {
+  case 0: memset(operation->out[0], 0, operation->row.count * sizeof(double)); break;
+  case 1: add_terms(operation, weights, 0, 1, false); break;
+  case 2: add_terms(operation, weights, 0, 2, false); break;
+  case 3: add_terms(operation, weights, 0, 3, false); break;
+  case 4: add_terms(operation, weights, 0, 4, false); break;
+  case 5: add_terms(operation, weights, 0, 5, false); break;
+  default: add_terms(operation, weights, 0, TERMS_AT_ONCE, false);
+  }
+  for (int n = head; n < operation->read_count; n += TERMS_AT_ONCE)
+    add_terms(operation, weights, n, TERMS_AT_ONCE, true);
+}
+
+// ---- Reductions
+
+static void measure(SwProgram *program, const SwOperation *operation, double atol, double rtol) {
+  const double *error = operation->lines[0].at, *before = operation->lines[1].at, *after = operation->lines[2].at;
+  double squares = 0, largest = program->largest;
+#pragma omp simd reduction(+ : squares) reduction(max : largest)
+  for (int i = 0; i < operation->row.count; i++) {
+    const double allowed = atol + rtol * sw_larger(fabs(before[i]), fabs(after[i]));
+    const double ratio = fabs(error[i]) / (error[i] == 0 ? 1 : allowed);
+    squares += ratio * ratio;
+    largest = sw_larger(largest, ratio);
+  }
+  program->sum_of_squares += squares;
+  program->largest = largest;
+}
+
+static double largest_of(const double *u, int count, double largest) {
+#pragma omp simd reduction(max : largest)
+  for (int i = 0; i < count; i++) largest = sw_larger(largest, u[i]);
+  return largest;
+}
+
+// Adding 1 to an exponent carries into the sign only if the number is infinite or NaN.
+static bool all_finite(const double *u, int count) {
+  const uint64_t exponent = 0x7ffULL << 52;
+  uint64_t carries = 0;
+  for (int i = 0; i < count; i++) {
+    uint64_t bits;
+    memcpy(&bits, &u[i], sizeof bits);
+    carries |= (bits & exponent) + (1ULL << 52);
+  }
+  return !(carries >> 63);
+}
+
+PetscErrorCode sw_operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]) {
+  const double *numbers = program->numbers + operation->number;
+  const int count = operation->row.count;
+  switch (operation->kind) {
+  case SW_LOAD: return load(program, operation, first);
+  case SW_SEED: sow(&program->seed, operation, first); break;
+  case SW_EXTEND: extend(operation, first); break;
+  case SW_PASS: operation->kernel(&operation->row); break;
+  case SW_SUM: sum(operation, numbers); break;
+  case SW_STORE: store(program, operation, first); break;
+  case SW_NORM: measure(program, operation, numbers[0], numbers[1]); break;
+  case SW_LARGEST: program->largest = largest_of(operation->lines[0].at, count, program->largest); break;
+  case SW_FINITE: program->finite &= all_finite(operation->lines[0].at, count); break;
+  }
+  return PETSC_SUCCESS;
+}

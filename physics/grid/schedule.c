@@ -1,0 +1,187 @@
+#include "physics/grid/program.h"
+
+// What the rings of a tile should fit in. A share of the last cache serves better than the second, whose small tiles
+// would be mostly margin.
+static const double cache_bytes = 1.5e6;
+
+static SwBuffer *buffer_of(const SwProgram *program, const SwOperand *operand) {
+  return &program->buffers[operand->buffer];
+}
+
+static int operand_count(const SwOperation *operation) { return operation->read_count + operation->write_count; }
+
+// How far beyond a tile an operation runs, once its readers' margins are known; negative if it need not run.
+static int margin_of(const SwProgram *program, const SwOperation *operation, int axis) {
+  if (!operation->write_count) return axis < program->layout->setting->grid.dimension ? operation->overhang : 0;
+  int margin = -1;
+  for (int n = operation->read_count; n < operand_count(operation); n++)
+    margin = PetscMax(margin, buffer_of(program, &operation->operands[n])->margin[axis]);
+  return margin;
+}
+
+// Works back from the results, and drops the operations that they do not need.
+static PetscErrorCode find_margins(SwProgram *program) {
+  for (int n = 0; n < program->buffer_count; n++)
+    for (int axis = 0; axis < 3; axis++) program->buffers[n].margin[axis] = -1;
+  int kept = program->operation_count;
+  for (int n = program->operation_count - 1; n >= 0; n--) {
+    SwOperation *operation = &program->operations[n];
+    if (margin_of(program, operation, 0) < 0) {
+      PetscCall(PetscFree3(operation->operands, operation->lines, operation->out));
+      continue;
+    }
+    for (int axis = 0; axis < 3 && operation->kind != SW_EXTEND; axis++) {
+      const int margin = margin_of(program, operation, axis);
+      for (const SwOperand *read = operation->operands; read < operation->operands + operation->read_count; read++) {
+        int *needed = &buffer_of(program, read)->margin[axis];
+        *needed = PetscMax(*needed, margin + read->reach[axis]);
+        program->margin[axis] = PetscMax(program->margin[axis], *needed);
+      }
+    }
+    program->operations[--kept] = *operation;
+  }
+  program->operation_count -= kept;
+  return PetscArraymove(program->operations, program->operations + kept, program->operation_count);
+}
+
+// How many points next to a wall must be known together.
+static int wall_depth(const SwProgram *program, int axis) {
+  int depth = 0;
+  for (int n = 0; n < program->operation_count; n++) {
+    const SwOperation *operation = &program->operations[n];
+    if (operation->kind == SW_EXTEND) depth = PetscMax(depth, operation->operands[0].reach[axis]);
+  }
+  return depth;
+}
+
+// What is known of a buffer while operations are being placed, by their numbers.
+typedef struct {
+  int first_writer, last_writer, last_user;
+} Life;
+
+// Lags never fall, so that values are made no sooner than the program's order asks. An operation joins the group
+// before it if it keeps the same lag and reads no other row than its own of what that group writes.
+static void find_lags(SwProgram *program, Life *lives) {
+  SwOperation *operations = program->operations;
+  for (int n = 0, group = 0; n < program->operation_count; n++) {
+    SwOperation *operation = &operations[n];
+    operation->lag = n ? operations[n - 1].lag : 0;
+    for (const SwOperand *read = operation->operands; read < operation->operands + operation->read_count; read++) {
+      const int writer = lives[read->buffer].last_writer;
+      operation->lag = PetscMax(operation->lag, operations[writer].lag + read->reach[program->front]);
+      if (writer >= group && read->reach[program->middle]) group = n;
+    }
+    if (operation->lag != operations[group].lag) group = n;
+    operations[group].group_size++;
+
+    for (int k = 0; k < operand_count(operation); k++) {
+      const SwOperand *operand = &operation->operands[k];
+      SwBuffer *buffer = buffer_of(program, operand);
+      Life *life = &lives[operand->buffer];
+      if (k >= operation->read_count) life->last_writer = n;
+      if (k >= operation->read_count && operation->kind != SW_EXTEND) {
+        life->first_writer = n;
+        buffer->single_row = true;
+      }
+      life->last_user = n;
+      const int reach = operand->reach[program->front];
+      buffer->front_reach = PetscMax(buffer->front_reach, reach);
+      buffer->planes = PetscMax(buffer->planes, operation->lag + reach - operations[life->first_writer].lag + 1);
+      buffer->single_row &= life->first_writer >= group;
+    }
+  }
+}
+
+// The width of equal parts that are no wider than `most`.
+static ptrdiff_t even_width(ptrdiff_t total, ptrdiff_t most) {
+  const ptrdiff_t parts = (total + most - 1) / most;
+  return (total + parts - 1) / parts;
+}
+
+static void choose_tiles(SwProgram *program, const PetscInt asked[3]) {
+  const SwBox *block = &program->layout->block;
+  const int middle = program->middle;
+  double planes = 1;
+  for (int n = 0; n < program->buffer_count; n++)
+    if (program->buffers[n].margin[0] >= 0 && !program->buffers[n].single_row) planes += program->buffers[n].planes;
+
+  ptrdiff_t most[3];
+  most[0] = asked[0] > 0 ? asked[0] : program->layout->setting->grid.dimension == 1 ? 1024 : 640;
+  const double rows = cache_bytes / (planes * sizeof(double) * (double)even_width(sw_box_width(block, 0), most[0]));
+  most[middle] = PetscMax((ptrdiff_t)rows - program->margin[middle], 6 * program->margin[middle] + 2);
+  most[program->front] = sw_box_width(block, program->front);
+  for (int axis = 0; axis < 3; axis++)
+    program->tile_width[axis] = even_width(sw_box_width(block, axis), asked[axis] > 0 ? asked[axis] : most[axis]);
+  program->tile_width[0] = sw_whole_vectors(program->tile_width[0]);
+}
+
+// Rings lie one after another. Single rows follow, and take each other's places so as to stay in the first cache.
+static PetscErrorCode place_buffers(SwProgram *program, const Life *lives, ptrdiff_t *size) {
+  *size = 0;
+  for (SwBuffer *buffer = program->buffers; buffer < program->buffers + program->buffer_count; buffer++) {
+    if (buffer->single_row || buffer->margin[0] < 0) continue;
+    buffer->offset = *size;
+    *size += buffer->planes * program->plane_size;
+  }
+  int *busy_until, rows = 0;
+  PetscCall(PetscMalloc1(program->buffer_count, &busy_until));
+  for (int n = 0; n < program->buffer_count; n++) {
+    if (!program->buffers[n].single_row) continue;
+    int row = 0;
+    while (row < rows && busy_until[row] >= lives[n].first_writer) row++;
+    rows = PetscMax(rows, row + 1);
+    busy_until[row] = lives[n].last_user;
+    program->buffers[n].offset = *size + row * program->pitch;
+  }
+  *size += rows * program->pitch;
+  return PetscFree(busy_until);
+}
+
+static PetscErrorCode tabulate_ring(const SwProgram *program, SwBuffer *buffer) {
+  const int reach = buffer->front_reach;
+  PetscCall(PetscMalloc1(buffer->planes * (2 * reach + 1), &buffer->steps));
+  ptrdiff_t *step = buffer->steps;
+  for (int phase = 0; phase < buffer->planes; phase++)
+    for (int k = -reach; k <= reach; k++)
+      *step++ = (sw_modulo(phase + k, buffer->planes) - phase) * program->plane_size;
+  return PETSC_SUCCESS;
+}
+
+// Rows are rounded outward to whole vectors, so a kernel may read a margin past either end of the arena.
+static PetscErrorCode allocate(SwProgram *program, const Life *lives) {
+  const int rows = program->margin[program->middle], slack = (int)sw_whole_vectors(program->margin[0]) + 8;
+  program->margin[0] = (int)sw_whole_vectors(program->margin[0]);
+  program->pitch = program->tile_width[0] + 2 * program->margin[0];
+  program->plane_size = program->pitch * (program->tile_width[program->middle] + 2 * rows);
+  ptrdiff_t size;
+  PetscCall(place_buffers(program, lives, &size));
+  PetscCall(PetscCalloc3(size + 2 * slack, &program->storage, program->pitch, &program->x, 2 * rows + 1,
+                         &program->row_steps));
+  program->arena = program->storage + slack - (uintptr_t)program->storage / sizeof(double) % 8;
+  for (int j = -rows; j <= rows; j++) program->row_steps[rows + j] = j * program->pitch;
+  for (int n = 0; n < program->buffer_count; n++) PetscCall(tabulate_ring(program, &program->buffers[n]));
+  return PETSC_SUCCESS;
+}
+
+// A block narrower than a wall's depth needs the rest from its neighbour.
+static PetscErrorCode create_halo(SwProgram *program, const SwOperation *load) {
+  int depth[3];
+  for (int axis = 0; axis < 3; axis++) {
+    const ptrdiff_t lacking = wall_depth(program, axis) - sw_narrowest_block(program->layout, axis);
+    depth[axis] = margin_of(program, load, axis) + (int)PetscMax(0, lacking);
+  }
+  return sw_halo_create(program->layout, depth, &program->ports[load->port].halo);
+}
+
+PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width[3]) {
+  Life *lives;
+  PetscCall(find_margins(program));
+  PetscCall(PetscCalloc1(program->buffer_count, &lives));
+  find_lags(program, lives);
+  choose_tiles(program, tile_width);
+  for (int axis = 0; axis < 3; axis++) program->margin[axis] += wall_depth(program, axis);
+  PetscCall(allocate(program, lives));
+  for (int n = 0; n < program->operation_count; n++)
+    if (program->operations[n].kind == SW_LOAD) PetscCall(create_halo(program, &program->operations[n]));
+  return PetscFree(lives);
+}
