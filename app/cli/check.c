@@ -1,0 +1,116 @@
+// stepwell check: all that a run does before its first step, with nothing written but the compiled equations.
+#include "app/cli/report.h"
+#include "app/run/memory.h"
+#include "physics/system.h"
+
+// A larger run is not tried out, so that a login node can check it.
+static const double LARGEST_TRIAL = 2e9;
+
+typedef struct {
+  SwCase *settings;
+  SwSetup *setup;
+  SwSchemeFile *scheme_file;
+  SwStepping stepping;
+  SwSimulation *simulation; // NULL if the run is too large to try
+  char *split;
+} Check;
+
+static PetscErrorCode prepare(const SwCommandLine *line, Check *check) {
+  PetscCall(sw_case_load(line->operands[0], line, &check->settings));
+  PetscCall(sw_case_expect_one_scheme(check->settings));
+  PetscCall(sw_setup_create(PETSC_COMM_WORLD, check->settings, &check->setup));
+  PetscCall(sw_setup_describe_split(check->setup, &check->split));
+  PetscCall(sw_stepping_from_setup(check->setup, &check->stepping));
+  PetscCall(
+      sw_stepping_set_scheme(PETSC_COMM_WORLD, check->settings->schemes[0], &check->stepping, &check->scheme_file));
+  check->stepping.wants_warnings = true;
+  if (sw_memory_needed(check->setup, &check->stepping) <= LARGEST_TRIAL)
+    return sw_simulation_create(check->setup, &check->stepping, &check->simulation);
+  sw_warn("a run of this size is not tried out, so its initial data and its scheme's fitness are left unchecked. "
+          "Check them with fewer -grid.points.");
+  return PETSC_SUCCESS;
+}
+
+static const char *scheme_name(const Check *check) {
+  return check->simulation ? sw_simulation_scheme_name(check->simulation) : check->settings->schemes[0].name.text;
+}
+
+static double memory_needed(const Check *check) {
+  SwStepping chosen = check->stepping;
+  if (!chosen.scheme && !chosen.petsc_type) chosen.scheme = sw_catalogue_find(scheme_name(check));
+  return sw_memory_needed(check->setup, &chosen);
+}
+
+static void print_indented(const char *label, const char *lines) {
+  for (; *lines; label = "") {
+    const int length = (int)strcspn(lines, "\n");
+    printf("%-9s%.*s\n", label, length, lines);
+    lines += length + (lines[length] == '\n');
+  }
+}
+
+static void print_problem(const Check *check) {
+  const SwSystem *system = check->setup->system;
+  const SwCaseGrid *grid = &check->settings->grid;
+  if (check->settings->model.text)
+    printf("model    %s: %s\n", system->model->name, system->model->equation ? system->model->equation : "");
+  printf("fields  ");
+  for (int field = 0; field < system->field_count; field++) printf(" %s", system->fields[field]);
+  printf(" (%" PetscInt_FMT " unknown%s)\n", system->size, system->size == 1 ? "" : "s");
+  for (int axis = 0; axis < grid->dimension; axis++)
+    printf("%-9s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
+           grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
+           grid -> periodic[axis] ? "periodic" : "between walls", grid->order);
+  print_indented("split", check->split);
+}
+
+static void print_stepping(const Check *check) {
+  const SwStepping *stepping = &check->stepping;
+  const SwArgument *control = sw_arguments_find(&check->settings->options, "-ts_adapt_type");
+  printf("time     %g to %g, ", stepping->start, stepping->end);
+  if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
+  else if (control && !strcmp(control->value, "model")) printf("steps by the model's rule\n");
+  else printf("adaptive steps, rtol %g, atol %g\n", stepping->rtol, stepping->atol);
+  printf("scheme   %s\n", scheme_name(check));
+}
+
+static PetscErrorCode report(const Check *check, bool as_json) {
+  const bool prints = !as_json && PetscGlobalRank == 0;
+  bool is_warning;
+  if (prints) print_problem(check), print_stepping(check);
+  for (const char *message;
+       check->simulation && (message = sw_simulation_next_message(check->simulation, &is_warning));) {
+    if (is_warning) sw_warn("%s", message);
+    else if (prints) print_indented("", message);
+  }
+  if (prints)
+    printf("memory   about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,
+           check->settings->path);
+  if (!as_json) return PETSC_SUCCESS;
+  json_t *fields = json_array();
+  for (int field = 0; field < check->setup->field_count; field++)
+    json_array_append_new(fields, json_string(check->setup->field_names[field]));
+  return sw_print_json(json_pack("{so sI ss ss sb sI}", "fields", fields, "unknowns",
+                                 (json_int_t)check->setup->system->size, "split", check->split, "scheme",
+                                 scheme_name(check), "adaptive", check->stepping.adaptive, "memory_bytes",
+                                 (json_int_t)memory_needed(check)));
+}
+
+static PetscErrorCode check_case(const SwCommandLine *line, int *status) {
+  Check check = {0};
+  PetscErrorCode code = prepare(line, &check);
+  if (!code) code = report(&check, sw_option_given(line, "-json"));
+  if (check.simulation) PetscCall(sw_simulation_destroy(&check.simulation));
+  PetscCall(sw_scheme_file_destroy(&check.scheme_file));
+  PetscCall(sw_setup_destroy(&check.setup));
+  PetscCall(sw_case_destroy(&check.settings));
+  PetscCall(PetscFree(check.split));
+  return code;
+}
+
+const SwCommand sw_check_command = {.name = "check",
+                                    .operand = "CASE",
+                                    .summary = "validate and compile a case; show its split, scheme and memory",
+                                    .options = (const SwOption[]){{"-json", NULL, "print JSON"}, {0}},
+                                    .reads_case = true,
+                                    .execute = check_case};
