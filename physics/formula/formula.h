@@ -3,6 +3,7 @@
 // A text's place is that of its first character. Texts are copied; a place's `source` must outlive the scope.
 #pragma once
 #include "physics/formula/text.h"
+#include "physics/model.h"
 
 #include <stdint.h>
 
@@ -44,6 +45,9 @@ enum { SW_INITIAL_DATA = SW_USES_SPACE | SW_USES_TIME | SW_USES_RANDOM, SW_EXACT
 // Refuses a formula that uses more than `allowed`. Derivatives of fields need physics/equations/observable.h.
 PetscErrorCode sw_formula_parse(SwScope *scope, SwText text, unsigned allowed, SwFormula **formula);
 unsigned sw_formula_uses(const SwFormula *formula);
+
+// A formula in t, x, y and z, as a model or a wall takes it. The scope owns its context.
+PetscErrorCode sw_function_parse(SwScope *scope, SwText text, SwFunction *function);
 
 // A run of points along x. For an ODE, {.count = 1, .time = t} with the fields, if any are used.
 typedef struct {

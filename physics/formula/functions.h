@@ -11,12 +11,6 @@ static inline double sw_select(double condition, double a, double b) { return co
 // The remainder with the sign of b.
 static inline double sw_modulo(double a, double b) { return a - b * floor(a / b); }
 
-// a^n for n from 0 to 7, without a branch, so that a loop over it vectorises.
-static inline double sw_small_power(double a, double low, double middle, double high) {
-  double square = a * a;
-  return sw_select(low, a, 1) * sw_select(middle, square, 1) * sw_select(high, square * square, 1);
-}
-
 // J_n, for a whole n of moderate size.
 static inline double sw_bessel(double n, double x) { return n == floor(n) && fabs(n) <= 1000 ? jn((int)n, x) : NAN; }
 

@@ -89,3 +89,13 @@ PetscErrorCode sw_graph_map(SwGraph *graph, int root_count, const SwExpr *roots,
 
 // The same node on other arguments, or the node itself if they are NULL.
 SwExpr sw_graph_rebuild(SwGraph *graph, SwExpr node, const SwExpr *arguments);
+
+// The scheduled nodes, copied so that their arguments are positions among them. Unopened nodes keep stale arguments.
+typedef struct {
+  int count;
+  SwNode *nodes;
+  int *roots; // their positions
+} SwSteps;
+
+PetscErrorCode sw_steps_create(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwSteps *steps);
+PetscErrorCode sw_steps_destroy(SwSteps *steps);

@@ -2,6 +2,8 @@
 // so that the cost of interpreting is shared by the block.
 #include "physics/formula/interpreter.h"
 
+#include "physics/formula/calculus.h"
+
 #include <string.h>
 
 enum { BLOCK = 128, SPREAD_BLOCKS = 3 };
@@ -13,6 +15,7 @@ typedef struct {
 
 struct SwFormula {
   SwFormula *older;
+  SwFormula *rate; // ∂/∂t, if this formula stands behind an SwFunction that varies in time
   int count;
   Instruction *instructions; // the last one gives the result
   double (*blocks)[BLOCK];   // the first SPREAD_BLOCKS repeat those of an instruction's arguments that have no block
@@ -50,25 +53,6 @@ static PetscErrorCode assign_blocks(SwFormula *formula) {
   return PetscMalloc1(total, &formula->blocks);
 }
 
-static PetscErrorCode count_node(void *count, SwExpr node, const SwExpr *images, SwExpr *image) {
-  ++*(int *)count;
-  return PETSC_SUCCESS;
-}
-
-typedef struct {
-  const SwGraph *graph;
-  SwFormula *formula;
-} Assembly;
-
-static PetscErrorCode add_instruction(void *context, SwExpr node, const SwExpr *images, SwExpr *image) {
-  const Assembly *assembly = context;
-  *image = assembly->formula->count++;
-  SwNode *copy = &assembly->formula->instructions[*image].node;
-  *copy = assembly->graph->nodes[node];
-  if (images) memcpy(copy->argument, images, sizeof copy->argument);
-  return PETSC_SUCCESS;
-}
-
 PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **result) {
   SwGraph *graph = &scope->graph;
   PetscCall(sw_graph_map(graph, 1, &e, SW_UNTIL_CONSTANT, cheapen, graph, &e));
@@ -77,10 +61,12 @@ PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwForm
   PetscCall(PetscNew(&formula));
   formula->older = scope->formulas;
   *result = scope->formulas = formula;
-  int count = 0, last;
-  PetscCall(sw_graph_map(graph, 1, &e, SW_EVERY_NODE, count_node, &count, &last));
-  PetscCall(PetscMalloc1(count, &formula->instructions));
-  PetscCall(sw_graph_map(graph, 1, &e, SW_EVERY_NODE, add_instruction, &(Assembly){graph, formula}, &last));
+  SwSteps steps;
+  PetscCall(sw_steps_create(graph, 1, &e, SW_EVERY_NODE, &steps));
+  PetscCall(PetscMalloc1(steps.count, &formula->instructions));
+  for (; formula->count < steps.count; formula->count++)
+    formula->instructions[formula->count].node = steps.nodes[formula->count];
+  PetscCall(sw_steps_destroy(&steps));
   return assign_blocks(formula);
 }
 
@@ -184,4 +170,32 @@ void sw_formula_evaluate(SwFormula *formula, const SwPoints *points, double *val
     const double *result = values_of(formula, formula->count - 1, 0, count);
     for (int i = 0; i < count; i++) values[(start + i) * stride] = result[i];
   }
+}
+
+static double value_at(void *formula, double t, const double x[3]) {
+  double value = 0;
+  sw_formula_evaluate(formula, &(SwPoints){.count = 1, .time = t, .origin = {x[0], x[1], x[2]}}, &value, 1);
+  return value;
+}
+
+static double rate_at(void *formula, double t, const double x[3]) {
+  return value_at(((SwFormula *)formula)->rate, t, x);
+}
+
+PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function) {
+  SwGraph *graph = &scope->graph;
+  if (sw_is_constant(graph, e)) {
+    *function = (SwFunction){.constant = graph->nodes[e].value};
+    return isfinite(function->constant) ? PETSC_SUCCESS : sw_refuse(place, "This formula's value is not finite.");
+  }
+  SwFormula *formula = NULL;
+  PetscCall(sw_formula_create(scope, e, place, &formula));
+  *function = (SwFunction){.at = value_at,
+                           .context = formula,
+                           .varies_in_space = sw_uses(graph, e) & SW_USES_SPACE,
+                           .varies_in_time = sw_uses(graph, e) & SW_USES_TIME};
+  if (!function->varies_in_time) return PETSC_SUCCESS;
+  function->rate = rate_at;
+  PetscCall(sw_partial(graph, e, sw_leaf(graph, SW_OP_TIME, 0), &e));
+  return sw_formula_create(scope, e, place, &formula->rate);
 }

@@ -203,3 +203,9 @@ PetscErrorCode sw_formula_parse(SwScope *scope, SwText text, unsigned allowed, S
   PetscCall(sw_parse_scalar(scope, text, allowed & ~SW_USES_DERIVATIVES, &e));
   return sw_formula_create(scope, e, text.place, formula);
 }
+
+PetscErrorCode sw_function_parse(SwScope *scope, SwText text, SwFunction *function) {
+  SwExpr e = SW_ZERO;
+  PetscCall(sw_parse_scalar(scope, text, SW_EXACT_DATA, &e));
+  return sw_function_create(scope, e, text.place, function);
+}

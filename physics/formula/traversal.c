@@ -81,3 +81,25 @@ PetscErrorCode sw_graph_map(SwGraph *graph, int root_count, const SwExpr *roots,
   PetscCall(sw_list_destroy(&order));
   return code;
 }
+
+PetscErrorCode sw_steps_create(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwSteps *steps) {
+  SwList order;
+  int first;
+  PetscCall(schedule(graph, root_count, roots, through, &order, &first));
+  steps->count = order.count;
+  PetscCall(PetscMalloc1(order.count, &steps->nodes));
+  PetscCall(PetscMalloc1(root_count, &steps->roots));
+  for (int i = 0; i < order.count; i++) {
+    SwNode *node = &steps->nodes[i];
+    *node = graph->nodes[order.items[i]];
+    for (int k = 0; k < opened_arguments(node, through); k++)
+      node->argument[k] = graph->marks[node->argument[k]] - first;
+  }
+  for (int i = 0; i < root_count; i++) steps->roots[i] = graph->marks[roots[i]] - first;
+  return sw_list_destroy(&order);
+}
+
+PetscErrorCode sw_steps_destroy(SwSteps *steps) {
+  PetscCall(PetscFree(steps->nodes));
+  return PetscFree(steps->roots);
+}

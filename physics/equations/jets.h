@@ -1,0 +1,9 @@
+// Writes operators out by the chain rule, down to derivatives of the fields themselves.
+// Such a derivative, a jet, is a field's node whose offset counts the derivatives along each axis.
+#pragma once
+#include "physics/formula/graph.h"
+
+PetscErrorCode sw_expand_to_jets(SwGraph *graph, SwExpr e, SwExpr *result);
+
+// The derivative along an axis of an expression in jets.
+PetscErrorCode sw_differentiate_jets(SwGraph *graph, int axis, int order, SwExpr e, SwExpr *result);

@@ -1,0 +1,6 @@
+// Writes an expression in the language of case files.
+#pragma once
+#include "physics/formula/scope.h"
+
+// A very long one is cut short with "…".
+void sw_print_expression(FILE *file, const SwScope *scope, SwExpr e);

@@ -1,0 +1,161 @@
+// Reads equations. The left sides come first, since any right side may use any field.
+#include "physics/equations/rates.h"
+
+#include "physics/equations/structure.h"
+#include "physics/formula/calculus.h"
+#include "physics/formula/parser.h"
+
+#include <string.h>
+#include <strings.h>
+
+// The time derivative with which an equation starts.
+typedef struct {
+  char field[SW_LONGEST_NAME + 3];
+  SwPlace place;
+  int order;
+} Head;
+
+// Passes a token if it is of this kind and, for a name, has this spelling (if one is given).
+static PetscErrorCode accept(SwTokens *tokens, int kind, const char *spelling, bool *matches) {
+  *matches = *matches && tokens->token.kind == kind && (!spelling || !strcasecmp(tokens->name, spelling));
+  return *matches ? sw_tokens_next(tokens) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode accept_field(SwTokens *tokens, Head *head, bool *matches) {
+  const SwToken *token = &tokens->token;
+  if (token->kind == SW_TOKEN_NAME) snprintf(head->field, sizeof head->field, "%.*s", token->length, token->start);
+  head->place = token->place;
+  return accept(tokens, SW_TOKEN_NAME, NULL, matches);
+}
+
+// ∂u/∂t or ∂²u/∂t²
+static PetscErrorCode read_partial_head(SwTokens *tokens, Head *head, bool *matches) {
+  PetscCall(accept(tokens, SW_TOKEN_PARTIAL, NULL, matches));
+  head->order = tokens->token.kind == SW_TOKEN_SUPERSCRIPT && tokens->token.value == 2 ? 2 : 1;
+  if (head->order == 2) PetscCall(sw_tokens_next(tokens));
+  PetscCall(accept_field(tokens, head, matches));
+  PetscCall(accept(tokens, '/', NULL, matches));
+  PetscCall(accept(tokens, SW_TOKEN_PARTIAL, NULL, matches));
+  PetscCall(accept(tokens, SW_TOKEN_NAME, "t", matches));
+  if (head->order == 1) return PETSC_SUCCESS;
+  *matches = *matches && tokens->token.value == 2;
+  return accept(tokens, SW_TOKEN_SUPERSCRIPT, NULL, matches);
+}
+
+// dt(u), dtt(u), u', u'', du/dt, u_t or u_tt
+static PetscErrorCode read_named_head(SwTokens *tokens, Head *head, bool *matches) {
+  PetscCall(accept_field(tokens, head, matches));
+  char *word = head->field, *suffix = strrchr(word, '_');
+  if (tokens->token.kind == '(') {
+    head->order = !strcasecmp(word, "dt") ? 1 : !strcasecmp(word, "dtt") ? 2 : 0;
+    PetscCall(accept(tokens, '(', NULL, matches));
+    PetscCall(accept_field(tokens, head, matches));
+    PetscCall(accept(tokens, ')', NULL, matches));
+  } else if (tokens->token.kind == '\'') {
+    for (; tokens->token.kind == '\''; head->order++) PetscCall(sw_tokens_next(tokens));
+  } else if (tokens->token.kind == '/' && word[0] == 'd') {
+    head->order = 1;
+    memmove(word, word + 1, strlen(word));
+    PetscCall(accept(tokens, '/', NULL, matches));
+    PetscCall(accept(tokens, SW_TOKEN_NAME, "dt", matches));
+  } else if (suffix && strspn(suffix + 1, "t") == strlen(suffix + 1)) {
+    head->order = (int)strlen(suffix + 1);
+    *suffix = 0;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_head(SwTokens *tokens, SwText text, Head *head) {
+  bool matches = true;
+  *head = (Head){0};
+  PetscCall(sw_tokens_start(tokens, text));
+  if (tokens->token.kind == SW_TOKEN_PARTIAL) PetscCall(read_partial_head(tokens, head, &matches));
+  else PetscCall(read_named_head(tokens, head, &matches));
+  const int next = tokens->token.kind;
+  if (matches && (head->order == 1 || head->order == 2) && (next == '=' || next == '+' || next == '-'))
+    return PETSC_SUCCESS;
+  return sw_refuse(text.place, "An equation gives one field's time derivative, with no factor: write dt(u) = ... or "
+                               "dtt(u) = ... A name for a formula goes under 'definitions'.");
+}
+
+static PetscErrorCode add_fields(SwScope *scope, SwText text) {
+  SwTokens tokens;
+  Head head;
+  PetscCall(read_head(&tokens, text, &head));
+  const int field = sw_scope_field_count(scope);
+  if (sw_scope_find_field(scope, head.field) >= 0)
+    return sw_refuse(head.place, "The field '%s' already has an equation. Each field has exactly one.", head.field);
+  PetscCall(sw_scope_add_field(scope, (SwText){head.field, head.place}));
+  if (head.order == 1) return PETSC_SUCCESS;
+  PetscCall(PetscStrlcat(head.field, "_t", sizeof head.field));
+  PetscCall(sw_scope_add_field(scope, (SwText){head.field, head.place}));
+  sw_scope_field(scope, field)->rate = sw_scope_field(scope, field + 1)->meaning;
+  return PETSC_SUCCESS;
+}
+
+// In u_t = c · upwind(a, u) the flow runs along −c a. For c > 0 the difference must lean the other way to be stable.
+static PetscErrorCode lean_upwind(SwGraph *graph, SwExpr field, SwExpr *rate) {
+  enum { MOST_EXAMINED = 100 };
+  SwList terms;
+  SwExpr plain, weight;
+  PetscCall(sw_without_marks(graph, 1, rate, &plain));
+  PetscCall(sw_collect(graph, 1, &plain, SW_OP_UPWIND, &terms));
+  for (int i = 0; i < PetscMin(terms.count, MOST_EXAMINED); i++) {
+    const SwNode term = graph->nodes[terms.items[i]];
+    PetscCall(sw_partial(graph, plain, terms.items[i], &weight));
+    if (term.argument[1] != field || !sw_is_constant(graph, weight)) continue;
+    SwExpr sign = sw_if(graph, sw_binary(graph, SW_OP_LESS, SW_ZERO, weight), sw_number(graph, -1), SW_ONE);
+    SwExpr leaning = sw_along(graph, SW_OP_UPWIND, term.index, sw_multiply(graph, sign, term.argument[0]), field);
+    PetscCall(sw_substitute(graph, *rate, terms.items[i], sw_multiply(graph, sign, leaning), rate));
+  }
+  return sw_list_destroy(&terms);
+}
+
+static PetscErrorCode read_equation(SwRates *rates, SwText text) {
+  SwGraph *graph = &rates->scope->graph;
+  SwParser parser = {.scope = rates->scope, .allowed = SW_ANYTHING & ~SW_USES_RANDOM};
+  SwExpr left = SW_ZERO, rate;
+  Head head;
+  PetscCall(read_head(&parser.tokens, text, &head));
+  if (parser.tokens.token.kind != '=') PetscCall(sw_parser_scalar(&parser, &left));
+  PetscCall(sw_parser_expect(&parser, '='));
+  PetscCall(sw_parser_scalar(&parser, &rate));
+  PetscCall(sw_parser_expect(&parser, SW_TOKEN_END));
+  rate = sw_subtract(graph, rate, left);
+  PetscCall(sw_check_derivative_order(graph, rate, text.place));
+
+  int field = sw_scope_find_field(rates->scope, head.field);
+  if (head.order == 2) {
+    rates->places[field] = text.place;
+    rates->part[SW_WHOLE][field] = sw_scope_field(rates->scope, field)->rate;
+    field++;
+  }
+  if (sw_uses(graph, rate) & SW_USES_DERIVATIVES)
+    PetscCall(lean_upwind(graph, sw_leaf(graph, SW_OP_FIELD, field), &rate));
+  rates->places[field] = text.place;
+  rates->part[SW_WHOLE][field] = rate;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_rates_read(SwRates *rates, int count, const SwText *texts, SwPlace place) {
+  SwScope *scope = rates->scope;
+  const int most = scope->dimension ? SW_MOST_GRID_FIELDS : SW_MOST_ODES;
+  if (!count) return sw_refuse(place, "There are no equations. Give one for each field, as in dt(u) = dxx(u).");
+  for (int i = 0; i < count; i++) {
+    PetscCall(add_fields(scope, texts[i]));
+    if (sw_scope_field_count(scope) > most)
+      return sw_refuse(texts[i].place, "There are more than %d fields, which is the limit %s a grid.", most,
+                       scope->dimension ? "on" : "without");
+  }
+  rates->count = sw_scope_field_count(scope);
+  for (int part = SW_STIFF; part <= SW_WHOLE; part++) PetscCall(PetscCalloc1(rates->count, &rates->part[part]));
+  PetscCall(PetscCalloc1(rates->count, &rates->places));
+  PetscCall(sw_scope_check(scope));
+  for (int i = 0; i < count; i++) PetscCall(read_equation(rates, texts[i]));
+  return sw_graph_check(&scope->graph, place);
+}
+
+PetscErrorCode sw_rates_destroy(SwRates *rates) {
+  for (int part = SW_STIFF; part <= SW_WHOLE; part++) PetscCall(PetscFree(rates->part[part]));
+  return PetscFree(rates->places);
+}
