@@ -1,6 +1,6 @@
 #include "physics/grid/sweeper.h"
 
-#include "physics/grid/batch.h"
+#include "physics/grid/stage_batch.h"
 #include "physics/grid/stencil_system.h"
 
 enum { KEPT_PROGRAMS = 24 };
@@ -18,7 +18,7 @@ typedef struct {
 
 struct SwSweeper {
   PetscInt most_stages; // evaluations in one batch
-  SwBatch batch;
+  SwStageBatch batch;
   Compiled kept[KEPT_PROGRAMS]; // the most recently used first
   int spare_count;
   Spare *spares;
@@ -59,18 +59,18 @@ PetscErrorCode sw_sweeper_destroy(SwSweeper **handle) {
   for (int n = 0; n < sweeper->spare_count; n++) PetscCall(PetscFree(sweeper->spares[n].array));
   PetscCall(PetscFree(sweeper->spares));
   PetscCall(PetscFree2(sweeper->lifetimes, sweeper->arrays));
-  PetscCall(sw_batch_destroy(&sweeper->batch));
+  PetscCall(sw_stage_batch_destroy(&sweeper->batch));
   return PetscFree(*handle);
 }
 
-static bool matches(const Compiled *compiled, const SwBatch *batch) {
+static bool matches(const Compiled *compiled, const SwStageBatch *batch) {
   return compiled->program && compiled->length == batch->length &&
          !memcmp(compiled->text, batch->text, batch->length * sizeof(int));
 }
 
 // Brings the program for the batch in hand to the head of those kept.
 static PetscErrorCode find_program(const SwSystem *system, SwSweeper *sweeper) {
-  const SwBatch *batch = &sweeper->batch;
+  const SwStageBatch *batch = &sweeper->batch;
   int n = 0;
   while (n < KEPT_PROGRAMS - 1 && !matches(&sweeper->kept[n], batch)) n++;
   Compiled found = sweeper->kept[n];
@@ -82,7 +82,7 @@ static PetscErrorCode find_program(const SwSystem *system, SwSweeper *sweeper) {
   head->length = batch->length;
   PetscCall(PetscMalloc1(batch->length, &head->text));
   PetscCall(PetscArraycpy(head->text, batch->text, batch->length));
-  return sw_batch_compile(batch, system, &head->program);
+  return sw_stage_batch_compile(batch, system, &head->program);
 }
 
 // Lends a value an array that no batch from stage `first` on still reads.
@@ -99,8 +99,8 @@ static PetscErrorCode lend_spare(const SwSystem *system, SwSweeper *sweeper, int
 }
 
 static PetscErrorCode run_batch(const SwSystem *system, SwSweeper *sweeper, SwSweep *sweep, int first, int end) {
-  SwBatch *batch = &sweeper->batch;
-  PetscCall(sw_batch_describe(batch, sweep, sweeper->lifetimes, first, end));
+  SwStageBatch *batch = &sweeper->batch;
+  PetscCall(sw_stage_batch_describe(batch, sweep, sweeper->lifetimes, first, end));
   PetscCall(find_program(system, sweeper));
   SwProgram *program = sweeper->kept[0].program;
   for (int port = 0; port < batch->port_count; port++) {

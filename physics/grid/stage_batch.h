@@ -17,14 +17,15 @@ typedef struct {
   int *names;       // by the sweep's value: its number in the text
   int name_count;
   size_t room;
-} SwBatch;
+} SwStageBatch;
 
 // Fills in `lifetimes`, one a value. The norm and the test for finite numbers count as readers in the last stage.
 void sw_find_lifetimes(const SwSweep *sweep, SwLifetime *lifetimes);
 
 // Describes the stages from `first` up to `end`, reusing the batch's arrays. A zeroed batch has none yet.
-PetscErrorCode sw_batch_describe(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int first, int end);
-PetscErrorCode sw_batch_destroy(SwBatch *batch);
+PetscErrorCode sw_stage_batch_describe(SwStageBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes,
+                                       int first, int end);
+PetscErrorCode sw_stage_batch_destroy(SwStageBatch *batch);
 
 // A scheduled program for a batch, which takes the batch's ports and numbers.
-PetscErrorCode sw_batch_compile(const SwBatch *batch, const SwSystem *system, SwProgram **program);
+PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, const SwSystem *system, SwProgram **program);

@@ -1,4 +1,4 @@
-#include "physics/grid/batch.h"
+#include "physics/grid/stage_batch.h"
 
 #include "physics/grid/stencil_system.h"
 
@@ -37,21 +37,21 @@ void sw_find_lifetimes(const SwSweep *sweep, SwLifetime *lifetimes) {
 
 // ---- Writing
 
-static PetscErrorCode make_room(SwBatch *batch, const SwSweep *sweep, int first, int end) {
+static PetscErrorCode make_room(SwStageBatch *batch, const SwSweep *sweep, int first, int end) {
   size_t room = 8 + 4 * (size_t)sweep->value_count;
   for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
     room += 3;
     for (int n = 0; n < stage->sum_count; n++) room += 2 + stage->sums[n].term_count;
   }
   if (room <= batch->room) return PETSC_SUCCESS;
-  PetscCall(sw_batch_destroy(batch));
+  PetscCall(sw_stage_batch_destroy(batch));
   batch->room = room;
   return PetscMalloc4(room, &batch->text, room, &batch->numbers, room, &batch->port_values, room, &batch->names);
 }
 
-static void put(SwBatch *batch, int word) { batch->text[batch->length++] = word; }
+static void put(SwStageBatch *batch, int word) { batch->text[batch->length++] = word; }
 
-static void fetch(SwBatch *batch, int value) {
+static void fetch(SwStageBatch *batch, int value) {
   if (batch->names[value] >= 0) return;
   put(batch, LOAD);
   batch->port_values[batch->port_count++] = value;
@@ -59,7 +59,7 @@ static void fetch(SwBatch *batch, int value) {
 }
 
 // Names a new value, and stores it if it outlives the batch.
-static void define(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int end, int value) {
+static void define(SwStageBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int end, int value) {
   batch->names[value] = batch->name_count++;
   if (value == last_target(sweep)) {
     put(batch, FINITE);
@@ -71,7 +71,7 @@ static void define(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifet
   batch->port_values[batch->port_count++] = value;
 }
 
-static void write_evaluation(SwBatch *batch, const SwStage *stage) {
+static void write_evaluation(SwStageBatch *batch, const SwStage *stage) {
   fetch(batch, stage->state);
   put(batch, EVALUATE);
   put(batch, stage->part);
@@ -79,7 +79,7 @@ static void write_evaluation(SwBatch *batch, const SwStage *stage) {
   batch->numbers[batch->number_count++] = stage->time;
 }
 
-static void write_sum(SwBatch *batch, const SwSum *sum) {
+static void write_sum(SwStageBatch *batch, const SwSum *sum) {
   for (int n = 0; n < sum->term_count; n++) fetch(batch, sum->terms[n].value);
   put(batch, SUM);
   put(batch, sum->term_count);
@@ -89,7 +89,7 @@ static void write_sum(SwBatch *batch, const SwSum *sum) {
   }
 }
 
-static void write_norm(SwBatch *batch, const SwSweepNorm *norm) {
+static void write_norm(SwStageBatch *batch, const SwSweepNorm *norm) {
   const int values[] = {norm->error, norm->before, norm->after};
   for (int n = 0; n < 3; n++) fetch(batch, values[n]);
   put(batch, NORM);
@@ -98,8 +98,8 @@ static void write_norm(SwBatch *batch, const SwSweepNorm *norm) {
   batch->numbers[batch->number_count++] = norm->rtol;
 }
 
-PetscErrorCode sw_batch_describe(SwBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes, int first,
-                                 int end) {
+PetscErrorCode sw_stage_batch_describe(SwStageBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes,
+                                       int first, int end) {
   PetscCall(make_room(batch, sweep, first, end));
   batch->length = batch->number_count = batch->port_count = batch->name_count = 0;
   for (int value = 0; value < sweep->value_count; value++) batch->names[value] = -1;
@@ -117,7 +117,7 @@ PetscErrorCode sw_batch_describe(SwBatch *batch, const SwSweep *sweep, const SwL
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_batch_destroy(SwBatch *batch) {
+PetscErrorCode sw_stage_batch_destroy(SwStageBatch *batch) {
   batch->room = 0;
   return PetscFree4(batch->text, batch->numbers, batch->port_values, batch->names);
 }
@@ -155,7 +155,7 @@ static PetscErrorCode compile_instruction(Reader *reader, const SwSystem *system
   }
 }
 
-PetscErrorCode sw_batch_compile(const SwBatch *batch, const SwSystem *system, SwProgram **program) {
+PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, const SwSystem *system, SwProgram **program) {
   Reader reader = {.word = batch->text};
   PetscCall(PetscCalloc2(batch->name_count, &reader.states, batch->length, &reader.operands));
   PetscCall(sw_program_create(system->layout, system->stencil->walls, batch->port_count, program));
