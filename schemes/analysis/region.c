@@ -8,17 +8,9 @@
 
 // ---- Growth at one point
 
-static double largest_modulus(int degree, const double complex *polynomial) {
-  double complex roots[SW_MAX_STEPS];
-  if (sw_polynomial_roots(degree, polynomial, roots) < degree) return INFINITY;
-  double largest = 0;
-  for (int j = 0; j < degree; j++) largest = isnan(cabs(roots[j])) ? INFINITY : fmax(largest, cabs(roots[j]));
-  return largest;
-}
-
 // R = 1 + b (T_s(w₀ + w₁z) − T_s(w₀)), with w₀ = 1 + (2/13)/s², w₁ = T_s'/T_s'' and b = T_s''/T_s'² at w₀.
 static double chebyshev_growth(double complex z) {
-  const double s = fmax(2, 1 + floor(sqrt(1 + 1.54 * cabs(z)))), w0 = 1 + 2 / (13 * s * s), angle = acosh(w0);
+  const double s = fmax(2, ceil(sqrt(1 + cabs(z) / 0.653))), w0 = 1 + 2 / (13 * s * s), angle = acosh(w0);
   const double value = cosh(s * angle), slope = s * sinh(s * angle) / sinh(angle);
   const double curvature = (s * s * value - w0 * slope) / (w0 * w0 - 1);
   return cabs(1 + curvature / (slope * slope) * (ccosh(s * cacosh(w0 + slope / curvature * z)) - value));
@@ -31,7 +23,7 @@ double sw_region_growth(const SwRegion *region, double complex z) {
   double complex in_zeta[SW_MAX_STEPS + 1] = {0};
   for (int j = 0; j <= pi->steps; j++)
     for (int k = pi->degree; k >= 0; k--) in_zeta[j] = in_zeta[j] * z + pi->coefficients[j][k];
-  return largest_modulus(pi->steps, in_zeta);
+  return sw_largest_root(pi->steps, in_zeta);
 }
 
 static bool contains(const SwRegion *region, double complex z) { return sw_region_growth(region, z) <= 1 + ROUND_OFF; }
@@ -164,7 +156,7 @@ static double deepest_intrusion(const SwRegion *region) {
 static double growth_at_infinity(const SwCharacteristic *pi) {
   double complex leading[SW_MAX_STEPS + 1] = {0};
   for (int j = 0; j <= pi->steps; j++) leading[j] = pi->coefficients[j][pi->degree];
-  return largest_modulus(pi->steps, leading);
+  return sw_largest_root(pi->steps, leading);
 }
 
 SwStiffStability sw_region_stiff_stability(const SwRegion *region) {

@@ -1,4 +1,5 @@
 #include "schemes/analysis/roots.h"
+#include "schemes/catalogue/multistep.h"
 
 #include <float.h>
 #include <petscblaslapack.h>
@@ -38,6 +39,14 @@ int sw_polynomial_roots(int degree, const double complex *coefficients, double c
     for (int k = 0; k < degree; k++) settled &= improve_root(degree, coefficients, roots, k);
   }
   return count;
+}
+
+double sw_largest_root(int degree, const double complex *coefficients) {
+  double complex roots[SW_MAX_STEPS];
+  if (sw_polynomial_roots(degree, coefficients, roots) < degree) return INFINITY;
+  double largest = 0;
+  for (int j = 0; j < degree; j++) largest = isnan(cabs(roots[j])) ? INFINITY : fmax(largest, cabs(roots[j]));
+  return largest;
 }
 
 PetscErrorCode sw_dense_eigenvalues(int size, double *matrix, double complex *eigenvalues) {

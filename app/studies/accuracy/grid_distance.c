@@ -1,0 +1,60 @@
+#include "app/studies/accuracy/grid_distance.h"
+#include "schemes/catalogue/lagrange.h"
+
+enum { WIDTH = 8 };
+
+static PetscErrorCode in_natural_order(const SwSystem *system, Vec state, Vec *natural) {
+  PetscCall(DMDACreateNaturalVector(system->dm, natural));
+  PetscCall(DMDAGlobalToNaturalBegin(system->dm, state, INSERT_VALUES, *natural));
+  return DMDAGlobalToNaturalEnd(system->dm, state, INSERT_VALUES, *natural);
+}
+
+// Halves one axis, which has `points` fine points `stride` entries apart. This rank gets `local` entries of the result.
+static PetscErrorCode halve_axis(PetscInt points, PetscInt stride, bool periodic, PetscInt local, Vec *values) {
+  static const double nodes[WIDTH] = {0, 1, 2, 3, 4, 5, 6, 7};
+  const int width = periodic ? 1 : (int)PetscMin(points, WIDTH);
+  PetscInt size, local_size, first, end;
+  Mat restriction;
+  Vec halved;
+  PetscCall(VecGetSize(*values, &size));
+  PetscCall(VecGetLocalSize(*values, &local_size));
+  PetscCall(MatCreateAIJ(PetscObjectComm((PetscObject)*values), local, local_size, size / 2, size, width, NULL, width,
+                         NULL, &restriction));
+  PetscCall(MatGetOwnershipRange(restriction, &first, &end));
+  for (PetscInt row = first; row < end; row++) {
+    const PetscInt i = row / stride % (points / 2), line = row / stride / (points / 2);
+    const PetscInt lowest = PetscClipInterval(2 * i - (width - 1) / 2, 0, points - width);
+    PetscInt columns[WIDTH];
+    double weights[WIDTH];
+    sw_lagrange_values(width, nodes, (double)(2 * i - lowest) + 0.5, weights);
+    for (int k = 0; k < width; k++) columns[k] = row % stride + stride * (lowest + k + points * line);
+    PetscCall(MatSetValues(restriction, 1, &row, width, columns, weights, INSERT_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(restriction, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(restriction, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatCreateVecs(restriction, NULL, &halved));
+  PetscCall(MatMult(restriction, *values, halved));
+  PetscCall(VecDestroy(values));
+  *values = halved;
+  return MatDestroy(&restriction);
+}
+
+PetscErrorCode sw_grid_distance(const SwSystem *coarse, Vec coarse_state, const SwSystem *fine, Vec fine_state,
+                                double *distance) {
+  const SwGrid *grid = &fine->setting.grid;
+  PetscInt stride = fine->field_count, local;
+  Vec values, reference;
+  PetscCall(in_natural_order(coarse, coarse_state, &reference));
+  PetscCall(in_natural_order(fine, fine_state, &values));
+  PetscCall(VecGetLocalSize(reference, &local));
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const PetscInt points = (PetscInt)grid->points[axis];
+    PetscCall(
+        halve_axis(points, stride, grid->periodic[axis], axis == grid->dimension - 1 ? local : PETSC_DECIDE, &values));
+    stride *= points / 2;
+  }
+  PetscCall(VecAXPY(values, -1, reference));
+  PetscCall(VecNorm(values, NORM_INFINITY, distance));
+  PetscCall(VecDestroy(&values));
+  return VecDestroy(&reference);
+}

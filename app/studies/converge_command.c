@@ -1,0 +1,143 @@
+// stepwell converge: the order that schemes show on a case, in time or in space.
+#include "app/studies/accuracy/ladder.h"
+#include "physics/system.h"
+
+static const char *const refinement_names[] = {
+    [SW_IN_TIME] = "time", [SW_IN_ONE_STEP] = "local", [SW_IN_SPACE] = "space"};
+
+// ---- Finding
+
+static const char *kind_name(const SwLadder *ladder, SwRefinement refinement, SwRungKind kind) {
+  switch (kind) {
+  case SW_FITTED: return "fitted";
+  case SW_TOO_COARSE: return "too coarse";
+  case SW_UNSTABLE: return "unstable";
+  case SW_IRREGULAR: return "irregular";
+  case SW_AT_FLOOR: break;
+  }
+  if (refinement == SW_IN_SPACE) return "time error floor";
+  return ladder->against_exact && ladder->spatial_error > 0 ? "spatial error floor" : "round-off floor";
+}
+
+static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
+  const SwSystem *system = subject->setup->system;
+  if (refinement == SW_IN_SPACE) return system->model->stencil ? system->setting.grid.order : NAN;
+  return scheme ? scheme->order + (refinement == SW_IN_ONE_STEP) : NAN;
+}
+
+// "steps" and "errors" hold the runs that have an error; "runs" holds all.
+static void add_runs(const SwLadder *ladder, SwRefinement refinement, json_t *entry) {
+  json_t *steps = json_array(), *errors = json_array(), *runs = json_array();
+  for (int i = 0; i < ladder->series.count; i++) {
+    const double error = ladder->series.errors[i];
+    const SwRungKind kind = ladder->fit.kinds[i];
+    const bool comparable = i > 0 && kind != SW_UNSTABLE && ladder->fit.kinds[i - 1] != SW_UNSTABLE;
+    json_array_append_new(runs, json_pack("{so sI so so ss}", "step", sw_json_number(ladder->rungs[i].step), "count",
+                                          (json_int_t)ladder->rungs[i].count, "error", sw_json_number(error), "order",
+                                          sw_json_number(comparable ? log2(ladder->series.errors[i - 1] / error) : NAN),
+                                          "status", kind_name(ladder, refinement, kind)));
+    if (!isfinite(error)) continue;
+    json_array_append_new(steps, sw_json_number(ladder->rungs[i].step));
+    json_array_append_new(errors, json_real(error));
+  }
+  json_object_update_new(entry, json_pack("{so so so}", "steps", steps, "errors", errors, "runs", runs));
+}
+
+static PetscErrorCode observe_order(SwSubject *subject, const SwStepping *stepping, const char *name, void *context) {
+  const SwLadderPlan *plan = context;
+  SwLadder ladder;
+  if (plan->refinement == SW_IN_ONE_STEP && stepping->scheme && stepping->scheme->multistep.steps > 1)
+    return sw_refuse((SwPlace){.source = "-local"},
+                     "the first step of %s is that of its starting method, so its own local error cannot be seen",
+                     name);
+  PetscCall(sw_ladder_climb(subject, stepping, plan, &ladder));
+  json_t *entry =
+      json_pack("{ss so so sb sb ss so}", "name", ladder.scheme ? ladder.scheme->name : name, "order",
+                sw_json_number(ladder.fit.order), "expected_order",
+                sw_json_number(expected_order(subject, ladder.scheme, plan->refinement)), "settled", ladder.fit.settled,
+                "cut_off", ladder.cut_off, "reference", ladder.against_exact ? "exact" : "finer run", "spatial_error",
+                sw_json_number(ladder.spatial_error > 0 ? ladder.spatial_error : NAN));
+  add_runs(&ladder, plan->refinement, entry);
+  sw_subject_add_scheme(subject, entry);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode examine(SwSubject *subject) {
+  const SwCommandLine *line = subject->study->line;
+  const bool space = sw_option_given(line, "-space"), local = sw_option_given(line, "-local");
+  SwLadderPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
+  if (space && local) return sw_refuse((SwPlace){.source = "-local"}, "give -space or -local, not both");
+  if (space && !subject->setup->system->dm)
+    return sw_refuse((SwPlace){.source = "-space"}, "this case has no grid to refine");
+  PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_RUNGS - 1, &plan.rungs));
+  plan.seconds = 30;
+  PetscCall(sw_study_positive_option(line, "-budget", &plan.seconds));
+  json_object_set_new(subject->study->findings, "refinement", json_string(refinement_names[plan.refinement]));
+  if (!space) return sw_subject_visit_named(subject, observe_order, &plan);
+
+  // The case's own scheme may be of low order, and would then take for ever to meet a tight tolerance.
+  const SwScheme *own = sw_catalogue_find(subject->setup->settings->schemes[0].name.text);
+  PetscCall(sw_subject_drop_step_rule(subject));
+  if (subject->schemes_named || (own && own->family == SW_TAYLOR))
+    return sw_subject_visit_named(subject, observe_order, &plan);
+  return observe_order(subject, &subject->stepping, "auto", &plan);
+}
+
+static PetscErrorCode investigate(SwStudy *study, int *status) { return sw_subject_examine(study, examine, status); }
+
+// ---- Printing
+
+static void print_verdict(const json_t *scheme, bool space) {
+  const json_t *runs = json_object_get(scheme, "runs");
+  const double order = sw_json_real(scheme, "order", NAN), expected = sw_json_real(scheme, "expected_order", NAN);
+  if (isnan(order) && strstr(sw_json_text(json_array_get(runs, json_array_size(runs) - 1), "status"), "floor"))
+    puts("  No order shows: the error is at its floor from the start. Try a longer step or a later end.");
+  else if (isnan(order))
+    puts("  No order shows: the error does not fall steadily. If the solution is chaotic, try an earlier -time.end.");
+  else
+    printf("  Observed order %.2f%s%s\n", order, sw_cell(scheme, "expected_order", ", nominal %.0f", "").text,
+           sw_json_flag(scheme, "settled") ? "." : ". It had not settled.");
+  if (order < expected - 0.5 && sw_json_flag(scheme, "settled"))
+    puts(space ? "  Walls, upwinding and kinks in the solution all lower the order."
+               : "  Stiffness, or a solution that is not smooth, can lower the order.");
+  if (sw_json_real(scheme, "spatial_error", 0) > 0)
+    printf("  The grid's own error against `exact` is %.2e, which no shorter step lowers.\n",
+           sw_json_real(scheme, "spatial_error", 0));
+  if (sw_json_flag(scheme, "cut_off"))
+    puts("  Finer runs were cut off for time or memory; -budget SECONDS allows more time.");
+}
+
+static void print(const json_t *findings) {
+  const char *refinement = sw_json_text(findings, "refinement");
+  const bool space = strcmp(refinement, "space") == 0;
+  const json_t *scheme, *run;
+  size_t i, j;
+  json_array_foreach(json_object_get(findings, "schemes"), i, scheme) {
+    printf("%s%s on %s: %s against %s\n", i ? "\n" : "", sw_json_text(scheme, "name"), sw_json_text(findings, "case"),
+           strcmp(refinement, "local") == 0 ? "the error of one step" : "the largest error",
+           strcmp(sw_json_text(scheme, "reference"), "exact") == 0 ? "`exact`" : "the next finer run");
+    printf("  %8s %11s %13s %6s\n", space ? "points" : "steps", space ? "spacing" : "step", "error", "order");
+    json_array_foreach(json_object_get(scheme, "runs"), j, run)
+        printf("  %8s %11s %13s %6s  %s\n", sw_cell(run, "count", "%.0f", "").text,
+               sw_cell(run, "step", "%.4g", "-").text, sw_cell(run, "error", "%.6e", "failed").text,
+               sw_cell(run, "order", "%.2f", "").text, sw_json_text(run, "status"));
+    print_verdict(scheme, space);
+  }
+}
+
+static PetscErrorCode execute(const SwCommandLine *line, int *status) {
+  return sw_study_conduct(&(SwStudyKind){investigate, print}, line, status);
+}
+
+const SwCommand sw_converge_command = {
+    .name = "converge",
+    .operand = "CASE",
+    .summary = "observe the order of the schemes in -ts_type a,b by halving the step",
+    .options = (const SwOption[]){{"-space", NULL, "halve the grid spacing instead"},
+                                  {"-local", NULL, "observe the error of a single step"},
+                                  {"-levels", "N", "take so many resolutions; by default, until the order settles"},
+                                  {"-budget", "SECONDS", "the most time for one scheme (30)"},
+                                  SW_STUDY_OPTIONS,
+                                  {0}},
+    .reads_case = true,
+    .execute = execute};

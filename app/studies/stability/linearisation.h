@@ -1,0 +1,26 @@
+// A system linearised about a state, as an operator on vectors. All functions are collective.
+#pragma once
+#include "physics/system.h"
+
+#include <complex.h>
+
+typedef struct {
+  SwSystem *system;
+  SwQuantity quantity; // a rate, or SW_SECOND_DERIVATIVE
+  double time;
+  Vec state;
+} SwLinearisation;
+
+// product = (∂quantity/∂u) v. The context is an SwLinearisation.
+PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product);
+
+// All eigenvalues, by LAPACK, on every rank. There are as many as unknowns.
+PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double complex *eigenvalues);
+
+// Estimates of the outermost eigenvalues, by Arnoldi's method with `basis` vectors, begun `cycles` times. There are
+// *count ≤ basis of them. They lie within the operator's field of values.
+PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int basis, int cycles, double complex *values,
+                                            int *count);
+
+// The transform that diagonalises the operator, or NULL. Release it with sw_transform_destroy.
+PetscErrorCode sw_linearisation_transform(SwLinearisation *linear, SwTransform **transform);
