@@ -9,10 +9,7 @@ equations:
   - dt(v) = Dv*lap(v) + B*u - u^2*v
 grid: {x: [0, 48], y: [0, 48], points: 96}
 boundary:
-  x_min: [dx(u) = 0, dx(v) = 0]
-  x_max: [dx(u) = 0, dx(v) = 0]
-  y_min: [dy(u) = 0, dy(v) = 0]
-  y_max: [dy(u) = 0, dy(v) = 0]
+  all: [dn(u) = 0, dn(v) = 0]
 initial:
   u: A + 0.1*(random(1) - 0.5)
   v: B/A

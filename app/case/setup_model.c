@@ -1,11 +1,8 @@
 #include "app/case/setup_parts.h"
-#include "physics/equations/walls.h"
 #include "physics/models/models.h"
 
 #include <math.h>
 #include <strings.h>
-
-PetscErrorCode sw_function_parse(SwScope *scope, SwText text, SwFunction *function);
 
 static PetscErrorCode find_model(MPI_Comm comm, const SwCase *settings, struct SwSetupParts *parts) {
   const SwText name = settings->model;
