@@ -31,7 +31,7 @@ static const char *const rare_options[] = {
 
 // An option starts with one of these words, followed by an underscore or by nothing.
 static const char *const solver_prefixes[] = {
-    "ts", "stage", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat", "matptap",
+    "ts", "stage", "sweep", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat", "matptap",
     "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build", "fas", "all",
     "matstash", "vecstash", "splitreduction", "lg", "ao", NULL};
 static const char *const startup_prefixes[] = {
