@@ -75,7 +75,7 @@ static PetscErrorCode view_preconditioner(PC shell, PetscViewer viewer) {
 
 // For a problem that has no advice to give: factors where they are sure to be small, and else PETSc's own default.
 static PetscErrorCode choose_plainly(const SwProblem *problem, KSP ksp, PC pc) {
-  if (problem->size > 5000 || sw_option_given(problem, "pc_type")) return PETSC_SUCCESS;
+  if (problem->size > 5000 || sw_ts_option_given(problem, "pc_type")) return PETSC_SUCCESS;
   PetscCall(KSPSetType(ksp, KSPPREONLY));
   return PCSetType(pc, problem->ranks == 1 ? PCLU : PCREDUNDANT);
 }
@@ -109,7 +109,7 @@ static PetscErrorCode wrap_preconditioner(SwBackend *backend) {
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &none));
   PetscCheck(none || sw_problem_has_matrix(problem), problem->comm, PETSC_ERR_USER_INPUT,
              "this problem has no assembled Jacobian for -pc_type to work on: leave the option out");
-  backend->direct = one_pass && exact && !sw_option_given(problem, "redundant_");
+  backend->direct = one_pass && exact && !sw_ts_option_given(problem, "redundant_");
   backend->builds = !none;
   krylov->unchecked = one_pass && !backend->direct;
   if (!backend->transform) {
@@ -131,7 +131,7 @@ static PetscErrorCode create(SwBackend *backend) {
   Krylov *krylov;
   PetscCall(PetscNew(&krylov));
   backend->data = krylov;
-  krylov->tolerance_given = sw_option_given(problem, "ksp_rtol");
+  krylov->tolerance_given = sw_ts_option_given(problem, "ksp_rtol");
   PetscCall(KSPCreate(problem->comm, &krylov->ksp));
   PetscCall(configure(backend, krylov->ksp));
   PetscCall(wrap_preconditioner(backend));

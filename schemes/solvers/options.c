@@ -8,7 +8,7 @@
 const char *const sw_stage_method_names[] = {"newton", "simplified", "fixed_point", NULL};
 static const char *const predictor_names[] = {"constant", "linear", "polynomial", "euler", NULL};
 
-bool sw_option_given(const SwProblem *problem, const char *start) {
+bool sw_ts_option_given(const SwProblem *problem, const char *start) {
   const struct _p_PetscObject *ts = (PetscObject)problem->ts;
   char wanted[256], *all;
   snprintf(wanted, sizeof wanted, " -%s%s", ts->prefix ? ts->prefix : "", start);
@@ -19,8 +19,8 @@ bool sw_option_given(const SwProblem *problem, const char *start) {
 }
 
 bool sw_solver_options_given(const SwProblem *problem) {
-  return sw_option_given(problem, "ksp_") || sw_option_given(problem, "pc_") || sw_option_given(problem, "snes_") ||
-         sw_option_given(problem, "stage_");
+  return sw_ts_option_given(problem, "ksp_") || sw_ts_option_given(problem, "pc_") ||
+         sw_ts_option_given(problem, "snes_") || sw_ts_option_given(problem, "stage_");
 }
 
 PetscErrorCode sw_share_options(const SwProblem *problem, const char *infix, PetscObject object) {
@@ -67,8 +67,8 @@ PetscErrorCode sw_stage_options_read(const SwProblem *problem, SwStageOptions *o
                               .predictor = (SwPredictor)predictor_index,
                               .predictor_given = predictor_given,
                               .iterations = (PetscInt)count,
-                              .use_snes = sw_option_given(problem, "snes_")};
-  PetscCheck(!options->use_snes || !(iterations_given || sw_option_given(problem, "stage_solver")), problem->comm,
+                              .use_snes = sw_ts_option_given(problem, "snes_")};
+  PetscCheck(!options->use_snes || !(iterations_given || sw_ts_option_given(problem, "stage_solver")), problem->comm,
              PETSC_ERR_USER_INPUT,
              "a -snes_ option hands the stages to PETSc's SNES, which -stage_solver and -stage_iterations do not "
              "steer: give only one kind");

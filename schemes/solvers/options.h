@@ -19,7 +19,7 @@ extern const char *const sw_stage_method_names[];
 PetscErrorCode sw_stage_options_read(const SwProblem *problem, SwStageOptions *options);
 
 // Whether an option is given whose name, after the dash and the prefix, starts so. It does not count as used.
-bool sw_option_given(const SwProblem *problem, const char *start);
+bool sw_ts_option_given(const SwProblem *problem, const char *start);
 // Whether a -ksp_, -pc_, -snes_ or -stage_ option is given, which a stepper with no stage solver would ignore.
 bool sw_solver_options_given(const SwProblem *problem);
 // Makes an object read its options where the TS does, with `infix` after the TS's prefix.

@@ -39,14 +39,14 @@ static PetscErrorCode grid_dimension(const SwProblem *problem, PetscInt *dimensi
 
 static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
   SwProblem *problem = solver->jacobian.problem;
-  const bool steered = sw_option_given(problem, "ksp_") || sw_option_given(problem, "pc_");
+  const bool steered = sw_ts_option_given(problem, "ksp_") || sw_ts_option_given(problem, "pc_");
   const bool constant = sw_jacobian_is_constant(&solver->jacobian), has_matrix = sw_problem_has_matrix(problem);
   PetscInt dimension, largest_share = problem->local_size;
   PetscCall(grid_dimension(problem, &dimension));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest_share, 1, MPIU_INT, MPI_MAX, problem->comm));
   // As a preconditioner in 1-D, the transform loses to banded factors.
   const bool transform_pays = constant || dimension > 1 || !has_matrix;
-  if (problem->offers->stiff_is_linear && transform_pays && !sw_option_given(problem, "pc_type"))
+  if (problem->offers->stiff_is_linear && transform_pays && !sw_ts_option_given(problem, "pc_type"))
     PetscCall(sw_problem_transform(problem, &solver->transform));
 
   const bool small = largest_share == problem->size && problem->size <= (dimension ? 32 : 500);

@@ -86,7 +86,7 @@ static PetscErrorCode set_up_linear_solver(SwWholeSystem *system) {
 PetscErrorCode sw_whole_system_create(SwStageEquations *equations, SwWholeSystem **result) {
   const SwProblem *problem = equations->problem;
   const int s = equations->count;
-  PetscCheck(!sw_option_given(problem, "snes_fd"), problem->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(!sw_ts_option_given(problem, "snes_fd"), problem->comm, PETSC_ERR_USER_INPUT,
              "-snes_fd and -snes_fd_color fill a matrix of all stages, which stepwell's schemes never form: use "
              "-snes_mf_operator, or one of PETSc's types");
   PetscCall(PetscNew(result));

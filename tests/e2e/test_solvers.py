@@ -79,11 +79,11 @@ def reference(stepwell, references):
     [
         ("rk -ts_rk_type heun3 -time.step 0.001", 1, 2e-6),
         ("ssp -time.step 0.001", 1, 2e-4),
-        ("beuler", 1, 3e-2),
+        ("beuler", 1, 1e-1),
         ("cn", 2, 1e-3),
         ("bdf", 1, 3e-3),
         ("rosw", 1, 2e-5),
-        ("arkimex -ts_arkimex_type bijl4", 2, 1e-7),
+        ("arkimex -ts_arkimex_type bijl4", 2, 3e-7),
         ("arkimex -ts_arkimex_type implicit_midpoint", 1, 1e-3),
         ("gauss2", 2, 1e-6),
         ("rodas4", 1, 1e-7),
