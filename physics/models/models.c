@@ -3,7 +3,7 @@
 #include <strings.h>
 
 extern const SwModel sw_advection_diffusion, sw_kuramoto_sivashinsky, sw_gray_scott, sw_cahn_hilliard, sw_porous_medium,
-    sw_wave, sw_level_set, sw_pursuit;
+    sw_wave, sw_level_set, sw_navier_stokes, sw_pursuit;
 
 const SwModel *const sw_models[] = {&sw_advection_diffusion,
                                     &sw_kuramoto_sivashinsky,
@@ -12,6 +12,7 @@ const SwModel *const sw_models[] = {&sw_advection_diffusion,
                                     &sw_porous_medium,
                                     &sw_wave,
                                     &sw_level_set,
+                                    &sw_navier_stokes,
                                     &sw_pursuit,
                                     NULL};
 

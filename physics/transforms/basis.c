@@ -1,6 +1,6 @@
 #include "physics/transforms/basis.h"
 
-#include "physics/transforms/batch.h"
+#include "physics/transforms/bundle.h"
 #include "physics/transforms/columns.h"
 #include "physics/transforms/partition.h"
 
@@ -16,7 +16,7 @@ enum {
 };
 
 typedef struct {
-  SwBatch inner[2];
+  SwBundle inner[2];
   SwLineTransform outer;
 } FieldPlans;
 
@@ -35,10 +35,10 @@ struct SwBasis {
   SwMove *move; // from the DMDA's blocks to the slabs, or NULL if they are the same
   double *slab;
   PetscInt slab_rows;
-  double *planes; // a batch of them in 3-D, between the two inner axes
+  double *planes; // a bundle of them in 3-D, between the two inner axes
   SwColumns columns;
   PetscInt panel_columns;
-  double *line, **panel;
+  double *line, *panel;
 };
 
 // ---- Set-up
@@ -46,7 +46,7 @@ struct SwBasis {
 // The number of rows into which to fold a line, as near the square root as can be, or 1.
 static PetscInt fold(PetscInt points) {
   if (points < LEAST_FOLDED) return 1;
-  for (PetscInt rows = (PetscInt)sqrt((double)points); rows >= SW_BATCH; rows--)
+  for (PetscInt rows = (PetscInt)sqrt((double)points); rows >= SW_BUNDLE; rows--)
     if (points % rows == 0) return rows;
   return 1;
 }
@@ -81,7 +81,7 @@ static PetscErrorCode cut_slabs(SwBasis *basis, DM dmda, bool periodic_line, SwP
 static PetscErrorCode plan_field(const SwBasis *basis, const SwWaves waves[3], FieldPlans *plans) {
   int parts = 1;
   for (int axis = 0; axis < basis->inner_axes; axis++) {
-    PetscCall(sw_batch_create(waves[axis], (int)basis->inner_points[axis], parts, &plans->inner[axis]));
+    PetscCall(sw_bundle_create(waves[axis], (int)basis->inner_points[axis], parts, &plans->inner[axis]));
     parts = plans->inner[axis].mode_parts;
   }
   return sw_line_create(waves[basis->folded ? 0 : basis->inner_axes], (int)basis->rows, parts, &plans->outer);
@@ -124,13 +124,11 @@ static PetscErrorCode allocate(SwBasis *basis, MPI_Comm comm, const PetscInt *ro
 
   if (basis->move) PetscCall(sw_aligned_numbers(row_size * basis->slab_rows, &basis->slab));
   if (basis->inner_axes == 2)
-    PetscCall(sw_aligned_numbers(PetscMin(SW_BATCH, basis->slab_rows) * plane_pitch(basis) * plans->inner[0].modes,
+    PetscCall(sw_aligned_numbers(PetscMin(SW_BUNDLE, basis->slab_rows) * plane_pitch(basis) * plans->inner[0].modes,
                                  &basis->planes));
   if (basis->folded) PetscCall(compute_twiddles(basis));
-  PetscCall(PetscCalloc1(layout->fields, &basis->panel));
   if (!layout->panels) return PETSC_SUCCESS;
-  for (int field = 0; field < layout->fields; field++)
-    PetscCall(sw_aligned_numbers((size_t)layout->panel_modes * layout->parts, &basis->panel[field]));
+  PetscCall(sw_aligned_numbers((size_t)layout->fields * layout->panel_modes * layout->parts, &basis->panel));
   return sw_aligned_numbers((size_t)basis->rows * plans->outer.point_parts, &basis->line);
 }
 
@@ -153,17 +151,16 @@ PetscErrorCode sw_basis_destroy(SwBasis **destroyed) {
   SwBasis *basis = *destroyed;
   if (!basis) return PETSC_SUCCESS;
   for (int field = 0; field < basis->layout.fields; field++) {
-    for (int axis = 0; axis < basis->inner_axes; axis++) sw_batch_destroy(&basis->plans[field].inner[axis]);
+    for (int axis = 0; axis < basis->inner_axes; axis++) sw_bundle_destroy(&basis->plans[field].inner[axis]);
     sw_line_destroy(&basis->plans[field].outer);
-    free(basis->panel[field]);
   }
   free(basis->twiddles);
   free(basis->slab);
   free(basis->planes);
   free(basis->line);
+  free(basis->panel);
   PetscCall(sw_move_destroy(&basis->move));
   PetscCall(sw_columns_destroy(&basis->columns));
-  PetscCall(PetscFree(basis->panel));
   PetscCall(PetscFree(basis->plans));
   return PetscFree(*destroyed);
 }
@@ -188,49 +185,49 @@ bool sw_basis_mode(const SwBasis *basis, PetscInt panel, PetscInt mode, PetscInt
 
 // ---- The inner axes, on this rank's slab
 
-static void run_batch(const SwBatch *batch, const SwBatchData *data, bool back, double scale) {
-  if (back) sw_batch_backward(batch, data, scale);
-  else sw_batch_forward(batch, data);
+static void run_bundle(const SwBundle *bundle, const SwBundleData *data, bool back, double scale) {
+  if (back) sw_bundle_backward(bundle, data, scale);
+  else sw_bundle_forward(bundle, data);
 }
 
 // Takes a few planes of a field between the slab and basis->planes, which holds [x mode][plane][y].
-static void along_x(const SwBasis *basis, const SwBatch *batch, const SwBatchData *planes, bool back) {
+static void along_x(const SwBasis *basis, const SwBundle *bundle, const SwBundleData *planes, bool back) {
   const PetscInt nx = basis->inner_points[0], ny = basis->inner_points[1];
   const ptrdiff_t pitch = plane_pitch(basis), line_stride = nx * planes->point_stride;
   for (int plane = 0; plane < planes->count; plane++)
-    for (PetscInt y = 0; y < ny; y += SW_BATCH) {
-      const SwBatchData lines = {.count = (int)PetscMin(SW_BATCH, ny - y),
-                                 .points = planes->points + plane * planes->line_stride + y * line_stride,
-                                 .modes = basis->planes + plane * pitch + y * batch->mode_parts,
-                                 .line_stride = line_stride,
-                                 .point_stride = planes->point_stride,
-                                 .mode_stride = planes->count * pitch};
-      run_batch(batch, &lines, back, basis->scale);
+    for (PetscInt y = 0; y < ny; y += SW_BUNDLE) {
+      const SwBundleData lines = {.count = (int)PetscMin(SW_BUNDLE, ny - y),
+                                  .points = planes->points + plane * planes->line_stride + y * line_stride,
+                                  .modes = basis->planes + plane * pitch + y * bundle->mode_parts,
+                                  .line_stride = line_stride,
+                                  .point_stride = planes->point_stride,
+                                  .mode_stride = planes->count * pitch};
+      run_bundle(bundle, &lines, back, basis->scale);
     }
 }
 
 // Takes them between basis->planes and the columns.
-static void along_y(const SwBasis *basis, const FieldPlans *plans, const SwBatchData *planes, bool back) {
+static void along_y(const SwBasis *basis, const FieldPlans *plans, const SwBundleData *planes, bool back) {
   const ptrdiff_t pitch = plane_pitch(basis);
   for (ptrdiff_t k = 0; k < plans->inner[0].modes; k++) {
-    const SwBatchData lines = {.count = planes->count,
-                               .points = basis->planes + k * planes->count * pitch,
-                               .modes = planes->modes + k * plans->inner[1].modes * planes->mode_stride,
-                               .line_stride = pitch,
-                               .point_stride = plans->inner[0].mode_parts,
-                               .mode_stride = planes->mode_stride};
-    run_batch(&plans->inner[1], &lines, back, 1);
+    const SwBundleData lines = {.count = planes->count,
+                                .points = basis->planes + k * planes->count * pitch,
+                                .modes = planes->modes + k * plans->inner[1].modes * planes->mode_stride,
+                                .line_stride = pitch,
+                                .point_stride = plans->inner[0].mode_parts,
+                                .mode_stride = planes->mode_stride};
+    run_bundle(&plans->inner[1], &lines, back, 1);
   }
 }
 
-static void transform_rows(const SwBasis *basis, const FieldPlans *plans, const SwBatchData *rows, bool back) {
+static void transform_rows(const SwBasis *basis, const FieldPlans *plans, const SwBundleData *rows, bool back) {
   if (basis->inner_axes == 0) {
     for (int row = 0; row < rows->count; row++) {
       if (back) rows->points[row * rows->line_stride] = basis->scale * rows->modes[row];
       else rows->modes[row] = rows->points[row * rows->line_stride];
     }
   } else if (basis->inner_axes == 1) {
-    run_batch(&plans->inner[0], rows, back, basis->scale);
+    run_bundle(&plans->inner[0], rows, back, basis->scale);
   } else {
     if (back) along_y(basis, plans, rows, back);
     along_x(basis, &plans->inner[0], rows, back);
@@ -241,8 +238,8 @@ static void transform_rows(const SwBasis *basis, const FieldPlans *plans, const 
 static void transform_slab(const SwBasis *basis, double *slab, bool back) {
   const SwColumns *columns = &basis->columns;
   const int fields = basis->layout.fields;
-  const PetscInt at_once = basis->inner_axes ? SW_BATCH : basis->slab_rows;
-  SwBatchData rows = {.line_stride = fields, .point_stride = fields, .mode_stride = fields * columns->pitch};
+  const PetscInt at_once = basis->inner_axes ? SW_BUNDLE : basis->slab_rows;
+  SwBundleData rows = {.line_stride = fields, .point_stride = fields, .mode_stride = fields * columns->pitch};
   if (basis->folded) rows.point_stride *= basis->slab_rows;
   else
     for (int axis = 0; axis < basis->inner_axes; axis++) rows.line_stride *= basis->inner_points[axis];
@@ -265,7 +262,7 @@ static void transform_panel(const SwBasis *basis, PetscInt panel, bool back) {
   for (PetscInt c = 0; c < basis->panel_columns; c++)
     for (int field = 0; field < fields; field++) {
       const PetscInt column = panel * basis->panel_columns + c, index = column * fields + field;
-      double *modes = basis->panel[field] + c * length;
+      double *modes = basis->panel + (field * basis->panel_columns + c) * length;
       if (column >= columns->count) {
         memset(modes, 0, length * sizeof *modes);
         continue;

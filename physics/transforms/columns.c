@@ -8,7 +8,7 @@
 
 enum { SPREAD, GATHERED };
 
-// Batches write rows in pairs.
+// Bundles write rows in pairs.
 static ptrdiff_t pitch_on(const SwColumns *columns, int rank) {
   const PetscInt rows = columns->row_cuts[rank + 1] - columns->row_cuts[rank];
   return sw_line_pitch((rows + rows % 2) * columns->parts);

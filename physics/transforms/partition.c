@@ -17,6 +17,24 @@ PetscErrorCode sw_partition_of_dmda(DM dmda, SwPartition *partition) {
   return PETSC_SUCCESS;
 }
 
+static void find_box(const SwPartition *partition, int rank, PetscInt first[3], PetscInt end[3]) {
+  for (int axis = 0; axis < 3; axis++) {
+    first[axis] = partition->cuts[axis][rank % partition->pieces[axis]];
+    end[axis] = partition->cuts[axis][rank % partition->pieces[axis] + 1];
+    rank /= partition->pieces[axis];
+  }
+}
+
+PetscErrorCode sw_block_of_dmda(DM dmda, PetscInt first[3], PetscInt count[3]) {
+  SwPartition blocks;
+  PetscMPIInt rank;
+  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)dmda), &rank));
+  PetscCall(sw_partition_of_dmda(dmda, &blocks));
+  find_box(&blocks, rank, first, count);
+  for (int axis = 0; axis < 3; axis++) count[axis] -= first[axis];
+  return sw_partition_destroy(&blocks);
+}
+
 PetscErrorCode sw_partition_along(const PetscInt shape[3], int axis, int ranks, SwPartition *partition) {
   for (int a = 0; a < 3; a++) {
     partition->pieces[a] = a == axis ? ranks : 1;
@@ -64,17 +82,14 @@ typedef struct {
 
 // Advances runs->ends for each run, and records the run if there is room for that.
 static void list_runs(const SwPartition *own, int rank, const SwPartition *other, Runs *runs) {
-  const PetscInt *range[3];
-  for (int axis = 0; axis < 3; axis++) {
-    range[axis] = own->cuts[axis] + rank % own->pieces[axis];
-    rank /= own->pieces[axis];
-  }
+  PetscInt first[3], end[3];
+  find_box(own, rank, first, end);
   int offset = 0;
-  for (PetscInt k = range[2][0]; k < range[2][1]; k++)
-    for (PetscInt j = range[1][0]; j < range[1][1]; j++)
-      for (PetscInt i = range[0][0], length = 0; i < range[0][1]; i += length) {
+  for (PetscInt k = first[2]; k < end[2]; k++)
+    for (PetscInt j = first[1]; j < end[1]; j++)
+      for (PetscInt i = first[0], length = 0; i < end[0]; i += length) {
         const int slot = runs->ends[owner(other, (k * extent(own, 1) + j) * extent(own, 0) + i, &length)]++;
-        length = PetscMin(length, range[0][1] - i);
+        length = PetscMin(length, end[0] - i);
         if (runs->starts) {
           runs->starts[slot] = offset;
           runs->lengths[slot] = (int)length;

@@ -11,6 +11,8 @@ typedef struct {
 } SwPartition;
 
 PetscErrorCode sw_partition_of_dmda(DM dmda, SwPartition *partition);
+// This rank's block. Like the function above, it works on a DMDA that has its sizes and ranges but is not set up.
+PetscErrorCode sw_block_of_dmda(DM dmda, PetscInt first[3], PetscInt count[3]);
 // Cuts one axis of a shape into even pieces.
 PetscErrorCode sw_partition_along(const PetscInt shape[3], int axis, int ranks, SwPartition *partition);
 PetscErrorCode sw_partition_destroy(SwPartition *partition);

@@ -1,5 +1,7 @@
 #include "physics/transforms/response.h"
 
+#include "physics/transforms/partition.h"
+
 #include <petscdmda.h>
 
 #include <stdlib.h>
@@ -93,8 +95,7 @@ static PetscErrorCode gather_taps(MPI_Comm comm, const SwResponse *own, SwRespon
 PetscErrorCode sw_probe_response(SwProbe *probe, int field, const PetscInt point[3], SwResponse *response) {
   Block block;
   SwResponse own;
-  PetscCall(DMDAGetCorners(probe->dmda, &block.first[0], &block.first[1], &block.first[2], &block.count[0],
-                           &block.count[1], &block.count[2]));
+  PetscCall(sw_block_of_dmda(probe->dmda, block.first, block.count));
   PetscCall(set_impulse(probe, &block, field, point));
   PetscCall(probe->apply(probe->context, probe->in, probe->out));
   PetscCall(find_taps(probe, &block, point, &own));

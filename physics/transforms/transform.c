@@ -60,18 +60,19 @@ static double *held_field(const Transform *transform, PetscInt panel, int field)
   return transform->held + ((size_t)panel * offered->fields + field) * offered->panel_modes * offered->parts;
 }
 
-static void each_mode(void *context, PetscInt panel, double *const *modes) {
+static void each_mode(void *context, PetscInt panel, double *modes) {
   const Operation *operation = context;
   const SwTransform *offered = &operation->transform->offered;
   const int block = offered->symbol.block, parts = offered->parts;
   const int32_t *index = offered->symbol.index + (size_t)panel * (offered->fields / block) * offered->panel_modes;
+  const ptrdiff_t length = offered->panel_modes * parts;
   double complex *x = operation->transform->work + block * block;
   for (Mode mode = {.panel = panel}; mode.first_field < offered->fields; mode.first_field += block)
     for (mode.mode = 0; mode.mode < offered->panel_modes; mode.mode++) {
       mode.value = offered->symbol.values + (size_t)*index++ * block * block;
-      for (int i = 0; i < block; i++) x[i] = load(modes[mode.first_field + i], parts, mode.mode);
+      for (int i = 0; i < block; i++) x[i] = load(modes + (mode.first_field + i) * length, parts, mode.mode);
       operation->at(operation, &mode, x);
-      for (int i = 0; i < block; i++) store(modes[mode.first_field + i], parts, mode.mode, x[i]);
+      for (int i = 0; i < block; i++) store(modes + (mode.first_field + i) * length, parts, mode.mode, x[i]);
     }
 }
 
@@ -146,14 +147,14 @@ static void solve_complex_mode(const Operation *operation, const Mode *mode, dou
 // ---- Whole panels
 
 // The usual solve: complex modes, and fields that L leaves to themselves.
-static void divide_panel(void *context, PetscInt panel, double *const *modes) {
+static void divide_panel(void *context, PetscInt panel, double *modes) {
   const Operation *operation = context;
   const SwTransform *offered = &operation->transform->offered;
   const double shift = creal(operation->shift), *restrict values = (const double *)offered->symbol.values;
   const ptrdiff_t count = offered->panel_modes;
   for (int field = 0; field < offered->fields; field++) {
     const int32_t *restrict index = offered->symbol.index + ((size_t)panel * offered->fields + field) * count;
-    double *restrict x = modes[field];
+    double *restrict x = modes + 2 * field * count;
     for (ptrdiff_t m = 0; m < count; m++) {
       const double *value = values + 2 * (ptrdiff_t)index[m];
       const double re = shift - value[0], im = value[1], scale = 1 / (re * re + im * im);
@@ -164,18 +165,14 @@ static void divide_panel(void *context, PetscInt panel, double *const *modes) {
   }
 }
 
-static void hold_panel(void *context, PetscInt panel, double *const *modes) {
+static void hold_panel(void *context, PetscInt panel, double *modes) {
   const Transform *transform = context;
-  const size_t bytes = sizeof(double) * transform->offered.panel_modes * transform->offered.parts;
-  for (int field = 0; field < transform->offered.fields; field++)
-    memcpy(held_field(transform, panel, field), modes[field], bytes);
+  memcpy(held_field(transform, panel, 0), modes, sw_panel_size(&transform->offered) * sizeof *modes);
 }
 
-static void release_panel(void *context, PetscInt panel, double *const *modes) {
+static void release_panel(void *context, PetscInt panel, double *modes) {
   const Transform *transform = context;
-  const size_t bytes = sizeof(double) * transform->offered.panel_modes * transform->offered.parts;
-  for (int field = 0; field < transform->offered.fields; field++)
-    memcpy(modes[field], held_field(transform, panel, field), bytes);
+  memcpy(modes, held_field(transform, panel, 0), sw_panel_size(&transform->offered) * sizeof *modes);
 }
 
 static PetscErrorCode solve(void *context, PetscReal shift, Vec b, Vec x) {

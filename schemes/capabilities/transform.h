@@ -18,8 +18,8 @@ typedef struct {
   double growth;                 // over all ranks, no mode grows faster than exp(growth · t)
 } SwSymbol;
 
-// Works on one panel, in place. modes[field] is the start of that field's modes.
-typedef void SwPanelFilter(void *context, PetscInt panel, double *const *modes);
+// Works on one panel, in place.
+typedef void SwPanelFilter(void *context, PetscInt panel, double *modes);
 
 typedef struct SwTransform {
   void *context; // the first argument of every function here; all are collective
@@ -43,7 +43,10 @@ typedef struct SwTransform {
   void *nonstiff_context;
 } SwTransform;
 
-// The count of numbers in an array of modes.
+// The count of numbers in a panel, and in an array of modes.
+static inline size_t sw_panel_size(const SwTransform *transform) {
+  return (size_t)transform->fields * transform->panel_modes * transform->parts;
+}
 static inline size_t sw_transform_size(const SwTransform *transform) {
-  return (size_t)transform->panels * transform->fields * transform->panel_modes * transform->parts;
+  return transform->panels * sw_panel_size(transform);
 }

@@ -1,4 +1,4 @@
-#include "physics/transforms/batch.h"
+#include "physics/transforms/bundle.h"
 
 #include <stdlib.h>
 
@@ -6,22 +6,22 @@
 
 typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex number
 
-PetscErrorCode sw_batch_create(SwWaves waves, int points, int point_parts, SwBatch *batch) {
+PetscErrorCode sw_bundle_create(SwWaves waves, int points, int point_parts, SwBundle *bundle) {
   const bool paired = waves == SW_FOURIER && point_parts == 1;
-  PetscCall(sw_line_create(waves, points, paired ? 2 : point_parts, &batch->line));
-  batch->paired = paired;
-  batch->modes = paired ? points / 2 + 1 : points;
-  batch->mode_parts = batch->line.mode_parts;
-  batch->gain = batch->line.gain * (paired ? 2 : 1);
-  batch->pitch = sw_line_pitch((ptrdiff_t)points * batch->mode_parts);
-  PetscCall(sw_aligned_numbers(SW_BATCH * batch->pitch, &batch->point_lines));
-  return sw_aligned_numbers(SW_BATCH * batch->pitch, &batch->mode_lines);
+  PetscCall(sw_line_create(waves, points, paired ? 2 : point_parts, &bundle->line));
+  bundle->paired = paired;
+  bundle->modes = paired ? points / 2 + 1 : points;
+  bundle->mode_parts = bundle->line.mode_parts;
+  bundle->gain = bundle->line.gain * (paired ? 2 : 1);
+  bundle->pitch = sw_line_pitch((ptrdiff_t)points * bundle->mode_parts);
+  PetscCall(sw_aligned_numbers(SW_BUNDLE * bundle->pitch, &bundle->point_lines));
+  return sw_aligned_numbers(SW_BUNDLE * bundle->pitch, &bundle->mode_lines);
 }
 
-void sw_batch_destroy(SwBatch *batch) {
-  sw_line_destroy(&batch->line);
-  free(batch->point_lines);
-  free(batch->mode_lines);
+void sw_bundle_destroy(SwBundle *bundle) {
+  sw_line_destroy(&bundle->line);
+  free(bundle->point_lines);
+  free(bundle->mode_lines);
 }
 
 // ---- Pairs of real lines a and b, as z = a + i b
@@ -42,7 +42,7 @@ SPECIALISED void part_strided(int n, const double *restrict z, double scale, dou
   }
 }
 
-static void join(int n, const SwBatchData *data, int line, double *z) {
+static void join(int n, const SwBundleData *data, int line, double *z) {
   const ptrdiff_t stride = data->point_stride;
   const double *a = data->points + line * data->line_stride;
   const double *b = line + 1 < data->count ? a + data->line_stride : a;
@@ -51,7 +51,7 @@ static void join(int n, const SwBatchData *data, int line, double *z) {
   else join_strided(n, a, b, stride, z);
 }
 
-static void part(int n, const double *z, double scale, const SwBatchData *data, int line) {
+static void part(int n, const double *z, double scale, const SwBundleData *data, int line) {
   const ptrdiff_t stride = data->point_stride;
   double *a = data->points + line * data->line_stride;
   if (line + 1 == data->count)
@@ -61,9 +61,9 @@ static void part(int n, const double *z, double scale, const SwBatchData *data, 
 }
 
 // 2 A(k) = Z(k) + conj Z(n − k) and 2i B(k) = Z(k) − conj Z(n − k).
-SPECIALISED void untangle(const SwBatch *batch, int pairs, double *modes, ptrdiff_t mode_stride) {
-  const ptrdiff_t n = batch->line.points, pitch = batch->pitch;
-  const double *lines = batch->mode_lines;
+SPECIALISED void untangle(const SwBundle *bundle, int pairs, double *modes, ptrdiff_t mode_stride) {
+  const ptrdiff_t n = bundle->line.points, pitch = bundle->pitch;
+  const double *lines = bundle->mode_lines;
   for (ptrdiff_t k = 0; 2 * k <= n; k++)
     for (int p = 0; p < pairs; p++) {
       const Pair z = *(const Pair *)(lines + p * pitch + 2 * k);
@@ -75,9 +75,9 @@ SPECIALISED void untangle(const SwBatch *batch, int pairs, double *modes, ptrdif
 }
 
 // Z(k) = A(k) + i B(k) and Z(n − k) = conj A(k) + i conj B(k). Modes that are their own conjugates count as real.
-SPECIALISED void tangle(const SwBatch *batch, int pairs, const double *modes, ptrdiff_t mode_stride) {
-  const ptrdiff_t n = batch->line.points, pitch = batch->pitch;
-  double *lines = batch->mode_lines;
+SPECIALISED void tangle(const SwBundle *bundle, int pairs, const double *modes, ptrdiff_t mode_stride) {
+  const ptrdiff_t n = bundle->line.points, pitch = bundle->pitch;
+  double *lines = bundle->mode_lines;
   for (ptrdiff_t k = 0; 2 * k <= n; k++)
     for (int p = 0; p < pairs; p++) {
       const Pair a = *(const Pair *)(modes + k * mode_stride + 4 * p);
@@ -94,40 +94,40 @@ SPECIALISED void tangle(const SwBatch *batch, int pairs, const double *modes, pt
 }
 
 // Lines that lie side by side, point for point, are complex lines already. They are read across, once.
-static bool side_by_side(const SwBatchData *data) { return data->line_stride == 1 && data->count == SW_BATCH; }
+static bool side_by_side(const SwBundleData *data) { return data->line_stride == 1 && data->count == SW_BUNDLE; }
 
-static void forward_pairs(const SwBatch *batch, const SwBatchData *data) {
-  const int n = batch->line.points, pairs = (data->count + 1) / 2;
-  const ptrdiff_t pitch = batch->pitch, stride = data->point_stride;
-  double *lines = batch->point_lines;
+static void forward_pairs(const SwBundle *bundle, const SwBundleData *data) {
+  const int n = bundle->line.points, pairs = (data->count + 1) / 2;
+  const ptrdiff_t pitch = bundle->pitch, stride = data->point_stride;
+  double *lines = bundle->point_lines;
   const double *points = data->points;
   const bool across = side_by_side(data);
   if (across)
     for (ptrdiff_t i = 0; i < n; i++)
-      for (int p = 0; p < SW_BATCH / 2; p++)
+      for (int p = 0; p < SW_BUNDLE / 2; p++)
         *(Pair *)(lines + p * pitch + 2 * i) = *(const Pair *)(points + i * stride + 2 * p);
   for (int p = 0; p < pairs; p++) {
     if (!across) join(n, data, 2 * p, lines);
-    sw_line_forward(&batch->line, lines + (across ? p * pitch : 0), batch->mode_lines + p * pitch);
+    sw_line_forward(&bundle->line, lines + (across ? p * pitch : 0), bundle->mode_lines + p * pitch);
   }
-  if (pairs == SW_BATCH / 2) untangle(batch, SW_BATCH / 2, data->modes, data->mode_stride);
-  else untangle(batch, pairs, data->modes, data->mode_stride);
+  if (pairs == SW_BUNDLE / 2) untangle(bundle, SW_BUNDLE / 2, data->modes, data->mode_stride);
+  else untangle(bundle, pairs, data->modes, data->mode_stride);
 }
 
-static void backward_pairs(const SwBatch *batch, const SwBatchData *data, double scale) {
-  const int n = batch->line.points, pairs = (data->count + 1) / 2;
-  const ptrdiff_t pitch = batch->pitch, stride = data->point_stride;
-  double *lines = batch->point_lines, *points = data->points;
+static void backward_pairs(const SwBundle *bundle, const SwBundleData *data, double scale) {
+  const int n = bundle->line.points, pairs = (data->count + 1) / 2;
+  const ptrdiff_t pitch = bundle->pitch, stride = data->point_stride;
+  double *lines = bundle->point_lines, *points = data->points;
   const bool across = side_by_side(data);
-  if (pairs == SW_BATCH / 2) tangle(batch, SW_BATCH / 2, data->modes, data->mode_stride);
-  else tangle(batch, pairs, data->modes, data->mode_stride);
+  if (pairs == SW_BUNDLE / 2) tangle(bundle, SW_BUNDLE / 2, data->modes, data->mode_stride);
+  else tangle(bundle, pairs, data->modes, data->mode_stride);
   for (int p = 0; p < pairs; p++) {
-    sw_line_backward(&batch->line, batch->mode_lines + p * pitch, lines + (across ? p * pitch : 0));
+    sw_line_backward(&bundle->line, bundle->mode_lines + p * pitch, lines + (across ? p * pitch : 0));
     if (!across) part(n, lines, scale, data, 2 * p);
   }
   if (across)
     for (ptrdiff_t i = 0; i < n; i++)
-      for (int p = 0; p < SW_BATCH / 2; p++)
+      for (int p = 0; p < SW_BUNDLE / 2; p++)
         *(Pair *)(points + i * stride + 2 * p) = scale * *(const Pair *)(lines + p * pitch + 2 * i);
 }
 
@@ -138,8 +138,8 @@ typedef struct {
   ptrdiff_t line_stride, mode_stride;
 } Strided;
 
-static void copy_modes(const SwBatch *batch, int lines, Strided from, Strided to) {
-  const int modes = batch->modes, parts = batch->mode_parts;
+static void copy_modes(const SwBundle *bundle, int lines, Strided from, Strided to) {
+  const int modes = bundle->modes, parts = bundle->mode_parts;
   for (ptrdiff_t k = 0; k < modes; k++)
     for (ptrdiff_t l = 0; l < lines; l++) {
       const double *source = from.at + k * from.mode_stride + l * from.line_stride;
@@ -149,35 +149,35 @@ static void copy_modes(const SwBatch *batch, int lines, Strided from, Strided to
     }
 }
 
-void sw_batch_forward(const SwBatch *batch, const SwBatchData *data) {
-  if (batch->paired) {
-    forward_pairs(batch, data);
+void sw_bundle_forward(const SwBundle *bundle, const SwBundleData *data) {
+  if (bundle->paired) {
+    forward_pairs(bundle, data);
     return;
   }
   for (int l = 0; l < data->count; l++) {
     double *line = data->points + l * data->line_stride;
-    if (batch->line.point_parts == 1) {
-      for (ptrdiff_t i = 0; i < batch->line.points; i++) batch->point_lines[i] = line[i * data->point_stride];
-      line = batch->point_lines;
+    if (bundle->line.point_parts == 1) {
+      for (ptrdiff_t i = 0; i < bundle->line.points; i++) bundle->point_lines[i] = line[i * data->point_stride];
+      line = bundle->point_lines;
     }
-    sw_line_forward(&batch->line, line, batch->mode_lines + l * batch->pitch);
+    sw_line_forward(&bundle->line, line, bundle->mode_lines + l * bundle->pitch);
   }
-  copy_modes(batch, data->count, (Strided){batch->mode_lines, batch->pitch, batch->mode_parts},
-             (Strided){data->modes, batch->mode_parts, data->mode_stride});
+  copy_modes(bundle, data->count, (Strided){bundle->mode_lines, bundle->pitch, bundle->mode_parts},
+             (Strided){data->modes, bundle->mode_parts, data->mode_stride});
 }
 
-void sw_batch_backward(const SwBatch *batch, const SwBatchData *data, double scale) {
-  if (batch->paired) {
-    backward_pairs(batch, data, scale);
+void sw_bundle_backward(const SwBundle *bundle, const SwBundleData *data, double scale) {
+  if (bundle->paired) {
+    backward_pairs(bundle, data, scale);
     return;
   }
-  copy_modes(batch, data->count, (Strided){data->modes, batch->mode_parts, data->mode_stride},
-             (Strided){batch->mode_lines, batch->pitch, batch->mode_parts});
-  const bool real = batch->line.point_parts == 1;
+  copy_modes(bundle, data->count, (Strided){data->modes, bundle->mode_parts, data->mode_stride},
+             (Strided){bundle->mode_lines, bundle->pitch, bundle->mode_parts});
+  const bool real = bundle->line.point_parts == 1;
   for (int l = 0; l < data->count; l++) {
     double *line = data->points + l * data->line_stride;
-    sw_line_backward(&batch->line, batch->mode_lines + l * batch->pitch, real ? batch->point_lines : line);
+    sw_line_backward(&bundle->line, bundle->mode_lines + l * bundle->pitch, real ? bundle->point_lines : line);
     if (real)
-      for (ptrdiff_t i = 0; i < batch->line.points; i++) line[i * data->point_stride] = scale * batch->point_lines[i];
+      for (ptrdiff_t i = 0; i < bundle->line.points; i++) line[i * data->point_stride] = scale * bundle->point_lines[i];
   }
 }

@@ -3,7 +3,7 @@
 #pragma once
 #include "physics/transforms/line.h"
 
-enum { SW_BATCH = 8 }; // the most lines in a batch
+enum { SW_BUNDLE = 8 }; // the most lines in a bundle
 
 typedef struct {
   SwLineTransform line;
@@ -12,7 +12,7 @@ typedef struct {
   double gain; // by which going forward and back multiplies a line
   ptrdiff_t pitch;
   double *point_lines, *mode_lines; // scratch
-} SwBatch;
+} SwBundle;
 
 // Point i of line l is points[l · line_stride + i · point_stride], and its mode k is
 // modes[k · mode_stride + l · mode_parts]. With an odd count, the modes need room for one line more.
@@ -21,11 +21,11 @@ typedef struct {
   int count;
   double *points, *modes;
   ptrdiff_t line_stride, point_stride, mode_stride;
-} SwBatchData;
+} SwBundleData;
 
-PetscErrorCode sw_batch_create(SwWaves waves, int points, int point_parts, SwBatch *batch);
-void sw_batch_destroy(SwBatch *batch);
+PetscErrorCode sw_bundle_create(SwWaves waves, int points, int point_parts, SwBundle *bundle);
+void sw_bundle_destroy(SwBundle *bundle);
 
-void sw_batch_forward(const SwBatch *batch, const SwBatchData *data);
+void sw_bundle_forward(const SwBundle *bundle, const SwBundleData *data);
 // Real points are multiplied by `scale`.
-void sw_batch_backward(const SwBatch *batch, const SwBatchData *data, double scale);
+void sw_bundle_backward(const SwBundle *bundle, const SwBundleData *data, double scale);

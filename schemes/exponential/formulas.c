@@ -1,0 +1,147 @@
+#include "schemes/exponential/formulas.h"
+
+#include "schemes/exponential/phi.h"
+
+// ---- Exponential time differencing: Yᵢ = exp(cᵢ hL) u + h Σ aᵢⱼ(hL) (N + g)ⱼ
+
+enum { MOST_STAGES = 4, MOST_ENTRIES = 12 };
+
+// Σₖ phi[k − 1] φₖ(node · hL) is added to aᵢⱼ. Stages count from 1, and the result is the one after the last.
+typedef struct {
+  int i, j;
+  double node, phi[SW_HIGHEST_PHI];
+} Entry;
+
+typedef struct {
+  double c[MOST_STAGES];
+  Entry entries[MOST_ENTRIES];
+} Differencing;
+
+#define SIMPSON_WEIGHTS                                                                                                \
+  {5, 1, 1, {1, -3, 4}}, {5, 2, 1, {0, 2, -4}}, {5, 3, 1, {0, 2, -4}}, {                                               \
+    5, 4, 1, { 0, -1, 4 }                                                                                              \
+  }
+
+// clang-format off
+static const Differencing differencing[] = {
+    [SW_ETD1] = {{0}, {{2, 1, 1, {1}}}},
+    [SW_ETDRK2] = {{0, 1}, {
+        {2, 1, 1, {1}},
+        {3, 1, 1, {1, -1}}, {3, 2, 1, {0, 1}}}},
+    [SW_ETDRK4] = {{0, 0.5, 0.5, 1}, {
+        {2, 1, 0.5, {0.5}},
+        {3, 2, 0.5, {0.5}},
+        {4, 1, 1, {1}}, {4, 1, 0.5, {-1}}, {4, 3, 0.5, {1}},
+        SIMPSON_WEIGHTS}},
+    [SW_KROGSTAD4] = {{0, 0.5, 0.5, 1}, {
+        {2, 1, 0.5, {0.5}},
+        {3, 1, 0.5, {0.5, -1}}, {3, 2, 0.5, {0, 1}},
+        {4, 1, 1, {1, -2}}, {4, 3, 1, {0, 2}},
+        SIMPSON_WEIGHTS}},
+};
+// clang-format on
+
+static void write_differencing(const SwScheme *scheme, SwStepRecipe *recipe) {
+  const Differencing *table = &differencing[scheme->variant];
+  int rates[MOST_STAGES];
+  for (int s = 0; s < scheme->stages; s++) {
+    rates[s] = sw_step_recipe_add_stage(recipe, table->c[s], true, true);
+    sw_step_recipe_add_term(recipe, (SwRecipeTerm){SW_START, 0, s + 1 < scheme->stages ? table->c[s + 1] : 1, 1});
+    for (const Entry *entry = table->entries; entry < table->entries + MOST_ENTRIES; entry++)
+      for (int k = 1; entry->i == s + 2 && k <= SW_HIGHEST_PHI; k++)
+        sw_step_recipe_add_term(recipe, (SwRecipeTerm){rates[entry->j - 1], k, entry->node, entry->phi[k - 1]});
+  }
+}
+
+// ---- The flow of u' = L u + g(t)
+// Taken with N, wall values would spoil the schemes below, since they are as large as L is. So g is interpolated over
+// the step, to the scheme's order, and that polynomial is integrated exactly.
+
+typedef struct {
+  int count, values[SW_HIGHEST_PHI];
+  double times[SW_HIGHEST_PHI];
+} Forcing;
+
+static Forcing sample_forcing(SwStepRecipe *recipe, int count) {
+  Forcing forcing = {.count = recipe->has_forcing ? count : 0};
+  for (int m = 0; m < forcing.count; m++) {
+    forcing.times[m] = count > 1 ? (double)m / (count - 1) : 1;
+    forcing.values[m] = sw_step_recipe_add_stage(recipe, forcing.times[m], false, true);
+  }
+  return forcing;
+}
+
+// Adds the flow of a value between two fractions of the step, by ∫₀¹ exp((1 − σ) z) σᵏ dσ = k! φₖ₊₁(z).
+static void add_flow(SwStepRecipe *recipe, const Forcing *forcing, int value, double from, double to) {
+  const double length = to - from;
+  sw_step_recipe_add_term(recipe, (SwRecipeTerm){value, 0, length, 1});
+  for (int m = 0; m < forcing->count; m++) {
+    double lagrange[SW_HIGHEST_PHI] = {1}; // in powers of σ
+    for (int other = 0; other < forcing->count; other++) {
+      if (other == m) continue;
+      const double gap = forcing->times[m] - forcing->times[other];
+      for (int k = forcing->count - 1; k >= 0; k--)
+        lagrange[k] = (lagrange[k] * (from - forcing->times[other]) + (k ? lagrange[k - 1] * length : 0)) / gap;
+    }
+    for (int k = 0; k < forcing->count; k++)
+      sw_step_recipe_add_term(
+          recipe, (SwRecipeTerm){forcing->values[m], k + 1, length, length * lagrange[k] / sw_inverse_factorial(k)});
+  }
+}
+
+// ---- Schemes on an explicit tableau
+
+// Stage s of the tableau is `first + s` in the recipe.
+static void add_rate(SwStepRecipe *recipe, int first, int s, double node, double weight) {
+  if (recipe->has_nonstiff) sw_step_recipe_add_term(recipe, (SwRecipeTerm){sw_rate_value(first + s), 0, node, weight});
+}
+
+// Yᵢ = flow(u, cᵢ) + h Σ aᵢⱼ exp((cᵢ − cⱼ) hL) Nⱼ
+static void write_integrating_factor(const SwScheme *scheme, const Forcing *forcing, SwStepRecipe *recipe) {
+  const SwTableau *table = &scheme->explicit_table;
+  const int first = recipe->stage_count, stages = scheme->stages;
+  for (int i = 1; i <= stages; i++) {
+    const double *row = i < stages ? table->a + i * stages : table->b, c = i < stages ? table->c[i] : 1;
+    sw_step_recipe_add_stage(recipe, table->c[i - 1], true, false);
+    add_flow(recipe, forcing, SW_START, 0, c);
+    for (int j = 0; j < i; j++) add_rate(recipe, first, j, c - table->c[j], row[j]);
+  }
+}
+
+// The flow for a while (none of the step for Lie, half for Strang), a whole step of the tableau on N, and the rest of
+// the flow.
+static void write_splitting(const SwScheme *scheme, const Forcing *forcing, SwStepRecipe *recipe) {
+  const SwTableau *table = &scheme->explicit_table;
+  const double before = scheme->order == 2 ? 0.5 : 0;
+  int start = SW_START;
+  if (before > 0) {
+    start = sw_sum_value(recipe->stage_count);
+    sw_step_recipe_add_stage(recipe, 0, false, false);
+    add_flow(recipe, forcing, SW_START, 0, before);
+  }
+  const int first = recipe->stage_count, stages = scheme->stages;
+  for (int i = 1; i < stages; i++) {
+    sw_step_recipe_add_stage(recipe, table->c[i - 1], true, false);
+    sw_step_recipe_add_term(recipe, (SwRecipeTerm){start, 0, 0, 1});
+    for (int j = 0; j < i; j++) add_rate(recipe, first, j, 0, table->a[i * stages + j]);
+  }
+  sw_step_recipe_add_stage(recipe, table->c[stages - 1], true, false);
+  add_flow(recipe, forcing, start, before, 1);
+  for (int j = 0; j < stages; j++) add_rate(recipe, first, j, 1 - before, table->b[j]);
+}
+
+PetscErrorCode sw_exponential_recipe(const SwScheme *scheme, const SwProblem *problem, SwStepRecipe *recipe) {
+  const int stages = scheme->stages + SW_HIGHEST_PHI + 1;
+  PetscCall(sw_step_recipe_create(problem, stages, stages * (1 + stages * SW_HIGHEST_PHI), recipe));
+  if (scheme->family == SW_EXPONENTIAL) {
+    write_differencing(scheme, recipe);
+  } else {
+    const int samples = problem->offers->autonomous ? 1 : PetscMin(scheme->order, SW_HIGHEST_PHI);
+    const Forcing forcing = sample_forcing(recipe, samples);
+    if (scheme->family == SW_SPLITTING) write_splitting(scheme, &forcing, recipe);
+    else write_integrating_factor(scheme, &forcing, recipe);
+  }
+  recipe->result = recipe->stage_count - 1;
+  sw_step_recipe_finish(recipe);
+  return PETSC_SUCCESS;
+}

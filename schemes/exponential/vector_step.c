@@ -1,0 +1,67 @@
+#include "schemes/exponential/vector_step.h"
+
+typedef struct {
+  SwProblem *problem;
+  const SwAction *action;
+  double h;
+  Vec *values;
+  const char **failure;
+} Run;
+
+// Adds weight · term to *sum, which is borrowed if it is NULL.
+static PetscErrorCode accumulate(SwProblem *problem, Vec *sum, double weight, Vec term) {
+  if (*sum) return sw_combine(*sum, 2, (double[]){1, weight}, (Vec[]){*sum, term});
+  PetscCall(sw_problem_borrow(problem, sum));
+  return sw_combine(*sum, 1, &weight, &term);
+}
+
+// Adds those of the terms that have the first one's node.
+static PetscErrorCode add_node(const Run *run, const SwRecipeTerm *terms, int count, Vec *sum) {
+  const double node = terms->node;
+  Vec w[SW_HIGHEST_PHI + 1] = {NULL}, image;
+  for (const SwRecipeTerm *term = terms; term < terms + count; term++) {
+    if (term->node != node) continue;
+    const double weight = term->weight * (sw_value_is_rate(term->value) ? run->h : 1);
+    Vec value = run->values[term->value];
+    if (node == 0) PetscCall(accumulate(run->problem, sum, weight * sw_inverse_factorial(term->phi), value));
+    else PetscCall(accumulate(run->problem, &w[term->phi], weight, value));
+  }
+  if (node == 0) return PETSC_SUCCESS;
+  PetscCall(sw_problem_borrow(run->problem, &image));
+  PetscCall(run->action->apply(run->action->context, node * run->h, w, image, run->failure));
+  PetscCall(accumulate(run->problem, sum, 1, image));
+  for (int k = 0; k <= SW_HIGHEST_PHI; k++)
+    if (w[k]) PetscCall(sw_problem_give_back(run->problem, &w[k]));
+  return sw_problem_give_back(run->problem, &image);
+}
+
+static PetscErrorCode form_sum(const Run *run, const SwRecipeTerm *terms, int count, Vec *sum) {
+  for (int t = 0; t < count && !*run->failure; t++) {
+    int first = 0;
+    while (terms[first].node != terms[t].node) first++;
+    if (first == t) PetscCall(add_node(run, terms + t, count - t, sum));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_vector_step(SwProblem *problem, const SwStepRecipe *recipe, const SwAction *action, double h,
+                              SwStep *step) {
+  const int value_count = sw_rate_value(recipe->stage_count);
+  Vec *values;
+  PetscCall(PetscCalloc1(value_count, &values));
+  const Run run = {problem, action, h, values, &step->failure};
+  values[SW_START] = step->u;
+  for (int s = 0; s <= recipe->result && !step->failure; s++) {
+    const SwRecipeStage *stage = &recipe->stages[s];
+    if (stage->nonstiff || stage->forcing) {
+      Vec state = values[sw_step_recipe_feeds_next(recipe, s - 1) ? sw_sum_value(s - 1) : SW_START];
+      PetscCall(sw_problem_borrow(problem, &values[sw_rate_value(s)]));
+      PetscCall(sw_step_recipe_evaluate(stage, problem, step->t, step->h, state, values[sw_rate_value(s)]));
+    }
+    PetscCall(form_sum(&run, recipe->terms + stage->first_term, stage->term_count, &values[sw_sum_value(s)]));
+  }
+  if (!step->failure) PetscCall(VecCopy(values[sw_sum_value(recipe->result)], step->next));
+  for (int value = 1; value < value_count; value++)
+    if (values[value]) PetscCall(sw_problem_give_back(problem, &values[value]));
+  return PetscFree(values);
+}
