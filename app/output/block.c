@@ -2,17 +2,21 @@
 
 #include <petscdmda.h>
 
+// From the ownership ranges, which a DMDA has even before it is set up.
 PetscErrorCode sw_block_of_grid(DM grid, SwBlock *block) {
-  DMDALocalInfo info;
-  PetscCall(DMDAGetLocalInfo(grid, &info));
-  const PetscInt shape[] = {info.mx, info.my, info.mz}, first[] = {info.xs, info.ys, info.zs},
-                 count[] = {info.xm, info.ym, info.zm};
-  *block = (SwBlock){.axes = (int)info.dim};
-  for (int axis = 0; axis < block->axes; axis++) {
-    const int slot = block->axes - 1 - axis;
-    block->shape[slot] = (hsize_t)shape[axis];
-    block->first[slot] = (hsize_t)first[axis];
-    block->count[slot] = (hsize_t)count[axis];
+  PetscInt dimension, points[3], parts[3];
+  const PetscInt *counts[3];
+  PetscMPIInt rank;
+  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)grid), &rank));
+  PetscCall(DMDAGetInfo(grid, &dimension, &points[0], &points[1], &points[2], &parts[0], &parts[1], &parts[2], NULL,
+                        NULL, NULL, NULL, NULL, NULL));
+  PetscCall(DMDAGetOwnershipRanges(grid, &counts[0], &counts[1], &counts[2]));
+  *block = (SwBlock){.axes = (int)dimension};
+  for (PetscInt axis = 0, rest = rank; axis < dimension; rest /= parts[axis++]) {
+    const PetscInt slot = dimension - 1 - axis, part = rest % parts[axis];
+    block->shape[slot] = (hsize_t)points[axis];
+    block->count[slot] = (hsize_t)counts[axis][part];
+    for (PetscInt earlier = 0; earlier < part; earlier++) block->first[slot] += (hsize_t)counts[axis][earlier];
   }
   return PETSC_SUCCESS;
 }

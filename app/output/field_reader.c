@@ -4,6 +4,8 @@
 #include "app/output/snapshot.h"
 #include "physics/formula/nearest.h"
 
+#include <petscdmda.h>
+
 // What keeps a field from being read; empty if nothing does.
 typedef struct {
   char text[1024];
@@ -70,7 +72,7 @@ PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *datase
     read_block(file, dataset, &block, values, &obstacle);
     H5Fclose(file);
   }
-  PetscCall(DMGetBlockSize(grid, &fields));
+  PetscCall(DMDAGetDof(grid, &fields));
   PetscCall(VecGetArray(state, &entries));
   for (size_t i = 0; i < count; i++) entries[i * (size_t)fields + (size_t)field] = values[i];
   PetscCall(VecRestoreArray(state, &entries));

@@ -18,7 +18,7 @@ static const char case_heading[] = "# Written by stepwell, with every override a
 // In the order of their removal: no file outlives one that it refers to.
 static const char *const result_names[] = {SW_CHECKPOINT_NAME, SW_INDEX_NAME, SW_SUMMARY_NAME,    SW_TRAJECTORY_NAME,
                                            SW_JOURNAL_NAME,    SW_STEPS_NAME, SW_DIAGNOSTICS_NAME};
-static const char *const picture_names[] = {"plot.png", "plot.gif"};
+static const char *const picture_names[] = {"plot.png", "animation.gif"};
 
 // The number of the snapshot that has this file name, or -1. A draft's is larger than any.
 static PetscInt64 snapshot_number(const char *name) {

@@ -9,6 +9,7 @@
 #include "app/run/progress.h"
 #include "app/run/schedule.h"
 #include "app/run/signals.h"
+#include "physics/transforms/plans.h"
 #include "schemes/stepping/archiving.h"
 
 #include <math.h>
@@ -62,6 +63,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .output_seconds = run->results.seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
                          .compile_seconds = run->setup->compile_seconds,
+                         .planning_seconds = sw_plans_seconds(),
                          .wall_seconds = sw_clock() - launched};
   return sw_simulation_work(run->simulation, &summary->work);
 }

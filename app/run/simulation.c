@@ -1,5 +1,4 @@
 // Builds a simulation and answers for it. Its steps are in simulation_step.c.
-#include "app/run/clock.h"
 #include "app/run/memory.h"
 #include "app/run/petsc_types.h"
 #include "app/run/simulation_private.h"
@@ -102,7 +101,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
   }
 
   SwAdvice advice;
-  const double began = sw_clock();
+  const double began = sw_solve_clock();
   PetscCall(consult_advisor(simulation, &advice));
   SwStepping chosen = simulation->stepping;
   if (advice.scheme) {
@@ -110,7 +109,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
     PetscCall(sw_memory_check(setup, &chosen));
   }
   PetscCall(create_ts(simulation, chosen.scheme));
-  simulation->solve_seconds += sw_clock() - began;
+  simulation->solve_seconds += sw_solve_clock() - began;
   return sw_simulation_follow(simulation, &advice);
 }
 
@@ -168,10 +167,10 @@ static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
   PetscCall(archive_choices(simulation, archive, name));
   PetscCall(sw_system_create_vector(simulation->setup->system, &simulation->state));
   PetscCall(archive_position(simulation, archive));
-  const double began = sw_clock();
+  const double began = sw_solve_clock();
   PetscCall(consult_advisor(simulation, &outdated));
   PetscCall(create_ts(simulation, stepping->scheme ? stepping->scheme : sw_catalogue_find(name)));
-  simulation->solve_seconds += sw_clock() - began;
+  simulation->solve_seconds += sw_solve_clock() - began;
   return archive_parts(simulation, archive);
 }
 

@@ -32,7 +32,7 @@ typedef enum {
 typedef struct {
   PetscInt64 steps, rejected, rhs_evaluations;
   PetscInt64 nonlinear_iterations, linear_iterations, jacobians, factorisations;
-  double solve_seconds; // with the set-up of the scheme and its solvers
+  double solve_seconds; // with the set-up of the scheme and its solvers, but without FFT planning
 } SwWork;
 
 // The times, step and tolerances that the case and its overrides ask for. The scheme is left to be chosen

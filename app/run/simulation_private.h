@@ -1,8 +1,10 @@
 // What the files that implement a simulation share.
 #pragma once
+#include "app/run/clock.h"
 #include "app/run/guard.h"
 #include "app/run/simulation.h"
 #include "app/studies/advisor.h"
+#include "physics/transforms/plans.h"
 
 enum { SW_MOST_MESSAGES = 8 };
 
@@ -33,6 +35,9 @@ struct SwSimulation {
   SwMessage messages[SW_MOST_MESSAGES]; // a ring
   int messages_written, messages_read;
 };
+
+// A clock that stands still while FFTs are planned.
+static inline double sw_solve_clock(void) { return sw_clock() - sw_plans_seconds(); }
 
 // Queues a message for the user, unless it is NULL or empty. The oldest gives way if none is read.
 void sw_simulation_tell(SwSimulation *simulation, const char *text, bool is_warning);

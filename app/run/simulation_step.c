@@ -1,5 +1,4 @@
 // Advances a simulation: lands on times, locates the stop condition, and minds the caps.
-#include "app/run/clock.h"
 #include "app/run/crossing.h"
 #include "app/run/landing.h"
 #include "app/run/simulation_private.h"
@@ -128,9 +127,9 @@ PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOut
     return PETSC_SUCCESS;
   }
   if (simulation->steps == 0) PetscCall(call_monitors(simulation));
-  const double began = sw_clock();
+  const double began = sw_solve_clock();
   PetscCall(step_and_watch(simulation, target));
-  simulation->solve_seconds += sw_clock() - began;
+  simulation->solve_seconds += sw_solve_clock() - began;
   *outcome = simulation->outcome;
   return *outcome == SW_FAILED ? PETSC_SUCCESS : call_monitors(simulation);
 }
