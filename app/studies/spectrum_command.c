@@ -215,8 +215,7 @@ static void print_limits(const json_t *findings) {
   }
   if (column % 3) putchar('\n');
   if (json_array_size(json_object_get(findings, "estimated")))
-    puts("~ is an estimate: the scheme treats two parts differently, and they could not be judged together on every "
-         "mode.");
+    puts("~ marks an estimate: the scheme's stability does not follow from these eigenvalues alone.");
 }
 
 static void print_problem(const char *name, const json_t *findings) {

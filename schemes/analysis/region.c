@@ -9,8 +9,8 @@
 // ---- Growth at one point
 
 // R = 1 + b (T_s(w₀ + w₁z) − T_s(w₀)), with w₀ = 1 + (2/13)/s², w₁ = T_s'/T_s'' and b = T_s''/T_s'² at w₀.
-static double chebyshev_growth(double complex z) {
-  const double s = fmax(2, ceil(sqrt(1 + cabs(z) / 0.653))), w0 = 1 + 2 / (13 * s * s), angle = acosh(w0);
+double sw_chebyshev_growth(double radius, double complex z) {
+  const double s = fmax(2, ceil(sqrt(1 + radius / 0.653))), w0 = 1 + 2 / (13 * s * s), angle = acosh(w0);
   const double value = cosh(s * angle), slope = s * sinh(s * angle) / sinh(angle);
   const double curvature = (s * s * value - w0 * slope) / (w0 * w0 - 1);
   return cabs(1 + curvature / (slope * slope) * (ccosh(s * cacosh(w0 + slope / curvature * z)) - value));
@@ -18,7 +18,7 @@ static double chebyshev_growth(double complex z) {
 
 double sw_region_growth(const SwRegion *region, double complex z) {
   if (region->kind == SW_EXACT_REGION) return exp(creal(z));
-  if (region->kind == SW_CHEBYSHEV_REGION) return chebyshev_growth(z);
+  if (region->kind == SW_CHEBYSHEV_REGION) return sw_chebyshev_growth(cabs(z), z);
   const SwCharacteristic *pi = &region->characteristic;
   double complex in_zeta[SW_MAX_STEPS + 1] = {0};
   for (int j = 0; j <= pi->steps; j++)

@@ -4,6 +4,7 @@
 enum { WIDTH = 8 };
 
 static PetscErrorCode in_natural_order(const SwSystem *system, Vec state, Vec *natural) {
+  PetscCall(DMSetUp(system->dm));
   PetscCall(DMDACreateNaturalVector(system->dm, natural));
   PetscCall(DMDAGlobalToNaturalBegin(system->dm, state, INSERT_VALUES, *natural));
   return DMDAGlobalToNaturalEnd(system->dm, state, INSERT_VALUES, *natural);

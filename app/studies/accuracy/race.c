@@ -2,7 +2,7 @@
 #include "physics/system.h"
 
 #define TIGHTEST 1e-13
-#define HOPELESS 30 // times the cost of the cheapest run that meets the target
+#define HOPELESS 10 // times the cost of the cheapest run that meets the target
 enum { MOST_RUNS = 24 };
 
 // ---- The reference

@@ -115,8 +115,12 @@ static PetscErrorCode restart_from_power(Vec *basis, int size, const double *hes
   return VecMAXPY(basis[0], size, weights + 1, basis + 1);
 }
 
-PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int basis, int cycles, double complex *values,
+PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int products, double room, double complex *values,
                                             int *count) {
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(linear->system->comm, &ranks));
+  const int basis = (int)PetscClipInterval(room * ranks / linear->system->size - 1, 2, products),
+            cycles = products / basis;
   Vec *vectors;
   double *hessenberg, *scratch;
   PetscCall(VecDuplicateVecs(linear->state, basis + 1, &vectors));

@@ -17,9 +17,12 @@ PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product);
 // All eigenvalues, by LAPACK, on every rank. There are as many as unknowns.
 PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double complex *eigenvalues);
 
-// Estimates of the outermost eigenvalues, by Arnoldi's method with `basis` vectors, begun `cycles` times. There are
-// *count ≤ basis of them. They lie within the operator's field of values.
-PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int basis, int cycles, double complex *values,
+#define SW_LITTLE_ROOM 2e6
+#define SW_AMPLE_ROOM 6e7
+
+// Estimates of the outermost eigenvalues, by Arnoldi's method with about so many products; *count is no larger. The
+// basis is held to `room` numbers on a rank, or to three vectors, and a short one makes up for it by starting again.
+PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int products, double room, double complex *values,
                                             int *count);
 
 // The transform that diagonalises the operator, or NULL. Release it with sw_transform_destroy.

@@ -111,16 +111,12 @@ static PetscErrorCode from_symbol(MPI_Comm comm, const SwSymbol *symbol, SwSpect
 static PetscErrorCode from_products(SwLinearisation *linear, SwEffort effort, SwSpectrum *spectrum) {
   const PetscInt size = linear->system->size;
   const bool thorough = effort == SW_THOROUGH, dense = size <= (thorough ? 1024 : 32);
-  PetscMPIInt ranks;
-  PetscCallMPI(MPI_Comm_size(linear->system->comm, &ranks));
-  // The basis is held to so many numbers on a rank. A short one makes up for it by starting again.
-  const double room = (thorough ? 6e7 : 2e6) * ranks / size - 1;
-  const int products = thorough ? 120 : 20, basis = (int)PetscClipInterval(room, 2, products);
-  int count = dense ? (int)size : basis;
+  int count = dense ? (int)size : thorough ? 120 : 20;
   double complex *values;
   PetscCall(PetscMalloc1(count, &values));
   if (dense) PetscCall(sw_linearisation_eigenvalues(linear, values));
-  else PetscCall(sw_linearisation_ritz_values(linear, basis, (products + basis - 1) / basis, values, &count));
+  else
+    PetscCall(sw_linearisation_ritz_values(linear, count, thorough ? SW_AMPLE_ROOM : SW_LITTLE_ROOM, values, &count));
   spectrum->method = dense ? SW_BY_LAPACK : SW_BY_ARNOLDI;
   PetscCall(summarise(PETSC_COMM_SELF, count, values, spectrum));
   return PetscFree(values);

@@ -141,10 +141,30 @@ static PetscErrorCode compact_taylor_step(SwStability *stability, const SwScheme
   return PETSC_SUCCESS;
 }
 
+// A real eigenvalue is stable at any step. The scheme takes its stages from a bound on the radius, which is not known
+// here, so the result is an estimate.
+static PetscErrorCode chebyshev_step(SwStability *stability, double *step, bool *estimated) {
+  const SwSpectrum *spectrum;
+  PetscCall(sw_stability_spectrum(stability, SW_WHOLE_RATE, &spectrum));
+  *step = INFINITY;
+  for (int i = 0; i < spectrum->outline_count; i++) {
+    const double complex value = spectrum->outline[i];
+    if (creal(value) == 0) *step = 0;
+    for (int k = 0; cimag(value) != 0 && k < 400; k++) {
+      const double scaled = 1e-2 * pow(1.05, k), h = scaled / spectrum->radius;
+      if (h > *step) break;
+      if (sw_chebyshev_growth(1.1 * scaled, h * value) > 1 + 1e-8) *step = h / 1.05;
+    }
+  }
+  *estimated = isfinite(*step) && *step > 0;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_stability_step(SwStability *stability, const SwScheme *scheme, double *step, bool *estimated) {
   *estimated = false;
   if (scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT)
     return compact_taylor_step(stability, scheme, step, estimated);
+  if (scheme->family == SW_CHEBYSHEV) return chebyshev_step(stability, step, estimated);
   if (sw_scheme_is_split(scheme) && !stability->linear.system->capabilities.nonstiff_is_zero)
     return split_step(stability, scheme, step, estimated);
   return one_part_step(stability, scheme, SW_WHOLE_RATE, step);

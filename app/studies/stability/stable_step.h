@@ -27,8 +27,8 @@ typedef struct {
 // The stability keeps ownership. Collective.
 PetscErrorCode sw_stability_spectrum(SwStability *stability, SwQuantity quantity, const SwSpectrum **spectrum);
 
-// For any scheme that can run the problem. *estimated tells that the scheme sees several operators, which could be
-// judged only one by one or on a sample of the modes. Collective.
+// For any scheme that can run the problem. *estimated tells that the step is not sharp, mostly because the scheme sees
+// several operators that could be judged only one by one or on a sample of the modes. Collective.
 PetscErrorCode sw_stability_step(SwStability *stability, const SwScheme *scheme, double *step, bool *estimated);
 
 PetscErrorCode sw_stability_free(SwStability *stability);

@@ -1,0 +1,42 @@
+// The few schemes among which `auto` chooses for a problem, and what each is expected to cost.
+#pragma once
+#include "app/run/simulation.h"
+#include "app/studies/advice/extent.h"
+
+typedef enum {
+  SW_PLAIN_EXPLICIT,
+  SW_STABILISED_EXPLICIT, // for eigenvalues near the negative real axis
+  SW_SPLIT_IMPLICIT,      // for a linear stiff part
+  SW_FULLY_IMPLICIT,
+  SW_ROLE_COUNT
+} SwRole;
+
+typedef struct {
+  const SwScheme *scheme; // NULL if none can play the role
+  const char *reason;     // why the scheme suits a problem that calls for this role
+  double step_cost;       // in evaluations of f; for the Chebyshev scheme, that of a stage
+  double setup_cost;
+  int error_order; // its error estimate falls as this power of the step; 0 if it makes no error
+} SwCandidate;
+
+typedef struct {
+  SwCandidate candidates[SW_ROLE_COUNT];
+  double tolerance;
+  bool adaptive;
+} SwMenu;
+
+// The menu follows from the problem's structure and the tolerance alone, so it is the same after a restart.
+SwMenu sw_menu_for(const SwSetup *setup, const SwStepping *stepping);
+
+// What is known, or guessed, of the steps ahead.
+typedef struct {
+  double remaining;     // time
+  double accurate_step; // what the tolerance allows a scheme whose estimate has `error_order`; or the fixed step
+  int error_order;
+  SwExtent whole, nonstiff;
+} SwOutlook;
+
+// The longest stable step, roughly; may be INFINITY.
+double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *outlook);
+// The cost of the remaining time, without that of setting up; INFINITY if the role cannot do it.
+double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook);

@@ -1,0 +1,28 @@
+// The choices of `auto`: the candidate that is expected to finish the run at the least cost. All are collective.
+#pragma once
+#include "app/studies/advice/menu.h"
+#include "app/studies/advisor.h"
+
+// A run at the end of a stretch of steps.
+typedef struct {
+  SwLinearisation linear;
+  PetscInt64 steps;
+  double mean_step, last_step; // over the stretch, and at its end
+} SwProgress;
+
+typedef struct {
+  const SwStepping *stepping;
+  SwMenu menu;
+  int role;
+  PetscInt64 switched_at; // a count of steps, as is the next
+  PetscInt64 next_gamble; // from when a stabler scheme may be tried again, in the hope of much longer steps
+} SwSelector;
+
+PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
+                                 SwLinearisation linear, SwAdvice *advice);
+PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progress, SwAdvice *advice);
+PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive);
+
+// What `auto` would turn to if an explicit scheme were held to this step by stability.
+PetscErrorCode sw_stiff_alternative(const SwSetup *setup, const SwStepping *stepping, const SwProgress *progress,
+                                    const SwScheme **scheme);
