@@ -1,0 +1,138 @@
+#include "tests/unit/equations/typed.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_TEXTS = 200 };
+
+SwText text_of(const char *characters) { return (SwText){characters, {"test.yaml", 1, 1}}; }
+
+// The texts lie in the string that is returned, to be freed.
+static char *separate(const char *list, SwText texts[MOST_TEXTS], int *count) {
+  char *copy = strdup(list), *position;
+  *count = 0;
+  for (char *one = strtok_r(copy, ";", &position); one; one = strtok_r(NULL, ";", &position)) {
+    assert_true(*count < MOST_TEXTS);
+    texts[(*count)++] = text_of(one);
+  }
+  return copy;
+}
+
+SwScope *scope_in(int dimension) {
+  SwScope *scope;
+  assert_ok(sw_scope_create(&scope));
+  assert_ok(sw_scope_set_dimension(scope, dimension));
+  assert_ok(sw_scope_add_value(scope, "a", 0.7));
+  assert_ok(sw_scope_add_value(scope, "b", -1.3));
+  assert_ok(sw_scope_add_value(scope, "m", 3));
+  assert_ok(sw_scope_add_value(scope, "zero", 0));
+  return scope;
+}
+
+SwGrid periodic_grid(int dimension, int order, int points) {
+  SwGrid grid = {dimension, order, {1, 1, 1}, .periodic = {true, true, true}};
+  for (int axis = 0; axis < dimension; axis++) {
+    grid.points[axis] = points + axis * points / 8;
+    grid.upper[axis] = 2 * M_PI;
+  }
+  return grid;
+}
+
+PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **equations) {
+  SwText texts[MOST_TEXTS];
+  int count;
+  char *storage = separate(list, texts, &count);
+  const PetscErrorCode code = sw_equations_create(scope, count, texts, text_of("").place, equations);
+  free(storage);
+  return code;
+}
+
+PetscErrorCode read_walls(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions) {
+  SwText texts[MOST_TEXTS];
+  SwWallTexts walls = {.all.items = texts};
+  char *storage = separate(list ? list : "", texts, &walls.all.count);
+  const PetscErrorCode code = sw_walls_parse(scope, grid, &walls, count, conditions);
+  free(storage);
+  return code;
+}
+
+Typed typed_create(SwGrid grid, const char *equations, const char *walls) {
+  Typed typed = {.scope = scope_in(grid.dimension)};
+  SwSystemSpec spec = {.grid = grid, .least_halo = grid.dimension == 2 && !walls ? 10 : 0};
+  SwCondition *conditions;
+  assert_ok(read_equations(typed.scope, equations, &typed.equations));
+  assert_ok(sw_equations_compile(typed.equations, PETSC_COMM_WORLD, grid.order, &spec.model, &spec.parameters));
+  assert_ok(read_walls(typed.scope, &grid, walls, &spec.condition_count, &conditions));
+  spec.conditions = conditions;
+  assert_ok(sw_system_create(PETSC_COMM_WORLD, &spec, &typed.system));
+  assert_ok(PetscFree(conditions));
+  return typed;
+}
+
+void typed_destroy(Typed *typed) {
+  assert_ok(sw_system_destroy(&typed->system));
+  assert_ok(sw_equations_destroy(&typed->equations));
+  assert_ok(sw_scope_destroy(&typed->scope));
+}
+
+static void fill_field(const SwSystem *system, SwFormula *formula, double t, const double *state, double *values) {
+  const int fields = system->field_count, dimension = system->setting.grid.dimension;
+  SwPoints points = {.count = system->count[0], .time = t, .field_count = fields};
+  for (int axis = 0; axis < dimension; axis++) {
+    points.origin[axis] = sw_coordinate(&system->setting, axis, 0);
+    points.spacing[axis] = system->setting.spacing[axis];
+  }
+  for (PetscInt row = 0; row < (dimension ? system->count[1] * system->count[2] : 1); row++) {
+    const PetscInt height = PetscMax(system->count[1], 1), start = row * system->count[0] * fields;
+    points.first[0] = system->first[0];
+    points.first[1] = system->first[1] + row % height;
+    points.first[2] = system->first[2] + row / height;
+    points.state = state ? state + start : NULL;
+    sw_formula_evaluate(formula, &points, values + start, fields);
+  }
+}
+
+Vec interpreted(const Typed *typed, const char *formulas, double t, Vec state) {
+  SwText texts[MOST_TEXTS];
+  int count;
+  char *storage = separate(formulas, texts, &count);
+  const double *fields = NULL;
+  double *values;
+  Vec result;
+  assert_ok(sw_system_create_vector(typed->system, &result));
+  assert_ok(VecGetArray(result, &values));
+  if (state) assert_ok(VecGetArrayRead(state, &fields));
+  for (int field = 0; field < count && typed->system->count[0]; field++) {
+    SwFormula *formula;
+    assert_ok(sw_formula_parse(typed->scope, texts[field], SW_INITIAL_DATA | SW_USES_FIELDS, &formula));
+    fill_field(typed->system, formula, t, fields, values + field);
+  }
+  if (state) assert_ok(VecRestoreArrayRead(state, &fields));
+  assert_ok(VecRestoreArray(result, &values));
+  free(storage);
+  return result;
+}
+
+Vec rate_of(SwSystem *system, SwPart part, double t, Vec u) {
+  Vec rate;
+  assert_ok(VecDuplicate(u, &rate));
+  assert_ok(system->capabilities.evaluate(system->capabilities.context, part, t, u, rate));
+  return rate;
+}
+
+static double largest(Vec v, int field) {
+  double norm;
+  assert_ok(VecNorm(v, NORM_1, &norm));
+  assert_true(isfinite(norm));
+  assert_ok(field < 0 ? VecNorm(v, NORM_INFINITY, &norm) : VecStrideNorm(v, field, NORM_INFINITY, &norm));
+  return norm;
+}
+
+double relative_distance(Vec a, Vec b, int field) {
+  Vec difference;
+  assert_ok(VecDuplicate(a, &difference));
+  assert_ok(VecWAXPY(difference, -1, a, b));
+  const double distance = largest(difference, field) / fmax(1, largest(b, field));
+  assert_ok(VecDestroy(&difference));
+  return distance;
+}

@@ -1,0 +1,36 @@
+// Systems built from texts, as a case would give them. A list of texts is one string, with ';' between them.
+#pragma once
+#include "physics/equations/equations.h"
+#include "physics/equations/walls.h"
+#include "physics/system.h"
+#include "tests/unit/support/harness.h"
+
+// At test.yaml:1:1.
+SwText text_of(const char *characters);
+
+// With the parameters a = 0.7, b = −1.3, m = 3 and zero = 0.
+SwScope *scope_in(int dimension);
+
+// On [0, 2π] along each axis, with unequal numbers of points.
+SwGrid periodic_grid(int dimension, int order, int points);
+
+PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **equations);
+// The list holds for all walls.
+PetscErrorCode read_walls(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions);
+
+typedef struct {
+  SwScope *scope;
+  SwEquations *equations;
+  SwSystem *system;
+} Typed;
+
+// `walls` may be NULL.
+Typed typed_create(SwGrid grid, const char *equations, const char *walls);
+void typed_destroy(Typed *typed);
+
+// New vectors: one formula a field, by the interpreter, with `state` (or NULL) for the fields; and a part of f.
+Vec interpreted(const Typed *typed, const char *formulas, double t, Vec state);
+Vec rate_of(SwSystem *system, SwPart part, double t, Vec u);
+
+// max |a − b| / max(1, max |b|), over one field or with −1 over all.
+double relative_distance(Vec a, Vec b, int field);
