@@ -6,8 +6,7 @@
 // The Chebyshev polynomials T_j are taken at w₀ = 1 + ε/s², and w₁ = T_s′ / T_s″.
 #include "schemes/steppers/carried_rate.h"
 #include "schemes/stepping/archiving.h"
-#include "schemes/stepping/norms.h"
-#include "schemes/stepping/stepper.h"
+#include "schemes/stepping/sweep_step.h"
 
 #include <math.h>
 
@@ -15,11 +14,25 @@ static const double DAMPING = 2.0 / 13; // ε
 static const double REACH = 0.653;      // the stability limit is at least REACH (s² − 1)
 enum {
   MOST_STAGES = 4000,  // round-off grows as s²
-  BATCH = 64,          // stages in a sweep
   RADIUS_LIFETIME = 25 // steps for which a radius from power iteration serves, if errors are watched
 };
 
+enum { START, START_RATE, MOST_TERMS = 5 };
+
+// A step as one sweep, which the problem runs in batches of stages. `latest` and `older` are the values Y_j and
+// Y_{j−1}.
 typedef struct {
+  SwSweep sweep;
+  int room; // stages
+  SwValue *values;
+  SwStage *stages;
+  SwSum *sums;
+  SwTerm *terms;
+  int latest, older;
+} Plan;
+
+typedef struct {
+  Plan plan;
   SwCarriedRate rate;
   PetscReal radius;
   int radius_age; // in accepted steps; negative if there is no radius
@@ -58,108 +71,73 @@ static Recurrence begin_recurrence(int stages) {
   return at_first_degree(r.w0, r.current.slope / r.current.curvature);
 }
 
-enum { START, START_RATE, FIRST_FREE };
-
-// One sweep under construction. `latest` and `older` are the values Y_j and Y_{j−1}.
-typedef struct {
-  SwSweep sweep;
-  SwValue values[FIRST_FREE + 2 * (BATCH + 3)];
-  SwStage stages[BATCH + 2];
-  SwSum sums[BATCH + 2];
-  SwTerm terms[BATCH + 2][5];
-  int latest, older;
-} Batch;
-
-static int new_value(Batch *batch, Vec input) {
-  batch->values[batch->sweep.value_count] = (SwValue){.input = input};
-  return batch->sweep.value_count++;
+static PetscErrorCode make_room(Plan *plan, int stages) {
+  if (stages <= plan->room) return PETSC_SUCCESS;
+  const int room = plan->room = 2 * stages;
+  PetscCall(PetscFree4(plan->values, plan->stages, plan->sums, plan->terms));
+  return PetscMalloc4(2 * room + 2, &plan->values, room, &plan->stages, room, &plan->sums, MOST_TERMS * room,
+                      &plan->terms);
 }
 
-// Adds a stage with one sum, in which terms of the same value are merged, and gives the sum's target.
-static int add_stage(Batch *batch, double time, int state, int rate, int count, const SwTerm *terms) {
-  const int i = batch->sweep.stage_count++;
-  SwSum *sum = &batch->sums[i];
-  *sum = (SwSum){.target = new_value(batch, NULL), .terms = batch->terms[i]};
+static int new_value(Plan *plan, Vec input) {
+  plan->values[plan->sweep.value_count] = (SwValue){.input = input};
+  return plan->sweep.value_count++;
+}
+
+// Adds a stage with one sum, in which terms of the first one's value are merged, and gives the sum's target.
+static int add_stage(Plan *plan, double time, int state, int rate, int count, const SwTerm *terms) {
+  const int i = plan->sweep.stage_count++;
+  SwSum *sum = &plan->sums[i];
+  SwTerm *merged = plan->terms + MOST_TERMS * i;
+  *sum = (SwSum){.target = new_value(plan, NULL), .terms = merged};
   for (int k = 0; k < count; k++) {
-    if (k > 0 && terms[k].value == terms[0].value) batch->terms[i][0].weight += terms[k].weight;
-    else batch->terms[i][sum->term_count++] = terms[k];
+    if (k > 0 && terms[k].value == terms[0].value) merged[0].weight += terms[k].weight;
+    else merged[sum->term_count++] = terms[k];
   }
-  batch->stages[i] = (SwStage){SW_WHOLE, time, state, rate, 1, sum};
+  plan->stages[i] = (SwStage){SW_WHOLE, time, state, rate, 1, sum};
   return sum->target;
 }
 
-static void add_chebyshev_stage(Batch *batch, Recurrence *r, const SwStep *step) {
+static void add_chebyshev_stage(Plan *plan, Recurrence *r, const SwStep *step) {
   const Degree p = r->current, q = r->previous;
   const double node = r->w1 * p.b * p.slope, a = 1 - p.b * p.value;
   raise_degree(r);
   const double b = r->current.b, mu = 2 * r->w0 * b / p.b, nu = -b / q.b, weight = 2 * r->w1 * b / p.b * step->h;
-  const int rate = new_value(batch, NULL);
-  const SwTerm terms[] = {
-      {START, 1 - mu - nu}, {batch->latest, mu}, {batch->older, nu}, {START_RATE, -a * weight}, {rate, weight}};
-  batch->older = batch->latest;
-  batch->latest = add_stage(batch, step->t + node * step->h, batch->older, rate, 5, terms);
+  const int rate = new_value(plan, NULL);
+  const SwTerm terms[MOST_TERMS] = {
+      {START, 1 - mu - nu}, {plan->latest, mu}, {plan->older, nu}, {START_RATE, -a * weight}, {rate, weight}};
+  plan->older = plan->latest;
+  plan->latest = add_stage(plan, step->t + node * step->h, plan->older, rate, MOST_TERMS, terms);
 }
 
-// `carried` holds Y_j and Y_{j−1} from the batch before, if there was one.
-static void begin_batch(Batch *batch, const Recurrence *r, const SwStep *step, Vec start_rate, const Vec *carried) {
-  batch->sweep = (SwSweep){.values = batch->values, .stages = batch->stages};
-  new_value(batch, step->u);
-  new_value(batch, start_rate);
-  if (carried[0]) {
-    batch->latest = new_value(batch, carried[0]);
-    batch->older = new_value(batch, carried[1]);
-    return;
-  }
-  batch->older = START;
-  batch->latest =
-      add_stage(batch, step->t, -1, -1, 2, (SwTerm[]){{START, 1}, {START_RATE, r->current.b * r->w1 * step->h}});
+static void plan_step(Plan *plan, int stages, const SwStep *step, Vec start_rate) {
+  Recurrence r = begin_recurrence(stages);
+  plan->sweep = (SwSweep){.values = plan->values, .stages = plan->stages};
+  plan->older = new_value(plan, step->u);
+  new_value(plan, start_rate);
+  plan->latest =
+      add_stage(plan, step->t, -1, -1, 2, (SwTerm[]){{START, 1}, {START_RATE, r.current.b * r.w1 * step->h}});
+  while (r.j < stages) add_chebyshev_stage(plan, &r, step);
+  plan->values[plan->latest].output = step->next;
 }
 
-// The estimate is 4/5 (u − u⁺) + 2/5 h (f + f⁺).
-static PetscErrorCode run_last_batch(SwStepper *stepper, Batch *batch, SwStep *step) {
-  Chebyshev *method = stepper->data;
-  SwProblem *problem = stepper->problem;
-  SwSweepNorm norm = {.before = START, .after = batch->latest};
-  Vec error = NULL;
-  batch->values[batch->latest].output = step->next;
-  method->rate.end_known = step->wants_error;
-  if (step->wants_error) {
-    const int rate = new_value(batch, NULL);
-    const SwTerm terms[] = {{START, 0.8}, {batch->latest, -0.8}, {START_RATE, 0.4 * step->h}, {rate, 0.4 * step->h}};
-    norm.error = add_stage(batch, step->t + step->h, batch->latest, rate, 4, terms);
-    if (sw_problem_sweep_tolerances(problem, &norm)) batch->sweep.norm = &norm;
-    else PetscCall(sw_problem_borrow(problem, &error));
-    batch->values[rate].output = method->rate.end;
-    batch->values[norm.error].output = error;
-  }
-  PetscCall(sw_problem_sweep(problem, &batch->sweep));
-  PetscCall(sw_sweep_results(problem, &batch->sweep, &step->error_norm, &step->known_finite));
-  batch->sweep.norm = NULL;
-  if (error) PetscCall(sw_problem_error_norm(problem, error, step->u, step->next, &step->error_norm));
-  return sw_problem_give_back(problem, &error);
+// The estimate is 4/5 (u − u⁺) + 2/5 h (f + f⁺). Gives its value.
+static int plan_estimate(Plan *plan, const SwStep *step, Vec end_rate) {
+  const int rate = new_value(plan, NULL);
+  const SwTerm terms[] = {{START, 0.8}, {plan->latest, -0.8}, {START_RATE, 0.4 * step->h}, {rate, 0.4 * step->h}};
+  plan->values[rate].output = end_rate;
+  return add_stage(plan, step->t + step->h, plan->latest, rate, 4, terms);
 }
 
 static PetscErrorCode take_stages(SwStepper *stepper, int stages, SwStep *step) {
-  SwProblem *problem = stepper->problem;
-  Recurrence r = begin_recurrence(stages);
-  Vec carried[2] = {NULL, NULL};
-  for (int left = (stages - 2) / BATCH + 1; left > 0; left--) {
-    Batch batch;
-    Vec passed[2] = {NULL, NULL};
-    begin_batch(&batch, &r, step, ((Chebyshev *)stepper->data)->rate.start, carried);
-    for (int count = (stages - r.j) / left; count > 0; count--) add_chebyshev_stage(&batch, &r, step);
-    if (left > 1) {
-      for (int i = 0; i < 2; i++) PetscCall(sw_problem_borrow(problem, &passed[i]));
-      batch.values[batch.latest].output = passed[0];
-      batch.values[batch.older].output = passed[1];
-      PetscCall(sw_problem_sweep(problem, &batch.sweep));
-    } else PetscCall(run_last_batch(stepper, &batch, step));
-    for (int i = 0; i < 2; i++) {
-      PetscCall(sw_problem_give_back(problem, &carried[i]));
-      carried[i] = passed[i];
-    }
-  }
-  return PETSC_SUCCESS;
+  Chebyshev *method = stepper->data;
+  Plan *plan = &method->plan;
+  PetscCall(make_room(plan, stages + 1));
+  plan_step(plan, stages, step, method->rate.start);
+  SwSweepNorm norm = {.before = START, .after = plan->latest};
+  if (step->wants_error) norm.error = plan_estimate(plan, step, method->rate.end);
+  method->rate.end_known = step->wants_error;
+  return sw_sweep_step(stepper->problem, plan->sweep, plan->values, &norm, step);
 }
 
 static PetscErrorCode update_radius(SwStepper *stepper, const SwStep *step) {
@@ -221,7 +199,9 @@ static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
 }
 
 static PetscErrorCode destroy(SwStepper *stepper) {
-  PetscCall(sw_carried_rate_destroy(&((Chebyshev *)stepper->data)->rate));
+  Chebyshev *method = stepper->data;
+  PetscCall(PetscFree4(method->plan.values, method->plan.stages, method->plan.sums, method->plan.terms));
+  PetscCall(sw_carried_rate_destroy(&method->rate));
   return PetscFree(stepper->data);
 }
 

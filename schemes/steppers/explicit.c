@@ -1,8 +1,7 @@
 // Explicit Runge–Kutta: k_i = f(t + c_i h, u + h Σ a_ij k_j), u⁺ = u + h Σ b_i k_i, as one sweep a step.
 #include "schemes/steppers/carried_rate.h"
 #include "schemes/steppers/explicit_plan.h"
-#include "schemes/stepping/norms.h"
-#include "schemes/stepping/stepper.h"
+#include "schemes/stepping/sweep_step.h"
 
 #include <math.h>
 
@@ -44,18 +43,11 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
     values[SW_FIRST_RATE].input = method->rate.start;
     values[SW_LAST_RATE].output = method->rate.end;
   }
-  SwSweep sweep = plan->sweep;
   SwSweepNorm norm = {.error = SW_ERROR, .before = SW_START, .after = SW_RESULT};
-  Vec *error = &values[SW_ERROR].output, *coarse_error = &values[SW_COARSE_ERROR].output;
-  if (step->wants_error && sw_problem_sweep_tolerances(problem, &norm)) sweep.norm = &norm;
-  else if (step->wants_error) PetscCall(sw_problem_borrow(problem, error));
+  Vec *coarse_error = &values[SW_COARSE_ERROR].output;
   if (plan->has_coarse_error) PetscCall(sw_problem_borrow(problem, coarse_error));
-
-  PetscCall(sw_problem_sweep(problem, &sweep));
-  PetscCall(sw_sweep_results(problem, &sweep, &step->error_norm, &step->known_finite));
-  if (*error) PetscCall(sw_problem_error_norm(problem, *error, step->u, step->next, &step->error_norm));
+  PetscCall(sw_sweep_step(problem, plan->sweep, values, &norm, step));
   if (*coarse_error) PetscCall(stretch_estimate(problem, *coarse_error, step));
-  PetscCall(sw_problem_give_back(problem, error));
   return sw_problem_give_back(problem, coarse_error);
 }
 

@@ -97,13 +97,3 @@ PetscErrorCode sw_on_all_ranks(const SwProblem *problem, bool *holds) {
   if (problem->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, holds, 1, MPI_C_BOOL, MPI_LAND, problem->comm));
   return PETSC_SUCCESS;
 }
-
-PetscErrorCode sw_sweep_results(SwProblem *problem, const SwSweep *sweep, PetscReal *error_norm, bool *finite) {
-  *finite = sweep->finite;
-  if (!sweep->norm) return sw_on_all_ranks(problem, finite);
-  SwSweepNorm local = *sweep->norm;
-  if (!sweep->finite) local.sum_of_squares = NAN; // one reduction then serves both
-  PetscCall(sw_problem_sweep_norm(problem, &local, error_norm));
-  *finite = !isnan(*error_norm);
-  return PETSC_SUCCESS;
-}

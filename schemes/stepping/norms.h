@@ -7,5 +7,3 @@ PetscErrorCode sw_local_norm(Vec error, Vec before, Vec after, SwSweepNorm *norm
 PetscErrorCode sw_locally_finite(Vec vector, bool *finite);
 // Replaces a flag by whether it holds on every rank.
 PetscErrorCode sw_on_all_ranks(const SwProblem *problem, bool *holds);
-// The results of a finished sweep as a step's: `error_norm` is set only if the sweep has a norm.
-PetscErrorCode sw_sweep_results(SwProblem *problem, const SwSweep *sweep, PetscReal *error_norm, bool *finite);

@@ -5,15 +5,6 @@
 
 #include <math.h>
 
-#pragma weak sw_multistep_stepper
-#pragma weak sw_transform_additive_stepper
-#pragma weak sw_additive_stepper
-#pragma weak sw_collocation_stepper
-#pragma weak sw_rosenbrock_stepper
-#pragma weak sw_integrating_factor_stepper
-#pragma weak sw_exponential_stepper
-#pragma weak sw_splitting_stepper
-
 enum { CHOICES = 2 };
 
 static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
@@ -24,19 +15,17 @@ static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
     [SW_IMPLICIT_RK] = {&sw_collocation_stepper},
     [SW_MULTISTEP] = {&sw_multistep_stepper},
     [SW_ROSENBROCK] = {&sw_rosenbrock_stepper},
-    [SW_INTEGRATING_FACTOR] = {&sw_integrating_factor_stepper},
+    [SW_INTEGRATING_FACTOR] = {&sw_exponential_stepper},
     [SW_EXPONENTIAL] = {&sw_exponential_stepper},
-    [SW_SPLITTING] = {&sw_splitting_stepper},
+    [SW_SPLITTING] = {&sw_exponential_stepper},
     [SW_TAYLOR] = {&sw_taylor_stepper},
 };
 
 // Gives a type, or else the last choice's obstacle.
 static PetscErrorCode choose(const SwScheme *scheme, SwProblem *problem, const SwStepperType **type,
                              const char **reason) {
-  *reason = "its family has no stepper";
-  for (int i = 0; i < CHOICES; i++) {
+  for (int i = 0; i < CHOICES && steppers[scheme->family][i]; i++) {
     *type = steppers[scheme->family][i];
-    if (!*type) continue;
     *reason = NULL;
     if ((*type)->obstacle) PetscCall((*type)->obstacle(scheme, problem, reason));
     if (!*reason) return PETSC_SUCCESS;
@@ -57,8 +46,8 @@ static PetscErrorCode explain(const SwScheme *scheme, SwProblem *problem, const 
   PetscCall(PetscSNPrintf(text, size, "%s cannot run this problem: %s", scheme->name, obstacle));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(all_rounders); i++) {
     const SwScheme *other = sw_catalogue_find(all_rounders[i]);
-    if (other) PetscCall(sw_stepper_obstacle(other, problem, &obstacle));
-    if (!other || obstacle) continue;
+    PetscCall(sw_stepper_obstacle(other, problem, &obstacle));
+    if (obstacle) continue;
     PetscCall(PetscStrlcat(text, lead, size));
     PetscCall(PetscStrlcat(text, other->name, size));
     lead = ", ";
@@ -79,7 +68,7 @@ PetscErrorCode sw_ts_scheme_applies(TS ts, const SwScheme *scheme, bool *applies
 
 PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper) {
   const SwStepperType *type;
-  const char *obstacle;
+  const char *obstacle = NULL;
   *stepper = NULL;
   PetscCall(choose(scheme, problem, &type, &obstacle));
   if (!type) {

@@ -63,7 +63,7 @@ extern const SwStepperType sw_explicit_stepper, sw_chebyshev_stepper, sw_multist
 extern const SwStepperType sw_transform_additive_stepper; // SW_ADDITIVE_RK, first choice
 extern const SwStepperType sw_additive_stepper;           // SW_ADDITIVE_RK and SW_DIAGONAL_RK
 extern const SwStepperType sw_collocation_stepper, sw_rosenbrock_stepper;
-extern const SwStepperType sw_integrating_factor_stepper, sw_exponential_stepper, sw_splitting_stepper;
+extern const SwStepperType sw_exponential_stepper; // SW_INTEGRATING_FACTOR and SW_SPLITTING too
 
 // Gives NULL if some stepper can run the scheme on the problem, and otherwise the reason.
 PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason);

@@ -24,11 +24,12 @@ static void fixed_steps_agree_to_round_off(void **state) {
     compare((Trial){.type = sw_catalogue_entry(i)->name, .step = 1.0 / 32}, 1e-11);
 }
 
-static void adaptive_steps_agree_well_within_the_tolerance(void **state) {
+// Without factors, whose cost on several ranks would sway the choice of steps.
+static void adaptive_steps_agree_far_within_the_tolerance(void **state) {
   const char *const names[] = {"dopri5", "dop853", "rk4",  "rkc2", "ark436",
                                "radau3", "rodas4", "abm4", "bdf3", "etdrk4"};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
-    compare((Trial){.type = names[i], .tolerance = 1e-5}, 1e-6);
+    compare((Trial){.type = names[i], .tolerance = 1e-5, .options = "-ksp_type gmres -pc_type none"}, 1e-8);
   compare((Trial){.type = "dopri5", .tolerance = 1e-5, .options = "-ts_adapt_wnormtype infinity"}, 1e-12);
 }
 
@@ -39,7 +40,7 @@ static void differenced_jacobians_agree(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(fixed_steps_agree_to_round_off),
-      cmocka_unit_test(adaptive_steps_agree_well_within_the_tolerance),
+      cmocka_unit_test(adaptive_steps_agree_far_within_the_tolerance),
       cmocka_unit_test(differenced_jacobians_agree),
   };
   return run_in_petsc(argc, argv, tests);

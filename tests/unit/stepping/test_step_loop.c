@@ -220,7 +220,7 @@ static void each_entry_may_have_its_own_tolerance(void **state) {
   }
 }
 
-// Over a thousand stages a step, in many batches, with the spectral radius from power iteration.
+// Over a thousand stages a step, with the spectral radius from power iteration.
 static void chebyshev_stages_grow_as_the_root_of_the_stiffness(void **state) {
   for (int k = 0; k < 2; k++) {
     Trial trial = {.type = "rkc2", .equation = TRIAL_DECAY, .rate = k ? 1e8 : 1e4, .step = 0.01};
