@@ -15,6 +15,6 @@ initial:
   u: exp(-100*((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2))
 exact:
   u: exp(-100*(distance_x^2 + distance_y^2 + distance_z^2)/s)/s^1.5
-time: {end: 0.25, step: 0.0025}
+time: {end: 0.25, step: 0.005}
 scheme: rk4
 output: {every: 0.05}

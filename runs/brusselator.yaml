@@ -7,11 +7,11 @@ parameters: {A: 4.5, B: 8.5, Du: 1, Dv: 8}
 equations:
   - dt(u) = Du*lap(u) + A - (B + 1)*u + u^2*v
   - dt(v) = Dv*lap(v) + B*u - u^2*v
-grid: {x: [0, 48], y: [0, 48], points: 96}
+grid: {x: [0, 32], y: [0, 32], points: 64}
 boundary:
   all: [dn(u) = 0, dn(v) = 0]
 initial:
   u: A + 0.1*(random(1) - 0.5)
   v: B/A
-time: {end: 40, tolerance: 1e-4}
+time: {end: 30, tolerance: 1e-4}
 output: {every: 1}

@@ -99,8 +99,8 @@ PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text) {
   if (setup->parts->equations) return sw_equations_describe(setup->parts->equations, text);
   const SwTraits traits = setup->system->traits;
   char line[160];
-  snprintf(line, sizeof line, "%s is stiff, and it is %s.\n",
-           traits.nonstiff_is_zero ? "All of f" : "The part with the highest derivatives",
+  snprintf(line, sizeof line, "split     %s is stiff, and it is %s\n",
+           traits.nonstiff_is_zero ? "all of f" : "the part with the highest derivatives",
            traits.stiff_is_uniform  ? "linear with constant coefficients"
            : traits.stiff_is_linear ? "linear"
                                     : "nonlinear");

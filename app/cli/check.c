@@ -41,37 +41,29 @@ static double memory_needed(const Check *check) {
   return sw_memory_needed(check->setup, &chosen);
 }
 
-static void print_indented(const char *label, const char *lines) {
-  for (; *lines; label = "") {
-    const int length = (int)strcspn(lines, "\n");
-    printf("%-9s%.*s\n", label, length, lines);
-    lines += length + (lines[length] == '\n');
-  }
-}
-
 static void print_problem(const Check *check) {
   const SwSystem *system = check->setup->system;
   const SwCaseGrid *grid = &check->settings->grid;
   if (check->settings->model.text)
-    printf("model    %s: %s\n", system->model->name, system->model->equation ? system->model->equation : "");
-  printf("fields  ");
+    printf("model     %s: %s\n", system->model->name, system->model->equation ? system->model->equation : "");
+  printf("fields   ");
   for (int field = 0; field < system->field_count; field++) printf(" %s", system->fields[field]);
   printf(" (%" PetscInt_FMT " unknown%s)\n", system->size, system->size == 1 ? "" : "s");
   for (int axis = 0; axis < grid->dimension; axis++)
-    printf("%-9s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
+    printf("%-10s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
            grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
            grid -> periodic[axis] ? "periodic" : "between walls", grid->order);
-  print_indented("split", check->split);
+  fputs(check->split, stdout);
 }
 
 static void print_stepping(const Check *check) {
   const SwStepping *stepping = &check->stepping;
   const SwArgument *control = sw_arguments_find(&check->settings->options, "-ts_adapt_type");
-  printf("time     %g to %g, ", stepping->start, stepping->end);
+  printf("time      %g to %g, ", stepping->start, stepping->end);
   if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
   else if (control && !strcmp(control->value, "model")) printf("steps by the model's rule\n");
   else printf("adaptive steps, rtol %g, atol %g\n", stepping->rtol, stepping->atol);
-  printf("scheme   %s\n", scheme_name(check));
+  printf("scheme    %s\n", scheme_name(check));
 }
 
 static PetscErrorCode report(const Check *check, bool as_json) {
@@ -81,10 +73,10 @@ static PetscErrorCode report(const Check *check, bool as_json) {
   for (const char *message;
        check->simulation && (message = sw_simulation_next_message(check->simulation, &is_warning));) {
     if (is_warning) sw_warn("%s", message);
-    else if (prints) print_indented("", message);
+    else if (prints) printf("%10s%s\n", "", message);
   }
   if (prints)
-    printf("memory   about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,
+    printf("memory    about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,
            check->settings->path);
   if (!as_json) return PETSC_SUCCESS;
   json_t *fields = json_array();

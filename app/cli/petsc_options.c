@@ -17,7 +17,7 @@ const char *const sw_common_options[] = {
     "-ts_max_reject", "-ts_max_snes_failures", "-ts_monitor", "-ts_view", "-ts_rk_type", "-ts_arkimex_type",
     "-ts_rosw_type", "-ts_ssp_type", "-ts_bdf_order", "-ts_adapt_type", "-ts_adapt_monitor", "-ts_adapt_dt_min",
     "-ts_adapt_dt_max", "-ts_adapt_safety", "-ts_adapt_clip", "-ts_adapt_wnormtype", "-ts_adapt_richardson_every",
-    "-ts_adapt_richardson_per_unit_time", "-stage_solver", "-stage_predictor", "-stage_iterations",
+    "-ts_adapt_richardson_per_unit_time", "-ts_exponential", "-stage_solver", "-stage_predictor", "-stage_iterations",
     "-snes_type", "-snes_rtol", "-snes_atol", "-snes_stol", "-snes_max_it", "-snes_monitor", "-snes_view",
     "-snes_converged_reason", "-snes_linesearch_type",
     "-ksp_type", "-ksp_rtol", "-ksp_atol", "-ksp_max_it", "-ksp_monitor", "-ksp_view", "-ksp_converged_reason",

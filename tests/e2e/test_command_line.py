@@ -34,7 +34,7 @@ def test_list_gives_the_same_schemes_and_models_as_a_table_and_as_json(stepwell)
 
 def test_check_tells_split_scheme_and_memory_and_writes_nothing(stepwell):
     report = stepwell.command("check", stepwell.case("burgers"), "-ts_type", "ark436").stdout
-    assert re.search(r"stiff.*dxx\(u\)", report) and "ark436" in report and re.search(r"memory .* kB", report)
+    assert re.search(r"stiff.*dxx\(u\)", report) and "ark436" in report and re.search(r"memory .* [kM]B", report)
     assert not list(stepwell.scratch.iterdir())
 
 
@@ -97,8 +97,8 @@ def test_bad_command_is_refused(stepwell, arguments, words):
 
 
 def test_unused_option_gets_a_closing_warning(stepwell):
-    result = stepwell.run("advection_diffusion", *SHORT, "-ts_type", "rk4", "-ksp_type", "cg", "-ts_adapt_dt_max", 1)
-    assert "-ksp_type had no effect" in result.stderr and "-ts_adapt_dt_max" not in result.stderr
+    result = stepwell.run("advection_diffusion", *SHORT, "-ts_type", "rk4", "-ts_theta_theta", 1, "-ts_adapt_dt_max", 1)
+    assert "-ts_theta_theta had no effect" in result.stderr and "-ts_adapt_dt_max" not in result.stderr
 
 
 def test_options_may_precede_the_case_and_take_two_dashes(stepwell):

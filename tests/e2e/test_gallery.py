@@ -148,8 +148,8 @@ def test_kdv_solitons_merge_and_part_again(run):
 
 def test_brusselator_makes_a_pattern_of_turings_wavelength(run):
     u = run("brusselator").field()
-    mirrored = np.pad(u - u.mean(), [(0, 96), (0, 96)], "symmetric")
-    k = 2 * pi * np.fft.fftfreq(192, 0.5)
+    mirrored = np.pad(u - u.mean(), [(0, 64), (0, 64)], "symmetric")
+    k = 2 * pi * np.fft.fftfreq(128, 0.5)
     wavenumber = np.average(np.hypot(*np.meshgrid(k, k)), weights=np.abs(np.fft.fft2(mirrored)) ** 2)
     assert u.std() > 0.5 and wavenumber == pytest.approx(np.sqrt(4.5 / np.sqrt(8)), rel=0.15)
     assert u.mean() == pytest.approx(4.5, rel=1e-2)
