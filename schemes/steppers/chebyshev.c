@@ -150,21 +150,27 @@ static PetscErrorCode update_radius(SwStepper *stepper, const SwStep *step) {
   return sw_problem_spectral_radius(stepper->problem, step->t, step->u, &method->radius);
 }
 
+static double stages_for(PetscReal h, PetscReal radius) { return fmax(2, ceil(sqrt(1 + h * radius / REACH))); }
+
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Chebyshev *method = stepper->data;
   PetscCall(update_radius(stepper, step));
-  const double stages = ceil(sqrt(1 + step->h * method->radius / REACH));
-  if (!isfinite(stages)) step->failure = "the spectral radius is not finite";
+  const double stages = stages_for(step->h, method->radius);
+  if (!isfinite(method->radius)) step->failure = "the spectral radius is not finite";
   else if (stages > MOST_STAGES)
     step->failure = "the problem is too stiff for 4000 stages: an implicit scheme suits it";
   if (step->failure) return PETSC_SUCCESS;
   PetscCall(sw_carried_rate_prepare(&method->rate, stepper->problem, step->t, step->u));
-  return take_stages(stepper, PetscMax((int)stages, 2), step);
+  return take_stages(stepper, (int)stages, step);
 }
 
+// A step that only just needs its last stage gives way to the longest without it, which is cheaper per unit of time.
 static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *next_h) {
-  const PetscReal radius = ((Chebyshev *)stepper->data)->radius, longest = 0.8 * REACH * MOST_STAGES * MOST_STAGES;
-  if (*next_h * radius > longest) *next_h = longest / radius;
+  const PetscReal radius = ((Chebyshev *)stepper->data)->radius;
+  const double stages = stages_for(*next_h, radius), fewer = fmin(stages - 1, 0.9 * MOST_STAGES);
+  if (fewer < 2) return PETSC_SUCCESS;
+  const PetscReal shorter = 0.999 * REACH * (fewer * fewer - 1) / radius;
+  if (fewer < stages - 1 || fewer / shorter < stages / *next_h) *next_h = shorter;
   return PETSC_SUCCESS;
 }
 
