@@ -70,7 +70,8 @@ typedef struct {
   bool stiff_is_uniform; // and L has constant coefficients
   bool stiff_is_forced;  // and g is not zero, wall values aside
   bool nonstiff_is_zero;
-  bool depends_on_time; // wall values aside
+  bool depends_on_time;     // wall values aside
+  bool nonstiff_is_uniform; // nonstiff = N u, with constant coefficients
 } SwTraits;
 
 // ---- Stencil models: kernels over a row of points

@@ -116,7 +116,6 @@ static PetscErrorCode get_transform(void *context, SwTransform **transform) {
   SwStencilSystem *stencil = system->stencil;
   if (!stencil->sought_transform) {
     stencil->sought_transform = true;
-    PetscCall(DMSetUp(system->dm));
     PetscCall(sw_stencil_transform_create(system->dm, apply_linear_part, system, &stencil->transform));
   }
   *transform = stencil->transform;

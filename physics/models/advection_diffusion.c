@@ -137,8 +137,10 @@ static int derivative_order(const SwSetting *setting, int field, int axis) {
 }
 
 static SwTraits traits(const SwSetting *setting) {
-  return (SwTraits){
-      .stiff_is_linear = true, .stiff_is_uniform = true, .nonstiff_is_zero = only_advects(setting) || !moves(setting)};
+  return (SwTraits){.stiff_is_linear = true,
+                    .stiff_is_uniform = true,
+                    .nonstiff_is_uniform = true,
+                    .nonstiff_is_zero = only_advects(setting) || !moves(setting)};
 }
 
 static const SwDiagnostic *diagnostics(int dimension) {
