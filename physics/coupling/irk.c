@@ -11,13 +11,28 @@ typedef struct {
   PetscErrorCode (*setup)(TS), (*step)(TS);
 } Irk;
 
+// Unlike a conversion, this keeps the entries that happen to be zero.
+static PetscErrorCode copy_entries(Mat from, Mat to) {
+  PetscInt size, length;
+  const PetscInt *columns;
+  const PetscScalar *values;
+  PetscCall(MatGetSize(from, &size, NULL));
+  for (PetscInt row = 0; row < size; row++) {
+    PetscCall(MatGetRow(from, row, &length, &columns, &values));
+    PetscCall(MatSetValues(to, 1, &row, length, columns, values, INSERT_VALUES));
+    PetscCall(MatRestoreRow(from, row, &length, &columns, &values));
+  }
+  PetscCall(MatAssemblyBegin(to, MAT_FINAL_ASSEMBLY));
+  return MatAssemblyEnd(to, MAT_FINAL_ASSEMBLY);
+}
+
 static PetscErrorCode implicit_jacobian(TS ts, PetscReal t, Vec u, Vec u_t, PetscReal shift, Mat matrix, Mat same,
                                         void *context) {
   Irk *irk = context;
   const SwCapabilities *problem = irk->coupling->problem;
   irk->coupling->counters->jacobians++;
   PetscCall(problem->jacobian(problem->context, SW_WHOLE, t, u, irk->jacobian));
-  PetscCall(MatCopy(irk->jacobian, matrix, DIFFERENT_NONZERO_PATTERN));
+  PetscCall(copy_entries(irk->jacobian, matrix));
   PetscCall(MatScale(matrix, -1));
   return MatShift(matrix, shift);
 }
@@ -57,7 +72,6 @@ static PetscErrorCode step(TS ts) {
   return call_on_flat_state(ts, irk, irk->step);
 }
 
-// An AIJ copy that keeps every entry of the pattern, zero or not.
 static PetscErrorCode create_sparse(Irk *irk, TS ts, Mat *sparse) {
   const SwCapabilities *problem = irk->coupling->problem;
   PetscInt size, *lengths;
@@ -74,7 +88,7 @@ static PetscErrorCode create_sparse(Irk *irk, TS ts, Mat *sparse) {
   }
   PetscCall(MatCreateSeqAIJ(PetscObjectComm((PetscObject)ts), size, size, 0, lengths, sparse));
   PetscCall(PetscFree(lengths));
-  return MatCopy(irk->jacobian, *sparse, DIFFERENT_NONZERO_PATTERN);
+  return copy_entries(irk->jacobian, *sparse);
 }
 
 PetscErrorCode sw_irk_couple(SwCoupling *coupling, TS ts) {

@@ -3,7 +3,6 @@
 #include <petscdmda.h>
 
 #include <math.h>
-#include <stdbool.h>
 
 enum { MOST_LEVELS = 24, COARSEST_UNKNOWNS = 300 };
 
@@ -128,6 +127,7 @@ static PetscErrorCode create_interpolation(MPI_Comm comm, const Level *fine, con
   for (int d = 0; d < 3; d++) parents *= fine->axes[d].points == coarse->axes[d].points ? 1 : 2;
   PetscCall(MatCreateAIJ(comm, points * fields, columns, PETSC_DETERMINE, PETSC_DETERMINE, PetscMin(parents, columns),
                          NULL, parents, NULL, interpolation));
+  PetscCall(MatSetBlockSizes(*interpolation, fields, fields));
   for (PetscInt p = 0; p < points; p++) {
     const PetscInt point[] = {first[0] + p % count[0], first[1] + p / count[0] % count[1],
                               first[2] + p / count[0] / count[1]};
@@ -137,18 +137,20 @@ static PetscErrorCode create_interpolation(MPI_Comm comm, const Level *fine, con
   return MatAssemblyEnd(*interpolation, MAT_FINAL_ASSEMBLY);
 }
 
-// One pass of each rank's incomplete factors, which copes with coupled fields, advection and stretched cells.
-static PetscErrorCode set_smoother(PC multigrid, PetscInt level) {
+// GMRES cannot make the residual grow, as relaxation and incomplete factors do under advection or a fourth derivative.
+// But it is not a linear operator, which only a flexible outer method allows.
+static PetscErrorCode set_smoother(PC multigrid, PetscInt level, PetscInt fields, bool flexible) {
   KSP smoother;
   PC pc;
   PetscCall(PCMGGetSmoother(multigrid, level, &smoother));
-  PetscCall(KSPSetType(smoother, KSPRICHARDSON));
-  PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+  PetscCall(KSPSetType(smoother, flexible ? KSPGMRES : KSPCHEBYSHEV));
+  PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 3));
+  PetscCall(KSPGMRESSetRestart(smoother, 3));
   PetscCall(KSPGetPC(smoother, &pc));
-  return PCSetType(pc, PCBJACOBI);
+  return PCSetType(pc, fields > 1 ? PCPBJACOBI : PCJACOBI);
 }
 
-PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], PC pc) {
+PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], bool flexible, PC pc) {
   Level levels[MOST_LEVELS];
   PetscInt fields, wanted = MOST_LEVELS, count = 1;
   PetscBool counted;
@@ -172,7 +174,7 @@ PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], PC pc) {
         create_interpolation(PetscObjectComm((PetscObject)grid), &levels[l - 1], &levels[l], fields, &interpolation));
     PetscCall(PCMGSetInterpolation(pc, count - l, interpolation));
     PetscCall(MatDestroy(&interpolation));
-    PetscCall(set_smoother(pc, count - l));
+    PetscCall(set_smoother(pc, count - l, fields, flexible));
   }
   for (PetscInt l = 0; l < count; l++)
     for (int d = 0; d < 3; d++) PetscCall(PetscFree(levels[l].axes[d].starts));

@@ -3,5 +3,8 @@
 #pragma once
 #include "schemes/petsc_versions.h"
 
-// Makes the PC a PCMG with its interpolations, smoothers and coarse solver. It honours -pc_mg_levels. Collective.
-PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], PC pc);
+#include <stdbool.h>
+
+// Makes the PC a PCMG with its interpolations, smoothers and coarse solver. It honours -pc_mg_levels. `flexible` says
+// that the Krylov method around it lets the preconditioner vary. Collective.
+PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], bool flexible, PC pc);

@@ -89,7 +89,7 @@ static PetscErrorCode create_shell(NewtonMatrix *newton, TS ts, Mat *shell) {
 static PetscErrorCode set_matrix_free_solver(NewtonMatrix *newton, KSP ksp) {
   PC pc;
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(KSPSetType(ksp, newton->transform && sw_coupling_is_linear(newton->coupling) ? KSPPREONLY : KSPGMRES));
+  PetscCall(KSPSetType(ksp, newton->transform && sw_coupling_is_linear(newton->coupling) ? KSPPREONLY : KSPFGMRES));
   PetscCall(PCSetType(pc, newton->transform ? PCSHELL : PCNONE));
   if (!newton->transform) return PETSC_SUCCESS;
   PetscCall(PCShellSetName(pc, "the stiff part's transform"));

@@ -20,17 +20,20 @@ PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
     PetscCall(DMDAGetInfo(grid, &dimension, &points[0], &points[1], &points[2], NULL, NULL, NULL, &fields, NULL, NULL,
                           NULL, NULL, NULL));
   PC pc;
-  char asked[64] = "";
+  char asked[64] = "", method[64] = KSPFGMRES;
   const char *prefix;
   PetscCall(KSPGetPC(solver, &pc));
   PetscCall(KSPGetOptionsPrefix(solver, &prefix));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", asked, sizeof asked, NULL));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
+  const bool flexible = !strcmp(method, KSPFGMRES) || !strcmp(method, KSPGCR);
   const bool small = dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
   if (!strcmp(asked, PCLU) || (!*asked && small)) return choose_direct(solver, pc);
 
-  // Any other preconditioner that the user names is not exact, so it must not inherit a single pass.
-  PetscCall(KSPSetType(solver, KSPGMRES));
+  // Any other preconditioner that the user names is not exact, so it must not inherit a single pass. Flexible
+  // GMRES judges the true residual, which an unstable preconditioner cannot make look small.
+  PetscCall(KSPSetType(solver, KSPFGMRES));
   PetscCheck(grid || strcmp(asked, PCMG) != 0, PetscObjectComm((PetscObject)solver), PETSC_ERR_USER_INPUT,
              "-pc_type mg needs a grid, which ODEs do not have");
-  return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, pc) : PETSC_SUCCESS;
+  return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, flexible, pc) : PETSC_SUCCESS;
 }

@@ -87,7 +87,7 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(sw_share_options(problem, NULL, (PetscObject)ksp));
   PetscCall(sw_share_options(problem, NULL, (PetscObject)pc));
-  PetscCall(KSPSetType(ksp, KSPGMRES));
+  PetscCall(KSPSetType(ksp, KSPFGMRES)); // it judges the true residual, whatever the preconditioner does
   PetscCall(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, 1000));
   if (backend->transform || !sw_problem_has_matrix(problem)) PetscCall(PCSetType(pc, PCNONE));

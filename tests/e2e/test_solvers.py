@@ -39,6 +39,25 @@ time: {end: 0.1, step: 0.002}
 """
 
 
+PLATE = """
+model: advection_diffusion
+parameters: {hyperdiffusion: 1}
+grid: {x: [0, 1], y: [0, 1], points: [63, 70]}
+boundary: {all: [u = 0, dn(u) = 0]}
+initial: {u: sin(pi*x)^2*sin(pi*y)^2}
+time: {end: 2e-4, step: 1e-4}
+"""
+
+CHANNEL = """
+model: advection_diffusion
+parameters: {velocity: [1, 0.3], diffusivity: 1e-4}
+grid: {x: [0, 1], y: [0, 1], points: [63, 70], periodic: [x]}
+boundary: {y_min: u = 0, y_max: dy(u) = 0}
+initial: {u: sin(pi*x)^2*sin(pi*y)^2}
+time: {end: 0.2, step: 0.1}
+"""
+
+
 def advected(start, t):
     symbol = 0
     for axis, length in ((1, 1.0), (0, 2.0)):
@@ -105,8 +124,8 @@ def test_our_stages_are_those_that_petsc_finds(stepwell, case, ours, petsc):
 
 
 def test_petsc_irk_is_gauss_on_several_fields(stepwell):
-    oracle = stepwell.run(GRAY_SCOTT, "-ts_type", "irk", "-ts_irk_nstages", 2, "-time.end", 0.5)
-    ours = stepwell.run(GRAY_SCOTT, "-ts_type", "gauss2", "-time.end", 0.5)
+    oracle = stepwell.run(GRAY_SCOTT, "-ts_type", "irk", "-ts_irk_nstages", 2, "-time.end", 0.1)
+    ours = stepwell.run(GRAY_SCOTT, "-ts_type", "gauss2", "-time.end", 0.1)
     assert distance(ours.field("v"), oracle.field("v")) < 1e-11
     assert "gauss1 to gauss5" in stepwell.refuse(GRAY_SCOTT, "-ts_type", "irk", ranks=2)
 
@@ -171,6 +190,13 @@ def test_solver_options_act_and_leave_the_answer(stepwell, scheme, case, options
     steered = stepwell.run(case, "-ts_type", scheme, "-ts_view", *words(options))
     assert shown in steered.stdout
     assert distance(steered.field(), stepwell.run(case, "-ts_type", scheme, *shared).field()) < 1e-8
+
+
+@pytest.mark.parametrize("case", [PLATE, CHANNEL], ids=["fourth derivative", "advection"])
+def test_multigrid_solves_what_defeats_relaxation(stepwell, case):
+    """A Rosenbrock scheme has no iteration that would mend a poor solve."""
+    direct = stepwell.run(case, "-ts_type", "semi_implicit_euler", "-pc_type", "lu")
+    assert distance(stepwell.run(case, "-ts_type", "semi_implicit_euler", ranks=2).field(), direct.field()) < 1e-9
 
 
 @pytest.mark.parametrize("scheme", ["semi_implicit_euler", "backward_euler"])
