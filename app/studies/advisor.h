@@ -8,6 +8,7 @@ typedef struct SwAdvisor SwAdvisor;
 // The caller clears `scheme` and the first character of each text.
 typedef struct {
   const SwScheme *scheme; // from the catalogue, to be used from now on; only if the choice is automatic
+  double first_step;      // from sw_advisor_start: a first adaptive step, for use if the user gives none; or 0
   char note[256];         // what was chosen, and why
   char warning[384];
 } SwAdvice;

@@ -99,12 +99,12 @@ static json_t *run_findings(const Series *series, const SwTrial *trial) {
   const SwStepping *stepping = &series->stepping;
   const SwWork *work = &trial->work;
   const char *status = trial->finished ? "finished" : trial->outcome == SW_FAILED ? "failed" : "cut off";
-  return json_pack("{sf so sf sI sI sI sI sI sI ss so*}", stepping->adaptive ? "tolerance" : "step",
+  return json_pack("{sf so sf sI sI sI sI sI sI ss ss so*}", stepping->adaptive ? "tolerance" : "step",
                    stepping->adaptive ? stepping->rtol : stepping->step, "error", sw_json_number(series->error),
                    "seconds", work->solve_seconds, "steps", (json_int_t)work->steps, "rejected",
                    (json_int_t)work->rejected, "rhs_evaluations", (json_int_t)work->rhs_evaluations, "factorisations",
                    (json_int_t)work->factorisations, "linear_iterations", (json_int_t)work->linear_iterations,
-                   "jacobians", (json_int_t)work->jacobians, "status", status, "failure",
+                   "jacobians", (json_int_t)work->jacobians, "last_scheme", trial->scheme, "status", status, "failure",
                    *trial->failure ? json_string(trial->failure) : NULL);
 }
 

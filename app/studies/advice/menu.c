@@ -18,29 +18,51 @@ static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
   return candidate("tsit5", 6 + overhead, 0, "the problem is not stiff");
 }
 
-static SwCandidate split_implicit(const SwSystem *system, const SwMenu *menu) {
+// Between walls only an attempt tells. A periodic grid is spared it, since it may never need the transform's memory.
+static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool *diagonal) {
   const SwCapabilities *offers = &system->capabilities;
-  const bool diagonal = offers->get_transform && (system->traits.stiff_is_uniform || !system->model->stencil);
+  const bool *periodic = system->setting.grid.periodic;
+  SwTransform *transform;
+  *diagonal =
+      offers->stiff_is_linear && offers->get_transform && (system->traits.stiff_is_uniform || !system->model->stencil);
+  if (!*diagonal || (periodic[0] && periodic[1] && periodic[2])) return PETSC_SUCCESS;
+  PetscCall(offers->get_transform(offers->context, &transform));
+  *diagonal = transform != NULL;
+  return PETSC_SUCCESS;
+}
+
+// Steps as long as the run would hide the course of an ODE that is written at every step, and could pass over a stop.
+static bool may_leap(const SwSetup *setup) {
+  const SwCaseOutput *output = &setup->settings->output;
+  return !sw_setup_has_stop(setup) && (setup->system->dm || output->every > 0 || output->time_count > 0);
+}
+
+static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool diagonal) {
+  const SwSystem *system = setup->system;
+  const SwCapabilities *offers = &system->capabilities;
+  const bool line = system->setting.grid.dimension == 1;
+  const bool exact =
+      offers->nonstiff_is_zero && !offers->stiff_is_forced && (diagonal || (!system->dm && system->size <= 32));
   if (!offers->stiff_is_linear) return (SwCandidate){0};
-  if (offers->nonstiff_is_zero && !offers->stiff_is_forced && (diagonal || (!system->dm && system->size <= 64))) {
-    SwCandidate exact =
-        candidate("etd1", 30, 50, "the problem is linear with constant coefficients, so the exponential is exact");
-    exact.error_order = 0;
-    return exact;
-  }
+  if (exact && (may_leap(setup) || !menu->adaptive))
+    return (SwCandidate){sw_catalogue_find("etd1"),
+                         "the problem is linear with constant coefficients, so the exponential is exact", 10, 50, 0};
   if (!system->dm) return (SwCandidate){0};
-  if (diagonal && !menu->adaptive)
-    return candidate("krogstad4", 25, 100, "the stiff part is linear, and diagonal in a transform");
-  if (diagonal)
-    return candidate(menu->tolerance < 3e-8 ? "ark548" : "ark436", menu->tolerance < 3e-8 ? 55 : 40, 100,
+  // Without an embedded estimate, krogstad4 takes each adaptive step once whole and once in halves, and so goes twice
+  // as far.
+  if (diagonal && !exact)
+    return candidate("krogstad4", (line ? 10 : 20) * (menu->adaptive ? 1.5 : 1), 100,
                      "the stiff part is linear, and diagonal in a transform");
-  return candidate("ark436", system->setting.grid.dimension == 1 ? 100 : 1500, 500,
-                   "the stiff part is linear, so each stage is one linear solve");
+  return candidate("ark436",
+                   diagonal ? 30
+                   : line   ? 50
+                            : 1500,
+                   300, "the stiff part is linear, so each stage is one linear solve");
 }
 
 static SwCandidate fully_implicit(const SwSystem *system, const SwMenu *menu) {
   const double size = system->size, fields = system->field_count;
-  const bool tight = menu->adaptive && menu->tolerance < 3e-5;
+  const bool tight = menu->adaptive && menu->tolerance < 3e-8;
   if (!system->dm) {
     const double cost = 30 + size + size * size / 30;
     if (tight) return candidate("radau3", 2 * cost, 100, "the problem is stiff, and small enough to solve directly");
@@ -51,17 +73,19 @@ static SwCandidate fully_implicit(const SwSystem *system, const SwMenu *menu) {
   return candidate("bijl4", 4000 * fields, 5000, "the problem is too stiff for any explicit stages");
 }
 
-SwMenu sw_menu_for(const SwSetup *setup, const SwStepping *stepping) {
+PetscErrorCode sw_menu_for(const SwSetup *setup, const SwStepping *stepping, SwMenu *menu) {
   const SwSystem *system = setup->system;
-  SwMenu menu = {.tolerance = stepping->rtol > 0 ? stepping->rtol : stepping->atol, .adaptive = stepping->adaptive};
-  menu.tolerance = PetscClipInterval(menu.tolerance, 1e-15, 0.1);
-  menu.candidates[SW_PLAIN_EXPLICIT] = plain_explicit(system, &menu);
+  const double tolerance = stepping->rtol > 0 ? stepping->rtol : stepping->atol;
+  bool diagonal;
+  PetscCall(find_whether_diagonal(system, &diagonal));
+  *menu = (SwMenu){.tolerance = PetscClipInterval(tolerance, 1e-15, 0.1), .adaptive = stepping->adaptive};
+  menu->candidates[SW_PLAIN_EXPLICIT] = plain_explicit(system, menu);
   if (system->dm)
-    menu.candidates[SW_STABILISED_EXPLICIT] =
+    menu->candidates[SW_STABILISED_EXPLICIT] =
         candidate("rkc2", 1, 0, "the stiffness is diffusive, so Chebyshev stages can replace the solves");
-  menu.candidates[SW_SPLIT_IMPLICIT] = split_implicit(system, &menu);
-  menu.candidates[SW_FULLY_IMPLICIT] = fully_implicit(system, &menu);
-  return menu;
+  menu->candidates[SW_SPLIT_IMPLICIT] = split_implicit(setup, menu, diagonal);
+  menu->candidates[SW_FULLY_IMPLICIT] = fully_implicit(system, menu);
+  return PETSC_SUCCESS;
 }
 
 // How far the explicit stages of each candidate reach, in any direction that matters, rounded down.
@@ -90,6 +114,8 @@ double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   if (menu->adaptive)
     step = fmin(stable, step * pow(menu->tolerance, 1.0 / option->error_order - 1.0 / outlook->error_order));
   step = fmin(step, outlook->remaining);
-  if (role == SW_STABILISED_EXPLICIT) step_cost *= 2 + sqrt(1 + step * outlook->whole.radius / 0.653);
+  // At one tolerance a second-order scheme ends with the larger error, and needs about twice the steps to make up for
+  // it.
+  if (role == SW_STABILISED_EXPLICIT) step_cost *= 2 * (2 + sqrt(1 + step / 2 * outlook->whole.radius / 0.653));
   return step_cost * outlook->remaining / step;
 }

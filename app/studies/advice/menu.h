@@ -26,7 +26,8 @@ typedef struct {
 } SwMenu;
 
 // The menu follows from the problem's structure and the tolerance alone, so it is the same after a restart.
-SwMenu sw_menu_for(const SwSetup *setup, const SwStepping *stepping);
+// Collective.
+PetscErrorCode sw_menu_for(const SwSetup *setup, const SwStepping *stepping, SwMenu *menu);
 
 // What is known, or guessed, of the steps ahead.
 typedef struct {

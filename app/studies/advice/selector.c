@@ -56,7 +56,8 @@ static PetscErrorCode follows_rule(bool *ruled) {
 
 PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
                                  SwLinearisation linear, SwAdvice *advice) {
-  *selector = (SwSelector){.stepping = stepping, .menu = sw_menu_for(setup, stepping), .switched_at = -1};
+  *selector = (SwSelector){.stepping = stepping, .switched_at = -1};
+  PetscCall(sw_menu_for(setup, stepping, &selector->menu));
   const double span = stepping->end - stepping->start;
   // The solution is guessed to change on the scale of a third of the run.
   SwOutlook outlook = {
@@ -74,6 +75,7 @@ PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, con
   const SwCandidate *chosen = &selector->menu.candidates[role];
   selector->role = role, selector->switched_at = 0;
   advice->scheme = chosen->scheme;
+  if (!chosen->error_order) advice->first_step = span;
   return PetscSNPrintf(advice->note, sizeof advice->note, "auto chose %s: %s", chosen->scheme->name, chosen->reason);
 }
 
@@ -114,15 +116,18 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
                        .accurate_step = progress->mean_step,
                        .error_order = current->error_order};
   bool held;
-  // Steps that are still growing tell little of those to come.
-  if (!current->error_order || outlook.remaining < 10 * progress->last_step ||
-      progress->last_step > 1.5 * progress->mean_step)
-    return PETSC_SUCCESS;
+  // Steps that are changing fast tell little of those to come.
+  const bool steady =
+      progress->last_step < 1.5 * progress->mean_step && progress->last_step > 0.4 * progress->mean_step;
+  if (!current->error_order || outlook.remaining < 10 * progress->last_step || !steady) return PETSC_SUCCESS;
   PetscCall(is_held(selector, progress, &outlook, &held));
   if (!held && (selector->role == SW_PLAIN_EXPLICIT || !menu->adaptive)) return PETSC_SUCCESS;
   if (held && progress->steps < selector->next_gamble) return PETSC_SUCCESS;
-  // Steps that accuracy holds now may well be longer later, as after a transient.
-  if (menu->adaptive) outlook.accurate_step *= held ? HOPE : 1.5;
+  // Short steps may be those of a transient, so the run is not yet believed to need ten times the steps that it has
+  // had.
+  const double believed = outlook.remaining / (10.0 * (double)progress->steps);
+  if (menu->adaptive)
+    outlook.accurate_step = held ? HOPE * progress->mean_step : fmax(1.5 * progress->mean_step, believed);
 
   SwRole role;
   double cost;
@@ -147,7 +152,8 @@ PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive) {
 
 PetscErrorCode sw_stiff_alternative(const SwSetup *setup, const SwStepping *stepping, const SwProgress *progress,
                                     const SwScheme **scheme) {
-  SwSelector selector = {.stepping = stepping, .menu = sw_menu_for(setup, stepping)};
+  SwSelector selector = {.stepping = stepping};
+  PetscCall(sw_menu_for(setup, stepping, &selector.menu));
   SwOutlook outlook = {
       stepping->end - progress->linear.time, progress->mean_step * (stepping->adaptive ? HOPE : 1), 5, {0, 0}, {0, 0}};
   SwRole role;
