@@ -6,6 +6,8 @@
 
 typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex number
 
+enum { AHEAD = 12 }; // modes are too far apart for the processor to fetch them ahead by itself
+
 PetscErrorCode sw_bundle_create(SwWaves waves, int points, int point_parts, SwBundle *bundle) {
   const bool paired = waves == SW_FOURIER && point_parts == 1;
   PetscCall(sw_line_create(waves, points, paired ? 2 : point_parts, &bundle->line));
@@ -66,6 +68,7 @@ SPECIALISED void untangle(const SwBundle *bundle, int pairs, double *modes, ptrd
   const double *lines = bundle->mode_lines;
   for (ptrdiff_t k = 0; 2 * k <= n; k++)
     for (int p = 0; p < pairs; p++) {
+      if (p % 2 == 0) __builtin_prefetch(modes + (k + AHEAD) * mode_stride + 4 * p, 1);
       const Pair z = *(const Pair *)(lines + p * pitch + 2 * k);
       const Pair w = *(const Pair *)(lines + p * pitch + 2 * (k ? n - k : 0));
       const Pair sum = z + w, difference = z - w;
@@ -80,6 +83,7 @@ SPECIALISED void tangle(const SwBundle *bundle, int pairs, const double *modes, 
   double *lines = bundle->mode_lines;
   for (ptrdiff_t k = 0; 2 * k <= n; k++)
     for (int p = 0; p < pairs; p++) {
+      if (p % 2 == 0) __builtin_prefetch(modes + (k + AHEAD) * mode_stride + 4 * p);
       const Pair a = *(const Pair *)(modes + k * mode_stride + 4 * p);
       const Pair b = *(const Pair *)(modes + k * mode_stride + 4 * p + 2);
       const Pair real = {a[0], b[0]}, imaginary = {-b[1], a[1]};

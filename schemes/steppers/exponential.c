@@ -123,5 +123,3 @@ const SwStepperType sw_exponential_stepper = {.obstacle = obstacle,
                                               .archive = archive_state,
                                               .view = view,
                                               .destroy = destroy};
-extern const SwStepperType sw_integrating_factor_stepper __attribute__((alias("sw_exponential_stepper")));
-extern const SwStepperType sw_splitting_stepper __attribute__((alias("sw_exponential_stepper")));
