@@ -191,6 +191,7 @@ PetscErrorCode sw_folder_clear(const SwFolder *folder) {
     PetscCall(sw_file_remove(sw_path(folder->path, picture_names[i]).text));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(result_names); i++)
     PetscCall(sw_file_remove(sw_path(folder->path, result_names[i]).text));
+  PetscCall(sw_trajectory_remove_editions(folder->path, NULL));
   PetscCall(sw_folder_trim(folder, 0));
   rmdir(sw_path(folder->path, "snapshots").text); // it stays if it holds anything else
   return PETSC_SUCCESS;

@@ -45,14 +45,14 @@ static PetscErrorCode give_up(const SwHdf5Writer *writer) {
   } while (0)
 
 // MPI-IO takes what precedes a colon for the kind of file system, so such a file is opened from within its folder.
-static hid_t create_file(const char *path, hid_t access) {
-  if (!strchr(path, ':')) return H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+static hid_t create_file(const char *path, hid_t creation, hid_t access) {
+  if (!strchr(path, ':')) return H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
   SwPath folder;
   snprintf(folder.text, sizeof folder.text, "%s", path);
   const int here = open(".", O_PATH | O_CLOEXEC);
   if (here < 0) return H5I_INVALID_HID;
   hid_t file = H5I_INVALID_HID;
-  if (!chdir(dirname(folder.text))) file = H5Fcreate(strrchr(path, '/') + 1, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  if (!chdir(dirname(folder.text))) file = H5Fcreate(strrchr(path, '/') + 1, H5F_ACC_TRUNC, creation, access);
   if (fchdir(here)) file = H5I_INVALID_HID;
   close(here);
   return file;
@@ -61,11 +61,13 @@ static hid_t create_file(const char *path, hid_t access) {
 PetscErrorCode sw_hdf5_create(MPI_Comm comm, const char *path, int format_version, SwHdf5Writer *writer) {
   enum { PAGE = 4096, LARGE = 1 << 20 };
   const SwPath draft = sw_draft_path(path);
-  hid_t access;
+  hid_t creation, access;
   *writer = (SwHdf5Writer){.comm = comm};
   snprintf(writer->path.text, sizeof writer->path.text, "%s", path);
   PetscCallMPI(MPI_Comm_rank(comm, &writer->rank));
   PetscCallMPI(MPI_Comm_size(comm, &writer->ranks));
+  TRY(creation = H5Pcreate(H5P_FILE_CREATE));
+  TRY(H5Pset_obj_track_times(creation, false)); // so that equal results are equal files
   TRY(access = H5Pcreate(H5P_FILE_ACCESS));
   TRY(writer->transfer = H5Pcreate(H5P_DATASET_XFER));
   TRY(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)); // the first format with checksums on metadata
@@ -78,7 +80,8 @@ PetscErrorCode sw_hdf5_create(MPI_Comm comm, const char *path, int format_versio
     TRY(H5Pset_coll_metadata_write(access, true));
     TRY(H5Pset_dxpl_mpio(writer->transfer, H5FD_MPIO_COLLECTIVE));
   }
-  TRY(writer->file = create_file(draft.text, access));
+  TRY(writer->file = create_file(draft.text, creation, access));
+  TRY(H5Pclose(creation));
   TRY(H5Pclose(access));
   return sw_hdf5_write_attribute(writer, "/", "format_version", H5T_NATIVE_INT, &format_version);
 }

@@ -89,24 +89,29 @@ static PetscErrorCode open_tables(SwResults *results) {
   return append_text(log, "\n");
 }
 
+static PetscErrorCode open_trajectory(SwResults *results) {
+  PetscCall(sw_trajectory_open(results->folder->path, results->setup->system, results->count, &results->trajectory));
+  if (results->trajectory.rows < results->count)
+    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", results->trajectory.path.text);
+  results->count = results->trajectory.rows;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode update_index(SwResults *results) {
+  results->indexed = results->count;
+  if (!has_grid(results)) return sw_trajectory_publish(&results->trajectory);
+  return sw_xdmf_write_series(path_of(results, SW_INDEX_NAME).text, results->setup->system, results->count,
+                              results->times);
+}
+
 // The index shrinks before the files do, so that it never lists what is not there.
 static PetscErrorCode open_snapshots(SwResults *results) {
   const SwPath folder = path_of(results, "snapshots");
   if (mkdir(folder.text, 0777) && errno != EEXIST) return sw_cannot_write(folder.text, NULL);
   for (PetscInt64 i = 0; i < results->count; i++)
     if (!sw_file_exists(snapshot_path(results, i).text)) results->times[i] = NAN;
-  results->indexed = results->synced = results->count;
-  return sw_xdmf_write_series(path_of(results, SW_INDEX_NAME).text, results->setup->system, results->count,
-                              results->times);
-}
-
-static PetscErrorCode open_trajectory(SwResults *results) {
-  PetscCall(sw_trajectory_open(results->folder->path, results->setup->system, results->count, &results->trajectory));
-  if (results->trajectory.rows < results->count)
-    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", results->trajectory.path.text);
-  results->count = results->trajectory.rows;
-  return sw_xdmf_write_trajectory(path_of(results, SW_INDEX_NAME).text, results->setup->system,
-                                  sw_trajectory_rows_published(&results->trajectory));
+  results->synced = results->count;
+  return update_index(results);
 }
 
 PetscErrorCode sw_results_open(SwResults *results) {
@@ -162,15 +167,6 @@ PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double 
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode update_index(SwResults *results, bool final) {
-  const SwPath index = path_of(results, SW_INDEX_NAME);
-  const SwSystem *system = results->setup->system;
-  results->indexed = results->count;
-  if (has_grid(results)) return sw_xdmf_write_series(index.text, system, results->count, results->times);
-  PetscCall(sw_trajectory_publish(&results->trajectory, final));
-  return sw_xdmf_write_trajectory(index.text, system, results->count);
-}
-
 PetscErrorCode sw_results_refresh(SwResults *results, double now) {
   // The index takes ever longer to write, so the pause grows with it, and it costs 1/40 of the run at most.
   const double pause_factor = 40, least_pause = 0.2;
@@ -178,7 +174,7 @@ PetscErrorCode sw_results_refresh(SwResults *results, double now) {
   const double began = sw_clock();
   PetscCall(sw_log_flush(&results->steps));
   PetscCall(sw_log_flush(&results->diagnostics_log));
-  if (results->indexed != results->count) PetscCall(update_index(results, false));
+  if (results->indexed != results->count) PetscCall(update_index(results));
   const double cost = sw_clock() - began;
   results->seconds += cost;
   results->next_refresh = began + fmax(pause_factor * cost, least_pause);
@@ -209,8 +205,7 @@ PetscErrorCode sw_results_sync(SwResults *results) {
 PetscErrorCode sw_results_close(SwResults *results) {
   if (!results->steps.buffer) return PETSC_SUCCESS;
   const double began = sw_clock();
-  PetscCall(update_index(results, true));
-  if (!has_grid(results)) PetscCall(sw_trajectory_close(&results->trajectory));
+  PetscCall(has_grid(results) ? update_index(results) : sw_trajectory_close(&results->trajectory));
   PetscCall(sw_log_close(&results->steps));
   PetscCall(sw_log_close(&results->diagnostics_log));
   results->seconds += sw_clock() - began;

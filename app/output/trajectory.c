@@ -1,11 +1,15 @@
 #include "app/output/trajectory.h"
 
+#include "app/output/folder.h"
 #include "app/output/hdf5_reader.h"
 #include "app/output/hdf5_writer.h"
+#include "app/output/xdmf.h"
 
+#include <dirent.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+static const char edition_prefix[] = ".trajectory-";
 enum { BATCH_SIZE = 1 << 18 }; // numbers that are in memory at once
 
 // A dataset's entries within a row of the journal.
@@ -77,7 +81,7 @@ static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
 
 PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, PetscInt64 rows,
                                   SwTrajectory *trajectory) {
-  *trajectory = (SwTrajectory){.system = system, .path = sw_path(folder, SW_TRAJECTORY_NAME)};
+  *trajectory = (SwTrajectory){.system = system, .folder = folder, .path = sw_path(folder, SW_TRAJECTORY_NAME)};
   const SwPath journal = sw_path(folder, SW_JOURNAL_NAME);
   const PetscInt64 row_bytes = (PetscInt64)(row_size(trajectory) * sizeof(double));
   struct stat status;
@@ -98,7 +102,7 @@ PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec s
   return sw_log_append(&trajectory->journal, trajectory->row, row_size(trajectory) * sizeof(double));
 }
 
-PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable) {
+static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, bool durable) {
   const int columns = 1 + trajectory->system->field_count;
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
   SwHdf5Writer writer;
@@ -107,7 +111,7 @@ PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable) {
   PetscCall(sw_log_flush(&trajectory->journal));
   PetscCall(create_batch(trajectory, &batch));
   PetscCall(PetscMalloc1(columns, &datasets));
-  PetscCall(sw_hdf5_create(PETSC_COMM_SELF, trajectory->path.text, SW_TRAJECTORY_FORMAT, &writer));
+  PetscCall(sw_hdf5_create(PETSC_COMM_SELF, path, SW_TRAJECTORY_FORMAT, &writer));
   for (int index = 0; index < columns; index++) {
     const Column column = column_of(trajectory->system, index);
     const SwBlock block = block_of(column, rows, &batch);
@@ -130,16 +134,43 @@ PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable) {
   return sw_hdf5_finish(&writer, durable);
 }
 
-PetscInt64 sw_trajectory_rows_published(const SwTrajectory *trajectory) {
-  const char *reason;
-  const hid_t file = sw_hdf5_open(trajectory->path.text, &reason);
-  if (file < 0) return 0;
-  const PetscInt64 rows = (PetscInt64)sw_hdf5_describe(file, "time").shape[0];
-  H5Fclose(file);
-  return PetscMin(rows, trajectory->rows);
+PetscErrorCode sw_trajectory_remove_editions(const char *folder, const char *kept) {
+  DIR *listing = opendir(folder);
+  if (!listing) return PETSC_SUCCESS;
+  for (const struct dirent *entry; (entry = readdir(listing));) {
+    const char *name = entry->d_name;
+    if (strncmp(name, edition_prefix, strlen(edition_prefix)) != 0 || (kept && !strcmp(name, kept))) continue;
+    const char *suffix = name + strlen(edition_prefix) + strspn(name + strlen(edition_prefix), "0123456789");
+    if (!strcmp(suffix, ".h5") || !strcmp(suffix, ".h5" SW_DRAFT_SUFFIX))
+      PetscCall(sw_file_remove(sw_path(folder, name).text));
+  }
+  closedir(listing);
+  return PETSC_SUCCESS;
 }
 
+static PetscErrorCode write_index(const SwTrajectory *trajectory, const char *file) {
+  return sw_xdmf_write_trajectory(sw_path(trajectory->folder, SW_INDEX_NAME).text, trajectory->system, file,
+                                  trajectory->rows);
+}
+
+static PetscErrorCode publish(SwTrajectory *trajectory, bool durable) {
+  char name[64];
+  snprintf(name, sizeof name, "%s%lld.h5", edition_prefix, (long long)trajectory->rows);
+  const SwPath edition = sw_path(trajectory->folder, name), draft = sw_draft_path(trajectory->path.text);
+  PetscCall(write_file(trajectory, edition.text, durable));
+  PetscCall(write_index(trajectory, name));
+  PetscCall(sw_file_remove(draft.text));
+  if (link(edition.text, draft.text)) PetscCall(sw_file_copy(edition.text, trajectory->path.text));
+  else PetscCall(sw_file_publish(trajectory->path.text, durable));
+  return sw_trajectory_remove_editions(trajectory->folder, name);
+}
+
+PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory) { return publish(trajectory, false); }
+
 PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory) {
+  PetscCall(publish(trajectory, true));
+  PetscCall(write_index(trajectory, SW_TRAJECTORY_NAME));
+  PetscCall(sw_trajectory_remove_editions(trajectory->folder, NULL));
   PetscCall(PetscFree(trajectory->row));
   PetscCall(sw_log_close(&trajectory->journal));
   return sw_file_remove(trajectory->journal.path.text);

@@ -10,6 +10,7 @@
 
 typedef struct {
   const SwSystem *system;
+  const char *folder;
   SwPath path;
   SwLogFile journal; // rows of doubles: the time, then the state
   double *row;
@@ -20,9 +21,11 @@ typedef struct {
 PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, PetscInt64 rows,
                                   SwTrajectory *trajectory);
 PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec state);
-// Brings trajectory.h5 up to date.
-PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory, bool durable);
-// How many of the rows trajectory.h5 holds at present.
-PetscInt64 sw_trajectory_rows_published(const SwTrajectory *trajectory);
-// Removes the journal, so trajectory.h5 must be up to date and on disk.
+// Brings trajectory.h5 and run.xmf up to date.
+PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory);
+// The same for good: the journal and the editions are removed.
 PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory);
+
+// run.xmf states the number of rows, and two files cannot be replaced at once. So until a run ends, run.xmf refers to
+// an edition: a second name of trajectory.h5 that holds that number. This removes all editions but `kept`, if given.
+PetscErrorCode sw_trajectory_remove_editions(const char *folder, const char *kept);

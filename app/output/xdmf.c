@@ -3,7 +3,6 @@
 
 #include "app/output/files.h"
 #include "app/output/snapshot.h"
-#include "app/output/trajectory.h"
 
 #include <math.h>
 
@@ -23,6 +22,8 @@ static void put_attribute(FILE *stream, const char *name, const char *shape, con
   put_escaped(stream, name);
   fprintf(stream, "\" Center=\"Node\"><DataItem Dimensions=\"%s\" " REALS " Format=\"HDF\">./%s:/", shape, file);
   put_escaped(stream, name);
+  // ParaView's older reader trims bytes beyond ASCII from the end of a path, and then crashes.
+  if ((unsigned char)name[strlen(name) - 1] > 127) fputc('/', stream);
   fputs("</DataItem></Attribute>\n", stream);
 }
 
@@ -74,31 +75,30 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
 }
 
 // Several members lie side by side along x, and time then runs along y, since that is how the datasets are ordered.
-PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, PetscInt64 rows) {
+PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, const char *file, PetscInt64 rows) {
   if (!rows) return sw_file_remove(path);
   static const char zero[] = "    <DataItem Dimensions=\"1\" " REALS " Format=\"XML\">0</DataItem>\n";
   const bool several = system->members > 1;
   char shape[64];
   FILE *stream;
-  if (several) snprintf(shape, sizeof shape, "%lld %d", (long long)rows, system->members);
-  else snprintf(shape, sizeof shape, "%lld", (long long)rows);
+  if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, system->members);
+  else snprintf(shape, sizeof shape, "1 1 %lld", (long long)rows);
   PetscCall(sw_draft_open(path, &stream));
   fprintf(stream,
           "%s<Grid Name=\"trajectory\" GridType=\"Uniform\">\n"
-          "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"1 %s%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
-          opening, several ? "" : "1 ", shape);
+          "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
+          opening, shape);
   if (several) {
     fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", system->members);
     for (int member = 0; member < system->members; member++) fprintf(stream, "%s%d", member ? " " : "", member);
     fputs("</DataItem>\n", stream);
   }
   fprintf(stream,
-          "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./" SW_TRAJECTORY_NAME ":/time</DataItem>\n"
+          "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./%s:/time</DataItem>\n"
           "%s%s  </Geometry>\n",
-          (long long)rows, zero, several ? "" : zero);
-  if (!several) put_attribute(stream, "time", shape, SW_TRAJECTORY_NAME);
-  for (int field = 0; field < system->field_count; field++)
-    put_attribute(stream, system->fields[field], shape, SW_TRAJECTORY_NAME);
+          (long long)rows, file, zero, several ? "" : zero);
+  if (!several) put_attribute(stream, "time", shape, file);
+  for (int field = 0; field < system->field_count; field++) put_attribute(stream, system->fields[field], shape, file);
   fprintf(stream, "</Grid>\n%s", closing);
   return sw_draft_close(path, false, &stream);
 }

@@ -1,0 +1,131 @@
+// Where steps end, when output falls, and where a stop condition is found.
+#include "app/run/crossing.h"
+#include "app/run/landing.h"
+#include "app/run/schedule.h"
+#include "tests/unit/support/harness.h"
+
+#include <math.h>
+
+typedef struct {
+  int steps, whole_steps, outputs;
+  double shortest;
+} Walk;
+
+static Walk walk(const SwCase *settings) {
+  const double step = settings->time.step;
+  Walk result = {.shortest = step};
+  int64_t passed = 0;
+  for (double time = settings->time.start; time < settings->time.end; result.outputs++)
+    for (const double target = sw_next_output_time(settings, time); time < target; result.steps++) {
+      const SwLanding landing = sw_land_fixed(settings->time.start, step, passed, time, target);
+      assert_true(landing.arrival > time && landing.arrival <= target);
+      assert_near(landing.step, landing.arrival - time, 1e-14 * fmax(1, fabs(settings->time.start)));
+      passed += landing.on_lattice;
+      time = landing.arrival;
+      result.whole_steps += landing.step == step;
+      result.shortest = fmin(result.shortest, landing.step);
+    }
+  return result;
+}
+
+static void n_steps_of_one_nth_are_all_the_same_number(void **state) {
+  const double starts[] = {0, -1, 1e6};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(starts); i++)
+    for (int n = 1; n <= 1000; n++) {
+      const Walk result = walk(&(SwCase){.time = {.start = starts[i], .end = starts[i] + 1, .step = 1.0 / n}});
+      assert_int_equal(result.steps, n);
+      assert_int_equal(result.whole_steps, n);
+    }
+}
+
+static void a_step_typed_with_few_digits_leaves_no_sliver(void **state) {
+  assert_int_equal(walk(&(SwCase){.time = {.end = 1, .step = 0.3333333333}}).steps, 3);
+}
+
+static void fixed_steps_return_to_their_lattice(void **state) {
+  // 33 lattice points, 10 output times, and 0.3, 0.6 and 0.9 are both.
+  const Walk result = walk(&(SwCase){.time = {.end = 1, .step = 0.03}, .output.every = 0.1});
+  assert_int_equal(result.outputs, 10);
+  assert_int_equal(result.steps, 33 + 10 - 3);
+  assert_near(result.shortest, 0.01, 1e-15);
+}
+
+static void output_on_the_lattice_costs_no_step(void **state) {
+  for (int n = 1; n <= 200; n++) {
+    const Walk result = walk(&(SwCase){.time = {.end = 7, .step = 1.0 / (3 * n)}, .output.every = 1.0 / n});
+    assert_int_equal(result.outputs, 7 * n);
+    assert_int_equal(result.steps, 21 * n);
+    assert_int_equal(result.whole_steps, 21 * n);
+  }
+}
+
+static void output_times_are_the_decimals_that_were_meant(void **state) {
+  const SwCase settings = {.time = {.start = -0.3, .end = 1}, .output.every = 0.1};
+  double time = settings.time.start;
+  for (int tenths = -2; tenths <= 10; tenths++) {
+    time = sw_next_output_time(&settings, time);
+    assert_true(time == tenths / 10.0);
+  }
+}
+
+static void listed_times_may_span_many_decades(void **state) {
+  double times[] = {-1, 0, 1e-12, 1e-6, 1, 1e10, 1e11};
+  const SwCase settings = {.time.end = 1e10, .output = {.time_count = 7, .times = times}};
+  for (int i = 1; i < 5; i++) assert_true(sw_next_output_time(&settings, times[i]) == times[i + 1]);
+}
+
+static void an_adaptive_step_leaves_no_short_one(void **state) {
+  assert_near(sw_land_adaptive(0.3, true, 0, 1).step, 0.3, 0);
+  assert_near(sw_land_adaptive(0.99, true, 0, 1).step, 0.5, 0);
+  assert_near(sw_land_adaptive(0.99, false, 0, 1).step, 0.99, 0);
+  assert_near(sw_land_adaptive(5, true, 0.1, 0.3).arrival, 0.3, 0);
+}
+
+typedef struct {
+  double (*function)(double);
+  int calls;
+} Counted;
+
+static PetscErrorCode call(void *context, double time, double *margin) {
+  Counted *counted = context;
+  counted->calls++;
+  *margin = counted->function(time);
+  return PETSC_SUCCESS;
+}
+
+static double smooth(double t) { return t * t - 0.5; }
+static double flat(double t) { return pow(t - 0.3, 9); }
+static double jump(double t) { return t < 0.7 ? -1e-9 : 1e9; }
+static double thrown(double t) { return t * (t - 0.25); }
+static double at_the_end(double t) { return t - 1; }
+static double undefined_before(double t) { return sqrt(t - 0.4); }
+
+static void crossings_are_found_to_round_off(void **state) {
+  const struct {
+    double (*function)(double);
+    double root;
+    int most_calls;
+  } cases[] = {{smooth, sqrt(0.5), 16}, {flat, 0.3, 300},   {jump, 0.7, 300},
+               {thrown, 0.25, 20},      {at_the_end, 1, 1}, {undefined_before, 0.4, 60}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
+    Counted counted = {.function = cases[i].function};
+    double time;
+    assert_ok(sw_find_crossing(call, &counted, (SwSample){0, counted.function(0)}, (SwSample){1, counted.function(1)},
+                               &time));
+    assert_near(time, cases[i].root, 1e-15);
+    assert_true(counted.function(time) >= 0);
+    assert_in_range(counted.calls, 1, cases[i].most_calls);
+  }
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(n_steps_of_one_nth_are_all_the_same_number),
+                                     cmocka_unit_test(a_step_typed_with_few_digits_leaves_no_sliver),
+                                     cmocka_unit_test(fixed_steps_return_to_their_lattice),
+                                     cmocka_unit_test(output_on_the_lattice_costs_no_step),
+                                     cmocka_unit_test(output_times_are_the_decimals_that_were_meant),
+                                     cmocka_unit_test(listed_times_may_span_many_decades),
+                                     cmocka_unit_test(an_adaptive_step_leaves_no_short_one),
+                                     cmocka_unit_test(crossings_are_found_to_round_off)};
+  return run_in_petsc(argc, argv, tests);
+}
