@@ -214,15 +214,15 @@ static PetscErrorCode interpolate(SwStepper *stepper, const SwStep *step, PetscR
   return sw_combine(result, sum.count, sum.weights, sum.vectors);
 }
 
-// Adams' explicit methods are zero-stable on any steps. The others need a run of level steps after each rise, which
-// also lets factors be reused. A step that was shortened may always return to the size of the one before.
+// A run of level steps after each rise keeps the method stable, settles its estimate and lets factors be reused.
+// A step that was shortened may always return to the size of the one before.
 static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *next_h) {
   Multistep *method = stepper->data;
   const SwHistory *history = &method->history;
   const int order = stepper->scheme->order;
   const PetscReal level = history->count > 2 ? fmax(h, history->levels[1].gap) : h;
   PetscReal growth = order <= 4 || !history->keeps_states ? 2 : order == 5 ? 1.5 : 1.25;
-  if (history->keeps_states && (++method->steps_since_growth <= order || *next_h < 1.1 * level)) growth = 1;
+  if (++method->steps_since_growth <= order || *next_h < 1.1 * level) growth = 1;
   *next_h = fmin(*next_h, growth * level);
   if (method->solver) sw_stage_solver_adjust_step(method->solver, h, next_h);
   if (*next_h > level) method->steps_since_growth = 0;

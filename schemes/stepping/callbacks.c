@@ -52,6 +52,56 @@ static PetscErrorCode find_jacobians(TS ts, SwCallbacks *callbacks, bool *consta
   return PETSC_SUCCESS;
 }
 
+// Entries of uneven size and sign, each large enough to show beside the entry of `background`.
+static PetscErrorCode fill_probe(Vec background, Vec probe) {
+  PetscInt first, end;
+  PetscScalar *values;
+  PetscCall(VecCopy(background, probe));
+  PetscCall(VecGetOwnershipRange(probe, &first, &end));
+  PetscCall(VecGetArray(probe, &values));
+  for (PetscInt i = 0; i < end - first; i++) {
+    const double wave = sin(1.0 + 2.4 * (double)(first + i));
+    values[i] = (1 + fabs(values[i])) * (wave + copysign(1, wave));
+  }
+  return VecRestoreArray(probe, &values);
+}
+
+// Compares the stiff part's change along one direction, at two states and two times.
+static PetscErrorCode probe_linearity(SwProblem *problem, bool *linear) {
+  TS ts = problem->ts;
+  const PetscReal span = ts->max_time < PETSC_MAX_REAL ? ts->max_time - ts->ptime : ts->time_step;
+  Vec direction, moved, f[4];
+  PetscReal size, mismatch;
+  PetscCall(sw_problem_borrow(problem, &direction));
+  PetscCall(sw_problem_borrow(problem, &moved));
+  PetscCall(fill_probe(ts->vec_sol, direction));
+  for (int i = 0; i < 4; i++) {
+    PetscCall(sw_problem_borrow(problem, &f[i]));
+    PetscCall(VecWAXPY(moved, i, direction, ts->vec_sol));
+    PetscCall(sw_callbacks_evaluate(problem, SW_STIFF, ts->ptime + (i < 2 ? 0 : 0.37 * span), moved, f[i]));
+  }
+  PetscCall(VecNorm(f[3], NORM_2, &size));
+  PetscCall(sw_combine(moved, 4, (double[]){1, -1, -1, 1}, f));
+  PetscCall(VecNorm(moved, NORM_2, &mismatch));
+  *linear = mismatch <= 1e-10 * size;
+  for (int i = 0; i < 4; i++) PetscCall(sw_problem_give_back(problem, &f[i]));
+  PetscCall(sw_problem_give_back(problem, &direction));
+  return sw_problem_give_back(problem, &moved);
+}
+
+// A constant Jacobian may be only an approximation, so neither it nor the option is taken on trust.
+static PetscErrorCode find_linearity(SwProblem *problem, bool constant_jacobian, bool *linear) {
+  PetscObject ts = (PetscObject)problem->ts;
+  PetscBool claimed = constant_jacobian ? PETSC_TRUE : PETSC_FALSE, by_option;
+  PetscCall(PetscOptionsGetBool(ts->options, ts->prefix, "-ts_stiff_is_linear", &claimed, &by_option));
+  if (!claimed) return PETSC_SUCCESS;
+  PetscCall(probe_linearity(problem, linear));
+  PetscCheck(
+      *linear || !by_option, problem->comm, PETSC_ERR_USER_INPUT,
+      "-ts_stiff_is_linear is given, but the stiff part is not L u + g(t) with a constant L: leave the option out");
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_callbacks_create(SwProblem *problem, const SwCapabilities *attached) {
   TS ts = problem->ts;
   SwIFunction ifunction;
@@ -75,15 +125,13 @@ PetscErrorCode sw_callbacks_create(SwProblem *problem, const SwCapabilities *att
   if (rhs_function) callbacks->sides[RHS].part = ifunction ? SW_NONSTIFF : SW_STIFF;
   bool constant = false;
   PetscCall(find_jacobians(ts, callbacks, &constant));
-  PetscBool linear = constant ? PETSC_TRUE : PETSC_FALSE;
-  PetscCall(
-      PetscOptionsGetBool(((PetscObject)ts)->options, ((PetscObject)ts)->prefix, "-ts_stiff_is_linear", &linear, NULL));
-  callbacks->offers = attached ? *attached : (SwCapabilities){.stiff_is_linear = linear, .stiff_is_forced = true};
+  callbacks->offers = attached ? *attached : (SwCapabilities){.stiff_is_forced = true};
   callbacks->offers.nonstiff_is_zero = !ifunction || !rhs_function;
   if (ifunction) {
     PetscCall(sw_problem_create_vector(problem, &callbacks->zero));
     PetscCall(VecZeroEntries(callbacks->zero));
   }
+  if (!attached) PetscCall(find_linearity(problem, constant, &callbacks->offers.stiff_is_linear));
   return sw_callbacks_check_form(problem, ts->ptime, ts->vec_sol);
 }
 
@@ -96,20 +144,6 @@ PetscErrorCode sw_callbacks_destroy(SwProblem *problem) {
   }
   PetscCall(VecDestroy(&callbacks->zero));
   return PetscFree(problem->callbacks);
-}
-
-// Entries of uneven size and sign, each large enough to show in F beside the entry of `residual`.
-static PetscErrorCode fill_probe(Vec residual, Vec probe) {
-  PetscInt first, end;
-  PetscScalar *values;
-  PetscCall(VecCopy(residual, probe));
-  PetscCall(VecGetOwnershipRange(probe, &first, &end));
-  PetscCall(VecGetArray(probe, &values));
-  for (PetscInt i = 0; i < end - first; i++) {
-    const double wave = sin(1.0 + 2.4 * (double)(first + i));
-    values[i] = (1 + fabs(values[i])) * (wave + copysign(1, wave));
-  }
-  return VecRestoreArray(probe, &values);
 }
 
 PetscErrorCode sw_callbacks_check_form(SwProblem *problem, PetscReal t, Vec u) {

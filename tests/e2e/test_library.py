@@ -70,6 +70,7 @@ def test_events_are_located_and_may_change_the_state(stepwell, options):
     [
         ("-ts_type radau3 -form ifunction -mass 2", "has a mass matrix or algebraic equations"),
         ("-ts_type rk4 -form split -mass 0", "has a mass matrix or algebraic equations"),
+        ("-ts_type etd1 -ts_stiff_is_linear", "the stiff part is not L u + g(t)"),
         ("-ts_type etd1", "schemes that can include dopri5"),
     ],
 )
