@@ -78,12 +78,3 @@ PetscErrorCode sw_file_copy(const char *from, const char *to) {
   PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s'", from);
   return sw_draft_close(to, true, &target);
 }
-
-SwNumberText sw_number_text(double value) {
-  SwNumberText result;
-  for (int digits = 15; digits <= 17; digits++) {
-    snprintf(result.text, sizeof result.text, "%.*g", digits, value);
-    if (strtod(result.text, NULL) == value) break;
-  }
-  return result;
-}

@@ -33,9 +33,3 @@ PetscErrorCode sw_draft_close(const char *path, bool durable, FILE **stream);
 
 PetscErrorCode sw_file_write_text(const char *path, const char *text, bool durable);
 PetscErrorCode sw_file_copy(const char *from, const char *to);
-
-// The shortest text that reads back as the same number. It lives in the result.
-typedef struct {
-  char text[32];
-} SwNumberText;
-SwNumberText sw_number_text(double value);

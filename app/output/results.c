@@ -1,6 +1,7 @@
 #include "app/output/results.h"
 
 #include "app/cli/report.h"
+#include "app/output/number_text.h"
 #include "app/output/snapshot.h"
 #include "app/output/xdmf.h"
 #include "app/run/clock.h"
@@ -116,7 +117,8 @@ static PetscErrorCode open_snapshots(SwResults *results) {
 
 PetscErrorCode sw_results_open(SwResults *results) {
   if (!results->count) results->last_time = -INFINITY;
-  PetscCall(PetscMalloc1(sw_setup_diagnostic_count(results->setup), &results->diagnostics));
+  const size_t columns = 1 + (size_t)sw_setup_diagnostic_count(results->setup);
+  PetscCall(PetscMalloc2(columns, &results->diagnostics, columns * sizeof(SwNumberText), &results->diagnostics_text));
   if (results->folder->writes) {
     PetscCall(has_grid(results) ? open_snapshots(results) : open_trajectory(results));
     PetscCall(sw_folder_trim(results->folder, results->count));
@@ -126,29 +128,33 @@ PetscErrorCode sw_results_open(SwResults *results) {
   return PETSC_SUCCESS;
 }
 
+// `row` has room for an SwNumberText a value.
+static PetscErrorCode append_row(SwLogFile *log, int count, const double *values, char *row) {
+  char *end = row;
+  for (int i = 0; i < count; i++) {
+    const SwNumberText number = sw_number_text(values[i]);
+    end = mempcpy(end, number.text, (size_t)number.length);
+    *end++ = i + 1 < count ? ',' : '\n';
+  }
+  return sw_log_append(log, row, (size_t)(end - row));
+}
+
 PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length) {
   if (!results->folder->writes) return PETSC_SUCCESS;
   const double began = sw_clock();
-  char row[96];
-  const int size = snprintf(row, sizeof row, "%lld,%.17g,%.17g\n", (long long)step, time, length);
-  PetscCall(sw_log_append(&results->steps, row, (size_t)size));
+  char row[3 * sizeof(SwNumberText)];
+  PetscCall(append_row(&results->steps, 3, (double[]){(double)step, time, length}, row));
   results->seconds += sw_clock() - began;
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
-  enum { NUMBER_SIZE = 32 };
   const int count = sw_setup_diagnostic_count(results->setup);
   if (!count) return PETSC_SUCCESS;
-  PetscCall(sw_setup_diagnostics(results->setup, time, state, results->diagnostics));
+  results->diagnostics[0] = time;
+  PetscCall(sw_setup_diagnostics(results->setup, time, state, results->diagnostics + 1));
   if (!results->folder->writes) return PETSC_SUCCESS;
-  char *row;
-  PetscCall(PetscMalloc1((count + 1) * NUMBER_SIZE, &row));
-  int size = snprintf(row, NUMBER_SIZE, "%s", sw_number_text(time).text);
-  for (int i = 0; i < count; i++) size += snprintf(row + size, NUMBER_SIZE, ",%.17g", results->diagnostics[i]);
-  row[size++] = '\n';
-  PetscCall(sw_log_append(&results->diagnostics_log, row, (size_t)size));
-  return PetscFree(row);
+  return append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text);
 }
 
 PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {
@@ -213,6 +219,6 @@ PetscErrorCode sw_results_close(SwResults *results) {
 }
 
 PetscErrorCode sw_results_free(SwResults *results) {
-  PetscCall(PetscFree(results->diagnostics));
+  PetscCall(PetscFree2(results->diagnostics, results->diagnostics_text));
   return PetscFree(results->times);
 }

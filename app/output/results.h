@@ -17,7 +17,8 @@ typedef struct {
   double *times;    // of all snapshots; NaN for one that the user has removed
   PetscInt64 room, synced, indexed;
   double next_refresh; // by sw_clock
-  double *diagnostics;
+  double *diagnostics; // a row of diagnostics.csv
+  char *diagnostics_text;
   SwLogFile steps, diagnostics_log;
   SwTrajectory trajectory;
 } SwResults;

@@ -2,6 +2,7 @@
 #include "app/output/xdmf.h"
 
 #include "app/output/files.h"
+#include "app/output/number_text.h"
 #include "app/output/snapshot.h"
 
 #include <math.h>

@@ -10,7 +10,7 @@
 
 enum { MOST_REJECTIONS = 50 };
 static const char guard_key[] = "stepwell_guard";
-static const char not_finite[] = "the solution is no longer finite", unsolved[] = "a stage could not be solved",
+static const char not_finite[] = "the solution has blown up", unsolved[] = "a stage could not be solved",
                   too_inaccurate[] = "the error stays above the tolerance";
 
 struct SwGuard {
@@ -31,10 +31,12 @@ static PetscErrorCode find_guard(TS ts, SwGuard **guard) {
   return PetscContainerGetPointer(container, (void **)guard);
 }
 
+// A state counts as blown up once the squares in PETSc's error norm could overflow, which it takes for an error.
 static PetscErrorCode is_finite(Vec u, bool *finite) {
+  const double largest = 1e100;
   PetscReal sum;
   PetscCall(VecNorm(u, NORM_1, &sum));
-  *finite = isfinite(sum);
+  *finite = sum < largest;
   return PETSC_SUCCESS;
 }
 

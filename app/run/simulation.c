@@ -59,7 +59,8 @@ static PetscErrorCode set_control(SwSimulation *simulation) {
   return TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER);
 }
 
-static PetscErrorCode create_ts(SwSimulation *simulation, const SwScheme *scheme) {
+// A step of 0 is chosen here.
+static PetscErrorCode create_ts(SwSimulation *simulation, const SwScheme *scheme, PetscReal step) {
   const SwStepping *stepping = &simulation->stepping;
   SwSystem *system = simulation->setup->system;
   PetscCall(TSCreate(system->comm, &simulation->ts));
@@ -76,7 +77,6 @@ static PetscErrorCode create_ts(SwSimulation *simulation, const SwScheme *scheme
     sw_simulation_tell(simulation, warning, true);
   }
   // The first step is found before the stepper takes its memory, and gives its own back.
-  PetscReal step = stepping->step;
   if (stepping->adaptive && (!step || simulation->ruled)) PetscCall(sw_ts_first_step(ts, 0, &step));
   PetscCall(TSSetTimeStep(ts, step));
   return TSSetUp(ts);
@@ -108,7 +108,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
     chosen.scheme = advice.scheme;
     PetscCall(sw_memory_check(setup, &chosen));
   }
-  PetscCall(create_ts(simulation, chosen.scheme));
+  PetscCall(create_ts(simulation, chosen.scheme, chosen.step ? chosen.step : advice.first_step));
   simulation->solve_seconds += sw_solve_clock() - began;
   return sw_simulation_follow(simulation, &advice);
 }
@@ -169,7 +169,8 @@ static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
   PetscCall(archive_position(simulation, archive));
   const double began = sw_solve_clock();
   PetscCall(consult_advisor(simulation, &outdated));
-  PetscCall(create_ts(simulation, stepping->scheme ? stepping->scheme : sw_catalogue_find(name)));
+  PetscCall(
+      create_ts(simulation, stepping->scheme ? stepping->scheme : sw_catalogue_find(name), simulation->last_step));
   simulation->solve_seconds += sw_solve_clock() - began;
   return archive_parts(simulation, archive);
 }

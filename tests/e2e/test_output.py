@@ -137,7 +137,7 @@ def test_initial_data_comes_from_a_snapshot_or_any_file(stepwell):
     earlier = read(stepwell.run(PATTERN).snapshots[-1])
     with h5py.File(stepwell.scratch / "data.h5", "w") as file:
         file.create_dataset("fields/counts", data=np.arange(630, dtype=">i2").reshape(9, 7, 10), compression="gzip")
-    initial = "initial: {u: {file: data.h5, dataset: fields/counts}, v: {file: out2/snapshots/000002.h5}}\n#"
+    initial = "initial: {u: {file: data.h5, dataset: fields/counts}, v: {file: out1/snapshots/000002.h5}}\n#"
     result = stepwell.run(PATTERN.replace("initial:", initial), "-ts_max_steps", 0, ranks=3, status=3)
     assert np.array_equal(result.field("u", 0).ravel(), np.arange(630))
     assert np.array_equal(result.field("v", 0), earlier["v"])

@@ -1,4 +1,5 @@
 // Where steps end, when output falls, and where a stop condition is found.
+#include "app/output/number_text.h"
 #include "app/run/crossing.h"
 #include "app/run/landing.h"
 #include "app/run/schedule.h"
@@ -118,6 +119,27 @@ static void crossings_are_found_to_round_off(void **state) {
   }
 }
 
+static void check_reads_back(double value) {
+  const SwNumberText number = sw_number_text(value);
+  if (strtod(number.text, NULL) != value) fail_msg("%a became %s", value, number.text);
+  assert_int_equal(number.length, strlen(number.text));
+}
+
+static void times_are_written_so_that_they_read_back(void **state) {
+  unsigned short seed[3] = {1, 2, 3};
+  for (int i = 0; i < 300000; i++) check_reads_back((erand48(seed) - 0.5) * pow(10, 26 * erand48(seed) - 9));
+  for (int exponent = -60; exponent <= 60; exponent++)
+    for (int base = 2; base <= 10; base += 8) {
+      const double power = pow(base, exponent);
+      check_reads_back(nextafter(power, 0));
+      check_reads_back(power);
+      check_reads_back(nextafter(power, INFINITY));
+    }
+  const char *const plain[] = {"0", "0.3", "-12.5", "1000000", "0.0001", "1e-09", "0.30000000000000004"};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(plain); i++)
+    assert_string_equal(sw_number_text(strtod(plain[i], NULL)).text, plain[i]);
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(n_steps_of_one_nth_are_all_the_same_number),
                                      cmocka_unit_test(a_step_typed_with_few_digits_leaves_no_sliver),
@@ -126,6 +148,7 @@ int main(int argc, char **argv) {
                                      cmocka_unit_test(output_times_are_the_decimals_that_were_meant),
                                      cmocka_unit_test(listed_times_may_span_many_decades),
                                      cmocka_unit_test(an_adaptive_step_leaves_no_short_one),
+                                     cmocka_unit_test(times_are_written_so_that_they_read_back),
                                      cmocka_unit_test(crossings_are_found_to_round_off)};
   return run_in_petsc(argc, argv, tests);
 }
