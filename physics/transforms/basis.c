@@ -247,7 +247,7 @@ static void transform_slab(const SwBasis *basis, double *slab, bool back) {
     for (int field = 0; field < fields; field++) {
       rows.count = (int)PetscMin(at_once, basis->slab_rows - row);
       rows.points = slab + row * rows.line_stride + field;
-      rows.modes = columns->spread + field * columns->pitch + row * columns->parts;
+      rows.modes = columns->spread.own + field * columns->pitch + row * columns->parts;
       transform_rows(basis, &basis->plans[field], &rows, back);
     }
 }
@@ -268,7 +268,7 @@ static void transform_panel(const SwBasis *basis, PetscInt panel, bool back) {
         continue;
       }
       const double *twiddles = basis->folded ? basis->twiddles + column * length : NULL;
-      double *line = whole ? columns->spread + index * columns->pitch : basis->line;
+      double *line = whole ? columns->spread.own + index * columns->pitch : basis->line;
       if (back) {
         sw_line_backward(&basis->plans[field].outer, modes, line);
         if (!whole) sw_columns_write(columns, index, twiddles, line);
@@ -283,15 +283,15 @@ PetscErrorCode sw_basis_filter(SwBasis *basis, const double *in, SwPanelFilter *
   if (in) {
     if (basis->move) PetscCall(sw_move(basis->move, false, in, basis->slab));
     transform_slab(basis, basis->move ? basis->slab : (double *)in, false);
-    PetscCall(sw_columns_exchange(&basis->columns, false));
   }
+  if (in || out) PetscCall(sw_columns_exchange(&basis->columns, false, in));
   for (PetscInt panel = 0; panel < basis->layout.panels; panel++) {
     if (in) transform_panel(basis, panel, false);
     filter(context, panel, basis->panel);
     if (out) transform_panel(basis, panel, true);
   }
+  if (in || out) PetscCall(sw_columns_exchange(&basis->columns, true, out));
   if (out) {
-    PetscCall(sw_columns_exchange(&basis->columns, true));
     transform_slab(basis, basis->move ? basis->slab : out, true);
     if (basis->move) PetscCall(sw_move(basis->move, true, basis->slab, out));
   }

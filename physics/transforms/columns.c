@@ -16,27 +16,26 @@ static ptrdiff_t pitch_on(const SwColumns *columns, int rank) {
 
 static PetscErrorCode lay_out_messages(SwColumns *columns, PetscInt total) {
   const int ranks = columns->ranks;
+  double *const *reach = columns->spread.arrays;
   size_t ends[2] = {0, 0};
   PetscCall(PetscMalloc5(ranks, &columns->counts[0], ranks, &columns->counts[1], ranks, &columns->offsets[0], ranks,
                          &columns->offsets[1], ranks, &columns->pieces));
   for (int r = 0; r < ranks; r++) {
-    const bool own = r == columns->rank;
     const size_t its_columns = sw_even_cut(total, ranks, r + 1) - sw_even_cut(total, ranks, r);
     const size_t sizes[2] = {its_columns * columns->fields * columns->pitch,
-                             own ? 0 : (size_t)columns->count * columns->fields * pitch_on(columns, r)};
+                             reach[r] ? 0 : (size_t)columns->count * columns->fields * pitch_on(columns, r)};
     for (int side = SPREAD; side <= GATHERED; side++) {
-      columns->counts[side][r] = own ? 0 : (int)sizes[side];
+      columns->counts[side][r] = reach[r] ? 0 : (int)sizes[side];
       columns->offsets[side][r] = (int)ends[side];
       ends[side] += sizes[side];
-      PetscCheck(ranks == 1 || ends[side] <= INT_MAX, PETSC_COMM_SELF, PETSC_ERR_SUP,
+      PetscCheck(columns->spread.sharing == ranks || ends[side] <= INT_MAX, PETSC_COMM_SELF, PETSC_ERR_SUP,
                  "A rank's share of the transform is too large for MPI's counts: use more ranks");
     }
   }
-  PetscCall(sw_aligned_numbers(ends[SPREAD], &columns->spread));
   PetscCall(sw_aligned_numbers(ends[GATHERED], &columns->gathered));
   for (int r = 0; r < ranks; r++)
-    columns->pieces[r] = r == columns->rank ? columns->spread + columns->offsets[SPREAD][r]
-                                            : columns->gathered + columns->offsets[GATHERED][r];
+    columns->pieces[r] = reach[r] ? reach[r] + (size_t)columns->first * columns->fields * pitch_on(columns, r)
+                                  : columns->gathered + columns->offsets[GATHERED][r];
   return PETSC_SUCCESS;
 }
 
@@ -50,19 +49,21 @@ PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int 
   columns->first = sw_even_cut(total, columns->ranks, columns->rank);
   columns->count = sw_even_cut(total, columns->ranks, columns->rank + 1) - columns->first;
   columns->pitch = pitch_on(columns, columns->rank);
+  PetscCall(sw_shared_array_create(comm, (size_t)total * fields * columns->pitch, &columns->spread));
   return lay_out_messages(columns, total);
 }
 
 PetscErrorCode sw_columns_destroy(SwColumns *columns) {
-  free(columns->spread);
+  PetscCall(sw_shared_array_destroy(&columns->spread));
   free(columns->gathered);
   PetscCall(PetscFree(columns->row_cuts));
   return PetscFree5(columns->counts[0], columns->counts[1], columns->offsets[0], columns->offsets[1], columns->pieces);
 }
 
-PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back) {
-  if (columns->ranks == 1) return PETSC_SUCCESS;
-  double *const sides[2] = {columns->spread, columns->gathered};
+PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back, bool send) {
+  PetscCall(sw_shared_array_synchronise(&columns->spread));
+  if (!send || columns->spread.sharing == columns->ranks) return PETSC_SUCCESS;
+  double *const sides[2] = {columns->spread.own, columns->gathered};
   PetscCallMPI(MPI_Alltoallv(sides[back], columns->counts[back], columns->offsets[back], MPI_DOUBLE, sides[!back],
                              columns->counts[!back], columns->offsets[!back], MPI_DOUBLE, columns->comm));
   return PETSC_SUCCESS;

@@ -1,7 +1,7 @@
 // The transpose between ranks. Each rank writes its rows of every column, and then reads whole columns, of which it
 // owns a share. A column holds one line for each field.
 #pragma once
-#include "schemes/petsc_versions.h"
+#include "physics/transforms/shared_array.h"
 
 #include <stdbool.h>
 
@@ -12,11 +12,11 @@ typedef struct {
   PetscInt *row_cuts;    // rank r has the rows [row_cuts[r], row_cuts[r + 1])
   PetscInt first, count; // the columns that this rank owns
 
-  // This rank's rows of line l = column · fields + field start at spread[l · pitch].
-  double *spread;
+  // This rank's rows of line l = column · fields + field start at spread.own[l · pitch].
+  SwSharedArray spread;
   ptrdiff_t pitch;
 
-  double *gathered;            // the other ranks' rows of this rank's columns
+  double *gathered;            // the rows of this rank's columns that come from other machines
   double **pieces;             // by rank, where its rows of this rank's columns are
   int *counts[2], *offsets[2]; // of the messages from `spread` and into `gathered`
 } SwColumns;
@@ -25,8 +25,9 @@ PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt columns, int fields, in
                                  SwColumns *transpose);
 PetscErrorCode sw_columns_destroy(SwColumns *columns);
 
-// Brings every rank's rows to the columns' owners or, with `back`, returns them. Collective.
-PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back);
+// Hands every rank's rows to the columns' owners or, with `back`, returns them. The two must alternate, since the ranks
+// of a machine work in each other's memory; if the contents do not matter, `send` may be false. Collective.
+PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back, bool send);
 
 // Copy one of this rank's lines, counted from its first column, to and from a contiguous one. If there are `twiddles`,
 // complex entries are multiplied by them on reading, and by their conjugates on writing.

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
 PetscErrorCode sw_aligned_numbers(size_t count, double **numbers) {
-  const size_t unit = count * sizeof(double) >= HUGE_PAGE / 4 ? HUGE_PAGE : CACHE_LINE;
+  const size_t unit = count * sizeof(double) >= HUGE_PAGE / 4 ? HUGE_PAGE : SW_CACHE_LINE;
   const size_t bytes = (count * sizeof(double) / unit + 1) * unit;
   *numbers = aligned_alloc(unit, bytes);
   PetscCheck(*numbers, PETSC_COMM_SELF, PETSC_ERR_MEM, "Out of memory: a transform needs %zu more bytes", bytes);

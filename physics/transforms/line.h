@@ -24,6 +24,8 @@ void sw_line_destroy(SwLineTransform *line);
 void sw_line_forward(const SwLineTransform *line, double *points, double *modes);
 void sw_line_backward(const SwLineTransform *line, double *modes, double *points);
 
+enum { SW_CACHE_LINE = 64 }; // bytes
+
 // Zeroed numbers that start on a cache line. Release them with free.
 PetscErrorCode sw_aligned_numbers(size_t count, double **numbers);
 

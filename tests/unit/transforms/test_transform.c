@@ -108,7 +108,7 @@ static double residual(Operator *op, double re, Vec x, double im, Vec y, Vec b) 
   return norm;
 }
 
-static void check_solves(Operator op) {
+static void check_solves_once(Operator op) {
   SwTransform *transform = open_transform(&op);
   assert_non_null(transform);
   assert_int_equal(transform->symbol.block, op.coupling ? op.fields : 1);
@@ -134,6 +134,17 @@ static void check_solves(Operator op) {
   assert_ok(PetscRandomDestroy(&random));
   assert_ok(sw_transform_destroy(&transform));
   assert_ok(DMDestroy(&op.dm));
+}
+
+// Through shared memory, through messages, and as on machines of two ranks each.
+static void check_solves(Operator op) {
+  static const char *const sharing[] = {"4", "1", "2"};
+  PetscMPIInt ranks;
+  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  for (int i = 0; i < PetscMin(ranks, 3); i++) {
+    assert_ok(PetscOptionsSetValue(NULL, "-ts_transform_sharing", sharing[i]));
+    check_solves_once(op);
+  }
 }
 
 static void solves_on_periodic_lines_whole_and_folded(void **state) {
