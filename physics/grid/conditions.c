@@ -8,16 +8,13 @@ typedef struct {
   const char *field, *wall;
 } Given;
 
-static int order_of(const SwSystem *system, int field, int axis) {
-  return system->model->stencil->derivative_order(&system->setting, field, axis);
-}
-
 static bool is_on(const SwCondition *condition, int field, int axis, int side) {
   return condition->field == field && condition->axis == axis && condition->side == side;
 }
 
 static Given given_at(const SwSystem *system, int field, int axis, int side) {
-  Given given = {order_of(system, field, axis), .field = system->fields[field], .wall = sw_wall_name(axis, side)};
+  Given given = {sw_derivative_order(system, field, axis), .field = system->fields[field],
+                 .wall = sw_wall_name(axis, side)};
   for (int n = 0; n < system->spec.condition_count; n++) {
     const SwCondition *condition = &system->spec.conditions[n];
     if (!is_on(condition, field, axis, side) || (condition->if_needed && !given.order)) continue;
@@ -86,7 +83,7 @@ static PetscErrorCode check_total(const SwSystem *system, int field, int axis) {
 
 static PetscErrorCode check_derivatives(const SwCondition *condition, const Given *given, int terms) {
   for (int k = terms; k < SW_WALL_DERIVATIVES; k++)
-    if (condition->coefficient[k].at || condition->coefficient[k].constant != 0)
+    if (sw_condition_holds(condition, k))
       return sw_refuse(condition->place,
                        "the condition on '%s' at the wall %s holds a derivative of order %d, but for equations of "
                        "order %d it may hold none above %d",
@@ -139,7 +136,7 @@ static void amend_traits(SwSystem *system, const SwWall *wall) {
 static void place_mirror(SwSystem *system, const SwFieldWalls *walls, int axis, int side) {
   for (int field = 0; field < system->field_count; field++) {
     const SwWall *wall = &walls[field].at[axis][side];
-    if (order_of(system, field, axis) && (wall->parity != SW_EVEN || wall->forced)) return;
+    if (sw_derivative_order(system, field, axis) && (wall->parity != SW_EVEN || wall->forced)) return;
   }
   system->setting.mirror[axis][side] = (side ? system->setting.grid.upper : system->setting.grid.lower)[axis];
 }

@@ -11,5 +11,9 @@ typedef struct {
 // system's traits and mirrors. Not collective.
 PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldWalls *walls);
 
+static inline int sw_derivative_order(const SwSystem *system, int field, int axis) {
+  return system->model->stencil->derivative_order(&system->setting, field, axis);
+}
+
 // Whether some condition's coefficients change with time.
 bool sw_conditions_change_form(const SwSystem *system);

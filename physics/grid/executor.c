@@ -1,4 +1,5 @@
 #include "physics/grid/program.h"
+#define PF 2
 
 #ifdef __SSE2__
 #include <pmmintrin.h>
@@ -52,11 +53,11 @@ static void find_boxes(SwProgram *program) {
     operation->box = nowhere;
     if (!operation->write_count) cover(&operation->box, &program->tile, overhang);
     for (int k = 0; k < operation->write_count; k++)
-      cover(&operation->box, &program->buffers[writes[k].buffer].needed, writes[k].reach);
+      cover(&operation->box, &program->buffers[writes[k].buffer].needed, writes[k].shape.reach);
     if (operation->kind == SW_EXTEND) fold_at_walls(operation, &program->buffers[reads->buffer].needed);
     else
       for (const SwOperand *read = reads; read < writes; read++)
-        cover(&program->buffers[read->buffer].needed, &operation->box, read->reach);
+        cover(&program->buffers[read->buffer].needed, &operation->box, read->shape.reach);
   }
 }
 
@@ -105,55 +106,69 @@ static inline void set_position(const SwProgram *program, SwRow *row, int axis, 
   *(axis == 1 ? &row->y : &row->z) = sw_coordinate(setting, axis, row->index[axis]);
 }
 
+// Points an operation at its first row in a plane, if it has one.
 static void enter_plane(const SwProgram *program, SwOperation *operation, ptrdiff_t k) {
-  const int front = program->front;
-  operation->active = k >= operation->box.low[front] && k < operation->box.high[front];
-  if (!operation->active) return;
-  double *start = program->arena + (operation->box.low[0] - arena_start(program, 0));
-  const ptrdiff_t *row_steps = program->row_steps + program->margin[program->middle];
+  const int front = program->front, middle = program->middle;
+  const SwBox *box = &operation->box;
+  operation->first_turn = operation->end_turn = box->low[middle] + operation->skew;
+  if (k < box->low[front] || k >= box->high[front]) return;
+  operation->end_turn += sw_box_width(box, middle);
+  double *start = program->arena + (box->low[0] - arena_start(program, 0));
+  const ptrdiff_t rows = box->low[middle] - arena_start(program, middle);
+  const ptrdiff_t *row_steps = program->row_steps + program->margin[middle];
   for (int n = 0; n < operation->read_count + operation->write_count; n++) {
     SwOperand *operand = &operation->operands[n];
     const SwBuffer *buffer = &program->buffers[operand->buffer];
-    if (k == operation->box.low[front])
-      operand->phase = (int)sw_modulo(k - arena_start(program, front), buffer->planes);
+    if (k == box->low[front])
+      operand->phase = (int)sw_modulo(k + operand->shift[front] - arena_start(program, front), buffer->planes);
     else if (++operand->phase == buffer->planes) operand->phase = 0;
-    operand->plane = start + buffer->offset + operand->phase * program->plane_size;
-    operand->pitch = buffer->single_row ? 0 : program->pitch;
-    if (n >= operation->read_count || operation->kind > SW_PASS) continue;
-    const ptrdiff_t *plane_steps = buffer->steps + operand->phase * (2 * buffer->front_reach + 1) + buffer->front_reach;
-    operation->lines[operand->slot].y = front == 1 ? plane_steps : row_steps;
-    operation->lines[operand->slot].z = front == 1 ? row_steps : plane_steps;
+    double *row = start + buffer->offset + operand->phase * program->plane_size +
+                  (rows + operand->shift[middle]) * operand->pitch + operand->shift[0];
+    if (n >= operation->read_count) {
+      operation->out[operand->slot] = row;
+    } else if (operation->kind > SW_PASS) {
+      operation->lines[operand->slot].at = row;
+    } else {
+      const ptrdiff_t *steps = buffer->steps + operand->phase * (2 * buffer->front_reach + 1) + buffer->front_reach;
+      operation->lines[operand->slot] = front == 1 ? (SwLine){row, steps, row_steps} : (SwLine){row, row_steps, steps};
+    }
   }
   if (operation->kind <= SW_PASS) set_position(program, &operation->row, front, k);
 }
 
-static inline void enter_row(const SwProgram *program, SwOperation *operation, ptrdiff_t j) {
-  const ptrdiff_t rows = j - arena_start(program, program->middle);
+static inline void leave_row(SwOperation *operation) {
   const SwOperand *reads = operation->operands, *writes = reads + operation->read_count;
-  for (const SwOperand *read = reads; read < writes; read++)
-    operation->lines[read->slot].at = read->plane + rows * read->pitch;
-  for (int n = 0; n < operation->write_count; n++) operation->out[n] = writes[n].plane + rows * writes[n].pitch;
-  if (operation->kind <= SW_PASS) set_position(program, &operation->row, program->middle, j);
+  for (const SwOperand *read = reads; read < writes; read++) operation->lines[read->slot].at += read->pitch;
+  for (int n = 0; n < operation->write_count; n++) operation->out[n] += writes[n].pitch;
 }
 
-static PetscErrorCode run_group(SwProgram *program, SwOperation *group, ptrdiff_t k) {
-  const int middle = program->middle;
-  SwOperation *end = group + group->group_size;
-  ptrdiff_t low = PTRDIFF_MAX, high = PTRDIFF_MIN, point[3];
-  for (SwOperation *operation = group; operation < end; operation++) {
-    enter_plane(program, operation, k);
-    if (!operation->active) continue;
-    low = PetscMin(low, operation->box.low[middle]);
-    high = PetscMax(high, operation->box.high[middle]);
+static inline void prefetch(SwStream *stream, ptrdiff_t count) {
+  const double *next = stream->next, *end = stream->end - next > count ? next + count : stream->end;
+  for (; next < end; next += 8) __builtin_prefetch(next, 0, PF);
+  stream->next = next;
+}
+
+// The operations take turns, a row each, so that a row is read while it is still in the first cache.
+static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
+  SwOperation *operations = program->operations, *end = operations + program->operation_count;
+  ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN, point[3];
+  for (SwOperation *operation = operations; operation < end; operation++) {
+    enter_plane(program, operation, front - operation->lag);
+    first = PetscMin(first, operation->first_turn);
+    last = PetscMax(last, operation->end_turn);
   }
-  point[program->front] = k;
-  for (ptrdiff_t j = low; j < high; j++) {
-    point[middle] = j;
-    for (SwOperation *operation = group; operation < end; operation++) {
-      if (!operation->active || j < operation->box.low[middle] || j >= operation->box.high[middle]) continue;
+  int port = 0;
+  for (ptrdiff_t turn = first; turn < last; turn++) {
+    for (SwOperation *operation = operations; operation < end; operation++) {
+      if (turn < operation->first_turn || turn >= operation->end_turn) continue;
       point[0] = operation->box.low[0];
-      enter_row(program, operation, j);
+      point[program->middle] = turn - operation->skew;
+      point[program->front] = front - operation->lag;
+      if (operation->kind <= SW_PASS) set_position(program, &operation->row, program->middle, turn - operation->skew);
       PetscCall(sw_operate_on_row(program, operation, point));
+      if (turn + 1 < operation->end_turn) leave_row(operation);
+      prefetch(&program->ports[port].stream, program->prefetch_count);
+      if (++port == program->port_count) port = 0;
     }
   }
   return PETSC_SUCCESS;
@@ -168,8 +183,7 @@ static PetscErrorCode run_tile(SwProgram *program, const SwBox *tile) {
     last = PetscMax(last, operation->box.high[program->front] + operation->lag);
   }
   for (ptrdiff_t front = first; front < last; front++) {
-    for (SwOperation *group = operations; group < end; group += group->group_size)
-      PetscCall(run_group(program, group, front - group->lag));
+    PetscCall(run_plane(program, front));
     for (int n = 0; n < program->port_count; n++)
       if (program->ports[n].halo) PetscCall(sw_halo_poll(program->ports[n].halo));
   }

@@ -46,7 +46,8 @@ static inline ptrdiff_t sw_box_volume(const SwBox *box) {
 
 // The remainder that is never negative.
 static inline ptrdiff_t sw_modulo(ptrdiff_t index, ptrdiff_t period) {
-  return index >= 0 && index < period ? index : (index % period + period) % period;
+  if (index < -period || index >= 2 * period) index %= period; // rare, and slow
+  return index < 0 ? index + period : index >= period ? index - period : index;
 }
 
 // The index that another stands for across a periodic end. Beyond a wall it is unchanged.

@@ -97,7 +97,7 @@ PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const
     const SwWall *walls = program->walls[field].at[axis];
     SwOperand read = {.buffer = state + field};
     const int depth = PetscMax(sw_wall_depth(&walls[0], reach[axis]), sw_wall_depth(&walls[1], reach[axis]));
-    read.reach[axis] = reach[axis] + depth - 1;
+    read.shape.reach[axis] = reach[axis] + depth - 1;
     const SwOperation operation = {SW_EXTEND,    .read_count = 1, .write_count = 1,      .number = number,
                                    .axis = axis, .walls = walls,  .variation = variation};
     PetscCall(add(program, operation, &read, read.buffer));
@@ -131,7 +131,9 @@ static void list_reads(const SwPass *pass, const int *slots, int first_line, SwO
     int n = 0;
     while (n < *count && reads[n].slot != first_line + read->slot) n++;
     if (n == *count) reads[(*count)++] = (SwOperand){.buffer = slots[read->slot], .slot = first_line + read->slot};
-    for (int axis = 0; axis < 3; axis++) reads[n].reach[axis] = PetscMax(reads[n].reach[axis], read->shape.reach[axis]);
+    SwShape *shape = &reads[n].shape;
+    for (int axis = 0; axis < 3; axis++) shape->reach[axis] = PetscMax(shape->reach[axis], read->shape.reach[axis]);
+    shape->box |= read->shape.box;
   }
 }
 
@@ -165,4 +167,33 @@ PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int 
   }
   *result = (variation >= 0 ? variations : values)[recipe->passes[recipe->pass_count - 1].first_slot];
   return PetscFree2(values, variations);
+}
+
+static SwOperand shifted(int buffer, int slot, const int shift[3]) {
+  SwOperand read = {buffer, slot, .shape.box = shift[1] && shift[2]};
+  for (int axis = 0; axis < 3; axis++) {
+    read.shift[axis] = shift[axis];
+    read.shape.reach[axis] = abs(shift[axis]);
+  }
+  return read;
+}
+
+PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwWeights *weights, int state,
+                                      int count, const int *states, int number, int *sum) {
+  const int fields = program->layout->fields;
+  int *slots;
+  SwOperand *reads;
+  PetscCall(PetscMalloc2(fields, &slots, weights->starts[fields] + count, &reads));
+  PetscCall(fill_field_slots(program, recipe, state, false, number++, slots));
+  PetscCall(add_buffers(program, fields, sum));
+  for (int field = 0; field < fields; field++) {
+    int n = 0;
+    for (int e = weights->starts[field]; e < weights->starts[field + 1]; e++, n++)
+      reads[n] = shifted(slots[weights->entries[e].field], n, weights->entries[e].offset);
+    for (int k = 0; k < count; k++, n++) reads[n] = (SwOperand){.buffer = states[k] + field, .slot = n};
+    const SwOperation operation = {SW_SUM, .read_count = n, .write_count = 1, .number = number};
+    PetscCall(add(program, operation, reads, *sum + field));
+    number += n;
+  }
+  return PetscFree2(slots, reads);
 }

@@ -9,7 +9,7 @@
 #pragma once
 #include "physics/grid/conditions.h"
 #include "physics/grid/halo.h"
-#include "physics/grid/recipe.h"
+#include "physics/grid/weights.h"
 
 typedef enum {
   SW_LOAD,   // the fields of a port
@@ -37,11 +37,11 @@ typedef struct {
 } SwBuffer;
 
 typedef struct {
-  int buffer, slot, reach[3]; // the slot is its place among the operation's lines or outputs
-  // While running:
-  int phase;       // the current plane's place in the ring
-  double *plane;   // the first row of that plane
-  ptrdiff_t pitch; // from one row to the next
+  int buffer, slot; // the slot is its place among the operation's lines or outputs
+  SwShape shape;    // of a read
+  int shift[3];     // SW_SUM: from the point written to the point read
+  int phase;        // while running, the current plane's place in the ring
+  ptrdiff_t pitch;  // from one row to the next
 } SwOperand;
 
 typedef struct {
@@ -55,21 +55,26 @@ typedef struct {
   const SwWall *walls; // SW_EXTEND: both sides
   bool variation;      // SW_EXTEND: of a variation. SW_PASS: a tangent, whose second half of lines are variations
 
-  int lag;        // in planes behind the front
-  int group_size; // for the first of the operations that take turns row by row, how many they are
-  SwBox box;      // where it runs in the current tile
-  bool active;    // in the current plane
-  SwLine *lines;  // the current row of each read
-  double **out;   // and of each write
+  int lag, skew;                  // how many planes it stays behind the front, and rows behind the first operation
+  SwBox box;                      // where it runs in the current tile
+  ptrdiff_t first_turn, end_turn; // its rows in the current plane, plus its skew; none if it skips the plane
+  SwLine *lines;                  // the current row of each read
+  double **out;                   // and of each write
   SwRow row;
   SwWallValues wall_values[2];
 } SwOperation;
+
+// Memory that a load or a store will soon touch, and which is fetched a little at a time meanwhile.
+typedef struct {
+  const double *next, *end;
+} SwStream;
 
 // An array outside the program: the local part of a state, or any array that a store's reads fill.
 typedef struct {
   const double *source;
   double *target;
   SwHalo *halo; // for a port that is loaded
+  SwStream stream;
 } SwPort;
 
 // The state that is 1 in one field where Σ multiplier · index ≡ colour modulo `colours`, and 0 elsewhere.
@@ -97,6 +102,7 @@ typedef struct {
   int margin[3];           // of the arena around a tile
   ptrdiff_t tile_width[3]; // at most
   ptrdiff_t pitch, plane_size;
+  ptrdiff_t prefetch_count; // of numbers, after each row of each operation
   double *storage, *arena;
   double *x;            // the coordinates along a row of the arena
   ptrdiff_t *row_steps; // the offsets to the rows within the margin
@@ -123,6 +129,10 @@ PetscErrorCode sw_program_sum(SwProgram *program, int count, const int *states, 
 // A recipe's quantity; with variation ≥ 0, its tangent in that direction. Zero if the recipe has no passes.
 PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int state, int variation, int number,
                                 int *result);
+// A sum, plus a recipe's quantity taken by its weights. The numbers are t and then, field by field, one for each of
+// the weights and one for each of the states.
+PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwWeights *weights, int state,
+                                      int count, const int *states, int number, int *sum);
 // Gives one field of a state ghosts to the reach given.
 PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const int reach[3], bool variation,
                                  int number);

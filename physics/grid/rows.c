@@ -2,7 +2,7 @@
 #include "physics/grid/program.h"
 #include "physics/stencil.h"
 
-enum { TERMS_AT_ONCE = 6 };
+enum { TERMS_AT_ONCE = 8 };
 
 // ---- Between interleaved arrays and rows. Given a constant number of fields, the loops vectorise.
 
@@ -14,12 +14,21 @@ SW_INLINE void separate(const double *restrict from, double *const *rows, ptrdif
   }
 }
 
+// Has the run of a port's points that follows these, in the order of work, fetched meanwhile.
+static void expect_next(const SwProgram *program, int port, const double *values, ptrdiff_t count) {
+  const SwLayout *layout = program->layout;
+  const double *next =
+      values + layout->fields * (layout->setting->grid.dimension == 1 ? count : sw_box_width(&layout->block, 0));
+  program->ports[port].stream = (SwStream){next, next + layout->fields * count};
+}
+
 static PetscErrorCode load(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
   for (ptrdiff_t done = 0, run; done < operation->row.count; done += run) {
     const double *values;
     const ptrdiff_t point[3] = {first[0] + done, first[1], first[2]};
     PetscCall(sw_halo_find(program->ports[operation->port].halo, point, &values, &run));
     run = PetscMin(run, operation->row.count - done);
+    if (2 * run > operation->row.count) expect_next(program, operation->port, values, run);
     switch (operation->write_count) {
     case 1: separate(values, operation->out, done, run, 1); break;
     case 2: separate(values, operation->out, done, run, 2); break;
@@ -37,6 +46,7 @@ static void store(const SwProgram *program, const SwOperation *operation, const 
     offset = offset * (sw_box_width(block, axis) + 2 * overhang) + first[axis] - block->low[axis] + overhang;
   double *to = program->ports[operation->port].target + offset * fields;
   const SwLine *lines = operation->lines;
+  expect_next(program, operation->port, to, operation->row.count);
   if (fields == 1) {
     memcpy(to, lines[0].at, operation->row.count * sizeof *to);
   } else if (fields == 2) {
@@ -89,34 +99,49 @@ static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {
 
 // ---- Sums
 
-// Sets the output to the sum of a constant number of terms, or adds that to it.
-SW_INLINE void add_terms(const SwOperation *operation, const double *weights, int first, int count, bool onto) {
+// Sets a row to the sum of a constant number of terms. Two partial sums halve the wait for each other's results.
+SW_INLINE void add_terms(const SwRow *row, const SwLine *lines, const double *weights, int count, double *out) {
   const double *term[TERMS_AT_ONCE];
-  double weight[TERMS_AT_ONCE], *out = operation->out[0];
+  double weight[TERMS_AT_ONCE];
   SW_UNROLLED for (int n = 0; n < count; n++) {
-    term[n] = operation->lines[first + n].at;
-    weight[n] = weights[first + n];
+    term[n] = lines[n].at;
+    weight[n] = weights[n];
   }
-  SW_EACH_POINT(i, &operation->row) {
-    double total = onto ? out[i] + weight[0] * term[0][i] : weight[0] * term[0][i];
-    SW_UNROLLED for (int n = 1; n < count; n++) total += weight[n] * term[n][i];
-    out[i] = total;
+  SW_EACH_POINT(i, row) {
+    const int half = count > 4 ? count / 2 : count;
+    double first = weight[0] * term[0][i], second = half < count ? weight[half] * term[half][i] : 0;
+    SW_UNROLLED for (int n = 1; n < half; n++) first += weight[n] * term[n][i];
+    SW_UNROLLED for (int n = half + 1; n < count; n++) second += weight[n] * term[n][i];
+    out[i] = half < count ? first + second : first;
   }
 }
 
-static void sum(const SwOperation *operation, const double *weights) {
-  const int head = (operation->read_count - 1) % TERMS_AT_ONCE + 1;
-  switch (head) {
-  case 0: memset(operation->out[0], 0, operation->row.count * sizeof(double)); break;
-  case 1: add_terms(operation, weights, 0, 1, false); break;
-  case 2: add_terms(operation, weights, 0, 2, false); break;
-  case 3: add_terms(operation, weights, 0, 3, false); break;
-  case 4: add_terms(operation, weights, 0, 4, false); break;
-  case 5: add_terms(operation, weights, 0, 5, false); break;
-  default: add_terms(operation, weights, 0, TERMS_AT_ONCE, false);
+// A function for each count, so that its loop has the registers to itself.
+#define ADDER(count)                                                                                                   \
+  static void add_##count(const SwRow *row, const SwLine *lines, const double *weights, double *out) {                 \
+    add_terms(row, lines, weights, count, out);                                                                        \
   }
-  for (int n = head; n < operation->read_count; n += TERMS_AT_ONCE)
-    add_terms(operation, weights, n, TERMS_AT_ONCE, true);
+ADDER(1)
+ADDER(2) ADDER(3) ADDER(4) ADDER(5) ADDER(6) ADDER(7)
+    ADDER(8) static void (*const adders[TERMS_AT_ONCE])(const SwRow *, const SwLine *, const double *, double *) = {
+        add_1, add_2, add_3, add_4, add_5, add_6, add_7, add_8};
+
+// In a long sum, the total so far is the first term of each further round.
+static void sum(const SwOperation *operation, const double *weights) {
+  double *out = operation->out[0];
+  int done = PetscMin(operation->read_count, TERMS_AT_ONCE);
+  if (done) adders[done - 1](&operation->row, operation->lines, weights, out);
+  else memset(out, 0, operation->row.count * sizeof *out);
+  while (done < operation->read_count) {
+    SwLine lines[TERMS_AT_ONCE] = {{.at = out}};
+    double factors[TERMS_AT_ONCE] = {1};
+    int count = 1;
+    for (; count < TERMS_AT_ONCE && done < operation->read_count; count++, done++) {
+      lines[count] = operation->lines[done];
+      factors[count] = weights[done];
+    }
+    adders[count - 1](&operation->row, lines, factors, out);
+  }
 }
 
 // ---- Reductions

@@ -34,7 +34,7 @@ static PetscErrorCode find_margins(SwProgram *program) {
       const int margin = margin_of(program, operation, axis);
       for (const SwOperand *read = operation->operands; read < operation->operands + operation->read_count; read++) {
         int *needed = &buffer_of(program, read)->margin[axis];
-        *needed = PetscMax(*needed, margin + read->reach[axis]);
+        *needed = PetscMax(*needed, margin + read->shape.reach[axis]);
         program->margin[axis] = PetscMax(program->margin[axis], *needed);
       }
     }
@@ -49,7 +49,7 @@ static int wall_depth(const SwProgram *program, int axis) {
   int depth = 0;
   for (int n = 0; n < program->operation_count; n++) {
     const SwOperation *operation = &program->operations[n];
-    if (operation->kind == SW_EXTEND) depth = PetscMax(depth, operation->operands[0].reach[axis]);
+    if (operation->kind == SW_EXTEND) depth = PetscMax(depth, operation->operands[0].shape.reach[axis]);
   }
   return depth;
 }
@@ -59,35 +59,39 @@ typedef struct {
   int first_writer, last_writer, last_user;
 } Life;
 
-// Lags never fall, so that values are made no sooner than the program's order asks. An operation joins the group
-// before it if it keeps the same lag and reads no other row than its own of what that group writes.
+// Lags and skews never fall, so that values are made no sooner than the program's order asks. Of the plane that is
+// being written, a star reads only its own row, unless that is also its own plane.
+static void place_behind(const SwProgram *program, const SwOperand *read, const SwOperation *writer,
+                         SwOperation *operation) {
+  const int *reach = read->shape.reach;
+  operation->lag = PetscMax(operation->lag, writer->lag + reach[program->front]);
+  if (read->shape.box || operation->lag == writer->lag)
+    operation->skew = PetscMax(operation->skew, writer->skew + reach[program->middle]);
+}
+
+static void size_ring(const SwProgram *program, const SwOperand *operand, const SwOperation *maker,
+                      const SwOperation *user) {
+  SwBuffer *buffer = buffer_of(program, operand);
+  const int reach = operand->shape.reach[program->front];
+  buffer->front_reach = PetscMax(buffer->front_reach, reach);
+  buffer->planes = PetscMax(buffer->planes, user->lag + reach - maker->lag + 1);
+  buffer->single_row = user->lag == maker->lag && user->skew == maker->skew;
+}
+
 static void find_lags(SwProgram *program, Life *lives) {
   SwOperation *operations = program->operations;
-  for (int n = 0, group = 0; n < program->operation_count; n++) {
+  for (int n = 0; n < program->operation_count; n++) {
     SwOperation *operation = &operations[n];
     operation->lag = n ? operations[n - 1].lag : 0;
-    for (const SwOperand *read = operation->operands; read < operation->operands + operation->read_count; read++) {
-      const int writer = lives[read->buffer].last_writer;
-      operation->lag = PetscMax(operation->lag, operations[writer].lag + read->reach[program->front]);
-      if (writer >= group && read->reach[program->middle]) group = n;
-    }
-    if (operation->lag != operations[group].lag) group = n;
-    operations[group].group_size++;
-
+    operation->skew = n ? operations[n - 1].skew : 0;
+    for (const SwOperand *read = operation->operands; read < operation->operands + operation->read_count; read++)
+      place_behind(program, read, &operations[lives[read->buffer].last_writer], operation);
     for (int k = 0; k < operand_count(operation); k++) {
-      const SwOperand *operand = &operation->operands[k];
-      SwBuffer *buffer = buffer_of(program, operand);
-      Life *life = &lives[operand->buffer];
+      Life *life = &lives[operation->operands[k].buffer];
       if (k >= operation->read_count) life->last_writer = n;
-      if (k >= operation->read_count && operation->kind != SW_EXTEND) {
-        life->first_writer = n;
-        buffer->single_row = true;
-      }
+      if (k >= operation->read_count && operation->kind != SW_EXTEND) life->first_writer = n;
       life->last_user = n;
-      const int reach = operand->reach[program->front];
-      buffer->front_reach = PetscMax(buffer->front_reach, reach);
-      buffer->planes = PetscMax(buffer->planes, operation->lag + reach - operations[life->first_writer].lag + 1);
-      buffer->single_row &= life->first_writer >= group;
+      size_ring(program, &operation->operands[k], &operations[life->first_writer], operation);
     }
   }
 }
@@ -160,6 +164,9 @@ static PetscErrorCode allocate(SwProgram *program, const Life *lives) {
   program->arena = program->storage + slack - (uintptr_t)program->storage / sizeof(double) % 8;
   for (int j = -rows; j <= rows; j++) program->row_steps[rows + j] = j * program->pitch;
   for (int n = 0; n < program->buffer_count; n++) PetscCall(tabulate_ring(program, &program->buffers[n]));
+  for (SwOperation *at = program->operations; at < program->operations + program->operation_count; at++)
+    for (int n = 0; n < operand_count(at); n++)
+      at->operands[n].pitch = buffer_of(program, &at->operands[n])->single_row ? 0 : program->pitch;
   return PETSC_SUCCESS;
 }
 
@@ -181,6 +188,9 @@ PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width
   choose_tiles(program, tile_width);
   for (int axis = 0; axis < 3; axis++) program->margin[axis] += wall_depth(program, axis);
   PetscCall(allocate(program, lives));
+  program->prefetch_count = program->pitch * program->layout->fields /
+                                PetscMax(1, program->operation_count / PetscMax(1, program->port_count)) +
+                            1;
   for (int n = 0; n < program->operation_count; n++)
     if (program->operations[n].kind == SW_LOAD) PetscCall(create_halo(program, &program->operations[n]));
   return PetscFree(lives);

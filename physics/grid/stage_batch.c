@@ -2,14 +2,15 @@
 
 #include "physics/grid/stencil_system.h"
 
-// The text's instructions, and the words that follow each. The first three give their result the next name.
+// The text's instructions, and the words that follow each. The first four give their result the next name.
 enum {
-  LOAD,     //
-  EVALUATE, // part, state
-  SUM,      // count, terms
-  STORE,    // value
-  NORM,     // error, before, after
-  FINITE    // value
+  LOAD,        //
+  EVALUATE,    // part, state
+  STENCIL_SUM, // state, count, other terms
+  SUM,         // count, terms
+  STORE,       // value
+  NORM,        // error, before, after
+  FINITE       // value
 };
 
 // The target of the sweep's last sum, or −1.
@@ -19,29 +20,37 @@ static int last_target(const SwSweep *sweep) {
   return -1;
 }
 
+static void note_read(SwLifetime *lifetime, int stage) {
+  lifetime->last_read = stage;
+  lifetime->reads++;
+}
+
 void sw_find_lifetimes(const SwSweep *sweep, SwLifetime *lifetimes) {
-  for (int value = 0; value < sweep->value_count; value++) lifetimes[value] = (SwLifetime){-1, -1};
+  for (int value = 0; value < sweep->value_count; value++) lifetimes[value] = (SwLifetime){-1, -1, 0};
   for (int s = 0; s < sweep->stage_count; s++) {
     const SwStage *stage = &sweep->stages[s];
-    if (stage->state >= 0) lifetimes[stage->state].last_read = lifetimes[stage->rate].made = s;
+    if (stage->state >= 0) {
+      note_read(&lifetimes[stage->state], s);
+      lifetimes[stage->rate].made = s;
+    }
     for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++) {
-      for (int n = 0; n < sum->term_count; n++) lifetimes[sum->terms[n].value].last_read = s;
+      for (int n = 0; n < sum->term_count; n++) note_read(&lifetimes[sum->terms[n].value], s);
       lifetimes[sum->target].made = s;
     }
   }
-  const SwSweepNorm *norm = sweep->norm;
-  if (norm)
-    lifetimes[norm->error].last_read = lifetimes[norm->before].last_read = lifetimes[norm->after].last_read =
-        sweep->stage_count - 1;
+  if (!sweep->norm) return;
+  const int measured[] = {sweep->norm->error, sweep->norm->before, sweep->norm->after};
+  for (int n = 0; n < 3; n++) note_read(&lifetimes[measured[n]], sweep->stage_count - 1);
 }
 
 // ---- Writing
 
 static PetscErrorCode make_room(SwStageBatch *batch, const SwSweep *sweep, int first, int end) {
+  const int fields = batch->system->field_count;
   size_t room = 8 + 4 * (size_t)sweep->value_count;
   for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
-    room += 3;
-    for (int n = 0; n < stage->sum_count; n++) room += 2 + stage->sums[n].term_count;
+    room += 3 + (batch->weights ? batch->weights->starts[fields] : 0);
+    for (int n = 0; n < stage->sum_count; n++) room += 2 + fields * stage->sums[n].term_count;
   }
   if (room <= batch->room) return PETSC_SUCCESS;
   PetscCall(sw_stage_batch_destroy(batch));
@@ -89,6 +98,34 @@ static void write_sum(SwStageBatch *batch, const SwSum *sum) {
   }
 }
 
+// The term of a stage's first sum that holds the stage's rate, if nothing else needs that and f has weights.
+static const SwTerm *mergeable_term(const SwStageBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes,
+                                    const SwStage *stage) {
+  if (!batch->weights || stage->state < 0 || stage->part != SW_WHOLE || !stage->sum_count) return NULL;
+  if (lifetimes[stage->rate].reads != 1 || sweep->values[stage->rate].output) return NULL;
+  for (const SwTerm *term = stage->sums->terms; term < stage->sums->terms + stage->sums->term_count; term++)
+    if (term->value == stage->rate) return term;
+  return NULL;
+}
+
+static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const SwTerm *rate) {
+  const SwWeights *weights = batch->weights;
+  const SwTerm *terms = stage->sums->terms, *end = terms + stage->sums->term_count;
+  for (const SwTerm *term = terms; term < end; term++) fetch(batch, term == rate ? stage->state : term->value);
+  put(batch, STENCIL_SUM);
+  put(batch, batch->names[stage->state]);
+  put(batch, stage->sums->term_count - 1);
+  for (const SwTerm *term = terms; term < end; term++)
+    if (term != rate) put(batch, batch->names[term->value]);
+  batch->numbers[batch->number_count++] = stage->time;
+  for (int field = 0; field < batch->system->field_count; field++) {
+    for (int e = weights->starts[field]; e < weights->starts[field + 1]; e++)
+      batch->numbers[batch->number_count++] = rate->weight * weights->values[e];
+    for (const SwTerm *term = terms; term < end; term++)
+      if (term != rate) batch->numbers[batch->number_count++] = term->weight;
+  }
+}
+
 static void write_norm(SwStageBatch *batch, const SwSweepNorm *norm) {
   const int values[] = {norm->error, norm->before, norm->after};
   for (int n = 0; n < 3; n++) fetch(batch, values[n]);
@@ -104,12 +141,14 @@ PetscErrorCode sw_stage_batch_describe(SwStageBatch *batch, const SwSweep *sweep
   batch->length = batch->number_count = batch->port_count = batch->name_count = 0;
   for (int value = 0; value < sweep->value_count; value++) batch->names[value] = -1;
   for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
-    if (stage->state >= 0) {
+    const SwTerm *merged = mergeable_term(batch, sweep, lifetimes, stage);
+    if (stage->state >= 0 && !merged) {
       write_evaluation(batch, stage);
       define(batch, sweep, lifetimes, end, stage->rate);
     }
     for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++) {
-      write_sum(batch, sum);
+      if (merged && sum == stage->sums) write_stencil_sum(batch, stage, merged);
+      else write_sum(batch, sum);
       define(batch, sweep, lifetimes, end, sum->target);
     }
   }
@@ -135,7 +174,8 @@ static const int *read_states(Reader *reader, int count) {
   return reader->operands;
 }
 
-static PetscErrorCode compile_instruction(Reader *reader, const SwSystem *system, SwProgram *program) {
+static PetscErrorCode compile_instruction(Reader *reader, const SwStageBatch *batch, SwProgram *program) {
+  const SwSystem *system = batch->system;
   const int instruction = *reader->word++, number = reader->number, fields = system->field_count;
   int *result = instruction <= SUM ? &reader->states[reader->name++] : NULL;
   switch (instruction) {
@@ -143,6 +183,12 @@ static PetscErrorCode compile_instruction(Reader *reader, const SwSystem *system
   case EVALUATE: {
     const SwRecipe *recipe = &system->stencil->recipes[*reader->word++];
     return sw_program_apply(program, recipe, *read_states(reader, 1), -1, reader->number++, result);
+  }
+  case STENCIL_SUM: {
+    const int state = *read_states(reader, 1), count = *reader->word++;
+    reader->number += 1 + batch->weights->starts[fields] + fields * count;
+    return sw_program_stencil_sum(program, &system->stencil->recipes[SW_WHOLE], batch->weights, state, count,
+                                  read_states(reader, count), number, result);
   }
   case SUM: {
     const int count = *reader->word++;
@@ -155,11 +201,12 @@ static PetscErrorCode compile_instruction(Reader *reader, const SwSystem *system
   }
 }
 
-PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, const SwSystem *system, SwProgram **program) {
+PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwProgram **program) {
+  const SwSystem *system = batch->system;
   Reader reader = {.word = batch->text};
   PetscCall(PetscCalloc2(batch->name_count, &reader.states, batch->length, &reader.operands));
   PetscCall(sw_program_create(system->layout, system->stencil->walls, batch->port_count, program));
-  while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, system, *program));
+  while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, batch, *program));
   PetscCall(PetscFree2(reader.states, reader.operands));
   return sw_program_schedule(*program, system->stencil->tile_width);
 }

@@ -1,6 +1,7 @@
 #include "physics/grid/stencil_system.h"
 
 #include "physics/coupling/solver_defaults.h"
+#include "physics/grid/flow.h"
 #include "physics/grid/jacobian.h"
 #include "physics/grid/sweeper.h"
 #include "physics/transforms/stencil_transform.h"
@@ -127,7 +128,7 @@ static bool some_wall_amplifies(const SwSystem *system) {
   for (int field = 0; field < system->field_count; field++)
     for (int axis = 0; axis < 3; axis++) {
       const SwWall *walls = system->stencil->walls[field].at[axis];
-      if (!system->model->stencil->derivative_order(&system->setting, field, axis)) continue;
+      if (!sw_derivative_order(system, field, axis)) continue;
       if (walls[0].amplifies || walls[1].amplifies) return true;
     }
   return false;
@@ -166,6 +167,7 @@ PetscErrorCode sw_stencil_system_create(SwSystem *system) {
     }
   }
   PetscCall(sw_conditions_apply(system, ghosts, stencil->walls));
+  PetscCall(sw_check_flow(system));
   for (int part = SW_STIFF; part <= SW_WHOLE; part++)
     PetscCall(sw_pattern_create(system, &stencil->recipes[part], &stencil->patterns[part]));
   PetscCall(sw_sweeper_create(system, &stencil->sweeper));

@@ -1,9 +1,13 @@
 #include "physics/grid/sweeper.h"
 
+#include "physics/grid/horner.h"
 #include "physics/grid/stage_batch.h"
 #include "physics/grid/stencil_system.h"
 
-enum { KEPT_PROGRAMS = 24 };
+enum {
+  KEPT_PROGRAMS = 24,
+  MOST_WEIGHTS = 32 // an equation; with more, the model's own passes are quicker
+};
 
 typedef struct {
   int length, *text;
@@ -18,6 +22,7 @@ typedef struct {
 
 struct SwSweeper {
   PetscInt most_stages; // evaluations in one batch
+  SwWeights weights;
   SwStageBatch batch;
   Compiled kept[KEPT_PROGRAMS]; // the most recently used first
   int spare_count;
@@ -43,6 +48,7 @@ PetscErrorCode sw_sweeper_create(const SwSystem *system, SwSweeper **sweeper) {
   PetscInt stages = stages_worth_fusing(system);
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-sweep_stages", &stages, NULL));
   PetscCall(PetscNew(sweeper));
+  (*sweeper)->batch.system = system;
   (*sweeper)->most_stages = PetscClipInterval(stages, 1, 64);
   return PETSC_SUCCESS;
 }
@@ -58,6 +64,7 @@ PetscErrorCode sw_sweeper_destroy(SwSweeper **handle) {
   for (int n = 0; n < KEPT_PROGRAMS; n++) PetscCall(forget(&sweeper->kept[n]));
   for (int n = 0; n < sweeper->spare_count; n++) PetscCall(PetscFree(sweeper->spares[n].array));
   PetscCall(PetscFree(sweeper->spares));
+  PetscCall(sw_weights_destroy(&sweeper->weights));
   PetscCall(PetscFree2(sweeper->lifetimes, sweeper->arrays));
   PetscCall(sw_stage_batch_destroy(&sweeper->batch));
   return PetscFree(*handle);
@@ -69,7 +76,7 @@ static bool matches(const Compiled *compiled, const SwStageBatch *batch) {
 }
 
 // Brings the program for the batch in hand to the head of those kept.
-static PetscErrorCode find_program(const SwSystem *system, SwSweeper *sweeper) {
+static PetscErrorCode find_program(SwSweeper *sweeper) {
   const SwStageBatch *batch = &sweeper->batch;
   int n = 0;
   while (n < KEPT_PROGRAMS - 1 && !matches(&sweeper->kept[n], batch)) n++;
@@ -82,7 +89,7 @@ static PetscErrorCode find_program(const SwSystem *system, SwSweeper *sweeper) {
   head->length = batch->length;
   PetscCall(PetscMalloc1(batch->length, &head->text));
   PetscCall(PetscArraycpy(head->text, batch->text, batch->length));
-  return sw_stage_batch_compile(batch, system, &head->program);
+  return sw_stage_batch_compile(batch, &head->program);
 }
 
 // Lends a value an array that no batch from stage `first` on still reads.
@@ -101,7 +108,7 @@ static PetscErrorCode lend_spare(const SwSystem *system, SwSweeper *sweeper, int
 static PetscErrorCode run_batch(const SwSystem *system, SwSweeper *sweeper, SwSweep *sweep, int first, int end) {
   SwStageBatch *batch = &sweeper->batch;
   PetscCall(sw_stage_batch_describe(batch, sweep, sweeper->lifetimes, first, end));
-  PetscCall(find_program(system, sweeper));
+  PetscCall(find_program(sweeper));
   SwProgram *program = sweeper->kept[0].program;
   for (int port = 0; port < batch->port_count; port++) {
     const int value = batch->port_values[port];
@@ -150,9 +157,7 @@ static PetscErrorCode close_vectors(SwSweeper *sweeper, const SwSweep *sweep) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_stencil_sweep(void *context, SwSweep *sweep) {
-  const SwSystem *system = context;
-  SwSweeper *sweeper = system->stencil->sweeper;
+static PetscErrorCode run_in_batches(const SwSystem *system, SwSweeper *sweeper, SwSweep *sweep) {
   PetscCall(open_vectors(sweeper, sweep));
   sw_find_lifetimes(sweep, sweeper->lifetimes);
   for (int n = 0; n < sweeper->spare_count; n++) sweeper->spares[n].busy_until = -1;
@@ -168,4 +173,27 @@ PetscErrorCode sw_stencil_sweep(void *context, SwSweep *sweep) {
     PetscCall(run_batch(system, sweeper, sweep, first, end));
   }
   return close_vectors(sweeper, sweep);
+}
+
+// Whether f = L u inside the grid, with constant coefficients and few enough of them.
+static bool suits_weights(const SwSystem *system) {
+  const SwTraits traits = system->model->traits ? system->model->traits(&system->setting) : (SwTraits){0};
+  return traits.stiff_is_uniform && !traits.stiff_is_forced &&
+         (traits.nonstiff_is_zero || traits.nonstiff_is_uniform) &&
+         system->stencil->patterns[SW_WHOLE]->starts[system->field_count] <= MOST_WEIGHTS * system->field_count;
+}
+
+PetscErrorCode sw_stencil_sweep(void *context, SwSweep *sweep) {
+  const SwSystem *system = context;
+  SwSweeper *sweeper = system->stencil->sweeper;
+  if (!sweeper->kept[0].program && suits_weights(system)) {
+    PetscCall(sw_weights_create(system, SW_WHOLE, &sweeper->weights));
+    sweeper->batch.weights = &sweeper->weights;
+  }
+  SwHorner horner;
+  const bool homogeneous = sweeper->batch.weights && system->traits.stiff_is_linear && !system->traits.stiff_is_forced;
+  if (!homogeneous || !sw_horner_rewrite(sweep, &horner)) return run_in_batches(system, sweeper, sweep);
+  PetscCall(run_in_batches(system, sweeper, &horner.sweep));
+  sweep->finite = horner.sweep.finite;
+  return PETSC_SUCCESS;
 }

@@ -8,8 +8,6 @@ static double value_of(const SwFunction *function, double t, const double x[3]) 
   return function->at ? function->at(function->context, t, x) : function->constant;
 }
 
-static bool is_zero(const SwFunction *function) { return !function->at && function->constant == 0; }
-
 static double position(const SwWall *wall) {
   return (wall->side ? wall->setting->grid.upper : wall->setting->grid.lower)[wall->axis];
 }
@@ -51,7 +49,7 @@ static double find_rule(const SwWall *wall, int ghost, double t, const double x[
 static SwParity parity_of(const SwWall *wall) {
   bool holds[2] = {false, false}; // an even derivative; an odd one
   for (int c = 0; c < wall->condition_count; c++)
-    for (int k = 0; k < SW_WALL_DERIVATIVES; k++) holds[k % 2] |= !is_zero(&wall->conditions[c]->coefficient[k]);
+    for (int k = 0; k < SW_WALL_DERIVATIVES; k++) holds[k % 2] |= sw_condition_holds(wall->conditions[c], k);
   if (wall->points != wall->condition_count || holds[0] == holds[1]) return SW_NO_PARITY;
   return holds[0] ? SW_ODD : SW_EVEN;
 }
@@ -65,7 +63,7 @@ PetscErrorCode sw_wall_prepare(SwWall *wall, int ghosts, double t, bool *solvabl
   bool varies = false;
   for (int c = 0; c < wall->condition_count; c++) {
     const SwFunction *coefficient = wall->conditions[c]->coefficient;
-    wall->forced |= !is_zero(&wall->conditions[c]->value);
+    wall->forced |= wall->conditions[c]->value.at || wall->conditions[c]->value.constant != 0;
     for (int k = 0; k < SW_WALL_DERIVATIVES; k++)
       varies |= coefficient[k].varies_in_space || coefficient[k].varies_in_time;
   }

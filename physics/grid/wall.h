@@ -27,6 +27,10 @@ typedef struct {
   SwGhostRule *rules; // by ghost, from the wall outward; NULL if the coefficients vary
 } SwWall;
 
+static inline bool sw_condition_holds(const SwCondition *condition, int derivative) {
+  return condition->coefficient[derivative].at || condition->coefficient[derivative].constant != 0;
+}
+
 // Prepares for so many ghosts. *solvable tells whether the conditions determine them at time t.
 PetscErrorCode sw_wall_prepare(SwWall *wall, int ghosts, double t, bool *solvable);
 
