@@ -29,9 +29,10 @@ static const char instructions[] = ""
 #endif
     ;
 
-// A long source would take too long to optimise fully.
+// Full optimisation takes about a millisecond a statement. Loops over a grid repay that far longer than ODEs do.
 static const char *optimisation(const SwSource *source) {
-  return source->statements < 4000 ? "-O3" : source->statements < 15000 ? "-O1" : "-O0";
+  if (source->has_loops) return source->statements < 15000 ? "-O3" : source->statements < 50000 ? "-O1" : "-O0";
+  return source->statements < 2000 ? "-O2" : source->statements < 8000 ? "-O1" : "-O0";
 }
 
 static void write_flags(const SwSource *source, char *line, size_t size) {

@@ -92,7 +92,7 @@ PetscErrorCode sw_equations_describe(const SwEquations *equations, char **text) 
   size_t length;
   FILE *file = open_memstream(&lines, &length);
   PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a description");
-  fprintf(file, "%-8s  %s\n", "split", reasons[equations->rates.reason]);
+  fprintf(file, "%s\n", reasons[equations->rates.reason]);
   describe_part(file, &equations->rates, SW_STIFF);
   describe_part(file, &equations->rates, SW_NONSTIFF);
   fclose(file);

@@ -36,12 +36,19 @@ static PetscErrorCode write_lines(Loop *loop) {
   return sw_list_destroy(&distinct);
 }
 
+static PetscErrorCode write_new_constant(SwSource *source, const SwNode *step) {
+  int number = 0;
+  PetscCall(sw_source_constant(source, step, &number));
+  sw_write_constant(source, step, number);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode write_value(const Loop *loop, int position) {
   static const char *const coordinates[] = {"x[i]", "row->y", "row->z"};
   const SwNode *step = &loop->steps.nodes[position];
   const int axis = step->index;
   FILE *file = loop->source->file;
-  if (sw_is_constant_step(step)) return sw_write_constant(loop->source, step);
+  if (sw_is_constant_step(step)) return write_new_constant(loop->source, step);
   switch (step->op) {
   case SW_OP_TIME: fputs("row->t", file); break;
   case SW_OP_TIME_VARIATION: fputs("row->delta_t", file); break;
@@ -120,7 +127,7 @@ PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, const char *nam
           name, number);
   if (powers.all_whole != SW_ONE) {
     fputs("  if (", source->file);
-    PetscCall(sw_write_constant(source, &graph->nodes[powers.all_whole]));
+    PetscCall(write_new_constant(source, &graph->nodes[powers.all_whole]));
     fputs(") {\n", source->file);
     PetscCall(write_loop(source, graph, slots, count, expanded));
     fputs("  return;\n  }\n", source->file);

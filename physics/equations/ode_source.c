@@ -3,51 +3,75 @@
 #include "physics/equations/source.h"
 #include "physics/formula/calculus.h"
 
-enum { PIECE = 400 };                  // steps
+enum { PIECE = 200 };                  // steps
 enum { MOST_JACOBIAN_WORK = 4000000 }; // nodes to visit; beyond it the Jacobian is left to be built from tangents
 
 #define PARAMETERS                                                                                                     \
   "const SwParameterValue *p, double t, const double *u, const double *delta, double delta_t, double *out"
 #define ARGUMENTS "p, t, u, delta, delta_t, out"
 
+// Where a step's value is held: nowhere, since it is written out at its one use; in a variable; or, for a later
+// piece, in the array `kept`. Each variable adds to the time of compiling.
+typedef enum { UNUSED, IN_PLACE, IN_VARIABLE, KEPT } Storage;
+
 typedef struct {
   SwSource *source;
   SwSteps steps;
-  bool *kept; // whether a later piece needs the step, which then stands in the array `kept`
+  Storage *storage;
+  int *constants; // for a constant step, its number from sw_source_constant
 } Function;
 
-static bool is_leaf(const SwNode *step) { return !sw_is_constant_step(step) && !sw_is_pointwise(step->op); }
+static void write_argument(const void *context, int position);
 
-static void write_name(const void *context, int position) {
-  const Function *function = context;
+static void write_value(const Function *function, int position) {
   const SwNode *step = &function->steps.nodes[position];
   FILE *file = function->source->file;
-  if (!is_leaf(step)) fprintf(file, function->kept[position] ? "kept[%d]" : "v%d", position);
-  else if (step->op == SW_OP_TIME || step->op == SW_OP_TIME_VARIATION)
-    fputs(step->op == SW_OP_TIME ? "t" : "delta_t", file);
+  if (sw_is_constant_step(step)) sw_write_constant(function->source, step, function->constants[position]);
+  else if (sw_is_pointwise(step->op)) sw_write_operation(function->source, step, write_argument, function);
+  else if (step->op == SW_OP_TIME) fputs("t", file);
+  else if (step->op == SW_OP_TIME_VARIATION) fputs("delta_t", file);
   else fprintf(file, "%s[%d]", step->op == SW_OP_FIELD ? "u" : "delta", step->index);
 }
 
-static PetscErrorCode write_step(const Function *function, int position) {
-  const SwNode *step = &function->steps.nodes[position];
-  SwSource *source = function->source;
-  if (is_leaf(step)) return PETSC_SUCCESS;
-  fputs(function->kept[position] ? "  " : "  const double ", source->file);
-  write_name(function, position);
-  fputs(" = ", source->file);
-  if (sw_is_constant_step(step)) PetscCall(sw_write_constant(source, step));
-  else sw_write_operation(source, step, write_name, function);
-  fputs(";\n", source->file);
-  return PETSC_SUCCESS;
+static void write_argument(const void *context, int position) {
+  const Function *function = context;
+  FILE *file = function->source->file;
+  if (function->storage[position] == IN_PLACE) {
+    fputc('(', file);
+    write_value(function, position);
+    fputc(')', file);
+  } else {
+    fprintf(file, function->storage[position] == KEPT ? "kept[%d]" : "v%d", position);
+  }
 }
 
-static PetscErrorCode find_kept(Function *function) {
-  PetscCall(PetscCalloc1(function->steps.count, &function->kept));
+static void write_step(const Function *function, int position) {
+  FILE *file = function->source->file;
+  if (function->storage[position] == IN_PLACE) return;
+  fputs(function->storage[position] == KEPT ? "  " : "  const double ", file);
+  write_argument(function, position);
+  fputs(" = ", file);
+  write_value(function, position);
+  fputs(";\n", file);
+}
+
+static bool is_leaf(const SwNode *step) { return sw_is_constant_step(step) || !sw_is_pointwise(step->op); }
+
+static void note_use(Function *function, int position, int user) {
+  Storage *storage = &function->storage[position];
+  if (is_leaf(&function->steps.nodes[position])) *storage = IN_PLACE;
+  else if (position / PIECE != user / PIECE) *storage = KEPT;
+  else if (*storage < IN_VARIABLE) ++*storage;
+}
+
+static PetscErrorCode choose_storage(Function *function, int root_count) {
+  PetscCall(PetscCalloc2(function->steps.count, &function->storage, function->steps.count, &function->constants));
   for (int n = 0; n < function->steps.count; n++) {
     const SwNode *step = &function->steps.nodes[n];
-    for (int k = 0; !sw_is_constant_step(step) && k < sw_arity(step); k++)
-      function->kept[step->argument[k]] |= step->argument[k] / PIECE != n / PIECE;
+    if (sw_is_constant_step(step)) PetscCall(sw_source_constant(function->source, step, &function->constants[n]));
+    for (int k = 0; !is_leaf(step) && k < sw_arity(step); k++) note_use(function, step->argument[k], n);
   }
+  for (int k = 0; k < root_count; k++) note_use(function, function->steps.roots[k], function->steps.roots[k]);
   return PETSC_SUCCESS;
 }
 
@@ -57,17 +81,16 @@ static PetscErrorCode write_function(SwSource *source, SwGraph *graph, const cha
   Function function = {.source = source};
   FILE *file = source->file;
   PetscCall(sw_steps_create(graph, count, values, SW_UNTIL_CONSTANT, &function.steps));
-  PetscCall(find_kept(&function));
+  PetscCall(choose_storage(&function, count));
   const int pieces = (function.steps.count + PIECE - 1) / PIECE;
   for (int piece = 0; piece < pieces && !sw_source_is_too_long(source); piece++) {
     fprintf(file, "\nstatic %svoid %s_%d_%d(" PARAMETERS ", double *restrict kept) {\n",
             pieces > 1 ? "__attribute__((noinline)) " : "", name, part, piece);
-    for (int n = piece * PIECE; n < PetscMin((piece + 1) * PIECE, function.steps.count); n++)
-      PetscCall(write_step(&function, n));
+    for (int n = piece * PIECE; n < PetscMin((piece + 1) * PIECE, function.steps.count); n++) write_step(&function, n);
     for (int k = 0; k < count; k++) {
       if (function.steps.roots[k] / PIECE != piece) continue;
       fprintf(file, "  out[%d] = ", targets ? targets[k] : k);
-      write_name(&function, function.steps.roots[k]);
+      write_argument(&function, function.steps.roots[k]);
       fputs(";\n", file);
       source->statements++;
     }
@@ -77,7 +100,7 @@ static PetscErrorCode write_function(SwSource *source, SwGraph *graph, const cha
           function.steps.count + 1);
   for (int piece = 0; piece < pieces; piece++) fprintf(file, "  %s_%d_%d(" ARGUMENTS ", kept);\n", name, part, piece);
   fputs("}\n", file);
-  PetscCall(PetscFree(function.kept));
+  PetscCall(PetscFree2(function.storage, function.constants));
   return sw_steps_destroy(&function.steps);
 }
 

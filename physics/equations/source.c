@@ -9,19 +9,21 @@ extern const unsigned char sw_source_preamble[];
 
 bool sw_source_is_too_long(const SwSource *source) { return source->statements > SW_MOST_STATEMENTS; }
 
-PetscErrorCode sw_write_constant(SwSource *source, const SwNode *step) {
-  if (step->op == SW_OP_NUMBER) {
-    if (isfinite(step->value)) fprintf(source->file, "%a", step->value);
-    else fputs(isnan(step->value) ? "NAN" : step->value > 0 ? "INFINITY" : "-INFINITY", source->file);
-    return PETSC_SUCCESS;
-  }
+PetscErrorCode sw_source_constant(SwSource *source, const SwNode *step, int *number) {
+  *number = source->parameter_count;
+  if (step->op == SW_OP_NUMBER) return PETSC_SUCCESS;
   if (source->parameter_count == source->parameter_capacity) {
     source->parameter_capacity = 2 * source->parameter_count + 16;
     PetscCall(PetscRealloc(source->parameter_capacity * sizeof *source->parameters, &source->parameters));
   }
-  fprintf(source->file, "p[%d].value", source->parameter_count);
   source->parameters[source->parameter_count++] = (SwParameterValue){.value = step->value};
   return PETSC_SUCCESS;
+}
+
+void sw_write_constant(SwSource *source, const SwNode *step, int number) {
+  if (step->op != SW_OP_NUMBER) fprintf(source->file, "p[%d].value", number);
+  else if (isfinite(step->value)) fprintf(source->file, "%a", step->value);
+  else fputs(isnan(step->value) ? "NAN" : step->value > 0 ? "INFINITY" : "-INFINITY", source->file);
 }
 
 void sw_write_operation(SwSource *source, const SwNode *step, SwArgumentWriter *write_argument, const void *context) {
@@ -45,14 +47,14 @@ static void write_traits(FILE *file, SwTraits traits) {
   fprintf(file,
           "\nstatic SwTraits traits(const SwSetting *setting) {\n"
           "  return (SwTraits){.stiff_is_linear = %d, .stiff_is_uniform = %d, .stiff_is_forced = %d,\n"
-          "                    .nonstiff_is_zero = %d, .depends_on_time = %d};\n}\n",
+          "                    .nonstiff_is_zero = %d, .nonstiff_is_uniform = %d, .depends_on_time = %d};\n}\n",
           traits.stiff_is_linear, traits.stiff_is_uniform, traits.stiff_is_forced, traits.nonstiff_is_zero,
-          traits.depends_on_time);
+          traits.nonstiff_is_uniform, traits.depends_on_time);
 }
 
 PetscErrorCode sw_source_create(const SwRates *rates, int order, SwPlace place, SwSource *source) {
   const bool on_grid = rates->scope->dimension;
-  *source = (SwSource){0};
+  *source = (SwSource){.has_loops = on_grid};
   source->file = open_memstream(&source->text, &source->length);
   PetscCheck(source->file, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the equations' code");
   fputs((const char *)sw_source_preamble, source->file);

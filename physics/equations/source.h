@@ -10,6 +10,7 @@ typedef struct {
   char *text;
   size_t length;
   int statements;
+  bool has_loops;
   int parameter_count, parameter_capacity;
   SwParameterValue *parameters;
   FILE *file; // while the text is being written
@@ -29,8 +30,9 @@ static inline bool sw_is_constant_step(const SwNode *step) { return !(step->uses
 // Nothing more need be written once this holds: the source will be refused.
 bool sw_source_is_too_long(const SwSource *source);
 
-// A literal, or the value of a new parameter in the array `p`.
-PetscErrorCode sw_write_constant(SwSource *source, const SwNode *step);
+// A constant is written as a literal, or as an entry of the parameters `p`. The first call gives it its number there.
+PetscErrorCode sw_source_constant(SwSource *source, const SwNode *step, int *number);
+void sw_write_constant(SwSource *source, const SwNode *step, int number);
 
 // A pointwise operation. The caller writes its arguments, given their positions among the steps.
 typedef void SwArgumentWriter(const void *context, int position);

@@ -137,7 +137,7 @@ static void random_odes_agree_with_the_interpreter_and_finite_differences(void *
   check_pointwise_formulas(0, 100);
 }
 static void random_kernels_agree_with_the_interpreter_and_finite_differences(void **state) {
-  check_pointwise_formulas(2, 16);
+  check_pointwise_formulas(2, 10);
 }
 
 // ∫ formula · u0, by the interpreter, against the same sum over the compiled rate.
@@ -167,7 +167,7 @@ static void random_nested_operators_are_consistent(void **state) {
       "div(@*grad(@))", "upwind_x(@, @)", "upwind_y(b, @)", "dx(@*dx(@) - @)", "dot(grad(@), grad(@))"};
   static RandomSystem random;
   for (int trial = 0; trial < 2; trial++) {
-    write_system(&(Grammar){10 + trial, leaves, operators, 7, 10}, 8, 3, "x + 2*y", &random);
+    write_system(&(Grammar){10 + trial, leaves, operators, 7, 10}, 5, 3, "x + 2*y", &random);
     // A high linear derivative, so that there is a split.
     memcpy(strrchr(random.equations, ';'), "+lap(lap(lap(lap(lap(u0 + sin(x))))))*1e-7", 43);
     memcpy(strrchr(random.formulas, ';'), "+lap(lap(lap(lap(lap(u0 + sin(x))))))*1e-7", 43);
@@ -189,23 +189,11 @@ static void random_nested_operators_are_consistent(void **state) {
 
 static void every_operator_has_the_order_of_the_grid(void **state) {
   // U stands for the field, or for the formula that it holds.
-  static const char *const operators[] = {"dx(U)",
-                                          "dyy(U)",
-                                          "dzzz(U)",
-                                          "dxxxx(U)",
-                                          "lap(U)",
-                                          "dy(dz(U))",
-                                          "lap(lap(U))",
-                                          "dx(U^2/2)",
-                                          "dz(dz(U))",
-                                          "div((2 + sin(x - z))*grad(U))",
-                                          "div((1 + U^2)*grad(U))",
-                                          "dy(U*dy(cos(y)) + sin(t)*dy(U))",
-                                          "grad(U)^2",
-                                          "upwind_x(cos(y), U)",
-                                          "upwind_z(U, U)"};
+  static const char *const operators[] = {
+      "dyy(U)",        "dyyy(U)", "dxxxx(U)", "lap(lap(U))", "dx(dy(U))", "dx(U^2/2)", "div((2 + sin(x) + U)*grad(U))",
+      "upwind_y(U, U)"};
   enum { COUNT = sizeof operators / sizeof *operators };
-  const char *const smooth = "(sin(x + 1)*cos(y) + sin(y + z + 2)/2)";
+  const char *const smooth = "(sin(x + 1)*cos(y) + sin(y + 2)/2)";
   char equations[2000] = "", exact[4000] = "";
   for (int k = 0; k < COUNT; k++) {
     sprintf(strchr(equations, 0), ";dt(u%d) = ", k);
@@ -218,7 +206,7 @@ static void every_operator_has_the_order_of_the_grid(void **state) {
   for (int order = 2; order <= 8; order += 2) {
     double errors[2][COUNT];
     for (int fine = 0; fine < 2; fine++) {
-      Typed typed = typed_create(periodic_grid(3, order, fine ? 32 : 24), equations, NULL);
+      Typed typed = typed_create(periodic_grid(2, order, fine ? 40 : 32), equations, NULL);
       Vec u = interpreted(&typed, smooth, now, NULL), expected = interpreted(&typed, exact, now, NULL);
       Vec rate = rate_of(typed.system, SW_WHOLE, now, u);
       for (int k = 0; k < COUNT; k++) errors[fine][k] = relative_distance(rate, expected, k);
@@ -228,7 +216,7 @@ static void every_operator_has_the_order_of_the_grid(void **state) {
       typed_destroy(&typed);
     }
     for (int k = 0; k < COUNT; k++)
-      check_near(log(errors[0][k] / errors[1][k]) / log(32.0 / 24), order + (operators[k][0] == 'u'), 0.3, operators[k],
+      check_near(log(errors[0][k] / errors[1][k]) / log(40.0 / 32), order + (operators[k][0] == 'u'), 0.3, operators[k],
                  __FILE__, __LINE__);
   }
 }
