@@ -29,7 +29,7 @@ build_needs=(
   "PETSc 3.18 or newer (set PETSC_DIR and PETSC_ARCH)|has_petsc|petsc-dev libpetsc-real-dev"
   "LAPACK|has_lapack|libopenblas-dev"
   "parallel HDF5 (set HDF5_ROOT)|has_parallel_hdf5|libhdf5-openmpi-dev"
-  "FFTW with MPI|has_header fftw3-mpi.h|libfftw3-mpi-dev"
+  "FFTW|has_header fftw3.h|libfftw3-dev"
   "libyaml|has_library yaml-0.1|libyaml-dev"
   "Jansson|has_library jansson|libjansson-dev"
   "utf8proc|has_library libutf8proc|libutf8proc-dev"

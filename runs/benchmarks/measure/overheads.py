@@ -34,7 +34,9 @@ def small_ode(repeats: int) -> None:
     for scheme in ("dopri5", "rodas4", "radau3"):
         options = "-ts_type", scheme, "-time.end", 2000, "-time.tolerance", 1e-8
         (run,) = launch.fastest(repeats, partial(launch.stepwell, LORENZ, *options))
-        cost = (run.seconds + run.summary["output_seconds"]) / run.summary["rhs_evaluations"]
+        cost = (run.seconds + run.summary["output_seconds"] + run.summary["diagnostics_seconds"]) / run.summary[
+            "rhs_evaluations"
+        ]
         table.row(f"Lorenz under `{scheme}`, every step written: an evaluation", f"{cost * 1e6:.2f} µs", "", "")
 
 
