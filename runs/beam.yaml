@@ -11,4 +11,5 @@ boundary:
 initial:
   u: 100*x^2*(1 - x)^6
 time: {end: 0.004, tolerance: 1e-8}
+scheme: radau3
 output: {every: 0.0002}

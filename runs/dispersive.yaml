@@ -8,5 +8,5 @@ parameters: {velocity: 1, diffusivity: 1e-4, dispersion: 2e-4, hyperdiffusion: 1
 grid: {x: [0, 1], points: 256, periodic: true, order: 8}
 initial:
   u: exp(-100*(x - 0.5)^2)
-time: {end: 1, tolerance: 1e-8}
+time: {end: 1, tolerance: 1e-10}
 output: {every: 0.05}

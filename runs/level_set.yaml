@@ -5,7 +5,7 @@
 # Try: -parameters.speed 1                               the circle shrinks, and is gone at t = 0.25
 model: level_set
 parameters: {speed: -1}
-grid: {x: [-1, 1], y: [-1, 1], points: 128}
+grid: {x: [-1, 1], y: [-1, 1], points: 160}
 boundary: {all: outflow}
 initial:
   u: sqrt(x^2 + y^2) - 0.25

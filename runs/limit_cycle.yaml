@@ -1,6 +1,6 @@
 # Motion on a circle that attracts strongly. The solution is smooth, and yet the problem is stiff.
 #     (x, y)' = (−y, x) + λ (1 − x² − y²) (x, y),   λ = 1000
-# Look for: radau3 goes round in a few dozen steps.
+# Look for: radau3 goes round in under 200 steps.
 # Try: -ts_type dopri5                        about 3,800 steps for the same circle
 # Try: -ts_type dopri5 -parameters.lambda 1   few steps again
 parameters: {lambda: 1000}

@@ -9,3 +9,4 @@ equations:
 initial: {y: 0.01}
 exact: {y: 1/(1 + 99*exp(-rate*t))}
 time: {end: 1, tolerance: 1e-8}
+scheme: dopri5

@@ -10,3 +10,4 @@ equations:
   - dt(z) = x*y - beta*z
 initial: {x: 1, y: 1, z: 1}
 time: {end: 50, tolerance: 1e-10}
+scheme: dopri5

@@ -15,3 +15,4 @@ equations:
 initial: {A: 1, B: 1, C: 10, D: 0}
 diagnostics: {units_of_B: B + C + D, units_of_A: A + C + 2*D}
 time: {end: 1, tolerance: 1e-8}
+scheme: radau3

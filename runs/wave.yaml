@@ -10,6 +10,6 @@ definitions:
 grid: {x: [0, 1], points: 256, periodic: true, order: 6}
 initial: {u: rightward, v: 0}
 exact: {u: (leftward + rightward)/2, v: (leftward - rightward)/2}
-time: {end: 1, step: 0.005}
+time: {end: 1, step: 1/512}
 scheme: gauss2
-output: {every: 0.01}
+output: {every: 1/128}
