@@ -31,8 +31,9 @@ static PetscErrorCode read_name(SwDocument *document, const char *path, const ch
   char *lowered;
   PetscCall(SW_POOL_NEW(&document->pool, length + 1, &lowered));
   for (size_t i = 0; i < length; i++) {
-    lowered[i] = is_name_character(text[i]) ? (char)tolower(text[i]) : '_';
-    valid &= !node || is_name_character(text[i]);
+    const bool beyond_ascii = node && (unsigned char)text[i] >= 0x80; // a document is valid UTF-8; a path need not be
+    lowered[i] = beyond_ascii ? text[i] : is_name_character(text[i]) ? (char)tolower(text[i]) : '_';
+    valid &= !node || lowered[i] != '_' || text[i] == '_';
   }
   if (!valid) return sw_refuse(place, "a scheme's name is 1 to %d letters, digits, '_', '-' and '.'", MAX_NAME);
   PetscCall(name_is_taken(lowered, &taken));

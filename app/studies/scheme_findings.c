@@ -65,6 +65,21 @@ static json_t *stage_order(const SwScheme *scheme, int order) {
   return json_integer(sw_stage_order(scheme->stages, sw_scheme_tableau(scheme), order));
 }
 
+static json_t *row_of(int stages, const double *values) {
+  json_t *list = values ? json_array() : NULL;
+  for (int i = 0; values && i < stages; i++) json_array_append_new(list, sw_json_number(values[i]));
+  return list;
+}
+
+static void add_table(json_t *findings, const char *key, int stages, const SwTableau *table) {
+  if (!table->a) return;
+  json_t *rows = json_array();
+  for (int i = 0; i < stages; i++) json_array_append_new(rows, row_of(stages, table->a + i * stages));
+  json_object_set_new(findings, key,
+                      json_pack("{so so so* so}", "A", rows, "b", row_of(stages, table->b), "b_embedded",
+                                row_of(stages, table->b_embedded), "c", row_of(stages, table->c)));
+}
+
 PetscErrorCode sw_scheme_findings(const SwScheme *scheme, json_t **findings) {
   const SwTableau *table = sw_scheme_tableau(scheme);
   const bool embeds = table && table->b_embedded;
@@ -80,6 +95,8 @@ PetscErrorCode sw_scheme_findings(const SwScheme *scheme, json_t **findings) {
                         "failed_condition_count", order.failure_count, "failed_conditions", failed_conditions(&order));
   PetscCheck(*findings, PETSC_COMM_SELF, PETSC_ERR_MEM, "no room for the findings");
   json_object_update_new(*findings, part_findings(scheme, false));
+  if (scheme->family != SW_ROSENBROCK) add_table(*findings, "explicit_table", scheme->stages, &scheme->explicit_table);
+  add_table(*findings, "implicit_table", scheme->stages, &scheme->implicit_table);
   if (scheme->family == SW_MULTISTEP) json_object_set_new(*findings, "steps", json_integer(scheme->multistep.steps));
   if (sw_scheme_is_split(scheme)) json_object_set_new(*findings, "explicit_part", part_findings(scheme, true));
   if (scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT)

@@ -1,5 +1,7 @@
 """A researcher's own coefficients: they run as the catalogue's do, or are refused with the place and the cause."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -87,11 +89,20 @@ def test_a_scheme_that_cannot_converge_is_analysed_but_not_run(stepwell, text, w
 
 
 def test_a_file_may_be_saved_as_people_save_them(stepwell):
-    text = "name: mine\n" + RK4
+    text = "name: nyström\n" + RK4
     files = [
         write(stepwell, text),
         write(stepwell, text.replace("\n", "\r\n"), "utf-16"),
-        write(stepwell, text.replace("A:", "a:").replace("b:", "B:").replace("mine", "Mine"), "utf-8-sig"),
+        write(stepwell, text.replace("A:", "a:").replace("b:", "B:").replace("nys", "Nys"), "utf-8-sig"),
     ]
     clean, *others = stepwell.command("scheme", *files, "-json").json["schemes"]
     assert others == [clean, clean] and clean["order"] == 4
+
+
+def test_the_files_in_the_manual_have_the_orders_that_they_state(stepwell):
+    examples = re.findall(r"```yaml\n(.*?)```", (stepwell.root / "docs/schemes.md").read_text(), re.DOTALL)
+    found = stepwell.command("scheme", *(write(stepwell, text) for text in examples), "-json").json["schemes"]
+    assert [scheme["order"] for scheme in found] == [
+        int(re.search(r"^order: (\d)", text, re.M)[1]) for text in examples
+    ]
+    assert len(found) == 5

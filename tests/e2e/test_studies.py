@@ -2,6 +2,7 @@
 
 import json
 import math
+import runpy
 
 import numpy as np
 import pytest
@@ -168,3 +169,8 @@ def test_a_study_saves_its_data_and_figure_and_spares_earlier_ones(stepwell, com
     assert json.loads((folder / "study.json").read_text())["study"] == command
     assert (folder / "plot.png").read_bytes().startswith(b"\x89PNG")
     assert "-overwrite" in stepwell.command(*arguments, status=2).stderr
+
+
+def test_the_manuals_table_is_that_of_the_catalogue(stepwell):
+    script = runpy.run_path(str(stepwell.root / "runs/scheme_pages.py"))
+    assert script["TABLE"].search(script["PAGE"].read_text())[0] == script["table"](), "run runs/scheme_pages.py"

@@ -20,7 +20,7 @@ def step_to_show(data: dict[str, Any], variants: list[dict[str, Any]], name: str
         return data["step"], "the case's step"
     limits = [limit for variant in variants if (limit := variant["max_step"].get(name)) is not None]
     if limits and min(limits) > 0:
-        return min(limits), "its limit"
+        return min(limits), "its limit" if len(variants) == 1 else "the least of its limits"
     radius = max(variant["spectral_radius"] for variant in variants) or 1
     return (1 / radius, "no step is stable") if limits else (5 / radius, "any step is stable")
 
