@@ -8,7 +8,8 @@
 # The options go to the first launch, and the folder keeps them. These variables may be set:
 #     STEPWELL           the program (default: stepwell)
 #     STEPWELL_LAUNCHER  how the site starts MPI programs (default: mpirun), such as "srun --mpi=pmix"
-#     STEPWELL_MARGIN    seconds to leave for the last step, the checkpoint and a snapshot (default: 300)
+#     STEPWELL_MARGIN    seconds to leave for the last step, the checkpoint and a snapshot (default: 300, or
+#                        half of a short job)
 #
 #SBATCH --job-name=stepwell
 #SBATCH --requeue
@@ -26,12 +27,13 @@ launch+=("${STEPWELL:-stepwell}")
 
 summary() { sed -n "s/^ *\"$1\": \"\{0,1\}\([^\",]*\).*/\1/p" "$folder/summary.json" 2>/dev/null || true; }
 
-# The margin takes half of a short job at most. A job without a time limit has no end time.
+# A job without a time limit has no end time.
 limit=()
 end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs "$SLURM_JOB_ID" --format %e)
 if [[ $end =~ ^[0-9]+$ ]]; then
-  left=$((end - $(date +%s))) margin=${STEPWELL_MARGIN:-300}
-  limit=(-wall_time "$((left > 2 * margin ? left - margin : (left + 1) / 2))")
+  left=$((end - $(date +%s)))
+  margin=${STEPWELL_MARGIN:-$((left < 600 ? left / 2 : 300))}
+  limit=(-wall_time "$((left > margin ? left - margin : 1))")
 fi
 
 steps_before=$(summary steps)

@@ -53,6 +53,7 @@ PetscErrorCode sw_results_archive(SwResults *results, SwArchive *archive) {
   PetscCall(archive->integers(archive, "output_diagnostics_bytes", 1, &results->diagnostics_log.length));
   PetscCall(archive->reals(archive, "output_last_time", 1, &results->last_time));
   PetscCall(archive->reals(archive, "output_seconds", 1, &results->seconds));
+  PetscCall(archive->reals(archive, "diagnostics_seconds", 1, &results->diagnostics_seconds));
   if (!has_grid(results)) return PETSC_SUCCESS;
   PetscCall(make_room(results, results->count));
   return archive->reals(archive, "output_times", (PetscInt)results->count, results->times);
@@ -151,10 +152,13 @@ PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double t
 static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
   const int count = sw_setup_diagnostic_count(results->setup);
   if (!count) return PETSC_SUCCESS;
+  const double began = sw_clock();
   results->diagnostics[0] = time;
   PetscCall(sw_setup_diagnostics(results->setup, time, state, results->diagnostics + 1));
-  if (!results->folder->writes) return PETSC_SUCCESS;
-  return append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text);
+  if (results->folder->writes)
+    PetscCall(append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text));
+  results->diagnostics_seconds += sw_clock() - began;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {
@@ -168,9 +172,8 @@ PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double 
   } else if (results->folder->writes) PetscCall(sw_trajectory_append(&results->trajectory, time, state));
   results->count++;
   results->last_time = time;
-  PetscCall(add_diagnostics(results, time, state));
   results->seconds += sw_clock() - began;
-  return PETSC_SUCCESS;
+  return add_diagnostics(results, time, state);
 }
 
 PetscErrorCode sw_results_refresh(SwResults *results, double now) {

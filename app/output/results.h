@@ -10,7 +10,7 @@
 typedef struct {
   const SwFolder *folder;
   const SwSetup *setup;
-  double seconds; // spent on writing
+  double seconds, diagnostics_seconds; // spent on writing; and on evaluating and writing diagnostics
 
   PetscInt64 count; // of snapshots, or of the trajectory's rows
   double last_time; // of the newest

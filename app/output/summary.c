@@ -36,6 +36,7 @@ static json_t *as_json(const SwSummary *summary) {
   put(object, "planning_seconds", json_real(summary->planning_seconds));
   put(object, "compile_seconds", json_real(summary->compile_seconds));
   put(object, "output_seconds", json_real(summary->output_seconds));
+  put(object, "diagnostics_seconds", json_real(summary->diagnostics_seconds));
   put(object, "checkpoint_seconds", json_real(summary->checkpoint_seconds));
   put(object, "wall_seconds", json_real(summary->wall_seconds));
   return object;

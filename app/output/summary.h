@@ -14,7 +14,7 @@ typedef struct {
   int ranks;
   bool has_error;
   double error;
-  double output_seconds, checkpoint_seconds, compile_seconds, planning_seconds, wall_seconds;
+  double output_seconds, diagnostics_seconds, checkpoint_seconds, compile_seconds, planning_seconds, wall_seconds;
 } SwSummary;
 
 // On a disk too full for a new file, it writes over the old one. Not collective.

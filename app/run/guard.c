@@ -209,6 +209,7 @@ PetscErrorCode sw_guard_step(SwGuard *guard, const char **failure) {
 PetscErrorCode sw_guard_interpolate(SwGuard *guard, PetscReal t, Vec result) {
   TS ts = guard->ts;
   PetscBool multistep;
+  if (t <= guard->time) return VecCopy(guard->state, result);
   PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSBDF, &multistep));
   if (multistep && guard->control != DOUBLED) return TSInterpolate(ts, t, result);
 

@@ -60,8 +60,8 @@ static void print_work(const SwSummary *summary) {
                 {work->factorisations, "factorisation"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(others); i++)
     if (others[i].count) printf(", %lld %s%s", others[i].count, others[i].noun, plural(others[i].count));
-  printf("\nspent    %s solving, %s writing", sw_duration_text(work->solve_seconds).text,
-         sw_duration_text(summary->output_seconds + summary->checkpoint_seconds).text);
+  printf("\nspent    %s solving, %s on output", sw_duration_text(work->solve_seconds).text,
+         sw_duration_text(summary->output_seconds + summary->diagnostics_seconds + summary->checkpoint_seconds).text);
   const double noticeable = 0.05;
   if (summary->compile_seconds > noticeable) printf(", %s compiling", sw_duration_text(summary->compile_seconds).text);
   printf("\n");

@@ -61,6 +61,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .end = run->settings->time.end,
                          .ranks = run->ranks,
                          .output_seconds = run->results.seconds,
+                         .diagnostics_seconds = run->results.diagnostics_seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
                          .compile_seconds = run->setup->compile_seconds,
                          .planning_seconds = sw_plans_seconds(),
@@ -210,9 +211,10 @@ static PetscErrorCode advance(Run *run) {
       PetscCall(write_checkpoint(run, true));
       PetscCall(report_running(run));
     }
+    const PetscInt64 steps_before = sw_simulation_steps(simulation);
     PetscCall(sw_simulation_step(simulation, target, &outcome));
     pass_on_messages(run);
-    if (outcome == SW_FAILED) continue;
+    if (sw_simulation_steps(simulation) == steps_before) continue;
 
     const double time = sw_simulation_time(simulation), step = sw_simulation_last_step(simulation);
     PetscCall(sw_results_add_step(&run->results, sw_simulation_steps(simulation), time, step));

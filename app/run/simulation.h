@@ -49,7 +49,8 @@ PetscErrorCode sw_simulation_destroy(SwSimulation **simulation);
 
 // SW_CONDITION_MET or SW_FAILED once the simulation has ended so, which may be at its start; otherwise SW_ADVANCING.
 SwOutcome sw_simulation_outcome(const SwSimulation *simulation);
-// Takes one accepted step, shortened if it would pass `target`. Fixed steps then return to their lattice.
+// Takes one accepted step, shortened if it would pass `target`. Fixed steps then return to their lattice. A stop
+// condition cuts the step short, or takes it back if it began to hold at the step's start.
 PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOutcome *outcome);
 // Steps until the time is exactly `target`, or the outcome is no longer SW_ADVANCING.
 PetscErrorCode sw_simulation_advance(SwSimulation *simulation, double target, SwOutcome *outcome);

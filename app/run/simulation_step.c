@@ -88,7 +88,13 @@ static PetscErrorCode watch_stop_condition(SwSimulation *simulation, double bega
   PetscCall(VecDuplicate(simulation->state, &probe.state));
   PetscCall(
       sw_find_crossing(probe_margin, &probe, before, (SwSample){simulation->time, simulation->stop_margin}, &time));
-  if (time < simulation->time) {
+  // A crossing that only round-off sets apart from either end of the step lies on that end.
+  const double round_off = 1e-12 * simulation->last_step + 8 * DBL_EPSILON * fabs(time);
+  if (time < simulation->time - round_off) {
+    if (time <= began + round_off) {
+      time = began;
+      simulation->steps--;
+    }
     PetscCall(probe_margin(&probe, time, &simulation->stop_margin));
     PetscCall(VecCopy(probe.state, simulation->state));
     PetscCall(TSSetTime(simulation->ts, time));

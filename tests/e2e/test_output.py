@@ -78,6 +78,14 @@ def test_any_number_of_ranks_writes_the_same_files(stepwell):
         assert len(masses[0]) == 3 and np.allclose(*masses, rtol=1e-14, atol=0)
 
 
+def test_large_fields_are_written_in_pieces(stepwell):
+    """The two ranks have 65 and 64 layers, and so need different numbers of pieces."""
+    result = stepwell.run(PATTERN, "-grid.points", "64,64,129", "-ts_max_steps", 0, ranks=2, status=3)
+    first = read(result.snapshots[0])
+    assert np.allclose(first["u"], first["x"] + 10 * first["y"][:, None] + 100 * first["z"][:, None, None])
+    assert 0 <= first["v"].min() < first["v"].max() < 1e-4
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_trajectory_holds_every_step(stepwell, ranks):
     result = stepwell.run(SPRING, ranks=ranks)

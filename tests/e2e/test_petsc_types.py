@@ -97,6 +97,14 @@ def test_a_stop_condition_on_a_step_or_at_the_start_stops_once(stepwell, conditi
     assert list(result.trajectory("time")) == (times or [0, 0.25, 0.5, pytest.approx(0.6, abs=1e-15)])
 
 
+@pytest.mark.parametrize("type_options", ["rk4", "heun3", "ssprk3", "rk -ts_rk_type 4"])
+def test_a_stop_condition_within_round_off_of_a_step_leaves_no_sliver(stepwell, type_options):
+    case = "equations: [dtt(y) = -1]\ninitial: {y: 0, y_t: 1}\ntime: {end: 3, step: 0.25}\nstop_when: y < 0"
+    result = run(stepwell, case, type_options)
+    assert list(result.trajectory("time")) == list(np.arange(9) / 4) and result.summary["steps"] == 8
+    assert len((result.folder / "steps.csv").read_text().splitlines()) == 9
+
+
 def test_tolerances_may_differ_by_variable(stepwell):
     case = "equations: [dt(a) = 0, dt(b) = 1e-9*cos(20*t)]\ninitial: {a: 1, b: 0}\nexact: {b: 5e-11*sin(20*t)}\n"
     case += "time: {end: 3, rtol: 1e-6, atol: {a: 1e-6, b: 1e-17}}\n"

@@ -1,20 +1,21 @@
 """A hundred kills at random moments, and ten thousand snapshots. From the project's root:
 
-PYTHONPATH=tests/e2e /usr/bin/python3 -m pytest -s -p conftest tests/slow/test_endurance.py
+PYTHONPATH=tests/e2e /usr/bin/python3 -m pytest -s tests/slow/test_endurance.py
 """
 
 import numpy as np
 import pytest
+from conftest import cache, stepwell  # noqa: F401
 from folders import check_index
 from test_faults import GRID, ODE, survive_kills
 
 
 @pytest.mark.parametrize("case, ranks, kills", [(GRID, 1, 40), (GRID, 2, 30), (ODE, 1, 30)], ids=["1", "2", "ode"])
-def test_every_killed_run_resumes(stepwell, case, ranks, kills):
+def test_every_killed_run_resumes(stepwell, case, ranks, kills):  # noqa: F811
     survive_kills(stepwell, case, ranks, kills, seed=100 + ranks)
 
 
-def test_ten_thousand_snapshots(stepwell):
+def test_ten_thousand_snapshots(stepwell):  # noqa: F811
     """Prints what the first and the last hundred cost each, and the mean with run.xmf counted in."""
     result = stepwell.run(GRID, "-time.end", 2500, "-output.every", 0.25, "-checkpoint.steps", 10**9)
     gaps = np.diff([path.stat().st_mtime for path in result.snapshots]) * 1e3
