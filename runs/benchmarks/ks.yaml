@@ -3,5 +3,5 @@ model: kuramoto_sivashinsky
 grid: {x: [0, 2048*pi], points: 65536, periodic: true}
 initial:
   u: cos(x/16)*(1 + sin(x/16))
-time: {end: 30, step: 30/220}
-scheme: krogstad4
+time: {end: 30, step: 30/54}
+scheme: etdrk5

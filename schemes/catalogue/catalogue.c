@@ -1,5 +1,6 @@
 // Gathers the records into one list, and derives the coefficients that they leave out.
 #include "schemes/catalogue/collocation.h"
+#include "schemes/catalogue/differencing.h"
 #include "schemes/catalogue/multistep.h"
 #include "schemes/catalogue/records.h"
 
@@ -50,6 +51,13 @@ static void derive_multistep(SwScheme *scheme) {
   scheme->multistep = (SwMultistep){steps, alpha, beta, beta_explicit};
 }
 
+static void derive_from_differencing(SwScheme *scheme) {
+  const int s = scheme->stages;
+  double *a = reserve((s + 2) * s), *b = a + s * s;
+  sw_differencing_tableau(scheme, a);
+  scheme->explicit_table = (SwTableau){a, b, scheme->embedded_order ? b + s : NULL, scheme->differencing->c};
+}
+
 static void gather(void) {
   if (catalogue.size) return;
   for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
@@ -59,6 +67,7 @@ static void gather(void) {
       *scheme = *record;
       derive_nodes(scheme->stages, &scheme->explicit_table);
       derive_nodes(scheme->stages, &scheme->implicit_table);
+      if (scheme->differencing) derive_from_differencing(scheme);
       if (scheme->family == SW_IMPLICIT_RK && !scheme->implicit_table.a) derive_collocation(scheme);
       if (scheme->family == SW_MULTISTEP && !scheme->multistep.alpha) derive_multistep(scheme);
     }

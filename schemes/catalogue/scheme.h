@@ -11,14 +11,13 @@ typedef enum {
   SW_MULTISTEP,          // multistep; variant is an SwMultistepKind
   SW_ROSENBROCK,         // explicit_table holds α, b and the embedded b; gamma
   SW_INTEGRATING_FACTOR, // explicit_table
-  SW_EXPONENTIAL,        // variant is an SwExponentialKind
+  SW_EXPONENTIAL,        // differencing; explicit_table is what that comes to for L = 0
   SW_SPLITTING,          // explicit_table advances the nonstiff part; order 1 is Lie's, order 2 Strang's
   SW_TAYLOR,             // variant is an SwTaylorKind
   SW_FAMILY_COUNT
 } SwFamily;
 
 typedef enum { SW_GIVEN_TABLEAU, SW_GIVEN_NODES, SW_GAUSS, SW_RADAU, SW_EQUIDISTANT } SwCollocationKind;
-typedef enum { SW_ETD1, SW_ETDRK2, SW_ETDRK4, SW_KROGSTAD4 } SwExponentialKind;
 typedef enum { SW_TAYLOR_JACOBIAN, SW_TAYLOR_COMPACT } SwTaylorKind;
 typedef enum {
   SW_ADAMS_BASHFORTH,
@@ -51,6 +50,7 @@ typedef struct {
   SwTableau explicit_table, implicit_table;
   const double *gamma; // stages × stages, with its diagonal
   SwMultistep multistep;
+  const struct SwDifferencing *differencing; // see differencing.h
   // A second embedded row, of lower order, or NULL. With e and e_coarse the norms of the two estimates, the error is
   // taken to be e² / √(e² + 0.01 e_coarse²), which falls as Δt^order.
   const double *b_coarse;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { KEPT = 6 };                      // two fractions of each of three steps
+enum { KEPT = 15 };                     // up to five fractions of each of three steps
 static const double negligible = 1e-40; // what is left of g in a column of L
 
 typedef struct {

@@ -1,56 +1,34 @@
 #include "schemes/exponential/formulas.h"
 
-#include "schemes/exponential/phi.h"
+#include "schemes/catalogue/differencing.h"
 
-// ---- Exponential time differencing: Yᵢ = exp(cᵢ hL) u + h Σ aᵢⱼ(hL) (N + g)ⱼ
-
-enum { MOST_STAGES = 4, MOST_ENTRIES = 12 };
-
-// Σₖ phi[k − 1] φₖ(node · hL) is added to aᵢⱼ. Stages count from 1, and the result is the one after the last.
-typedef struct {
-  int i, j;
-  double node, phi[SW_HIGHEST_PHI];
-} Entry;
+// ---- Exponential time differencing, in which g counts as part of N
 
 typedef struct {
-  double c[MOST_STAGES];
-  Entry entries[MOST_ENTRIES];
-} Differencing;
+  SwStepRecipe *recipe;
+  int rates[SW_MOST_DIFFERENCING_STAGES];
+  double sign;
+} Row;
 
-#define SIMPSON_WEIGHTS                                                                                                \
-  {5, 1, 1, {1, -3, 4}}, {5, 2, 1, {0, 2, -4}}, {5, 3, 1, {0, 2, -4}}, {                                               \
-    5, 4, 1, { 0, -1, 4 }                                                                                              \
-  }
-
-// clang-format off
-static const Differencing differencing[] = {
-    [SW_ETD1] = {{0}, {{2, 1, 1, {1}}}},
-    [SW_ETDRK2] = {{0, 1}, {
-        {2, 1, 1, {1}},
-        {3, 1, 1, {1, -1}}, {3, 2, 1, {0, 1}}}},
-    [SW_ETDRK4] = {{0, 0.5, 0.5, 1}, {
-        {2, 1, 0.5, {0.5}},
-        {3, 2, 0.5, {0.5}},
-        {4, 1, 1, {1}}, {4, 1, 0.5, {-1}}, {4, 3, 0.5, {1}},
-        SIMPSON_WEIGHTS}},
-    [SW_KROGSTAD4] = {{0, 0.5, 0.5, 1}, {
-        {2, 1, 0.5, {0.5}},
-        {3, 1, 0.5, {0.5, -1}}, {3, 2, 0.5, {0, 1}},
-        {4, 1, 1, {1, -2}}, {4, 3, 1, {0, 2}},
-        SIMPSON_WEIGHTS}},
-};
-// clang-format on
+static void add_to_row(void *context, int stage, int k, double node, double weight) {
+  const Row *row = context;
+  sw_step_recipe_add_term(row->recipe, (SwRecipeTerm){row->rates[stage], k, node, row->sign * weight});
+}
 
 static void write_differencing(const SwScheme *scheme, SwStepRecipe *recipe) {
-  const Differencing *table = &differencing[scheme->variant];
-  int rates[MOST_STAGES];
+  Row row = {.recipe = recipe, .sign = 1};
   for (int s = 0; s < scheme->stages; s++) {
-    rates[s] = sw_step_recipe_add_stage(recipe, table->c[s], true, true);
-    sw_step_recipe_add_term(recipe, (SwRecipeTerm){SW_START, 0, s + 1 < scheme->stages ? table->c[s + 1] : 1, 1});
-    for (const Entry *entry = table->entries; entry < table->entries + MOST_ENTRIES; entry++)
-      for (int k = 1; entry->i == s + 2 && k <= SW_HIGHEST_PHI; k++)
-        sw_step_recipe_add_term(recipe, (SwRecipeTerm){rates[entry->j - 1], k, entry->node, entry->phi[k - 1]});
+    row.rates[s] = sw_step_recipe_add_stage(recipe, scheme->differencing->c[s], true, true);
+    const double c = sw_differencing_row(scheme, s + 2, add_to_row, &row);
+    sw_step_recipe_add_term(recipe, (SwRecipeTerm){SW_START, 0, c, 1});
   }
+  recipe->result = recipe->stage_count - 1;
+  if (!scheme->embedded_order || row.rates[0] == SW_NO_VALUE) return;
+  recipe->error = recipe->stage_count;
+  sw_step_recipe_add_stage(recipe, 1, false, false);
+  sw_differencing_row(scheme, scheme->stages + 1, add_to_row, &row);
+  row.sign = -1;
+  sw_differencing_row(scheme, scheme->stages + 2, add_to_row, &row);
 }
 
 // ---- The flow of u' = L u + g(t)
@@ -140,8 +118,8 @@ PetscErrorCode sw_exponential_recipe(const SwScheme *scheme, const SwProblem *pr
     const Forcing forcing = sample_forcing(recipe, samples);
     if (scheme->family == SW_SPLITTING) write_splitting(scheme, &forcing, recipe);
     else write_integrating_factor(scheme, &forcing, recipe);
+    recipe->result = recipe->stage_count - 1;
   }
-  recipe->result = recipe->stage_count - 1;
   sw_step_recipe_finish(recipe);
   return PETSC_SUCCESS;
 }

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { DIMENSION = 32, LOOK_EVERY = 8, MOST_SUBSTEPS = 20000, ROOM = DIMENSION + 1 };
+enum { DIMENSION = 32, LOOK_EVERY = 8, ROOM = DIMENSION + 1 };
+enum { MOST_SUBSTEPS = 20000, TRIAL_SUBSTEPS = 100 }; // after a trial, a pace that would pass the limit ends the work
 
 static const char too_stiff[] = "the linear part is too stiff for a Krylov exponential, where an implicit scheme such "
                                 "as ark436 would do";
@@ -126,7 +127,7 @@ static PetscErrorCode apply(void *context, double tau, const Vec w[], Vec result
   PetscCall(w[0] ? VecCopy(w[0], krylov->basis[0]) : VecZeroEntries(krylov->basis[0]));
   double s = 0, proposal = 1;
   for (int count = 0; s < 1; count++) {
-    if (count == MOST_SUBSTEPS || proposal < 1e-2 / MOST_SUBSTEPS) {
+    if (count >= TRIAL_SUBSTEPS && count + (1 - s) / proposal > MOST_SUBSTEPS) {
       *failure = too_stiff;
       return PETSC_SUCCESS;
     }

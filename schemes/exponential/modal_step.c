@@ -13,7 +13,7 @@ struct SwModalStep {
   SwProblem *problem;
   SwTransform *transform;
   const SwStepRecipe *recipe;
-  SwWeights weights;
+  SwModeWeights weights;
   bool rates_in_modes; // the transform evaluates N itself
 
   SwHeldSteps held;
@@ -68,7 +68,7 @@ PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, 
                           .transform = transform,
                           .recipe = recipe,
                           .rates_in_modes = transform->nonstiff && !recipe->has_forcing};
-  PetscCall(sw_weights_create(recipe, transform, function, context, &(*modal)->weights));
+  PetscCall(sw_mode_weights_create(recipe, transform, function, context, &(*modal)->weights));
   return allocate_arrays(*modal);
 }
 
@@ -78,9 +78,11 @@ PetscErrorCode sw_modal_step_destroy(SwModalStep **destroyed) {
   for (int a = 0; a < modal->array_count; a++) PetscCall(PetscFree(modal->arrays[a]));
   for (int slot = 0; slot < SW_HELD_STEPS; slot++) PetscCall(PetscFree(modal->tables[slot]));
   PetscCall(PetscFree3(modal->value_arrays, modal->arrays, modal->sources));
-  PetscCall(sw_weights_destroy(&modal->weights));
+  PetscCall(sw_mode_weights_destroy(&modal->weights));
   return PetscFree(*destroyed);
 }
+
+const SwModeWeights *sw_modal_step_weights(const SwModalStep *modal) { return &modal->weights; }
 
 // ---- One panel
 
@@ -108,7 +110,7 @@ static void finish_stage(void *context, PetscInt panel, double *modes) {
     const int value = modal->weights.entry_values[sum->first + e];
     modal->sources[e] = value == rate ? modes : stored(modal, value, panel);
   }
-  sw_weights_apply(&modal->weights, modal->table, modal->stage, panel, modal->sources, modes);
+  sw_mode_weights_apply(&modal->weights, modal->table, modal->stage, panel, modal->sources, modes);
   store(modal, sw_sum_value(modal->stage), panel, modes);
 }
 
@@ -118,7 +120,7 @@ static PetscErrorCode find_table(SwModalStep *modal, const SwStep *step) {
   const int slot = sw_held_steps_find(&modal->held, step->t, step->h);
   if (modal->table_steps[slot] != modal->held.sizes[slot]) {
     modal->table_steps[slot] = modal->held.sizes[slot];
-    PetscCall(sw_weights_tabulate(&modal->weights, modal->table_steps[slot], &modal->tables[slot]));
+    PetscCall(sw_mode_weights_tabulate(&modal->weights, modal->table_steps[slot], &modal->tables[slot]));
   }
   modal->table = modal->tables[slot];
   return PETSC_SUCCESS;

@@ -11,6 +11,8 @@ PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, 
                                     SwWeightFunction *function, void *context, SwModalStep **modal);
 PetscErrorCode sw_modal_step_destroy(SwModalStep **modal);
 
+const SwModeWeights *sw_modal_step_weights(const SwModalStep *modal);
+
 PetscErrorCode sw_modal_step_attempt(SwModalStep *modal, SwStep *step);
 void sw_modal_step_accept(SwModalStep *modal, const SwStep *step);
 void sw_modal_step_restart(SwModalStep *modal);

@@ -9,30 +9,51 @@
 enum { SCALAR_TERMS = 22, MATRIX_TERMS = 14, LEAST_FOR_BLAS = 7 };
 static const double scalar_radius = 2, matrix_radius = 0.5; // within these, so many terms reach round-off
 
-double sw_inverse_factorial(int k) {
-  double factorial = 1;
-  for (int j = 2; j <= k; j++) factorial *= j;
-  return 1 / factorial;
+// clang-format off
+static const double inverse_factorials[SW_HIGHEST_PHI + SCALAR_TERMS + 1] = {
+    1, 1, 1 / 2., 1 / 6., 1 / 24., 1 / 120., 1 / 720., 1 / 5040., 1 / 40320., 1 / 362880., 1 / 3628800., 1 / 39916800.,
+    1 / 479001600., 1 / 6227020800., 1 / 87178291200., 1 / 1307674368000., 1 / 20922789888000., 1 / 355687428096000.,
+    1 / 6402373705728000., 1 / 121645100408832000., 1 / 2432902008176640000., 1 / 51090942171709440000.,
+    1 / 1124000727777607680000., 1 / 25852016738884976640000., 1 / 620448401733239439360000.,
+    1 / 15511210043330985984000000., 1 / 403291461126605635584000000.};
+// clang-format on
+
+double sw_inverse_factorial(int k) { return inverse_factorials[k]; }
+
+// Far from 0 the recurrence runs upwards from the exponential. Near 0, where that cancels, it runs downwards from the
+// tail of the series.
+static void real_phi(double z, int highest, double complex *phi) {
+  double value = z > -700 ? exp(z) : 0;
+  phi[0] = value;
+  if (fabs(z) > scalar_radius) {
+    for (int k = 0; k < highest; k++) phi[k + 1] = value = (value - inverse_factorials[k]) * (1 / z);
+    return;
+  }
+  value = 0;
+  for (int k = highest ? highest + SCALAR_TERMS : 0; k > 0; k--) {
+    value = inverse_factorials[k] + z * value;
+    if (k <= highest) phi[k] = value;
+  }
 }
 
-// Without the checks for infinities of C's own product.
-static double complex times(double complex a, double complex b) {
-  return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
+static void complex_phi(double complex z, int highest, double complex *phi) {
+  const double squared = creal(z) * creal(z) + cimag(z) * cimag(z);
+  phi[0] = cexp(z);
+  if (squared > scalar_radius * scalar_radius) {
+    const double complex inverse = conj(z) * (1 / squared);
+    for (int k = 0; k < highest; k++) phi[k + 1] = (phi[k] - inverse_factorials[k]) * inverse;
+    return;
+  }
+  double complex value = 0;
+  for (int k = highest ? highest + SCALAR_TERMS : 0; k > 0; k--) {
+    value = inverse_factorials[k] + z * value;
+    if (k <= highest) phi[k] = value;
+  }
 }
 
 void sw_phi(double complex z, int highest, double complex *phi) {
-  const double squared = creal(z) * creal(z) + cimag(z) * cimag(z);
-  phi[0] = cimag(z) == 0 ? exp(creal(z)) : cexp(z);
-  if (squared > scalar_radius * scalar_radius) {
-    const double complex inverse = conj(z) * (1 / squared);
-    for (int k = 0; k < highest; k++) phi[k + 1] = times(phi[k] - sw_inverse_factorial(k), inverse);
-    return;
-  }
-  if (highest == 0) return;
-  double complex series = 1;
-  for (int j = SCALAR_TERMS; j > 0; j--) series = 1 + times(series, z * (1.0 / (highest + j)));
-  phi[highest] = series * sw_inverse_factorial(highest);
-  for (int k = highest - 1; k > 0; k--) phi[k] = sw_inverse_factorial(k) + times(z, phi[k + 1]);
+  if (cimag(z) == 0) real_phi(creal(z), highest, phi);
+  else complex_phi(z, highest, phi);
 }
 
 static void multiply(int n, const double *a, const double *b, double *product) {

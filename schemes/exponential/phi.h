@@ -4,6 +4,7 @@
 
 enum { SW_HIGHEST_PHI = 4 };
 
+// 1/k!, which is φₖ(0).
 double sw_inverse_factorial(int k);
 
 // Fills phi[0] to phi[highest].

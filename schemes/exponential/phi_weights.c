@@ -4,24 +4,35 @@
 
 #include <complex.h>
 
-PetscErrorCode sw_phi_weights_create(const SwStepRecipe *recipe, const SwSymbol *symbol, SwPhiWeights *context) {
-  const size_t square = (size_t)symbol->block * symbol->block, terms = recipe->term_count;
-  const size_t functions = recipe->highest_phi + 1;
-  PetscCall(PetscCalloc4(terms, &context->nodes, terms, &context->term_nodes, terms * functions * square, &context->phi,
-                         4 * square * (functions + 4), &context->work));
+static int find_node(SwPhiWeights *context, double node) {
+  int n = 0;
+  while (n < context->node_count && context->nodes[n] != node) n++;
+  if (n == context->node_count) context->nodes[context->node_count++] = node;
+  return n;
+}
+
+PetscErrorCode sw_phi_weights_create(const SwModeWeights *weights, SwPhiWeights *context) {
+  const SwStepRecipe *recipe = weights->recipe;
+  const size_t block = weights->transform->symbol.block, square = block * block, terms = recipe->term_count;
+  const int functions = recipe->highest_phi + 1;
+  PetscCall(PetscCalloc5(terms, &context->nodes, terms, &context->terms, terms + 1, &context->first_terms,
+                         terms * functions * square, &context->phi, 4 * square * (functions + 4), &context->work));
+  SwPhiTerm *next = context->terms;
   context->node_count = 0;
-  for (const SwRecipeStage *stage = recipe->stages; stage < recipe->stages + recipe->stage_count; stage++)
-    for (int t = stage->first_term; t < stage->first_term + stage->term_count; t++) {
-      int n = 0;
-      while (n < context->node_count && context->nodes[n] != recipe->terms[t].node) n++;
-      if (n == context->node_count) context->nodes[context->node_count++] = recipe->terms[t].node;
-      context->term_nodes[t] = n;
+  for (int s = 0, e = 0; s < recipe->stage_count; s++)
+    for (; e < weights->sums[s].first + weights->sums[s].count; e++) {
+      const SwRecipeTerm *first = recipe->terms + recipe->stages[s].first_term;
+      context->first_terms[e] = next;
+      for (const SwRecipeTerm *term = first; term < first + recipe->stages[s].term_count; term++)
+        if (term->value == weights->entry_values[e])
+          *next++ = (SwPhiTerm){find_node(context, term->node) * functions + term->phi, term->weight};
     }
+  context->first_terms[weights->entry_count] = next;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_phi_weights_destroy(SwPhiWeights *context) {
-  return PetscFree4(context->nodes, context->term_nodes, context->phi, context->work);
+  return PetscFree5(context->nodes, context->terms, context->first_terms, context->phi, context->work);
 }
 
 // A complex block A + iB is taken as the real one [A −B; B A].
@@ -43,7 +54,7 @@ static void phi_of_block(const SwSymbol *symbol, double scale, const double comp
       for (int j = 0; j < b; j++) *phi++ = CMPLX(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
 }
 
-void sw_phi_weights(const SwWeights *weights, double h, const double complex *value, double complex *entries) {
+void sw_phi_weights(const SwModeWeights *weights, double h, const double complex *value, double complex *entries) {
   const SwPhiWeights *context = weights->context;
   const SwStepRecipe *recipe = weights->recipe;
   const SwSymbol *symbol = &weights->transform->symbol;
@@ -53,12 +64,11 @@ void sw_phi_weights(const SwWeights *weights, double h, const double complex *va
     if (square == 1) sw_phi(context->nodes[n] * h * *value, recipe->highest_phi, phi);
     else phi_of_block(symbol, context->nodes[n] * h, value, recipe->highest_phi, phi, context->work);
   }
-  for (int i = 0; i < weights->entry_count * square; i++) entries[i] = 0;
-  for (const SwRecipeStage *stage = recipe->stages; stage < recipe->stages + recipe->stage_count; stage++)
-    for (int t = stage->first_term; t < stage->first_term + stage->term_count; t++) {
-      const SwRecipeTerm *term = &recipe->terms[t];
-      const double weight = term->weight * (sw_value_is_rate(term->value) ? h : 1);
-      const double complex *phi = context->phi + (context->term_nodes[t] * functions + term->phi) * square;
-      for (int i = 0; i < square; i++) entries[weights->term_entries[t] * square + i] += weight * phi[i];
+  for (int e = 0; e < weights->entry_count; e++)
+    for (int i = 0; i < square; i++) {
+      double complex sum = 0;
+      for (const SwPhiTerm *term = context->first_terms[e]; term < context->first_terms[e + 1]; term++)
+        sum += term->weight * context->phi[term->function * square + i];
+      entries[e * square + i] = sw_value_is_rate(weights->entry_values[e]) ? h * sum : sum;
     }
 }

@@ -2,16 +2,21 @@
 #pragma once
 #include "schemes/exponential/weights.h"
 
+typedef struct {
+  int function; // its place in `phi`
+  double weight;
+} SwPhiTerm;
+
 // The context of sw_phi_weights.
 typedef struct {
   int node_count;
-  double *nodes;        // each distinct one
-  int *term_nodes;      // which of them a term has
-  double _Complex *phi; // at one value of the symbol: [node][k][block × block]
+  double *nodes;                   // each distinct one
+  SwPhiTerm *terms, **first_terms; // the recipe's, sorted by entry, and where each entry's start
+  double _Complex *phi;            // at one value of the symbol: [node][k][block × block]
   double *work;
 } SwPhiWeights;
 
-PetscErrorCode sw_phi_weights_create(const SwStepRecipe *recipe, const SwSymbol *symbol, SwPhiWeights *context);
+PetscErrorCode sw_phi_weights_create(const SwModeWeights *weights, SwPhiWeights *context);
 PetscErrorCode sw_phi_weights_destroy(SwPhiWeights *context);
 
 SwWeightFunction sw_phi_weights;

@@ -21,8 +21,14 @@ int sw_step_recipe_add_stage(SwStepRecipe *recipe, double time, bool nonstiff, b
 
 void sw_step_recipe_add_term(SwStepRecipe *recipe, SwRecipeTerm term) {
   if (term.value == SW_NO_VALUE || term.weight == 0) return;
+  SwRecipeStage *stage = &recipe->stages[recipe->stage_count - 1];
+  for (SwRecipeTerm *like = recipe->terms + stage->first_term; like < recipe->terms + recipe->term_count; like++)
+    if (like->value == term.value && like->phi == term.phi && like->node == term.node) {
+      like->weight += term.weight;
+      return;
+    }
   recipe->terms[recipe->term_count++] = term;
-  recipe->stages[recipe->stage_count - 1].term_count++;
+  stage->term_count++;
 }
 
 bool sw_step_recipe_feeds_next(const SwStepRecipe *recipe, int stage) {

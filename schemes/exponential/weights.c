@@ -10,17 +10,16 @@ typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex m
 enum { MOST_UNROLLED = 9 };
 static const double negligible = 1e-100; // smaller weights would only make denormal products
 
-PetscErrorCode sw_weights_create(const SwStepRecipe *recipe, const SwTransform *transform, SwWeightFunction *function,
-                                 void *context, SwWeights *weights) {
+PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,
+                                      SwWeightFunction *function, void *context, SwModeWeights *weights) {
   const size_t block = transform->symbol.block;
-  *weights = (SwWeights){.recipe = recipe,
-                         .transform = transform,
-                         .function = function,
-                         .context = context,
-                         .entry_size = block * block * (transform->symbol.real ? 1 : 2)};
-  PetscCall(PetscCalloc5(recipe->stage_count, &weights->sums, recipe->term_count, &weights->entry_values,
-                         recipe->term_count, &weights->term_entries, recipe->term_count * block * block,
-                         &weights->entries, block, &weights->block));
+  *weights = (SwModeWeights){.recipe = recipe,
+                             .transform = transform,
+                             .function = function,
+                             .context = context,
+                             .entry_size = block * block * (transform->symbol.real ? 1 : 2)};
+  PetscCall(PetscCalloc4(recipe->stage_count, &weights->sums, recipe->term_count, &weights->entry_values,
+                         recipe->term_count * block * block, &weights->entries, block, &weights->block));
   for (int s = 0; s < recipe->stage_count; s++) {
     const SwRecipeStage *stage = &recipe->stages[s];
     const int first = weights->entry_count;
@@ -28,25 +27,24 @@ PetscErrorCode sw_weights_create(const SwStepRecipe *recipe, const SwTransform *
       int entry = first;
       while (entry < weights->entry_count && weights->entry_values[entry] != recipe->terms[t].value) entry++;
       if (entry == weights->entry_count) weights->entry_values[weights->entry_count++] = recipe->terms[t].value;
-      weights->term_entries[t] = entry;
     }
     weights->sums[s] = (SwMergedSum){first, weights->entry_count - first};
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_weights_destroy(SwWeights *weights) {
-  return PetscFree5(weights->sums, weights->entry_values, weights->term_entries, weights->entries, weights->block);
+PetscErrorCode sw_mode_weights_destroy(SwModeWeights *weights) {
+  return PetscFree4(weights->sums, weights->entry_values, weights->entries, weights->block);
 }
 
 // A table holds [stage][value of the symbol][entry].
-static size_t stage_start(const SwWeights *weights, int stage) {
+static size_t stage_start(const SwModeWeights *weights, int stage) {
   return (size_t)weights->sums[stage].first * weights->transform->symbol.count * weights->entry_size;
 }
 
 static double flushed(double weight) { return fabs(weight) < negligible ? 0 : weight; }
 
-PetscErrorCode sw_weights_tabulate(const SwWeights *weights, double h, double **table) {
+PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, double **table) {
   const SwSymbol *symbol = &weights->transform->symbol;
   const size_t square = (size_t)symbol->block * symbol->block;
   if (!*table) PetscCall(PetscMalloc1((size_t)weights->entry_count * symbol->count * weights->entry_size, table));
@@ -126,7 +124,7 @@ static void sum_with_complex_weights(const Sum *job) {
 }
 
 // Here job->modes counts those of one field.
-static void sum_with_blocks(const SwWeights *weights, const Sum *job) {
+static void sum_with_blocks(const SwModeWeights *weights, const Sum *job) {
   const int fields = weights->transform->fields, parts = weights->transform->parts;
   const bool real = weights->transform->symbol.real;
   Pair *total = (Pair *)weights->block;
@@ -146,8 +144,8 @@ static void sum_with_blocks(const SwWeights *weights, const Sum *job) {
   }
 }
 
-void sw_weights_apply(const SwWeights *weights, const double *table, int stage, PetscInt panel,
-                      const double *const *sources, double *sum) {
+void sw_mode_weights_apply(const SwModeWeights *weights, const double *table, int stage, PetscInt panel,
+                           const double *const *sources, double *sum) {
   const SwTransform *transform = weights->transform;
   const ptrdiff_t modes = transform->panel_modes * (transform->fields / transform->symbol.block);
   const Sum job = {.modes = modes,

@@ -7,13 +7,13 @@ typedef struct {
   int first, count;
 } SwMergedSum;
 
-typedef struct SwWeights SwWeights;
+typedef struct SwModeWeights SwModeWeights;
 
 // Writes a block × block matrix for every entry, at a step h and one value of the symbol. Rates' weights include h.
-typedef void SwWeightFunction(const SwWeights *weights, double h, const double _Complex *symbol,
+typedef void SwWeightFunction(const SwModeWeights *weights, double h, const double _Complex *symbol,
                               double _Complex *entries);
 
-struct SwWeights {
+struct SwModeWeights {
   const SwStepRecipe *recipe;
   const SwTransform *transform;
   SwWeightFunction *function;
@@ -22,19 +22,18 @@ struct SwWeights {
   SwMergedSum *sums; // by stage
   int entry_count;
   int *entry_values;                // what each entry draws on
-  int *term_entries;                // where each of the recipe's terms went
   size_t entry_size;                // in numbers
   double _Complex *entries, *block; // scratch
 };
 
-PetscErrorCode sw_weights_create(const SwStepRecipe *recipe, const SwTransform *transform, SwWeightFunction *function,
-                                 void *context, SwWeights *weights);
-PetscErrorCode sw_weights_destroy(SwWeights *weights);
+PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,
+                                      SwWeightFunction *function, void *context, SwModeWeights *weights);
+PetscErrorCode sw_mode_weights_destroy(SwModeWeights *weights);
 
 // Fills a table for a step, allocating it if it is NULL. Free it with PetscFree.
-PetscErrorCode sw_weights_tabulate(const SwWeights *weights, double h, double **table);
+PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, double **table);
 
 // Forms a stage's sum on one panel. sources[e] is that panel in the array that the sum's entry e draws on, with its
 // fields one after another, as they are in `sum`. The sum may be one of the sources.
-void sw_weights_apply(const SwWeights *weights, const double *table, int stage, PetscInt panel,
-                      const double *const *sources, double *sum);
+void sw_mode_weights_apply(const SwModeWeights *weights, const double *table, int stage, PetscInt panel,
+                           const double *const *sources, double *sum);

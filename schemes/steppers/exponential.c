@@ -8,7 +8,7 @@
 
 #include <petsc/private/petscimpl.h>
 
-enum { DENSE_BY_DEFAULT = 256, DENSE_AT_MOST = 4096 }; // unknowns
+enum { DENSE_BY_DEFAULT = 256, DENSE_AT_MOST = 1024 }; // unknowns
 
 typedef enum { TRANSFORM, DENSE, KRYLOV, METHODS } Method;
 static const char *const method_names[] = {"transform", "dense", "krylov"};
@@ -66,10 +66,11 @@ static PetscErrorCode setup(SwStepper *stepper) {
   stepper->data = self;
   PetscCall(choose_method(problem, &self->method, &transform));
   PetscCall(sw_exponential_recipe(stepper->scheme, problem, &self->recipe));
+  if (self->recipe.error >= 0) stepper->error_order = stepper->scheme->embedded_order + 1;
   if (self->method == DENSE) return sw_dense_action_create(problem, self->recipe.highest_phi, &self->action);
   if (self->method == KRYLOV) return sw_krylov_action_create(problem, &self->action);
-  PetscCall(sw_phi_weights_create(&self->recipe, &transform->symbol, &self->phi_weights));
-  return sw_modal_step_create(problem, transform, &self->recipe, sw_phi_weights, &self->phi_weights, &self->modal);
+  PetscCall(sw_modal_step_create(problem, transform, &self->recipe, sw_phi_weights, &self->phi_weights, &self->modal));
+  return sw_phi_weights_create(sw_modal_step_weights(self->modal), &self->phi_weights);
 }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {

@@ -89,7 +89,7 @@ static void solve_rows(const TransformAdditive *self, double z) {
   }
 }
 
-static void rational_weights(const SwWeights *weights, double h, const double complex *symbol,
+static void rational_weights(const SwModeWeights *weights, double h, const double complex *symbol,
                              double complex *entries) {
   const TransformAdditive *self = weights->context;
   solve_rows(self, h * creal(*symbol));

@@ -41,7 +41,7 @@ def state(result):
 @pytest.mark.parametrize(
     ("kind", "scheme", "ranks"),
     [("real", "krogstad4", 3), ("complex", "if_rk4", 2), ("block", "etdrk4", 2), ("walls", "strang_split", 4)]
-    + [("walls", "etdrk2", 1)],
+    + [("walls", "etdrk5", 1)],
 )
 def test_transform_dense_and_krylov_agree(stepwell, kind, scheme, ranks):
     def run(method, ranks):
@@ -102,7 +102,7 @@ def test_round_off_does_not_grow_unseen_in_unstable_modes(stepwell):
     assert abs(u.mean()) < 1e-12
 
 
-@pytest.mark.parametrize(("scheme", "ranks"), [("krogstad4", 2), ("ark436", 1)])
+@pytest.mark.parametrize(("scheme", "ranks"), [("krogstad4", 2), ("etdrk5", 1), ("ark436", 1)])
 def test_resuming_in_the_transform_repeats_the_bits(stepwell, scheme, ranks):
     case = CASES["real"] + "time: {end: 2, tolerance: 1e-8}\n"
     whole = stepwell.run(case, "-ts_type", scheme, ranks=ranks)

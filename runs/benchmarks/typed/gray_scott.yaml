@@ -7,5 +7,5 @@ definitions:
   seed: if(max(abs(x - 1.25), abs(y - 1.25)) <= 0.25, sin(4*pi*x)^2*sin(4*pi*y)^2/4, 0)
 grid: {x: [0, 2.5], y: [0, 2.5], points: 512, periodic: true}
 initial: {u: 1 - 2*seed, v: seed}
-time: {end: 200, step: 200/102}
-scheme: krogstad4
+time: {end: 200, step: 200/26}
+scheme: etdrk5
