@@ -48,3 +48,19 @@ static inline PetscErrorCode sw_compose_memory(PetscObject object, const char *k
   PetscCall(PetscObjectCompose(object, key, (PetscObject)container));
   return PetscContainerDestroy(&container);
 }
+
+// The function that MatShellSetOperation takes.
+#if PETSC_VERSION_LT(3, 24, 0)
+typedef void (*SwShellOperation)(void);
+#else
+typedef PetscErrorCodeFn *SwShellOperation;
+#endif
+
+// Newton's full step, and a second pass of Gram–Schmidt where GMRES needs one.
+#if PETSC_VERSION_LT(3, 26, 0)
+#define SW_FULL_STEP SNESLINESEARCHBASIC
+#define KSPOrthogonalizationSetCGSRefinementType KSPGMRESSetCGSRefinementType
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
+#else
+#define SW_FULL_STEP SNESLINESEARCHNONE
+#endif

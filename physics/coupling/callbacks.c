@@ -51,7 +51,7 @@ static PetscErrorCode choose_newton(TS ts, const SwCoupling *coupling) {
   PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-12, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT));
   if (!one_solve) {
     PetscCall(SNESGetLineSearch(snes, &search));
-    PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    PetscCall(SNESLineSearchSetType(search, SW_FULL_STEP));
   }
   PetscCall(SNESGetKSP(snes, &ksp));
   return KSPSetTolerances(ksp, one_solve ? 1e-10 : 1e-5, 0, PETSC_DEFAULT, 1000);

@@ -82,7 +82,7 @@ static PetscErrorCode create_shell(NewtonMatrix *newton, TS ts, Mat *shell) {
   PetscCall(sw_leave_to_ts(ts, "stepwell_newton_state", (PetscObject)newton->state));
   PetscCall(
       MatCreateShell(PetscObjectComm((PetscObject)ts), size, size, PETSC_DETERMINE, PETSC_DETERMINE, newton, shell));
-  PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))multiply));
+  PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (SwShellOperation)multiply));
   return sw_leave_to_ts(ts, "stepwell_newton_operator", (PetscObject)*shell);
 }
 
@@ -112,6 +112,28 @@ static PetscErrorCode read_wishes(TS ts, Wishes *wishes) {
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_fd_color", &by_colours));
   const bool differences = by_columns || by_colours;
   *wishes = (Wishes){typed, differences, differences || strcmp(type, PCNONE) != 0};
+  return PETSC_SUCCESS;
+}
+
+// PETSc takes one pass of any preconditioner for a solve, and with no Newton iteration around it nothing would notice.
+static PetscErrorCode check_single_pass(const NewtonMatrix *newton, SNES snes, KSP ksp) {
+  char method[64] = "", type[64];
+  const char *prefix;
+  PetscBool unchecked;
+  PCType usual;
+  PC pc;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCGetType(pc, &usual));
+  PetscCall(PetscStrncpy(type, usual ? usual : "", sizeof type));
+  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESKSPONLY, &unchecked));
+  const bool exact = !strcmp(type, PCLU) || !strcmp(type, PCCHOLESKY) || !strcmp(type, PCREDUNDANT) ||
+                     !strcmp(type, PCSVD) || (newton->transform && sw_coupling_is_linear(newton->coupling));
+  PetscCheck(exact || !unchecked || strcmp(method, KSPPREONLY) != 0, PetscObjectComm((PetscObject)ksp),
+             PETSC_ERR_USER_INPUT,
+             "-ksp_type preonly would leave the stages unsolved: add -pc_type lu, or leave it out");
   return PETSC_SUCCESS;
 }
 
@@ -145,11 +167,13 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
   if (newton->transform || !has_matrix) {
     PetscCall(create_shell(newton, ts, &shell));
     PetscCall(set_matrix_free_solver(newton, ksp));
-    return TSSetIJacobian(ts, shell, shell, implicit_jacobian, newton);
+  } else {
+    PetscCall(problem->create_matrix(problem->context, coupling->implicit_part, &newton->assembled));
+    PetscCall(sw_leave_to_ts(ts, "stepwell_newton_assembled", (PetscObject)newton->assembled));
+    if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
+    if (dimension > 1 && problem->jacobian_times && !wishes.differences) PetscCall(create_shell(newton, ts, &shell));
   }
-  PetscCall(problem->create_matrix(problem->context, coupling->implicit_part, &newton->assembled));
-  PetscCall(sw_leave_to_ts(ts, "stepwell_newton_assembled", (PetscObject)newton->assembled));
-  if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
-  if (dimension > 1 && problem->jacobian_times && !wishes.differences) PetscCall(create_shell(newton, ts, &shell));
-  return TSSetIJacobian(ts, shell ? shell : newton->assembled, newton->assembled, implicit_jacobian, newton);
+  PetscCall(check_single_pass(newton, snes, ksp));
+  return TSSetIJacobian(ts, shell ? shell : newton->assembled, newton->assembled ? newton->assembled : shell,
+                        implicit_jacobian, newton);
 }

@@ -12,8 +12,8 @@ typedef struct {
   PetscErrorCode (*destroy)(SwBackend *backend);
   // Factors I − γJ, or builds a preconditioner from it, for the backend's `gamma`. May be NULL.
   PetscErrorCode (*build)(SwBackend *backend);
-  // An iterative solve sets *effort to its iterations for each digit gained, or to infinity if it failed; a direct one
-  // leaves it. A singular matrix may give NaN. b and x may be the same vectors.
+  // An iterative solve sets *effort to its iterations for each digit gained, or to infinity if it failed, and then
+  // leaves x as it was. A singular matrix may give NaN. b and x may be the same vectors.
   PetscErrorCode (*solve)(SwBackend *backend, double complex gamma, double tolerance, const Vec *b, Vec *x,
                           double *effort);
   PetscErrorCode (*view)(SwBackend *backend, PetscViewer ascii);

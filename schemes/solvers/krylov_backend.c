@@ -88,8 +88,9 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   PetscCall(sw_share_options(problem, NULL, (PetscObject)ksp));
   PetscCall(sw_share_options(problem, NULL, (PetscObject)pc));
   PetscCall(KSPSetType(ksp, KSPFGMRES)); // it judges the true residual, whatever the preconditioner does
-  PetscCall(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
-  PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, 1000));
+  PetscCall(KSPOrthogonalizationSetCGSRefinementType(ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
+  PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT,
+                             backend->transform && sw_problem_has_matrix(problem) ? 200 : 1000));
   if (backend->transform || !sw_problem_has_matrix(problem)) PetscCall(PCSetType(pc, PCNONE));
   else if (offers->choose_solver) PetscCall(offers->choose_solver(offers->context, backend->jacobian->part, ksp));
   else PetscCall(choose_plainly(problem, ksp, pc));
@@ -194,8 +195,7 @@ static PetscErrorCode solve(SwBackend *backend, double complex gamma, double tol
   PetscCall(sw_stack_pack(backend->width, b, krylov->b));
   PetscCall(VecZeroEntries(krylov->x));
   PetscCall(KSPSolve(krylov->ksp, krylov->b, krylov->x));
-  PetscCall(sw_stack_unpack(krylov->x, backend->width, x));
-  if (backend->direct) return PETSC_SUCCESS;
+  if (backend->direct) return sw_stack_unpack(krylov->x, backend->width, x);
 
   PetscCall(KSPGetIterationNumber(krylov->ksp, &iterations));
   PetscCall(KSPGetConvergedReason(krylov->ksp, &reason));
@@ -203,7 +203,7 @@ static PetscErrorCode solve(SwBackend *backend, double complex gamma, double tol
   bool solved = reason > 0;
   if (solved && krylov->unchecked) PetscCall(check_residual(krylov, tolerance, &solved));
   *effort = solved ? (double)iterations / fmax(1, -log10(tolerance)) : INFINITY;
-  return PETSC_SUCCESS;
+  return solved ? sw_stack_unpack(krylov->x, backend->width, x) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode view(SwBackend *backend, PetscViewer ascii) {

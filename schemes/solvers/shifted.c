@@ -11,6 +11,9 @@
 const char sw_linear_solve_failed[] =
     "the linear solver did not converge (see -ksp_converged_reason, or try -pc_type lu)";
 
+// In iterations for each digit gained: beyond this, multigrid on the whole Jacobian is the cheaper preconditioner.
+static const double most_transform_effort = 12;
+
 typedef struct {
   SwBackend backend;
   PetscInt64 version; // of the Jacobian at the last build; 0 before the first
@@ -23,7 +26,7 @@ struct SwShiftedSolver {
   SwJacobian jacobian;
   const SwBackendType *type;
   SwTransform *transform;
-  bool direct, builds;
+  bool direct, builds, transform_retired;
   int count;   // of slots: two an index, so that the factors for h and h/2 can stand side by side
   Slot *slots; // their back ends are created at first use
 };
@@ -45,7 +48,8 @@ static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
   PetscCall(grid_dimension(problem, &dimension));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest_share, 1, MPIU_INT, MPI_MAX, problem->comm));
   // As a preconditioner in 1-D, the transform loses to banded factors.
-  const bool transform_pays = constant || dimension > 1 || !has_matrix;
+  const bool transform_pays = (constant || dimension > 1 || !has_matrix) && !solver->transform_retired;
+  solver->transform = NULL;
   if (problem->offers->stiff_is_linear && transform_pays && !sw_ts_option_given(problem, "pc_type"))
     PetscCall(sw_problem_transform(problem, &solver->transform));
 
@@ -73,17 +77,22 @@ static PetscErrorCode open_slot(SwShiftedSolver *solver, Slot *slot, double comp
   return solver->type->create(&slot->backend);
 }
 
-PetscErrorCode sw_shifted_create(SwProblem *problem, SwPart part, int count, SwShiftedSolver **result) {
-  PetscCall(PetscNew(result));
-  SwShiftedSolver *solver = *result;
-  solver->jacobian = (SwJacobian){.problem = problem, .part = part};
-  PetscCall(PetscCalloc1(2 * count, &solver->slots));
-  solver->count = 2 * count;
+// Starts afresh, with a back end that has no factors.
+static PetscErrorCode open_backend(SwShiftedSolver *solver) {
+  for (int i = 0; i < solver->count; i++) PetscCall(close_slot(&solver->slots[i]));
   PetscCall(choose_backend(solver));
   PetscCall(open_slot(solver, &solver->slots[0], 1));
   solver->direct = solver->slots[0].backend.direct;
   solver->builds = solver->slots[0].backend.builds;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_shifted_create(SwProblem *problem, SwPart part, int count, SwShiftedSolver **solver) {
+  PetscCall(PetscNew(solver));
+  (*solver)->jacobian = (SwJacobian){.problem = problem, .part = part};
+  PetscCall(PetscCalloc1(2 * count, &(*solver)->slots));
+  (*solver)->count = 2 * count;
+  return open_backend(*solver);
 }
 
 PetscErrorCode sw_shifted_destroy(SwShiftedSolver **solver) {
@@ -121,31 +130,42 @@ static bool still_serves(const Slot *slot, double complex gamma) {
   return ratio > 1.0 / 3 && ratio < 3 && slot->waste < 8;
 }
 
+static PetscErrorCode find_slot(SwShiftedSolver *solver, SwShift shift, Slot **result) {
+  Slot *slot = *result = &solver->slots[2 * shift.index + (solver->direct && (ilogb(magnitude(shift.gamma)) & 1))];
+  PetscCall(open_slot(solver, slot, shift.gamma));
+  if (!solver->builds || is_current(solver, slot, shift.gamma)) return PETSC_SUCCESS;
+  return solver->direct || !still_serves(slot, shift.gamma) ? build(solver, slot, shift.gamma) : PETSC_SUCCESS;
+}
+
+// A solve that fails gets a second try, if there is a better preconditioner to be had.
+static PetscErrorCode solve_iteratively(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
+                                        bool *solved) {
+  for (;;) {
+    Slot *slot = NULL;
+    double effort = 0;
+    PetscCall(find_slot(solver, shift, &slot));
+    PetscCall(solver->type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort));
+    *solved = !isinf(effort);
+    if (slot->effort == 0 && *solved) slot->effort = effort;
+    slot->waste += fmax(0, fmin(effort, 1e3) - 1.3 * slot->effort);
+    bool improves = solver->builds && !is_current(solver, slot, shift.gamma);
+    // The transform knows only the stiff part, and the rest has proved stiff too.
+    if (solver->transform && effort > most_transform_effort && sw_problem_has_matrix(solver->jacobian.problem)) {
+      improves = solver->transform_retired = true;
+      PetscCall(open_backend(solver));
+    }
+    if (*solved || !improves) return PETSC_SUCCESS;
+  }
+}
+
 PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
                                 bool *solved) {
-  const double complex gamma = shift.gamma;
-  Slot *slot = &solver->slots[2 * shift.index + (solver->direct && (ilogb(magnitude(gamma)) & 1))];
-  PetscCall(open_slot(solver, slot, gamma));
-  if (solver->builds && !is_current(solver, slot, gamma) && (solver->direct || !still_serves(slot, gamma)))
-    PetscCall(build(solver, slot, gamma));
-  const bool may_retry = solver->builds && !is_current(solver, slot, gamma);
-  SwProblem *problem = solver->jacobian.problem;
-  Vec kept[2] = {NULL, NULL};
-  for (int part = 0; may_retry && part < slot->backend.width; part++) {
-    PetscCall(sw_problem_borrow(problem, &kept[part]));
-    PetscCall(VecCopy(b[part], kept[part]));
-  }
+  if (!solver->direct) return solve_iteratively(solver, shift, tolerance, b, x, solved);
+  Slot *slot = NULL;
   double effort = 0;
-  PetscCall(solver->type->solve(&slot->backend, gamma, tolerance, b, x, &effort));
-  if (isinf(effort) && may_retry) {
-    PetscCall(build(solver, slot, gamma));
-    PetscCall(solver->type->solve(&slot->backend, gamma, tolerance, kept, x, &effort));
-  }
-  for (int part = 0; part < 2; part++) PetscCall(sw_problem_give_back(problem, &kept[part]));
-  *solved = !isinf(effort);
-  if (slot->effort == 0 && *solved) slot->effort = effort;
-  slot->waste += fmax(0, fmin(effort, 1e3) - 1.3 * slot->effort);
-  return PETSC_SUCCESS;
+  *solved = true;
+  PetscCall(find_slot(solver, shift, &slot));
+  return solver->type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort);
 }
 
 bool sw_shifted_is_direct(const SwShiftedSolver *solver) { return solver->direct; }
@@ -186,6 +206,9 @@ static PetscErrorCode archive_slot(SwShiftedSolver *solver, Slot *slot, SwArchiv
 PetscErrorCode sw_shifted_archive(SwShiftedSolver *solver, SwArchive *archive) {
   SwPrefixedArchive prefixed;
   PetscCall(sw_jacobian_archive(&solver->jacobian, sw_archive_prefixed(archive, "jacobian", &prefixed)));
+  const bool was_retired = solver->transform_retired;
+  PetscCall(sw_archive_flag(archive, "transform_retired", &solver->transform_retired));
+  if (solver->transform_retired != was_retired) PetscCall(open_backend(solver));
   // Under other options or on other ranks the back end may differ, and then starts afresh.
   const int kind = solver->builds ? 1 + solver->direct : 0;
   int saved_kind = kind;

@@ -32,7 +32,7 @@ extern const char sw_linear_solve_failed[];
 bool sw_shifted_is_direct(const SwShiftedSolver *solver);
 // Roughly what freezing J anew costs, as a number of solves.
 int sw_shifted_refresh_cost(const SwShiftedSolver *solver);
-// Lowers a proposed step to h, if it would gain less than new factors would cost.
+// Holds the next step at h, if a change would gain less than new factors would cost.
 void sw_shifted_adjust_step(const SwShiftedSolver *solver, PetscReal h, PetscReal *next_h);
 
 // Saves or restores the time, state and γ from which J and each kept preconditioner were built.

@@ -39,7 +39,7 @@ PetscErrorCode sw_stack_create_operator(const SwProblem *problem, int count, Pet
                                         void *context, Mat *shell) {
   const PetscInt rows = count * problem->local_size;
   PetscCall(MatCreateShell(problem->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, context, shell));
-  return MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))multiply);
+  return MatShellSetOperation(*shell, MATOP_MULT, (SwShellOperation)multiply);
 }
 
 PetscErrorCode sw_scale_pair(int width, double complex factor, Vec *x) {

@@ -34,7 +34,7 @@ bool sw_stage_solver_needs_guess(const SwStageSolver *solver);
 SwPredictor sw_stage_solver_predictor(const SwStageSolver *solver, SwPredictor usual);
 // The linear solver, with the Jacobian of the last solve; NULL under fixed-point iteration.
 SwSplitting *sw_stage_solver_splitting(SwStageSolver *solver);
-// Lowers a proposed step to h, if it would gain less than new factors would cost.
+// Holds the next step at h, if a change would gain less than new factors would cost.
 void sw_stage_solver_adjust_step(const SwStageSolver *solver, PetscReal h, PetscReal *next_h);
 
 // All that later solves depend on, so that a restored solver gives the same bits.

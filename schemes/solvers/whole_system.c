@@ -106,7 +106,7 @@ PetscErrorCode sw_whole_system_create(SwStageEquations *equations, SwWholeSystem
   PetscCall(SNESSetJacobian(system->snes, system->jacobian, system->jacobian, linearise, system));
   PetscCall(SNESSetTolerances(system->snes, PETSC_DEFAULT, 1e-13, 1e-9, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(SNESGetLineSearch(system->snes, &search));
-  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC)); // backtracking fails at round-off
+  PetscCall(SNESLineSearchSetType(search, SW_FULL_STEP)); // backtracking fails at round-off
   PetscCall(set_up_linear_solver(system));
   return SNESSetFromOptions(system->snes);
 }

@@ -58,6 +58,16 @@ time: {end: 0.2, step: 0.1}
 """
 
 
+# The decay is far stiffer than the diffusion, which alone the transform knows.
+SINK = """
+equations:
+  - dt(u) = lap(u) - 1e8*sin(pi*x)^8*sin(pi*y)^8*u*(1 + u^2)
+grid: {x: [0, 1], y: [0, 1], points: [40, 41], periodic: true}
+initial: {u: 1}
+time: {end: 0.01, step: 0.002}
+"""
+
+
 def advected(start, t):
     symbol = 0
     for axis, length in ((1, 1.0), (0, 2.0)):
@@ -197,6 +207,18 @@ def test_multigrid_solves_what_defeats_relaxation(stepwell, case):
     """A Rosenbrock scheme has no iteration that would mend a poor solve."""
     direct = stepwell.run(case, "-ts_type", "semi_implicit_euler", "-pc_type", "lu")
     assert distance(stepwell.run(case, "-ts_type", "semi_implicit_euler", ranks=2).field(), direct.field()) < 1e-9
+
+
+def test_multigrid_takes_over_from_a_transform_that_does_not_serve(stepwell):
+    half = stepwell.run(SINK, "-ts_type", "radau2", "-ts_max_steps", 2, status=3)
+    resumed = stepwell.command("resume", half.folder, folder=half.folder)
+    assert resumed.summary["factorisations"] > 0
+    assert np.array_equal(resumed.field(), stepwell.run(SINK, "-ts_type", "radau2").field())
+    assert distance(resumed.field(), stepwell.run(SINK, "-ts_type", "radau2", "-pc_type", "lu").field()) < 1e-10
+
+
+def test_petsc_types_refuse_one_pass_that_nothing_would_check(stepwell):
+    assert "unsolved" in stepwell.refuse(ROD, *words("-ts_type rosw -ksp_type preonly -pc_type jacobi"))
 
 
 @pytest.mark.parametrize("scheme", ["semi_implicit_euler", "backward_euler"])
