@@ -9,5 +9,5 @@ definitions:
   seed: if(max(abs(x - 1.25), abs(y - 1.25)) <= 0.25, sin(4*pi*x)^2*sin(4*pi*y)^2/4, 0)
 grid: {x: [0, 2.5], y: [0, 2.5], points: 192, periodic: true}
 initial: {u: 1 - 2*seed, v: seed}
-time: {end: 4000, tolerance: 1e-4}
+time: {end: 5000, tolerance: 1e-4}
 output: {every: 100}

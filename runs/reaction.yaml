@@ -1,6 +1,6 @@
 # Two reversible reactions, a fast one and a slow one, by mass action.
 #     A + B ⇌ C,   A + C ⇌ D
-# Look for: the first settles within 1e-3 and the second within 1. Both diagnostics are kept to round-off.
+# Look for: the fast reaction stays in balance while the slow one moves on. Both diagnostics are kept to round-off.
 # Try: -ts_type dopri5   an explicit scheme needs thousands of steps
 # Try: -ts_type rodas4   a Rosenbrock scheme needs few, and no Newton iteration
 parameters: {k1: 1e4, k2: 1e3, k3: 10, k4: 1}

@@ -74,7 +74,7 @@ def animation(run: Run, file: Path) -> bytes:
     for index in run.spread(MOST_FRAMES):
         show(index)
         figure.suptitle(f"t = {run.times[index]:.5g}")
-        frames.append(pixels(figure).quantize(method=Image.FASTOCTREE))
+        frames.append(pixels(figure).quantize())
         figure.set_layout_engine("none")  # later frames keep the first one's layout
     buffer = io.BytesIO()
     frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0)

@@ -31,10 +31,12 @@ class Curves:
         self.pair = ("x", "y") if self.is_plane else (names[0], names[min(2, len(names) - 1)])
 
     def starts_abruptly(self) -> bool:
-        """Whether much of the change is over within a hundredth of the time, and is resolved there."""
-        early = int(np.searchsorted(self.times, self.times[0] + 0.01 * (self.times[-1] - self.times[0])))
+        """Whether much of the change is over within a hundredth of the time, is resolved there, and does not recur."""
+        early, late = np.searchsorted(self.times, self.times[0] + np.ptp(self.times) * np.array([0.01, 0.99]))
         change = np.abs(np.diff(np.hstack(list(self.values.values())), axis=0)).sum(axis=1)
-        return bool(self.times[0] >= 0 and early > 8 and change[: early - 1].sum() > 0.15 * change.sum())
+        return bool(
+            self.times[0] >= 0 and early > 8 and change[: early - 1].sum() - change[late:].sum() > 0.15 * change.sum()
+        )
 
     def draw_series(self, axes: Axes) -> list[Line2D]:
         lines = []

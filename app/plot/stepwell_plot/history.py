@@ -34,7 +34,7 @@ def with_history(run: Run, height: float) -> tuple[Figure, SubFigure]:
             axes.yaxis.set_minor_formatter(NullFormatter())
         elif np.ptp(values) < 1e-6 * np.abs(values).max():
             axes.plot(times, values - values[0])
-            name = f"{name} − {values[0]:.6g}".replace("− -", "+ ")
+            name = f"{name}\nchange from {values[0]:.4g}"
         else:
             axes.plot(times, values)
         axes.set_ylabel(plain(name))

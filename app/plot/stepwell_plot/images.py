@@ -30,11 +30,16 @@ class Cut:
         return [axis for axis in range(3) if axis != self.normal]
 
 
+def add_colour_bar(axes: Axes, image: AxesImage, name: str) -> None:
+    """As an inset, the bar stays as high as the image, whatever the shape of the box."""
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=plain(name))
+
+
 class Images:
     def __init__(self, run: Run) -> None:
         self.run = run
         # A flow's vorticity shows more than its velocity does.
-        self.fields = sorted(run.fields, key=lambda name: not name.startswith("vorticity"))[:MOST_FIELDS]
+        self.fields = sorted(run.fields, key=lambda name: name not in ("vorticity", "vorticity_z"))[:MOST_FIELDS]
         self.last = len(run.times) - 1
         self.height = 2.9 * len(self.fields)
         self.marks_zero = run.model == "level_set"
@@ -85,7 +90,7 @@ class Images:
         for axes, cut in zip(row, cuts):
             image = self.draw_cut(axes, name, cut, limits)
             self.draw_front(axes, name, cut)
-        row[0].figure.colorbar(image, ax=row, label=plain(name))
+        add_colour_bar(row[-1], image, name)
 
     def draw(self, panel: SubFigure) -> None:
         cuts = [self.cuts(name) for name in self.fields]
@@ -99,7 +104,7 @@ class Images:
         name, axes = self.fields[0], figure.add_subplot()
         cuts = {index: self.main_cut(name, index) for index in frames}
         image = self.draw_cut(axes, name, cuts[0], finite_range(self.plane(name, cut) for cut in cuts.values()))
-        figure.colorbar(image, ax=axes, label=plain(name))
+        add_colour_bar(axes, image, name)
 
         def show(index: int) -> None:
             image.set_data(self.plane(name, cuts[index]))

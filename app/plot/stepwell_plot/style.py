@@ -12,6 +12,7 @@ matplotlib.rcParams.update(
         "axes.titlesize": 10,
         "axes.formatter.limits": (-3, 4),
         "axes.formatter.use_mathtext": True,
+        "image.interpolation": "bilinear",
         "legend.frameon": False,
         "lines.linewidth": 1.3,
         "agg.path.chunksize": 10000,
