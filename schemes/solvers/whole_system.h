@@ -5,7 +5,7 @@
 
 typedef struct SwWholeSystem SwWholeSystem;
 
-PetscErrorCode sw_whole_system_create(SwStageEquations *equations, SwWholeSystem **system);
+PetscErrorCode sw_whole_system_create(SwStageEquations *equations, SwWholeSystem **result);
 PetscErrorCode sw_whole_system_destroy(SwWholeSystem **system);
 
 // Solves the stages as the -snes_ options say.
