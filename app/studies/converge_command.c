@@ -1,6 +1,7 @@
 // stepwell converge: the order that schemes show on a case, in time or in space.
 #include "app/studies/accuracy/ladder.h"
 #include "physics/system.h"
+#include "schemes/analysis/characteristic.h"
 
 static const char *const refinement_names[] = {
     [SW_IN_TIME] = "time", [SW_IN_ONE_STEP] = "local", [SW_IN_SPACE] = "space"};
@@ -21,6 +22,7 @@ static const char *kind_name(const SwLadder *ladder, SwRefinement refinement, Sw
 
 static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
   const SwSystem *system = subject->setup->system;
+  if (refinement == SW_IN_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
   if (refinement == SW_IN_SPACE) return system->model->stencil ? system->setting.grid.order : NAN;
   return scheme ? scheme->order + (refinement == SW_IN_ONE_STEP) : NAN;
 }
@@ -78,7 +80,7 @@ static PetscErrorCode examine(SwSubject *subject) {
   // The case's own scheme may be of low order, and would then take for ever to meet a tight tolerance.
   const SwScheme *own = sw_catalogue_find(subject->setup->settings->schemes[0].name.text);
   PetscCall(sw_subject_drop_step_rule(subject));
-  if (subject->schemes_named || (own && own->family == SW_TAYLOR))
+  if (subject->schemes_named || (own && sw_scheme_is_compact(own)))
     return sw_subject_visit_named(subject, observe_order, &plan);
   return observe_order(subject, &subject->stepping, "auto", &plan);
 }
@@ -91,7 +93,8 @@ static void print_verdict(const json_t *scheme, bool space) {
   const json_t *runs = json_object_get(scheme, "runs");
   const double order = sw_json_real(scheme, "order", NAN), expected = sw_json_real(scheme, "expected_order", NAN);
   if (isnan(order) && strstr(sw_json_text(json_array_get(runs, json_array_size(runs) - 1), "status"), "floor"))
-    puts("  No order shows: the error is at its floor from the start. Try a longer step or a later end.");
+    printf("  No order shows: the error is at its floor from the start.%s\n",
+           space ? "" : " Try a longer step or a later end.");
   else if (isnan(order))
     puts("  No order shows: the error does not fall steadily. If the solution is chaotic, try an earlier -time.end.");
   else

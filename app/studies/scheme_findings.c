@@ -99,7 +99,7 @@ PetscErrorCode sw_scheme_findings(const SwScheme *scheme, json_t **findings) {
   add_table(*findings, "implicit_table", scheme->stages, &scheme->implicit_table);
   if (scheme->family == SW_MULTISTEP) json_object_set_new(*findings, "steps", json_integer(scheme->multistep.steps));
   if (sw_scheme_is_split(scheme)) json_object_set_new(*findings, "explicit_part", part_findings(scheme, true));
-  if (scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT)
+  if (sw_scheme_is_compact(scheme))
     json_object_set_new(*findings, "note",
                         json_string("This holds for long waves only. The compact difference damps short "
                                     "ones, which makes the scheme stable up to Courant number 1 in 1-D."));

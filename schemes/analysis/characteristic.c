@@ -4,6 +4,10 @@ bool sw_scheme_is_exponential(const SwScheme *scheme) {
   return scheme->family == SW_INTEGRATING_FACTOR || scheme->family == SW_EXPONENTIAL || scheme->family == SW_SPLITTING;
 }
 
+bool sw_scheme_is_compact(const SwScheme *scheme) {
+  return scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT;
+}
+
 bool sw_scheme_is_split(const SwScheme *scheme) {
   return sw_scheme_is_exponential(scheme) || scheme->family == SW_ADDITIVE_RK ||
          (scheme->family == SW_MULTISTEP && scheme->variant == SW_SEMI_IMPLICIT_BDF);

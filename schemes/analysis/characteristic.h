@@ -15,6 +15,9 @@ bool sw_scheme_is_split(const SwScheme *scheme);
 // Whether it applies the exact exponential of the stiff part, which no polynomial describes.
 bool sw_scheme_is_exponential(const SwScheme *scheme);
 
+// Whether it takes u_tt from compact differences, so that it is no method of lines.
+bool sw_scheme_is_compact(const SwScheme *scheme);
+
 // For a split scheme, λu is its stiff part, or with `explicit_part` its nonstiff part. An exponential scheme has only
 // the latter. The polynomial of the Chebyshev scheme is that of its fewest stages.
 void sw_scheme_characteristic(const SwScheme *scheme, bool explicit_part, SwCharacteristic *characteristic);

@@ -26,7 +26,7 @@ def choices(result):
         ("reaction", ["-time.tolerance", 1e-5], "rodas4"),
         ("heat", [], "etd1"),
         ("beam", [], "ark436"),
-        ("kuramoto_sivashinsky", ["-time.end", 10], "krogstad4"),
+        ("kuramoto_sivashinsky", ["-time.end", 10], "etdrk5"),
         ("porous_medium", ["-time.end", 2], "rkc2"),
         ("pursuit", [], "rk4"),
     ],
@@ -91,4 +91,7 @@ def test_a_fixed_step_beyond_the_limit_gets_the_safe_one(stepwell):
         "no step of forward_euler is stable"
         in stepwell.run("wave", "-ts_type", "forward_euler", "-time.end", 0.05).stderr
     )
-    assert "largest safe step" in stepwell.run("wave", "-ts_type", "lax_wendroff", "-time.end", 0.05).stderr
+    assert (
+        "largest safe step"
+        in stepwell.run("wave", "-ts_type", "lax_wendroff", "-time.step", 0.004, "-time.end", 0.05).stderr
+    )

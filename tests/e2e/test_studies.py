@@ -56,7 +56,7 @@ def test_rk4_is_stable_just_below_the_predicted_step_and_not_just_above(stepwell
     assert 0.999 * limit < safe <= limit
 
 
-@pytest.mark.parametrize("scheme", ["etdrk4", "krogstad4", "if_rk2", "ark436", "sbdf3"])
+@pytest.mark.parametrize("scheme", ["etdrk4", "etdrk5", "if_rk2", "ark436", "sbdf3"])
 def test_the_predicted_step_holds_for_split_schemes_too(stepwell, scheme):
     options = ["-parameters.diffusivity", 0.004, "-ts_type", scheme]
     limit = study(stepwell, "spectrum", WAVES, *options)["max_step"][scheme]

@@ -2,6 +2,7 @@
 #include "app/cli/command_line.h"
 #include "app/studies/accuracy/grid_distance.h"
 #include "app/studies/accuracy/trial.h"
+#include "schemes/analysis/characteristic.h"
 
 #include <float.h>
 
@@ -97,8 +98,7 @@ static SwStepping stepping_in_space(const Climb *climb, int shift) {
   const SwSubject *subject = climb->subject;
   const SwArguments *given = &subject->study->line->overrides;
   SwStepping stepping = climb->stepping;
-  const bool compact =
-      stepping.scheme && stepping.scheme->family == SW_TAYLOR && stepping.scheme->variant == SW_TAYLOR_COMPACT;
+  const bool compact = stepping.scheme && sw_scheme_is_compact(stepping.scheme);
   stepping.ignore_stop_condition = true;
   if (!stepping.adaptive && (compact || sw_arguments_find(given, "-ts_dt") ||
                              sw_arguments_find(given, "-ts_time_step") || sw_arguments_find(given, "-time.step"))) {

@@ -31,15 +31,14 @@ static bool is_at_floor(const SwErrorSeries *series, int i) {
   return i > 0 && series->errors[i] < 1e-9 * series->size && local_order(series, i - 1) < LEAST_ORDER;
 }
 
-// The finest four rungs that agree on an order, or failing those three, or else the last two.
+// The finest four rungs that agree on an order, or failing those three. Two are trusted only in a short series that
+// falls throughout, as when a high order reaches round-off at once.
 static bool find_window(const SwErrorSeries *series, int begin, int end, int *first, int *last) {
-  for (*last = end - 1; *last > begin; --*last) {
+  for (*last = end - 1; *last > begin; --*last)
     for (*first = *last - 3; *first < *last - 1; ++*first)
       if (*first >= begin && spread(series, *first, *last) <= 0.25) return true;
-    if (*last < end - 1) break; // only the very last rung may be spoilt by a floor that is near
-  }
   *last = end - 1, *first = end - 2;
-  return *first >= begin && isfinite(spread(series, *first, *last));
+  return *first >= begin && end - begin <= 5 && isfinite(spread(series, begin, *last));
 }
 
 SwOrderFit sw_fit_order(const SwErrorSeries *series) {
@@ -50,7 +49,8 @@ SwOrderFit sw_fit_order(const SwErrorSeries *series) {
   fit.at_floor = end < series->count;
   if (find_window(series, begin, end, &first, &last)) {
     fit.order = least_squares_order(series, first, last);
-    fit.settled = last - first >= 2 && spread(series, last - 2, last) <= (fit.at_floor ? 0.25 : 0.05);
+    const bool to_the_end = fit.at_floor || last == end - 1;
+    fit.settled = to_the_end && last - first >= 2 && spread(series, last - 2, last) <= (fit.at_floor ? 0.25 : 0.05);
   } else first = end, last = end - 1;
   for (int i = 0; i < series->count; i++) {
     // A step just beyond the limit leaves an error far above the line, yet smaller than the solution.

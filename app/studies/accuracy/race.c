@@ -81,15 +81,17 @@ static void apply_setting(Series *series, double setting) {
   stepping->max_rhs_evaluations = race->by_evaluations && isfinite(allowed) ? (PetscInt64)allowed : 0;
 }
 
-// A short run is timed again, since its first time is mostly that of cold caches.
-static PetscErrorCode run_timed(Series *series, SwTrial *trial) {
-  SwSetup *setup = series->subject->setup;
-  PetscCall(sw_trial_run(setup, &series->stepping, (SwTrialPlan){0}, trial));
-  for (int repeat = 0;
-       repeat < 2 && trial->finished && !series->race->by_evaluations && trial->work.solve_seconds < 0.01; repeat++) {
+// A short run that may be the cheapest is timed again, since caches and other processes can double its time.
+static PetscErrorCode time_again(Series *series, SwWork *work) {
+  const SwRace *race = series->race;
+  if (race->by_evaluations || series->error > race->target || work->solve_seconds > 4 * race->least_cost)
+    return PETSC_SUCCESS;
+  double spent = work->solve_seconds;
+  for (int repeat = 0; repeat < 6 && spent < 0.15; repeat++) {
     SwTrial again;
-    PetscCall(sw_trial_run(setup, &series->stepping, (SwTrialPlan){0}, &again));
-    if (again.finished) trial->work.solve_seconds = fmin(trial->work.solve_seconds, again.work.solve_seconds);
+    PetscCall(sw_trial_run(series->subject->setup, &series->stepping, (SwTrialPlan){0}, &again));
+    if (again.finished) work->solve_seconds = fmin(work->solve_seconds, again.work.solve_seconds);
+    spent += again.work.solve_seconds;
     PetscCall(sw_trial_free(&again));
   }
   return PETSC_SUCCESS;
@@ -114,8 +116,9 @@ static PetscErrorCode try_setting(Series *series, double setting) {
   sw_study_progress(series->subject->study, series->stepping.adaptive ? "%s at tolerance %g" : "%s with %.0f steps",
                     series->name, setting);
   apply_setting(series, setting);
-  PetscCall(run_timed(series, &trial));
+  PetscCall(sw_trial_run(series->subject->setup, &series->stepping, (SwTrialPlan){0}, &trial));
   PetscCall(sw_trial_distance(&trial, &race->reference, &series->error));
+  PetscCall(time_again(series, &trial.work));
   series->cost = race->by_evaluations ? (double)trial.work.rhs_evaluations : trial.work.solve_seconds;
   series->capped = trial.outcome == SW_WORK_CAPPED;
   if (series->error <= race->target) {

@@ -48,10 +48,8 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
     return (SwCandidate){sw_catalogue_find("etd1"),
                          "the problem is linear with constant coefficients, so the exponential is exact", 10, 50, 0};
   if (!system->dm) return (SwCandidate){0};
-  // Without an embedded estimate, krogstad4 takes each adaptive step once whole and once in halves, and so goes twice
-  // as far.
   if (diagonal && !exact)
-    return candidate("krogstad4", (line ? 10 : 20) * (menu->adaptive ? 1.5 : 1), 100,
+    return candidate(menu->adaptive ? "etdrk5" : "krogstad4", line ? 15 : 30, 100,
                      "the stiff part is linear, and diagonal in a transform");
   return candidate("ark436",
                    diagonal ? 30
@@ -103,19 +101,23 @@ double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *out
   }
 }
 
+// On a solution with one time scale, the step is that scale times a root of the tolerance. A scheme of lower order ends
+// with the larger error at one tolerance, so it is charged for the steps that would give the same error.
+static double step_ratio(double tolerance, int from, int to) {
+  const int lost = to < from; // the global error has one order less than the estimate
+  return pow(tolerance, 1.0 / (to - lost) - 1.0 / (from - lost));
+}
+
 double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   const SwCandidate *option = &menu->candidates[role];
   if (!option->scheme) return INFINITY;
   const double stable = sw_menu_stable_step(menu, role, outlook);
   double step = outlook->accurate_step, step_cost = option->step_cost;
-  if (!menu->adaptive && step > 0.8 * stable) return INFINITY;
+  if (!menu->adaptive && step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;
   if (menu->adaptive && !option->error_order) return 3 * step_cost;
-  // On a solution with one time scale, the step is that scale times a root of the tolerance.
   if (menu->adaptive)
-    step = fmin(stable, step * pow(menu->tolerance, 1.0 / option->error_order - 1.0 / outlook->error_order));
+    step = fmin(stable, step * step_ratio(menu->tolerance, outlook->error_order, option->error_order));
   step = fmin(step, outlook->remaining);
-  // At one tolerance a second-order scheme ends with the larger error, and needs about twice the steps to make up for
-  // it.
-  if (role == SW_STABILISED_EXPLICIT) step_cost *= 2 * (2 + sqrt(1 + step / 2 * outlook->whole.radius / 0.653));
+  if (role == SW_STABILISED_EXPLICIT) step_cost *= 2 + sqrt(1 + step * outlook->whole.radius / 0.653);
   return step_cost * outlook->remaining / step;
 }

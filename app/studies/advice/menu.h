@@ -37,6 +37,8 @@ typedef struct {
   SwExtent whole, nonstiff;
 } SwOutlook;
 
+#define SW_FIXED_STEP_MARGIN 0.8 // a fixed step may be this share of the stable one
+
 // The longest stable step, roughly; may be INFINITY.
 double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *outlook);
 // The cost of the remaining time, without that of setting up; INFINITY if the role cannot do it.

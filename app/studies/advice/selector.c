@@ -1,146 +1,164 @@
 #include "app/studies/advice/selector.h"
 #include "schemes/stepping/archiving.h"
+#include "schemes/stepwell.h"
 
 #define HELD 0.6   // steps of this share of the stable one are taken to be set by stability
-#define HOPE 30    // how much longer accuracy is then guessed to allow them to be
+#define HOPE 30    // accuracy is then guessed to allow steps at least so many times longer
 #define SAVING 0.7 // a change must promise to bring the cost down to this share
 
-static SwRole cheapest(const SwMenu *menu, const SwOutlook *outlook, double *least) {
-  SwRole best = SW_FULLY_IMPLICIT;
-  *least = INFINITY;
-  for (SwRole role = 0; role < SW_ROLE_COUNT; role++) {
-    // A fixed step says nothing of the accuracy wanted, so it is never given to the scheme of lowest order to save
-    // time.
-    const bool humble = !menu->adaptive && role == SW_STABILISED_EXPLICIT;
-    const double cost = sw_menu_cost(menu, role, outlook) * (humble ? 10 : 1) + menu->candidates[role].setup_cost;
-    if (cost < *least) *least = cost, best = role;
+typedef struct {
+  SwRole role;
+  double cost;
+} Choice;
+
+static Choice cheapest(const SwMenu *menu, const SwOutlook *outlook, SwRole lowest) {
+  Choice best = {SW_FULLY_IMPLICIT, INFINITY};
+  for (SwRole role = lowest; role < SW_ROLE_COUNT; role++) {
+    // A fixed step says nothing of the accuracy wanted, so the scheme of lowest order gets it only for a great saving.
+    const double handicap = !menu->adaptive && role == SW_STABILISED_EXPLICIT ? 10 : 1;
+    const double cost = sw_menu_cost(menu, role, outlook) * handicap + menu->candidates[role].setup_cost;
+    if (cost < best.cost) best = (Choice){role, cost};
   }
   return best;
 }
 
-static bool has_explicit_part(const SwSelector *selector, const SwSystem *system) {
-  return selector->menu.candidates[SW_SPLIT_IMPLICIT].scheme && !system->capabilities.nonstiff_is_zero;
-}
-
-static PetscErrorCode measure_nonstiff(const SwSelector *selector, SwLinearisation linear, SwOutlook *outlook) {
+static PetscErrorCode measure_nonstiff(SwLinearisation linear, SwOutlook *outlook) {
   linear.quantity = SW_NONSTIFF_RATE;
-  return has_explicit_part(selector, linear.system) ? sw_extent_measure(linear, &outlook->nonstiff) : PETSC_SUCCESS;
+  return linear.system->capabilities.nonstiff_is_zero ? PETSC_SUCCESS : sw_extent_measure(linear, &outlook->nonstiff);
 }
 
-// Eigenvalues are looked for only where they can change the choice: the model's bound, with the parts taken to be as
-// harmless as can be, often settles it.
-static PetscErrorCode choose(const SwSelector *selector, SwLinearisation linear, SwOutlook *outlook, SwRole *role,
-                             double *cost) {
-  bool measured_whole = outlook->whole.radius > 0, measured_nonstiff = outlook->nonstiff.radius > 0;
-  if (!measured_whole) PetscCall(sw_extent_bound(linear, &outlook->whole.radius));
-  for (;;) {
-    const bool bounded = isfinite(outlook->whole.radius);
-    *role = cheapest(&selector->menu, outlook, cost);
-    if (!measured_whole && (!bounded || *role == SW_STABILISED_EXPLICIT || *role == SW_FULLY_IMPLICIT)) {
-      PetscCall(sw_extent_measure(linear, &outlook->whole));
-      measured_whole = true;
-    } else if (!measured_nonstiff && *role == SW_SPLIT_IMPLICIT &&
-               (!selector->menu.adaptive || selector->switched_at >= 0)) {
-      PetscCall(measure_nonstiff(selector, linear, outlook));
-      measured_nonstiff = true;
-    } else return PETSC_SUCCESS;
-  }
+// Chooses among the roles from `lowest` on. The whole Jacobian's eigenvalues are looked for only if the model's bound
+// on them does not settle the matter.
+static PetscErrorCode choose(const SwMenu *menu, SwLinearisation linear, SwRole lowest, SwOutlook *outlook,
+                             Choice *choice) {
+  const bool measured = outlook->whole.radius > 0;
+  if (!measured) PetscCall(sw_extent_bound(linear, &outlook->whole.radius));
+  *choice = cheapest(menu, outlook, lowest);
+  const bool settled =
+      isfinite(outlook->whole.radius) && (choice->role == SW_PLAIN_EXPLICIT || choice->role == SW_SPLIT_IMPLICIT);
+  if (measured || settled) return PETSC_SUCCESS;
+  PetscCall(sw_extent_measure(linear, &outlook->whole));
+  *choice = cheapest(menu, outlook, lowest);
+  return PETSC_SUCCESS;
 }
 
-static PetscErrorCode follows_rule(bool *ruled) {
+// The same, where a split scheme is chosen only if its explicit part is stable without the help of the stiff part's
+// damping. An adaptive run needs no such care at its start, since a wrong choice shows in the first steps.
+static PetscErrorCode choose_with_care(const SwMenu *menu, SwLinearisation linear, SwRole lowest, SwOutlook *outlook,
+                                       Choice *choice) {
+  PetscCall(choose(menu, linear, lowest, outlook, choice));
+  if (choice->role != SW_SPLIT_IMPLICIT) return PETSC_SUCCESS;
+  PetscCall(measure_nonstiff(linear, outlook));
+  if (cheapest(menu, outlook, lowest).role != SW_SPLIT_IMPLICIT) PetscCall(sw_extent_measure(linear, &outlook->whole));
+  *choice = cheapest(menu, outlook, lowest);
+  return PETSC_SUCCESS;
+}
+
+// ---- At the start
+
+static PetscErrorCode follows_rule(const SwStepping *stepping, bool *ruled) {
   char type[32] = "";
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_adapt_type", type, sizeof type, NULL));
-  *ruled = strcmp(type, "model") == 0;
+  *ruled = stepping->adaptive && strcmp(type, SW_ADAPT_MODEL) == 0;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
                                  SwLinearisation linear, SwAdvice *advice) {
-  *selector = (SwSelector){.stepping = stepping, .switched_at = -1};
-  PetscCall(sw_menu_for(setup, stepping, &selector->menu));
+  const SwMenu *menu = &selector->menu;
   const double span = stepping->end - stepping->start;
-  // The solution is guessed to change on the scale of a third of the run.
-  SwOutlook outlook = {
-      span, stepping->adaptive ? span / 3 * pow(selector->menu.tolerance, 0.2) : stepping->step, 5, {0, 0}, {0, 0}};
-  SwRole role = SW_PLAIN_EXPLICIT;
-  double cost;
+  Choice choice = {SW_PLAIN_EXPLICIT, 0};
   bool ruled = false;
-  PetscCall(follows_rule(&ruled));
-  if (ruled && stepping->adaptive) {
-    selector->role = SW_ROLE_COUNT;
+  *selector = (SwSelector){.stepping = stepping};
+  PetscCall(follows_rule(stepping, &ruled));
+  if (ruled) {
     advice->scheme = sw_catalogue_find("rk4");
     return PetscSNPrintf(advice->note, sizeof advice->note, "auto chose rk4: the model's own rule sets the steps");
   }
-  if (span > 0) PetscCall(choose(selector, linear, &outlook, &role, &cost));
-  const SwCandidate *chosen = &selector->menu.candidates[role];
-  selector->role = role, selector->switched_at = 0;
+  PetscCall(sw_menu_for(setup, stepping, &selector->menu));
+  // The solution is guessed to change on the scale of a third of the run.
+  SwOutlook outlook = {.remaining = span,
+                       .accurate_step = menu->adaptive ? span / 3 * pow(menu->tolerance, 0.2) : stepping->step,
+                       .error_order = 5};
+  if (span > 0)
+    PetscCall((menu->adaptive ? choose : choose_with_care)(menu, linear, SW_PLAIN_EXPLICIT, &outlook, &choice));
+  const SwCandidate *chosen = &menu->candidates[choice.role];
+  selector->role = choice.role;
   advice->scheme = chosen->scheme;
   if (!chosen->error_order) advice->first_step = span;
   return PetscSNPrintf(advice->note, sizeof advice->note, "auto chose %s: %s", chosen->scheme->name, chosen->reason);
 }
 
+// ---- On the way
+
 // Measures what bounds the steps of the scheme in use, and tells whether they are up against it.
 static PetscErrorCode is_held(const SwSelector *selector, const SwProgress *progress, SwOutlook *outlook, bool *held) {
+  const SwMenu *menu = &selector->menu;
   const SwRole role = selector->role;
-  const double step = selector->menu.adaptive ? progress->mean_step / HELD : progress->mean_step / 0.8;
+  const double near = progress->mean_step / (menu->adaptive ? HELD : SW_FIXED_STEP_MARGIN);
   *held = false;
   if (role == SW_FULLY_IMPLICIT) return PETSC_SUCCESS;
   if (role == SW_PLAIN_EXPLICIT) {
     PetscCall(sw_extent_bound(progress->linear, &outlook->whole.radius));
-    if (step < sw_menu_stable_step(&selector->menu, role, outlook)) return PETSC_SUCCESS;
+    if (near < sw_menu_stable_step(menu, role, outlook)) return PETSC_SUCCESS;
   }
-  PetscCall(role == SW_SPLIT_IMPLICIT ? measure_nonstiff(selector, progress->linear, outlook)
+  PetscCall(role == SW_SPLIT_IMPLICIT ? measure_nonstiff(progress->linear, outlook)
                                       : sw_extent_measure(progress->linear, &outlook->whole));
-  *held = step >= sw_menu_stable_step(&selector->menu, role, outlook);
+  const double stable = sw_menu_stable_step(menu, role, outlook);
+  // Accepted steps well beyond the explicit part's own limit show that the stiff part damps what would set it.
+  if (role == SW_SPLIT_IMPLICIT && menu->adaptive && progress->mean_step > 2 * stable)
+    outlook->nonstiff = (SwExtent){0};
+  else *held = near >= stable;
   return PETSC_SUCCESS;
 }
 
-static void announce(const SwSelector *selector, SwRole role, const SwProgress *progress, SwAdvice *advice) {
+static void switch_to(SwSelector *selector, SwRole role, const SwProgress *progress, SwAdvice *advice) {
   const SwCandidate *from = &selector->menu.candidates[selector->role], *to = &selector->menu.candidates[role];
+  const bool stabler = (int)role > selector->role;
+  const PetscInt64 tenure = progress->steps - selector->switched_at;
   char why[160];
-  if ((int)role < selector->role)
-    snprintf(why, sizeof why, "accuracy now holds the steps to %.2g, where %s is cheaper", progress->mean_step,
-             to->scheme->name);
+  if (!stabler)
+    snprintf(why, sizeof why, "accuracy holds the steps to %.2g, where it is the cheaper", progress->mean_step);
   else if (selector->menu.adaptive) snprintf(why, sizeof why, "%s", to->reason);
   else snprintf(why, sizeof why, "the step nears the stability limit of %s", from->scheme->name);
   snprintf(advice->note, sizeof advice->note, "auto switched from %s to %s at t = %.4g: %s", from->scheme->name,
            to->scheme->name, progress->linear.time, why);
   advice->scheme = to->scheme;
+  // A stabler scheme that is given up again soon was a bad bet. Waiting keeps the cost of such bets a small share.
+  if (!stabler && tenure < 40)
+    selector->next_gamble = progress->steps + (PetscInt64)(2 * (double)tenure * from->step_cost / to->step_cost);
+  selector->role = role;
+  selector->switched_at = progress->steps;
+}
+
+// While stability holds the steps, what accuracy would allow is unknown, and hope grows with the steps spent so. While
+// accuracy holds them it may be for a transient, so the run is not believed to need ten times the steps that it has
+// had.
+static double guess_accurate_step(const SwSelector *selector, const SwProgress *progress, double remaining, bool held) {
+  if (!selector->menu.adaptive) return progress->mean_step;
+  if (held) return progress->mean_step * fmax(HOPE, (double)(progress->steps - selector->switched_at) / 10);
+  return fmax(1.5 * progress->mean_step, remaining / (10 * (double)progress->steps));
 }
 
 PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progress, SwAdvice *advice) {
-  if (selector->role == SW_ROLE_COUNT) return PETSC_SUCCESS;
   const SwMenu *menu = &selector->menu;
-  const SwCandidate *current = &menu->candidates[selector->role];
+  const SwRole role = selector->role;
   SwOutlook outlook = {.remaining = selector->stepping->end - progress->linear.time,
-                       .accurate_step = progress->mean_step,
-                       .error_order = current->error_order};
+                       .error_order = menu->candidates[role].error_order};
+  Choice choice;
   bool held;
   // Steps that are changing fast tell little of those to come.
   const bool steady =
       progress->last_step < 1.5 * progress->mean_step && progress->last_step > 0.4 * progress->mean_step;
-  if (!current->error_order || outlook.remaining < 10 * progress->last_step || !steady) return PETSC_SUCCESS;
+  if (!outlook.error_order || outlook.remaining < 10 * progress->last_step || !steady) return PETSC_SUCCESS;
   PetscCall(is_held(selector, progress, &outlook, &held));
-  if (!held && (selector->role == SW_PLAIN_EXPLICIT || !menu->adaptive)) return PETSC_SUCCESS;
-  if (held && progress->steps < selector->next_gamble) return PETSC_SUCCESS;
-  // Short steps may be those of a transient, so the run is not yet believed to need ten times the steps that it has
-  // had.
-  const double believed = outlook.remaining / (10.0 * (double)progress->steps);
-  if (menu->adaptive)
-    outlook.accurate_step = held ? HOPE * progress->mean_step : fmax(1.5 * progress->mean_step, believed);
-
-  SwRole role;
-  double cost;
-  PetscCall(choose(selector, progress->linear, &outlook, &role, &cost));
-  if ((int)role == selector->role || !(cost < SAVING * sw_menu_cost(menu, selector->role, &outlook)))
+  if (held ? progress->steps < selector->next_gamble : role == SW_PLAIN_EXPLICIT || !menu->adaptive)
     return PETSC_SUCCESS;
-  announce(selector, role, progress, advice);
-  // A stabler scheme that is given up again soon was a bad bet. Waiting keeps the cost of such bets a small share.
-  const PetscInt64 tenure = progress->steps - selector->switched_at;
-  if ((int)role < selector->role && tenure < 40)
-    selector->next_gamble =
-        progress->steps + (PetscInt64)(2 * tenure * current->step_cost / menu->candidates[role].step_cost);
-  selector->role = role, selector->switched_at = progress->steps;
+  outlook.accurate_step = guess_accurate_step(selector, progress, outlook.remaining, held);
+  PetscCall((role == SW_SPLIT_IMPLICIT ? choose : choose_with_care)(
+      menu, progress->linear, held ? role : SW_PLAIN_EXPLICIT, &outlook, &choice));
+  if (choice.role != role && choice.cost < SAVING * sw_menu_cost(menu, role, &outlook))
+    switch_to(selector, choice.role, progress, advice);
   return PETSC_SUCCESS;
 }
 
@@ -152,14 +170,14 @@ PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive) {
 
 PetscErrorCode sw_stiff_alternative(const SwSetup *setup, const SwStepping *stepping, const SwProgress *progress,
                                     const SwScheme **scheme) {
-  SwSelector selector = {.stepping = stepping};
-  PetscCall(sw_menu_for(setup, stepping, &selector.menu));
-  SwOutlook outlook = {
-      stepping->end - progress->linear.time, progress->mean_step * (stepping->adaptive ? HOPE : 1), 5, {0, 0}, {0, 0}};
-  SwRole role;
-  double cost;
-  selector.menu.candidates[SW_PLAIN_EXPLICIT].scheme = NULL;
-  PetscCall(choose(&selector, progress->linear, &outlook, &role, &cost));
-  *scheme = selector.menu.candidates[role].scheme;
+  SwOutlook outlook = {.remaining = stepping->end - progress->linear.time,
+                       .accurate_step = progress->mean_step * (stepping->adaptive ? HOPE : 1),
+                       .error_order = 5};
+  SwMenu menu;
+  Choice choice;
+  PetscCall(sw_menu_for(setup, stepping, &menu));
+  PetscCall(
+      (menu.adaptive ? choose : choose_with_care)(&menu, progress->linear, SW_STABILISED_EXPLICIT, &outlook, &choice));
+  *scheme = menu.candidates[choice.role].scheme;
   return PETSC_SUCCESS;
 }

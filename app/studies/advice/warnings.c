@@ -26,10 +26,6 @@ static PetscErrorCode scheme_of(const SwStepping *stepping, SwScheme *storage, c
   return TSDestroy(&ts);
 }
 
-static bool is_compact_taylor(const SwScheme *scheme) {
-  return scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT;
-}
-
 // Whether the scheme's region is bounded, and is that for the whole Jacobian.
 static bool find_bounded_region(const SwScheme *scheme, SwRegion *region) {
   if (!scheme || sw_scheme_is_split(scheme) || scheme->family == SW_CHEBYSHEV) return false;
@@ -82,13 +78,13 @@ PetscErrorCode sw_warn_of_unstable_step(const SwSetup *setup, const SwStepping *
   bool estimated;
   PetscCall(scheme_of(stepping, &storage, &scheme));
   if (!find_bounded_region(scheme, &region)) return PETSC_SUCCESS;
-  if (is_compact_taylor(scheme) && !linear.system->capabilities.second_derivative) return PETSC_SUCCESS;
+  if (sw_scheme_is_compact(scheme) && !linear.system->capabilities.second_derivative) return PETSC_SUCCESS;
   PetscCall(sw_extent_bound(linear, &bound));
   if (step * bound <= safe_radius(&region)) return PETSC_SUCCESS;
 
   PetscCall(sw_stability_step(&stability, scheme, &limit, &estimated));
   bool unstable = step > limit * (1 + 1e-6);
-  if (unstable && !is_compact_taylor(scheme)) {
+  if (unstable && !sw_scheme_is_compact(scheme)) {
     PetscCall(sw_stability_spectrum(&stability, SW_WHOLE_RATE, &spectrum));
     unstable = grows_noticeably(&region, spectrum, step, span / step);
     // Arnoldi's estimates fall short of the outermost eigenvalues.
@@ -104,7 +100,7 @@ PetscErrorCode sw_stepping_real_limit(const SwStepping *stepping, double *limit)
   SwScheme storage;
   SwRegion region;
   PetscCall(scheme_of(stepping, &storage, &scheme));
-  *limit = find_bounded_region(scheme, &region) && region.real_limit > 0 && !is_compact_taylor(scheme)
+  *limit = find_bounded_region(scheme, &region) && region.real_limit > 0 && !sw_scheme_is_compact(scheme)
                ? region.real_limit
                : INFINITY;
   return PETSC_SUCCESS;

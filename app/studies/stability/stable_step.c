@@ -162,8 +162,7 @@ static PetscErrorCode chebyshev_step(SwStability *stability, double *step, bool 
 
 PetscErrorCode sw_stability_step(SwStability *stability, const SwScheme *scheme, double *step, bool *estimated) {
   *estimated = false;
-  if (scheme->family == SW_TAYLOR && scheme->variant == SW_TAYLOR_COMPACT)
-    return compact_taylor_step(stability, scheme, step, estimated);
+  if (sw_scheme_is_compact(scheme)) return compact_taylor_step(stability, scheme, step, estimated);
   if (scheme->family == SW_CHEBYSHEV) return chebyshev_step(stability, step, estimated);
   if (sw_scheme_is_split(scheme) && !stability->linear.system->capabilities.nonstiff_is_zero)
     return split_step(stability, scheme, step, estimated);

@@ -51,7 +51,7 @@ PetscErrorCode sw_judge_stiffness(SwSetup *setup, const SwStepping *stepping, Sw
   }
   explicit.step = limit / 100, explicit.end = time + fmin(PROBE_LIMITS * limit, span);
   PetscCall(probe(setup, &explicit, stability->linear.state, &step, &later_limit));
-  verdict->stiff = step > 0.6 * later_limit;
+  verdict->stiff = step > 0.8 * later_limit;
   if (verdict->stiff)
     snprintf(verdict->reason, sizeof verdict->reason,
              "at tolerance %g, stability and not accuracy holds dopri5 to steps of %.3g, or %.3g over the run",
