@@ -107,10 +107,11 @@ typedef struct {
 } SwShape;
 
 // Collects the passes that compute a quantity. Each pass's outputs take the next free slots; the last pass writes the
-// quantity itself, one output a field for a rate. Models call it through sw_pass and sw_reads.
+// quantity itself, one output a field for a rate. Models call it through the functions below.
 typedef struct SwPlan {
   void (*pass)(struct SwPlan *plan, SwKernel *kernel, SwKernel *tangent, int outputs);
   void (*reads)(struct SwPlan *plan, int output, int slot, SwShape shape);
+  void (*uniform)(struct SwPlan *plan);
 } SwPlan;
 
 // The tangent gives Σ ∂out/∂in · delta + ∂out/∂t · delta_t. It is NULL if the kernel is linear in its inputs, with no
@@ -123,6 +124,10 @@ static inline void sw_pass(SwPlan *plan, SwKernel *kernel, SwKernel *tangent, in
 static inline void sw_reads(SwPlan *plan, int output, int slot, SwShape shape) {
   plan->reads(plan, output, slot, shape);
 }
+
+// Optional, for speed: says that the latest pass is linear with constant coefficients and no source. If it is the last
+// of the whole rate, explicit schemes fold its weights into their own sums.
+static inline void sw_uniform(SwPlan *plan) { plan->uniform(plan); }
 
 typedef struct {
   // Adds no pass for a part that is zero, or for a quantity that is not offered.

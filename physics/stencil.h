@@ -13,7 +13,7 @@
 #define SW_UNROLLED _Pragma("unroll")
 #else
 #define SW_INDEPENDENT _Pragma("GCC ivdep")
-#define SW_UNROLLED _Pragma("GCC unroll 8")
+#define SW_UNROLLED _Pragma("GCC unroll 12")
 #endif
 #define SW_EACH_POINT(i, row)                                                                                          \
   const ptrdiff_t sw_count = (row)->count;                                                                             \

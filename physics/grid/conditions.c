@@ -91,6 +91,18 @@ static PetscErrorCode check_derivatives(const SwCondition *condition, const Give
   return PETSC_SUCCESS;
 }
 
+// Whether a fourth-order wall fixes the third derivative but not the first, as a beam's free end does. There the
+// error of a cubic cancels in the narrowest stencil only.
+static bool is_free_end(const SwWall *wall) {
+  bool leads[SW_WALL_DERIVATIVES] = {false};
+  for (int c = 0; c < wall->condition_count; c++) {
+    int k = SW_WALL_DERIVATIVES - 1;
+    while (k && !sw_condition_holds(wall->conditions[c], k)) k--;
+    leads[k] = true;
+  }
+  return wall->condition_count == 2 && leads[3] && !leads[1];
+}
+
 static PetscErrorCode build_wall(const SwSystem *system, int field, int axis, int side, int ghosts, SwWall *wall) {
   const Given given = given_at(system, field, axis, side);
   const int terms = given.count ? given.order + given.order % 2 : 2;
@@ -101,6 +113,7 @@ static PetscErrorCode build_wall(const SwSystem *system, int field, int axis, in
     PetscCall(check_derivatives(condition, &given, terms));
     wall->conditions[wall->condition_count++] = condition;
   }
+  if (system->setting.grid.order > 2 && is_free_end(wall)) wall->points++;
   if (sw_wall_depth(wall, ghosts) > system->setting.grid.points[axis])
     return sw_refuse(system->spec.grid_place,
                      "between its walls the %c axis needs at least %d points at this order, and has %lld", 'x' + axis,

@@ -1,5 +1,4 @@
 #include "physics/grid/program.h"
-#define PF 2
 
 #ifdef __SSE2__
 #include <pmmintrin.h>
@@ -90,6 +89,20 @@ static void shape_rows(SwProgram *program, SwOperation *operation) {
   operation->row.index[0] = sw_wrapped(&program->layout->setting->grid, 0, operation->box.low[0]);
 }
 
+static void point_at_rings(const SwProgram *program, SwOperation *operation) {
+  ptrdiff_t corner[3];
+  for (int axis = 0; axis < 3; axis++) corner[axis] = operation->box.low[axis] - arena_start(program, axis);
+  for (int n = 0; n < operation->read_count + operation->write_count; n++) {
+    SwOperand *operand = &operation->operands[n];
+    const SwBuffer *buffer = &program->buffers[operand->buffer];
+    const int *shift = operand->shift;
+    operand->planes = buffer->planes;
+    operand->phase = (int)sw_modulo(corner[program->front] + shift[program->front], buffer->planes);
+    operand->ring = program->arena + buffer->offset + corner[0] + shift[0] +
+                    (corner[program->middle] + shift[program->middle]) * program->pitch;
+  }
+}
+
 static void enter_tile(SwProgram *program, const SwBox *tile) {
   if (!memcmp(tile, &program->tile, sizeof *tile)) return;
   program->tile = *tile;
@@ -100,55 +113,44 @@ static void enter_tile(SwProgram *program, const SwBox *tile) {
 
 // ---- The front
 
-static inline void set_position(const SwProgram *program, SwRow *row, int axis, ptrdiff_t index) {
-  const SwSetting *setting = program->layout->setting;
-  row->index[axis] = sw_wrapped(&setting->grid, axis, index);
-  *(axis == 1 ? &row->y : &row->z) = sw_coordinate(setting, axis, row->index[axis]);
+// Gives the first row in an operand's current plane, and moves on to the next plane.
+static inline double *take_plane(SwOperand *operand, ptrdiff_t plane_size) {
+  const int phase = operand->phase;
+  operand->phase = phase + 1 == operand->planes ? 0 : phase + 1;
+  return operand->ring + phase * plane_size;
+}
+
+static inline void find_neighbours(const SwProgram *program, const SwOperand *read, SwLine *line) {
+  const SwBuffer *buffer = &program->buffers[read->buffer];
+  const ptrdiff_t *rows = program->row_steps + program->margin[program->middle];
+  const ptrdiff_t *planes = buffer->steps + read->phase * (2 * buffer->front_reach + 1) + buffer->front_reach;
+  line->y = program->front == 1 ? planes : rows;
+  line->z = program->front == 1 ? rows : planes;
 }
 
 // Points an operation at its first row in a plane, if it has one.
-static void enter_plane(const SwProgram *program, SwOperation *operation, ptrdiff_t k) {
-  const int front = program->front, middle = program->middle;
+static inline void enter_plane(const SwProgram *program, SwOperation *operation, ptrdiff_t k) {
   const SwBox *box = &operation->box;
-  operation->first_turn = operation->end_turn = box->low[middle] + operation->skew;
-  if (k < box->low[front] || k >= box->high[front]) return;
-  operation->end_turn += sw_box_width(box, middle);
-  double *start = program->arena + (box->low[0] - arena_start(program, 0));
-  const ptrdiff_t rows = box->low[middle] - arena_start(program, middle);
-  const ptrdiff_t *row_steps = program->row_steps + program->margin[middle];
-  for (int n = 0; n < operation->read_count + operation->write_count; n++) {
-    SwOperand *operand = &operation->operands[n];
-    const SwBuffer *buffer = &program->buffers[operand->buffer];
-    if (k == box->low[front])
-      operand->phase = (int)sw_modulo(k + operand->shift[front] - arena_start(program, front), buffer->planes);
-    else if (++operand->phase == buffer->planes) operand->phase = 0;
-    double *row = start + buffer->offset + operand->phase * program->plane_size +
-                  (rows + operand->shift[middle]) * operand->pitch + operand->shift[0];
-    if (n >= operation->read_count) {
-      operation->out[operand->slot] = row;
-    } else if (operation->kind > SW_PASS) {
-      operation->lines[operand->slot].at = row;
-    } else {
-      const ptrdiff_t *steps = buffer->steps + operand->phase * (2 * buffer->front_reach + 1) + buffer->front_reach;
-      operation->lines[operand->slot] = front == 1 ? (SwLine){row, steps, row_steps} : (SwLine){row, row_steps, steps};
-    }
+  operation->first_turn = operation->end_turn = box->low[program->middle] + operation->skew;
+  if (k < box->low[program->front] || k >= box->high[program->front]) return;
+  operation->end_turn += sw_box_width(box, program->middle);
+  SwOperand *reads = operation->operands, *writes = reads + operation->read_count;
+  if (operation->kind <= SW_PASS) {
+    sw_set_position(&operation->row, program->front, k);
+    for (SwOperand *read = reads; read < writes; read++) find_neighbours(program, read, &operation->lines[read->slot]);
   }
-  if (operation->kind <= SW_PASS) set_position(program, &operation->row, front, k);
-}
-
-static inline void leave_row(SwOperation *operation) {
-  const SwOperand *reads = operation->operands, *writes = reads + operation->read_count;
-  for (const SwOperand *read = reads; read < writes; read++) operation->lines[read->slot].at += read->pitch;
-  for (int n = 0; n < operation->write_count; n++) operation->out[n] += writes[n].pitch;
+  const ptrdiff_t size = program->plane_size;
+  for (SwOperand *read = reads; read < writes; read++) operation->lines[read->slot].at = take_plane(read, size);
+  for (int n = 0; n < operation->write_count; n++) operation->out[n] = take_plane(&writes[n], size);
 }
 
 static inline void prefetch(SwStream *stream, ptrdiff_t count) {
   const double *next = stream->next, *end = stream->end - next > count ? next + count : stream->end;
-  for (; next < end; next += 8) __builtin_prefetch(next, 0, PF);
+  for (; next < end; next += 8) __builtin_prefetch(next, 0, 2);
   stream->next = next;
 }
 
-// The operations take turns, a row each, so that a row is read while it is still in the first cache.
+// The operations take turns, a few rows each, so that a row is read soon after it is made.
 static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
   SwOperation *operations = program->operations, *end = operations + program->operation_count;
   ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN, point[3];
@@ -158,15 +160,15 @@ static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
     last = PetscMax(last, operation->end_turn);
   }
   int port = 0;
-  for (ptrdiff_t turn = first; turn < last; turn++) {
+  for (ptrdiff_t turn = first; turn < last; turn += program->rows_a_turn) {
     for (SwOperation *operation = operations; operation < end; operation++) {
-      if (turn < operation->first_turn || turn >= operation->end_turn) continue;
+      const ptrdiff_t start = PetscMax(turn, operation->first_turn);
+      const ptrdiff_t rows = PetscMin(turn + program->rows_a_turn, operation->end_turn) - start;
+      if (rows <= 0) continue;
       point[0] = operation->box.low[0];
-      point[program->middle] = turn - operation->skew;
+      point[program->middle] = start - operation->skew;
       point[program->front] = front - operation->lag;
-      if (operation->kind <= SW_PASS) set_position(program, &operation->row, program->middle, turn - operation->skew);
-      PetscCall(sw_operate_on_row(program, operation, point));
-      if (turn + 1 < operation->end_turn) leave_row(operation);
+      PetscCall(sw_operate(program, operation, point, (int)rows));
       prefetch(&program->ports[port].stream, program->prefetch_count);
       if (++port == program->port_count) port = 0;
     }
@@ -175,10 +177,11 @@ static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
 }
 
 static PetscErrorCode run_tile(SwProgram *program, const SwBox *tile) {
-  enter_tile(program, tile);
   SwOperation *operations = program->operations, *end = operations + program->operation_count;
   ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN;
-  for (const SwOperation *operation = operations; operation < end; operation++) {
+  enter_tile(program, tile);
+  for (SwOperation *operation = operations; operation < end; operation++) {
+    point_at_rings(program, operation);
     first = PetscMin(first, operation->box.low[program->front] + operation->lag);
     last = PetscMax(last, operation->box.high[program->front] + operation->lag);
   }
@@ -219,7 +222,6 @@ static PetscErrorCode run_block(SwProgram *program) {
 
 static void set_time(const SwProgram *program, SwOperation *operation) {
   SwRow *row = &operation->row;
-  row->setting = program->layout->setting;
   row->in = operation->lines;
   row->out = operation->out;
   row->t = program->numbers[operation->number];

@@ -8,25 +8,40 @@ static const SwWall *wall_of(const SwSystem *system, int field, int axis, int si
   return &system->stencil->walls[field].at[axis][side];
 }
 
-// The coefficient of a field's derivative in an equation, times a positive number.
-static double coefficient(const SwWeights *weights, int equation, int field, int axis, int derivative) {
-  double moment = 0, size = 0;
-  for (int e = weights->starts[equation]; e < weights->starts[equation + 1]; e++) {
-    if (weights->entries[e].field != field) continue;
-    const double term = weights->values[e] * pow(weights->entries[e].offset[axis], derivative);
-    moment += term;
+// A part of f with constant coefficients, pass by pass.
+typedef struct {
+  const SwRecipe *recipe;
+  SwPassWeights *weights;
+  int axis;
+} Linear;
+
+// A slot's value `shift` points along the axis, when one field is the index to a power and the others are 0.
+static double response(const Linear *part, int slot, int shift, int field, int power) {
+  int n = part->recipe->pass_count - 1;
+  while (n >= 0 && slot < part->recipe->passes[n].first_slot) n--;
+  if (n < 0) return slot == field ? pow(shift, power) : 0;
+  const int *range = part->weights[n].starts + (slot - part->recipe->passes[n].first_slot);
+  double sum = 0, size = 0;
+  for (const SwPassWeight *at = part->weights[n].at + range[0]; at < part->weights[n].at + range[1]; at++) {
+    const double term = at->value * response(part, at->slot, shift + at->offset[part->axis], field, power);
+    sum += term;
     size += fabs(term);
   }
-  return fabs(moment) > 1e-12 * size ? moment : 0;
+  return fabs(sum) > 1e-12 * size ? sum : 0;
+}
+
+// The coefficient of a field's derivative in an equation, times a positive number.
+static double coefficient(const Linear *part, int equation, int field, int derivative) {
+  return response(part, sw_last_pass(part->recipe)->first_slot + equation, 0, field, derivative);
 }
 
 // Counts the waves of u_t = A u_x that enter by each wall. They travel at the speeds −λ(A).
-static PetscErrorCode count_waves(const SwWeights *weights, int fields, int axis, int entering[2]) {
+static PetscErrorCode count_waves(const Linear *part, int fields, int entering[2]) {
   PetscBLASInt n = fields, room = 4 * n, failed;
   double *matrix, *real, *imaginary, *work, fastest = 0;
   PetscCall(PetscMalloc4(n * n, &matrix, n, &real, n, &imaginary, room, &work));
   for (int k = 0; k < n * n; k++) {
-    matrix[k] = coefficient(weights, k % n, k / n, axis, 1);
+    matrix[k] = coefficient(part, k % n, k / n, 1);
     fastest = fmax(fastest, fabs(matrix[k]));
   }
   LAPACKgeev_("N", "N", &n, matrix, &n, real, imaginary, NULL, &n, NULL, &n, work, &room, &failed);
@@ -35,9 +50,10 @@ static PetscErrorCode count_waves(const SwWeights *weights, int fields, int axis
   return PetscFree4(matrix, real, imaginary, work);
 }
 
-static PetscErrorCode check_waves(const SwSystem *system, const SwWeights *weights, int axis) {
+static PetscErrorCode check_waves(const SwSystem *system, const Linear *part) {
+  const int axis = part->axis;
   int entering[2] = {0, 0};
-  PetscCall(count_waves(weights, system->field_count, axis, entering));
+  PetscCall(count_waves(part, system->field_count, entering));
   for (int side = 0; side < 2 && entering[0] + entering[1]; side++) {
     const SwCondition *last = NULL;
     int given = 0, lacking = 0;
@@ -67,9 +83,9 @@ static PetscErrorCode check_waves(const SwSystem *system, const SwWeights *weigh
 }
 
 // u_t = c ∂ⁿu sends waves in through the upper wall if (−1)^((n − 1)/2) c is positive.
-static PetscErrorCode check_dispersion(const SwSystem *system, const SwWeights *weights, int field, int axis) {
-  const int order = sw_derivative_order(system, field, axis);
-  const double c = (order % 4 == 1 ? 1 : -1) * coefficient(weights, field, field, axis, order);
+static PetscErrorCode check_dispersion(const SwSystem *system, const Linear *part, int field) {
+  const int axis = part->axis, order = sw_derivative_order(system, field, axis);
+  const double c = (order % 4 == 1 ? 1 : -1) * coefficient(part, field, field, order);
   const int side = c > 0, given = wall_of(system, field, axis, side)->condition_count;
   if (order < 3 || order % 2 == 0 || c == 0 || given > order / 2) return PETSC_SUCCESS;
   return sw_refuse(system->spec.boundary_place,
@@ -79,26 +95,27 @@ static PetscErrorCode check_dispersion(const SwSystem *system, const SwWeights *
                    order / 2);
 }
 
-static PetscErrorCode check_axis(const SwSystem *system, int axis, SwWeights *weights) {
+static PetscErrorCode check_axis(const SwSystem *system, int axis) {
   int highest = 0;
   for (int field = 0; field < system->field_count; field++)
     highest = PetscMax(highest, sw_derivative_order(system, field, axis));
-  if (highest % 2 == 0) return PETSC_SUCCESS;
   const bool all_known = system->traits.nonstiff_is_zero || system->traits.nonstiff_is_uniform;
-  if (highest == 1 && !all_known) return PETSC_SUCCESS;
-  PetscCall(sw_weights_create(system, highest == 1 ? SW_WHOLE : SW_STIFF, weights));
-  if (highest == 1) return check_waves(system, weights, axis);
-  for (int field = 0; field < system->field_count; field++) PetscCall(check_dispersion(system, weights, field, axis));
-  return PETSC_SUCCESS;
+  Linear part = {&system->stencil->recipes[highest == 1 ? SW_WHOLE : SW_STIFF], .axis = axis};
+  if (highest % 2 == 0 || (highest == 1 && !all_known) || !part.recipe->pass_count) return PETSC_SUCCESS;
+
+  PetscCall(PetscMalloc1(part.recipe->pass_count, &part.weights));
+  for (int n = 0; n < part.recipe->pass_count; n++)
+    PetscCall(sw_pass_weights_create(&system->setting, &part.recipe->passes[n], &part.weights[n]));
+  PetscErrorCode refusal = highest == 1 ? check_waves(system, &part) : PETSC_SUCCESS;
+  for (int field = 0; field < system->field_count && !refusal; field++)
+    refusal = check_dispersion(system, &part, field);
+  for (int n = 0; n < part.recipe->pass_count; n++) PetscCall(sw_pass_weights_destroy(&part.weights[n]));
+  PetscCall(PetscFree(part.weights));
+  return refusal;
 }
 
 PetscErrorCode sw_check_flow(const SwSystem *system) {
-  for (int axis = 0; axis < 3; axis++) {
-    if (system->setting.grid.periodic[axis] || !system->traits.stiff_is_uniform) continue;
-    SwWeights weights = {0};
-    const PetscErrorCode refusal = check_axis(system, axis, &weights);
-    PetscCall(sw_weights_destroy(&weights));
-    PetscCall(refusal);
-  }
+  for (int axis = 0; axis < 3; axis++)
+    if (!system->setting.grid.periodic[axis] && system->traits.stiff_is_uniform) PetscCall(check_axis(system, axis));
   return PETSC_SUCCESS;
 }

@@ -38,7 +38,7 @@ static PetscErrorCode spread(const Entries *from, const SwShape *shape, Entries 
   for (int k = -reach[2]; k <= reach[2]; k++)
     for (int j = -reach[1]; j <= reach[1]; j++)
       for (int i = -reach[0]; i <= reach[0]; i++) {
-        if (!shape->box && (i != 0) + (j != 0) + (k != 0) > 1) continue;
+        if (!sw_shape_holds(shape, i, j, k)) continue;
         for (const SwEntry *at = from->at; at < from->at + from->count; at++)
           PetscCall(append(to, (SwEntry){{at->offset[0] + i, at->offset[1] + j, at->offset[2] + k}, at->field}));
       }

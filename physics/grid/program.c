@@ -37,6 +37,7 @@ static PetscErrorCode add_buffers(SwProgram *program, int count, int *first) {
 
 // Appends an operation that writes the buffers from `written` on.
 static PetscErrorCode add(SwProgram *program, SwOperation operation, const SwOperand *reads, int written) {
+  operation.row.setting = program->layout->setting;
   operation.line_count = PetscMax(operation.line_count, operation.read_count);
   PetscCall(PetscCalloc3(operation.read_count + operation.write_count, &operation.operands, operation.line_count,
                          &operation.lines, operation.write_count, &operation.out));
@@ -131,9 +132,7 @@ static void list_reads(const SwPass *pass, const int *slots, int first_line, SwO
     int n = 0;
     while (n < *count && reads[n].slot != first_line + read->slot) n++;
     if (n == *count) reads[(*count)++] = (SwOperand){.buffer = slots[read->slot], .slot = first_line + read->slot};
-    SwShape *shape = &reads[n].shape;
-    for (int axis = 0; axis < 3; axis++) shape->reach[axis] = PetscMax(shape->reach[axis], read->shape.reach[axis]);
-    shape->box |= read->shape.box;
+    sw_shape_include(&reads[n].shape, &read->shape);
   }
 }
 
@@ -165,7 +164,7 @@ PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int 
     PetscCall(add_pass(program, pass, NULL, values, number));
     if (variation >= 0) PetscCall(add_pass(program, pass, pass->tangent ? values : NULL, variations, number));
   }
-  *result = (variation >= 0 ? variations : values)[recipe->passes[recipe->pass_count - 1].first_slot];
+  *result = (variation >= 0 ? variations : values)[sw_last_pass(recipe)->first_slot];
   return PetscFree2(values, variations);
 }
 
@@ -178,18 +177,21 @@ static SwOperand shifted(int buffer, int slot, const int shift[3]) {
   return read;
 }
 
-PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwWeights *weights, int state,
-                                      int count, const int *states, int number, int *sum) {
+PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwPassWeights *weights,
+                                      int state, int count, const int *states, int number, int *sum) {
   const int fields = program->layout->fields;
   int *slots;
   SwOperand *reads;
-  PetscCall(PetscMalloc2(fields, &slots, weights->starts[fields] + count, &reads));
-  PetscCall(fill_field_slots(program, recipe, state, false, number++, slots));
+  PetscCall(PetscMalloc2(recipe->slot_count, &slots, weights->starts[fields] + count, &reads));
+  PetscCall(fill_field_slots(program, recipe, state, false, number, slots));
+  for (const SwPass *pass = recipe->passes; pass < sw_last_pass(recipe); pass++)
+    PetscCall(add_pass(program, pass, NULL, slots, number));
+  number++;
   PetscCall(add_buffers(program, fields, sum));
   for (int field = 0; field < fields; field++) {
     int n = 0;
     for (int e = weights->starts[field]; e < weights->starts[field + 1]; e++, n++)
-      reads[n] = shifted(slots[weights->entries[e].field], n, weights->entries[e].offset);
+      reads[n] = shifted(slots[weights->at[e].slot], n, weights->at[e].offset);
     for (int k = 0; k < count; k++, n++) reads[n] = (SwOperand){.buffer = states[k] + field, .slot = n};
     const SwOperation operation = {SW_SUM, .read_count = n, .write_count = 1, .number = number};
     PetscCall(add(program, operation, reads, *sum + field));

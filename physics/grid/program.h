@@ -5,7 +5,7 @@
 // cache. What a tile needs from beyond its edges it computes again, from a halo as deep as all its stencils together.
 //
 //   program.c   builds the list          schedule.c  finds lags, rings, tiles and halo depths
-//   rows.c      does one row of one      executor.c  moves the front through the tiles
+//   rows.c      does rows of one      executor.c  moves the front through the tiles
 #pragma once
 #include "physics/grid/conditions.h"
 #include "physics/grid/halo.h"
@@ -28,7 +28,7 @@ typedef enum {
 typedef struct {
   int margin[3];    // how far beyond a tile it may be needed; negative if nothing needs it
   int planes;       // in its ring
-  bool single_row;  // each row is used up before the next is made
+  bool fleeting;    // each row is used up in the turn that makes it
   bool extended;    // it has ghosts
   ptrdiff_t offset; // in the arena
   int front_reach;  // of any read
@@ -40,8 +40,9 @@ typedef struct {
   int buffer, slot; // the slot is its place among the operation's lines or outputs
   SwShape shape;    // of a read
   int shift[3];     // SW_SUM: from the point written to the point read
-  int phase;        // while running, the current plane's place in the ring
-  ptrdiff_t pitch;  // from one row to the next
+  // While running:
+  int planes, phase; // the ring's length, and the current plane's place in it
+  double *ring;      // the operation's first row in the ring's first plane
 } SwOperand;
 
 typedef struct {
@@ -102,7 +103,8 @@ typedef struct {
   int margin[3];           // of the arena around a tile
   ptrdiff_t tile_width[3]; // at most
   ptrdiff_t pitch, plane_size;
-  ptrdiff_t prefetch_count; // of numbers, after each row of each operation
+  int rows_a_turn;
+  ptrdiff_t prefetch_count; // of numbers, after each operation's turn
   double *storage, *arena;
   double *x;            // the coordinates along a row of the arena
   ptrdiff_t *row_steps; // the offsets to the rows within the margin
@@ -129,10 +131,10 @@ PetscErrorCode sw_program_sum(SwProgram *program, int count, const int *states, 
 // A recipe's quantity; with variation ≥ 0, its tangent in that direction. Zero if the recipe has no passes.
 PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int state, int variation, int number,
                                 int *result);
-// A sum, plus a recipe's quantity taken by its weights. The numbers are t and then, field by field, one for each of
-// the weights and one for each of the states.
-PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwWeights *weights, int state,
-                                      int count, const int *states, int number, int *sum);
+// A sum, plus a recipe's quantity, whose last pass is taken by its weights. The numbers are t and then, field by field,
+// one for each of the weights and one for each of the states.
+PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwPassWeights *weights,
+                                      int state, int count, const int *states, int number, int *sum);
 // Gives one field of a state ghosts to the reach given.
 PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const int reach[3], bool variation,
                                  int number);
@@ -148,5 +150,11 @@ PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width
 // Collective.
 PetscErrorCode sw_program_run(SwProgram *program);
 
-// Runs an operation on the row that its lines, outputs and `row` describe. `first` is the row's first point.
-PetscErrorCode sw_operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]);
+// Runs an operation on so many rows of a plane, from the one that its lines and outputs point at, which starts at the
+// point `first`. Leaves them pointing at the next.
+PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3], int rows);
+
+static inline void sw_set_position(SwRow *row, int axis, ptrdiff_t index) {
+  row->index[axis] = sw_wrapped(&row->setting->grid, axis, index);
+  *(axis == 1 ? &row->y : &row->z) = sw_coordinate(row->setting, axis, row->index[axis]);
+}

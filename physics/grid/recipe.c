@@ -35,6 +35,11 @@ static void record_read(SwPlan *plan, int output, int slot, SwShape shape) {
   if (!recorder->fault) pass->reads[pass->read_count++] = (SwRead){output, slot, shape};
 }
 
+static void record_uniform(SwPlan *plan) {
+  SwRecipe *recipe = ((Recorder *)plan)->recipe;
+  if (recipe->pass_count) recipe->passes[recipe->pass_count - 1].uniform = true;
+}
+
 // A pass runs wherever any of its outputs is needed.
 static void propagate_reach(SwRecipe *recipe, int axis) {
   for (int slot = 0; slot < recipe->slot_count; slot++) recipe->reach[slot][axis] = -1;
@@ -52,10 +57,10 @@ static void propagate_reach(SwRecipe *recipe, int axis) {
 
 PetscErrorCode sw_recipe_create(const SwSystem *system, SwQuantity quantity, SwRecipe *recipe) {
   *recipe = (SwRecipe){.slot_count = system->field_count};
-  Recorder recorder = {{record_pass, record_read}, recipe, system->setting.grid.dimension, NULL};
+  Recorder recorder = {{record_pass, record_read, record_uniform}, recipe, system->setting.grid.dimension, NULL};
   system->model->stencil->plan(&system->setting, quantity, &recorder.plan);
   const int outputs = quantity < SW_RADIUS_BOUND ? system->field_count : 1;
-  if (!recorder.fault && recipe->pass_count && recipe->passes[recipe->pass_count - 1].outputs != outputs)
+  if (!recorder.fault && recipe->pass_count && sw_last_pass(recipe)->outputs != outputs)
     recorder.fault = "ends with a pass that has the wrong number of outputs";
   if (recorder.fault)
     return sw_refuse(system->spec.grid_place, "the plan of the model '%s' %s", system->model->name, recorder.fault);

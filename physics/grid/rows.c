@@ -1,8 +1,8 @@
-// What each kind of operation does to one row.
+// What each kind of operation does to a row.
 #include "physics/grid/program.h"
 #include "physics/stencil.h"
 
-enum { TERMS_AT_ONCE = 8 };
+enum { TERMS_AT_ONCE = 11 };
 
 // ---- Between interleaved arrays and rows. Given a constant number of fields, the loops vectorise.
 
@@ -14,12 +14,15 @@ SW_INLINE void separate(const double *restrict from, double *const *rows, ptrdif
   }
 }
 
-// Has the run of a port's points that follows these, in the order of work, fetched meanwhile.
-static void expect_next(const SwProgram *program, int port, const double *values, ptrdiff_t count) {
+// Has what a port's next turn takes fetched meanwhile, given one of this turn's rows.
+static void expect_next_turn(const SwProgram *program, int port, const double *values, ptrdiff_t count) {
   const SwLayout *layout = program->layout;
-  const double *next =
-      values + layout->fields * (layout->setting->grid.dimension == 1 ? count : sw_box_width(&layout->block, 0));
-  program->ports[port].stream = (SwStream){next, next + layout->fields * count};
+  const ptrdiff_t step =
+      layout->fields * (layout->setting->grid.dimension == 1 ? count : sw_box_width(&layout->block, 0));
+  const double *next = values + program->rows_a_turn * step;
+  SwStream *stream = &program->ports[port].stream;
+  if (next != stream->end) stream->next = next;
+  stream->end = next + layout->fields * count;
 }
 
 static PetscErrorCode load(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
@@ -28,7 +31,7 @@ static PetscErrorCode load(const SwProgram *program, const SwOperation *operatio
     const ptrdiff_t point[3] = {first[0] + done, first[1], first[2]};
     PetscCall(sw_halo_find(program->ports[operation->port].halo, point, &values, &run));
     run = PetscMin(run, operation->row.count - done);
-    if (2 * run > operation->row.count) expect_next(program, operation->port, values, run);
+    if (2 * run > operation->row.count) expect_next_turn(program, operation->port, values, run);
     switch (operation->write_count) {
     case 1: separate(values, operation->out, done, run, 1); break;
     case 2: separate(values, operation->out, done, run, 2); break;
@@ -46,7 +49,7 @@ static void store(const SwProgram *program, const SwOperation *operation, const 
     offset = offset * (sw_box_width(block, axis) + 2 * overhang) + first[axis] - block->low[axis] + overhang;
   double *to = program->ports[operation->port].target + offset * fields;
   const SwLine *lines = operation->lines;
-  expect_next(program, operation->port, to, operation->row.count);
+  expect_next_turn(program, operation->port, to, operation->row.count);
   if (fields == 1) {
     memcpy(to, lines[0].at, operation->row.count * sizeof *to);
   } else if (fields == 2) {
@@ -100,14 +103,14 @@ static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {
 // ---- Sums
 
 // Sets a row to the sum of a constant number of terms. Two partial sums halve the wait for each other's results.
-SW_INLINE void add_terms(const SwRow *row, const SwLine *lines, const double *weights, int count, double *out) {
+SW_INLINE void add_terms(ptrdiff_t length, const SwLine *lines, const double *weights, int count, double *out) {
   const double *term[TERMS_AT_ONCE];
   double weight[TERMS_AT_ONCE];
   SW_UNROLLED for (int n = 0; n < count; n++) {
     term[n] = lines[n].at;
     weight[n] = weights[n];
   }
-  SW_EACH_POINT(i, row) {
+  SW_INDEPENDENT for (ptrdiff_t i = 0; i < length; i++) {
     const int half = count > 4 ? count / 2 : count;
     double first = weight[0] * term[0][i], second = half < count ? weight[half] * term[half][i] : 0;
     SW_UNROLLED for (int n = 1; n < half; n++) first += weight[n] * term[n][i];
@@ -118,20 +121,21 @@ SW_INLINE void add_terms(const SwRow *row, const SwLine *lines, const double *we
 
 // A function for each count, so that its loop has the registers to itself.
 #define ADDER(count)                                                                                                   \
-  static void add_##count(const SwRow *row, const SwLine *lines, const double *weights, double *out) {                 \
-    add_terms(row, lines, weights, count, out);                                                                        \
+  static void add_##count(ptrdiff_t length, const SwLine *lines, const double *weights, double *out) {                 \
+    add_terms(length, lines, weights, count, out);                                                                     \
   }
 ADDER(1)
-ADDER(2) ADDER(3) ADDER(4) ADDER(5) ADDER(6) ADDER(7)
-    ADDER(8) static void (*const adders[TERMS_AT_ONCE])(const SwRow *, const SwLine *, const double *, double *) = {
-        add_1, add_2, add_3, add_4, add_5, add_6, add_7, add_8};
+ADDER(2)
+ADDER(3) ADDER(4) ADDER(5) ADDER(6) ADDER(7) ADDER(8) ADDER(9) ADDER(10)
+    ADDER(11) static void (*const adders[TERMS_AT_ONCE])(ptrdiff_t, const SwLine *, const double *, double *) = {
+        add_1, add_2, add_3, add_4, add_5, add_6, add_7, add_8, add_9, add_10, add_11};
 
 // In a long sum, the total so far is the first term of each further round.
-static void sum(const SwOperation *operation, const double *weights) {
+static void sum(const SwOperation *operation, const double *weights, ptrdiff_t length) {
   double *out = operation->out[0];
   int done = PetscMin(operation->read_count, TERMS_AT_ONCE);
-  if (done) adders[done - 1](&operation->row, operation->lines, weights, out);
-  else memset(out, 0, operation->row.count * sizeof *out);
+  if (done) adders[done - 1](length, operation->lines, weights, out);
+  else memset(out, 0, length * sizeof *out);
   while (done < operation->read_count) {
     SwLine lines[TERMS_AT_ONCE] = {{.at = out}};
     double factors[TERMS_AT_ONCE] = {1};
@@ -140,7 +144,7 @@ static void sum(const SwOperation *operation, const double *weights) {
       lines[count] = operation->lines[done];
       factors[count] = weights[done];
     }
-    adders[count - 1](&operation->row, lines, factors, out);
+    adders[count - 1](length, lines, factors, out);
   }
 }
 
@@ -178,7 +182,7 @@ static bool all_finite(const double *u, int count) {
   return !(carries >> 63);
 }
 
-PetscErrorCode sw_operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]) {
+static PetscErrorCode operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]) {
   const double *numbers = program->numbers + operation->number;
   const int count = operation->row.count;
   switch (operation->kind) {
@@ -186,11 +190,32 @@ PetscErrorCode sw_operate_on_row(SwProgram *program, SwOperation *operation, con
   case SW_SEED: sow(&program->seed, operation, first); break;
   case SW_EXTEND: extend(operation, first); break;
   case SW_PASS: operation->kernel(&operation->row); break;
-  case SW_SUM: sum(operation, numbers); break;
+  case SW_SUM: break;
   case SW_STORE: store(program, operation, first); break;
   case SW_NORM: measure(program, operation, numbers[0], numbers[1]); break;
   case SW_LARGEST: program->largest = largest_of(operation->lines[0].at, count, program->largest); break;
   case SW_FINITE: program->finite &= all_finite(operation->lines[0].at, count); break;
+  }
+  return PETSC_SUCCESS;
+}
+
+static inline void move_on(SwOperation *operation, ptrdiff_t distance) {
+  for (int n = 0; n < operation->read_count; n++) operation->lines[operation->operands[n].slot].at += distance;
+  for (int n = 0; n < operation->write_count; n++) operation->out[n] += distance;
+}
+
+// A sum takes its rows, and the margins between them, as one.
+PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3], int rows) {
+  const bool has_more_rows = program->layout->setting->grid.dimension == 3;
+  if (operation->kind == SW_SUM) {
+    sum(operation, program->numbers + operation->number, (rows - 1) * program->pitch + operation->row.count);
+    if (has_more_rows) move_on(operation, rows * program->pitch);
+    return PETSC_SUCCESS;
+  }
+  for (ptrdiff_t point[3] = {first[0], first[1], first[2]}; rows--; point[program->middle]++) {
+    if (operation->kind <= SW_PASS) sw_set_position(&operation->row, program->middle, point[program->middle]);
+    PetscCall(operate_on_row(program, operation, point));
+    if (has_more_rows) move_on(operation, program->pitch);
   }
   return PETSC_SUCCESS;
 }

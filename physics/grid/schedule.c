@@ -2,7 +2,8 @@
 
 // What the rings of a tile should fit in. A share of the last cache serves better than the second, whose small tiles
 // would be mostly margin.
-static const double cache_bytes = 1.5e6;
+static const double cache_bytes = 2.5e6;
+enum { WIDEST_ROW = 640 };
 
 static SwBuffer *buffer_of(const SwProgram *program, const SwOperand *operand) {
   return &program->buffers[operand->buffer];
@@ -75,7 +76,7 @@ static void size_ring(const SwProgram *program, const SwOperand *operand, const 
   const int reach = operand->shape.reach[program->front];
   buffer->front_reach = PetscMax(buffer->front_reach, reach);
   buffer->planes = PetscMax(buffer->planes, user->lag + reach - maker->lag + 1);
-  buffer->single_row = user->lag == maker->lag && user->skew == maker->skew;
+  buffer->fleeting = user->lag == maker->lag && user->skew == maker->skew;
 }
 
 static void find_lags(SwProgram *program, Life *lives) {
@@ -107,10 +108,10 @@ static void choose_tiles(SwProgram *program, const PetscInt asked[3]) {
   const int middle = program->middle;
   double planes = 1;
   for (int n = 0; n < program->buffer_count; n++)
-    if (program->buffers[n].margin[0] >= 0 && !program->buffers[n].single_row) planes += program->buffers[n].planes;
+    if (program->buffers[n].margin[0] >= 0 && !program->buffers[n].fleeting) planes += program->buffers[n].planes;
 
   ptrdiff_t most[3];
-  most[0] = asked[0] > 0 ? asked[0] : program->layout->setting->grid.dimension == 1 ? 1024 : 640;
+  most[0] = asked[0] > 0 ? asked[0] : program->layout->setting->grid.dimension == 1 ? 2 * WIDEST_ROW : WIDEST_ROW;
   const double rows = cache_bytes / (planes * sizeof(double) * (double)even_width(sw_box_width(block, 0), most[0]));
   most[middle] = PetscMax((ptrdiff_t)rows - program->margin[middle], 6 * program->margin[middle] + 2);
   most[program->front] = sw_box_width(block, program->front);
@@ -119,25 +120,25 @@ static void choose_tiles(SwProgram *program, const PetscInt asked[3]) {
   program->tile_width[0] = sw_whole_vectors(program->tile_width[0]);
 }
 
-// Rings lie one after another. Single rows follow, and take each other's places so as to stay in the first cache.
+// Rings lie one after another. Fleeting buffers follow, and take each other's places so as to stay near at hand.
 static PetscErrorCode place_buffers(SwProgram *program, const Life *lives, ptrdiff_t *size) {
   *size = 0;
   for (SwBuffer *buffer = program->buffers; buffer < program->buffers + program->buffer_count; buffer++) {
-    if (buffer->single_row || buffer->margin[0] < 0) continue;
+    if (buffer->fleeting || buffer->margin[0] < 0) continue;
     buffer->offset = *size;
     *size += buffer->planes * program->plane_size;
   }
-  int *busy_until, rows = 0;
+  int *busy_until, places = 0;
   PetscCall(PetscMalloc1(program->buffer_count, &busy_until));
   for (int n = 0; n < program->buffer_count; n++) {
-    if (!program->buffers[n].single_row) continue;
-    int row = 0;
-    while (row < rows && busy_until[row] >= lives[n].first_writer) row++;
-    rows = PetscMax(rows, row + 1);
-    busy_until[row] = lives[n].last_user;
-    program->buffers[n].offset = *size + row * program->pitch;
+    if (!program->buffers[n].fleeting) continue;
+    int place = 0;
+    while (place < places && busy_until[place] >= lives[n].first_writer) place++;
+    places = PetscMax(places, place + 1);
+    busy_until[place] = lives[n].last_user;
+    program->buffers[n].offset = *size + place * program->plane_size;
   }
-  *size += rows * program->pitch;
+  *size += places * program->plane_size;
   return PetscFree(busy_until);
 }
 
@@ -164,10 +165,17 @@ static PetscErrorCode allocate(SwProgram *program, const Life *lives) {
   program->arena = program->storage + slack - (uintptr_t)program->storage / sizeof(double) % 8;
   for (int j = -rows; j <= rows; j++) program->row_steps[rows + j] = j * program->pitch;
   for (int n = 0; n < program->buffer_count; n++) PetscCall(tabulate_ring(program, &program->buffers[n]));
-  for (SwOperation *at = program->operations; at < program->operations + program->operation_count; at++)
-    for (int n = 0; n < operand_count(at); n++)
-      at->operands[n].pitch = buffer_of(program, &at->operands[n])->single_row ? 0 : program->pitch;
   return PETSC_SUCCESS;
+}
+
+// Short rows go several at a turn, where they follow each other in a port. What a turn loads and stores is fetched
+// over the turn before.
+static void choose_turns(SwProgram *program) {
+  const bool whole_rows = program->tile_width[0] >= sw_box_width(&program->layout->block, 0);
+  const ptrdiff_t rows = whole_rows ? WIDEST_ROW / program->pitch : 1;
+  program->rows_a_turn = (int)PetscClipInterval(rows, 1, program->tile_width[program->middle]);
+  const int turns_a_port = PetscMax(1, program->operation_count / PetscMax(1, program->port_count));
+  program->prefetch_count = program->rows_a_turn * program->pitch * program->layout->fields / turns_a_port + 1;
 }
 
 // A block narrower than a wall's depth needs the rest from its neighbour.
@@ -188,9 +196,7 @@ PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width
   choose_tiles(program, tile_width);
   for (int axis = 0; axis < 3; axis++) program->margin[axis] += wall_depth(program, axis);
   PetscCall(allocate(program, lives));
-  program->prefetch_count = program->pitch * program->layout->fields /
-                                PetscMax(1, program->operation_count / PetscMax(1, program->port_count)) +
-                            1;
+  choose_turns(program);
   for (int n = 0; n < program->operation_count; n++)
     if (program->operations[n].kind == SW_LOAD) PetscCall(create_halo(program, &program->operations[n]));
   return PetscFree(lives);

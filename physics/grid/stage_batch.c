@@ -109,7 +109,7 @@ static const SwTerm *mergeable_term(const SwStageBatch *batch, const SwSweep *sw
 }
 
 static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const SwTerm *rate) {
-  const SwWeights *weights = batch->weights;
+  const SwPassWeights *weights = batch->weights;
   const SwTerm *terms = stage->sums->terms, *end = terms + stage->sums->term_count;
   for (const SwTerm *term = terms; term < end; term++) fetch(batch, term == rate ? stage->state : term->value);
   put(batch, STENCIL_SUM);
@@ -120,7 +120,7 @@ static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const S
   batch->numbers[batch->number_count++] = stage->time;
   for (int field = 0; field < batch->system->field_count; field++) {
     for (int e = weights->starts[field]; e < weights->starts[field + 1]; e++)
-      batch->numbers[batch->number_count++] = rate->weight * weights->values[e];
+      batch->numbers[batch->number_count++] = rate->weight * weights->at[e].value;
     for (const SwTerm *term = terms; term < end; term++)
       if (term != rate) batch->numbers[batch->number_count++] = term->weight;
   }

@@ -11,9 +11,9 @@ typedef struct {
 // The stages written out with their values renumbered, so that batches which differ only in their vectors, times
 // and weights have one text and share a program.
 typedef struct {
-  // Given by the owner. With weights for the whole of f, a rate that one sum reads becomes terms of that sum.
+  // Given by the owner. With weights for the last pass of f, a rate that one sum reads becomes terms of that sum.
   const SwSystem *system;
-  const SwWeights *weights;
+  const SwPassWeights *weights;
 
   int length, number_count, port_count;
   int *text;

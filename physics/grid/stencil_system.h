@@ -12,7 +12,7 @@ typedef struct SwStencilSystem {
   SwFieldWalls *walls;
   PetscInt tile_width[3];                      // -sweep_tile
   SwProgram *programs[SW_QUANTITIES][SW_USES]; // each built at its first use
-  SwPattern *patterns[SW_WHOLE + 1];
+  struct SwPattern *patterns[SW_WHOLE + 1];
   struct SwSweeper *sweeper;
   SwTransform *transform;
   bool sought_transform;

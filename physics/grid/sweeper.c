@@ -4,10 +4,7 @@
 #include "physics/grid/stage_batch.h"
 #include "physics/grid/stencil_system.h"
 
-enum {
-  KEPT_PROGRAMS = 24,
-  MOST_WEIGHTS = 32 // an equation; with more, the model's own passes are quicker
-};
+enum { KEPT_PROGRAMS = 24 };
 
 typedef struct {
   int length, *text;
@@ -22,7 +19,7 @@ typedef struct {
 
 struct SwSweeper {
   PetscInt most_stages; // evaluations in one batch
-  SwWeights weights;
+  SwPassWeights weights;
   SwStageBatch batch;
   Compiled kept[KEPT_PROGRAMS]; // the most recently used first
   int spare_count;
@@ -36,7 +33,7 @@ struct SwSweeper {
 // Each stage of a batch widens the margin that tiles and blocks compute twice.
 static PetscInt stages_worth_fusing(const SwSystem *system) {
   const int dimension = system->setting.grid.dimension;
-  ptrdiff_t stages = dimension == 3 ? 7 : 16;
+  ptrdiff_t stages = dimension == 3 ? 7 : 32;
   for (int axis = 0; axis < dimension; axis++) {
     const ptrdiff_t widest_margin = PetscMin(sw_narrowest_block(system->layout, axis) / 6, dimension == 3 ? 8 : 32);
     if (system->reach[axis]) stages = PetscMin(stages, widest_margin / system->reach[axis]);
@@ -50,7 +47,10 @@ PetscErrorCode sw_sweeper_create(const SwSystem *system, SwSweeper **sweeper) {
   PetscCall(PetscNew(sweeper));
   (*sweeper)->batch.system = system;
   (*sweeper)->most_stages = PetscClipInterval(stages, 1, 64);
-  return PETSC_SUCCESS;
+  const SwRecipe *whole = &system->stencil->recipes[SW_WHOLE];
+  if (!whole->pass_count || !sw_last_pass(whole)->uniform) return PETSC_SUCCESS;
+  (*sweeper)->batch.weights = &(*sweeper)->weights;
+  return sw_pass_weights_create(&system->setting, sw_last_pass(whole), &(*sweeper)->weights);
 }
 
 static PetscErrorCode forget(Compiled *compiled) {
@@ -64,7 +64,7 @@ PetscErrorCode sw_sweeper_destroy(SwSweeper **handle) {
   for (int n = 0; n < KEPT_PROGRAMS; n++) PetscCall(forget(&sweeper->kept[n]));
   for (int n = 0; n < sweeper->spare_count; n++) PetscCall(PetscFree(sweeper->spares[n].array));
   PetscCall(PetscFree(sweeper->spares));
-  PetscCall(sw_weights_destroy(&sweeper->weights));
+  PetscCall(sw_pass_weights_destroy(&sweeper->weights));
   PetscCall(PetscFree2(sweeper->lifetimes, sweeper->arrays));
   PetscCall(sw_stage_batch_destroy(&sweeper->batch));
   return PetscFree(*handle);
@@ -175,24 +175,18 @@ static PetscErrorCode run_in_batches(const SwSystem *system, SwSweeper *sweeper,
   return close_vectors(sweeper, sweep);
 }
 
-// Whether f = L u inside the grid, with constant coefficients and few enough of them.
-static bool suits_weights(const SwSystem *system) {
-  const SwTraits traits = system->model->traits ? system->model->traits(&system->setting) : (SwTraits){0};
-  return traits.stiff_is_uniform && !traits.stiff_is_forced &&
-         (traits.nonstiff_is_zero || traits.nonstiff_is_uniform) &&
-         system->stencil->patterns[SW_WHOLE]->starts[system->field_count] <= MOST_WEIGHTS * system->field_count;
+// Whether f = L u.
+static bool is_homogeneous(const SwTraits *traits) {
+  return traits->stiff_is_linear && !traits->stiff_is_forced &&
+         (traits->nonstiff_is_zero || traits->nonstiff_is_uniform);
 }
 
 PetscErrorCode sw_stencil_sweep(void *context, SwSweep *sweep) {
   const SwSystem *system = context;
   SwSweeper *sweeper = system->stencil->sweeper;
-  if (!sweeper->kept[0].program && suits_weights(system)) {
-    PetscCall(sw_weights_create(system, SW_WHOLE, &sweeper->weights));
-    sweeper->batch.weights = &sweeper->weights;
-  }
   SwHorner horner;
-  const bool homogeneous = sweeper->batch.weights && system->traits.stiff_is_linear && !system->traits.stiff_is_forced;
-  if (!homogeneous || !sw_horner_rewrite(sweep, &horner)) return run_in_batches(system, sweeper, sweep);
+  if (!is_homogeneous(&system->traits) || !sw_horner_rewrite(sweep, &horner))
+    return run_in_batches(system, sweeper, sweep);
   PetscCall(run_in_batches(system, sweeper, &horner.sweep));
   sweep->finite = horner.sweep.finite;
   return PETSC_SUCCESS;

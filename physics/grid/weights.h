@@ -1,14 +1,18 @@
-// A part of f that is linear with constant coefficients, as a weight for each point that it reads.
+// A pass that is linear with constant coefficients, as a weight for each point that it reads.
 #pragma once
-#include "physics/grid/pattern.h"
+#include "physics/grid/recipe.h"
 
-// Listed as a pattern's entries are, but without the zeros.
+typedef struct {
+  int slot, offset[3];
+  double value;
+} SwPassWeight;
+
+// Output n has the weights from starts[n] up to starts[n + 1]. None is zero.
 typedef struct {
   int *starts;
-  SwEntry *entries;
-  double *values;
-} SwWeights;
+  SwPassWeight *at;
+} SwPassWeights;
 
-// Takes them from the part's response to impulses on a small periodic grid of the same spacing. Not collective.
-PetscErrorCode sw_weights_create(const SwSystem *system, SwPart part, SwWeights *weights);
-PetscErrorCode sw_weights_destroy(SwWeights *weights);
+// Takes them from the response of the pass's tangent to impulses. Not collective.
+PetscErrorCode sw_pass_weights_create(const SwSetting *setting, const SwPass *pass, SwPassWeights *weights);
+PetscErrorCode sw_pass_weights_destroy(SwPassWeights *weights);

@@ -127,6 +127,7 @@ static void plan(const SwSetting *setting, SwQuantity quantity, SwPlan *passes) 
       sw_pass(passes, SW_KERNEL(advection, setting), NULL, 1);
       sw_reads(passes, U, U, sw_star(reach));
     }
+    sw_uniform(passes);
   }
 }
 

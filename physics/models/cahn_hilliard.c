@@ -55,6 +55,7 @@ static void plan(const SwSetting *setting, SwQuantity quantity, SwPlan *passes) 
   sw_reads(passes, 0, U, quantity & SW_STIFF_RATE ? star : sw_point());
   sw_pass(passes, SW_KERNEL(laplacian, setting), NULL, 1);
   sw_reads(passes, U, POTENTIAL, star);
+  sw_uniform(passes);
 }
 
 static int derivative_order(const SwSetting *setting, int field, int axis) { return 4; }

@@ -57,6 +57,7 @@ static void plan(const SwSetting *setting, SwQuantity quantity, SwPlan *passes) 
     sw_reads(passes, U, FLUX, sw_star(sw_reach(1, setting->grid.order)));
   }
   if (quantity & SW_STIFF_RATE) sw_reads(passes, U, U, sw_star(sw_reach(4, setting->grid.order)));
+  sw_uniform(passes);
 }
 
 static int derivative_order(const SwSetting *setting, int field, int axis) { return 4; }

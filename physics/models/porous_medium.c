@@ -45,6 +45,7 @@ static void plan(const SwSetting *setting, SwQuantity quantity, SwPlan *passes) 
     sw_reads(passes, 0, U, sw_point());
     sw_pass(passes, SW_KERNEL(laplacian, setting), NULL, 1);
     sw_reads(passes, U, POWER, sw_star(sw_reach(2, setting->grid.order)));
+    sw_uniform(passes);
   }
 }
 

@@ -37,6 +37,7 @@ static void plan(const SwSetting *setting, SwQuantity quantity, SwPlan *passes) 
     sw_pass(passes, SW_KERNEL(rate, setting), NULL, FIELDS);
     sw_reads(passes, U, V, star);
     sw_reads(passes, V, U, star);
+    sw_uniform(passes);
   } else if (quantity == SW_SECOND_DERIVATIVE) {
     sw_pass(passes, SW_KERNEL(acceleration, setting), NULL, FIELDS);
     sw_reads(passes, U, U, star);

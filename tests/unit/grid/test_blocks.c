@@ -161,13 +161,52 @@ static void fused_stages_agree_with_plain_ones(void **state) {
     for (int n = 0; n < 3 && fits_the_ranks(specimen); n++) check_sweep(specimen, options[n]);
 }
 
+// Stages that each read the state and the rate before them, once: the form that takes merged weights and, for a
+// linear problem, Horner's rule.
+static void check_chain(const Specimen *specimen, const char *options) {
+  enum { LINKS = 5 };
+  Pair pair = create_pair(specimen, options);
+  Vec result = noise(pair.spread, 2), plain = noise(pair.whole, 1), rate = noise(pair.whole, 2);
+  SwValue values[2 * LINKS + 1] = {{.input = pair.u}, [2 * LINKS] = {.output = result}};
+  SwStage stages[LINKS];
+  SwSum sums[LINKS];
+  SwTerm terms[LINKS][3];
+  for (int s = 0; s < LINKS; s++) {
+    double size;
+    assert_ok(pair.whole->capabilities.evaluate(pair.whole, SW_WHOLE, when + 0.1 * s, plain, rate));
+    assert_ok(VecNorm(rate, NORM_INFINITY, &size));
+    assert_ok(VecAXPBYPCZ(plain, 0.3, 0.1 / size, 0.7, pair.whole_u, rate));
+    memcpy(terms[s], (SwTerm[]){{0, 0.3}, {2 * s + 1, 0.1 / size}, {2 * s, 0.7}}, sizeof terms[s]);
+    sums[s] = (SwSum){2 * s + 2, 3, terms[s]};
+    stages[s] = (SwStage){SW_WHOLE, when + 0.1 * s, 2 * s, 2 * s + 1, 1, &sums[s]};
+  }
+  SwSweep sweep = {2 * LINKS + 1, LINKS, values, stages, NULL, false};
+  assert_ok(pair.spread->capabilities.sweep(pair.spread, &sweep));
+  assert_true(sweep.finite);
+  assert_near(mismatch(pair.spread, result, pair.whole, plain), 0, 1e-12);
+  Vec used[] = {result, plain, rate};
+  for (int n = 0; n < 3; n++) assert_ok(VecDestroy(&used[n]));
+  destroy_pair(&pair);
+}
+
+static void merged_weights_and_horners_rule_agree_with_plain_stages(void **state) {
+  for (const Specimen *specimen = assorted_specimens; specimen->model; specimen++) {
+    if (!fits_the_ranks(specimen)) continue;
+    check_chain(specimen, "-sweep_stages 2 -sweep_tile 4,2,3");
+    check_chain(specimen, "-sweep_stages 5");
+  }
+}
+
 // Large enough for the default batches and tiles, and for the front to start ahead of the halo.
 static void thick_blocks_agree_with_plain_stages(void **state) {
   const Specimen large[] = {{"kuramoto_sivashinsky", {0}, 2, {4999}, {{0}}},
                             {"porous_medium", {3}, 2, {43, 1031}, {{"1", "1"}}},
                             {"gray_scott", {0.01, 0.02, 0.03, 0.06}, 2, {1301, 53}, {{0}, {"0", "t1"}}},
                             {"advection_diffusion", {1, 0.02}, 2, {13, 14, 301}, {{0}, {0}, {"0", "1"}}}};
-  for (int n = 0; n < 4; n++) check_sweep(&large[n], "");
+  for (int n = 0; n < 4; n++) {
+    check_sweep(&large[n], "");
+    check_chain(&large[n], "");
+  }
 }
 
 static void a_sweep_reports_a_number_that_is_not_finite(void **state) {
@@ -239,6 +278,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(rates_and_matrices_do_not_depend_on_blocks_or_tiles),
       cmocka_unit_test(fused_stages_agree_with_plain_ones),
       cmocka_unit_test(thick_blocks_agree_with_plain_stages),
+      cmocka_unit_test(merged_weights_and_horners_rule_agree_with_plain_stages),
       cmocka_unit_test(a_sweep_reports_a_number_that_is_not_finite),
       cmocka_unit_test(a_patch_continues_a_field_past_every_edge),
       cmocka_unit_test(the_dmda_has_the_systems_blocks),
