@@ -11,9 +11,9 @@ set_target_properties(stepwell stepwell_schemes PROPERTIES INSTALL_RPATH_USE_LIN
 install(TARGETS stepwell stepwell_schemes)
 
 # The library's interface, and what a model built outside the project needs.
-foreach(header schemes/stepwell.h schemes/archive.h schemes/capabilities.h schemes/capabilities/sweep.h
-        schemes/capabilities/transform.h schemes/catalogue/scheme.h schemes/petsc_versions.h physics/model.h
-        physics/stencil.h)
+file(GLOB capabilities RELATIVE ${PROJECT_SOURCE_DIR} schemes/capabilities/*.h)
+foreach(header schemes/stepwell.h schemes/archive.h schemes/capabilities.h ${capabilities} schemes/catalogue/scheme.h
+        schemes/petsc_versions.h physics/model.h physics/stencil.h)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header} DESTINATION ${header_folder}/${folder})
 endforeach()

@@ -1,0 +1,90 @@
+"""An installed tree, moved after installation, and the libraries that CMake refuses."""
+
+import math
+import os
+import re
+import subprocess
+
+import pytest
+from conftest import BUILD, ROOT
+
+LINKED = ROOT / "tests/library/linked"
+
+
+def output(*command, **keywords):
+    return subprocess.check_output([str(word) for word in command], text=True, **keywords)
+
+
+def cached(name):
+    return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
+
+
+# A sanitized library needs the sanitizers in the program too.
+FLAGS = ["-fsanitize=address,undefined"] if cached("STEPWELL_SANITIZE") == "ON" else []
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("install")
+    output("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+@pytest.mark.parametrize("case", ["advection_diffusion", "logistic"])
+def test_the_installed_program_runs_and_draws_an_installed_case(stepwell, prefix, case):
+    program = prefix / "bin/stepwell"
+    assert f"=> {prefix}" in next(line for line in output("ldd", program).splitlines() if "libstepwell" in line)
+    result = stepwell.run(prefix / f"share/stepwell/runs/{case}.yaml", program=program)
+    assert result.summary["error"] < 1e-3
+    stepwell.command("plot", result.folder, program=program)
+    assert (result.folder / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_manual_and_the_completion_are_installed(prefix):
+    assert ".TH" in (prefix / "share/man/man1/stepwell.1").read_text()
+    assert "complete" in (prefix / "share/bash-completion/completions/stepwell").read_text()
+
+
+def test_a_program_links_the_library_by_pkg_config(stepwell, prefix, tmp_path):
+    folders = next(prefix.rglob("stepwell.pc")).parent, f"{cached('PETSC_PREFIX')}/lib/pkgconfig"
+    environment = os.environ | {"PKG_CONFIG_PATH": ":".join(map(str, folders))}
+    flags = output("pkg-config", "--cflags", "--libs", "stepwell", env=environment).split()
+    output("mpicc", LINKED / "decay.c", "-o", tmp_path / "decay", *flags, *FLAGS)
+    done = stepwell.command(program=tmp_path / "decay", env={"LD_LIBRARY_PATH": f"{cached('PETSC_PREFIX')}/lib"})
+    assert float(done.stdout) == pytest.approx(math.exp(-1), abs=1e-9)
+
+
+def test_a_program_links_the_library_by_cmake(stepwell, prefix, tmp_path):
+    output("cmake", "-S", LINKED, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_C_FLAGS={' '.join(FLAGS)}")
+    output("cmake", "--build", tmp_path)
+    assert float(stepwell.command(program=tmp_path / "decay").stdout) == pytest.approx(math.exp(-1), abs=1e-9)
+
+
+def refusal(folder, *options, **variables):
+    command = ["cmake", "-S", ROOT, "-B", folder / "build", *options]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
+    assert done.returncode != 0
+    return " ".join(done.stderr.split())
+
+
+@pytest.mark.parametrize(
+    "macros, reason",
+    [(["REAL_DOUBLE", "COMPLEX"], "has complex scalars"), (["REAL_SINGLE"], "is not double precision")],
+)
+def test_a_petsc_with_other_scalars_is_refused(tmp_path, macros, reason):
+    (tmp_path / "lib/pkgconfig").mkdir(parents=True)
+    (tmp_path / "petscconf.h").write_text("".join(f"#define PETSC_USE_{macro} 1\n" for macro in macros))
+    description = f"prefix={tmp_path}\nName: PETSc\nDescription: a mock\nVersion: 3.20.0\nCflags: -I{tmp_path}\n"
+    (tmp_path / "lib/pkgconfig/PETSc.pc").write_text(description)
+    assert reason in refusal(tmp_path, PETSC_DIR=str(tmp_path), PETSC_ARCH="")
+
+
+def test_a_serial_hdf5_is_refused(tmp_path):
+    package = tmp_path / "cmake"
+    package.mkdir()
+    (package / "hdf5-config.cmake").write_text(
+        "set(HDF5_ENABLE_PARALLEL OFF)\nadd_library(hdf5-shared SHARED IMPORTED)\n"
+        f"set_target_properties(hdf5-shared PROPERTIES IMPORTED_LOCATION {tmp_path}/libhdf5.so)\n"
+        f"set(HDF5_INCLUDE_DIR {tmp_path})\n"
+    )
+    assert "is serial" in refusal(tmp_path, f"-DHDF5_DIR={package}")

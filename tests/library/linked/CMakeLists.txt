@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(decay LANGUAGES C)
+find_package(stepwell REQUIRED)
+add_executable(decay decay.c)
+target_link_libraries(decay PRIVATE stepwell::stepwell)
