@@ -5,6 +5,7 @@
 #include "app/case/sections.h"
 #include "app/case/tree.h"
 #include "physics/formula/nearest.h"
+#include "physics/models/models.h"
 #include "schemes/catalogue/scheme.h"
 
 #include <strings.h>
@@ -48,11 +49,34 @@ static PetscErrorCode set_path(SwCase *settings, const char *path) {
   return sw_pool_print(pool, &settings->name, "%.*s", (int)(has_stem ? (size_t)(dot - name) : strlen(name)), name);
 }
 
+static bool is_of_model(const SwModel *model, const char *name) {
+  for (int i = 0; i < model->parameter_count; i++)
+    if (!strcasecmp(model->parameters[i].name, name)) return true;
+  return false;
+}
+
+// A user's own parameter whose formulas were all overridden would pass for a misspelling of one of the model's.
+static void drop_orphaned_parameters(const SwNode *before, SwNode *after) {
+  const SwNode *name = sw_node_find(after, "model");
+  const SwModel *model = name && name->value.text ? sw_model_find(name->value.text) : NULL;
+  SwNode *parameters = (SwNode *)sw_node_find(after, "parameters");
+  if (!model || !parameters || parameters->kind != SW_NODE_MAP || parameters->count > SW_MOST_MODEL_PARAMETERS) return;
+  for (int i = 0; i < parameters->count; i++) {
+    const char *key = parameters->items[i]->key.text;
+    if (is_of_model(model, key) || sw_node_mentions(after, key) || !sw_node_mentions(before, key)) continue;
+    sw_node_remove(parameters, key);
+    i = -1; // its own formula may have been the last use of an earlier one
+  }
+}
+
 static PetscErrorCode load(const char *path, const SwCommandLine *line, SwCase *settings) {
   PetscCall(sw_document_read(PETSC_COMM_WORLD, path, (SwPlace){0}, &settings->document));
   PetscCall(set_path(settings, path));
   PetscCall(check_outline(settings->document->root));
+  SwNode *as_written;
+  PetscCall(sw_node_copy(&settings->document->pool, settings->document->root, &as_written));
   PetscCall(sw_apply_layers(settings->document, line, &settings->options));
+  drop_orphaned_parameters(as_written, settings->document->root);
   return read_sections(settings);
 }
 
@@ -72,6 +96,7 @@ static PetscErrorCode vary(const SwCase *original, const char *key, const char *
   SwText text = {.text = value}, adapt_type = {0};
   PetscCall(sw_pool_print(&document->pool, &text.place.source, "-%s", key));
   PetscCall(sw_override(&overrides, SW_FROM_COMMAND_LINE, key, text));
+  drop_orphaned_parameters(original->document->root, document->root);
 
   const SwArguments *options = &original->options;
   bool keep_adapt_type;

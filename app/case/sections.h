@@ -2,6 +2,8 @@
 #pragma once
 #include "app/case/case.h"
 
+enum { SW_MOST_MODEL_PARAMETERS = 1000 }; // in a case that names a model
+
 typedef struct {
   SwCase *settings;
   const SwNode *root;

@@ -63,14 +63,13 @@ static PetscErrorCode refuse_unused_addition(SwCaseReader *reader, const SwNode 
 }
 
 PetscErrorCode sw_read_parameters(SwCaseReader *reader) {
-  enum { MOST_MODEL_PARAMETERS = 1000 };
   SwCaseNumbers *parameters = &reader->settings->parameters;
   const bool has_model = reader->settings->model.text != NULL;
   const SwNode *map;
   size_t count;
   PetscCall(find_map(reader, "parameters", &map, &count));
-  if (has_model && count > MOST_MODEL_PARAMETERS)
-    return sw_refuse(map->key.place, "a case with a model may have up to %d parameters.", MOST_MODEL_PARAMETERS);
+  if (has_model && count > SW_MOST_MODEL_PARAMETERS)
+    return sw_refuse(map->key.place, "a case with a model may have up to %d parameters.", SW_MOST_MODEL_PARAMETERS);
   PetscCall(SW_POOL_NEW(reader->pool, count, &parameters->items));
   for (size_t i = 0; i < count; i++) {
     const SwNode *entry = map->items[i];

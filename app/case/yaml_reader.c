@@ -49,6 +49,8 @@ static PetscErrorCode refuse_syntax(Reader *reader) {
   }
   const char *line = find_line(reader, place.line);
   if (line[strspn(line, " ")] == '\t') return sw_refuse(place, "YAML does not allow tabs here. Indent with spaces.");
+  if (!strncmp(line, "```", 3))
+    return sw_refuse(place, "this line is a Markdown fence, and no part of the YAML. Delete it.");
   char context[160] = "";
   if (parser->context)
     snprintf(context, sizeof context, " %s that starts on line %d", parser->context,

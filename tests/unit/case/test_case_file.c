@@ -59,6 +59,7 @@ static void mistakes_are_named_at_their_place(void **state) {
       {VALID "time: {end: 2}\n", ":5:1: 'time' is repeated"},
       {VALID "Time: {end: 2}\n", ":5:1: 'Time' is repeated"},
       {VALID "format_version: 2\n", "newer stepwell"},
+      {"```yaml\n" VALID "```\n", "Markdown fence"},
       {VALID "---\n" VALID, "second YAML document"},
       {VALID "output:\n\tevery: 1\n", "tabs"},
       {VALID "output: {every:1}\n", "needs a space after its colon"},
@@ -195,6 +196,14 @@ static void the_latest_word_on_steps_wins_and_is_stored(void **state) {
   }
 }
 
+static void an_override_may_leave_a_parameter_unused(void **state) {
+  SwCase *settings =
+      load(MODEL GRID "parameters: {a: 1, b: a, velocity: 2}\ninitial: {u: b*velocity}\n" TIME, "-initial.u x");
+  assert_int_equal(settings->parameters.count, 1);
+  assert_string_equal(settings->parameters.items[0].name.text, "velocity");
+  assert_ok(sw_case_destroy(&settings));
+}
+
 static void a_varied_case_follows_its_parameter(void **state) {
   SwCase *original = load(MODEL "parameters: {n: 4}\ngrid: {x: [0, n], points: 2*n}\n" TIME, ""), *varied;
   assert_ok(sw_case_vary(original, "parameters.n", "16", &varied));
@@ -212,6 +221,7 @@ int main(int argc, char **argv) {
                                      cmocka_unit_test(users_names_keep_their_letter_case),
                                      cmocka_unit_test(formulas_keep_their_commas_inside_braces),
                                      cmocka_unit_test(the_latest_word_on_steps_wins_and_is_stored),
+                                     cmocka_unit_test(an_override_may_leave_a_parameter_unused),
                                      cmocka_unit_test(a_varied_case_follows_its_parameter)};
   return run_in_petsc(argc, argv, tests);
 }
