@@ -48,11 +48,13 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
     return (SwCandidate){sw_catalogue_find("etd1"),
                          "the problem is linear with constant coefficients, so the exponential is exact", 10, 50, 0};
   if (!system->dm) return (SwCandidate){0};
+  // A stencil's f costs far less than a transform; a spectral model's f is transforms.
+  const double stage = !system->model->stencil ? 1.2 : line ? 4 : 10;
   if (diagonal && !exact)
-    return candidate(menu->adaptive ? "etdrk5" : "krogstad4", line ? 15 : 30, 100,
+    return candidate(menu->adaptive ? "etdrk5" : "krogstad4", stage * (menu->adaptive ? 8 : 4), 20 * stage,
                      "the stiff part is linear, and diagonal in a transform");
   return candidate("ark436",
-                   diagonal ? 30
+                   diagonal ? 6 * stage
                    : line   ? 50
                             : 1500,
                    300, "the stiff part is linear, so each stage is one linear solve");

@@ -131,13 +131,12 @@ static void switch_to(SwSelector *selector, SwRole role, const SwProgress *progr
   selector->switched_at = progress->steps;
 }
 
-// While stability holds the steps, what accuracy would allow is unknown, and hope grows with the steps spent so. While
-// accuracy holds them it may be for a transient, so the run is not believed to need ten times the steps that it has
-// had.
+// While stability holds the steps, what accuracy would allow is unknown, and hope grows with the steps spent so. Short
+// steps may also be a transient's, so a run is never believed to need ten times the steps that it has had.
 static double guess_accurate_step(const SwSelector *selector, const SwProgress *progress, double remaining, bool held) {
-  if (!selector->menu.adaptive) return progress->mean_step;
-  if (held) return progress->mean_step * fmax(HOPE, (double)(progress->steps - selector->switched_at) / 10);
-  return fmax(1.5 * progress->mean_step, remaining / (10 * (double)progress->steps));
+  const double gain = held ? fmax(HOPE, (double)(progress->steps - selector->switched_at) / 10) : 1.5;
+  return selector->menu.adaptive ? fmax(gain * progress->mean_step, remaining / (10 * (double)progress->steps))
+                                 : progress->mean_step;
 }
 
 PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progress, SwAdvice *advice) {
