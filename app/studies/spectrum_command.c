@@ -127,7 +127,9 @@ static PetscErrorCode find_state(SwSubject *subject, double *time, Vec *state) {
 
 static PetscErrorCode examine_problem(SwSubject *subject, json_t *findings) {
   SwSystem *system = subject->setup->system;
-  Examination examination = {.stability = {{system, SW_WHOLE_RATE}, SW_THOROUGH}, .findings = findings};
+  Examination examination = {
+      .stability = {.linear = {.system = system, .quantity = SW_WHOLE_RATE}, .effort = SW_THOROUGH},
+      .findings = findings};
   SwLinearisation *linear = &examination.stability.linear;
   PetscCall(find_state(subject, &linear->time, &linear->state));
   if (!linear->state) return PETSC_SUCCESS;

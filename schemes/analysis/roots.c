@@ -56,6 +56,6 @@ PetscErrorCode sw_dense_eigenvalues(int size, double *matrix, double complex *ei
   PetscCall(PetscMalloc3(size, &re, size, &im, work_size, &work));
   if (!info && size)
     LAPACKgeev_("N", "N", &n, matrix, &n, re, im, &unused, &one, &unused, &one, work, &work_size, &info);
-  for (int i = 0; i < size; i++) eigenvalues[i] = info ? NAN : CMPLX(re[i], im[i]);
+  for (int i = 0; i < size; i++) eigenvalues[i] = info ? NAN : re[i] + I * im[i];
   return PetscFree3(re, im, work);
 }

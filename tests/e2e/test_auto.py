@@ -67,7 +67,13 @@ def test_auto_leaves_a_split_scheme_whose_explicit_part_is_stiff(stepwell):
 
 
 def test_a_linear_ode_is_not_leapt_past_its_stop_condition(stepwell):
-    case = "equations: [dt(q) = p, dt(p) = -q]\ninitial: {q: 1, p: 0}\nstop_when: q < 0\ntime: {end: 100*pi}\noutput: {every: 20*pi}"
+    case = """
+    equations: [dt(q) = p, dt(p) = -q]
+    initial: {q: 1, p: 0}
+    stop_when: q < 0
+    time: {end: 100*pi}
+    output: {every: 20*pi}
+    """
     assert stepwell.run(case).summary["time"] == pytest.approx(np.pi / 2, abs=1e-5)
 
 

@@ -10,7 +10,6 @@ from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
 Region = dict[str, Any]
-Points = NDArray[np.complex128]
 CHEBYSHEV_STAGES = 5
 RESOLUTION = 240
 
@@ -27,7 +26,7 @@ def characteristic(region: Region) -> NDArray[np.float64]:
     return np.array([-numerator, np.eye(len(numerator))[0]])
 
 
-def growth(region: Region, z: Points) -> NDArray[np.float64]:
+def growth(region: Region, z: NDArray[np.complex128]) -> NDArray[np.float64]:
     """The largest modulus of a root ζ at each z."""
     if region["region"] == "exact":
         return np.asarray(np.exp(np.minimum(z.real, 50)))
@@ -42,7 +41,7 @@ def growth(region: Region, z: Points) -> NDArray[np.float64]:
     return np.asarray(np.abs(np.linalg.eigvals(companion)).max(axis=-1))
 
 
-def landmarks(region: Region) -> Points:
+def landmarks(region: Region) -> NDArray[np.complex128]:
     """Points that a picture of the region should take in: its boundary, unless that runs off to infinity."""
     if region["region"] == "exact" or abs((region["growth_at_infinity"] or 0) - 1) < 1e-6:
         return np.array([-3 + 3j, 3 - 3j])
@@ -53,7 +52,7 @@ def landmarks(region: Region) -> Points:
     return np.concatenate([boundary, [-0.1 + 0.1j]])
 
 
-def frame(axes: Axes, points: Points) -> None:
+def frame(axes: Axes, points: NDArray[np.complex128]) -> None:
     """Sets limits that hold the points and their conjugates, at equal scales unless that would flatten them."""
     left, right, top = min(points.real.min(), 0), max(points.real.max(), 0), np.abs(points.imag).max()
     margin = 0.08 * max(right - left, 2 * top)

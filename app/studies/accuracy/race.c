@@ -155,8 +155,9 @@ static PetscErrorCode run_series(Series *series) {
     const double setting = adaptive ? two_digits(pow(10, -loosest - k)) : ldexp(1, k);
     if (adaptive && setting < TIGHTEST) break;
     PetscCall(try_setting(series, setting));
-    const bool enough = series->met && (series->error < race->target / 30 || series->cost > 3 * race->least_cost);
-    if (series->capped || (enough && k >= 2) || series->error < 3 * race->reference_error) break;
+    const bool dear = series->cost > 3 * race->least_cost || (!race->by_evaluations && series->cost > 0.2);
+    const bool enough = series->met && (series->error < race->target / 30 || dear);
+    if (series->capped || (enough && (k >= 2 || dear)) || series->error < 3 * race->reference_error) break;
   }
   return close_in(series);
 }

@@ -112,9 +112,9 @@ static PetscErrorCode is_held(const SwSelector *selector, const SwProgress *prog
   return PETSC_SUCCESS;
 }
 
-static void switch_to(SwSelector *selector, SwRole role, const SwProgress *progress, SwAdvice *advice) {
+static void switch_to(SwSelector *selector, SwRole role, bool held, const SwProgress *progress, SwAdvice *advice) {
   const SwCandidate *from = &selector->menu.candidates[selector->role], *to = &selector->menu.candidates[role];
-  const bool stabler = (int)role > selector->role;
+  const bool stabler = held || (int)role > selector->role;
   const PetscInt64 tenure = progress->steps - selector->switched_at;
   char why[160];
   if (!stabler)
@@ -154,10 +154,12 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
   if (held ? progress->steps < selector->next_gamble : role == SW_PLAIN_EXPLICIT || !menu->adaptive)
     return PETSC_SUCCESS;
   outlook.accurate_step = guess_accurate_step(selector, progress, outlook.remaining, held);
-  PetscCall((role == SW_SPLIT_IMPLICIT ? choose : choose_with_care)(
-      menu, progress->linear, held ? role : SW_PLAIN_EXPLICIT, &outlook, &choice));
+  // Chebyshev stages also cope with a stiff reaction in what a split scheme takes explicitly.
+  const bool reacting = role == SW_SPLIT_IMPLICIT && outlook.nonstiff.frequency < 0.5 * outlook.nonstiff.radius;
+  const SwRole lowest = !held ? SW_PLAIN_EXPLICIT : reacting ? SW_STABILISED_EXPLICIT : role;
+  PetscCall((role == SW_SPLIT_IMPLICIT ? choose : choose_with_care)(menu, progress->linear, lowest, &outlook, &choice));
   if (choice.role != role && choice.cost < SAVING * sw_menu_cost(menu, role, &outlook))
-    switch_to(selector, choice.role, progress, advice);
+    switch_to(selector, choice.role, held, progress, advice);
   return PETSC_SUCCESS;
 }
 

@@ -11,8 +11,8 @@ enum { BINS = 2124 };
 double complex sw_without_round_off(double complex eigenvalue, double radius) {
   const double modulus = cabs(eigenvalue), noise = 1e-13 * radius + LEAST_ANGLE * modulus;
   if (modulus <= 1e-12 * radius) return 0;
-  return CMPLX(fabs(creal(eigenvalue)) <= noise ? 0 : creal(eigenvalue),
-               fabs(cimag(eigenvalue)) <= noise ? 0 : cimag(eigenvalue));
+  const double re = creal(eigenvalue), im = cimag(eigenvalue);
+  return (fabs(re) <= noise ? 0 : re) + I * (fabs(im) <= noise ? 0 : im);
 }
 
 static int bin_of(double complex eigenvalue) {
@@ -40,7 +40,7 @@ static PetscErrorCode find_outline(MPI_Comm comm, PetscInt count, const double c
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, parts, 2 * BINS, MPI_DOUBLE, MPI_MAX, comm));
   PetscCall(PetscMalloc1(BINS, &spectrum->outline));
   for (int bin = 0; bin < BINS; bin++)
-    if (largest[bin] > 0) spectrum->outline[spectrum->outline_count++] = CMPLX(-parts[bin][0], parts[bin][1]);
+    if (largest[bin] > 0) spectrum->outline[spectrum->outline_count++] = I * parts[bin][1] - parts[bin][0];
   qsort(spectrum->outline, spectrum->outline_count, sizeof *spectrum->outline, by_falling_modulus);
   return PETSC_SUCCESS;
 }
@@ -67,10 +67,10 @@ static PetscErrorCode summarise(MPI_Comm comm, PetscInt count, double complex *v
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &radius, 1, MPI_DOUBLE, MPI_MAX, comm));
   if (isinf(radius)) count = 0;
   for (PetscInt i = 0; i < count; i++) {
-    values[i] = sw_without_round_off(CMPLX(creal(values[i]), fabs(cimag(values[i]))), radius);
+    values[i] = sw_without_round_off(cimag(values[i]) < 0 ? conj(values[i]) : values[i], radius);
     // An estimate may stray across the imaginary axis, where it would no longer bound the step.
     if (spectrum->method == SW_BY_ARNOLDI && creal(values[i]) > 0 && creal(values[i]) < 0.1 * cimag(values[i]))
-      values[i] = CMPLX(0, cimag(values[i]));
+      values[i] = I * cimag(values[i]);
     extremes[0] = fmax(extremes[0], creal(values[i]));
     if (values[i] != 0) extremes[1] = fmax(extremes[1], -cabs(values[i]));
   }
