@@ -53,7 +53,7 @@ PetscErrorCode sw_subject_visit_named(SwSubject *subject, SwSchemeVisit *visit, 
 }
 
 PetscErrorCode sw_subject_visit_quietly(SwSubject *subject, const char *name, SwSchemeVisit *visit, void *context) {
-  return visit_one(subject, (SwCaseScheme){.name = {name}}, true, visit, context);
+  return visit_one(subject, (SwCaseScheme){.name.text = name}, true, visit, context);
 }
 
 void sw_subject_add_scheme(SwSubject *subject, json_t *entry) {

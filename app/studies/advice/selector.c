@@ -2,6 +2,8 @@
 #include "schemes/stepping/archiving.h"
 #include "schemes/stepwell.h"
 
+#include <strings.h>
+
 #define HELD 0.6   // steps of this share of the stable one are taken to be set by stability
 #define HOPE 30    // accuracy is then guessed to allow steps at least so many times longer
 #define SAVING 0.7 // a change must promise to bring the cost down to this share
@@ -59,7 +61,7 @@ static PetscErrorCode choose_with_care(const SwMenu *menu, SwLinearisation linea
 static PetscErrorCode follows_rule(const SwStepping *stepping, bool *ruled) {
   char type[32] = "";
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_adapt_type", type, sizeof type, NULL));
-  *ruled = stepping->adaptive && strcmp(type, SW_ADAPT_MODEL) == 0;
+  *ruled = stepping->adaptive && strcasecmp(type, SW_ADAPT_MODEL) == 0;
   return PETSC_SUCCESS;
 }
 
