@@ -11,10 +11,10 @@ const char *const sw_case_keys[] = {"model",       "parameters", "definitions", 
                                     "diagnostics", "checkpoint", "options",     "format_version", NULL};
 
 const char *sw_key_of_option(const char *option) {
-  static const char *const equivalents[][2] = {{"-ts_type", "scheme"},         {"-ts_dt", "time.step"},
-                                               {"-ts_time_step", "time.step"}, {"-ts_rtol", "time.rtol"},
-                                               {"-ts_atol", "time.atol"},      {"-ts_max_time", "time.end"},
-                                               {"-ts_init_time", "time.start"}};
+  static const char *const equivalents[][2] = {{"-ts_type", "scheme"},          {"-ts_dt", "time.step"},
+                                               {"-ts_time_step", "time.step"},  {"-ts_rtol", "time.rtol"},
+                                               {"-ts_atol", "time.atol"},       {"-ts_max_time", "time.end"},
+                                               {"-ts_init_time", "time.start"}, {"-ts_final_time", "time.end"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(equivalents); i++)
     if (!strcasecmp(option, equivalents[i][0])) return equivalents[i][1];
   for (int i = 0; sw_case_keys[i]; i++)

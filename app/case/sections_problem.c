@@ -250,7 +250,7 @@ PetscErrorCode sw_read_initial(SwCaseReader *reader) {
     const SwNode *entry = map->items[i];
     if (is_removed(entry)) continue;
     SwCaseInitial *initial = &settings->initial[settings->initial_count++];
-    if (!strcasecmp(entry->key.text, "file")) {
+    if (settings->grid.dimension && !strcasecmp(entry->key.text, "file")) {
       PetscCall(read_initial_file(reader, entry, initial));
       continue;
     }

@@ -48,6 +48,11 @@ static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwNode *map) {
   if (time->rtol == 0 && time->atol == 0)
     return sw_refuse(relative->value.place,
                      "rtol and atol cannot both be 0, and one alone stands for both. Give the other too.");
+  if (time->rtol == time->atol && time->rtol < PETSC_MACHINE_EPSILON / 4)
+    return sw_refuse(relative->value.place,
+                     "a relative tolerance of %g is finer than double precision. Give rtol as "
+                     "1e-15 or more; atol may be smaller.",
+                     time->rtol);
   if (time->rtol >= 1)
     return sw_refuse(relative->value.place,
                      "a relative tolerance of %g allows any answer. Give one below 1, such as 1e-6.", time->rtol);

@@ -115,7 +115,17 @@ static PetscErrorCode check_type(SwText value, const char *kind, PetscFunctionLi
   return code;
 }
 
+static PetscErrorCode check_factorisation_package(SwText value) {
+  PetscBool is_installed;
+  PetscCall(MatInitializePackage());
+  PetscCall(MatSolverTypeGet(value.text, MATSEQAIJ, MAT_FACTOR_LU, &is_installed, NULL, NULL));
+  if (is_installed) return PETSC_SUCCESS;
+  return sw_refuse(value.place, "this PETSc has no direct solver '%.60s'. Leave the option out, or name another.",
+                   value.text);
+}
+
 PetscErrorCode sw_check_petsc_value(const char *name, SwText value) {
+  if (value.text && ends_with(name, "pc_factor_mat_solver_type")) return check_factorisation_package(value);
   if (ends_with(name, "ksp_type")) {
     PetscCall(KSPInitializePackage());
     return check_type(value, "linear solver", KSPList);

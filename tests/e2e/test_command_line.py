@@ -69,6 +69,8 @@ def test_check_sizes_up_a_run_that_is_too_large_to_try(stepwell):
         ("-ts_rk_type 4", "no effect without -ts_type rk"),
         ("-ts_type rk -ts_rk_type 44", "44"),
         ("-pc_type jacoby", "Did you mean 'jacobi'?"),
+        ("-pc_factor_mat_solver_type mumsp", "no direct solver"),
+        ("-ts_rtol 1e-30", "finer than double precision"),
         ("-ksp_max_it many", "many"),
         ("-grid.points 64 32", "'32' is one argument too many"),
         ("-options_file missing.txt", "missing.txt"),
@@ -97,8 +99,10 @@ def test_bad_command_is_refused(stepwell, arguments, words):
 
 
 def test_unused_option_gets_a_closing_warning(stepwell):
-    result = stepwell.run("advection_diffusion", *SHORT, "-ts_type", "rk4", "-ts_theta_theta", 1, "-ts_adapt_dt_max", 1)
-    assert "-ts_theta_theta had no effect" in result.stderr and "-ts_adapt_dt_max" not in result.stderr
+    result = stepwell.run(
+        "advection_diffusion", *SHORT, "-ts_type", "rk4", "-ts_no_such_option", 1, "-ts_adapt_dt_max", 1
+    )
+    assert "-ts_no_such_option had no effect" in result.stderr and "-ts_adapt_dt_max" not in result.stderr
 
 
 def test_options_may_precede_the_case_and_take_two_dashes(stepwell):

@@ -98,6 +98,7 @@ static void mistakes_are_named_at_their_place(void **state) {
       {MODEL INITIAL TIME "grid: {x: [0, 1], points: 8, order: 3}\n", "2, 4, 6 or 8"},
       {MODEL INITIAL TIME "grid: {x: [0, 1], y: [0, 1], z: [0, 1], points: 1e7}\n", "too large for the"}};
   assert_ok(build(VALID));
+  assert_ok(build(VALID "options: -pc_type lu -pc_factor_mat_solver_type petsc\n"));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) assert_refused(build(cases[i][0]), cases[i][1]);
 }
 
