@@ -142,7 +142,7 @@ static PetscErrorCode take_halves(SwGuard *guard, PetscReal h, const char **caus
 // Leaves the result of two half steps in the TS, and proposes by what factor the step should change.
 static PetscErrorCode attempt_doubled(SwGuard *guard, PetscReal h, PetscReal *factor, const char **cause) {
   TS ts = guard->ts;
-  const TSAdapt adapt = ts->adapt;
+  TSAdapt adapt = ts->adapt;
   *factor = adapt->scale_solve_failed;
   PetscCall(TSRestartStep(ts));
   PetscCall(take(guard, h, cause));

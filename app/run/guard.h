@@ -9,7 +9,7 @@
 typedef struct SwGuard SwGuard;
 
 // Call it after TSSetFromOptions and before TSSetUp. The TS must outlive the guard.
-PetscErrorCode sw_guard_create(TS ts, SwGuard **guard);
+PetscErrorCode sw_guard_create(TS ts, SwGuard **result);
 PetscErrorCode sw_guard_destroy(SwGuard **guard);
 
 // In place of TSStep. Sets *failure to NULL, or to what went wrong and what to try, which lasts until the next step.

@@ -10,14 +10,17 @@
 static double state_copies(const SwScheme *scheme, bool adaptive) {
   enum { LEAST = 3, FOR_DOUBLING = 2, FOR_SOLVES = 6 };
   if (!scheme) return LEAST;
+  if (scheme->family == SW_CHEBYSHEV) return LEAST + 1;
   const double shared = LEAST + (adaptive && !scheme->embedded_order ? FOR_DOUBLING : 0) +
                         (sw_scheme_is_implicit(scheme) ? FOR_SOLVES : 0);
   switch (scheme->family) {
-  case SW_EXPLICIT_RK: return shared + fmin(scheme->stages - 1, 2);
+  // A sweep keeps about six stages in cache.
+  case SW_EXPLICIT_RK: return shared + fmax(fmin(scheme->stages - 1, 2), scheme->stages - 5);
   case SW_ADDITIVE_RK: return shared + 2 * scheme->stages;
   case SW_IMPLICIT_RK: return shared + 3 * scheme->stages;
   case SW_MULTISTEP: return shared + 2 * scheme->multistep.steps;
-  case SW_CHEBYSHEV: return shared + 3;
+  case SW_EXPONENTIAL:
+  case SW_INTEGRATING_FACTOR: return shared + 3 + 2 * scheme->stages;
   default: return shared + 2 + scheme->stages;
   }
 }
@@ -27,7 +30,7 @@ static double matrix_bytes(const SwSystem *system, const SwScheme *scheme, SwSys
   if (!scheme || !sw_scheme_is_implicit(scheme) || offers->prefers_no_matrix) return 0;
   const bool split = scheme->family == SW_ADDITIVE_RK || scheme->variant == SW_SEMI_IMPLICIT_BDF;
   if (system->traits.stiff_is_uniform && offers->get_transform && (split || offers->nonstiff_is_zero)) return 0;
-  return 2 * memory.jacobian[split ? SW_STIFF : SW_WHOLE]; // the Jacobian, and its shifted copy
+  return memory.jacobian[split ? SW_STIFF : SW_WHOLE];
 }
 
 double sw_memory_needed(const SwSetup *setup, const SwStepping *stepping) {

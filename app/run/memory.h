@@ -2,7 +2,7 @@
 #pragma once
 #include "app/run/simulation.h"
 
-// An estimate in bytes, over all ranks, without the fill of direct solvers. Under `auto` it is that of the leanest
+// A low estimate in bytes, over all ranks, without factors and preconditioners. Under `auto` it is that of the leanest
 // scheme. Not collective.
 double sw_memory_needed(const SwSetup *setup, const SwStepping *stepping);
 

@@ -69,7 +69,8 @@ PetscErrorCode sw_petsc_type_has_estimate(TS ts, bool *has_estimate) {
   const char *subtype;
   PetscCall(get_subtype(ts, &subtype));
   // The estimate of ra3pw vanishes on linear problems.
-  *has_estimate = !strcmp(ts->default_adapt_type, TSADAPTBASIC) && !is_type(ts, TSIRK) && strcmp(subtype, TSROSWRA3PW);
+  *has_estimate =
+      !strcmp(ts->default_adapt_type, TSADAPTBASIC) && !is_type(ts, TSIRK) && strcmp(subtype, TSROSWRA3PW) != 0;
   return PETSC_SUCCESS;
 }
 
