@@ -22,9 +22,9 @@ SW_INLINE void rate(const SwRow *row, int order, SwQuantity part) {
   const SwLine u = row->in[U], f = row->in[part & SW_NONSTIFF_RATE ? FLUX : U];
   double *u_t = row->out[U];
   SW_EACH_POINT(i, row) {
-    const double transport = -k * sw_difference(f, i, 0, 1, order);
-    const double growth = -k2 * sw_difference(u, i, 0, 2, order) - k4 * sw_difference(u, i, 0, 4, order);
-    u_t[i] = part == SW_STIFF_RATE ? growth : part == SW_NONSTIFF_RATE ? transport : transport + growth;
+    double sum = part & SW_NONSTIFF_RATE ? -k * sw_difference(f, i, 0, 1, order) : 0;
+    if (part & SW_STIFF_RATE) sum -= k2 * sw_difference(u, i, 0, 2, order) + k4 * sw_difference(u, i, 0, 4, order);
+    u_t[i] = sum;
   }
 }
 
