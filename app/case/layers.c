@@ -135,18 +135,23 @@ static bool names_scheme(const SwNode *schemes, const char *name) {
 
 // PETSc ignores -ts_rk_type under any type but rk, and the user would take another scheme's results for those asked.
 static PetscErrorCode check_subtypes(Layers *layers, const SwNode *root) {
-  static const char *const types[] = {"rk", "arkimex", "rosw", "ssp", "glee", "irk", "dirk", "mprk"};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(types); i++) {
-    char name[32];
-    snprintf(name, sizeof name, "-ts_%s_type", types[i]);
-    Option *option = find(layers, name);
-    if (!option || names_scheme(sw_node_find(root, "scheme"), types[i])) continue;
+  static const struct {
+    const char *name, *type;
+  } owned[] = {{"-ts_rk_type", "rk"},       {"-ts_arkimex_type", "arkimex"}, {"-ts_rosw_type", "rosw"},
+               {"-ts_ssp_type", "ssp"},     {"-ts_glee_type", "glee"},       {"-ts_irk_type", "irk"},
+               {"-ts_irk_nstages", "irk"},  {"-ts_dirk_type", "dirk"},       {"-ts_bdf_order", "bdf"},
+               {"-ts_theta_theta", "theta"}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(owned); i++) {
+    Option *option = find(layers, owned[i].name);
+    if (!option || names_scheme(sw_node_find(root, "scheme"), owned[i].type)) continue;
     if (option->origin != SW_FROM_ENVIRONMENT && option->origin >= layers->overrides.scheme)
       return sw_refuse(option->value.place,
-                       "%s has no effect without -ts_type %s. Add that, or name the scheme itself "
-                       "with -ts_type.",
-                       name, types[i]);
+                       "this option has no effect without -ts_type %s. Add that, or name the scheme "
+                       "itself with -ts_type.",
+                       owned[i].type);
+    // It is a standing default, or belongs to a scheme that was overridden.
     option->name = NULL;
+    PetscCall(PetscOptionsClearValue(NULL, owned[i].name));
   }
   return PETSC_SUCCESS;
 }

@@ -12,17 +12,16 @@
 const char *const sw_common_options[] = {
     "-time.start", "-time.end", "-time.step", "-time.tolerance", "-time.rtol", "-time.atol", "-grid.points",
     "-grid.order", "-grid.periodic", "-output.every", "-output.times", "-checkpoint.minutes", "-checkpoint.steps",
-    "-scheme", "-model", "-stop_when",
-    "-ts_type", "-ts_dt", "-ts_time_step", "-ts_rtol", "-ts_atol", "-ts_max_time", "-ts_init_time", "-ts_max_steps",
-    "-ts_max_reject", "-ts_max_snes_failures", "-ts_monitor", "-ts_view", "-ts_rk_type", "-ts_arkimex_type",
-    "-ts_rosw_type", "-ts_ssp_type", "-ts_bdf_order", "-ts_adapt_type", "-ts_adapt_monitor", "-ts_adapt_dt_min",
-    "-ts_adapt_dt_max", "-ts_adapt_safety", "-ts_adapt_clip", "-ts_adapt_wnormtype", "-ts_adapt_richardson_every",
-    "-ts_adapt_richardson_per_unit_time", "-ts_exponential", "-stage_solver", "-stage_predictor", "-stage_iterations",
-    "-snes_type", "-snes_rtol", "-snes_atol", "-snes_stol", "-snes_max_it", "-snes_monitor", "-snes_view",
-    "-snes_converged_reason", "-snes_linesearch_type",
-    "-ksp_type", "-ksp_rtol", "-ksp_atol", "-ksp_max_it", "-ksp_monitor", "-ksp_view", "-ksp_converged_reason",
-    "-pc_type", "-pc_factor_mat_solver_type", "-pc_mg_levels", "-log_view", "-options_left", "-options_file",
-    "-options_view", "-malloc_dump", "-trace_errors", NULL};
+    "-scheme", "-model", "-stop_when", "-ts_type", "-ts_dt", "-ts_time_step", "-ts_rtol", "-ts_atol", "-ts_max_time",
+    "-ts_init_time", "-ts_max_steps", "-ts_max_reject", "-ts_max_snes_failures", "-ts_monitor", "-ts_view",
+    "-ts_rk_type", "-ts_arkimex_type", "-ts_rosw_type", "-ts_ssp_type", "-ts_bdf_order", "-ts_adapt_type",
+    "-ts_adapt_monitor", "-ts_adapt_dt_min", "-ts_adapt_dt_max", "-ts_adapt_safety", "-ts_adapt_clip",
+    "-ts_adapt_wnormtype", "-ts_adapt_richardson_every", "-ts_adapt_richardson_per_unit_time", "-ts_exponential",
+    "-sweep_stages", "-sweep_tile", "-stage_solver", "-stage_predictor", "-stage_iterations", "-snes_type",
+    "-snes_rtol", "-snes_atol", "-snes_stol", "-snes_max_it", "-snes_monitor", "-snes_view", "-snes_converged_reason",
+    "-snes_linesearch_type", "-ksp_type", "-ksp_rtol", "-ksp_atol", "-ksp_max_it", "-ksp_monitor", "-ksp_view",
+    "-ksp_converged_reason", "-pc_type", "-pc_factor_mat_solver_type", "-pc_mg_levels", "-log_view", "-options_left",
+    "-options_file", "-options_view", "-malloc_dump", "-trace_errors", NULL};
 
 // Options of PETSc's that lie as near to a common one as a misspelling would.
 static const char *const rare_options[] = {
@@ -31,15 +30,15 @@ static const char *const rare_options[] = {
 
 // An option starts with one of these words, followed by an underscore or by nothing.
 static const char *const solver_prefixes[] = {
-    "ts", "stage", "sweep", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat", "matptap",
-    "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build", "fas", "all",
-    "matstash", "vecstash", "splitreduction", "lg", "ao", NULL};
+    "ts", "stage", "sweep", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat",
+    "matptap", "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build",
+    "fas", "all", "matstash", "vecstash", "splitreduction", "lg", "ao", NULL};
 static const char *const startup_prefixes[] = {
     "help", "options", "prefix", "skip", "log", "info", "history", "malloc", "memory", "objects", "mpi", "mpidump",
     "on", "start", "stop_for", "debugger", "debug", "no_signal", "fp", "dll", "display", "nox", "x", "petsc", "omp",
     "blas", "get_total", "citations", "process", "check_pointer", "checkstack", "checkfunctionlist", "error_output",
-    "trace_errors", "use_gpu", "device", "python", "shared", "not_shared", "tmp", "stack", "popen",
-    "viewfromoptions", NULL};
+    "trace_errors", "use_gpu", "device", "python", "shared", "not_shared", "tmp", "stack", "popen", "viewfromoptions",
+    NULL};
 // clang-format on
 
 bool sw_is_option_name(const char *word) {

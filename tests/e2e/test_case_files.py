@@ -20,6 +20,12 @@ def test_stored_case_repeats_a_run_with_overrides_from_every_source(stepwell):
     assert (first.folder / "case.yaml").read_text() == (second.folder / "case.yaml").read_text()
 
 
+def test_options_of_an_overridden_scheme_go_with_it(stepwell):
+    case = stepwell.case("logistic").read_text().replace("dopri5", "bdf\noptions: -ts_bdf_order 3")
+    result = stepwell.run(case, "-ts_type", "tsit5", env={"PETSC_OPTIONS": "-ts_rk_type 5dp"})
+    assert result.stderr == "" and "options" not in (result.folder / "case.yaml").read_text()
+
+
 def test_paths_in_a_case_are_relative_to_it(stepwell):
     folder = stepwell.scratch / "é & more"
     earlier = stepwell.run("advection_diffusion", "-time.end", 0.02, folder=folder / "earlier")
