@@ -16,8 +16,8 @@ typedef struct {
 
 // waves[field][axis] must be SW_FOURIER on the same axes for all fields; NULL means on all axes. The DMDA gives the
 // grid and its partition; its own number of fields does not matter. Collective.
-PetscErrorCode sw_basis_create(DM dmda, int fields, const SwWaves (*waves)[3], SwBasis **basis);
-PetscErrorCode sw_basis_destroy(SwBasis **basis);
+PetscErrorCode sw_basis_create(DM dmda, int fields, const SwWaves (*waves)[3], SwBasis **created);
+PetscErrorCode sw_basis_destroy(SwBasis **destroyed);
 
 SwModeLayout sw_basis_layout(const SwBasis *basis);
 

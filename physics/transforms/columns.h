@@ -21,8 +21,9 @@ typedef struct {
   int *counts[2], *offsets[2]; // of the messages from `spread` and into `gathered`
 } SwColumns;
 
-PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt columns, int fields, int parts, const PetscInt *row_cuts,
-                                 SwColumns *transpose);
+// `total` counts the columns of all ranks. This and the next function are collective.
+PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
+                                 SwColumns *columns);
 PetscErrorCode sw_columns_destroy(SwColumns *columns);
 
 // Hands every rank's rows to the columns' owners or, with `back`, returns them. The two must alternate, since the ranks

@@ -25,7 +25,8 @@ static inline PetscInt sw_even_cut(PetscInt count, int pieces, int p) {
 typedef struct SwMove SwMove;
 
 // The partitions must have the same number of points, but may give them different shapes. Not collective.
-PetscErrorCode sw_move_create(MPI_Comm comm, int fields, const SwPartition *from, const SwPartition *to, SwMove **move);
+PetscErrorCode sw_move_create(MPI_Comm comm, int fields, const SwPartition *from, const SwPartition *to,
+                              SwMove **created);
 PetscErrorCode sw_move_destroy(SwMove **move);
 // Moves this rank's box of points, `fields` numbers each, to the other partition or, with `back`, from it. Collective.
 PetscErrorCode sw_move(const SwMove *move, bool back, const double *source, double *target);

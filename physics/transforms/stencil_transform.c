@@ -110,7 +110,7 @@ static PetscErrorCode tabulate_phases(Analysis *analysis, int axis) {
   PetscCall(PetscMalloc1(period / 2 + 1, &analysis->phases[axis]));
   for (PetscInt64 j = 0; 2 * j <= period; j++) {
     const double half_angle = M_PI * (double)j / (double)period, sine = sin(half_angle);
-    analysis->phases[axis][j] = CMPLX(-2 * sine * sine, periodic && 2 * j < period ? -sin(2 * half_angle) : 0);
+    analysis->phases[axis][j] = sw_complex(-2 * sine * sine, periodic && 2 * j < period ? -sin(2 * half_angle) : 0);
   }
   return PETSC_SUCCESS;
 }

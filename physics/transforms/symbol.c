@@ -5,7 +5,8 @@
 #include <complex.h>
 #include <math.h>
 
-PETSC_HASH_MAP(HMapDigest, PetscInt64, PetscInt, kh_int64_hash_func, PetscHashEqual, -1)
+#define ALREADY_MIXED(key) ((PetscHash_t)(key))
+PETSC_HASH_MAP(HMapDigest, PetscInt64, PetscInt, ALREADY_MIXED, PetscHashEqual, -1)
 
 typedef struct {
   PetscHMapDigest known; // by a digest of the value's bits

@@ -47,7 +47,7 @@ typedef struct Operation {
 } Operation;
 
 static double complex load(const double *modes, int parts, PetscInt mode) {
-  return parts == 2 ? CMPLX(modes[2 * mode], modes[2 * mode + 1]) : modes[mode];
+  return parts == 2 ? sw_complex(modes[2 * mode], modes[2 * mode + 1]) : modes[mode];
 }
 
 static void store(double *modes, int parts, PetscInt mode, double complex value) {
@@ -131,7 +131,7 @@ static void solve_complex_mode(const Operation *operation, const Mode *mode, dou
   double complex *minus = x + n;
   for (int i = 0; i < n; i++) {
     const double complex p = load(held_field(transform, mode->panel, mode->first_field + i), parts, mode->mode);
-    const double complex iq = CMPLX(-cimag(x[i]), creal(x[i]));
+    const double complex iq = sw_complex(-cimag(x[i]), creal(x[i]));
     x[i] = p + iq;
     minus[i] = p - iq;
   }
@@ -139,7 +139,8 @@ static void solve_complex_mode(const Operation *operation, const Mode *mode, dou
   solve_block(transform, conj(operation->shift), mode->value, minus);
   for (int i = 0; i < n; i++) {
     const double complex iq = (x[i] - minus[i]) / 2;
-    store(held_field(transform, mode->panel, mode->first_field + i), parts, mode->mode, CMPLX(cimag(iq), -creal(iq)));
+    store(held_field(transform, mode->panel, mode->first_field + i), parts, mode->mode,
+          sw_complex(cimag(iq), -creal(iq)));
     x[i] -= iq;
   }
 }
@@ -184,7 +185,7 @@ static PetscErrorCode solve(void *context, PetscReal shift, Vec b, Vec x) {
 
 static PetscErrorCode solve_complex(void *context, PetscReal re, PetscReal im, const Vec b[2], Vec x[2]) {
   Transform *transform = context;
-  Operation operation = {transform, solve_complex_mode, CMPLX(re, im)};
+  Operation operation = {transform, solve_complex_mode, sw_complex(re, im)};
   if (!transform->held) PetscCall(PetscMalloc1(sw_transform_size(&transform->offered), &transform->held));
   PetscCall(filter_vector(transform, b[0], hold_panel, transform, NULL));
   PetscCall(filter_vector(transform, b[1], each_mode, &operation, x[0]));

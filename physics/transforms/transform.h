@@ -4,9 +4,9 @@
 
 // For the global vectors of the DMDA. `waves` is as for sw_basis_create.
 PetscErrorCode sw_transform_create(DM dmda, const SwWaves (*waves)[3], const SwSymbolFunction *symbol,
-                                   SwTransform **transform);
+                                   SwTransform **created);
 // Accepts a pointer to NULL.
-PetscErrorCode sw_transform_destroy(SwTransform **transform);
+PetscErrorCode sw_transform_destroy(SwTransform **destroyed);
 
 SwBasis *sw_transform_basis(const SwTransform *transform);
 // product = L v. The two vectors may be one.

@@ -73,7 +73,7 @@ static inline bool is_kept(const SwVelocitySpace *space, const int32_t wave[3]) 
          3 * abs(wave[2]) < space->points[2];
 }
 
-static inline double complex times_i(double complex z) { return CMPLX(-cimag(z), creal(z)); }
+static inline double complex times_i(double complex z) { return sw_complex(-cimag(z), creal(z)); }
 
 static inline Vector projected(const double k[3], Vector v) {
   const double squared = k[0] * k[0] + k[1] * k[1] + k[2] * k[2];

@@ -8,6 +8,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+// C11's CMPLX, which glibc hides from some compilers.
+static inline double _Complex sw_complex(double re, double im) { return __builtin_complex(re, im); }
+
 // L on this rank's modes. Where modes are complex, half are left out: L acts on those as the conjugate does.
 typedef struct {
   int block;                     // 1 if L leaves each field to itself, otherwise the number of fields

@@ -42,7 +42,7 @@ static PetscErrorCode read_matrix(Dense *dense) {
     PetscCall(gather(dense, column, dense->matrix + (size_t)j * dense->size));
   }
   for (int i = 0; i < dense->size * dense->size; i++)
-    if (fabs(dense->matrix[i]) < negligible) dense->matrix[i] = 0;
+    if (problem->offers->stiff_is_forced && fabs(dense->matrix[i]) < negligible) dense->matrix[i] = 0;
   problem->counters->rhs_evaluations = evaluations; // a resumed run reads L again, and must count the same
   dense->has_matrix = true;
   PetscCall(sw_problem_give_back(problem, &unit));

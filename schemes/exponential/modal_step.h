@@ -9,7 +9,7 @@ typedef struct SwModalStep SwModalStep;
 // The recipe and the function's context must outlive it.
 PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwStepRecipe *recipe,
                                     SwWeightFunction *function, void *context, SwModalStep **modal);
-PetscErrorCode sw_modal_step_destroy(SwModalStep **modal);
+PetscErrorCode sw_modal_step_destroy(SwModalStep **destroyed);
 
 const SwModeWeights *sw_modal_step_weights(const SwModalStep *modal);
 

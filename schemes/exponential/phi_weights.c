@@ -51,7 +51,8 @@ static void phi_of_block(const SwSymbol *symbol, double scale, const double comp
   sw_phi_matrix(n, scale, matrix, highest, functions, functions + (highest + 1) * n * n);
   for (int k = 0; k <= highest; k++, functions += n * n)
     for (int i = 0; i < b; i++)
-      for (int j = 0; j < b; j++) *phi++ = CMPLX(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
+      for (int j = 0; j < b; j++)
+        *phi++ = sw_complex(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
 }
 
 void sw_phi_weights(const SwModeWeights *weights, double h, const double complex *value, double complex *entries) {
