@@ -68,7 +68,8 @@ def frame(axes: Axes, points: NDArray[np.complex128]) -> None:
 
 def shade(axes: Axes, region: Region, colour: str, opacity: float) -> None:
     """Tints the stable part of the frame and outlines it."""
-    x, y = np.linspace(*axes.get_xlim(), RESOLUTION), np.linspace(0, axes.get_ylim()[1], RESOLUTION // 2)
+    left, right = axes.get_xlim()
+    x, y = np.linspace(left, right, RESOLUTION), np.linspace(0, axes.get_ylim()[1], RESOLUTION // 2)
     upper = np.minimum(growth(region, x + 1j * y[:, None]), 3)
     y, values = np.concatenate([-y[:0:-1], y]), np.concatenate([upper[:0:-1], upper])
     if values.min() < 1 < values.max():
