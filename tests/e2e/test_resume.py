@@ -134,7 +134,8 @@ def test_only_a_run_can_be_resumed(stepwell):
 
 
 def test_a_folder_of_format_1_still_resumes(stepwell):
-    """The stored run is a sine that decays under adaptive bdf3, and was stopped after 20 steps on 2 ranks."""
+    """The stored run is a sine that decays under adaptive bdf3, made by `mpirun -n 2 stepwell format_1/case.yaml
+    -o format_1 -overwrite -ts_max_steps 20`. Once a format is released, its folder must not be made again."""
     folder = shutil.copytree(Path(__file__).with_name("format_1"), stepwell.scratch / "old")
     stepwell.command("resume", folder)
     last = read(folder / "snapshots/000001.h5")

@@ -25,8 +25,8 @@ static const char *const cases[] = {"model: gray_scott\n"
                                     "initial: {u: sin(pi*x/8), v: 0}\n"
                                     "time: {end: 2}\n",
 
-                                    "model: pursuit\n"
-                                    "time: {end: 1}\n"};
+                                    ("model: pursuit\n"
+                                     "time: {end: 1}\n")};
 
 static char folder[] = "/tmp/stepwell-test-XXXXXX";
 
@@ -118,10 +118,13 @@ static void every_scheme_resumes_with_the_same_bits(void **state) {
   MPI_Bcast(folder, sizeof folder, MPI_CHAR, 0, PETSC_COMM_WORLD);
   assert_ok(sw_register_all());
   assert_ok(PetscCalloc1(sw_catalogue_size() + 1, &times_run));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) check_case(cases[i], times_run);
-  for (int i = 0; i <= sw_catalogue_size(); i++)
+  // Only transforms save anything rank by rank, so several ranks take the first case alone.
+  const size_t case_count = PetscGlobalSize == 1 ? PETSC_STATIC_ARRAY_LENGTH(cases) : 1;
+  for (size_t i = 0; i < case_count; i++) check_case(cases[i], times_run);
+  for (int i = 0; PetscGlobalSize == 1 && i <= sw_catalogue_size(); i++)
     if (!times_run[i]) fail_msg("no case suits %s", i < sw_catalogue_size() ? sw_catalogue_entry(i)->name : "auto");
   assert_ok(PetscFree(times_run));
+  MPI_Barrier(PETSC_COMM_WORLD);
   unlink(sw_path(folder, "case.yaml").text);
   unlink(sw_path(folder, SW_CHECKPOINT_NAME).text);
   rmdir(folder);
