@@ -87,18 +87,3 @@ PetscErrorCode sw_petsc_type_warning(TS ts, bool adaptive, const char **warning)
     *warning = "PETSc's bpr3 may converge at order 1, not 3. The scheme ark436 keeps its order.";
   return PETSC_SUCCESS;
 }
-
-PetscErrorCode sw_petsc_type_check_options(const char *type) {
-  static const char *const owners[][2] = {
-      {"-ts_rk_type", TSRK},   {"-ts_arkimex_type", TSARKIMEX}, {"-ts_rosw_type", TSROSW}, {"-ts_dirk_type", "dirk"},
-      {"-ts_ssp_type", TSSSP}, {"-ts_theta_theta", TSTHETA},    {"-ts_bdf_order", TSBDF},  {"-ts_irk_nstages", TSIRK}};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(owners); i++) {
-    if (type && !strcmp(type, owners[i][1])) continue;
-    PetscBool given;
-    PetscCall(PetscOptionsHasName(NULL, NULL, owners[i][0], &given));
-    if (given)
-      return sw_refuse((SwPlace){.source = owners[i][0]}, "this option has no effect without -ts_type %s. Add that.",
-                       owners[i][1]);
-  }
-  return PETSC_SUCCESS;
-}

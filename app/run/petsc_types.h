@@ -13,7 +13,3 @@ PetscErrorCode sw_petsc_type_has_estimate(TS ts, bool *has_estimate);
 
 // Sets *warning to a constant sentence if the type will not have its stated order, or else to NULL.
 PetscErrorCode sw_petsc_type_warning(TS ts, bool adaptive, const char **warning);
-
-// Refuses options such as -ts_rk_type that belong to a type other than the one that runs; PETSc would pass them over.
-// `type` is NULL for our own schemes.
-PetscErrorCode sw_petsc_type_check_options(const char *type);

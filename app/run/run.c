@@ -5,7 +5,6 @@
 #include "app/output/results.h"
 #include "app/run/clock.h"
 #include "app/run/narration.h"
-#include "app/run/petsc_types.h"
 #include "app/run/progress.h"
 #include "app/run/schedule.h"
 #include "app/run/signals.h"
@@ -116,7 +115,6 @@ static PetscErrorCode prepare(Run *run) {
   PetscCall(sw_case_expect_one_scheme(run->settings));
   PetscCall(sw_stepping_from_setup(run->setup, &stepping));
   PetscCall(sw_stepping_set_scheme(run->folder->comm, run->settings->schemes[0], &stepping, &run->scheme_file));
-  PetscCall(sw_petsc_type_check_options(stepping.petsc_type));
   PetscCall(sw_results_check_case(run->setup));
   stepping.wants_warnings = true;
   if (!run->options.resume) PetscCall(sw_folder_check_sources(run->folder, run->settings));
