@@ -179,3 +179,8 @@ typedef struct {
   const SwOdeModel *ode;
   const struct SwVectorModel *vector; // see vector_model.h
 } SwModel;
+
+// Shorthands for a model's initialiser.
+#define SW_FIELDS(array) .field_count = sizeof(array) / sizeof *(array), .fields = (array)
+#define SW_PARAMETERS(array) .parameter_count = sizeof(array) / sizeof *(array), .parameters = (array)
+#define SW_DIMENSIONS(least, most) .least_dimension = (least), .most_dimension = (most)

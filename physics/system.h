@@ -45,7 +45,7 @@ typedef struct SwSystem {
 // Refuses a dimension that the model lacks, missing or surplus wall conditions, a grid too large for PETSc's indices
 // and more ranks than the grid can take. Allocates nothing of the grid's size, so it serves to check a case.
 PetscErrorCode sw_system_create(MPI_Comm comm, const SwSystemSpec *spec, SwSystem **system);
-PetscErrorCode sw_system_destroy(SwSystem **system);
+PetscErrorCode sw_system_destroy(SwSystem **handle);
 
 // A new, zeroed state vector.
 PetscErrorCode sw_system_create_vector(const SwSystem *system, Vec *u);

@@ -6,8 +6,8 @@
 typedef struct SwHalo SwHalo;
 
 // Every rank gives the same depths.
-PetscErrorCode sw_halo_create(const SwLayout *layout, const int depth[3], SwHalo **halo);
-PetscErrorCode sw_halo_destroy(SwHalo **halo);
+PetscErrorCode sw_halo_create(const SwLayout *layout, const int depth[3], SwHalo **result);
+PetscErrorCode sw_halo_destroy(SwHalo **handle);
 
 // Starts the exchange for a state's local array, which must stay as it is until sw_halo_finish. Collective.
 PetscErrorCode sw_halo_start(SwHalo *halo, const double *array);

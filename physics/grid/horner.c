@@ -38,7 +38,7 @@ bool sw_horner_rewrite(const SwSweep *sweep, SwHorner *horner) {
 
   // Stage s takes the state 2s to the rate 2s + 1 and the state 2s + 2.
   const double *c = values[output].coefficient;
-  *horner = (SwHorner){.sweep = {2 * degree + 1, degree, horner->values, horner->stages}};
+  *horner = (SwHorner){.sweep = {2 * degree + 1, degree, horner->values, horner->stages, .norm = NULL}};
   horner->values[0].input = sweep->values[input].input;
   horner->values[2 * degree].output = sweep->values[output].output;
   for (int s = 0; s < degree; s++) {

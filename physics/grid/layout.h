@@ -17,7 +17,7 @@ typedef struct SwLayout {
 } SwLayout;
 
 // Prefers slabs along the last axis. Refuses more ranks than the grid can take. Collective.
-PetscErrorCode sw_layout_create(const SwSystem *system, SwLayout **layout);
+PetscErrorCode sw_layout_create(const SwSystem *system, SwLayout **result);
 PetscErrorCode sw_layout_destroy(SwLayout **layout);
 
 // A DMDA of the same blocks, not set up, but able to make global vectors. Collective.

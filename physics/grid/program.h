@@ -122,8 +122,8 @@ static inline ptrdiff_t sw_whole_vectors(ptrdiff_t count) { return (count + SW_V
 
 // ---- Building. A state is a buffer for each field, and is known by the first. Nothing here is collective.
 
-PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldWalls *walls, int ports, SwProgram **program);
-PetscErrorCode sw_program_destroy(SwProgram **program);
+PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldWalls *walls, int ports, SwProgram **result);
+PetscErrorCode sw_program_destroy(SwProgram **handle);
 
 PetscErrorCode sw_program_load(SwProgram *program, int port, int *state);
 PetscErrorCode sw_program_seed(SwProgram *program, int *state);

@@ -6,7 +6,7 @@ typedef struct SwSweeper SwSweeper;
 
 // Reads -sweep_stages. Not collective.
 PetscErrorCode sw_sweeper_create(const SwSystem *system, SwSweeper **sweeper);
-PetscErrorCode sw_sweeper_destroy(SwSweeper **sweeper);
+PetscErrorCode sw_sweeper_destroy(SwSweeper **handle);
 
 // SwCapabilities.sweep. Collective.
 PetscErrorCode sw_stencil_sweep(void *context, SwSweep *sweep);

@@ -3,7 +3,7 @@
 #include "physics/stencil.h"
 
 enum { U, LAPLACIAN };
-enum { VELOCITY, DIFFUSIVITY, DISPERSION, HYPERDIFFUSION, PARAMETERS };
+enum { VELOCITY, DIFFUSIVITY, DISPERSION, HYPERDIFFUSION };
 
 static const char *const fields[] = {"u"};
 static const SwParameter parameters[] = {
@@ -153,12 +153,9 @@ const SwModel sw_advection_diffusion = {
     .abi = SW_MODEL_ABI,
     .name = "advection_diffusion",
     .equation = "u_t + a·∇u = μΔu − μ₃u_xxx − μ₄Δ²u",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = 1,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .diagnostics = diagnostics,
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},

@@ -2,7 +2,7 @@
 #include "physics/stencil.h"
 
 enum { U, POTENTIAL };
-enum { KAPPA, PARAMETERS };
+enum { KAPPA };
 
 static const char *const fields[] = {"u"};
 static const SwParameter parameters[] = {
@@ -74,12 +74,9 @@ const SwModel sw_cahn_hilliard = {
     .abi = SW_MODEL_ABI,
     .name = "cahn_hilliard",
     .equation = "u_t = Δ(u³ − u − κΔu)",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = 1,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .diagnostics = diagnostics,
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},

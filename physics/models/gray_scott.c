@@ -3,7 +3,7 @@
 #include "physics/stencil.h"
 
 enum { U, V, FIELDS };
-enum { DU, DV, FEED, KILL, PARAMETERS };
+enum { DU, DV, FEED, KILL };
 
 static const char *const fields[] = {"u", "v"};
 static const SwParameter parameters[] = {
@@ -104,12 +104,9 @@ const SwModel sw_gray_scott = {
     .abi = SW_MODEL_ABI,
     .name = "gray_scott",
     .equation = "u_t = Du Δu − uv² + F(1 − u), v_t = Dv Δv + uv² − (F + k)v",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = FIELDS,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .diagnostics = diagnostics,
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},

@@ -4,7 +4,7 @@
 #include "physics/stencil.h"
 
 enum { U };
-enum { SPEED, PARAMETERS };
+enum { SPEED };
 
 static const char *const fields[] = {"u"};
 static const SwParameter parameters[] = {
@@ -90,12 +90,9 @@ const SwModel sw_level_set = {
     .abi = SW_MODEL_ABI,
     .name = "level_set",
     .equation = "u_t = F‖∇u‖",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = 1,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .diagnostics = diagnostics,
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},

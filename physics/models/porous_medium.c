@@ -2,7 +2,7 @@
 #include "physics/stencil.h"
 
 enum { U, POWER };
-enum { EXPONENT, PARAMETERS };
+enum { EXPONENT };
 
 static const char *const fields[] = {"u"};
 static const SwParameter parameters[] = {[EXPONENT] = {"exponent", "m", SW_NUMBER, 2, 1, INFINITY}};
@@ -65,12 +65,9 @@ const SwModel sw_porous_medium = {
     .abi = SW_MODEL_ABI,
     .name = "porous_medium",
     .equation = "u_t = Δ(u^m)",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = 1,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .diagnostics = diagnostics,
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},

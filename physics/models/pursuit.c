@@ -4,7 +4,7 @@
 #include <math.h>
 
 enum { X, Y, FIELDS };
-enum { RUNNERS, KAPPA, SPEED, LAST_GAP, PARAMETERS };
+enum { RUNNERS, KAPPA, SPEED, LAST_GAP };
 
 static const char *const fields[] = {"x", "y"};
 static const SwParameter parameters[] = {
@@ -80,10 +80,8 @@ const SwModel sw_pursuit = {
     .abi = SW_MODEL_ABI,
     .name = "pursuit",
     .equation = "each of N runners heads for the next at the same speed",
-    .field_count = FIELDS,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .traits = traits,
     .ode = &(const SwOdeModel){.rate = rate,
                                .tangent = tangent,

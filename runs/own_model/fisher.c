@@ -4,7 +4,7 @@
 #include "physics/stencil.h"
 
 enum { U };
-enum { DIFFUSIVITY, GROWTH, PARAMETERS };
+enum { DIFFUSIVITY, GROWTH };
 
 static const char *const fields[] = {"u"};
 static const SwParameter parameters[] = {
@@ -69,12 +69,9 @@ const SwModel stepwell_model = {
     .abi = SW_MODEL_ABI,
     .name = "fisher",
     .equation = "u_t = DΔu + ru(1 − u)",
-    .least_dimension = 1,
-    .most_dimension = 3,
-    .field_count = 1,
-    .fields = fields,
-    .parameter_count = PARAMETERS,
-    .parameters = parameters,
+    SW_DIMENSIONS(1, 3),
+    SW_FIELDS(fields),
+    SW_PARAMETERS(parameters),
     .traits = traits,
     .stencil = &(const SwStencilModel){.plan = plan, .derivative_order = derivative_order},
 };

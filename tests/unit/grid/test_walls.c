@@ -145,9 +145,10 @@ static void schemes_keep_their_order_when_wall_values_change(void **state) {
   const int orders[] = {4, 2, 4, 4, 4, 2, 4, 3};
   for (int n = 0; n < 16; n++) {
     const Specimen *walled = n % 2 ? &reflecting : &specimen;
+    const int expected = orders[n / 2];
     const double order =
         log2(error_of(walled, 1, schemes[n / 2], 24, 800) / error_of(walled, 1, schemes[n / 2], 48, 800));
-    if (!(order > orders[n / 2] - 0.25)) fail_msg("%s has order %g", schemes[n / 2], order);
+    if (!(order > expected - 0.25)) fail_msg("%s has order %g", schemes[n / 2], order);
   }
 }
 
