@@ -2,6 +2,8 @@
 #pragma once
 #include <petscts.h>
 
+#include <complex.h>
+
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS ((PetscErrorCode)0)
 #endif
@@ -63,4 +65,9 @@ typedef PetscErrorCodeFn *SwShellOperation;
 #define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
 #else
 #define SW_FULL_STEP SNESLINESEARCHNONE
+#endif
+
+// Older GNU C libraries define this for GCC alone.
+#ifndef CMPLX
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
 #endif

@@ -15,7 +15,7 @@ static void carry(SwExactSum *sum) {
   sum->terms = 0;
 }
 
-void sw_exact_sum_add(SwExactSum *sum, double term) {
+static void add_term(SwExactSum *sum, double term) {
   if (!isfinite(term)) {
     sum->not_finite += term;
     return;
@@ -28,6 +28,29 @@ void sw_exact_sum_add(SwExactSum *sum, double term) {
   const int64_t sign = bits >> 63 ? -1 : 1;
   for (int k = 0; k < 3; k++) sum->digits[shift / 32 + k] += sign * (int64_t)(uint32_t)(shifted >> 32 * k);
   if (++sum->terms == 1 << 30) carry(sum);
+}
+
+// Adding and subtracting a large power of two rounds each term to a multiple of a small one. Those multiples sum
+// without error, in any order and so in vectors, and what they leave is exact too (Rump, Ogita and Oishi 2008).
+void sw_exact_sum_add(SwExactSum *sum, int count, double *terms) {
+  enum { MOST_ROUNDS = 6 };
+  double size = 0; // Σ |term|, near enough
+#pragma omp simd reduction(+ : size)
+  for (int i = 0; i < count; i++) size += fabs(terms[i]);
+  for (int round = 0; round < MOST_ROUNDS && size > 1e-200 && size < 1e200; round++) {
+    const double large = ldexp(1, ilogb(size) + 3);
+    double leading = 0;
+    size = 0;
+#pragma omp simd reduction(+ : leading, size)
+    for (int i = 0; i < count; i++) {
+      const double rounded = (large + terms[i]) - large;
+      leading += rounded;
+      terms[i] -= rounded;
+      size += fabs(terms[i]);
+    }
+    add_term(sum, leading);
+  }
+  for (int i = 0; i < count && size != 0; i++) add_term(sum, terms[i]);
 }
 
 PetscErrorCode sw_exact_sum_total(SwExactSum *sum, MPI_Comm comm, double *total) {

@@ -13,7 +13,8 @@ typedef struct {
   double not_finite;             // the sum of the terms that are not
 } SwExactSum;
 
-void sw_exact_sum_add(SwExactSum *sum, double term);
+// Overwrites the terms.
+void sw_exact_sum_add(SwExactSum *sum, int count, double *terms);
 
 // The total over all ranks, rounded. Collective.
 PetscErrorCode sw_exact_sum_total(SwExactSum *sum, MPI_Comm comm, double *total);

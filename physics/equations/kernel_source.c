@@ -75,7 +75,9 @@ static PetscErrorCode write_steps(const Loop *loop, bool varying) {
 }
 
 static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, const int *slots, int count, const SwExpr *outputs) {
+  enum { STATEMENTS_OF_A_LOOP = 40 }; // as the compiler feels it
   Loop loop = {.source = source, .slots = slots};
+  source->statements += STATEMENTS_OF_A_LOOP;
   PetscCall(sw_steps_create(graph, count, outputs, SW_UNTIL_CONSTANT, &loop.steps));
   PetscCall(PetscMalloc1(loop.steps.count, &loop.lines));
   PetscCall(write_lines(&loop));

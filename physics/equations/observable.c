@@ -118,7 +118,7 @@ static void aim(const SwSystem *system, const View *view, const int64_t point[3]
   }
 }
 
-typedef void Consumer(void *result, int64_t count, const double *values);
+typedef void Consumer(void *result, int count, double *values);
 
 static PetscErrorCode visit_block(SwFormula *formula, int halo, SwSystem *system, double t, Vec u, Consumer *consume,
                                   void *result) {
@@ -134,14 +134,12 @@ static PetscErrorCode visit_block(SwFormula *formula, int halo, SwSystem *system
       points.count = PetscMin(RUN, system->count[0] - i);
       aim(system, &view, (int64_t[]){i, row % height, row / height}, &points);
       sw_formula_evaluate(formula, &points, values, 1);
-      consume(result, points.count, values);
+      consume(result, (int)points.count, values);
     }
   return close_view(system, u, &view);
 }
 
-static void add_up(void *sum, int64_t count, const double *values) {
-  for (int64_t i = 0; i < count; i++) sw_exact_sum_add(sum, values[i]);
-}
+static void add_up(void *sum, int count, double *values) { sw_exact_sum_add(sum, count, values); }
 
 PetscErrorCode sw_observable_integral(const SwObservable *observable, SwSystem *system, double t, Vec u,
                                       double *value) {
@@ -153,9 +151,9 @@ PetscErrorCode sw_observable_integral(const SwObservable *observable, SwSystem *
 }
 
 // A comparison with NaN does not hold.
-static void keep_largest(void *result, int64_t count, const double *values) {
+static void keep_largest(void *result, int count, double *values) {
   double largest = *(double *)result;
-  for (int64_t i = 0; i < count; i++) largest = values[i] > largest ? values[i] : largest;
+  for (int i = 0; i < count; i++) largest = values[i] > largest ? values[i] : largest;
   *(double *)result = largest;
 }
 

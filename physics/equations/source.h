@@ -2,7 +2,7 @@
 #pragma once
 #include "physics/equations/rates.h"
 
-enum { SW_MOST_STATEMENTS = 500000 };
+enum { SW_MOST_STATEMENTS = 300000 };
 
 // Each constant that depends on parameters is worked out here, and reaches the code as one of the model's parameters.
 // So the text is the same for all values of the parameters, and for all sizes of the grid.

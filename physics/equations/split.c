@@ -124,11 +124,8 @@ static PetscErrorCode find_traits(SwRates *rates) {
   for (int field = 0; field < rates->count; field++)
     traits->nonstiff_is_zero &= rates->part[SW_NONSTIFF][field] == SW_ZERO;
 
-  bool has_source = true;
-  PetscCall(sw_linearity(graph, rates->count, rates->part[SW_NONSTIFF], &linearity));
-  if (linearity == SW_CONSTANT_COEFFICIENTS)
-    PetscCall(sw_has_source(graph, rates->count, rates->part[SW_NONSTIFF], &has_source));
-  traits->nonstiff_is_uniform = !has_source;
+  PetscCall(sw_strict_linearity(graph, rates->count, rates->part[SW_NONSTIFF], &linearity));
+  traits->nonstiff_is_uniform = linearity == SW_CONSTANT_COEFFICIENTS;
   return PETSC_SUCCESS;
 }
 

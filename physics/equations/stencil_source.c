@@ -2,6 +2,7 @@
 #include "physics/equations/differences.h"
 #include "physics/equations/kernel_source.h"
 #include "physics/equations/structure.h"
+#include "physics/formula/operators.h"
 
 typedef struct {
   SwSource *source;
@@ -54,14 +55,8 @@ static PetscErrorCode write_reads(Writer *writer, int output, SwExpr e) {
   return sw_list_destroy(&reads);
 }
 
-// A kernel that is linear, with no source and no time, is its own tangent.
-static PetscErrorCode write_tangent(Writer *writer, int count, const SwExpr *outputs, bool *written) {
-  SwLinearity linearity;
+static PetscErrorCode write_tangent(Writer *writer, int count, const SwExpr *outputs) {
   SwExpr *variations;
-  PetscCall(sw_linearity(writer->graph, count, outputs, &linearity));
-  *written = true;
-  if (linearity <= SW_COEFFICIENTS_IN_SPACE) PetscCall(sw_has_source(writer->graph, count, outputs, written));
-  if (!*written) return PETSC_SUCCESS;
   PetscCall(PetscMalloc1(count, &variations));
   PetscCall(sw_variations(writer->graph, count, outputs, variations));
   PetscCall(
@@ -71,15 +66,18 @@ static PetscErrorCode write_tangent(Writer *writer, int count, const SwExpr *out
 
 static PetscErrorCode write_pass(Writer *writer, int count, const SwExpr *outputs, bool is_rate) {
   FILE *file = writer->source->file;
-  bool has_tangent = false;
+  SwLinearity linearity = SW_NONLINEAR;
   if (sw_source_is_too_long(writer->source)) return PETSC_SUCCESS;
   PetscCall(sw_write_kernel(writer->source, writer->graph, "kernel", writer->passes, writer->slots, count, outputs));
-  if (is_rate) PetscCall(write_tangent(writer, count, outputs, &has_tangent));
+  PetscCall(sw_strict_linearity(writer->graph, count, outputs, &linearity));
+  const bool has_tangent = is_rate && linearity > SW_COEFFICIENTS_IN_SPACE; // or else the kernel is its own
+  if (has_tangent) PetscCall(write_tangent(writer, count, outputs));
   fprintf(file, "\nstatic void pass_%d(SwPlan *plan) {\n  sw_pass(plan, kernel_%d, ", writer->passes, writer->passes);
   if (has_tangent) fprintf(file, "tangent_%d, %d);\n", writer->passes, count);
   else fprintf(file, "NULL, %d);\n", count);
   for (int k = 0; k < count && !sw_source_is_too_long(writer->source); k++)
     PetscCall(write_reads(writer, k, outputs[k]));
+  if (is_rate && linearity == SW_CONSTANT_COEFFICIENTS) fputs("  sw_uniform(plan);\n", file);
   fputs("}\n", file);
   writer->passes++;
   return PETSC_SUCCESS;
@@ -111,18 +109,24 @@ static void write_plan(FILE *file, const Passes passes[SW_RADIUS_BOUND + 1]) {
 }
 
 static PetscErrorCode write_derivative_orders(FILE *file, const SwRates *rates) {
+  SwGraph *graph = &rates->scope->graph;
+  SwList nodes, operators = {0};
+  PetscCall(sw_graph_schedule(graph, rates->count, rates->part[SW_WHOLE], SW_USES_DERIVATIVES, &nodes));
+  for (int i = 0; i < nodes.count; i++)
+    if (sw_operator_order(&graph->nodes[nodes.items[i]], SW_ANY)) PetscCall(sw_list_append(&operators, nodes.items[i]));
+  PetscCall(sw_list_destroy(&nodes));
   fputs("\nstatic int derivative_order(const SwSetting *setting, int field, int axis) {\n  static const int "
         "orders[][3] = {",
         file);
   for (int field = 0; field < rates->count; field++) {
     int orders[3] = {0};
     for (int axis = 0; axis < rates->scope->dimension; axis++)
-      PetscCall(sw_derivative_order(&rates->scope->graph, rates->count, rates->part[SW_WHOLE],
+      PetscCall(sw_derivative_order(graph, operators.count, operators.items,
                                     (SwDerivativeFilter){.field = field, .axis = axis}, &orders[axis]));
     fprintf(file, "{%d, %d, %d}, ", orders[0], orders[1], orders[2]);
   }
   fputs("};\n  return orders[field][axis];\n}\n", file);
-  return PETSC_SUCCESS;
+  return sw_list_destroy(&operators);
 }
 
 // Whether some equation holds a derivative of another field than its own.

@@ -51,7 +51,7 @@ static PetscErrorCode nesting_of_node(void *graph, SwExpr e, const int *images, 
 
 PetscErrorCode sw_check_derivative_order(SwGraph *graph, SwExpr e, SwPlace place) {
   int order = 0;
-  PetscCall(largest_image(graph, 1, &e, nesting_of_node, graph, &order));
+  if (sw_uses(graph, e) & SW_USES_DERIVATIVES) PetscCall(largest_image(graph, 1, &e, nesting_of_node, graph, &order));
   if (order <= SW_HIGHEST_DERIVATIVE) return PETSC_SUCCESS;
   return sw_refuse(place, "The operators here nest to a derivative of order %d. The limit is %d.", order,
                    SW_HIGHEST_DERIVATIVE);
@@ -133,4 +133,12 @@ static PetscErrorCode drop_mark(void *graph, SwExpr e, const SwExpr *images, SwE
 
 PetscErrorCode sw_without_marks(SwGraph *graph, int count, const SwExpr *roots, SwExpr *results) {
   return sw_graph_map(graph, count, roots, SW_USES_STIFF, drop_mark, graph, results);
+}
+
+PetscErrorCode sw_strict_linearity(SwGraph *graph, int count, const SwExpr *roots, SwLinearity *linearity) {
+  bool has_source = false;
+  PetscCall(sw_linearity(graph, count, roots, linearity));
+  if (*linearity != SW_NONLINEAR) PetscCall(sw_has_source(graph, count, roots, &has_source));
+  if (has_source) *linearity = SW_NONLINEAR;
+  return PETSC_SUCCESS;
 }

@@ -26,6 +26,9 @@ typedef enum {
 } SwLinearity;
 PetscErrorCode sw_linearity(SwGraph *graph, int count, const SwExpr *roots, SwLinearity *linearity);
 
+// The same, but that a term without fields makes them nonlinear.
+PetscErrorCode sw_strict_linearity(SwGraph *graph, int count, const SwExpr *roots, SwLinearity *linearity);
+
 // What is left of e when every field is 0.
 PetscErrorCode sw_without_fields(SwGraph *graph, SwExpr e, SwExpr *result);
 // Whether that is anything, for some of the expressions.

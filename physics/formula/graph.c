@@ -73,6 +73,9 @@ PetscErrorCode sw_graph_destroy(SwGraph *graph) {
 
 PetscErrorCode sw_graph_check(const SwGraph *graph, SwPlace place) {
   if (!graph->full) return PETSC_SUCCESS;
+  if (graph->visits > SW_MOST_VISITS)
+    return sw_refuse(place, "Working out the formulas' derivatives takes more than %d steps, which is the limit.",
+                     SW_MOST_VISITS);
   return sw_refuse(place, "The formulas and their derivatives hold more than %d operations, which is the limit.",
                    SW_MOST_NODES);
 }

@@ -6,7 +6,7 @@
 
 typedef int SwExpr; // a node's number
 enum { SW_ZERO, SW_ONE };
-enum { SW_MOST_NODES = 2000000 };
+enum { SW_MOST_NODES = 1000000, SW_MOST_VISITS = 25000000 };
 
 // Beyond the SW_USES flags of formula.h. All pass from a node's arguments to the node.
 enum {
@@ -30,7 +30,8 @@ typedef struct {
   SwNode *nodes; // moves when a node is added
   int count, capacity;
   int *table, *marks, mark;
-  bool full; // a node could not be added, and SW_ZERO stood in for it: see sw_graph_check
+  int64_t visits; // to nodes, by all walks
+  bool full;      // a limit was passed, and SW_ZERO has stood in for results since: see sw_graph_check
 } SwGraph;
 
 PetscErrorCode sw_graph_create(SwGraph *graph);

@@ -105,8 +105,8 @@ static double random_at(double seed, int64_t i, int64_t j, int64_t k) {
   return (double)(scramble(scramble(scramble(scramble(bits) + k) + j) + i) >> 11) * 0x1p-53;
 }
 
-static double coordinate(const SwPoints *points, int axis, int64_t step) {
-  return points->origin[axis] + (double)(points->first[axis] + step) * points->spacing[axis];
+static double coordinate(const SwPoints *points, int axis) {
+  return points->origin[axis] + (double)points->first[axis] * points->spacing[axis];
 }
 
 static void work_out_for_row(SwFormula *formula, SwNode *node, const SwPoints *points) {
@@ -114,7 +114,7 @@ static void work_out_for_row(SwFormula *formula, SwNode *node, const SwPoints *p
   switch (node->op) {
   case SW_OP_NUMBER: break;
   case SW_OP_TIME: node->value = points->time; break;
-  case SW_OP_COORDINATE: node->value = coordinate(points, node->index, 0); break;
+  case SW_OP_COORDINATE: node->value = coordinate(points, node->index); break;
   case SW_OP_INVERSE_SPACING: node->value = 1 / points->spacing[node->index]; break;
   default:
     sw_operation_apply(node->op, 1, &all[node->argument[0]].node.value, &all[node->argument[1]].node.value,
@@ -135,6 +135,8 @@ static void load_field(const SwNode *node, const SwPoints *points, int64_t start
     const double *from = points->patches[node->index] + start;
     for (int axis = 0; axis < 3; axis++) from += node->offset[axis] * points->patch_stride[axis];
     memcpy(out, from, count * sizeof *out);
+  } else if (points->field_count == 1) {
+    memcpy(out, points->state + start, count * sizeof *out);
   } else {
     for (int i = 0; i < count; i++) out[i] = points->state[(start + i) * points->field_count + node->index];
   }
@@ -149,7 +151,7 @@ static void work_out_for_block(SwFormula *formula, const Instruction *instructio
   for (int k = 0; k < sw_arity(node); k++) in[k] = values_of(formula, node->argument[k], k, count);
   switch (node->op) {
   case SW_OP_COORDINATE:
-    for (int i = 0; i < count; i++) out[i] = coordinate(points, 0, start + i);
+    for (int i = 0; i < count; i++) out[i] = points->origin[0] + ((double)(first[0] + start) + i) * points->spacing[0];
     break;
   case SW_OP_RANDOM:
     for (int i = 0; i < count; i++) out[i] = random_at(in[0][i], first[0] + start + i, first[1], first[2]);
@@ -168,7 +170,9 @@ void sw_formula_evaluate(SwFormula *formula, const SwPoints *points, double *val
     for (int n = 0; n < formula->count; n++)
       if (instructions[n].block >= 0) work_out_for_block(formula, &instructions[n], points, start, count);
     const double *result = values_of(formula, formula->count - 1, 0, count);
-    for (int i = 0; i < count; i++) values[(start + i) * stride] = result[i];
+    if (stride == 1) memcpy(values + start, result, count * sizeof *values);
+    else
+      for (int i = 0; i < count; i++) values[(start + i) * stride] = result[i];
   }
 }
 

@@ -20,25 +20,13 @@ typedef struct {
   int budget; // of nodes that the search for fluxes may visit: a sum in a graph can have exponentially many terms
 } Direction;
 
-enum { SEARCH_BUDGET = 2000 };
+enum { SEARCH_BUDGET = 500 };
 
-static PetscErrorCode component_of_node(void *context, SwExpr node, const SwExpr *images, SwExpr *image) {
-  const Direction *d = context;
-  if (d->graph->nodes[node].op == SW_OP_GRAD) return sw_derivative(d->graph, d->axis, 1, images[0], image);
-  *image = sw_graph_rebuild(d->graph, node, images);
-  return PETSC_SUCCESS;
-}
-
-// A scalar is its own component.
-static PetscErrorCode component(SwGraph *graph, int axis, SwExpr vector, SwExpr *result) {
-  return sw_graph_map(graph, 1, &vector, SW_IS_VECTOR, component_of_node, &(Direction){graph, axis, 0}, result);
-}
-
-// Whether some term of e has a gradient, or a first derivative along the axis, as a factor.
+// Whether some term of e has a first derivative along the axis as a factor.
 static bool has_flux(Direction *d, SwExpr e) {
   const SwNode *node = &d->graph->nodes[e];
   if (!(node->uses & SW_USES_DERIVATIVES) || --d->budget < 0) return false;
-  if (node->uses & SW_IS_VECTOR) return true;
+
   switch (node->op) {
   case SW_OP_D1: return node->index == d->axis;
   case SW_OP_ADD:
@@ -51,32 +39,29 @@ static bool has_flux(Direction *d, SwExpr e) {
 }
 
 // ∂(a ∂b)
-static PetscErrorCode flux(Direction *d, SwExpr a, SwExpr b, SwExpr *result) {
-  SwGraph *graph = d->graph;
+static PetscErrorCode flux(SwGraph *graph, int axis, SwExpr a, SwExpr b, SwExpr *result) {
   if (!(sw_uses(graph, a) & (SW_USES_SPACE | SW_USES_FIELDS))) {
-    PetscCall(plain_derivative(graph, d->axis, 2, b, result));
+    PetscCall(plain_derivative(graph, axis, 2, b, result));
     *result = sw_multiply(graph, a, *result);
   } else if (has_fields(graph, a) || has_fields(graph, b)) {
-    *result = sw_along(graph, SW_OP_FLUX, d->axis, a, b);
+    *result = sw_along(graph, SW_OP_FLUX, axis, a, b);
   } else {
-    PetscCall(plain_derivative(graph, d->axis, 1, b, result));
-    PetscCall(plain_derivative(graph, d->axis, 1, sw_multiply(graph, a, *result), result));
+    PetscCall(plain_derivative(graph, axis, 1, b, result));
+    PetscCall(plain_derivative(graph, axis, 1, sw_multiply(graph, a, *result), result));
   }
   return PETSC_SUCCESS;
 }
 
-// ∂(factor · e), of a vector's component or a scalar.
+// ∂(factor · e)
 static PetscErrorCode differentiate_product(Direction *d, SwExpr factor, SwExpr e, SwExpr *result) {
   SwGraph *graph = d->graph;
   const SwNode node = graph->nodes[e];
   SwExpr a = node.argument[0], b = node.argument[1];
   switch (has_flux(d, e) ? node.op : SW_OP_NUMBER) {
-  case SW_OP_GRAD:
-  case SW_OP_D1: return flux(d, factor, a, result);
+  case SW_OP_D1: return flux(graph, d->axis, factor, a, result);
   case SW_OP_DIVIDE: return differentiate_product(d, sw_divide(graph, factor, b), a, result);
   case SW_OP_MULTIPLY:
-    if (sw_is_vector(graph, a) || !(sw_is_vector(graph, b) || has_flux(d, b)))
-      return differentiate_product(d, sw_multiply(graph, factor, b), a, result);
+    if (!has_flux(d, b)) return differentiate_product(d, sw_multiply(graph, factor, b), a, result);
     return differentiate_product(d, sw_multiply(graph, factor, a), b, result);
   case SW_OP_NEGATE:
   case SW_OP_ADD:
@@ -85,9 +70,7 @@ static PetscErrorCode differentiate_product(Direction *d, SwExpr factor, SwExpr 
     PetscCall(differentiate_product(d, factor, b, &b));
     *result = sw_binary(graph, node.op, a, b);
     return PETSC_SUCCESS;
-  default:
-    PetscCall(component(graph, d->axis, e, &e));
-    return plain_derivative(graph, d->axis, 1, sw_multiply(graph, factor, e), result);
+  default: return plain_derivative(graph, d->axis, 1, sw_multiply(graph, factor, e), result);
   }
 }
 
@@ -112,10 +95,28 @@ PetscErrorCode sw_upwind(SwGraph *graph, int axis, SwExpr velocity, SwExpr e, Sw
   return PETSC_SUCCESS;
 }
 
+// A vector is Σ a ∇b. Gives its component Σ a ∂b along an axis, or the derivative of that along the same axis.
+static PetscErrorCode component(SwGraph *graph, int axis, SwExpr vector, bool differentiated, SwExpr *result) {
+  SwList nodes;
+  SwExpr a, term = SW_ZERO;
+  PetscCall(sw_graph_schedule(graph, 1, &vector, SW_IS_VECTOR, &nodes));
+  *result = SW_ZERO;
+  for (int i = 0; i < nodes.count; i++) {
+    const SwNode node = graph->nodes[nodes.items[i]];
+    if (node.op != SW_OP_GRAD) continue;
+    PetscCall(sw_partial(graph, vector, nodes.items[i], &a));
+    if (differentiated) PetscCall(flux(graph, axis, a, node.argument[0], &term));
+    else PetscCall(sw_derivative(graph, axis, 1, node.argument[0], &term));
+    *result = sw_add(graph, *result, differentiated ? term : sw_multiply(graph, a, term));
+  }
+  return sw_list_destroy(&nodes);
+}
+
 PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwExpr *result) {
-  SwExpr sum = SW_ZERO, term;
+  if (!sw_is_vector(graph, vector)) return sw_derivative(graph, 0, 1, vector, result);
+  SwExpr sum = SW_ZERO, term = SW_ZERO;
   for (int axis = 0; axis < dimension; axis++) {
-    PetscCall(sw_derivative(graph, axis, 1, vector, &term));
+    PetscCall(component(graph, axis, vector, true, &term));
     sum = sw_add(graph, sum, term);
   }
   *result = sum;
@@ -123,10 +124,10 @@ PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwExp
 }
 
 PetscErrorCode sw_dot(SwGraph *graph, int dimension, SwExpr a, SwExpr b, SwExpr *result) {
-  SwExpr sum = SW_ZERO, left, right;
+  SwExpr sum = SW_ZERO, left = SW_ZERO, right = SW_ZERO;
   for (int axis = 0; axis < dimension; axis++) {
-    PetscCall(component(graph, axis, a, &left));
-    PetscCall(component(graph, axis, b, &right));
+    PetscCall(component(graph, axis, a, false, &left));
+    PetscCall(component(graph, axis, b, false, &right));
     sum = sw_add(graph, sum, sw_multiply(graph, left, right));
   }
   *result = sum;

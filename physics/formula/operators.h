@@ -7,6 +7,7 @@
 PetscErrorCode sw_derivative(SwGraph *graph, int axis, int order, SwExpr e, SwExpr *result);
 PetscErrorCode sw_build_laplacian(SwGraph *graph, int dimension, SwExpr e, SwExpr *result);
 PetscErrorCode sw_upwind(SwGraph *graph, int axis, SwExpr velocity, SwExpr e, SwExpr *result);
+// A scalar counts as a vector along x.
 PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwExpr *result);
 PetscErrorCode sw_dot(SwGraph *graph, int dimension, SwExpr a, SwExpr b, SwExpr *result);
 

@@ -46,6 +46,8 @@ static PetscErrorCode schedule(SwGraph *graph, int root_count, const SwExpr *roo
       }
     }
   }
+  graph->visits += order->count;
+  graph->full |= graph->visits > SW_MOST_VISITS;
   return sw_list_destroy(&path);
 }
 
@@ -59,6 +61,7 @@ PetscErrorCode sw_graph_map(SwGraph *graph, int root_count, const SwExpr *roots,
   SwList order;
   int first, (*positions)[3], *root_positions;
   SwExpr *mapped;
+  if (graph->full) return PetscArrayzero(images, root_count);
   PetscCall(schedule(graph, root_count, roots, through, &order, &first));
   PetscCall(PetscMalloc3(order.count, &positions, root_count, &root_positions, order.count, &mapped));
   // The marks are read now, because a rule may start another walk.

@@ -76,6 +76,21 @@ static const char *describe_grid(int dimension) {
   return descriptions[dimension];
 }
 
+static bool is_value(const SwScope *scope, const char *name) {
+  const bool is_variable = name[0] == 't' || (name[0] >= 'x' && name[0] < 'x' + scope->dimension);
+  return sw_scope_find(scope, name) || (is_variable && !name[1]) || !strcasecmp(name, "pi") || !strcmp(name, "π");
+}
+
+// The length of the first of two names that make up this one, as in uv or πx; or 0.
+static int first_factor(const SwScope *scope, const char *name) {
+  char start[SW_LONGEST_NAME + 1] = "";
+  for (int length = 1; name[length]; length++) {
+    start[length - 1] = name[length - 1];
+    if (is_value(scope, start) && is_value(scope, name + length)) return length;
+  }
+  return 0;
+}
+
 static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *name, SwPlace place) {
   const SwScope *scope = parser->scope;
   if (find_function(name).name && strcasecmp(name, "gamma") != 0)
@@ -91,6 +106,10 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
     for (int i = 0; i < scope->names[kind].count; i++) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
   static const char *const built_in[] = {"pi", "t", "x", "y", "z"};
   for (int i = 0; i < (parser->allowed ? 2 + scope->dimension : 1); i++) sw_nearest_offer(&nearest, built_in[i]);
+  const int length = first_factor(scope, name);
+  if (length)
+    return sw_refuse(place, "Unknown name '%s'.%s For a product, write %.*s*%s.", name, sw_nearest_hint(&nearest),
+                     length, name, name + length);
   const bool may_be_field = parser->allowed & SW_USES_STIFF;
   return sw_refuse(place, "Unknown name '%s': it is no parameter%s.%s", name,
                    may_be_field ? " or definition, and has no equation" : " or definition", sw_nearest_hint(&nearest));
@@ -151,9 +170,7 @@ PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExp
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place) {
   const Function function = find_function(name);
   const int dimension = parser->scope->dimension;
-  const bool is_value = sw_scope_find(parser->scope, name) || (!name[1] && strchr("txyz", name[0])) ||
-                        !strcasecmp(name, "pi") || !strcmp(name, "π");
-  if (is_value && (!function.name || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
+  if (is_value(parser->scope, name) && (!function.name || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
     return sw_refuse(place, "'%s' is not a function. For a product, write %s*(...).", name, name);
   if (!function.name) {
     SwNearest nearest = {.wrong = name};

@@ -293,18 +293,24 @@ static void the_radius_bound_is_gershgorins(void **state) {
   typed_destroy(&typed);
 }
 
+// The terms are some of very different sizes, their negatives in another order, and one more.
 static void sums_are_exact(void **state) {
-  const double terms[] = {1e308, 0.1, -1e308, 5e-324, -0.1, -3, 1e-200, 3, -1e-200};
+  enum { HALF = 500, COUNT = 2 * HALF + 1 };
+  Grammar random = {.seed = 5};
   PetscMPIInt ranks;
-  SwExactSum sum = {0}, negative = {0};
-  double total;
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-  for (size_t i = 0; i < sizeof terms / sizeof *terms; i++) sw_exact_sum_add(&sum, terms[i]);
-  assert_ok(sw_exact_sum_total(&sum, PETSC_COMM_WORLD, &total));
-  assert_true(total == ranks * 5e-324);
-  for (int i = 0; i < 1024; i++) sw_exact_sum_add(&negative, -0.1);
-  assert_ok(sw_exact_sum_total(&negative, PETSC_COMM_WORLD, &total));
-  assert_near(total, -0.1 * 1024 * ranks, 0);
+  for (int spread = 1; spread <= 1000; spread *= 10) {
+    double terms[COUNT] = {[COUNT - 1] = -1e-40}, total;
+    SwExactSum sum = {0};
+    for (int i = 0; i < HALF; i++) {
+      terms[i] = ldexp(sin(i), pick(&random, 2 * spread) - spread);
+      terms[HALF + 7 * i % HALF] = -terms[i];
+    }
+    sw_exact_sum_add(&sum, 333, terms);
+    sw_exact_sum_add(&sum, COUNT - 333, terms + 333);
+    assert_ok(sw_exact_sum_total(&sum, PETSC_COMM_WORLD, &total));
+    assert_near(total, -1e-40 * ranks, 0);
+  }
 }
 
 int main(int argc, char **argv) {

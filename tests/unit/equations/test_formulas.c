@@ -105,6 +105,7 @@ static void mistakes_are_refused_at_their_place(void **state) {
       {"1 +\n 2x", "2:3: An operator is missing before 'x'. For a product, write 2*x."},
       {"a(1 + x)", "1:1: 'a' is not a function. For a product, write a*(...)."},
       {"2*(x + 1", "1:3: This '(' is never closed"},
+      {"sin(πx)", "For a product, write π*x."},
       {"x + 1)", "1:6: This ')' closes no '('"},
       {"x *", "1:4: The formula ends"},
       {"x + dy(x)", "1:5: 'dy' cannot be used: the grid is 1-D"},
@@ -174,6 +175,19 @@ static void definitions_that_double_at_each_level_stay_small(void **state) {
   }
   assert_ok(sw_scope_add_definition(scope, text_of("d0"), text_of("x^2")));
   assert_near(value_at(scope, "d300 + dx(d300)", 3), 15, 1e-12);
+  assert_ok(sw_scope_destroy(&scope));
+}
+
+static void derivatives_that_grow_without_end_are_refused(void **state) {
+  SwScope *scope = scope_in(1);
+  char name[16], formula[64];
+  assert_ok(sw_scope_add_definition(scope, text_of("d0"), text_of("sin(x)")));
+  for (int level = 1; level < 200; level++) {
+    snprintf(name, sizeof name, "d%d", level);
+    snprintf(formula, sizeof formula, "dxxxx(d%d)*d%d", level - 1, level - 1);
+    assert_ok(sw_scope_add_definition(scope, text_of(name), text_of(formula)));
+  }
+  assert_refused(sw_scope_check(scope), "which is the limit");
   assert_ok(sw_scope_destroy(&scope));
 }
 
@@ -322,6 +336,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(mistakes_are_refused_at_their_place),
       cmocka_unit_test(long_formulas_work_up_to_the_limits),
       cmocka_unit_test(definitions_that_double_at_each_level_stay_small),
+      cmocka_unit_test(derivatives_that_grow_without_end_are_refused),
       cmocka_unit_test(every_function_has_its_first_and_second_derivative),
       cmocka_unit_test(random_data_is_uniform_and_depends_on_seed_and_point_alone),
       cmocka_unit_test(the_stiff_part_is_found_by_the_rules),
