@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
 Region = dict[str, Any]
@@ -18,11 +17,12 @@ def characteristic(region: Region) -> NDArray[np.float64]:
     """The coefficients of ζ^j z^k at [j, k]. The Chebyshev scheme is shown with a few stages."""
     if region["region"] != "chebyshev":
         return np.array(region["characteristic"], dtype=float)
-    chebyshev = np.polynomial.Chebyshev.basis(CHEBYSHEV_STAGES)
-    w0 = 1 + 2 / (13 * CHEBYSHEV_STAGES**2)
+    stages = CHEBYSHEV_STAGES
+    w0 = 1 + 2 / (13 * stages**2)
+    chebyshev = np.poly1d(np.poly(np.cos(np.pi * (np.arange(stages) + 0.5) / stages))) * 2.0 ** (stages - 1)
     slope, curvature = chebyshev.deriv()(w0), chebyshev.deriv(2)(w0)
-    shifted = chebyshev(np.polynomial.Polynomial([w0, slope / curvature]))
-    numerator = (1 + curvature / slope**2 * (shifted - chebyshev(w0))).coef
+    shifted = chebyshev(np.poly1d([slope / curvature, w0]))
+    numerator = (1 + (shifted - chebyshev(w0)) * (curvature / slope**2)).coeffs[::-1]
     return np.array([-numerator, np.eye(len(numerator))[0]])
 
 
@@ -30,7 +30,7 @@ def growth(region: Region, z: NDArray[np.complex128]) -> NDArray[np.float64]:
     """The largest modulus of a root ζ at each z."""
     if region["region"] == "exact":
         return np.asarray(np.exp(np.minimum(z.real, 50)))
-    in_zeta = np.stack([polynomial.polyval(z, row) for row in characteristic(region)], axis=-1)
+    in_zeta = np.stack([np.polyval(row[::-1], z) for row in characteristic(region)], axis=-1)
     steps = in_zeta.shape[-1] - 1
     with np.errstate(all="ignore"):
         first_row = np.nan_to_num(-in_zeta[..., -2::-1] / in_zeta[..., -1:], nan=1e30, posinf=1e30, neginf=1e30)
@@ -47,7 +47,7 @@ def landmarks(region: Region) -> NDArray[np.complex128]:
         return np.array([-3 + 3j, 3 - 3j])
     rows = characteristic(region)
     circle = np.exp(1j * np.linspace(0.01, np.pi, 90))
-    locus = np.concatenate([polynomial.polyroots(polynomial.polyval(zeta, rows)) for zeta in circle])
+    locus = np.concatenate([np.roots((zeta ** np.arange(len(rows)) @ rows)[::-1]) for zeta in circle])
     boundary = locus[(np.abs(locus) < 100) & (growth(region, locus) < 1 + 1e-6)]
     return np.concatenate([boundary, [-0.1 + 0.1j]])
 

@@ -66,6 +66,7 @@ typedef struct {
   double missed, met;             // the settings closest to the target on either side; 0 until there is one
   double missed_error, met_error; // and their errors
   double error, cost;             // of the latest run
+  double point_updates;           // its evaluations times the unknowns
   bool capped;
 } Series;
 
@@ -120,6 +121,7 @@ static PetscErrorCode try_setting(Series *series, double setting) {
   PetscCall(sw_trial_distance(&trial, &race->reference, &series->error));
   PetscCall(time_again(series, &trial.work));
   series->cost = race->by_evaluations ? (double)trial.work.rhs_evaluations : trial.work.solve_seconds;
+  series->point_updates = (double)trial.work.rhs_evaluations * series->subject->setup->system->size;
   series->capped = trial.outcome == SW_WORK_CAPPED;
   if (series->error <= race->target) {
     race->least_cost = fmin(race->least_cost, series->cost);
@@ -155,7 +157,8 @@ static PetscErrorCode run_series(Series *series) {
     const double setting = adaptive ? two_digits(pow(10, -loosest - k)) : ldexp(1, k);
     if (adaptive && setting < TIGHTEST) break;
     PetscCall(try_setting(series, setting));
-    const bool dear = series->cost > 3 * race->least_cost || (!race->by_evaluations && series->cost > 0.2);
+    // Runs beyond the target only lengthen the curve, which is not worth it if they are dear.
+    const bool dear = series->cost > 3 * race->least_cost || series->point_updates > 2e6;
     const bool enough = series->met && (series->error < race->target / 30 || dear);
     if (series->capped || (enough && (k >= 2 || dear)) || series->error < 3 * race->reference_error) break;
   }
