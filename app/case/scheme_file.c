@@ -1,6 +1,7 @@
 // Reads a scheme file, and holds its coefficients to the orders that it states.
 #include "app/case/scheme_file.h"
 #include "app/case/scheme_file_forms.h"
+#include "app/case/tree.h"
 #include "schemes/analysis/region.h"
 #include "schemes/stepwell.h"
 
@@ -132,9 +133,18 @@ PetscErrorCode sw_scheme_file_check_convergent(const SwSchemeFile *file) {
   return PETSC_SUCCESS;
 }
 
+// A copy of the file, such as a run keeps, must define the same scheme whatever it is called.
+static PetscErrorCode state_name(SwSchemeFile *file) {
+  SwDocument *document = file->document;
+  if (sw_node_find(document->root, "name")) return PETSC_SUCCESS;
+  PetscCall(sw_node_put(&document->pool, document->root, "name", file->scheme.name));
+  return sw_tree_text(&document->pool, document->root, &document->bytes.text);
+}
+
 PetscErrorCode sw_scheme_file_load(MPI_Comm comm, SwText path, SwSchemeFile **file) {
   PetscCall(sw_scheme_file_read(comm, path, file));
   PetscCall(keep_unless(sw_scheme_file_check_convergent(*file), file));
+  PetscCall(state_name(*file));
   return keep_unless(sw_register_scheme(&(*file)->scheme), file);
 }
 

@@ -7,10 +7,11 @@
 
 typedef struct {
   SwScheme scheme;      // its orders are those that the coefficients have
-  SwDocument *document; // owns the record's arrays; document->bytes.text is the file's text
+  SwDocument *document; // owns the record's arrays; once loaded, document->bytes.text states the scheme and its name
 } SwSchemeFile;
 
-// Reads and checks a file, refusing a name that the catalogue or PETSc has. It does not register the scheme. Collective.
+// Reads and checks a file, refusing a name that the catalogue or PETSc has. It does not register the scheme.
+// Collective.
 PetscErrorCode sw_scheme_file_read(MPI_Comm comm, SwText path, SwSchemeFile **file);
 // Refuses a scheme that can be analysed but would not converge: one of order 0, or one that is not zero-stable.
 PetscErrorCode sw_scheme_file_check_convergent(const SwSchemeFile *file);

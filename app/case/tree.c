@@ -80,3 +80,13 @@ bool sw_node_mentions(const SwNode *node, const char *word) {
     if (sw_node_mentions(node->items[i], word)) return true;
   return false;
 }
+
+PetscErrorCode sw_node_put(SwPool *pool, SwNode *map, const char *key, const char *text) {
+  SwNode *node = (SwNode *)sw_node_find(map, key);
+  if (!node) {
+    PetscCall(sw_node_create(pool, SW_NODE_SCALAR, (SwText){0}, &node));
+    PetscCall(sw_node_append(pool, map, node));
+  }
+  *node = (SwNode){.kind = SW_NODE_SCALAR, .key.text = key, .value.text = text};
+  return PETSC_SUCCESS;
+}

@@ -4,6 +4,8 @@
 
 PetscErrorCode sw_node_create(SwPool *pool, SwNodeKind kind, SwText value, SwNode **node);
 PetscErrorCode sw_node_append(SwPool *pool, SwNode *parent, SwNode *child);
+// Sets or adds a scalar under one of our own keys.
+PetscErrorCode sw_node_put(SwPool *pool, SwNode *map, const char *key, const char *text);
 // A copy of the whole subtree, texts and places included, so that it outlives the original's pool.
 PetscErrorCode sw_node_copy(SwPool *pool, const SwNode *node, SwNode **copy);
 
@@ -21,3 +23,5 @@ bool sw_node_mentions(const SwNode *node, const char *word);
 
 // Parses YAML into a pool, which also holds the text and the source's name.
 PetscErrorCode sw_tree_parse(SwPool *pool, const char *source, const char *text, SwNode **root);
+// The reverse. The text lives in the pool, and is NULL if some scalar is not UTF-8.
+PetscErrorCode sw_tree_text(SwPool *pool, const SwNode *root, const char **text);

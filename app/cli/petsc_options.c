@@ -4,6 +4,7 @@
 #include "app/cli/command_line.h"
 #include "app/cli/report.h"
 #include "physics/formula/nearest.h"
+#include "schemes/stepwell.h"
 
 #include <ctype.h>
 #include <strings.h>
@@ -123,7 +124,30 @@ static PetscErrorCode check_factorisation_package(SwText value) {
                    value.text);
 }
 
+// PETSc's other controllers need a program that feeds them.
+static PetscErrorCode check_controller(SwText value) {
+  static const char *const names[] = {TSADAPTNONE, TSADAPTBASIC, TSADAPTDSP, SW_ADAPT_RICHARDSON, SW_ADAPT_MODEL, NULL};
+  if (is_listed(value.text, names)) return PETSC_SUCCESS;
+  if (!strcasecmp(value.text, TSADAPTCFL))
+    return sw_refuse(value.place, "PETSc's cfl controller is unfinished. For a Courant limit give `model`.");
+  return sw_refuse_unknown(value, "step controller", NULL, PETSC_STATIC_ARRAY_LENGTH(names) - 1, names);
+}
+
+// Options that would give a wrong impression in this program.
+static PetscErrorCode refuse_replaced_option(const char *name, SwPlace place) {
+  static const char *const time_lists[] = {"-ts_time_span", "-ts_eval_times", NULL};
+  static const char *const error_monitors[] = {"-ts_monitor_error", "-ts_monitor_lg_error", "-ts_monitor_draw_error",
+                                               NULL};
+  if (is_listed(name, time_lists)) return sw_refuse(place, "give output times with -output.times instead.");
+  if (is_listed(name, error_monitors))
+    return sw_refuse(place, "PETSc does not know the exact solution. Give `exact` for the error at the end, or a "
+                            "formula under `diagnostics` for its course.");
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_check_petsc_value(const char *name, SwText value) {
+  PetscCall(refuse_replaced_option(name, value.place));
+  if (value.text && !strcasecmp(name, "-ts_adapt_type")) return check_controller(value);
   if (value.text && ends_with(name, "pc_factor_mat_solver_type")) return check_factorisation_package(value);
   if (ends_with(name, "ksp_type")) {
     PetscCall(KSPInitializePackage());

@@ -15,7 +15,7 @@ bool sw_is_startup_option(const char *name);
 
 // Refuses a near miss of a common option, and if `strict` also an unknown prefix. The command may be NULL.
 PetscErrorCode sw_check_petsc_option(SwText name, const SwCommand *command, bool strict);
-// Refuses a value that names no type of solver or preconditioner.
+// Refuses a value that names no solver, preconditioner or controller, and an option whose job a key of the case does.
 PetscErrorCode sw_check_petsc_value(const char *name, SwText value);
 // Has PETSc read the -snes_, -ksp_ and -pc_ options, which it would otherwise refuse only at the first solve.
 PetscErrorCode sw_try_solver_options(const SwArguments *options);

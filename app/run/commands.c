@@ -51,12 +51,6 @@ static PetscErrorCode read_step_limit(const char *name, PetscInt64 *limit) {
 
 // PETSc's options are read after the case has added its own.
 static PetscErrorCode read_options(const SwCommandLine *line, SwRunOptions *options) {
-  static const char *const time_lists[] = {"-ts_time_span", "-ts_eval_times"};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(time_lists); i++) {
-    PetscBool given;
-    PetscCall(PetscOptionsHasName(NULL, NULL, time_lists[i], &given));
-    if (given) return sw_refuse((SwPlace){.source = time_lists[i]}, "give output times with -output.times instead.");
-  }
   options->quiet = sw_option_given(line, "-quiet");
   options->max_steps = -1;
   PetscCall(read_step_limit("-ts_max_steps", &options->max_steps));

@@ -1,6 +1,7 @@
 #include "app/run/guard.h"
 
 #include "app/run/petsc_types.h"
+#include "schemes/solvers/true_residual.h"
 #include "schemes/stepwell.h"
 
 #include <petsc/private/tsimpl.h>
@@ -66,14 +67,27 @@ static PetscErrorCode choose(TSAdapt adapt, TS ts, PetscReal h, PetscInt *next_s
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode refuse_richardson_variants(void) {
+  static const char *const variants[] = {"-ts_adapt_richardson_every", "-ts_adapt_richardson_per_unit_time"};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(variants); i++) {
+    PetscBool given;
+    PetscCall(PetscOptionsHasName(NULL, NULL, variants[i], &given));
+    if (given)
+      return sw_refuse((SwPlace){.source = variants[i]},
+                       "this option works with the schemes in `stepwell list`, not with PETSc's own types.");
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode choose_control(SwGuard *guard) {
   TS ts = guard->ts;
   PetscBool fixed, doubled, ruled;
   bool has_estimate;
   PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &fixed));
   PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, SW_ADAPT_RICHARDSON, &doubled));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)ts->adapt, &ruled, SW_ADAPT_MODEL, TSADAPTCFL, ""));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, SW_ADAPT_MODEL, &ruled));
   PetscCall(sw_petsc_type_has_estimate(ts, &has_estimate));
+  if (doubled) PetscCall(refuse_richardson_variants());
   guard->control = fixed ? FIXED : doubled || !(ruled || has_estimate) ? DOUBLED : CONTROLLED;
   if (guard->control == CONTROLLED) {
     guard->original = *ts->adapt->ops;
@@ -96,6 +110,11 @@ PetscErrorCode sw_guard_create(TS ts, SwGuard **result) {
   PetscCall(PetscContainerDestroy(&container));
   PetscCall(VecDuplicate(ts->vec_sol, &guard->state));
   PetscCall(choose_control(guard));
+  if (ts->usessnes) {
+    KSP ksp;
+    PetscCall(SNESGetKSP(ts->snes, &ksp));
+    PetscCall(sw_ksp_prefer_true_residual(ksp));
+  }
   // Where PETSc does not control the step, it must not shorten one that fails either.
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_reject", &limit_given));
   if (guard->control != CONTROLLED) ts->max_reject = 0;

@@ -76,11 +76,19 @@ static PetscErrorCode set_implicit_part(TS ts, SwCoupling *coupling) {
   return irk ? sw_irk_couple(coupling, ts) : sw_newton_matrix_couple(coupling, ts);
 }
 
+// Every TS has a SNES that reads the -snes_, -ksp_ and -pc_ options. Where it is idle, they must not count as used.
+static PetscErrorCode set_solver_aside(TS ts) {
+  SNES snes;
+  PetscCall(TSGetSNES(ts, &snes));
+  return SNESSetOptionsPrefix(snes, "idle_");
+}
+
 PetscErrorCode sw_couple(TS ts, SwCapabilities *capabilities) {
   SwPart implicit_part = SW_WHOLE;
   bool known = false;
   PetscCall(sw_capabilities_attach(ts, capabilities));
   PetscCall(find_implicit_part(ts, capabilities, &implicit_part, &known));
+  if (!known || !implicit_part) PetscCall(set_solver_aside(ts));
   if (!known) return PETSC_SUCCESS;
 
   SwCoupling *coupling;

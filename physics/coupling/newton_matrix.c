@@ -99,19 +99,22 @@ static PetscErrorCode set_matrix_free_solver(NewtonMatrix *newton, KSP ksp) {
 
 // What the options ask of the Jacobian.
 typedef struct {
-  bool own_preconditioner, differences, needs_entries;
+  bool own_preconditioner, differences, needs_entries, differenced_products;
 } Wishes;
 
 static PetscErrorCode read_wishes(TS ts, Wishes *wishes) {
   char type[64] = PCNONE;
   const char *prefix;
-  PetscBool typed, by_columns, by_colours;
+  PetscBool typed, by_columns, by_colours, no_matrix, no_operator;
   PetscCall(TSGetOptionsPrefix(ts, &prefix));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, &typed));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_fd", &by_columns));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_fd_color", &by_colours));
   const bool differences = by_columns || by_colours;
-  *wishes = (Wishes){typed, differences, differences || strcmp(type, PCNONE) != 0};
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_mf", &no_matrix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_mf_operator", &no_operator));
+  *wishes =
+      (Wishes){typed || no_matrix, differences, differences || strcmp(type, PCNONE) != 0, no_matrix || no_operator};
   return PETSC_SUCCESS;
 }
 
@@ -129,11 +132,26 @@ static PetscErrorCode check_single_pass(const NewtonMatrix *newton, SNES snes, K
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESKSPONLY, &unchecked));
-  const bool exact = !strcmp(type, PCLU) || !strcmp(type, PCCHOLESKY) || !strcmp(type, PCREDUNDANT) ||
-                     !strcmp(type, PCSVD) || (newton->transform && sw_coupling_is_linear(newton->coupling));
+  const bool exact = !strcmp(type, PCLU) || !strcmp(type, PCREDUNDANT) || !strcmp(type, PCSVD) ||
+                     (newton->transform && sw_coupling_is_linear(newton->coupling));
   PetscCheck(exact || !unchecked || strcmp(method, KSPPREONLY) != 0, PetscObjectComm((PetscObject)ksp),
              PETSC_ERR_USER_INPUT,
              "-ksp_type preonly would leave the stages unsolved: add -pc_type lu, or leave it out");
+  return PETSC_SUCCESS;
+}
+
+// A lagged matrix has the shift of an earlier step, and only a Newton iteration makes up for that.
+static PetscErrorCode check_lag(SNES snes) {
+  const char *prefix;
+  PetscBool unchecked, lags[2];
+  PetscCall(SNESGetOptionsPrefix(snes, &prefix));
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESKSPONLY, &unchecked));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_lag_jacobian", &lags[0]));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_lag_preconditioner", &lags[1]));
+  PetscCheck(!unchecked || !(lags[0] || lags[1]), PetscObjectComm((PetscObject)snes), PETSC_ERR_USER_INPUT,
+             "-snes_lag_%s gives wrong answers where each stage is one linear solve, as here. Leave it out: factors "
+             "are kept for as long as they are right.",
+             lags[0] ? "jacobian" : "preconditioner");
   return PETSC_SUCCESS;
 }
 
@@ -173,7 +191,9 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
     if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
     if (dimension > 1 && problem->jacobian_times && !wishes.differences) PetscCall(create_shell(newton, ts, &shell));
   }
+  if (wishes.differenced_products) PetscCall(KSPSetType(ksp, KSPFGMRES));
   PetscCall(check_single_pass(newton, snes, ksp));
+  PetscCall(check_lag(snes));
   return TSSetIJacobian(ts, shell ? shell : newton->assembled, newton->assembled ? newton->assembled : shell,
                         implicit_jacobian, newton);
 }

@@ -14,6 +14,19 @@ static PetscErrorCode choose_direct(KSP solver, PC pc) {
   return PCSetType(pc, ranks == 1 ? PCLU : PCREDUNDANT);
 }
 
+// PETSc finds these out only at the first solve, and then speaks of its own insides.
+static PetscErrorCode check_preconditioner(MPI_Comm comm, const char *type, bool has_grid, PetscInt fields) {
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCheck(has_grid || strcmp(type, PCMG) != 0, comm, PETSC_ERR_USER_INPUT,
+             "-pc_type mg needs a grid, which ODEs do not have");
+  PetscCheck(ranks == 1 || (strcmp(type, PCILU) != 0 && strcmp(type, PCICC) != 0), comm, PETSC_ERR_USER_INPUT,
+             "-pc_type %s works on one rank only: give -pc_type bjacobi -sub_pc_type %s", type, type);
+  PetscCheck(fields > 1 || strcmp(type, PCFIELDSPLIT) != 0, comm, PETSC_ERR_USER_INPUT,
+             "-pc_type fieldsplit needs a grid with two fields or more");
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
   PetscInt dimension = 0, points[3] = {1, 1, 1}, fields = 1;
   if (grid)
@@ -33,7 +46,6 @@ PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
   // Any other preconditioner that the user names is not exact, so it must not inherit a single pass. Flexible
   // GMRES judges the true residual, which an unstable preconditioner cannot make look small.
   PetscCall(KSPSetType(solver, KSPFGMRES));
-  PetscCheck(grid || strcmp(asked, PCMG) != 0, PetscObjectComm((PetscObject)solver), PETSC_ERR_USER_INPUT,
-             "-pc_type mg needs a grid, which ODEs do not have");
+  PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, grid != NULL, fields));
   return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, flexible, pc) : PETSC_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include "schemes/solvers/options.h"
 #include "schemes/solvers/shifted_matrix.h"
 #include "schemes/solvers/stack.h"
+#include "schemes/solvers/true_residual.h"
 
 #include <math.h>
 
@@ -14,7 +15,8 @@ typedef struct {
   Vec b, x;             // stacks
   Vec in[2], out[2];
   double complex gamma;
-  bool tolerance_given, unchecked; // unchecked: one pass of a PC that may not be exact
+  bool tolerance_given;
+  bool one_pass, unchecked; // unchecked: the KSP is one that the user chose, and may report a false success
 } Krylov;
 
 static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
@@ -95,6 +97,7 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   else if (offers->choose_solver) PetscCall(offers->choose_solver(offers->context, backend->jacobian->part, ksp));
   else PetscCall(choose_plainly(problem, ksp, pc));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(sw_ksp_prefer_true_residual(ksp));
   return PCGAMGSetReuseInterpolation(pc, PETSC_FALSE); // a build must not depend on the builds before it
 }
 
@@ -112,7 +115,8 @@ static PetscErrorCode wrap_preconditioner(SwBackend *backend) {
              "this problem has no assembled Jacobian for -pc_type to work on: leave the option out");
   backend->direct = one_pass && exact && !sw_ts_option_given(problem, "redundant_");
   backend->builds = !none;
-  krylov->unchecked = one_pass && !backend->direct;
+  krylov->one_pass = one_pass;
+  krylov->unchecked = !backend->direct && (one_pass || sw_ts_option_given(problem, "ksp_"));
   if (!backend->transform) {
     krylov->inner = pc;
     PetscCall(PetscObjectReference((PetscObject)pc));
@@ -170,7 +174,7 @@ static PetscErrorCode build(SwBackend *backend) {
   return PCSetUp(krylov->inner);
 }
 
-// Whether the solution in hand meets the tolerance, which one pass of a preconditioner does not ask.
+// Whether the solution in hand meets the tolerance. An iteration has met it in a norm of its own, so it gets leeway.
 static PetscErrorCode check_residual(Krylov *krylov, double tolerance, bool *solved) {
   Vec residual;
   PetscReal before, after;
@@ -178,7 +182,7 @@ static PetscErrorCode check_residual(Krylov *krylov, double tolerance, bool *sol
   PetscCall(MatResidual(krylov->operator, krylov->b, krylov->x, residual));
   PetscCall(VecNorm(krylov->b, NORM_2, &before));
   PetscCall(VecNorm(residual, NORM_2, &after));
-  *solved = after <= fmax(tolerance, 1e-9) * before;
+  *solved = after <= (krylov->one_pass ? fmax(tolerance, 1e-9) : PetscClipInterval(100 * tolerance, 1e-6, 1)) * before;
   return VecDestroy(&residual);
 }
 

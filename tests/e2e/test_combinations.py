@@ -1,0 +1,67 @@
+"""Features that meet in one run: schemes, solvers, controllers, stop conditions and resuming."""
+
+import numpy as np
+import pytest
+
+DECAY = "equations: [dt(y) = -y]\ninitial: {y: 1}\nexact: {y: exp(-t)}\ntime: {end: 1}"
+# One Fourier mode of the discrete operator, so `exact` has no error in space. Its matrix is not symmetric.
+DRIFT = """
+model: advection_diffusion
+parameters: {velocity: 1, diffusivity: 0.1}
+definitions: {h: 2*pi/24}
+grid: {x: [0, 2*pi], points: 24, periodic: true}
+initial: {u: sin(x)}
+exact: {u: exp(-0.1*t*(2*sin(h/2)/h)^2)*sin(x - t*sin(h)/h)}
+time: {end: 1, step: 0.05}
+"""
+
+
+@pytest.mark.parametrize("text", ["A: [[0], [1]]\nb: [1/2, 1/2]", "---\n{nodes: [1/3, 1]}"])
+def test_a_scheme_file_without_a_name_resumes_under_its_name(stepwell, text):
+    path = stepwell.scratch / "mine.yaml"
+    path.write_text(text)
+    whole = stepwell.run(DECAY, "-ts_type", path)
+    broken = stepwell.run(DECAY, "-ts_type", path, "-ts_max_steps", 3, status=3)
+    path.unlink()
+    stepwell.command("resume", broken.folder)
+    assert broken.summary["scheme"] == "mine"
+    assert np.array_equal(broken.trajectory("y"), whole.trajectory("y"))
+
+
+@pytest.mark.parametrize("scheme, warned", [("rk4", True), ("rk", True), ("rodas4", False), ("cn", False)])
+def test_solver_options_count_as_used_only_where_there_is_a_solve(stepwell, scheme, warned):
+    result = stepwell.run(DRIFT, "-ts_type", scheme, "-ksp_type", "gmres", "-pc_type", "jacobi")
+    assert ("-ksp_type had no effect" in result.stderr) == ("-pc_type had no effect" in result.stderr) == warned
+
+
+@pytest.mark.parametrize("options", ["rodas4", "rodas4 -ksp_pc_side left", "rosw"])
+def test_an_unstable_preconditioner_is_not_believed(stepwell, options):
+    """At Courant number 40, Gauss-Seidel multiplies by 10 at each point."""
+    case = DRIFT.replace("0.1", "0").replace("24", "40")
+    steps = ["-time.end", 24, "-ts_dt", 24 / 4, "-initial.u", "random(1)", "-ts_type"]
+    direct = stepwell.run(case, *steps, options.split()[0])
+    result = stepwell.run(case, *steps, *options.split(), "-ksp_type", "gmres", "-pc_type", "sor", status=None)
+    assert result.status == 1 or np.allclose(result.field(), direct.field(), rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("option", ["-snes_mf", "-snes_mf_operator"])
+def test_petsc_types_take_differenced_products(stepwell, option):
+    assert stepwell.run(DRIFT, "-ts_type", "cn", option).summary["error"] == pytest.approx(1.9e-4, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "options, ranks, words",
+    [
+        ("-ts_adapt_type richardsn", 1, "'richardson'"),
+        ("-ts_adapt_type cfl", 1, "`model`"),
+        ("-ts_adapt_type history", 1, "unknown step controller"),
+        ("-ts_monitor_error", 1, "`exact`"),
+        ("-ts_type cn -ts_adapt_type richardson -ts_adapt_richardson_every 2", 1, "PETSc's own types"),
+        ("-ts_type rosw -snes_lag_jacobian 2", 1, "wrong answers"),
+        ("-ts_type rosw -ksp_type preonly -pc_type cholesky", 1, "-pc_type lu"),
+        ("-ts_type rodas4 -pc_type fieldsplit", 1, "two fields"),
+        ("-ts_type rodas4 -pc_type ilu", 2, "-sub_pc_type ilu"),
+    ],
+)
+def test_options_that_cannot_work_are_refused(stepwell, options, ranks, words):
+    assert words in stepwell.refuse(DRIFT, *options.split(), ranks=ranks)
