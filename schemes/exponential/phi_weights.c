@@ -16,7 +16,8 @@ PetscErrorCode sw_phi_weights_create(const SwModeWeights *weights, SwPhiWeights 
   const size_t block = weights->transform->symbol.block, square = block * block, terms = recipe->term_count;
   const int functions = recipe->highest_phi + 1;
   PetscCall(PetscCalloc5(terms, &context->nodes, terms, &context->terms, terms + 1, &context->first_terms,
-                         terms * functions * square, &context->phi, 4 * square * (functions + 4), &context->work));
+                         terms * functions * square * SW_VALUES_AT_ONCE, &context->phi, 4 * square * (functions + 4),
+                         &context->work));
   SwPhiTerm *next = context->terms;
   context->node_count = 0;
   for (int s = 0, e = 0; s < recipe->stage_count; s++)
@@ -37,7 +38,7 @@ PetscErrorCode sw_phi_weights_destroy(SwPhiWeights *context) {
 
 // A complex block A + iB is taken as the real one [A −B; B A].
 static void phi_of_block(const SwSymbol *symbol, double scale, const double complex *value, int highest,
-                         double complex *phi, double *work) {
+                         double complex *phi, ptrdiff_t stride, double *work) {
   const int b = symbol->block, n = symbol->real ? b : 2 * b;
   double *matrix = work, *functions = work + n * n;
   for (int i = 0; i < b; i++)
@@ -52,24 +53,38 @@ static void phi_of_block(const SwSymbol *symbol, double scale, const double comp
   for (int k = 0; k <= highest; k++, functions += n * n)
     for (int i = 0; i < b; i++)
       for (int j = 0; j < b; j++)
-        *phi++ = sw_complex(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
+        phi[k * stride + i * b + j] = sw_complex(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
 }
 
-void sw_phi_weights(const SwModeWeights *weights, double h, const double complex *value, double complex *entries) {
+static void evaluate_functions(const SwModeWeights *weights, double h, int count, const double complex *values) {
   const SwPhiWeights *context = weights->context;
-  const SwStepRecipe *recipe = weights->recipe;
   const SwSymbol *symbol = &weights->transform->symbol;
-  const int square = symbol->block * symbol->block, functions = recipe->highest_phi + 1;
-  for (int n = 0; n < context->node_count; n++) {
-    double complex *phi = context->phi + n * functions * square;
-    if (square == 1) sw_phi(context->nodes[n] * h * *value, recipe->highest_phi, phi);
-    else phi_of_block(symbol, context->nodes[n] * h, value, recipe->highest_phi, phi, context->work);
-  }
-  for (int e = 0; e < weights->entry_count; e++)
-    for (int i = 0; i < square; i++) {
-      double complex sum = 0;
-      for (const SwPhiTerm *term = context->first_terms[e]; term < context->first_terms[e + 1]; term++)
-        sum += term->weight * context->phi[term->function * square + i];
-      entries[e * square + i] = sw_value_is_rate(weights->entry_values[e]) ? h * sum : sum;
+  const int highest = weights->recipe->highest_phi;
+  const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, stride = count * square;
+  for (int n = 0; n < context->node_count; n++)
+    for (int v = 0; v < count; v++) {
+      double complex *phi = context->phi + n * (highest + 1) * stride + v * square, scalars[SW_HIGHEST_PHI + 1];
+      if (square > 1) {
+        phi_of_block(symbol, context->nodes[n] * h, values + v * square, highest, phi, stride, context->work);
+        continue;
+      }
+      sw_phi(context->nodes[n] * h * values[v], highest, scalars);
+      for (int k = 0; k <= highest; k++) phi[k * stride] = scalars[k];
     }
+}
+
+void sw_phi_weights(const SwModeWeights *weights, double h, int count, const double complex *values,
+                    double complex *entries) {
+  const SwPhiWeights *context = weights->context;
+  const ptrdiff_t block = weights->transform->symbol.block, numbers = 2 * block * block * count;
+  evaluate_functions(weights, h, count, values);
+  memset(entries, 0, weights->entry_count * numbers * sizeof(double));
+  for (int e = 0; e < weights->entry_count; e++) {
+    double *restrict sum = (double *)entries + e * numbers;
+    for (const SwPhiTerm *term = context->first_terms[e]; term < context->first_terms[e + 1]; term++) {
+      const double *restrict phi = (const double *)context->phi + term->function * numbers;
+      const double weight = term->weight * (sw_value_is_rate(weights->entry_values[e]) ? h : 1);
+      for (ptrdiff_t i = 0; i < numbers; i++) sum[i] += weight * phi[i];
+    }
+  }
 }

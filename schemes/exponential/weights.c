@@ -19,7 +19,8 @@ PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransf
                              .context = context,
                              .entry_size = block * block * (transform->symbol.real ? 1 : 2)};
   PetscCall(PetscCalloc4(recipe->stage_count, &weights->sums, recipe->term_count, &weights->entry_values,
-                         recipe->term_count * block * block, &weights->entries, block, &weights->block));
+                         recipe->term_count * block * block * SW_VALUES_AT_ONCE, &weights->entries, block,
+                         &weights->block));
   for (int s = 0; s < recipe->stage_count; s++) {
     const SwRecipeStage *stage = &recipe->stages[s];
     const int first = weights->entry_count;
@@ -44,21 +45,31 @@ static size_t stage_start(const SwModeWeights *weights, int stage) {
 
 static double flushed(double weight) { return fabs(weight) < negligible ? 0 : weight; }
 
+// Moves the entries of some values of the symbol from the scratch array to their places.
+static void file_entries(const SwModeWeights *weights, PetscInt first, int count, double *table) {
+  const SwSymbol *symbol = &weights->transform->symbol;
+  const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, parts = symbol->real ? 1 : 2;
+  const double *entry = (const double *)weights->entries;
+  for (int s = 0; s < weights->recipe->stage_count; s++) {
+    const size_t pitch = weights->sums[s].count * weights->entry_size;
+    for (int e = 0; e < weights->sums[s].count; e++, entry += 2 * square * count) {
+      double *place = table + stage_start(weights, s) + first * pitch + e * weights->entry_size;
+      for (ptrdiff_t i = 0; i < square; i++)
+        for (ptrdiff_t part = 0; part < parts; part++)
+          for (int v = 0; v < count; v++)
+            place[v * pitch + i * parts + part] = flushed(entry[2 * (v * square + i) + part]);
+    }
+  }
+}
+
 PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, double **table) {
   const SwSymbol *symbol = &weights->transform->symbol;
   const size_t square = (size_t)symbol->block * symbol->block;
   if (!*table) PetscCall(PetscMalloc1((size_t)weights->entry_count * symbol->count * weights->entry_size, table));
-  for (PetscInt v = 0; v < symbol->count; v++) {
-    weights->function(weights, h, symbol->values + v * square, weights->entries);
-    const double complex *entry = weights->entries;
-    for (int s = 0; s < weights->recipe->stage_count; s++) {
-      const size_t count = weights->sums[s].count;
-      double *number = *table + stage_start(weights, s) + v * count * weights->entry_size;
-      for (size_t i = 0; i < count * square; i++, entry++) {
-        *number++ = flushed(creal(*entry));
-        if (!symbol->real) *number++ = flushed(cimag(*entry));
-      }
-    }
+  for (PetscInt first = 0; first < symbol->count; first += SW_VALUES_AT_ONCE) {
+    const int count = (int)PetscMin(SW_VALUES_AT_ONCE, symbol->count - first);
+    weights->function(weights, h, count, symbol->values + first * square, weights->entries);
+    file_entries(weights, first, count, *table);
   }
   return PETSC_SUCCESS;
 }

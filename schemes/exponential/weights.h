@@ -9,8 +9,11 @@ typedef struct {
 
 typedef struct SwModeWeights SwModeWeights;
 
-// Writes a block × block matrix for every entry, at a step h and one value of the symbol. Rates' weights include h.
-typedef void SwWeightFunction(const SwModeWeights *weights, double h, const double _Complex *symbol,
+enum { SW_VALUES_AT_ONCE = 16 };
+
+// Writes the entries at a step h for up to SW_VALUES_AT_ONCE values of the symbol, as [entry][value][block × block].
+// Rates' weights include h.
+typedef void SwWeightFunction(const SwModeWeights *weights, double h, int count, const double _Complex *values,
                               double _Complex *entries);
 
 struct SwModeWeights {

@@ -89,15 +89,17 @@ static void solve_rows(const TransformAdditive *self, double z) {
   }
 }
 
-static void rational_weights(const SwModeWeights *weights, double h, const double complex *symbol,
+static void rational_weights(const SwModeWeights *weights, double h, int count, const double complex *values,
                              double complex *entries) {
   const TransformAdditive *self = weights->context;
-  solve_rows(self, h * creal(*symbol));
-  for (int i = 0; i < self->recipe.stage_count; i++) {
-    const double *row = self->rows + i * (self->scheme->stages + 1);
-    for (int e = weights->sums[i].first; e < weights->sums[i].first + weights->sums[i].count; e++) {
-      const int value = weights->entry_values[e];
-      entries[e] = value == SW_START ? row[0] : h * row[value / 2];
+  for (int v = 0; v < count; v++) {
+    solve_rows(self, h * creal(values[v]));
+    for (int i = 0; i < self->recipe.stage_count; i++) {
+      const double *row = self->rows + i * (self->scheme->stages + 1);
+      for (int e = weights->sums[i].first; e < weights->sums[i].first + weights->sums[i].count; e++) {
+        const int value = weights->entry_values[e];
+        entries[e * count + v] = value == SW_START ? row[0] : h * row[value / 2];
+      }
     }
   }
 }
