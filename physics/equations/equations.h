@@ -8,10 +8,9 @@ typedef struct SwEquations SwEquations;
 
 // Adds the fields to the scope, in the order of their equations; `dtt(u) = ...` adds u and then u_t. Reads the
 // equations and finds their stiff part. `place` is where a fault of the whole list points. Not collective.
-PetscErrorCode sw_equations_create(SwScope *scope, int count, const SwText *texts, SwPlace place,
-                                   SwEquations **equations);
+PetscErrorCode sw_equations_create(SwScope *scope, int count, const SwText *texts, SwPlace place, SwEquations **result);
 // Unloads the model too. Accepts a pointer to NULL.
-PetscErrorCode sw_equations_destroy(SwEquations **equations);
+PetscErrorCode sw_equations_destroy(SwEquations **pointer);
 
 // The model for central differences of an order, from the cache or else from the compiler, and the values of its
 // parameters. Both belong to the equations, and serve a grid of any size. Call it once. Collective.

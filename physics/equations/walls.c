@@ -41,8 +41,11 @@ static PetscErrorCode check_outflow(const Wall *wall, const Clause *clause) {
 
 // left = right, outflow, outflow(u) or u = outflow
 static PetscErrorCode read_clause(const Wall *wall, SwText text, Clause *clause) {
-  SwParser parser = {wall->scope,    SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES, true, wall->axis, wall->side,
-                     .tokens = {{0}}};
+  SwParser parser = {.scope = wall->scope,
+                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES,
+                     .at_wall = true,
+                     .wall_axis = wall->axis,
+                     .wall_side = wall->side};
   SwTokens *tokens = &parser.tokens;
   SwExpr right = SW_ZERO;
   PetscCall(sw_tokens_start(tokens, text));

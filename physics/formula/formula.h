@@ -12,7 +12,7 @@ typedef struct SwScope SwScope;
 typedef struct SwFormula SwFormula;
 
 PetscErrorCode sw_scope_create(SwScope **scope);
-PetscErrorCode sw_scope_destroy(SwScope **scope);
+PetscErrorCode sw_scope_destroy(SwScope **pointer);
 
 // Names may be added in any order and may use one another: a text is read when something first needs it.
 // A name that is taken, or is not a name, is refused.

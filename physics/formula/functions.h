@@ -3,8 +3,8 @@
 #include <math.h>
 
 // Unlike fmin and fmax, these pass a NaN on, so that a blow-up stays visible.
-static inline double sw_least(double a, double b) { return (a < b) | (a != a) ? a : b; }
-static inline double sw_greatest(double a, double b) { return (a > b) | (a != a) ? a : b; }
+static inline double sw_least(double a, double b) { return ((a < b) | (a != a)) ? a : b; }
+static inline double sw_greatest(double a, double b) { return ((a > b) | (a != a)) ? a : b; }
 static inline double sw_sign(double a) { return a > 0 ? 1 : a < 0 ? -1 : a; }
 static inline double sw_select(double condition, double a, double b) { return condition != 0 ? a : b; }
 

@@ -3,7 +3,7 @@
 #include "physics/formula/scope.h"
 
 // The expression holds no operator but random. The scope owns the formula.
-PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **formula);
+PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **result);
 
 // The same for an expression in t, x, y and z alone.
 PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function);

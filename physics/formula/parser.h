@@ -20,4 +20,4 @@ PetscErrorCode sw_parse_scalar(SwScope *scope, SwText text, unsigned allowed, Sw
 // For texts of several parts: start the parser's tokens, then read scalars and the tokens between them.
 PetscErrorCode sw_parser_scalar(SwParser *parser, SwExpr *result);
 // Passes a token of this kind, which is an ASCII character or SW_TOKEN_END, or refuses.
-PetscErrorCode sw_parser_expect(SwParser *parser, int kind);
+PetscErrorCode sw_parser_expect(SwParser *parser, int expected);

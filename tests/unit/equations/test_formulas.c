@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define EACH(item, array)                                                                                              \
-  for (__typeof__(&(array)[0]) item = (array); (item) < (array) + sizeof(array) / sizeof *(array); (item)++)
+  for (__typeof__ (&(array)[0])(item) = (array); (item) < (array) + sizeof(array) / sizeof *(array); (item)++)
 
 // At t = 0.25, and y = 0.5.
 static double value_at(SwScope *scope, const char *text, double x) {
