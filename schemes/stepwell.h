@@ -42,6 +42,9 @@ PetscErrorCode sw_ts_get_counters(TS ts, SwCounters *counters);
 // After a negative TSConvergedReason, on a TS of any type: what went wrong and what to try, in a sentence or two
 // that lack the time. Our schemes leave the last good state and its time in the TS. Otherwise NULL. Not collective.
 const char *sw_ts_failure(TS ts);
+// Why the last rejected attempt of one of our schemes failed, as a clause. NULL if only its error was too large, or if
+// a hundred steps have passed since. Not collective.
+const char *sw_ts_last_rejection(TS ts);
 
 // Saves or restores all that the next steps depend on, but the solution vector: time, step, step number, counters,
 // and the state of the controller and of our stepper. To restore, give the TS its type, options and solution first.

@@ -160,6 +160,10 @@ static PetscErrorCode settle_steps(Layers *layers) {
   Option *adapt = find(layers, "-ts_adapt_type");
   bool keep;
   if (adapt && !adapt->value.text) return sw_refuse(adapt->value.place, "a value must follow this option.");
+  if (adapt) {
+    PetscCall(PetscStrtolower((char *)adapt->value.text)); // it is the pool's copy
+    PetscCall(PetscOptionsSetValue(NULL, adapt->name, adapt->value.text));
+  }
   PetscCall(sw_settle_steps(&layers->overrides, adapt ? adapt->value : (SwText){0},
                             adapt ? adapt->origin : SW_FROM_NOWHERE, &keep));
   if (!adapt || keep) return PETSC_SUCCESS;

@@ -76,10 +76,12 @@ static PetscErrorCode refuse_option_of_other_command(SwText name, const SwComman
   return PETSC_SUCCESS;
 }
 
-// The common dotted key that ends in the name, as -time.end does in `end`, or NULL.
+// The common option that ends in the name, as -time.end does in `end` and -ts_dt in `dt`, or NULL.
 static const char *key_ending_in(const char *name) {
-  for (const char *const *option = sw_common_options; *option; option++)
-    if (strchr(*option, '.') && !strcasecmp(strchr(*option, '.') + 1, name)) return *option;
+  for (const char *const *option = sw_common_options; *option; option++) {
+    const char *joint = strpbrk(*option, "._");
+    if (joint && !strcasecmp(joint + 1, name)) return *option;
+  }
   return NULL;
 }
 

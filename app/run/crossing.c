@@ -28,3 +28,29 @@ PetscErrorCode sw_find_crossing(SwMargin *margin, void *context, SwSample before
   *time = after.time;
   return PETSC_SUCCESS;
 }
+
+typedef struct {
+  SwMargin *margin;
+  void *context;
+  double level;
+  int probes_left;
+} Search;
+
+// A parabola stands a quarter as far above the chord of either half as above the whole chord.
+static PetscErrorCode search_halves(Search *search, SwSample before, SwSample after, SwSample *peak) {
+  SwSample middle = {.time = (before.time + after.time) / 2};
+  if (peak->margin >= search->level || search->probes_left-- <= 0) return PETSC_SUCCESS;
+  PetscCall(search->margin(search->context, middle.time, &middle.margin));
+  if (middle.margin >= search->level) *peak = middle;
+  const double bulge = fabs(middle.margin - (before.margin + after.margin) / 2);
+  if (fmax(before.margin, middle.margin) + bulge >= search->level)
+    PetscCall(search_halves(search, before, middle, peak));
+  if (fmax(middle.margin, after.margin) + bulge >= search->level) PetscCall(search_halves(search, middle, after, peak));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_find_peak(SwMargin *margin, void *context, double level, SwSample before, SwSample after,
+                            SwSample *peak) {
+  *peak = after;
+  return search_halves(&(Search){margin, context, level, .probes_left = 32}, before, after, peak);
+}

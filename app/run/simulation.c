@@ -47,10 +47,13 @@ static PetscErrorCode set_control(SwSimulation *simulation) {
   PetscBool ruled;
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTBASIC));
+  // PETSc's limits on the step suit a run whose length is near 1.
+  const double span = stepping->end - stepping->start;
+  PetscCall(TSAdaptSetStepLimits(adapt, 1e-20 * fmin(span, 1), fmax(span, 1e20)));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(TSSetFromOptions(ts));
   if (!stepping->adaptive) PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)adapt, &ruled, SW_ADAPT_MODEL, TSADAPTCFL, ""));
+  PetscCall(PetscObjectTypeCompare((PetscObject)adapt, SW_ADAPT_MODEL, &ruled));
   simulation->ruled = ruled;
   PetscCall(TSSetTolerances(ts, stepping->atol, simulation->setup->atol, stepping->rtol, NULL));
   PetscCall(TSSetTime(ts, simulation->time));
@@ -118,6 +121,7 @@ static PetscErrorCode archive_position(SwSimulation *simulation, SwArchive *arch
   PetscCall(archive->reals(archive, "time", 1, &simulation->time));
   PetscCall(archive->reals(archive, "last_step", 1, &simulation->last_step));
   PetscCall(archive->reals(archive, "stop_margin", 1, &simulation->stop_margin));
+  if (simulation->watches_stop) PetscCall(archive->reals(archive, "stop_rate", 1, &simulation->stop_rate));
   PetscCall(archive->reals(archive, "solve_seconds", 1, &simulation->solve_seconds));
   PetscCall(archive->integers(archive, "steps", 1, &simulation->steps));
   PetscCall(archive->integers(archive, "lattice_points", 1, &simulation->lattice_points));
@@ -187,6 +191,7 @@ PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping,
   const PetscErrorCode code = archive ? restore(*simulation, archive) : start(*simulation);
   if (code == PETSC_ERR_USER_INPUT) PetscCall(sw_simulation_destroy(simulation));
   PetscCall(code);
+  (*simulation)->stretch_began = (*simulation)->time;
   return sw_simulation_work(*simulation, &(*simulation)->at_launch);
 }
 

@@ -26,8 +26,12 @@ struct SwSimulation {
   PetscInt64 steps, lattice_points; // passed since the start
   bool watches_stop;
   double stop_margin; // at `time`
+  double stop_rate;   // how fast it changed over the last step
   SwOutcome outcome;
   const char *failure;
+
+  double stretch_began, stretch_step; // the time at which this stretch of steps began, and the mean step of the last
+  bool told_of_crawl;
 
   double solve_seconds;
   SwWork at_launch; // caps count from here

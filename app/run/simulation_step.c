@@ -76,32 +76,62 @@ static PetscErrorCode probe_margin(void *context, double time, double *margin) {
   return sw_setup_stop_margin(simulation->setup, time, probe->state, margin);
 }
 
-// If the condition has come to hold during the last step, which began at `began`, cuts the step short there.
-static PetscErrorCode watch_stop_condition(SwSimulation *simulation, double began) {
-  const SwSample before = {began, simulation->stop_margin};
-  PetscCall(sw_setup_stop_margin(simulation->setup, simulation->time, simulation->state, &simulation->stop_margin));
-  if (!(simulation->stop_margin >= 0)) return PETSC_SUCCESS;
-  simulation->outcome = SW_CONDITION_MET;
-
-  Probe probe = {.simulation = simulation};
+// Cuts the last step short where the condition came to hold, between two samples of it.
+static PetscErrorCode stop_at_crossing(SwSimulation *simulation, Probe *probe, SwSample before, SwSample after) {
   double time;
-  PetscCall(VecDuplicate(simulation->state, &probe.state));
-  PetscCall(
-      sw_find_crossing(probe_margin, &probe, before, (SwSample){simulation->time, simulation->stop_margin}, &time));
+  simulation->outcome = SW_CONDITION_MET;
+  PetscCall(sw_find_crossing(probe_margin, probe, before, after, &time));
   // A crossing that only round-off sets apart from either end of the step lies on that end.
   const double round_off = 1e-12 * simulation->last_step + 8 * DBL_EPSILON * fabs(time);
-  if (time < simulation->time - round_off) {
-    if (time <= began + round_off) {
-      time = began;
-      simulation->steps--;
-    }
-    PetscCall(probe_margin(&probe, time, &simulation->stop_margin));
-    PetscCall(VecCopy(probe.state, simulation->state));
-    PetscCall(TSSetTime(simulation->ts, time));
-    simulation->time = time;
-    simulation->last_step = time - began;
+  if (time >= simulation->time - round_off) return PETSC_SUCCESS;
+  if (time <= before.time + round_off) {
+    time = before.time;
+    simulation->steps--;
   }
+  PetscCall(probe_margin(probe, time, &simulation->stop_margin));
+  PetscCall(VecCopy(probe->state, simulation->state));
+  simulation->time = time;
+  simulation->last_step = time - before.time;
+  return TSSetTime(simulation->ts, time);
+}
+
+// The condition may hold at the end of the last step, which began at `began`, or only for a while inside it. There it
+// must hold by more than the tolerance, or an interpolant's overshoot could stop the run.
+static PetscErrorCode watch_stop_condition(SwSimulation *simulation, double began) {
+  const SwSample before = {began, simulation->stop_margin};
+  const double level = simulation->stepping.atol, reach = 2 * simulation->stop_rate * simulation->last_step;
+  PetscCall(sw_setup_stop_margin(simulation->setup, simulation->time, simulation->state, &simulation->stop_margin));
+  SwSample after = {simulation->time, simulation->stop_margin};
+  simulation->stop_rate = fabs(after.margin - before.margin) / simulation->last_step;
+  const bool within_reach = simulation->stepping.adaptive && before.margin + reach > level;
+  if (!(after.margin >= 0) && !within_reach) return PETSC_SUCCESS;
+
+  Probe probe = {.simulation = simulation};
+  PetscCall(VecDuplicate(simulation->state, &probe.state));
+  if (after.margin < 0) PetscCall(sw_find_peak(probe_margin, &probe, level, before, after, &after));
+  if (after.margin >= 0) PetscCall(stop_at_crossing(simulation, &probe, before, after));
   return VecDestroy(&probe.state);
+}
+
+// Steps that stay tiny for a reason that will not pass, such as a jump in f or a solver that fails, would crawl on in
+// silence. A transient's steps grow from one stretch to the next, and a blow-up's shrink.
+static void warn_of_crawl(SwSimulation *simulation) {
+  enum { STRETCH = 2000 };
+  const SwStepping *stepping = &simulation->stepping;
+  if (simulation->steps % STRETCH || simulation->told_of_crawl || !stepping->adaptive || !stepping->wants_warnings)
+    return;
+  const double step = (simulation->time - simulation->stretch_began) / STRETCH, earlier = simulation->stretch_step;
+  const double left = (stepping->end - simulation->time) / step;
+  const char *cause = sw_ts_last_rejection(simulation->ts);
+  simulation->stretch_began = simulation->time;
+  simulation->stretch_step = step;
+  simulation->told_of_crawl = step > earlier / 2 && step < 2 * earlier && left > (cause ? 1e6 : 1e9);
+  if (!simulation->told_of_crawl) return;
+  char text[sizeof simulation->messages->text];
+  snprintf(text, sizeof text, "at t = %.6g the steps are held near %.2g, with about %.0e to go. %s%s.",
+           simulation->time, step, left, cause ? "Longer ones fail because " : "",
+           cause ? cause : "If the equation has a jump here, such as sign(u), smooth it; or try another scheme");
+  sw_simulation_tell(simulation, text, true);
 }
 
 static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
@@ -110,6 +140,7 @@ static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
   if (simulation->failure) simulation->outcome = SW_FAILED;
   else if (simulation->watches_stop) PetscCall(watch_stop_condition(simulation, began));
   if (simulation->outcome != SW_ADVANCING) return PETSC_SUCCESS;
+  warn_of_crawl(simulation);
   SwAdvice advice;
   advice.scheme = NULL;
   advice.note[0] = advice.warning[0] = '\0';

@@ -12,6 +12,8 @@ typedef struct {
   SwStep step;        // the last attempt
   bool can_look_back; // `step` was accepted, and `spare` is still its start
   char failure[512];
+  const char *rejection; // why the last rejected attempt failed; NULL if only its error was too large
+  PetscInt rejected_at;  // the step number then
 
   // Where the stepper believes the TS to be. Anything else means that the program has stepped in.
   struct {

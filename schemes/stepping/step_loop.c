@@ -127,6 +127,8 @@ PetscErrorCode sw_driver_step(TS ts) {
       if (accepted) return commit(ts, rejections > 1 && step->wants_error ? fmin(next_h, step->h) : next_h);
     }
     ts->reject++;
+    driver->rejection = step->failure;
+    driver->rejected_at = ts->steps;
     const bool too_many = ts->max_reject >= 0 && rejections > ts->max_reject;
     if (too_many || next_h <= 4 * DBL_EPSILON * fabs(ts->ptime) || step->h < 1.001 * ts->adapt->dt_min)
       return fail_adaptive_step(ts, step->failure ? step->failure : too_inaccurate);
@@ -141,4 +143,9 @@ const char *sw_ts_failure(TS ts) {
     return "A stage could not be solved. Try a smaller step, a tolerance in place of the step, or another solver.";
   return "Too many steps in a row were rejected. The solution may blow up here: check the equation, or try another "
          "tolerance or scheme.";
+}
+
+const char *sw_ts_last_rejection(TS ts) {
+  const SwDriver *driver = ts->data;
+  return sw_ts_scheme(ts) && ts->steps - driver->rejected_at <= 100 ? driver->rejection : NULL;
 }

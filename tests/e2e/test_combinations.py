@@ -53,10 +53,11 @@ def test_petsc_types_take_differenced_products(stepwell, option):
     "options, ranks, words",
     [
         ("-ts_adapt_type richardsn", 1, "'richardson'"),
+        ("-dt 0.1", 1, "'-ts_dt'"),
         ("-ts_adapt_type cfl", 1, "`model`"),
         ("-ts_adapt_type history", 1, "unknown step controller"),
         ("-ts_monitor_error", 1, "`exact`"),
-        ("-ts_type cn -ts_adapt_type richardson -ts_adapt_richardson_every 2", 1, "PETSc's own types"),
+        ("-ts_type cn -ts_adapt_type Richardson -ts_adapt_richardson_every 2", 1, "PETSc's own types"),
         ("-ts_type rosw -snes_lag_jacobian 2", 1, "wrong answers"),
         ("-ts_type rosw -ksp_type preonly -pc_type cholesky", 1, "-pc_type lu"),
         ("-ts_type rodas4 -pc_type fieldsplit", 1, "two fields"),
@@ -65,3 +66,45 @@ def test_petsc_types_take_differenced_products(stepwell, option):
 )
 def test_options_that_cannot_work_are_refused(stepwell, options, ranks, words):
     assert words in stepwell.refuse(DRIFT, *options.split(), ranks=ranks)
+
+
+SINE = "equations: [dtt(y) = -y]\ninitial: {y: 0, y_t: 1}\ntime: {end: 10, tolerance: 1e-7}"
+
+
+@pytest.mark.parametrize("scheme", ["dop853", "gauss4", "etd1", "rk -ts_rk_type 8vr"])
+def test_a_condition_that_holds_only_inside_a_step_stops_the_run(stepwell, scheme):
+    summary = stepwell.run(SINE, "-stop_when", "y > 0.9999", "-ts_type", *scheme.split()).summary
+    assert summary["time"] == pytest.approx(np.arcsin(0.9999), abs=1e-4)
+
+
+@pytest.mark.parametrize("scheme", ["dop853", "radau3"])
+def test_a_near_miss_of_the_condition_goes_on_and_resumes_to_the_bit(stepwell, scheme):
+    options = "-stop_when", "y > 1.0001", "-ts_type", scheme
+    whole = stepwell.run(SINE, *options)
+    broken = stepwell.run(SINE, *options, "-ts_max_steps", whole.summary["steps"] // 6, status=3)
+    stepwell.command("resume", broken.folder)
+    assert whole.trajectory("y")[-1] == pytest.approx(np.sin(10), abs=1e-5)
+    assert np.array_equal(broken.trajectory("y"), whole.trajectory("y"))
+
+
+@pytest.mark.parametrize("unit", ["1e-22", "1e25"])
+def test_the_unit_of_time_does_not_matter(stepwell, unit):
+    case = f"equations: [dt(y) = -y/{unit}]\ninitial: {{y: 1}}\ntime: {{end: {unit}}}"
+    result = stepwell.run(case, "-ts_type", "dopri5")
+    assert result.trajectory("y")[-1] == pytest.approx(np.exp(-1), abs=1e-6) and result.summary["steps"] < 50
+
+
+@pytest.mark.parametrize(
+    "case, options, words",
+    [
+        (DECAY.replace("-y", "-2*sign(y)"), "-ts_type dopri5 -ts_rtol 1e-10", "smooth it"),
+        (
+            DRIFT.replace("u: sin(x)", "u: random(1)"),
+            "-ts_type ros23 -ts_rtol 1e-6 -ksp_max_it 1 -pc_type none",
+            "linear",
+        ),
+    ],
+)
+def test_a_run_that_crawls_says_why(stepwell, case, options, words):
+    result = stepwell.run(case, *options.split(), "-time.end", 1000, "-ts_max_steps", 6001, status=3)
+    assert result.stderr.count("the steps are held") == 1 and words in result.stderr
