@@ -69,7 +69,8 @@ static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   setup->field_count = setup->system->field_count;
   setup->field_names = setup->system->fields;
   PetscCall(sw_setup_read_states(setup));
-  return sw_scope_check(setup->parts->scope);
+  PetscCall(sw_scope_check(setup->parts->scope));
+  return sw_setup_caution_walls(setup);
 }
 
 PetscErrorCode sw_setup_create(MPI_Comm comm, const SwCase *settings, SwSetup **setup) {
@@ -87,6 +88,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   if ((*setup)->system) PetscCall(sw_system_destroy(&(*setup)->system));
   if (parts) {
     PetscCall(sw_equations_destroy(&parts->equations));
+    PetscCall(sw_timetable_destroy(&parts->timetable));
     sw_model_unload(&parts->library);
     PetscCall(sw_scope_destroy(&parts->scope));
     PetscCall(sw_pool_free(&parts->pool));

@@ -29,6 +29,10 @@ PetscErrorCode sw_setup_exact_state(const SwSetup *setup, PetscReal t, Vec state
 // The largest absolute difference from `exact`, over the fields that it gives. Collective.
 PetscErrorCode sw_setup_error(const SwSetup *setup, PetscReal t, Vec state, PetscReal *error);
 
+// Shortens an adaptive step, or brings its target forward, so that it passes over no pulse or switch of the forcing.
+// Not collective.
+PetscErrorCode sw_setup_heed_forcing(SwSetup *setup, double time, double *step, double *target);
+
 // Whether the case or its model has a condition that ends the run.
 bool sw_setup_has_stop(const SwSetup *setup);
 // A number that is continuous in the state and turns from negative to zero or positive as the condition comes to hold

@@ -171,9 +171,10 @@ static PetscErrorCode fill_initial(const SwSetup *setup, Vec state) {
     PetscCall(check_finite(setup, state, field));
   }
   PetscCall(sw_system_prepare_initial(system, state, &notice));
-  if (notice && !setup->parts->has_given_notice) sw_warn("%s", notice);
-  if (notice) setup->parts->has_given_notice = true;
-  return PETSC_SUCCESS;
+  if (setup->parts->has_given_notices) return PETSC_SUCCESS;
+  setup->parts->has_given_notices = true;
+  if (notice) sw_warn("%s", notice);
+  return sw_setup_caution_tolerances(setup, state);
 }
 
 PetscErrorCode sw_setup_initial_state(const SwSetup *setup, Vec *state) {

@@ -1,4 +1,4 @@
-// The formulas that watch a run: its stop condition and its diagnostics.
+// The formulas that watch a run: its forcing's timetable, its stop condition and its diagnostics.
 #include "app/case/setup_parts.h"
 
 #include <math.h>
@@ -46,6 +46,16 @@ PetscErrorCode sw_setup_read_watchers(SwSetup *setup) {
   if (stop.text) PetscCall(sw_observable_parse_stop(parts->scope, stop, parts->spec.grid.order, &parts->stop));
   parts->spec.least_halo = parts->stop.halo;
   return read_diagnostics(setup);
+}
+
+PetscErrorCode sw_setup_heed_forcing(SwSetup *setup, double time, double *step, double *target) {
+  struct SwSetupParts *parts = setup->parts;
+  const SwCaseTime *span = &setup->settings->time;
+  if (!parts->has_timetable)
+    PetscCall(sw_timetable_create(parts->scope, &parts->spec.grid, span->start, span->end, &parts->timetable));
+  parts->has_timetable = true;
+  sw_timetable_limit(&parts->timetable, time, step, target);
+  return PETSC_SUCCESS;
 }
 
 bool sw_setup_has_stop(const SwSetup *setup) { return setup->parts->stop.formula || sw_system_has_stop(setup->system); }

@@ -29,6 +29,8 @@ static PetscErrorCode plan_step(const SwSimulation *simulation, double target, S
   const SwStepping *stepping = &simulation->stepping;
   PetscReal proposal;
   PetscCall(TSGetTimeStep(simulation->ts, &proposal));
+  if (stepping->adaptive && !simulation->ruled)
+    PetscCall(sw_setup_heed_forcing(simulation->setup, simulation->time, &proposal, &target));
   *landing = stepping->adaptive
                  ? sw_land_adaptive(proposal, !simulation->ruled, simulation->time, target)
                  : sw_land_fixed(stepping->start, stepping->step, simulation->lattice_points, simulation->time, target);

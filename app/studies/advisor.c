@@ -41,6 +41,7 @@ PetscErrorCode sw_advisor_start(SwAdvisor *advisor, double time, Vec state, SwAd
   advisor->watching = advisor->automatic;
   if (advisor->automatic) return sw_selector_start(&advisor->selector, advisor->setup, stepping, linear, advice);
   if (!stepping->wants_warnings) return PETSC_SUCCESS;
+  PetscCall(sw_warn_of_growing_round_off(stepping, linear, advice));
   if (!stepping->adaptive) return sw_warn_of_unstable_step(advisor->setup, stepping, linear, advice);
   PetscCall(sw_stepping_real_limit(stepping, &advisor->real_limit));
   advisor->watching = isfinite(advisor->real_limit);

@@ -1,5 +1,6 @@
 #include "physics/equations/equations.h"
 
+#include "physics/equations/blocked_walls.h"
 #include "physics/equations/loader.h"
 #include "physics/equations/printer.h"
 
@@ -13,6 +14,14 @@ struct SwEquations {
   SwParameter *parameters;
 };
 
+static PetscErrorCode note_forcing(const SwRates *rates) {
+  for (int field = 0; field < rates->count; field++) {
+    const SwExpr rate = rates->part[SW_WHOLE][field];
+    if (sw_uses(&rates->scope->graph, rate) & SW_USES_TIME) PetscCall(sw_list_append(&rates->scope->forcing, rate));
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_equations_create(SwScope *scope, int count, const SwText *texts, SwPlace place,
                                    SwEquations **result) {
   PetscCall(PetscNew(result));
@@ -21,6 +30,7 @@ PetscErrorCode sw_equations_create(SwScope *scope, int count, const SwText *text
   equations->place = place;
   PetscErrorCode code = sw_rates_read(&equations->rates, count, texts, place);
   if (!code) code = sw_rates_split(&equations->rates);
+  if (!code) code = note_forcing(&equations->rates);
   if (code) PetscCall(sw_equations_destroy(result));
   return code;
 }
@@ -65,6 +75,11 @@ PetscErrorCode sw_equations_compile(SwEquations *equations, MPI_Comm comm, int o
   *model = &equations->model;
   *parameters = equations->source.parameters;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_equations_wall_is_blocked(const SwEquations *equations, const SwGrid *grid,
+                                            const SwCondition *condition, bool *blocked) {
+  return sw_wall_is_blocked(&equations->rates, grid, condition, blocked);
 }
 
 static void describe_part(FILE *file, const SwRates *rates, SwPart part) {

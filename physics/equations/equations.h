@@ -1,8 +1,8 @@
 // Typed equations, compiled to a model. The order of calls: fill a scope with its dimension, parameters and
 // definitions; sw_equations_create; sw_equations_compile. The scope must outlive the equations.
 #pragma once
+#include "physics/boundary.h"
 #include "physics/formula/formula.h"
-#include "physics/model.h"
 
 typedef struct SwEquations SwEquations;
 
@@ -16,6 +16,10 @@ PetscErrorCode sw_equations_destroy(SwEquations **pointer);
 // parameters. Both belong to the equations, and serve a grid of any size. Call it once. Collective.
 PetscErrorCode sw_equations_compile(SwEquations *equations, MPI_Comm comm, int order, const SwModel **model,
                                     const SwParameterValue **parameters);
+
+// As sw_wall_is_blocked, in blocked_walls.h. Not collective.
+PetscErrorCode sw_equations_wall_is_blocked(const SwEquations *equations, const SwGrid *grid,
+                                            const SwCondition *condition, bool *blocked);
 
 // Whole lines that give each field's stiff and nonstiff part, and the reason for that split. Free with PetscFree.
 PetscErrorCode sw_equations_describe(const SwEquations *equations, char **text);

@@ -13,6 +13,7 @@ typedef struct {
   char field[SW_LONGEST_NAME + 3];
   SwPlace place;
   int order;
+  const char *start; // in the equation's text
 } Head;
 
 // Passes a token if it is of this kind and, for a name, has this spelling (if one is given).
@@ -65,17 +66,57 @@ static PetscErrorCode read_named_head(SwTokens *tokens, Head *head, bool *matche
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_head(SwTokens *tokens, SwText text, Head *head) {
-  bool matches = true;
-  *head = (Head){0};
-  PetscCall(sw_tokens_start(tokens, text));
-  if (tokens->token.kind == SW_TOKEN_PARTIAL) PetscCall(read_partial_head(tokens, head, &matches));
-  else PetscCall(read_named_head(tokens, head, &matches));
+static PetscErrorCode try_head(SwTokens *tokens, Head *head, bool *matches) {
+  *head = (Head){.start = tokens->token.start};
+  *matches = true;
+  if (tokens->token.kind == SW_TOKEN_PARTIAL) PetscCall(read_partial_head(tokens, head, matches));
+  else PetscCall(read_named_head(tokens, head, matches));
   const int next = tokens->token.kind;
-  if (matches && (head->order == 1 || head->order == 2) && (next == '=' || next == '+' || next == '-'))
-    return PETSC_SUCCESS;
-  return sw_refuse(text.place, "An equation gives one field's time derivative, with no factor: write dt(u) = ... or "
-                               "dtt(u) = ... A name for a formula goes under 'definitions'.");
+  *matches = *matches && (head->order == 1 || head->order == 2) && (next == '=' || next == '+' || next == '-');
+  return PETSC_SUCCESS;
+}
+
+// The head ends the first term, after any factors, as in rho*c*dt(T).
+static PetscErrorCode read_head(SwTokens *tokens, SwText text, Head *head) {
+  SwTokens scan;
+  PetscCall(sw_tokens_start(&scan, text));
+  if (scan.token.kind == '-') PetscCall(sw_tokens_next(&scan));
+  for (int depth = 0, previous = '*'; scan.token.kind != SW_TOKEN_END;) {
+    const int kind = scan.token.kind;
+    bool matches = false;
+    if (!depth && previous == '*') {
+      *tokens = scan;
+      PetscCall(try_head(tokens, head, &matches));
+    }
+    if (matches) return PETSC_SUCCESS;
+    if (!depth && (kind == '=' || kind == '+' || kind == '-')) break;
+    depth += (kind == '(') - (kind == ')');
+    previous = kind;
+    PetscCall(sw_tokens_next(&scan));
+  }
+  return sw_refuse(text.place, "An equation starts with one field's time derivative: write dt(u) = ..., dtt(u) = ... "
+                               "or c*dt(u) = ... A name for a formula goes under 'definitions'.");
+}
+
+// Divides a rate by the factors before the head, which are read with 1 in the head's place.
+static PetscErrorCode divide_by_factors(SwScope *scope, SwText text, const Head *head, SwExpr *rate) {
+  const size_t length = (size_t)(head->start - text.text);
+  SwExpr factor;
+  char *product;
+  PetscCall(PetscCalloc1(length + 2, &product));
+  memcpy(product, text.text, length);
+  product[length] = '1';
+  const PetscErrorCode code = sw_parse_scalar(scope, (SwText){product, text.place},
+                                              SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES, &factor);
+  PetscCall(PetscFree(product));
+  PetscCall(code);
+  if (sw_is_constant(&scope->graph, factor) && scope->graph.nodes[factor].value == 0)
+    return sw_refuse(text.place,
+                     "The factor of this time derivative is 0. Algebraic equations cannot be solved: give "
+                     "'%s' by a formula under 'definitions', or keep a small factor.",
+                     head->field);
+  if (factor != SW_ONE) *rate = sw_divide(&scope->graph, *rate, factor);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode add_fields(SwScope *scope, SwText text) {
@@ -122,6 +163,7 @@ static PetscErrorCode read_equation(SwRates *rates, SwText text) {
   PetscCall(sw_parser_scalar(&parser, &rate));
   PetscCall(sw_parser_expect(&parser, SW_TOKEN_END));
   rate = sw_subtract(graph, rate, left);
+  PetscCall(divide_by_factors(rates->scope, text, &head, &rate));
   PetscCall(sw_check_derivative_order(graph, rate, text.place));
 
   int field = sw_scope_find_field(rates->scope, head.field);

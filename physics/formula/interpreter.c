@@ -200,6 +200,7 @@ PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFun
                            .varies_in_time = sw_uses(graph, e) & SW_USES_TIME};
   if (!function->varies_in_time) return PETSC_SUCCESS;
   function->rate = rate_at;
+  PetscCall(sw_list_append(&scope->forcing, e));
   PetscCall(sw_partial(graph, e, sw_leaf(graph, SW_OP_TIME, 0), &e));
   return sw_formula_create(scope, e, place, &formula->rate);
 }

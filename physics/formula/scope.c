@@ -30,6 +30,7 @@ PetscErrorCode sw_scope_destroy(SwScope **pointer) {
     PetscCall(PetscFree(scope->names[kind].items));
   }
   PetscCall(sw_formulas_destroy(&scope->formulas));
+  PetscCall(sw_list_destroy(&scope->forcing));
   PetscCall(sw_graph_destroy(&scope->graph));
   return PetscFree(*pointer);
 }

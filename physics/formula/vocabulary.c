@@ -33,6 +33,7 @@ static const Function functions[] = {
     {"j0", SW_OP_BESSEL, 1, NO_AXIS, 0}, {"j1", SW_OP_BESSEL, 1, NO_AXIS, 1},
     SYNONYM("dot", SW_OP_MULTIPLY, 2), SYNONYM("ln", SW_OP_LOG, 1), SYNONYM("gamma", SW_OP_TGAMMA, 1),
     SYNONYM("fabs", SW_OP_ABS, 1), SYNONYM("fmin", SW_OP_MIN, 2), SYNONYM("fmax", SW_OP_MAX, 2),
+    SYNONYM("heaviside", SW_OP_LESS, 1), SYNONYM("sgn", SW_OP_SIGN, 1),
     SYNONYM("arcsin", SW_OP_ASIN, 1), SYNONYM("arccos", SW_OP_ACOS, 1), SYNONYM("arctan", SW_OP_ATAN, 1),
 };
 // clang-format on
@@ -98,6 +99,11 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
   if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
     return sw_refuse(place, "'%s' is not a finite number.", name);
   if (!strcmp(name, "e")) return sw_refuse(place, "Unknown name 'e'. Define it, or for Euler's number write exp(1).");
+  if (!strcmp(name, "i"))
+    return sw_refuse(place, "Unknown name 'i'. Fields are real: give a complex one as its real and imaginary parts.");
+  if (!parser->allowed && !name[1] && strchr("xyz", name[0]))
+    return sw_refuse(
+        place, "Unknown name '%s': this must be a constant. What varies in space goes under 'definitions'.", name);
   if (scope->dimension && name[0] >= 'x' && name[0] <= 'z' && !name[1])
     return sw_refuse(place, "Unknown name '%s': %s, so there is no such coordinate.", name,
                      describe_grid(scope->dimension));
@@ -170,6 +176,10 @@ PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExp
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place) {
   const Function function = find_function(name);
   const int dimension = parser->scope->dimension;
+  const SwName *own = sw_scope_find(parser->scope, name);
+  if (!function.name && own && own->kind != SW_PARAMETER_NAME)
+    return sw_refuse(place, "'%s' is not a function: it stands without arguments. For a product, write %s*(...).", name,
+                     name);
   if (is_value(parser->scope, name) && (!function.name || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
     return sw_refuse(place, "'%s' is not a function. For a product, write %s*(...).", name, name);
   if (!function.name) {
@@ -230,6 +240,8 @@ static PetscErrorCode mean_function(SwParser *parser, Function f, SwPlace place,
   SwGraph *graph = &parser->scope->graph;
   SwExpr a = arguments[0];
   if (f.op == SW_OP_IF) a = sw_if(graph, a, arguments[1], arguments[2]);
+  else if (f.op == SW_OP_LESS) // heaviside
+    a = sw_multiply(graph, sw_number(graph, 0.5), sw_add(graph, SW_ONE, sw_unary(graph, SW_OP_SIGN, a)));
   else if (f.op == SW_OP_BESSEL && count == 1) a = sw_binary(graph, f.op, sw_number(graph, f.index), a);
   else if (count == 1) PetscCall(sw_mean_operation(parser, f.op, place, a, SW_ZERO, &a));
   else

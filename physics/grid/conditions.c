@@ -39,8 +39,8 @@ static PetscErrorCode refuse_missing(const SwSystem *system, const Given *given,
   if (given->order <= 2)
     return sw_refuse(place,
                      "'%s' has no condition at the wall %s. Give one under `boundary`, such as `%s = 0`, `d%c(%s) = 0` "
-                     "or `outflow`, or make the axis periodic",
-                     u, given->wall, u, x, u);
+                     "or, to impose nothing, `outflow(%s)`; or make the axis periodic",
+                     u, given->wall, u, x, u, u);
   return sw_refuse(place,
                    "'%s' lacks a condition at the wall %s: it has %d, and a derivative of order %d needs %d there. "
                    "Give a list under `boundary`, such as `[%s = 0, d%c(%s) = 0]`",
@@ -86,8 +86,9 @@ static PetscErrorCode check_derivatives(const SwCondition *condition, const Give
     if (sw_condition_holds(condition, k))
       return sw_refuse(condition->place,
                        "the condition on '%s' at the wall %s holds a derivative of order %d, but for equations of "
-                       "order %d it may hold none above %d",
-                       given->field, given->wall, k, given->order, terms - 1);
+                       "order %d it may hold none above %d%s",
+                       given->field, given->wall, k, given->order, terms - 1,
+                       k == 2 ? ". For a second derivative of 0, give `outflow`" : "");
   return PETSC_SUCCESS;
 }
 

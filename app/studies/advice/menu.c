@@ -10,11 +10,25 @@ static SwCandidate candidate(const char *name, double step_cost, double setup_co
   return (SwCandidate){scheme, reason, step_cost, setup_cost, order + 1};
 }
 
+// As fields that differentiate one another do, and a highest derivative of odd order that no Courant rule looks after.
+static bool may_carry_waves(const SwSystem *system) {
+  const SwStencilModel *stencil = system->model->stencil;
+  if (!stencil || stencil->shares_conditions) return stencil;
+  int highest = 0;
+  for (int field = 0; field < system->field_count; field++)
+    for (int axis = 0; axis < system->setting.grid.dimension; axis++)
+      highest = PetscMax(highest, stencil->derivative_order(&system->setting, field, axis));
+  return highest % 2 && !system->capabilities.step_rule;
+}
+
 static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
   const double overhead = system->dm ? 1 : 8;
   if (!menu->adaptive) return candidate("rk4", 4 + overhead, 0, "the step is within its stability limit");
   if (menu->tolerance < (system->dm ? 3e-9 : 3e-7))
     return candidate("dop853", 13 + overhead, 0, "the problem is not stiff, and the tolerance is tight");
+  // tsit5 amplifies short waves slightly, and its estimate lets them grow to a thousand times the tolerance.
+  if (may_carry_waves(system))
+    return candidate("dop853", 13 + overhead, 0, "the problem is not stiff, and this scheme is stable on waves");
   return candidate("tsit5", 6 + overhead, 0, "the problem is not stiff");
 }
 
@@ -112,7 +126,7 @@ static double step_ratio(double tolerance, int from, int to) {
 
 double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   const SwCandidate *option = &menu->candidates[role];
-  if (!option->scheme) return INFINITY;
+  if (!option->scheme || (role == SW_SPLIT_IMPLICIT && outlook->round_off_grows)) return INFINITY;
   const double stable = sw_menu_stable_step(menu, role, outlook);
   double step = outlook->accurate_step, step_cost = option->step_cost;
   if (!menu->adaptive && step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;

@@ -35,6 +35,7 @@ typedef struct {
   double accurate_step; // what the tolerance allows a scheme whose estimate has `error_order`; or the fixed step
   int error_order;
   SwExtent whole, nonstiff;
+  bool round_off_grows; // which rules out a transform
 } SwOutlook;
 
 #define SW_FIXED_STEP_MARGIN 0.8 // a fixed step may be this share of the stable one

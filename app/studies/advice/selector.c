@@ -1,4 +1,5 @@
 #include "app/studies/advice/selector.h"
+#include "app/studies/advice/quiet_growth.h"
 #include "schemes/stepping/archiving.h"
 #include "schemes/stepwell.h"
 
@@ -17,11 +18,20 @@ static Choice cheapest(const SwMenu *menu, const SwOutlook *outlook, SwRole lowe
   Choice best = {SW_FULLY_IMPLICIT, INFINITY};
   for (SwRole role = lowest; role < SW_ROLE_COUNT; role++) {
     // A fixed step says nothing of the accuracy wanted, so the scheme of lowest order gets it only for a great saving.
-    const double handicap = !menu->adaptive && role == SW_STABILISED_EXPLICIT ? 10 : 1;
+    // So too where a region grows from far below the tolerance, since no estimate sees the error there.
+    const double handicap = (!menu->adaptive || outlook->round_off_grows) && role == SW_STABILISED_EXPLICIT ? 10 : 1;
     const double cost = sw_menu_cost(menu, role, outlook) * handicap + menu->candidates[role].setup_cost;
     if (cost < best.cost) best = (Choice){role, cost};
   }
   return best;
+}
+
+static PetscErrorCode cheapest_safe(const SwMenu *menu, SwLinearisation linear, SwRole lowest, SwOutlook *outlook,
+                                    Choice *choice) {
+  if (cheapest(menu, outlook, lowest).role == SW_SPLIT_IMPLICIT)
+    PetscCall(sw_round_off_grows(linear, outlook->remaining, &outlook->round_off_grows));
+  *choice = cheapest(menu, outlook, lowest);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode measure_nonstiff(SwLinearisation linear, SwOutlook *outlook) {
@@ -35,13 +45,12 @@ static PetscErrorCode choose(const SwMenu *menu, SwLinearisation linear, SwRole 
                              Choice *choice) {
   const bool measured = outlook->whole.radius > 0;
   if (!measured) PetscCall(sw_extent_bound(linear, &outlook->whole.radius));
-  *choice = cheapest(menu, outlook, lowest);
+  PetscCall(cheapest_safe(menu, linear, lowest, outlook, choice));
   const bool settled =
       isfinite(outlook->whole.radius) && (choice->role == SW_PLAIN_EXPLICIT || choice->role == SW_SPLIT_IMPLICIT);
   if (measured || settled) return PETSC_SUCCESS;
   PetscCall(sw_extent_measure(linear, &outlook->whole));
-  *choice = cheapest(menu, outlook, lowest);
-  return PETSC_SUCCESS;
+  return cheapest_safe(menu, linear, lowest, outlook, choice);
 }
 
 // The same, where a split scheme is chosen only if its explicit part is stable without the help of the stiff part's

@@ -1,4 +1,5 @@
 #include "app/studies/advice/warnings.h"
+#include "app/studies/advice/quiet_growth.h"
 #include "app/studies/stability/stable_step.h"
 
 // The record of the scheme that runs. Of PETSc's types, those that have an explicit tableau get one in `storage`.
@@ -93,6 +94,17 @@ PetscErrorCode sw_warn_of_unstable_step(const SwSetup *setup, const SwStepping *
   PetscCall(sw_stability_free(&stability));
   const SwProgress start = {linear, 0, step, step};
   return unstable ? word_unstable_step(setup, stepping, &start, scheme->name, limit, advice) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_warn_of_growing_round_off(const SwStepping *stepping, SwLinearisation linear, SwAdvice *advice) {
+  bool grows = false;
+  if (stepping->scheme && sw_scheme_is_split(stepping->scheme))
+    PetscCall(sw_round_off_grows(linear, stepping->end - linear.time, &grows));
+  if (!grows) return PETSC_SUCCESS;
+  return PetscSNPrintf(advice->warning, sizeof advice->warning,
+                       "part of the grid rests in an unstable state, where the round-off of the transforms in %s can "
+                       "grow to swamp the answer. Try -ts_type auto.",
+                       stepping->scheme->name);
 }
 
 PetscErrorCode sw_stepping_real_limit(const SwStepping *stepping, double *limit) {
