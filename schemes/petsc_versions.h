@@ -71,3 +71,13 @@ typedef PetscErrorCodeFn *SwShellOperation;
 #ifndef CMPLX
 #define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
 #endif
+
+// TSSetFromOptions moves the value of the old name to the new one.
+#if PETSC_VERSION_LT(3, 25, 0)
+#define SW_REJECTIONS_OPTION "-ts_max_reject"
+#else
+#define SW_REJECTIONS_OPTION "-ts_max_step_rejections"
+#endif
+
+// How many names PetscFunctionListGet has given. PETSc 3.18 ends them with a NULL, which it counts; newer ones do not.
+#define SW_NAME_COUNT(names, count) ((count) - ((count) > 0 && !(names)[(count)-1]))

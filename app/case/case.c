@@ -136,7 +136,7 @@ PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme) {
   for (int i = 0; i < sw_catalogue_size(); i++) sw_nearest_offer(&nearest, sw_catalogue_entry(i)->name);
   PetscCall(TSInitializePackage());
   PetscCall(PetscFunctionListGet(TSList, &types, &count));
-  for (int i = 0; types[i]; i++) {
+  for (int i = 0; i < SW_NAME_COUNT(types, count); i++) {
     known |= !strcasecmp(types[i], name);
     sw_nearest_offer(&nearest, types[i]);
   }

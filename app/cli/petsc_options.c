@@ -110,9 +110,10 @@ static PetscErrorCode check_type(SwText value, const char *kind, PetscFunctionLi
   int count;
   if (!value.text) return sw_refuse(value.place, "a value must follow this option.");
   PetscCall(PetscFunctionListGet(list, &names, &count));
-  for (count = 0; names[count];) count++;
-  const PetscErrorCode code =
-      is_listed(value.text, names) ? PETSC_SUCCESS : sw_refuse_unknown(value, kind, NULL, count, names);
+  count = SW_NAME_COUNT(names, count);
+  bool known = false;
+  for (int i = 0; i < count; i++) known |= !strcasecmp(names[i], value.text);
+  const PetscErrorCode code = known ? PETSC_SUCCESS : sw_refuse_unknown(value, kind, NULL, count, names);
   PetscCall(PetscFree(names));
   return code;
 }

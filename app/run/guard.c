@@ -116,7 +116,7 @@ PetscErrorCode sw_guard_create(TS ts, SwGuard **result) {
     PetscCall(sw_ksp_prefer_true_residual(ksp));
   }
   // Where PETSc does not control the step, it must not shorten one that fails either.
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_reject", &limit_given));
+  PetscCall(PetscOptionsHasName(NULL, NULL, SW_REJECTIONS_OPTION, &limit_given));
   if (guard->control != CONTROLLED) ts->max_reject = 0;
   else if (!limit_given) ts->max_reject = MOST_REJECTIONS;
   ts->max_snes_failures = guard->control == CONTROLLED ? -1 : 1;

@@ -60,7 +60,7 @@ static PetscErrorCode add_spans(const SwLayout *layout, int axis, int depth, int
 }
 
 // The n-th choice of a span from each axis, x fastest. Sender and receiver both post their messages in this order.
-static void choose(const Spans spans[3], int n, Span chosen[3]) {
+static void choose(const Spans *spans, int n, Span chosen[3]) {
   for (int axis = 0; axis < 3; axis++) {
     chosen[axis] = spans[axis].at[n % spans[axis].count];
     n /= spans[axis].count;

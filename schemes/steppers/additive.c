@@ -94,7 +94,7 @@ static PetscErrorCode sum_rates(const Additive *method, Vec base, double h, Weig
 // Guesses Y_i = Z + γ k_i, with k_i extrapolated from as many as `most` of the latest rates.
 static PetscErrorCode extrapolate(Additive *method, const SwStep *step, int i, double gamma, int most) {
   const Half *half = &method->implicit;
-  double nodes[3], weights[4];
+  double nodes[3] = {0}, weights[4];
   Vec terms[4];
   int n = 0;
   for (int j = i - 1; j >= -1 && n < most; j--) {

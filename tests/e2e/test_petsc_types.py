@@ -120,3 +120,9 @@ def test_monitors_see_every_step(stepwell):
 def test_a_run_too_large_for_memory_is_refused(stepwell):
     message = stepwell.refuse("advection_3d", "-grid.points", 1200, "-ts_type", "radau3")
     assert "memory" in message
+
+
+@pytest.mark.parametrize("type_options", ["rk -ts_rk_type 5dp", "dopri5"])
+def test_a_limit_on_rejections_holds(stepwell, type_options):
+    too_long = ("-ts_dt", 0.1, "-ts_rtol", 1e-6, "-time.end", 0.1)
+    assert run(stepwell, DECAY, type_options, *too_long, "-ts_max_reject", 1, status=1).summary["steps"] == 0
