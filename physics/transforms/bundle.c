@@ -78,14 +78,16 @@ SPECIALISED void untangle(const SwBundle *bundle, int pairs, double *modes, ptrd
 }
 
 // Z(k) = A(k) + i B(k) and Z(n − k) = conj A(k) + i conj B(k). Modes that are their own conjugates count as real.
-SPECIALISED void tangle(const SwBundle *bundle, int pairs, const double *modes, ptrdiff_t mode_stride) {
+// A last line is paired with itself: what lies beside it may be far larger, and would drown it in round-off.
+SPECIALISED void tangle(const SwBundle *bundle, int count, const double *modes, ptrdiff_t mode_stride) {
+  const int pairs = (count + 1) / 2;
   const ptrdiff_t n = bundle->line.points, pitch = bundle->pitch;
   double *lines = bundle->mode_lines;
   for (ptrdiff_t k = 0; 2 * k <= n; k++)
     for (int p = 0; p < pairs; p++) {
       if (p % 2 == 0) __builtin_prefetch(modes + (k + AHEAD) * mode_stride + 4 * p);
       const Pair a = *(const Pair *)(modes + k * mode_stride + 4 * p);
-      const Pair b = *(const Pair *)(modes + k * mode_stride + 4 * p + 2);
+      const Pair b = 2 * p + 1 == count ? a : *(const Pair *)(modes + k * mode_stride + 4 * p + 2);
       const Pair real = {a[0], b[0]}, imaginary = {-b[1], a[1]};
       Pair *z = (Pair *)(lines + p * pitch);
       if (k == 0 || 2 * k == n) {
@@ -123,8 +125,8 @@ static void backward_pairs(const SwBundle *bundle, const SwBundleData *data, dou
   const ptrdiff_t pitch = bundle->pitch, stride = data->point_stride;
   double *lines = bundle->point_lines, *points = data->points;
   const bool across = side_by_side(data);
-  if (pairs == SW_BUNDLE / 2) tangle(bundle, SW_BUNDLE / 2, data->modes, data->mode_stride);
-  else tangle(bundle, pairs, data->modes, data->mode_stride);
+  if (data->count == SW_BUNDLE) tangle(bundle, SW_BUNDLE, data->modes, data->mode_stride);
+  else tangle(bundle, data->count, data->modes, data->mode_stride);
   for (int p = 0; p < pairs; p++) {
     sw_line_backward(&bundle->line, bundle->mode_lines + p * pitch, lines + (across ? p * pitch : 0));
     if (!across) part(n, lines, scale, data, 2 * p);

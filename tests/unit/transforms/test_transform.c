@@ -124,6 +124,8 @@ static void check_solves_once(Operator op) {
   assert_ok(VecCopy(b[0], x[0]));
   assert_ok(transform->solve(transform->context, 2.5, x[0], x[0]));
   assert_near(residual(&op, 2.5, x[0], 0, x[1], b[0]), 0, 1e-13);
+  assert_ok(transform->solve(transform->context, 1e15, b[0], x[0])); // a solution far smaller than the right-hand side
+  assert_near(residual(&op, 1e15, x[0], 0, x[1], b[0]), 0, 1e-13);
   assert_ok(transform->solve_complex(transform->context, 2.5, 0.7, b, x));
   assert_near(residual(&op, 2.5, x[0], -0.7, x[1], b[0]), 0, 1e-13);
   assert_near(residual(&op, 2.5, x[1], 0.7, x[0], b[1]), 0, 1e-13);
