@@ -6,6 +6,7 @@ typedef struct {
   SwCoupling *coupling;
   SwTransform *transform; // or NULL
   PetscReal time, shift;  // with `state`, where the operator stands
+  PetscReal scale;        // by which the stepper has since multiplied it
   Vec state;
   Mat assembled;             // or NULL
   PetscReal assembled_shift; // 0 before the first fill
@@ -18,13 +19,22 @@ static PetscErrorCode multiply(Mat shell, Vec v, Vec product) {
   const SwCapabilities *problem = newton->coupling->problem;
   PetscCall(problem->jacobian_times(problem->context, newton->coupling->implicit_part, newton->time, newton->state, v,
                                     product));
-  return VecAXPBY(product, newton->shift, -1, v);
+  return VecAXPBY(product, newton->scale * newton->shift, -newton->scale, v);
+}
+
+// ARKIMEX may find its first slope from a huge shift, and scale the operator back. The transform's solve must follow.
+static PetscErrorCode scale(Mat shell, PetscScalar factor) {
+  NewtonMatrix *newton;
+  PetscCall(MatShellGetContext(shell, &newton));
+  newton->scale *= factor;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode solve_by_transform(PC pc, Vec b, Vec x) {
   NewtonMatrix *newton;
   PetscCall(PCShellGetContext(pc, &newton));
-  return newton->transform->solve(newton->transform->context, newton->shift, b, x);
+  PetscCall(newton->transform->solve(newton->transform->context, newton->shift, b, x));
+  return VecScale(x, 1 / newton->scale);
 }
 
 // PETSc factors anew whenever the matrix has been touched, and its own ways of lagging go wrong when the step changes.
@@ -63,6 +73,7 @@ static PetscErrorCode implicit_jacobian(TS ts, PetscReal t, Vec u, Vec u_t, Pets
   NewtonMatrix *newton = context;
   newton->time = t;
   newton->shift = shift;
+  newton->scale = 1;
   if (newton->state && !sw_coupling_is_linear(newton->coupling)) PetscCall(VecCopy(u, newton->state));
   bool needed = false;
   if (newton->assembled) PetscCall(needs_filling(newton, ts, operator!= newton->assembled, &needed));
@@ -83,6 +94,8 @@ static PetscErrorCode create_shell(NewtonMatrix *newton, TS ts, Mat *shell) {
   PetscCall(
       MatCreateShell(PetscObjectComm((PetscObject)ts), size, size, PETSC_DETERMINE, PETSC_DETERMINE, newton, shell));
   PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (SwShellOperation)multiply));
+  PetscCall(MatShellSetManageScalingShifts(*shell));
+  PetscCall(MatShellSetOperation(*shell, MATOP_SCALE, (SwShellOperation)scale));
   return sw_leave_to_ts(ts, "stepwell_newton_operator", (PetscObject)*shell);
 }
 

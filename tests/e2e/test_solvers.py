@@ -227,7 +227,14 @@ def test_one_pass_of_a_rough_preconditioner_is_not_taken_for_a_solve(stepwell, s
     assert "linear solver did not converge" in result.stderr
 
 
-@pytest.mark.parametrize("scheme", ["bijl4", "gauss2", "rodas4", "arkimex"])
+def test_petsc_arkimex_finds_its_first_slope_through_the_transform(stepwell):
+    options = words("-ts_type arkimex -parameters.velocity 0")
+    direct = stepwell.run(LINEAR, *options, "-pc_type", "lu")
+    assert distance(stepwell.run(LINEAR, *options).field(), direct.field()) < 1e-11
+
+
+# Both stages of l2 are implicit. For an explicit first stage, newer PETSc factors a matrix of another shift.
+@pytest.mark.parametrize("scheme", ["bijl4", "gauss2", "rodas4", "arkimex -ts_arkimex_type l2"])
 def test_a_linear_problem_is_factored_once_for_a_step_size(stepwell, scheme):
     result = stepwell.run(LINEAR, *words(f"-ts_type {scheme} -pc_type lu -parameters.velocity 0"))
     assert result.summary["factorisations"] == 1
