@@ -69,12 +69,12 @@ def test_two_runs_cannot_write_one_folder(stepwell):
     stepwell.run(GRID, "-time.end", 1, "-overwrite", folder=folder)
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_a_full_disk_ends_the_job_and_spares_earlier_output(stepwell, ranks):
+def survive_a_full_disk(stepwell, ranks, kilobytes):
     """The small disk exists only in a mount namespace of its own, so the folder is copied out of it."""
     if subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode:
         pytest.skip("this user cannot make a mount namespace")
-    script = 'mkdir disk; mount -t tmpfs -o size=400k none disk; "$@"; status=$?; cp -r disk/out saved; exit $status'
+    script = f"mkdir disk; mount -t tmpfs -o size={kilobytes}k none disk; "
+    script += 'timeout 110 "$@"; status=$?; cp -r disk/out saved; exit $status'
     done = subprocess.run(
         [
             "unshare",
@@ -97,6 +97,11 @@ def test_a_full_disk_ends_the_job_and_spares_earlier_output(stepwell, ranks):
     assert check_index(folder)
     stepwell.command("resume", folder, ranks=ranks)
     assert_same_results(folder, stepwell.run(GRID, ranks=ranks).folder)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_full_disk_ends_the_job_and_spares_earlier_output(stepwell, ranks):
+    survive_a_full_disk(stepwell, ranks, kilobytes=400)
 
 
 @pytest.mark.parametrize("case, ranks", [(GRID, 2), (ODE, 1)], ids=["one rank of two", "ode"])
