@@ -126,6 +126,25 @@ PetscErrorCode sw_case_destroy(SwCase **settings) {
   return PetscFree(*settings);
 }
 
+// The scheme that other programs or books know by this name, or NULL.
+static const char *scheme_known_as(const char *name) {
+  static const char *const names[][2] = {{"rk45", "dopri5"},
+                                         {"ode45", "dopri5"},
+                                         {"5dp", "dopri5"},
+                                         {"dormand_prince", "dopri5"},
+                                         {"rkf45", "fehlberg5"},
+                                         {"ode23s", "ros23"},
+                                         {"ode15s", "bdf5"},
+                                         {"lsoda", "auto"},
+                                         {"crank_nicolson", "trapezoid"},
+                                         {"implicit_euler", "backward_euler"},
+                                         {"explicit_euler", "forward_euler"},
+                                         {"radau", "radau3"}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
+    if (!strcasecmp(name, names[i][0])) return names[i][1];
+  return NULL;
+}
+
 PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme) {
   const char *name = scheme.name.text, **types;
   if (scheme.is_file || !strcmp(name, "auto") || sw_catalogue_find(name)) return PETSC_SUCCESS;
@@ -142,6 +161,7 @@ PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme) {
   }
   PetscCall(PetscFree(types));
   if (known) return PETSC_SUCCESS;
+  if (scheme_known_as(name)) nearest.best = scheme_known_as(name);
   return sw_refuse(scheme.name.place, "unknown scheme '%.80s'.%s `stepwell list` shows them all.", name,
                    sw_nearest_hint(&nearest));
 }

@@ -2,6 +2,8 @@
 
 #include <petsc/private/tsimpl.h>
 
+#include <strings.h>
+
 static const struct {
   const char *type, *reason, *instead;
 } unfit[] = {
@@ -29,12 +31,27 @@ static PetscErrorCode get_subtype(TS ts, const char **subtype) {
   return PETSC_SUCCESS;
 }
 
+// Tableaux with a zero on the diagonal, for whose explicit stages PETSc overwrites the Jacobian and leaves out ∂f/∂t.
+static PetscErrorCode check_rosw_tableau(void) {
+  static const char *const partly_explicit[] = {TSROSWASSP3P3S1C, TSROSWLASSP3P4S2C, TSROSWLLSSP3P4S2C, TSROSWARK3};
+  char name[256] = "";
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_rosw_type", name, sizeof name, NULL));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(partly_explicit); i++)
+    if (!strcasecmp(name, partly_explicit[i]))
+      return sw_refuse((SwPlace){.source = "-ts_rosw_type"},
+                       "%s has explicit stages, which PETSc's rosw cannot take on a case. Try ra34pw2, or -ts_type "
+                       "ros3prl2.",
+                       name);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_petsc_type_set(TS ts, const char *type) {
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(unfit); i++)
     if (!strcmp(type, unfit[i].type))
       return sw_refuse((SwPlace){0}, "PETSc's type %s cannot run a case: it %s. Try %s.", type, unfit[i].reason,
                        unfit[i].instead);
   PetscCall(TSSetType(ts, type));
+  if (is_type(ts, TSROSW)) return check_rosw_tableau();
   if (!is_type(ts, TSARKIMEX)) return PETSC_SUCCESS;
   // A table without an explicit partner would advance the nonstiff part by forward Euler.
   char name[256] = "";

@@ -88,7 +88,8 @@ static void draw_bar(double fraction, const char *text) {
   const int columns = !ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) && window.ws_col ? window.ws_col : USUAL_COLUMNS;
   const int width = (int)fmax(0, fmin(WIDEST_BAR, columns - 62));
   char line[256];
-  snprintf(line, sizeof line, "[%-*.*s] %s", width, (int)(fraction * width), filled, text);
+  if (width) snprintf(line, sizeof line, "[%-*.*s] %s", width, (int)(fraction * width), filled, text);
+  else snprintf(line, sizeof line, "%s", text);
   printf("\r%.*s\033[K", columns - 1, line);
 }
 

@@ -32,6 +32,7 @@ struct SwSimulation {
 
   double stretch_began, stretch_step; // the time at which this stretch of steps began, and the mean step of the last
   bool told_of_crawl;
+  double first_size, first_size_time; // the largest value in the first state of this launch that was not all 0
 
   double solve_seconds;
   SwWork at_launch; // caps count from here

@@ -1,5 +1,6 @@
 // Advances a simulation: lands on times, locates the stop condition, and minds the caps.
 #include "app/run/crossing.h"
+#include "app/run/false_growth.h"
 #include "app/run/landing.h"
 #include "app/run/simulation_private.h"
 #include "physics/system.h"
@@ -70,11 +71,15 @@ typedef struct {
   Vec state;
 } Probe;
 
+static PetscErrorCode interpolate(const SwSimulation *simulation, double time, Vec state) {
+  return simulation->guard ? sw_guard_interpolate(simulation->guard, time, state)
+                           : TSInterpolate(simulation->ts, time, state);
+}
+
 static PetscErrorCode probe_margin(void *context, double time, double *margin) {
   const Probe *probe = context;
   const SwSimulation *simulation = probe->simulation;
-  if (simulation->guard) PetscCall(sw_guard_interpolate(simulation->guard, time, probe->state));
-  else PetscCall(TSInterpolate(simulation->ts, time, probe->state));
+  PetscCall(interpolate(simulation, time, probe->state));
   return sw_setup_stop_margin(simulation->setup, time, probe->state, margin);
 }
 
@@ -136,13 +141,44 @@ static void warn_of_crawl(SwSimulation *simulation) {
   sw_simulation_tell(simulation, text, true);
 }
 
+// After the last step, which began at `began`, of a run in which no estimate has checked the steps.
+static PetscErrorCode warn_of_false_growth(SwSimulation *simulation, double began) {
+  const SwMoment after = {simulation->time, simulation->state};
+  SwMoment before = {.time = began};
+  PetscReal size;
+  bool is_false = false;
+  PetscCall(VecNorm(simulation->state, NORM_INFINITY, &size));
+  const double growth = size / simulation->first_size;
+  if (!(growth > 100)) return PETSC_SUCCESS;
+  // The last step must keep up half of the pace of the whole, so growth that has levelled off does not count.
+  const double share = simulation->last_step / (simulation->time - simulation->first_size_time);
+  PetscCall(VecDuplicate(simulation->state, &before.state));
+  PetscCall(interpolate(simulation, began, before.state));
+  PetscCall(sw_growth_is_false(simulation->setup->system, before, after, share * log(growth) / 2, &is_false));
+  char text[sizeof simulation->messages->text];
+  snprintf(text, sizeof text,
+           "the solution has grown %.2g-fold, and still grows faster than its equation says: %s is probably unstable "
+           "at this step. Try a smaller step or a tolerance; `stepwell spectrum` shows the limits.",
+           growth, sw_simulation_scheme_name(simulation));
+  if (is_false) sw_simulation_tell(simulation, text, true);
+  return VecDestroy(&before.state);
+}
+
 static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
+  const SwStepping *stepping = &simulation->stepping;
   const double began = simulation->time;
+  const bool watches_growth = stepping->wants_warnings && (!stepping->adaptive || simulation->ruled);
+  if (watches_growth && simulation->first_size == 0) {
+    PetscCall(VecNorm(simulation->state, NORM_INFINITY, &simulation->first_size));
+    simulation->first_size_time = began;
+  }
   PetscCall(take_step(simulation, target));
   if (simulation->failure) simulation->outcome = SW_FAILED;
   else if (simulation->watches_stop) PetscCall(watch_stop_condition(simulation, began));
   if (simulation->outcome != SW_ADVANCING) return PETSC_SUCCESS;
   warn_of_crawl(simulation);
+  if (watches_growth && simulation->time >= stepping->end && simulation->first_size > 0)
+    PetscCall(warn_of_false_growth(simulation, began));
   SwAdvice advice;
   advice.scheme = NULL;
   advice.note[0] = advice.warning[0] = '\0';

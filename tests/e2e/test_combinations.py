@@ -54,6 +54,8 @@ def test_petsc_types_take_differenced_products(stepwell, option):
     [
         ("-ts_adapt_type richardsn", 1, "'richardson'"),
         ("-dt 0.1", 1, "'-ts_dt'"),
+        ("-ts_type implicit_euler", 1, "'backward_euler'"),
+        ("-ts_type rosw -ts_rosw_type ark3", 1, "explicit stages"),
         ("-ts_adapt_type cfl", 1, "`model`"),
         ("-ts_adapt_type history", 1, "unknown step controller"),
         ("-ts_monitor_error", 1, "`exact`"),
@@ -108,3 +110,19 @@ def test_the_unit_of_time_does_not_matter(stepwell, unit):
 def test_a_run_that_crawls_says_why(stepwell, case, options, words):
     result = stepwell.run(case, *options.split(), "-time.end", 1000, "-ts_max_steps", 6001, status=3)
     assert result.stderr.count("the steps are held") == 1 and words in result.stderr
+
+
+@pytest.mark.parametrize(
+    "equation, options, warned",
+    [
+        ("dt(y) = -100*y", "-ts_type ssp -ts_dt 0.1", True),
+        ("dt(y) = stiff(-y) - 100*y", "-ts_type etdrk4 -ts_dt 0.1", True),
+        ("dt(y) = stiff(-y) - 100*y", "-ts_type ark436 -ts_dt 0.1", True),
+        ("dt(y) = 20*y", "-ts_type rk4 -ts_dt 0.02", False),
+        ("dt(y) = 30*y*(1 - y/1e6)", "-ts_type bdf4 -ts_dt 0.01", False),
+        ("dt(y) = 1e4*(1e6*t^9 - y)", "-ts_type radau3 -ts_dt 0.1", False),
+    ],
+)
+def test_growth_that_the_equation_does_not_have_gets_a_warning(stepwell, equation, options, warned):
+    result = stepwell.run(DECAY.replace("dt(y) = -y", equation), *options.split())
+    assert result.trajectory("y")[-1] ** 2 > 1e8 and ("probably unstable" in result.stderr) == warned
