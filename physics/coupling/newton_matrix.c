@@ -112,7 +112,7 @@ static PetscErrorCode set_matrix_free_solver(NewtonMatrix *newton, KSP ksp) {
 
 // What the options ask of the Jacobian.
 typedef struct {
-  bool own_preconditioner, differences, needs_entries, differenced_products;
+  bool own_preconditioner, differences, needs_entries, differenced_products, products_alone;
 } Wishes;
 
 static PetscErrorCode read_wishes(TS ts, Wishes *wishes) {
@@ -126,9 +126,20 @@ static PetscErrorCode read_wishes(TS ts, Wishes *wishes) {
   const bool differences = by_columns || by_colours;
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_mf", &no_matrix));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_mf_operator", &no_operator));
-  *wishes =
-      (Wishes){typed || no_matrix, differences, differences || strcmp(type, PCNONE) != 0, no_matrix || no_operator};
+  *wishes = (Wishes){.own_preconditioner = typed || no_matrix,
+                     .differences = differences,
+                     .needs_entries = differences || strcmp(type, PCNONE) != 0,
+                     .differenced_products = no_matrix || no_operator,
+                     .products_alone = no_matrix && !no_operator};
   return PETSC_SUCCESS;
+}
+
+// Under -snes_mf a preconditioner has no matrix to work on, and not every PETSc drops the one that is set.
+static PetscErrorCode set_differenced_solver(const Wishes *wishes, KSP ksp) {
+  PC pc;
+  PetscCall(KSPSetType(ksp, KSPFGMRES));
+  PetscCall(KSPGetPC(ksp, &pc));
+  return wishes->products_alone ? PCSetType(pc, PCNONE) : PETSC_SUCCESS;
 }
 
 // PETSc takes one pass of any preconditioner for a solve, and with no Newton iteration around it nothing would notice.
@@ -204,7 +215,7 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
     if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
     if (dimension > 1 && problem->jacobian_times && !wishes.differences) PetscCall(create_shell(newton, ts, &shell));
   }
-  if (wishes.differenced_products) PetscCall(KSPSetType(ksp, KSPFGMRES));
+  if (wishes.differenced_products) PetscCall(set_differenced_solver(&wishes, ksp));
   PetscCall(check_single_pass(newton, snes, ksp));
   PetscCall(check_lag(snes));
   return TSSetIJacobian(ts, shell ? shell : newton->assembled, newton->assembled ? newton->assembled : shell,
