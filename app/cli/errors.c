@@ -67,6 +67,14 @@ static void report(const SwErrorTrap *trap, PetscErrorCode code) {
   MPI_Barrier(trap->comm);
 }
 
+// The program warns of unused options itself. PETSc may list them too, on stdout, where that would spoil -json.
+static PetscErrorCode finalize_quietly(void) {
+  PetscBool asked;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
+  if (!asked) PetscCall(PetscOptionsSetValue(NULL, "-options_left", "false"));
+  return PetscFinalize();
+}
+
 int sw_finish_petsc(SwErrorTrap *trap, PetscErrorCode code, int status) {
   int has_mpi;
   MPI_Initialized(&has_mpi);
@@ -77,7 +85,7 @@ int sw_finish_petsc(SwErrorTrap *trap, PetscErrorCode code, int status) {
     return status;
   }
   MPI_Comm_free(&trap->comm);
-  const PetscErrorCode closing = PetscFinalize();
+  const PetscErrorCode closing = finalize_quietly();
   if (closing && !code) print_error(trap, closing);
   return closing && !status ? SW_EXIT_FAILED : status;
 }

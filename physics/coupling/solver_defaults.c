@@ -14,6 +14,19 @@ static PetscErrorCode choose_direct(KSP solver, PC pc) {
   return PCSetType(pc, ranks == 1 ? PCLU : PCREDUNDANT);
 }
 
+// PETSc's own factorisations work on one rank. Those for several come from packages that it may be built without.
+static PetscErrorCode check_parallel_factors(MPI_Comm comm, const char *type) {
+  const bool lu = !strcmp(type, PCLU);
+  PetscBool available;
+  if (!lu && strcmp(type, PCCHOLESKY) != 0) return PETSC_SUCCESS;
+  PetscCall(MatSolverTypeGet(NULL, MATMPIAIJ, lu ? MAT_FACTOR_LU : MAT_FACTOR_CHOLESKY, &available, NULL, NULL));
+  PetscCheck(available, comm, PETSC_ERR_USER_INPUT,
+             "-pc_type %s on several ranks needs a PETSc with a package such as MUMPS, and this one has none: give "
+             "-pc_type redundant, with which every rank factors the whole matrix, or leave the option out",
+             type);
+  return PETSC_SUCCESS;
+}
+
 // PETSc finds these out only at the first solve, and then speaks of its own insides.
 static PetscErrorCode check_preconditioner(MPI_Comm comm, const char *type, bool has_grid, PetscInt fields) {
   PetscMPIInt ranks;
@@ -24,7 +37,7 @@ static PetscErrorCode check_preconditioner(MPI_Comm comm, const char *type, bool
              "-pc_type %s works on one rank only: give -pc_type bjacobi -sub_pc_type %s", type, type);
   PetscCheck(fields > 1 || strcmp(type, PCFIELDSPLIT) != 0, comm, PETSC_ERR_USER_INPUT,
              "-pc_type fieldsplit needs a grid with two fields or more");
-  return PETSC_SUCCESS;
+  return has_grid && ranks > 1 ? check_parallel_factors(comm, type) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {

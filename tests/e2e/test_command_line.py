@@ -105,6 +105,10 @@ def test_unused_option_gets_a_closing_warning(stepwell):
     assert "-ts_no_such_option had no effect" in result.stderr and "-ts_adapt_dt_max" not in result.stderr
 
 
+def test_unused_option_leaves_json_whole(stepwell):
+    assert stepwell.command("list", "-json", "-ksp_rtol", 0.1).json["schemes"]
+
+
 def test_options_may_precede_the_case_and_take_two_dashes(stepwell):
     case = stepwell.case("advection_diffusion")
     assert stepwell.command("--quiet", case, "--time.end=0.01").stdout == ""

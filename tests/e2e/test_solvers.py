@@ -217,6 +217,15 @@ def test_multigrid_takes_over_from_a_transform_that_does_not_serve(stepwell):
     assert distance(resumed.field(), stepwell.run(SINK, "-ts_type", "radau2", "-pc_type", "lu").field()) < 1e-10
 
 
+def test_factors_on_several_ranks_work_or_are_refused_with_a_way_out(stepwell):
+    """Which of the two depends on the packages that PETSc was built with."""
+    result = stepwell.run(ROD, *words("-ts_type radau2 -pc_type lu"), ranks=2, status=None)
+    if result.status:
+        assert result.status == 2 and "-pc_type redundant" in result.stderr and not result.folder.exists()
+        result = stepwell.run(ROD, *words("-ts_type radau2 -pc_type redundant"), ranks=2)
+    assert distance(result.field(), stepwell.run(ROD, "-ts_type", "radau2").field()) < 1e-8
+
+
 def test_petsc_types_refuse_one_pass_that_nothing_would_check(stepwell):
     assert "unsolved" in stepwell.refuse(ROD, *words("-ts_type rosw -ksp_type preonly -pc_type jacobi"))
 
