@@ -54,11 +54,11 @@ PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
   PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
   const bool flexible = !strcmp(method, KSPFGMRES) || !strcmp(method, KSPGCR);
   const bool small = dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
+  PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, grid != NULL, fields));
   if (!strcmp(asked, PCLU) || (!*asked && small)) return choose_direct(solver, pc);
 
   // Any other preconditioner that the user names is not exact, so it must not inherit a single pass. Flexible
   // GMRES judges the true residual, which an unstable preconditioner cannot make look small.
   PetscCall(KSPSetType(solver, KSPFGMRES));
-  PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, grid != NULL, fields));
   return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, flexible, pc) : PETSC_SUCCESS;
 }
