@@ -19,7 +19,7 @@ time: {end: 10, tolerance: 1e-8}
 scheme: ark436
 output: {every: 1}
 """
-ENDLESS = ("-time.end", 1e7, "-output.every", 1e7)
+ENDLESS = ("-time.end", 1e7, "-output.every", 1e7, "-grid.points", 256)  # on 64 points it blows up at t = 29.26
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,16 @@ class Contest:
     steps: int
 
 
-CONTESTS: dict[str, Contest] = {}
+CONTESTS = {
+    "ks": Contest(
+        "-grid.order 8 -time.step 30/400", "-grid.points 16384 -grid.order 8 -time.step 30/56", 9216, "SBDF3", 1900
+    ),
+    "gray_scott": Contest(
+        "-grid.points 1280 -grid.order 8 -ts_type krogstad4 -time.step 0.5",
+        "-grid.points 240 -grid.order 8 -time.step 200/26",
+        *(240, "RK443", 300),
+    ),
+}
 
 
 def install(package: str) -> Path:
