@@ -10,7 +10,7 @@
 static double state_copies(const SwScheme *scheme, bool adaptive) {
   enum { LEAST = 3, FOR_DOUBLING = 2, FOR_SOLVES = 6 };
   if (!scheme) return LEAST;
-  if (scheme->family == SW_CHEBYSHEV) return LEAST + 1;
+  if (scheme->family == SW_CHEBYSHEV) return LEAST + (scheme->order == 2 ? 1 : 4);
   const double shared = LEAST + (adaptive && !scheme->embedded_order ? FOR_DOUBLING : 0) +
                         (sw_scheme_is_implicit(scheme) ? FOR_SOLVES : 0);
   switch (scheme->family) {

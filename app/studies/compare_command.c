@@ -10,9 +10,9 @@
 // `auto` goes first: its cost sets the limit beyond which others are cut off.
 static PetscErrorCode enter_usual_schemes(SwSubject *subject, SwRace *race) {
   static const char *const for_odes[] = {"auto", "tsit5", "dop853", "abm4", "rodas4", "radau3", "bdf4", NULL};
-  static const char *const for_linear[] = {"auto",      "tsit5",  "rk4",   "rkc2", "etdrk5",
-                                           "krogstad4", "ark436", "sbdf3", "bdf3", NULL};
-  static const char *const for_nonlinear[] = {"auto", "tsit5", "rk4", "rkc2", "bijl4", "rodas4", "bdf3", NULL};
+  static const char *const for_linear[] = {"auto",      "tsit5",  "rk4",   "tsrkc3", "etdrk5",
+                                           "krogstad4", "ark436", "sbdf3", "bdf3",   NULL};
+  static const char *const for_nonlinear[] = {"auto", "tsit5", "rk4", "tsrkc3", "bijl4", "rodas4", "bdf3", NULL};
   const SwSystem *system = subject->setup->system;
   const char *const *name = !system->dm ? for_odes : system->capabilities.stiff_is_linear ? for_linear : for_nonlinear;
   for (; *name; name++) PetscCall(sw_subject_visit_quietly(subject, *name, sw_race_enter, race));

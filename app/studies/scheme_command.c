@@ -109,8 +109,6 @@ static void print_polynomials(const json_t *part) {
   size_t j;
   printf("  %-20s ", "with z = λΔt  ");
   if (strcmp(region, "exact") == 0) puts("R(z) = exp(z)");
-  else if (strcmp(region, "chebyshev") == 0)
-    puts("R(z) = a + b T_s(w0 + w1 z), stable down to z = -0.65 s^2 with s stages");
   else if (json_object_get(part, "rho")) {
     puts("the roots of ρ(ζ) - z σ(ζ)");
     print_labelled("ρ = ", json_object_get(part, "rho"), "ζ");

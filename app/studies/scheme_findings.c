@@ -1,5 +1,6 @@
 #include "app/studies/scheme_findings.h"
 #include "app/studies/study.h"
+#include "schemes/analysis/chebyshev_analysis.h"
 
 static json_t *polynomial(const SwCharacteristic *pi, int j, double sign, int degree) {
   json_t *list = json_array();
@@ -34,6 +35,12 @@ json_t *sw_region_findings(const SwRegion *region) {
       "growth_at_infinity", sw_json_number(stiff.growth_at_infinity), "real_limit", sw_json_number(region->real_limit),
       "imaginary_limit", sw_json_number(region->imaginary_limit));
   if (region->kind == SW_POLYNOMIAL_REGION) add_polynomials(&region->characteristic, findings);
+  if (region->kind == SW_CHEBYSHEV_REGION) {
+    const SwChebyshevMethod shown = sw_chebyshev_with_stages(region->scheme, SW_SHOWN_CHEBYSHEV_STAGES);
+    SwCharacteristic characteristic;
+    sw_chebyshev_characteristic(&shown, &characteristic);
+    add_polynomials(&characteristic, findings);
+  }
   return findings;
 }
 
@@ -99,6 +106,12 @@ PetscErrorCode sw_scheme_findings(const SwScheme *scheme, json_t **findings) {
   add_table(*findings, "implicit_table", scheme->stages, &scheme->implicit_table);
   if (scheme->family == SW_MULTISTEP) json_object_set_new(*findings, "steps", json_integer(scheme->multistep.steps));
   if (sw_scheme_is_split(scheme)) json_object_set_new(*findings, "explicit_part", part_findings(scheme, true));
+  if (scheme->family == SW_CHEBYSHEV)
+    json_object_set_new(*findings, "note",
+                        json_sprintf("The order and the polynomial are those of %d stages. With s stages it is stable "
+                                     "down to z = -%.2f s^2.",
+                                     SW_SHOWN_CHEBYSHEV_STAGES,
+                                     sw_chebyshev_reach(1000, sw_scheme_is_two_step_chebyshev(scheme)) / 1e6));
   if (sw_scheme_is_compact(scheme))
     json_object_set_new(*findings, "note",
                         json_string("This holds for long waves only. The compact difference damps short "

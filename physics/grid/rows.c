@@ -120,15 +120,16 @@ SW_INLINE void add_terms(ptrdiff_t length, const SwLine *lines, const double *we
 }
 
 // A function for each count, so that its loop has the registers to itself.
-#define ADDER(count)                                                                                                   \
+#define EACH_COUNT(DO) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8) DO(9) DO(10) DO(11)
+#define DEFINE_ADDER(count)                                                                                            \
   static void add_##count(ptrdiff_t length, const SwLine *lines, const double *weights, double *out) {                 \
     add_terms(length, lines, weights, count, out);                                                                     \
   }
-ADDER(1)
-ADDER(2)
-ADDER(3) ADDER(4) ADDER(5) ADDER(6) ADDER(7) ADDER(8) ADDER(9) ADDER(10)
-    ADDER(11) static void (*const adders[TERMS_AT_ONCE])(ptrdiff_t, const SwLine *, const double *, double *) = {
-        add_1, add_2, add_3, add_4, add_5, add_6, add_7, add_8, add_9, add_10, add_11};
+#define NAME_ADDER(count) add_##count,
+EACH_COUNT(DEFINE_ADDER)
+
+typedef void Adder(ptrdiff_t length, const SwLine *lines, const double *weights, double *out);
+static Adder *const adders[TERMS_AT_ONCE] = {EACH_COUNT(NAME_ADDER)};
 
 // In a long sum, the total so far is the first term of each further round.
 static void sum(const SwOperation *operation, const double *weights, ptrdiff_t length) {

@@ -1,4 +1,5 @@
 #include "schemes/analysis/characteristic.h"
+#include "schemes/analysis/chebyshev_analysis.h"
 
 bool sw_scheme_is_exponential(const SwScheme *scheme) {
   return scheme->family == SW_INTEGRATING_FACTOR || scheme->family == SW_EXPONENTIAL || scheme->family == SW_SPLITTING;
@@ -52,7 +53,7 @@ static void determinant(int s, const long double *m, double *polynomial) {
 }
 
 // R(z) = 1 + Σ z^k b·A^(k−1)1, which ends at k = s and, unlike a determinant, does not cancel.
-static void explicit_polynomial(int s, const SwTableau *table, double *polynomial) {
+void sw_explicit_polynomial(int s, const SwTableau *table, double *polynomial) {
   double power[SW_MAX_STAGES];
   for (int i = 0; i < s; i++) power[i] = 1;
   polynomial[0] = 1;
@@ -84,7 +85,7 @@ static void one_step(const SwScheme *scheme, bool explicit_part, SwCharacteristi
   if (!table)
     for (int k = 1; k <= result->degree; k++) p[k] = p[k - 1] / k;
   else if (explicit_part || !sw_scheme_is_implicit(scheme))
-    explicit_polynomial(scheme->stages, &scheme->explicit_table, p);
+    sw_explicit_polynomial(scheme->stages, &scheme->explicit_table, p);
   else implicit_fraction(scheme->stages, table, scheme->gamma, p, q);
   trim(result->degree, p);
   trim(result->degree, q);
@@ -110,6 +111,11 @@ static void multistep(const SwScheme *scheme, bool explicit_part, SwCharacterist
 }
 
 void sw_scheme_characteristic(const SwScheme *scheme, bool explicit_part, SwCharacteristic *characteristic) {
+  if (scheme->family == SW_CHEBYSHEV) {
+    const SwChebyshevMethod method = sw_chebyshev_for_radius(scheme, 0);
+    sw_chebyshev_characteristic(&method, characteristic);
+    return;
+  }
   memset(characteristic, 0, sizeof *characteristic);
   explicit_part &= sw_scheme_is_split(scheme);
   if (scheme->family == SW_MULTISTEP) multistep(scheme, explicit_part, characteristic);

@@ -19,8 +19,11 @@ bool sw_scheme_is_exponential(const SwScheme *scheme);
 bool sw_scheme_is_compact(const SwScheme *scheme);
 
 // For a split scheme, λu is its stiff part, or with `explicit_part` its nonstiff part. An exponential scheme has only
-// the latter. The polynomial of the Chebyshev scheme is that of its fewest stages.
+// the latter. The polynomial of a Chebyshev scheme is that of its fewest stages.
 void sw_scheme_characteristic(const SwScheme *scheme, bool explicit_part, SwCharacteristic *characteristic);
+
+// The s + 1 coefficients of an explicit tableau's R(z), added to zeros.
+void sw_explicit_polynomial(int s, const SwTableau *table, double *polynomial);
 
 // The degree in z of the coefficient of ζ^j; −1 if it is zero.
 int sw_characteristic_degree(const SwCharacteristic *characteristic, int j);

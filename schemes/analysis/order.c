@@ -1,4 +1,5 @@
 #include "schemes/analysis/order.h"
+#include "schemes/analysis/chebyshev_analysis.h"
 #include "schemes/analysis/trees.h"
 #include "schemes/catalogue/lagrange.h"
 
@@ -86,6 +87,10 @@ PetscErrorCode sw_scheme_order(const SwScheme *scheme, SwWeightRow row, SwOrder 
   if (scheme->family == SW_MULTISTEP) {
     *order = multistep_order(scheme);
     return PETSC_SUCCESS;
+  }
+  if (scheme->family == SW_CHEBYSHEV) {
+    const SwChebyshevMethod shown = sw_chebyshev_with_stages(scheme, SW_SHOWN_CHEBYSHEV_STAGES);
+    return sw_chebyshev_order(&shown, order);
   }
   if (!table || scheme->family == SW_SPLITTING) {
     *order = (SwOrder){.order = scheme->order, .error_constant = NAN};

@@ -1,4 +1,5 @@
 #include "schemes/analysis/region.h"
+#include "schemes/analysis/chebyshev_analysis.h"
 #include "schemes/analysis/roots.h"
 
 #define ROUND_OFF 1e-11 // growth by less than this is none
@@ -8,17 +9,12 @@
 
 // ---- Growth at one point
 
-// R = 1 + b (T_s(w₀ + w₁z) − T_s(w₀)), with w₀ = 1 + (2/13)/s², w₁ = T_s'/T_s'' and b = T_s''/T_s'² at w₀.
-double sw_chebyshev_growth(double radius, double complex z) {
-  const double s = fmax(2, ceil(sqrt(1 + radius / 0.653))), w0 = 1 + 2 / (13 * s * s), angle = acosh(w0);
-  const double value = cosh(s * angle), slope = s * sinh(s * angle) / sinh(angle);
-  const double curvature = (s * s * value - w0 * slope) / (w0 * w0 - 1);
-  return cabs(1 + curvature / (slope * slope) * (ccosh(s * cacosh(w0 + slope / curvature * z)) - value));
-}
-
 double sw_region_growth(const SwRegion *region, double complex z) {
   if (region->kind == SW_EXACT_REGION) return exp(creal(z));
-  if (region->kind == SW_CHEBYSHEV_REGION) return sw_chebyshev_growth(cabs(z), z);
+  if (region->kind == SW_CHEBYSHEV_REGION) {
+    const SwChebyshevMethod method = sw_chebyshev_for_radius(region->scheme, cabs(z));
+    return sw_chebyshev_growth(&method, z);
+  }
   const SwCharacteristic *pi = &region->characteristic;
   double complex in_zeta[SW_MAX_STEPS + 1] = {0};
   for (int j = 0; j <= pi->steps; j++)
@@ -114,6 +110,7 @@ void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwRegion *regi
   region->kind = sw_scheme_is_exponential(scheme) && !explicit_part ? SW_EXACT_REGION
                  : scheme->family == SW_CHEBYSHEV                   ? SW_CHEBYSHEV_REGION
                                                                     : SW_POLYNOMIAL_REGION;
+  region->scheme = scheme;
   sw_scheme_characteristic(scheme, explicit_part, &region->characteristic);
   region->zero_stable = meets_root_condition(&region->characteristic);
   region->real_limit = region->imaginary_limit = region->zero_stable ? INFINITY : 0;

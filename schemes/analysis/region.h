@@ -12,6 +12,7 @@ typedef enum {
 
 typedef struct {
   SwRegionKind kind;
+  const SwScheme *scheme;
   SwCharacteristic characteristic;
   bool zero_stable;
   // How far the region reaches, unbroken from 0, along the negative real and the imaginary axis; may be INFINITY.
@@ -23,8 +24,6 @@ void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwRegion *regi
 
 // The largest factor by which one step multiplies a solution.
 double sw_region_growth(const SwRegion *region, double complex z);
-// The same for the Chebyshev scheme, with the stages that a step picks when Δt times the spectral radius is `radius`.
-double sw_chebyshev_growth(double radius, double complex z);
 // The largest r, up to `most` (which may be INFINITY), for which the segment from 0 to r·direction lies in the region.
 // The direction has modulus 1, and no positive real part.
 double sw_region_reach(const SwRegion *region, double complex direction, double most);

@@ -172,5 +172,6 @@ const SwScheme sw_explicit_records[] = {
      .b_coarse = dop853_third,
      .coarse_order = 3},
     {.name = "rkc2", .source = "Sommeijer, Shampine and Verwer 1997", .family = SW_CHEBYSHEV, .order = 2},
+    {.name = "tsrkc3", .source = "Moisa 2025", .family = SW_CHEBYSHEV, .order = 3},
     {0},
 };

@@ -4,7 +4,7 @@
 
 typedef enum {
   SW_EXPLICIT_RK,        // explicit_table
-  SW_CHEBYSHEV,          // its coefficients follow from the number of stages, which each step picks
+  SW_CHEBYSHEV,          // see chebyshev.h; order 2 is the one-step method, order 3 the two-step
   SW_DIAGONAL_RK,        // implicit_table; explicit_table holds a partner of the same order, if there is one
   SW_ADDITIVE_RK,        // explicit_table and implicit_table
   SW_IMPLICIT_RK,        // implicit_table, full; variant is an SwCollocationKind

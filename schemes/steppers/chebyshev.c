@@ -1,143 +1,51 @@
-// The second-order Runge–Kutta–Chebyshev method of Sommeijer, Shampine and Verwer (1997). With s stages it is stable
-// along the negative real axis to about 0.65 s², so each step takes as many as the spectral radius calls for:
-//   Y₁ = Y₀ + b₁ w₁ h F₀
-//   Y_j = (1 − μ − ν) Y₀ + μ Y_{j−1} + ν Y_{j−2} + μ̃ h (F_{j−1} − a_{j−1} F₀)
-//   μ = 2 w₀ b_j / b_{j−1},  ν = −b_j / b_{j−2},  μ̃ = 2 w₁ b_j / b_{j−1},  a_j = 1 − b_j T_j,  b_j = T_j″ / T_j′²
-// The Chebyshev polynomials T_j are taken at w₀ = 1 + ε/s², and w₁ = T_s′ / T_s″.
+// The Runge–Kutta–Chebyshev schemes (catalogue/chebyshev.h). Each step takes as many stages as the spectral radius
+// calls for. The two-step scheme takes a step of the one-step method wherever it has no earlier state far enough back.
 #include "schemes/steppers/carried_rate.h"
+#include "schemes/steppers/chebyshev_plan.h"
 #include "schemes/stepping/archiving.h"
-#include "schemes/stepping/sweep_step.h"
 
 #include <math.h>
 
-static const double DAMPING = 2.0 / 13; // ε
-static const double REACH = 0.653;      // the stability limit is at least REACH (s² − 1)
 enum {
-  MOST_STAGES = 4000,  // round-off grows as s²
-  RADIUS_LIFETIME = 25 // steps for which a radius from power iteration serves, if errors are watched
+  MOST_STAGES = 4000,   // round-off grows as s²
+  RADIUS_LIFETIME = 25, // steps for which a radius from power iteration serves, if errors are watched
+  KEPT_STATES = 3       // enough to look past a step that was cut in two, and then to undo one
 };
 
-enum { START, START_RATE, MOST_TERMS = 5 };
-
-// A step as one sweep, which the problem runs in batches of stages. `latest` and `older` are the values Y_j and
-// Y_{j−1}.
+// The starts of the latest steps, and their sizes, newest first.
 typedef struct {
-  SwSweep sweep;
-  int room; // stages
-  SwValue *values;
-  SwStage *stages;
-  SwSum *sums;
-  SwTerm *terms;
-  int latest, older;
-} Plan;
+  int count;
+  Vec states[KEPT_STATES];
+  PetscReal steps[KEPT_STATES];
+} Past;
 
 typedef struct {
-  Plan plan;
+  SwChebyshevPlan plan;
   SwCarriedRate rate;
+  Past past;
   PetscReal radius;
   int radius_age; // in accepted steps; negative if there is no radius
   bool retrying;
 } Chebyshev;
 
-// T_j with its two derivatives, and b_j.
-typedef struct {
-  double value, slope, curvature, b;
-} Degree;
-
-typedef struct {
-  double w0, w1;
-  int j;
-  Degree current, previous;
-} Recurrence;
-
-static Recurrence at_first_degree(double w0, double w1) {
-  const double b = 1 / (4 * w0 * w0); // b₀ = b₁ = b₂
-  return (Recurrence){w0, w1, 1, {w0, 1, 0, b}, {1, 0, 0, b}};
-}
-
-static void raise_degree(Recurrence *r) {
-  const Degree p = r->current, q = r->previous;
-  Degree next = {2 * r->w0 * p.value - q.value, 2 * r->w0 * p.slope - q.slope + 2 * p.value,
-                 2 * r->w0 * p.curvature - q.curvature + 4 * p.slope, 0};
-  next.b = next.curvature / (next.slope * next.slope);
-  r->previous = p;
-  r->current = next;
-  r->j++;
-}
-
-static Recurrence begin_recurrence(int stages) {
-  Recurrence r = at_first_degree(1 + DAMPING / ((double)stages * stages), 0);
-  while (r.j < stages) raise_degree(&r);
-  return at_first_degree(r.w0, r.current.slope / r.current.curvature);
-}
-
-static PetscErrorCode make_room(Plan *plan, int stages) {
-  if (stages <= plan->room) return PETSC_SUCCESS;
-  const int room = plan->room = 2 * stages;
-  PetscCall(PetscFree4(plan->values, plan->stages, plan->sums, plan->terms));
-  return PetscMalloc4(2 * room + 2, &plan->values, room, &plan->stages, room, &plan->sums, MOST_TERMS * room,
-                      &plan->terms);
-}
-
-static int new_value(Plan *plan, Vec input) {
-  plan->values[plan->sweep.value_count] = (SwValue){.input = input};
-  return plan->sweep.value_count++;
-}
-
-// Adds a stage with one sum, in which terms of the first one's value are merged, and gives the sum's target.
-static int add_stage(Plan *plan, double time, int state, int rate, int count, const SwTerm *terms) {
-  const int i = plan->sweep.stage_count++;
-  SwSum *sum = &plan->sums[i];
-  SwTerm *merged = plan->terms + MOST_TERMS * i;
-  *sum = (SwSum){.target = new_value(plan, NULL), .terms = merged};
-  for (int k = 0; k < count; k++) {
-    if (k > 0 && terms[k].value == terms[0].value) merged[0].weight += terms[k].weight;
-    else merged[sum->term_count++] = terms[k];
+// The nearest state from the `first` on that suits a step h, and its ratio; or 0.
+static double look_back(const Past *past, int first, PetscReal h, Vec *earlier) {
+  double ratio = 0;
+  for (int n = first; n < past->count; n++) {
+    ratio += past->steps[n] / h;
+    *earlier = past->states[n];
+    if (ratio >= SW_LEAST_CHEBYSHEV_RATIO) return ratio;
   }
-  plan->stages[i] = (SwStage){SW_WHOLE, time, state, rate, 1, sum};
-  return sum->target;
+  return 0;
 }
 
-static void add_chebyshev_stage(Plan *plan, Recurrence *r, const SwStep *step) {
-  const Degree p = r->current, q = r->previous;
-  const double node = r->w1 * p.b * p.slope, a = 1 - p.b * p.value;
-  raise_degree(r);
-  const double b = r->current.b, mu = 2 * r->w0 * b / p.b, nu = -b / q.b, weight = 2 * r->w1 * b / p.b * step->h;
-  const int rate = new_value(plan, NULL);
-  const SwTerm terms[MOST_TERMS] = {
-      {START, 1 - mu - nu}, {plan->latest, mu}, {plan->older, nu}, {START_RATE, -a * weight}, {rate, weight}};
-  plan->older = plan->latest;
-  plan->latest = add_stage(plan, step->t + node * step->h, plan->older, rate, MOST_TERMS, terms);
-}
-
-static void plan_step(Plan *plan, int stages, const SwStep *step, Vec start_rate) {
-  Recurrence r = begin_recurrence(stages);
-  plan->sweep = (SwSweep){.values = plan->values, .stages = plan->stages};
-  plan->older = new_value(plan, step->u);
-  new_value(plan, start_rate);
-  plan->latest =
-      add_stage(plan, step->t, -1, -1, 2, (SwTerm[]){{START, 1}, {START_RATE, r.current.b * r.w1 * step->h}});
-  while (r.j < stages) add_chebyshev_stage(plan, &r, step);
-  plan->values[plan->latest].output = step->next;
-}
-
-// The estimate is 4/5 (u − u⁺) + 2/5 h (f + f⁺). Gives its value.
-static int plan_estimate(Plan *plan, const SwStep *step, Vec end_rate) {
-  const int rate = new_value(plan, NULL);
-  const SwTerm terms[] = {{START, 0.8}, {plan->latest, -0.8}, {START_RATE, 0.4 * step->h}, {rate, 0.4 * step->h}};
-  plan->values[rate].output = end_rate;
-  return add_stage(plan, step->t + step->h, plan->latest, rate, 4, terms);
-}
-
-static PetscErrorCode take_stages(SwStepper *stepper, int stages, SwStep *step) {
-  Chebyshev *method = stepper->data;
-  Plan *plan = &method->plan;
-  PetscCall(make_room(plan, stages + 1));
-  plan_step(plan, stages, step, method->rate.start);
-  SwSweepNorm norm = {.before = START, .after = plan->latest};
-  if (step->wants_error) norm.error = plan_estimate(plan, step, method->rate.end);
-  method->rate.end_known = step->wants_error;
-  return sw_sweep_step(stepper->problem, plan->sweep, plan->values, &norm, step);
+// Moves each state so many places back, and those that fall off to the front.
+static void rotate(Past *past, int places) {
+  const Past before = *past;
+  for (int n = 0; n < KEPT_STATES; n++) {
+    past->states[(n + places) % KEPT_STATES] = before.states[n];
+    past->steps[(n + places) % KEPT_STATES] = before.steps[n];
+  }
 }
 
 static PetscErrorCode update_radius(SwStepper *stepper, const SwStep *step) {
@@ -150,43 +58,77 @@ static PetscErrorCode update_radius(SwStepper *stepper, const SwStep *step) {
   return sw_problem_spectral_radius(stepper->problem, step->t, step->u, &method->radius);
 }
 
-static double stages_for(PetscReal h, PetscReal radius) { return fmax(2, ceil(sqrt(1 + h * radius / REACH))); }
-
-static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
+static PetscErrorCode take_stages(SwStepper *stepper, SwChebyshevVectors vectors, int first_earlier, SwStep *step) {
   Chebyshev *method = stepper->data;
-  PetscCall(update_radius(stepper, step));
-  const double stages = stages_for(step->h, method->radius);
+  const double ratio = look_back(&method->past, first_earlier, step->h, &vectors.earlier);
+  const double stages = sw_chebyshev_stages(step->h * method->radius, ratio);
   if (!isfinite(method->radius)) step->failure = "the spectral radius is not finite";
   else if (stages > MOST_STAGES)
     step->failure = "the problem is too stiff for 4000 stages: an implicit scheme suits it";
   if (step->failure) return PETSC_SUCCESS;
-  PetscCall(sw_carried_rate_prepare(&method->rate, stepper->problem, step->t, step->u));
-  return take_stages(stepper, (int)stages, step);
+  const SwChebyshevMethod coefficients = sw_chebyshev_method((int)stages, ratio);
+  return sw_chebyshev_plan_run(&method->plan, &coefficients, vectors, stepper->problem, step);
+}
+
+static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
+  Chebyshev *method = stepper->data;
+  SwCarriedRate *rate = &method->rate;
+  PetscCall(update_radius(stepper, step));
+  PetscCall(sw_carried_rate_prepare(rate, stepper->problem, step->t, step->u));
+  rate->end_known = step->wants_error;
+  return take_stages(stepper, (SwChebyshevVectors){.start_rate = rate->start, .end_rate = rate->end}, 0, step);
+}
+
+// A shorter step from the same start, whose rate `accept` has left in rate.end.
+static PetscErrorCode interpolate(SwStepper *stepper, const SwStep *step, PetscReal t, Vec result) {
+  const Chebyshev *method = stepper->data;
+  SwStep shorter = {.t = step->t, .h = t - step->t, .u = step->u, .next = result};
+  return take_stages(stepper, (SwChebyshevVectors){.start_rate = method->rate.end}, 1, &shorter);
 }
 
 // A step that only just needs its last stage gives way to the longest without it, which is cheaper per unit of time.
 static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *next_h) {
-  const PetscReal radius = ((Chebyshev *)stepper->data)->radius;
-  const double stages = stages_for(*next_h, radius), fewer = fmin(stages - 1, 0.9 * MOST_STAGES);
-  if (fewer < 2) return PETSC_SUCCESS;
-  const PetscReal shorter = 0.999 * REACH * (fewer * fewer - 1) / radius;
+  const Chebyshev *method = stepper->data;
+  const Past *past = &method->past;
+  double known = 0;
+  for (int n = 0; n < past->count; n++) known += past->steps[n];
+  if (past->count) *next_h = fmin(*next_h, 3 * known);
+
+  Vec earlier;
+  const double ratio = look_back(past, 0, *next_h, &earlier);
+  const double stages = sw_chebyshev_stages(*next_h * method->radius, ratio);
+  const double fewer = fmin(stages - 1, 0.9 * MOST_STAGES);
+  if (fewer < sw_chebyshev_stages(0, ratio)) return PETSC_SUCCESS;
+  const PetscReal shorter = 0.999 * sw_chebyshev_reach(fewer, ratio) / method->radius;
   if (fewer < stages - 1 || fewer / shorter < stages / *next_h) *next_h = shorter;
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
   Chebyshev *method = stepper->data;
+  Past *past = &method->past;
   sw_carried_rate_advance(&method->rate);
   method->radius_age++;
   method->retrying = false;
+  if (!sw_scheme_is_two_step_chebyshev(stepper->scheme)) return PETSC_SUCCESS;
+  rotate(past, 1);
+  past->count = PetscMin(past->count + 1, KEPT_STATES);
+  past->steps[0] = step->h;
+  return VecCopy(step->u, past->states[0]);
+}
+
+static PetscErrorCode roll_back(SwStepper *stepper) {
+  Chebyshev *method = stepper->data;
+  method->rate.start_known = method->retrying = false;
+  method->radius_age = -1;
+  rotate(&method->past, KEPT_STATES - 1);
+  method->past.count = PetscMax(method->past.count - 1, 0);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode restart(SwStepper *stepper) {
-  Chebyshev *method = stepper->data;
-  method->rate.start_known = method->retrying = false;
-  method->radius_age = -1;
-  return PETSC_SUCCESS;
+  ((Chebyshev *)stepper->data)->past.count = 0;
+  return roll_back(stepper);
 }
 
 static PetscErrorCode setup(SwStepper *stepper) {
@@ -194,19 +136,28 @@ static PetscErrorCode setup(SwStepper *stepper) {
   PetscCall(PetscNew(&method));
   stepper->data = method;
   stepper->error_order = 3;
+  for (int n = 0; n < KEPT_STATES && sw_scheme_is_two_step_chebyshev(stepper->scheme); n++)
+    PetscCall(sw_problem_create_vector(stepper->problem, &method->past.states[n]));
   return restart(stepper);
 }
 
 static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
+  static const char *const names[KEPT_STATES] = {"earlier_0", "earlier_1", "earlier_2"};
   Chebyshev *method = stepper->data;
+  Past *past = &method->past;
   PetscCall(archive->reals(archive, "radius", 1, &method->radius));
   PetscCall(sw_archive_int(archive, "radius_age", &method->radius_age));
+  PetscCall(sw_archive_int(archive, "earlier_count", &past->count));
+  PetscCall(archive->reals(archive, "earlier_steps", KEPT_STATES, past->steps));
+  for (int n = 0; n < KEPT_STATES && n < past->count; n++)
+    PetscCall(archive->vector(archive, names[n], past->states[n]));
   return sw_carried_rate_archive(&method->rate, stepper->problem, archive);
 }
 
 static PetscErrorCode destroy(SwStepper *stepper) {
   Chebyshev *method = stepper->data;
-  PetscCall(PetscFree4(method->plan.values, method->plan.stages, method->plan.sums, method->plan.terms));
+  for (int n = 0; n < KEPT_STATES; n++) PetscCall(VecDestroy(&method->past.states[n]));
+  PetscCall(sw_chebyshev_plan_destroy(&method->plan));
   PetscCall(sw_carried_rate_destroy(&method->rate));
   return PetscFree(stepper->data);
 }
@@ -215,6 +166,8 @@ const SwStepperType sw_chebyshev_stepper = {.setup = setup,
                                             .attempt = attempt,
                                             .accept = accept,
                                             .restart = restart,
+                                            .interpolate = interpolate,
+                                            .roll_back = roll_back,
                                             .adjust_step = adjust_step,
                                             .archive = archive_state,
                                             .destroy = destroy};

@@ -1,5 +1,6 @@
 #include "schemes/stepping/driver.h"
 
+#include "schemes/catalogue/chebyshev.h"
 #include "schemes/stepping/doubling.h"
 #include "schemes/stepping/norms.h"
 
@@ -10,8 +11,8 @@
 
 static PetscErrorCode make_stepper(TS ts, SwControl control) {
   SwDriver *driver = ts->data;
-  PetscCheck(control != SW_DOUBLED_ERROR || driver->scheme->family != SW_MULTISTEP, driver->problem->comm,
-             PETSC_ERR_USER_INPUT,
+  const bool one_step = driver->scheme->family != SW_MULTISTEP && !sw_scheme_is_two_step_chebyshev(driver->scheme);
+  PetscCheck(control != SW_DOUBLED_ERROR || one_step, driver->problem->comm, PETSC_ERR_USER_INPUT,
              "-ts_adapt_type richardson needs a one-step scheme; leave it out, and %s estimates its own error",
              driver->scheme->name);
   PetscReal unused;

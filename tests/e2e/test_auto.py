@@ -27,7 +27,7 @@ def choices(result):
         ("heat", [], "etd1"),
         ("beam", [], "ark436"),
         ("kuramoto_sivashinsky", ["-time.end", 10], "etdrk5"),
-        ("porous_medium", ["-time.end", 2], "rkc2"),
+        ("porous_medium", ["-time.end", 2], "tsrkc3"),
         ("pursuit", [], "rk4"),
     ],
 )

@@ -9,28 +9,14 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 Region = dict[str, Any]
-CHEBYSHEV_STAGES = 5
 RESOLUTION = 240
-
-
-def characteristic(region: Region) -> NDArray[np.float64]:
-    """The coefficients of ζ^j z^k at [j, k]. The Chebyshev scheme is shown with a few stages."""
-    if region["region"] != "chebyshev":
-        return np.array(region["characteristic"], dtype=float)
-    stages = CHEBYSHEV_STAGES
-    w0 = 1 + 2 / (13 * stages**2)
-    chebyshev = np.poly1d(np.poly(np.cos(np.pi * (np.arange(stages) + 0.5) / stages))) * 2.0 ** (stages - 1)
-    slope, curvature = chebyshev.deriv()(w0), chebyshev.deriv(2)(w0)
-    shifted = chebyshev(np.poly1d([slope / curvature, w0]))
-    numerator = (1 + (shifted - chebyshev(w0)) * (curvature / slope**2)).coeffs[::-1]
-    return np.array([-numerator, np.eye(len(numerator))[0]])
 
 
 def growth(region: Region, z: NDArray[np.complex128]) -> NDArray[np.float64]:
     """The largest modulus of a root ζ at each z."""
     if region["region"] == "exact":
         return np.asarray(np.exp(np.minimum(z.real, 50)))
-    in_zeta = np.stack([np.polyval(row[::-1], z) for row in characteristic(region)], axis=-1)
+    in_zeta = np.stack([np.polyval(row[::-1], z) for row in region["characteristic"]], axis=-1)
     steps = in_zeta.shape[-1] - 1
     with np.errstate(all="ignore"):
         first_row = np.nan_to_num(-in_zeta[..., -2::-1] / in_zeta[..., -1:], nan=1e30, posinf=1e30, neginf=1e30)
@@ -45,7 +31,7 @@ def landmarks(region: Region) -> NDArray[np.complex128]:
     """Points that a picture of the region should take in: its boundary, unless that runs off to infinity."""
     if region["region"] == "exact" or abs((region["growth_at_infinity"] or 0) - 1) < 1e-6:
         return np.array([-3 + 3j, 3 - 3j])
-    rows = characteristic(region)
+    rows = np.array(region["characteristic"], dtype=float)
     circle = np.exp(1j * np.linspace(0.01, np.pi, 90))
     locus = np.concatenate([np.roots((zeta ** np.arange(len(rows)) @ rows)[::-1]) for zeta in circle])
     boundary = locus[(np.abs(locus) < 100) & (growth(region, locus) < 1 + 1e-6)]
@@ -80,4 +66,6 @@ def shade(axes: Axes, region: Region, colour: str, opacity: float) -> None:
 
 
 def caption(region: Region) -> str:
-    return str(region["name"]) + (f" with {CHEBYSHEV_STAGES} stages" if region["region"] == "chebyshev" else "")
+    if region["region"] == "chebyshev":
+        return f"{region['name']} with {len(region['characteristic'][0]) - 1} stages"
+    return str(region["name"])

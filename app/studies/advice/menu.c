@@ -2,11 +2,12 @@
 // right to a factor of 2, since a problem's options usually differ by far more.
 #include "app/studies/advice/menu.h"
 #include "physics/system.h"
+#include "schemes/catalogue/chebyshev.h"
 
 static SwCandidate candidate(const char *name, double step_cost, double setup_cost, const char *reason) {
   const SwScheme *scheme = sw_catalogue_find(name);
-  const int order =
-      scheme->embedded_order && !scheme->b_coarse ? scheme->embedded_order : scheme->order - !!scheme->b_coarse;
+  int order = scheme->embedded_order && !scheme->b_coarse ? scheme->embedded_order : scheme->order - !!scheme->b_coarse;
+  if (scheme->family == SW_CHEBYSHEV) order = 2;
   return (SwCandidate){scheme, reason, step_cost, setup_cost, order + 1};
 }
 
@@ -30,6 +31,13 @@ static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
   if (may_carry_waves(system))
     return candidate("dop853", 13 + overhead, 0, "the problem is not stiff, and this scheme is stable on waves");
   return candidate("tsit5", 6 + overhead, 0, "the problem is not stiff");
+}
+
+// The stages of tsrkc3 look past the step's end, where a forcing may jump or not be defined.
+static SwCandidate stabilised_explicit(const SwSystem *system, const SwMenu *menu) {
+  const bool third_order = system->capabilities.autonomous && menu->adaptive;
+  return candidate(third_order ? "tsrkc3" : "rkc2", 1, 0,
+                   "the stiffness is diffusive, so Chebyshev stages can replace the solves");
 }
 
 // Between walls only an attempt tells. A periodic grid is spared it, since it may never need the transform's memory.
@@ -94,9 +102,7 @@ PetscErrorCode sw_menu_for(const SwSetup *setup, const SwStepping *stepping, SwM
   PetscCall(find_whether_diagonal(system, &diagonal));
   *menu = (SwMenu){.tolerance = PetscClipInterval(tolerance, 1e-15, 0.1), .adaptive = stepping->adaptive};
   menu->candidates[SW_PLAIN_EXPLICIT] = plain_explicit(system, menu);
-  if (system->dm)
-    menu->candidates[SW_STABILISED_EXPLICIT] =
-        candidate("rkc2", 1, 0, "the stiffness is diffusive, so Chebyshev stages can replace the solves");
+  if (system->dm) menu->candidates[SW_STABILISED_EXPLICIT] = stabilised_explicit(system, menu);
   menu->candidates[SW_SPLIT_IMPLICIT] = split_implicit(setup, menu, diagonal);
   menu->candidates[SW_FULLY_IMPLICIT] = fully_implicit(system, menu);
   return PETSC_SUCCESS;
@@ -134,6 +140,7 @@ double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   if (menu->adaptive)
     step = fmin(stable, step * step_ratio(menu->tolerance, outlook->error_order, option->error_order));
   step = fmin(step, outlook->remaining);
-  if (role == SW_STABILISED_EXPLICIT) step_cost *= 2 + sqrt(1 + step * outlook->whole.radius / 0.653);
+  if (role == SW_STABILISED_EXPLICIT)
+    step_cost *= 2 + sw_chebyshev_stages(step * outlook->whole.radius, sw_scheme_is_two_step_chebyshev(option->scheme));
   return step_cost * outlook->remaining / step;
 }

@@ -1,5 +1,6 @@
 #include "app/studies/stability/stable_step.h"
 #include "physics/transforms/stencil_transform.h"
+#include "schemes/analysis/chebyshev_analysis.h"
 #include "schemes/analysis/split_growth.h"
 
 enum { MOST_PAIRS = 1100 };
@@ -143,7 +144,7 @@ static PetscErrorCode compact_taylor_step(SwStability *stability, const SwScheme
 
 // A real eigenvalue is stable at any step. The scheme takes its stages from a bound on the radius, which is not known
 // here, so the result is an estimate.
-static PetscErrorCode chebyshev_step(SwStability *stability, double *step, bool *estimated) {
+static PetscErrorCode chebyshev_step(SwStability *stability, const SwScheme *scheme, double *step, bool *estimated) {
   const SwSpectrum *spectrum;
   PetscCall(sw_stability_spectrum(stability, SW_WHOLE_RATE, &spectrum));
   *step = INFINITY;
@@ -153,7 +154,8 @@ static PetscErrorCode chebyshev_step(SwStability *stability, double *step, bool 
     for (int k = 0; cimag(value) != 0 && k < 400; k++) {
       const double scaled = 1e-2 * pow(1.05, k), h = scaled / spectrum->radius;
       if (h > *step) break;
-      if (sw_chebyshev_growth(1.1 * scaled, h * value) > 1 + 1e-8) *step = h / 1.05;
+      const SwChebyshevMethod method = sw_chebyshev_for_radius(scheme, 1.1 * scaled);
+      if (sw_chebyshev_growth(&method, h * value) > 1 + 1e-8) *step = h / 1.05;
     }
   }
   *estimated = isfinite(*step) && *step > 0;
@@ -163,7 +165,7 @@ static PetscErrorCode chebyshev_step(SwStability *stability, double *step, bool 
 PetscErrorCode sw_stability_step(SwStability *stability, const SwScheme *scheme, double *step, bool *estimated) {
   *estimated = false;
   if (sw_scheme_is_compact(scheme)) return compact_taylor_step(stability, scheme, step, estimated);
-  if (scheme->family == SW_CHEBYSHEV) return chebyshev_step(stability, step, estimated);
+  if (scheme->family == SW_CHEBYSHEV) return chebyshev_step(stability, scheme, step, estimated);
   if (sw_scheme_is_split(scheme) && !stability->linear.system->capabilities.nonstiff_is_zero)
     return split_step(stability, scheme, step, estimated);
   return one_part_step(stability, scheme, SW_WHOLE_RATE, step);

@@ -35,7 +35,7 @@ CONTESTS = {
     "gray_scott": Contest(
         "-grid.points 1280 -grid.order 8 -ts_type krogstad4 -time.step 0.5",
         "-grid.points 240 -grid.order 8 -time.step 200/26",
-        *(240, "RK443", 300),
+        *(240, "RK443", 370),
     ),
 }
 

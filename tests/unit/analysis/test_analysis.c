@@ -1,4 +1,5 @@
 // The analysis of schemes against published figures, and the catalogue against the analysis.
+#include "schemes/analysis/chebyshev_analysis.h"
 #include "schemes/analysis/region.h"
 #include "schemes/catalogue/collocation.h"
 #include "tests/unit/support/harness.h"
@@ -37,6 +38,33 @@ static void every_row_of_the_catalogue_has_its_order(void **state) {
       if (scheme.b_coarse) expect_order(&scheme, SW_COARSE_ROW, scheme.coarse_order);
     }
     if (table) assert_int_equal(table->b_embedded != NULL, scheme.embedded_order > 0);
+  }
+}
+
+static const double chebyshev_ratios[] = {0, SW_LEAST_CHEBYSHEV_RATIO, 0.49, 1, 2.5, 10};
+
+static void chebyshev_methods_have_their_order_at_any_stages_and_ratio(void **state) {
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(chebyshev_ratios); n++) {
+    const double ratio = chebyshev_ratios[n];
+    for (int stages = (int)sw_chebyshev_stages(0, ratio); stages <= 30; stages++) {
+      const SwChebyshevMethod method = sw_chebyshev_method(stages, ratio);
+      SwOrder order;
+      assert_ok(sw_chebyshev_order(&method, &order));
+      if (order.order != 2 + (ratio > 0)) fail_msg("order %d with %d stages, ratio %g", order.order, stages, ratio);
+    }
+  }
+}
+
+static void chebyshev_methods_are_stable_as_far_as_they_claim_and_little_further(void **state) {
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(chebyshev_ratios); n++) {
+    const double ratio = chebyshev_ratios[n];
+    for (int stages = (int)sw_chebyshev_stages(0, ratio); stages <= 4000; stages += 1 + stages / 10) {
+      const SwChebyshevMethod method = sw_chebyshev_method(stages, ratio);
+      const double reach = sw_chebyshev_reach(stages, ratio);
+      for (int k = 1; k <= 500; k++)
+        if (sw_chebyshev_growth(&method, -reach * k / 500) > 1) fail_msg("%d stages, ratio %g", stages, ratio);
+      assert_true(stages < 30 || sw_chebyshev_growth(&method, -1.02 * reach) > 1);
+    }
   }
 }
 
@@ -221,6 +249,8 @@ static void a_narrow_gap_ends_the_limit(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_row_of_the_catalogue_has_its_order),
+      cmocka_unit_test(chebyshev_methods_have_their_order_at_any_stages_and_ratio),
+      cmocka_unit_test(chebyshev_methods_are_stable_as_far_as_they_claim_and_little_further),
       cmocka_unit_test(a_misprint_in_dopri5_leaves_order_one),
       cmocka_unit_test(two_fourth_order_halves_need_not_make_a_fourth_order_pair),
       cmocka_unit_test(trees_are_as_many_as_cayley_counted),
