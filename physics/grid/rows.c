@@ -102,20 +102,28 @@ static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {
 
 // ---- Sums
 
-// Sets a row to the sum of a constant number of terms. Two partial sums halve the wait for each other's results.
+typedef double Vector __attribute__((vector_size(SW_VECTOR * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+// Sets a row of whole vectors to the sum of a constant number of terms. Two partial sums halve the wait for each
+// other's results. A plain loop would get a second copy for a remainder, whose registers push the weights out to
+// memory.
 SW_INLINE void add_terms(ptrdiff_t length, const SwLine *lines, const double *weights, int count, double *out) {
-  const double *term[TERMS_AT_ONCE];
+  const Vector *term[TERMS_AT_ONCE];
   double weight[TERMS_AT_ONCE];
   SW_UNROLLED for (int n = 0; n < count; n++) {
-    term[n] = lines[n].at;
+    term[n] = (const Vector *)lines[n].at;
     weight[n] = weights[n];
   }
-  SW_INDEPENDENT for (ptrdiff_t i = 0; i < length; i++) {
+  for (ptrdiff_t i = 0; i < length / SW_VECTOR; i++) {
     const int half = count > 4 ? count / 2 : count;
-    double first = weight[0] * term[0][i], second = half < count ? weight[half] * term[half][i] : 0;
-    SW_UNROLLED for (int n = 1; n < half; n++) first += weight[n] * term[n][i];
-    SW_UNROLLED for (int n = half + 1; n < count; n++) second += weight[n] * term[n][i];
-    out[i] = half < count ? first + second : first;
+    Vector total = weight[0] * term[0][i];
+    SW_UNROLLED for (int n = 1; n < half; n++) total += weight[n] * term[n][i];
+    if (half < count) {
+      Vector rest = weight[half] * term[half][i];
+      SW_UNROLLED for (int n = half + 1; n < count; n++) rest += weight[n] * term[n][i];
+      total += rest;
+    }
+    ((Vector *)out)[i] = total;
   }
 }
 
