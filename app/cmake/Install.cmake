@@ -8,6 +8,9 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/stepwell)
 file(RELATIVE_PATH program_to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(stepwell PROPERTIES INSTALL_RPATH $ORIGIN/${program_to_library})
 set_target_properties(stepwell stepwell_schemes PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+if(PETSC_DIR) # the link path leaves out a PETSc that lies inside this checkout
+  set_property(TARGET stepwell stepwell_schemes APPEND PROPERTY INSTALL_RPATH ${PETSC_LIBDIR})
+endif()
 install(TARGETS stepwell stepwell_schemes)
 
 # The library's interface, and what a model built outside the project needs.

@@ -1,4 +1,5 @@
 #include "physics/grid/layout.h"
+#include "physics/grid/state_vector.h"
 
 #include <petsc/private/dmimpl.h>
 
@@ -88,17 +89,6 @@ PetscErrorCode sw_layout_destroy(SwLayout **layout) {
   return PetscFree(*layout);
 }
 
-// DMSetUp builds index maps several times the size of the state, which explicit schemes never use.
-static PetscErrorCode create_vector_without_maps(DM dm, Vec *vector) {
-  const SwLayout *layout;
-  PetscCall(DMGetApplicationContext(dm, (void *)&layout));
-  PetscCall(VecCreate(PetscObjectComm((PetscObject)dm), vector));
-  PetscCall(VecSetSizes(*vector, (PetscInt)sw_box_volume(&layout->block) * layout->fields, PETSC_DETERMINE));
-  PetscCall(VecSetBlockSize(*vector, layout->fields));
-  PetscCall(VecSetType(*vector, VECSTANDARD));
-  return VecSetDM(*vector, dm);
-}
-
 PetscErrorCode sw_layout_create_dm(const SwLayout *layout, MPI_Comm comm, DM *dm) {
   const SwGrid *grid = &layout->setting->grid;
   DMBoundaryType ends[3];
@@ -119,6 +109,7 @@ PetscErrorCode sw_layout_create_dm(const SwLayout *layout, MPI_Comm comm, DM *dm
   PetscCall(DMDASetOwnershipRanges(*dm, widths[0], widths[1], widths[2]));
   for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(widths[axis]));
   PetscCall(DMSetApplicationContext(*dm, (void *)layout));
-  (*dm)->ops->createglobalvector = create_vector_without_maps;
+  // DMDA's own would call DMSetUp, whose index maps are several times the size of the state. Explicit schemes use none.
+  (*dm)->ops->createglobalvector = sw_state_vector_create;
   return PETSC_SUCCESS;
 }

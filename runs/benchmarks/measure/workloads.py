@@ -69,7 +69,7 @@ WORKLOADS = {
         ),
         Workload(
             "porous", 2, 512, "u", "CVODE BDF, GMRES", "peer_cvode",
-            "2e-7 10", "-ts_type rkc2 -time.tolerance 1e-11",
+            "2e-7 10", "-ts_type rkc2 -time.tolerance 1e-10",
         ),
     ]
 }  # fmt: skip
