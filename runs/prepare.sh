@@ -11,7 +11,7 @@ command -v apt-get >/dev/null && python=/usr/bin/python3
 [ "$(id -u)" = 0 ] && export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 has_program() { command -v "$1" >/dev/null; }
-has_header() { echo "#include <$1>" | mpicc -E - >/dev/null 2>&1; }
+has_header() { echo "#include <$1>" | mpicc -E -x c - >/dev/null 2>&1; }
 has_module() { "$python" -c "import $1" 2>/dev/null; }
 has_library() { pkg-config --exists "$@" 2>/dev/null; }
 has_petsc() { [ -n "${PETSC_DIR:-}" ] || has_library 'PETSc >= 3.18'; }

@@ -33,7 +33,7 @@ struct SwSweeper {
 // Each stage of a batch widens the margin that tiles and blocks compute twice.
 static PetscInt stages_worth_fusing(const SwSystem *system) {
   const int dimension = system->setting.grid.dimension;
-  ptrdiff_t stages = dimension == 3 ? 7 : 32;
+  ptrdiff_t stages = dimension == 3 ? 7 : 16;
   for (int axis = 0; axis < dimension; axis++) {
     const ptrdiff_t widest_margin = PetscMin(sw_narrowest_block(system->layout, axis) / 6, dimension == 3 ? 8 : 32);
     if (system->reach[axis]) stages = PetscMin(stages, widest_margin / system->reach[axis]);

@@ -23,7 +23,6 @@ PetscErrorCode sw_held_steps_archive(SwHeldSteps *held, SwArchive *archive) {
 }
 
 PetscReal sw_hold_step(PetscReal h, PetscReal proposal) {
-  const PetscReal least_growth = 1.2, least_cut = 0.88;
-  if (proposal < h) return fmin(proposal, least_cut * h);
-  return proposal < least_growth * h ? h : proposal;
+  const PetscReal rung = 1.25;
+  return h * pow(rung, floor(log(proposal / h) / log(rung)));
 }

@@ -17,6 +17,7 @@ BENCHMARKS = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("STEPWELL_BUILD", BENCHMARKS.parents[1] / "build"))
 STORE = BUILD / "benchmarks"  # references and the rivals' environment, kept from run to run
 ENVIRONMENT = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+LONG_RUN = 60  # seconds: such a run is not repeated
 
 
 @dataclass
@@ -34,14 +35,15 @@ class Outcome:
 def execute(command: Sequence[object]) -> tuple[str, int, float]:
     """What a command prints, its peak memory in bytes, and its wall time. Ends the benchmark if it fails."""
     words = [str(word) for word in command]
-    start = time.perf_counter()
-    with subprocess.Popen(words, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"This failed: {' '.join(words)}")
-    return output, usage.ru_maxrss * 1024, time.perf_counter() - start
+    # A child of this process would count this process's memory too.
+    with tempfile.NamedTemporaryFile("r") as kilobytes:
+        measured = ["/usr/bin/time", "-f", "%M", "-o", kilobytes.name, *words]
+        start = time.perf_counter()
+        done = subprocess.run(measured, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True, check=False)
+        wall = time.perf_counter() - start
+        if done.returncode:
+            raise SystemExit(f"This failed: {' '.join(words)}")
+        return done.stdout, int(kilobytes.read()) * 1024, wall
 
 
 def stepwell(case: Path, *options: object, fields: str = "", launcher: Sequence[object] = ()) -> Outcome:
@@ -66,7 +68,9 @@ def fastest(repeats: int, *contenders: Callable[[], Outcome]) -> list[Outcome]:
     """Each contender's quickest run. They take turns, so that a slow spell of the machine falls on all."""
     best = [run() for run in contenders]
     for _ in range(repeats - 1):
-        best = [min(held, run(), key=lambda outcome: outcome.seconds) for held, run in zip(best, contenders)]
+        for n, run in enumerate(contenders):
+            if best[n].seconds < LONG_RUN:
+                best[n] = min(best[n], run(), key=lambda outcome: outcome.seconds)
     return best
 
 

@@ -6,6 +6,9 @@ from functools import partial
 from measure import launch, table
 from measure.workloads import Workload
 
+# For a point in a stage: a sum of 8 terms; a cube and a sum of 9 terms.
+STAGE_FLOPS = {"advect": 15, "porous": 19}
+
 
 def race(workloads: list[Workload], repeats: int) -> None:
     table.heading(
@@ -43,17 +46,27 @@ def typed(workloads: list[Workload], repeats: int) -> None:
         )
 
 
+def transform_seconds(workload: Workload) -> float:
+    """FFTW's own time to take every field there and back."""
+    shape = workload.points, workload.points ** (workload.dimension - 1)
+    return len(workload.fields) * float(launch.execute([launch.BUILD / "peer_fft", *shape])[0])
+
+
 def limits(workloads: list[Workload], repeats: int) -> None:
     floors = [json.loads(launch.execute([launch.BUILD / "peer_floor"])[0]) for _ in range(repeats)]
     bandwidth = 2 * 8 * 2**24 / min(floor["pass_seconds"] for floor in floors)
+    flops = 1e9 * max(floor["gigaflops"] for floor in floors)
     table.heading(
-        f"Against the machine: {bandwidth / 1e9:.1f} GB/s, {max(floor['gigaflops'] for floor in floors):.0f} Gflop/s",
-        *("workload", "steps", "evaluations", "a value an evaluation", "one read and write a step", "time / that"),
+        f"Against the machine: {bandwidth / 1e9:.1f} GB/s, {flops / 1e9:.0f} Gflop/s",
+        *("workload", "steps", "evaluations", "time", "memory alone", "arithmetic alone", "time / the larger"),
     )
     for workload in workloads:
         (ours,) = launch.fastest(repeats, workload.run)
         steps, evaluations = ours.summary["steps"], ours.summary["rhs_evaluations"]
-        floor = steps * 2 * workload.state_bytes / bandwidth
-        nanoseconds = 1e9 * ours.seconds / evaluations / (workload.state_bytes / 8)
-        cells = f"{nanoseconds:.2f} ns", table.seconds(floor), table.ratio(ours.seconds / floor)
-        table.row(f"`{workload.name}`", steps, evaluations, *cells)
+        memory = steps * 2 * workload.state_bytes / bandwidth
+        if workload.transformed:
+            arithmetic = evaluations * transform_seconds(workload)
+        else:
+            arithmetic = evaluations * STAGE_FLOPS[workload.name] * workload.state_bytes / 8 / flops
+        times = (table.seconds(seconds) for seconds in (ours.seconds, memory, arithmetic))
+        table.row(f"`{workload.name}`", steps, evaluations, *times, table.ratio(ours.seconds / max(memory, arithmetic)))

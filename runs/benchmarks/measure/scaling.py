@@ -7,16 +7,16 @@ from pathlib import Path
 from measure import launch, table
 from measure.workloads import Workload
 
-# Two sizes, the second with ten times the points, and options that make both take the same steps.
+# A size, others with about ten times the points, and options that make all take the same steps.
 GROWTH = {
-    "advect": ("119", "256", ""),
-    "ks": ("65536", "655360", "-time.step 0.125"),
-    "gray_scott": ("512", "1620", "-time.step 2 -time.end 60"),
-    "cahn_hilliard": ("256", "810", "-time.step 5e-5 -time.end 0.01"),
-    "porous": ("512", "1620", "-ts_type rk4 -time.step 2e-8 -time.end 4e-6"),
+    "advect": (119, [256], ""),
+    "ks": (65536, [655360], "-time.step 0.125 -time.end 10"),
+    "gray_scott": (512, [1600, 1620], "-time.step 2 -time.end 20"),
+    "cahn_hilliard": (256, [800, 810], "-time.step 5e-5 -time.end 0.002"),
+    "porous": (512, [1620], "-ts_type rk4 -time.step 2e-8 -time.end 4e-6"),
 }
-# A step for counting messages. At it, rkc2 takes about as many stages as in the workload.
-COUNTING_STEP = {"advect": 1e-3, "ks": 0.125, "gray_scott": 2, "cahn_hilliard": 5e-5, "porous": 2e-4}
+# A step for counting messages. At it, tsrkc3 takes about as many stages as in the workload.
+COUNTING_STEP = {"advect": 1e-3, "ks": 0.125, "gray_scott": 2, "cahn_hilliard": 5e-5, "porous": 1e-4}
 
 
 def two_ranks(workloads: list[Workload], repeats: int) -> None:
@@ -37,13 +37,14 @@ def two_ranks(workloads: list[Workload], repeats: int) -> None:
 def growth(workloads: list[Workload], repeats: int) -> None:
     table.heading("Ten times the points", "workload", "points an axis", "time", "memory")
     for workload in workloads:
-        *sizes, options = GROWTH[workload.name]
-        runs = (partial(launch.stepwell, workload.case, "-grid.points", size, *options.split()) for size in sizes)
-        small, large = launch.fastest(repeats, *runs)
-        if small.summary["rhs_evaluations"] != large.summary["rhs_evaluations"]:
-            raise SystemExit(f"The two sizes of {workload.name} did not take the same steps.")
-        ratios = table.ratio(large.seconds / small.seconds), table.ratio(large.peak_bytes / small.peak_bytes)
-        table.row(f"`{workload.name}`", " → ".join(sizes), *ratios)
+        least, sizes, options = GROWTH[workload.name]
+        on_grid = partial(launch.stepwell, workload.case, *options.split(), "-grid.points")
+        small, *larger = launch.fastest(repeats, *(partial(on_grid, size) for size in [least, *sizes]))
+        for size, large in zip(sizes, larger):
+            if small.summary["rhs_evaluations"] != large.summary["rhs_evaluations"]:
+                raise SystemExit(f"The sizes of {workload.name} did not take the same steps.")
+            ratios = table.ratio(large.seconds / small.seconds), table.ratio(large.peak_bytes / small.peak_bytes)
+            table.row(f"`{workload.name}`", f"{least} → {size}", *ratios)
 
 
 def traffic(workload: Workload, ranks: int, steps: int) -> list[tuple[int, int]]:
@@ -59,7 +60,8 @@ def traffic(workload: Workload, ranks: int, steps: int) -> list[tuple[int, int]]
         launcher: list[object] = ["mpirun", "--oversubscribe", "-n", ranks]
         for name, value in settings.items():
             launcher += ["--mca", name, value]
-        launch.stepwell(workload.case, "-time.step", step, "-time.end", steps * step, launcher=launcher)
+        apart = ["-ts_transform_sharing", 1] if workload.transformed else []  # as if each rank had its own machine
+        launch.stepwell(workload.case, "-time.step", step, "-time.end", steps * step, *apart, launcher=launcher)
         totals = []
         for rank in range(ranks):
             lines = (Path(scratch) / f"rank.{rank}.prof").read_text().splitlines()

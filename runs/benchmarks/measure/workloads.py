@@ -33,6 +33,10 @@ class Workload:
     def state_bytes(self) -> int:
         return int(8 * len(self.fields) * self.points**self.dimension)
 
+    @property
+    def transformed(self) -> bool:
+        return self.name not in ("advect", "porous")
+
     def run(self) -> launch.Outcome:
         return launch.stepwell(self.case, fields=self.fields)
 

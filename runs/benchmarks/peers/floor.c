@@ -5,7 +5,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { COUNT = 1 << 24, PASSES = 20, LANES = 96, ROUNDS = 50000000 };
+enum { COUNT = 1 << 24, PASSES = 20, ROUNDS = 50000000 };
+
+// Twelve vectors: enough to hide the latency, and few enough for the registers.
+#ifdef __AVX512F__
+enum { LANES = 96 };
+#else
+enum { LANES = 48 };
+#endif
 
 int main(int argc, char **argv) {
   double *u = malloc(sizeof *u * 2 * COUNT), lanes[LANES];

@@ -6,5 +6,5 @@ definitions: {a: 2*pi*x, b: 2*pi*y}
 grid: {x: [0, 1], y: [0, 1], points: 256, periodic: true}
 initial:
   u: 0.1*(cos(3*a)*cos(4*b) + sin(2*a + 1)*cos(5*b)) + 0.05*cos(a - 3*b)
-time: {end: 0.02, tolerance: 2e-5}
+time: {end: 0.02, tolerance: 1.2e-5}
 scheme: etdrk5
