@@ -23,10 +23,15 @@ def plain_write_seconds(size: int, files: int) -> float:
 
 def snapshots(repeats: int) -> None:
     workload, files = WORKLOADS["advect"], 5
+    size = workload.state_bytes
     options = "-time.end", 0.001 * (files - 1), "-output.every", 0.001
-    ours = min(launch.stepwell(workload.case, *options).summary["output_seconds"] for _ in range(repeats))
-    plain = min(plain_write_seconds(workload.state_bytes, files) for _ in range(repeats))
-    speeds = (f"{files * workload.state_bytes / seconds / 1e6:.0f} MB/s" for seconds in (ours, plain))
+    # A virtual machine's first touch of the page cache can cost several times the write, so the two take more turns.
+    turns = [
+        (launch.stepwell(workload.case, *options).summary["output_seconds"], plain_write_seconds(size, files))
+        for _ in range(3 * repeats)
+    ]
+    ours, plain = (min(seconds) for seconds in zip(*turns))
+    speeds = (f"{files * size / seconds / 1e6:.0f} MB/s" for seconds in (ours, plain))
     table.row("a snapshot of 256³ points, against a plain write", *speeds, f"{plain / ours:.0%} of its speed")
 
 
