@@ -44,6 +44,11 @@ time: {end: 40}
 """
 
 
+def test_a_quiet_region_beside_a_wall_is_not_taken_for_an_unstable_one(stepwell):
+    assert not stepwell.run("burgers", "-ts_type", "ark436", "-time.start", 0.5, "-time.tolerance", 1e-4).stderr
+    assert "tsit5" not in stepwell.run("burgers", "-time.tolerance", 1e-6).stdout
+
+
 def test_round_off_does_not_grow_ahead_of_a_fisher_front(stepwell):
     result = stepwell.run(FISHER)
     assert result.summary["error"] < 2e-3

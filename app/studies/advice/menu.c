@@ -40,14 +40,18 @@ static SwCandidate stabilised_explicit(const SwSystem *system, const SwMenu *men
                    "the stiffness is diffusive, so Chebyshev stages can replace the solves");
 }
 
+static bool is_periodic(const SwSystem *system) {
+  const bool *periodic = system->setting.grid.periodic;
+  return periodic[0] && periodic[1] && periodic[2];
+}
+
 // Between walls only an attempt tells. A periodic grid is spared it, since it may never need the transform's memory.
 static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool *diagonal) {
   const SwCapabilities *offers = &system->capabilities;
-  const bool *periodic = system->setting.grid.periodic;
   SwTransform *transform;
   *diagonal =
       offers->stiff_is_linear && offers->get_transform && (system->traits.stiff_is_uniform || !system->model->stencil);
-  if (!*diagonal || (periodic[0] && periodic[1] && periodic[2])) return PETSC_SUCCESS;
+  if (!*diagonal || is_periodic(system)) return PETSC_SUCCESS;
   PetscCall(offers->get_transform(offers->context, &transform));
   *diagonal = transform != NULL;
   return PETSC_SUCCESS;
@@ -70,8 +74,12 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
     return (SwCandidate){sw_catalogue_find("etd1"),
                          "the problem is linear with constant coefficients, so the exponential is exact", 10, 50, 0};
   if (!system->dm) return (SwCandidate){0};
-  // A stencil's f costs far less than a transform; a spectral model's f is transforms.
-  const double stage = !system->model->stencil ? 1.2 : line ? 4 : 10;
+  // A stencil's f costs far less than a transform; a spectral model's f is transforms. A forcing is evaluated apart.
+  const double stage = (!system->model->stencil ? 1.2
+                        : line                  ? 4
+                        : is_periodic(system)   ? 10
+                                                : 15) +
+                       (offers->stiff_is_forced ? 2 : 0);
   if (diagonal && !exact)
     return candidate(menu->adaptive ? "etdrk5" : "krogstad4", stage * (menu->adaptive ? 8 : 4), 20 * stage,
                      "the stiff part is linear, and diagonal in a transform");
@@ -125,7 +133,10 @@ double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *out
 
 // On a solution with one time scale, the step is that scale times a root of the tolerance. A scheme of lower order ends
 // with the larger error at one tolerance, so it is charged for the steps that would give the same error.
-static double step_ratio(double tolerance, int from, int to) {
+static double step_ratio(double tolerance, int from, const SwCandidate *option) {
+  const int to = option->error_order;
+  // The global error of tsrkc3 has the order of its estimate, but its error constant is large.
+  if (to < from && sw_scheme_is_two_step_chebyshev(option->scheme)) return 0.5 * pow(tolerance, 1.0 / to - 1.0 / from);
   const int lost = to < from; // the global error has one order less than the estimate
   return pow(tolerance, 1.0 / (to - lost) - 1.0 / (from - lost));
 }
@@ -137,8 +148,7 @@ double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   double step = outlook->accurate_step, step_cost = option->step_cost;
   if (!menu->adaptive && step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;
   if (menu->adaptive && !option->error_order) return 3 * step_cost;
-  if (menu->adaptive)
-    step = fmin(stable, step * step_ratio(menu->tolerance, outlook->error_order, option->error_order));
+  if (menu->adaptive) step = fmin(stable, step * step_ratio(menu->tolerance, outlook->error_order, option));
   step = fmin(step, outlook->remaining);
   if (role == SW_STABILISED_EXPLICIT)
     step_cost *= 2 + sw_chebyshev_stages(step * outlook->whole.radius, sw_scheme_is_two_step_chebyshev(option->scheme));

@@ -1,7 +1,19 @@
 #include "app/studies/advice/quiet_growth.h"
+#include "physics/grid/layout.h"
 
 #define AT_REST 1e-12 // a rate of at most this share of the field's largest
 #define E_FOLDINGS 16 // from round-off to about 1e-9
+
+// There a uniform disturbance may break the wall's condition, and what the stencil makes of that jump is no growth.
+static bool feels_a_wall(const SwSystem *system, ptrdiff_t point) {
+  const SwGrid *grid = &system->setting.grid;
+  const SwBox *block = &system->layout->block;
+  for (int axis = 0; axis < 3; point /= sw_box_width(block, axis++)) {
+    const ptrdiff_t index = block->low[axis] + point % sw_box_width(block, axis);
+    if (!grid->periodic[axis] && PetscMin(index, grid->points[axis] - 1 - index) < system->reach[axis]) return true;
+  }
+  return false;
+}
 
 // The fastest growth, over this rank's points at rest, of a disturbance that is uniform in one field.
 static PetscErrorCode add_field(SwLinearisation *linear, Vec rate, Vec work[2], int field, double *fastest) {
@@ -18,8 +30,9 @@ static PetscErrorCode add_field(SwLinearisation *linear, Vec rate, Vec work[2], 
   // A single point at rest may be a mere crossing of 0, so its neighbours in the row must rest too.
   const int fields = linear->system->field_count;
   for (PetscInt i = fields + field; i + fields < size; i += fields)
-    if (fabs(rates[i - fields]) + fabs(rates[i]) + fabs(rates[i + fields]) < AT_REST * largest)
-      *fastest = fmax(*fastest, growths[i]);
+    if (fabs(rates[i - fields]) + fabs(rates[i]) + fabs(rates[i + fields]) < AT_REST * largest &&
+        growths[i] > *fastest && !feels_a_wall(linear->system, i / fields))
+      *fastest = growths[i];
   PetscCall(VecRestoreArrayRead(work[1], &growths));
   return VecRestoreArrayRead(rate, &rates);
 }
