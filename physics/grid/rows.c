@@ -1,4 +1,10 @@
 // What each kind of operation does to a row.
+
+// Row loops wait on chains of additions, unless the compiler interleaves several turns of each.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("unroll-loops", "schedule-insns", "sched-pressure")
+#endif
+
 #include "physics/grid/program.h"
 #include "physics/stencil.h"
 

@@ -18,8 +18,8 @@ static PetscErrorCode allocate(PetscInt count, double **array) {
 }
 
 static PetscErrorCode create_large(Vec model, Vec *vector) {
-  const MPI_Comm comm = PetscObjectComm((PetscObject)model);
-  const PetscLayout map = model->map;
+  MPI_Comm comm = PetscObjectComm((PetscObject)model);
+  PetscLayout map = model->map;
   double *array;
   DM dm;
   if (map->size == 1) PetscCall(VecCreateSeqWithArray(comm, map->bs, map->n, NULL, vector));

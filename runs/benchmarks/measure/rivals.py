@@ -59,7 +59,7 @@ def sample(state: Any, points: int) -> Any:
         size = state.shape[axis]
         modes = np.moveaxis(np.fft.fft(state, axis=axis), axis, 0)
         folded = np.zeros((points, *modes.shape[1:]), complex)
-        np.add.at(folded, np.rint(np.fft.fftfreq(size) * size).astype(int) % points, modes)
+        np.add.at(folded, np.rint(np.fft.fftfreq(size, 1 / size)).astype(int) % points, modes)
         state = np.moveaxis(np.fft.ifft(folded, axis=0).real * points / size, 0, axis)
     return state
 

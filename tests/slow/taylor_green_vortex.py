@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Runs the 3-D Taylor–Green vortex on 128³ points, and checks that its dissipation peaks near t = 9 at about 0.013.
 
-Usage: tests/slow/taylor_green_vortex [RANKS]. It takes minutes, and 2 GB of temporary files.
+Usage: tests/slow/taylor_green_vortex.py [RANKS]. It takes minutes, and 2 GB of temporary files.
 """
 
 import os

@@ -1,0 +1,86 @@
+"""`auto` against hand-picked schemes at equal error, on every case of the gallery and every workload.
+
+`stepwell compare` searches for each scheme's cheapest setting. In 2-D and 3-D it goes by evaluations, and the settings
+that it finds are then timed.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from measure import launch, table
+from measure.workloads import Workload
+
+GALLERY = {case.stem: case for case in sorted(launch.BENCHMARKS.parent.glob("*.yaml"))}
+
+# The rivals of `auto`. A scheme that cannot run a problem is skipped, and the case's own scheme is always added.
+FOR_ODES = "tsit5,dopri5,dop853,rk4,abm5,rodas4,ros3prl2,radau3,bdf4,etdrk4"
+FOR_GRIDS = "etdrk5,krogstad4,tsrkc3,tsit5,rk4"
+FOR_LINES = FOR_GRIDS + ",rkc2,dop853,ark436,ark548,sbdf4,rodas4,radau3,bdf4"
+# Errors cannot be compared once a solution has turned chaotic.
+EARLIER_END = {"lorenz": 10, "kuramoto_sivashinsky": 30}
+LONGEST_RUN = 12  # seconds
+
+
+@dataclass
+class Problem:
+    case: Path
+
+    def entry(self, key: str) -> list[str]:
+        lines = (line.split("#")[0].split() for line in self.case.read_text(encoding="utf-8").splitlines())
+        return next((words[1:] for words in lines if words[:1] == [f"{key}:"]), [])
+
+    @property
+    def is_workload(self) -> bool:
+        return self.case.parent == launch.BENCHMARKS
+
+    @property
+    def is_large(self) -> bool:
+        return self.is_workload or "y:" in self.entry("grid")
+
+    @property
+    def span(self) -> list[object]:
+        return ["-time.end", EARLIER_END[self.case.stem]] if self.case.stem in EARLIER_END else []
+
+    def search(self) -> dict[str, Any]:
+        usual = FOR_GRIDS if self.is_large else FOR_LINES if self.entry("grid") else FOR_ODES
+        options = ["-budget", LONGEST_RUN, *(["-cost", "evaluations"] if self.is_large else [])]
+        rivals = self.entry("scheme") + usual.split(",")
+        if self.is_workload:  # its scheme is already the best that was found for it
+            rivals, options = self.entry("scheme"), [*options, "-fixed"]
+        schemes = ",".join(dict.fromkeys(["auto", *rivals]))
+        command = [launch.BUILD / "stepwell", "compare", self.case, *self.span, "-ts_type", schemes, *options]
+        return dict(json.loads(launch.execute([*command, "-json", "-quiet"])[0]))
+
+    def time(self, runs: list[dict[str, Any]], repeats: int) -> None:
+        """Times each setting anew, writing nothing on the way. Those far behind keep the search's time."""
+        solve = partial(launch.stepwell, self.case, *self.span, "-output.every", 1e300)
+        close = [run for run in runs if run["name"] == "auto" or run["seconds"] < 2 * min(r["seconds"] for r in runs)]
+        outcomes = launch.fastest(repeats, *(partial(solve, *run["options"].split()) for run in close))
+        for run, outcome in zip(close, outcomes):
+            run["seconds"] = min(run["seconds"], outcome.seconds)
+
+
+def enter(problem: Problem, repeats: int) -> None:
+    findings = problem.search()
+    entries = [scheme for scheme in findings["schemes"] if scheme["adaptive"] or scheme["name"] != "auto"]
+    runs = [scheme["cheapest"] for scheme in entries if scheme["cheapest"]]
+    if problem.is_large:
+        problem.time(runs, repeats - 1)
+    auto = next((run for run in runs if run["name"] == "auto"), None)
+    best = min((run for run in runs if run is not auto), key=lambda run: run["seconds"], default=None)
+    table.row(
+        f"`{problem.case.stem}`" + (" workload" if problem.is_workload else ""),
+        f"{findings['target']:.0e}",
+        *([f"`{auto['last_scheme']}`", f"{1e3 * auto['seconds']:.4g}"] if auto else ["missed", ""]),
+        *([f"`{best['name']}`" + ", fixed" * ("step" in best), f"{1e3 * best['seconds']:.4g}"] if best else ["", ""]),
+        f"{auto['seconds'] / best['seconds']:.1f}" if auto and best else "",
+    )
+
+
+def race(cases: list[str], workloads: list[Workload], repeats: int) -> None:
+    table.heading("auto", "problem", "error", "`auto` ends with", "ms", "best hand-picked", "ms", "ratio")
+    for case in [*(GALLERY[name] for name in cases), *(workload.case for workload in workloads)]:
+        enter(Problem(case), repeats)
