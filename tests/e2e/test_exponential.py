@@ -109,3 +109,19 @@ def test_resuming_in_the_transform_repeats_the_bits(stepwell, scheme, ranks):
     broken = stepwell.run(case, "-ts_type", scheme, "-ts_max_steps", 7, ranks=ranks, status=3)
     stepwell.command("resume", broken.folder, ranks=ranks)
     assert np.array_equal(state(broken), state(whole))
+
+
+# After Hochbruck and Ostermann (2005). Here etdrk4 falls to order 2, and if_rk4 to order 1.
+@pytest.mark.parametrize("scheme, order", [("etdrk5", 5), ("krogstad4", 4)])
+def test_the_order_holds_on_a_fine_grid_between_walls(stepwell, scheme, order):
+    case = """
+    definitions: {w: x*(1 - x)*exp(t)}
+    equations: ["dt(u) = dxx(u) + 1/(1 + u^2) + dt(w) + 2*exp(t) - 1/(1 + w^2)"]
+    grid: {x: [0, 1], points: 200}
+    boundary: {all: u = 0}
+    initial: {u: w}
+    time: {end: 1}
+    """
+    ends = [stepwell.run(case, "-ts_type", scheme, "-ts_dt", f"1/{steps}").field() for steps in (16, 32, 64)]
+    coarse, fine = (abs(a - b).max() for a, b in zip(ends, ends[1:]))
+    assert np.log2(coarse / fine) == pytest.approx(order, abs=0.3)

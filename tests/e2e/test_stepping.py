@@ -63,9 +63,26 @@ def test_orders_hold_at_every_output_time_with_a_moving_wall(stepwell):
     path = stepwell.fresh("scheme{}.yaml")
     path.write_text(ADAMS)
     reference = snapshots("dop853", "1/400")
-    for scheme, order in [("ab3", 3), ("abm4", 4), ("bdf5", 5), ("sbdf3", 3), (path, 4), ("rkc2", 2), ("taylor2", 2)]:
+    orders = {"ab3": 3, "abm4": 4, "bdf5": 5, "sbdf3": 3, path: 4, "rkc2": 2, "tsrkc3": 3, "taylor2": 2}
+    for scheme, order in orders.items():
         coarse, fine = (abs(snapshots(scheme, step) - reference).max() for step in ("1/200", "1/400"))
         assert math.log2(coarse / fine) == pytest.approx(order, abs=0.3), scheme
+
+
+# Above 4 MB a rank, vectors are allocated in another way.
+@pytest.mark.parametrize("scheme, ranks", [("tsrkc3", 1), ("tsrkc3", 2), ("etdrk2", 2), ("arkimex", 1)])
+def test_a_mode_decays_at_its_rate_on_a_large_grid(stepwell, scheme, ranks):
+    case = """
+    model: advection_diffusion
+    parameters: {velocity: 0, diffusivity: 1}
+    grid: {x: [0, 1280], y: [0, 1024], points: [1280, 1024], periodic: true}
+    initial: {u: sin(pi*x/16)}
+    exact: {u: sin(pi*x/16)*exp(-4*sin(pi/32)^2*t)}
+    time: {end: 1, step: 1/3}
+    """
+    result = stepwell.run(case, "-ts_type", scheme, "-malloc_dump", ranks=ranks)
+    assert result.summary["error"] < 1e-6
+    assert " bytes " not in result.stdout
 
 
 def test_doubling_per_unit_time_makes_the_error_follow_the_tolerance(stepwell):
@@ -80,6 +97,7 @@ def test_doubling_per_unit_time_makes_the_error_follow_the_tolerance(stepwell):
         ("-ts_type lax_wendroff", "schemes that can include dopri5"),
         ("-ts_type leapfrog", "needs a fixed step"),
         ("-ts_type bdf2 -ts_adapt_type richardson", "needs a one-step scheme"),
+        ("-ts_type tsrkc3 -ts_adapt_type richardson", "needs a one-step scheme"),
         ("-ts_type rk4 -ts_adapt_type richardson -ts_adapt_richardson_every 0", "must be 1 or more"),
     ],
 )

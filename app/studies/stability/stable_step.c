@@ -150,7 +150,7 @@ static PetscErrorCode chebyshev_step(SwStability *stability, const SwScheme *sch
   *step = INFINITY;
   for (int i = 0; i < spectrum->outline_count; i++) {
     const double complex value = spectrum->outline[i];
-    if (creal(value) == 0) *step = 0;
+    if (creal(value) == 0 && !sw_scheme_is_two_step_chebyshev(scheme)) *step = 0;
     for (int k = 0; cimag(value) != 0 && k < 400; k++) {
       const double scaled = 1e-2 * pow(1.05, k), h = scaled / spectrum->radius;
       if (h > *step) break;

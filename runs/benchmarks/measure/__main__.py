@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from measure import auto, overheads, peers, rivals, scaling
+from measure import auto, overheads, peers, projection, rivals, scaling
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -13,6 +13,7 @@ SECTIONS = {
     "ranks": scaling.two_ranks,
     "growth": scaling.growth,
     "messages": scaling.messages,
+    "projection": projection.project,
     "overheads": overheads.measure,
     "rivals": rivals.race,
 }

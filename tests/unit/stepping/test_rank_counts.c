@@ -26,7 +26,7 @@ static void fixed_steps_agree_to_round_off(void **state) {
 
 // Without factors, whose cost on several ranks would sway the choice of steps.
 static void adaptive_steps_agree_far_within_the_tolerance(void **state) {
-  const char *const names[] = {"dopri5", "dop853", "rk4",  "rkc2", "ark436",
+  const char *const names[] = {"dopri5", "dop853", "rk4",  "rkc2", "tsrkc3", "ark436",
                                "radau3", "rodas4", "abm4", "bdf3", "etdrk4"};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
     compare((Trial){.type = names[i], .tolerance = 1e-5, .options = "-ksp_type gmres -pc_type none"}, 1e-8);
