@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <setjmp.h>
 #include <unistd.h>
 
 void sw_hdf5_prepare_process(void) {
@@ -86,26 +87,31 @@ PetscErrorCode sw_hdf5_create(MPI_Comm comm, const char *path, int format_versio
   return sw_hdf5_write_attribute(writer, "/", "format_version", H5T_NATIVE_INT, &format_version);
 }
 
-// HDF5 writes its metadata last, and if that fails on one rank, the ranks wait for each other in different calls for
-// ever. So the room for it is taken first. Unlike posix_fallocate, fallocate never writes over the other ranks' data.
-static PetscErrorCode reserve_room(const SwHdf5Writer *writer) {
-  ssize_t size;
-  TRY(size = H5Fget_file_image(writer->file, NULL, 0)); // H5Fget_filesize fails on a parallel file
-  const int file = open(sw_draft_path(writer->path.text).text, O_WRONLY | O_CLOEXEC);
-  if (file < 0) return give_up(writer);
-  const int error = fallocate(file, 0, 0, size) ? errno : 0;
-  close(file);
-  errno = error;
-  return error == ENOSPC || error == EDQUOT || error == EFBIG ? give_up(writer) : PETSC_SUCCESS;
+static jmp_buf way_out; // an MPI error handler can reach nothing but a global
+
+static void leave_hdf5(MPI_File *file, int *code, ...) { longjmp(way_out, 1); }
+
+// HDF5 writes its metadata last. If that fails on one rank, HDF5 carries on, and the ranks wait for each other in
+// different calls for ever. So the rank leaves HDF5 at the first error, never to call on this file again.
+static PetscErrorCode close_together(SwHdf5Writer *writer, bool durable) {
+  MPI_Errhandler handler;
+  void *file;
+  TRY(H5Fget_vfd_handle(writer->file, H5P_DEFAULT, &file));
+  PetscCallMPI(MPI_File_create_errhandler(leave_hdf5, &handler));
+  PetscCallMPI(MPI_File_set_errhandler(*(MPI_File *)file, handler));
+  PetscCallMPI(MPI_Errhandler_free(&handler));
+  if (setjmp(way_out)) return give_up(writer);
+  if (durable) TRY(H5Fflush(writer->file, H5F_SCOPE_GLOBAL)); // each machine syncs its own part
+  TRY(H5Fclose(writer->file));
+  // A rank that has failed never arrives, and so keeps the file from being published.
+  PetscCallMPI(MPI_Barrier(writer->comm));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_hdf5_finish(SwHdf5Writer *writer, bool durable) {
   TRY(H5Pclose(writer->transfer));
-  if (writer->ranks > 1 && writer->rank == 0) PetscCall(reserve_room(writer));
-  if (durable && writer->ranks > 1) TRY(H5Fflush(writer->file, H5F_SCOPE_GLOBAL)); // each machine syncs its own part
-  TRY(H5Fclose(writer->file));
-  // A rank that has failed never arrives, and so keeps the file from being published.
-  if (writer->ranks > 1) PetscCallMPI(MPI_Barrier(writer->comm));
+  if (writer->ranks > 1) PetscCall(close_together(writer, durable));
+  else TRY(H5Fclose(writer->file));
   return writer->rank == 0 ? sw_file_publish(writer->path.text, durable) : PETSC_SUCCESS;
 }
 

@@ -58,6 +58,11 @@ def descendants(pid):
     return found
 
 
+def last_rank(process):
+    """Process numbers wrap around, so the highest need not be the latest."""
+    return [process.pid, *descendants(process.pid)][-1]
+
+
 def wait_until(condition, process, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():

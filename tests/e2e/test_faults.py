@@ -9,7 +9,7 @@ import subprocess
 import time
 
 import pytest
-from folders import assert_same_results, check_index, descendants, kill, started, wait_until
+from folders import assert_same_results, check_index, kill, last_rank, started, wait_until
 
 # Most of these runs' time goes into writing, so that is where kills strike.
 GRID = """
@@ -110,12 +110,28 @@ def test_a_limit_on_file_size_ends_the_whole_job(stepwell, case, ranks):
     options = ("-time.end", 1e5) if case == GRID else ("-ts_dt", 1e-8)
     with started(stepwell, stepwell.case(case), "-o", folder, *options, ranks=ranks) as process:
         wait_until(lambda: (folder / "run.xmf").exists(), process)
-        resource.prlimit(max([process.pid, *descendants(process.pid)]), resource.RLIMIT_FSIZE, (1000, 1000))
+        resource.prlimit(last_rank(process), resource.RLIMIT_FSIZE, (1000, 1000))
         message = process.communicate(timeout=120)[1]
     assert process.returncode == 1 and "File too large" in message
     assert json.loads((folder / "summary.json").read_text())["status"] == "failed"
     check_index(folder)
     stepwell.command("resume", folder, "-ts_max_steps", 1, status=3)
+
+
+@pytest.mark.parametrize("rank, name", [(0, "000002.h5"), (1, "000002.h5"), (0, "checkpoint"), (1, "checkpoint")])
+def test_a_fault_while_closing_a_file_ends_the_whole_job(stepwell, rank, name):
+    fault = {
+        "LD_PRELOAD": str(stepwell.build / "libbad_disk.so"),
+        "ASAN_OPTIONS": stepwell.environment.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
+        "BAD_RANK": str(rank),
+        "BAD_FILE": name,
+        "BAD_AFTER": "out/run.xmf",
+    }
+    result = stepwell.run(GRID, ranks=2, env=fault, folder=stepwell.scratch / "out", status=1)
+    assert name in result.stderr and "Input/output error" in result.stderr
+    assert not list(result.folder.glob("snapshots/" + name))
+    stepwell.command("resume", result.folder, ranks=2)
+    assert_same_results(result.folder, stepwell.run(GRID, ranks=2).folder)
 
 
 def test_a_folder_that_cannot_be_written_is_refused(stepwell):

@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from folders import assert_same_results, check_index, descendants, read, snapshot_times, started, table, wait_until
+from folders import assert_same_results, check_index, last_rank, read, snapshot_times, started, table, wait_until
 
 FLAME = """
 model: kuramoto_sivashinsky
@@ -152,7 +152,7 @@ def test_a_signal_stops_the_run_with_a_checkpoint(stepwell, name, ranks, target)
     folder = stepwell.scratch / "out"
     with started(stepwell, stepwell.case(FLAME), "-o", folder, *ENDLESS, ranks=ranks) as process:
         wait_until(lambda: (folder / "run.xmf").exists(), process)
-        os.kill(process.pid if target == "launcher" else max(descendants(process.pid)), getattr(signal, name))
+        os.kill(process.pid if target == "launcher" else last_rank(process), getattr(signal, name))
         assert name in process.communicate(timeout=120)[0] and process.returncode == 3
     stopped = read(folder / "checkpoint.h5")
     assert check_index(folder)[-1] == snapshot_times(folder)[-1] == stopped["time"]
