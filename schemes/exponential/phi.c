@@ -22,17 +22,22 @@ double sw_inverse_factorial(int k) { return inverse_factorials[k]; }
 
 // Far from 0 the recurrence runs upwards from the exponential. Near 0, where that cancels, it runs downwards from the
 // tail of the series.
-static void real_phi(double z, int highest, double complex *phi) {
-  double value = z > -700 ? exp(z) : 0;
-  phi[0] = value;
-  if (fabs(z) > scalar_radius) {
-    for (int k = 0; k < highest; k++) phi[k + 1] = value = (value - inverse_factorials[k]) * (1 / z);
-    return;
+void sw_real_phis(int count, const double *restrict z, int highest, double *restrict phi) {
+  int near = 0;
+  for (int v = 0; v < count; v++) {
+    phi[v] = z[v] > -700 ? exp(z[v]) : 0;
+    near += fabs(z[v]) <= scalar_radius;
   }
-  value = 0;
-  for (int k = highest ? highest + SCALAR_TERMS : 0; k > 0; k--) {
-    value = inverse_factorials[k] + z * value;
-    if (k <= highest) phi[k] = value;
+  if (!highest) return;
+  double inverse[count], series[count];
+  for (int v = 0; v < count; v++) inverse[v] = 1 / (fabs(z[v]) <= scalar_radius ? 1 : z[v]), series[v] = 0;
+  for (int k = 0; k < highest; k++)
+    for (int v = 0; v < count; v++)
+      phi[(k + 1) * count + v] = (phi[k * count + v] - inverse_factorials[k]) * inverse[v];
+  for (int k = near ? highest + SCALAR_TERMS : 0; k > 0; k--) {
+    for (int v = 0; v < count; v++) series[v] = inverse_factorials[k] + z[v] * series[v];
+    for (int v = 0; v < count && k <= highest; v++)
+      phi[k * count + v] = fabs(z[v]) <= scalar_radius ? series[v] : phi[k * count + v];
   }
 }
 
@@ -52,8 +57,13 @@ static void complex_phi(double complex z, int highest, double complex *phi) {
 }
 
 void sw_phi(double complex z, int highest, double complex *phi) {
-  if (cimag(z) == 0) real_phi(creal(z), highest, phi);
-  else complex_phi(z, highest, phi);
+  if (cimag(z) != 0) {
+    complex_phi(z, highest, phi);
+    return;
+  }
+  double real[SW_HIGHEST_PHI + 1];
+  sw_real_phis(1, (double[]){creal(z)}, highest, real);
+  for (int k = 0; k <= highest; k++) phi[k] = real[k];
 }
 
 static void multiply(int n, const double *a, const double *b, double *product) {

@@ -9,6 +9,8 @@ double sw_inverse_factorial(int k);
 
 // Fills phi[0] to phi[highest].
 void sw_phi(double _Complex z, int highest, double _Complex *phi);
+// The same for several real numbers, in vector instructions. φₖ(z[v]) is phi[k · count + v].
+void sw_real_phis(int count, const double *z, int highest, double *phi);
 
 // The same for scale · a, where a is an n × n matrix; `phi` gets one matrix after another. By rows or by columns alike.
 // `work` needs room for three matrices.

@@ -16,8 +16,8 @@ PetscErrorCode sw_phi_weights_create(const SwModeWeights *weights, SwPhiWeights 
   const size_t block = weights->transform->symbol.block, square = block * block, terms = recipe->term_count;
   const int functions = recipe->highest_phi + 1;
   PetscCall(PetscCalloc5(terms, &context->nodes, terms, &context->terms, terms + 1, &context->first_terms,
-                         terms * functions * square * SW_VALUES_AT_ONCE, &context->phi, 4 * square * (functions + 4),
-                         &context->work));
+                         terms * functions * weights->entry_size * SW_VALUES_AT_ONCE, &context->phi,
+                         4 * square * (functions + 4), &context->work));
   SwPhiTerm *next = context->terms;
   context->node_count = 0;
   for (int s = 0, e = 0; s < recipe->stage_count; s++)
@@ -37,8 +37,8 @@ PetscErrorCode sw_phi_weights_destroy(SwPhiWeights *context) {
 }
 
 // A complex block A + iB is taken as the real one [A −B; B A].
-static void phi_of_block(const SwSymbol *symbol, double scale, const double complex *value, int highest,
-                         double complex *phi, ptrdiff_t stride, double *work) {
+static void phi_of_block(const SwSymbol *symbol, double scale, const double complex *value, int highest, double *phi,
+                         ptrdiff_t stride, double *work) {
   const int b = symbol->block, n = symbol->real ? b : 2 * b;
   double *matrix = work, *functions = work + n * n;
   for (int i = 0; i < b; i++)
@@ -53,38 +53,55 @@ static void phi_of_block(const SwSymbol *symbol, double scale, const double comp
   for (int k = 0; k <= highest; k++, functions += n * n)
     for (int i = 0; i < b; i++)
       for (int j = 0; j < b; j++)
-        phi[k * stride + i * b + j] = sw_complex(functions[i * n + j], symbol->real ? 0 : functions[(i + b) * n + j]);
+        for (int part = 0; part < n / b; part++)
+          phi[k * stride + (i * b + j) * (n / b) + part] = functions[(i + part * b) * n + j];
 }
 
-static void evaluate_functions(const SwModeWeights *weights, double h, int count, const double complex *values) {
-  const SwPhiWeights *context = weights->context;
+static void evaluate_at_node(const SwModeWeights *weights, double scale, int count, const double complex *values,
+                             double *phi) {
   const SwSymbol *symbol = &weights->transform->symbol;
   const int highest = weights->recipe->highest_phi;
-  const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, stride = count * square;
-  for (int n = 0; n < context->node_count; n++)
+  const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, size = (ptrdiff_t)weights->entry_size;
+  if (size == 1) {
+    double z[SW_VALUES_AT_ONCE];
+    for (int v = 0; v < count; v++) z[v] = scale * creal(values[v]);
+    sw_real_phis(count, z, highest, phi);
+  } else if (square == 1) {
+    double complex scalars[SW_HIGHEST_PHI + 1];
     for (int v = 0; v < count; v++) {
-      double complex *phi = context->phi + n * (highest + 1) * stride + v * square, scalars[SW_HIGHEST_PHI + 1];
-      if (square > 1) {
-        phi_of_block(symbol, context->nodes[n] * h, values + v * square, highest, phi, stride, context->work);
-        continue;
-      }
-      sw_phi(context->nodes[n] * h * values[v], highest, scalars);
-      for (int k = 0; k <= highest; k++) phi[k * stride] = scalars[k];
+      sw_phi(scale * values[v], highest, scalars);
+      for (int k = 0; k <= highest; k++) memcpy(phi + (k * count + v) * size, &scalars[k], sizeof *scalars);
     }
+  } else {
+    double *work = ((SwPhiWeights *)weights->context)->work;
+    for (int v = 0; v < count; v++)
+      phi_of_block(symbol, scale, values + v * square, highest, phi + v * size, count * size, work);
+  }
 }
 
-void sw_phi_weights(const SwModeWeights *weights, double h, int count, const double complex *values,
-                    double complex *entries) {
+// Given a constant count of numbers, the sums stay in registers.
+static inline void add_terms(const SwModeWeights *weights, double h, ptrdiff_t numbers, double *entries) {
   const SwPhiWeights *context = weights->context;
-  const ptrdiff_t block = weights->transform->symbol.block, numbers = 2 * block * block * count;
-  evaluate_functions(weights, h, count, values);
-  memset(entries, 0, weights->entry_count * numbers * sizeof(double));
   for (int e = 0; e < weights->entry_count; e++) {
-    double *restrict sum = (double *)entries + e * numbers;
-    for (const SwPhiTerm *term = context->first_terms[e]; term < context->first_terms[e + 1]; term++) {
-      const double *restrict phi = (const double *)context->phi + term->function * numbers;
-      const double weight = term->weight * (sw_value_is_rate(weights->entry_values[e]) ? h : 1);
-      for (ptrdiff_t i = 0; i < numbers; i++) sum[i] += weight * phi[i];
+    const double scale = sw_value_is_rate(weights->entry_values[e]) ? h : 1;
+    for (ptrdiff_t first = 0; first < numbers; first += SW_VALUES_AT_ONCE) {
+      const ptrdiff_t count = PetscMin(SW_VALUES_AT_ONCE, numbers - first);
+      double sum[SW_VALUES_AT_ONCE] = {0};
+      for (const SwPhiTerm *term = context->first_terms[e]; term < context->first_terms[e + 1]; term++) {
+        const double *phi = context->phi + term->function * numbers + first, weight = term->weight * scale;
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < count; i++) sum[i] += weight * phi[i];
+      }
+      memcpy(entries + e * numbers + first, sum, count * sizeof *sum);
     }
   }
+}
+
+void sw_phi_weights(const SwModeWeights *weights, double h, int count, const double complex *values, double *entries) {
+  const SwPhiWeights *context = weights->context;
+  const ptrdiff_t numbers = (ptrdiff_t)weights->entry_size * count, functions = weights->recipe->highest_phi + 1;
+  for (int n = 0; n < context->node_count; n++)
+    evaluate_at_node(weights, context->nodes[n] * h, count, values, context->phi + n * functions * numbers);
+  if (numbers == SW_VALUES_AT_ONCE) add_terms(weights, h, SW_VALUES_AT_ONCE, entries);
+  else add_terms(weights, h, numbers, entries);
 }

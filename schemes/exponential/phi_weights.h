@@ -12,7 +12,7 @@ typedef struct {
   int node_count;
   double *nodes;                   // each distinct one
   SwPhiTerm *terms, **first_terms; // the recipe's, sorted by entry, and where each entry's start
-  double _Complex *phi;            // at the values in hand: [node][k][value][block × block]
+  double *phi;                     // at the values in hand: [node][k][value][an entry's numbers]
   double *work;
 } SwPhiWeights;
 

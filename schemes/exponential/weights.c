@@ -19,7 +19,7 @@ PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransf
                              .context = context,
                              .entry_size = block * block * (transform->symbol.real ? 1 : 2)};
   PetscCall(PetscCalloc4(recipe->stage_count, &weights->sums, recipe->term_count, &weights->entry_values,
-                         recipe->term_count * block * block * SW_VALUES_AT_ONCE, &weights->entries, block,
+                         recipe->term_count * weights->entry_size * SW_VALUES_AT_ONCE, &weights->entries, 2 * block,
                          &weights->block));
   for (int s = 0; s < recipe->stage_count; s++) {
     const SwRecipeStage *stage = &recipe->stages[s];
@@ -43,23 +43,23 @@ static size_t stage_start(const SwModeWeights *weights, int stage) {
   return (size_t)weights->sums[stage].first * weights->transform->symbol.count * weights->entry_size;
 }
 
-static double flushed(double weight) { return fabs(weight) < negligible ? 0 : weight; }
-
 // Moves the entries of some values of the symbol from the scratch array to their places.
-static void file_entries(const SwModeWeights *weights, PetscInt first, int count, double *table) {
-  const SwSymbol *symbol = &weights->transform->symbol;
-  const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, parts = symbol->real ? 1 : 2;
-  const double *entry = (const double *)weights->entries;
+SPECIALISED void file_entries(const SwModeWeights *weights, PetscInt first, int count, ptrdiff_t size, double *table) {
   for (int s = 0; s < weights->recipe->stage_count; s++) {
-    const size_t pitch = weights->sums[s].count * weights->entry_size;
-    for (int e = 0; e < weights->sums[s].count; e++, entry += 2 * square * count) {
-      double *place = table + stage_start(weights, s) + first * pitch + e * weights->entry_size;
-      for (ptrdiff_t i = 0; i < square; i++)
-        for (ptrdiff_t part = 0; part < parts; part++)
-          for (int v = 0; v < count; v++)
-            place[v * pitch + i * parts + part] = flushed(entry[2 * (v * square + i) + part]);
-    }
+    const SwMergedSum sum = weights->sums[s];
+    const double *restrict entries = weights->entries + sum.first * size * count;
+    double *restrict place = table + stage_start(weights, s) + first * size * sum.count;
+    for (ptrdiff_t e = 0; e < sum.count; e++)
+      for (ptrdiff_t v = 0; v < count; v++)
+        for (ptrdiff_t i = 0; i < size; i++)
+          place[(v * sum.count + e) * size + i] = entries[(e * count + v) * size + i];
   }
+}
+
+static void flush_entries(const SwModeWeights *weights, int count) {
+  double *entries = weights->entries;
+  for (size_t i = 0, size = weights->entry_size * weights->entry_count * count; i < size; i++)
+    entries[i] = fabs(entries[i]) < negligible ? 0 : entries[i];
 }
 
 PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, double **table) {
@@ -69,7 +69,10 @@ PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, 
   for (PetscInt first = 0; first < symbol->count; first += SW_VALUES_AT_ONCE) {
     const int count = (int)PetscMin(SW_VALUES_AT_ONCE, symbol->count - first);
     weights->function(weights, h, count, symbol->values + first * square, weights->entries);
-    file_entries(weights, first, count, *table);
+    flush_entries(weights, count);
+    if (weights->entry_size == 1 && count == SW_VALUES_AT_ONCE)
+      file_entries(weights, first, SW_VALUES_AT_ONCE, 1, *table);
+    else file_entries(weights, first, count, (ptrdiff_t)weights->entry_size, *table);
   }
   return PETSC_SUCCESS;
 }
@@ -83,15 +86,20 @@ typedef struct {
   double *sum;
 } Sum;
 
-SPECIALISED void sum_unrolled(const Sum *job, int count) {
-  const Pair *sources[MOST_UNROLLED];
+SPECIALISED void sum_unrolled(const Sum *job, int parts, int count) {
+  const double *sources[MOST_UNROLLED], *table = job->table;
   const int32_t *index = job->index;
-  const double *table = job->table;
-  Pair *sum = (Pair *)job->sum;
-  for (int e = 0; e < count; e++) sources[e] = (const Pair *)job->sources[e];
-  for (ptrdiff_t m = 0, modes = job->modes; m < modes; m++) {
+  double *sum = job->sum;
+  for (int e = 0; e < count; e++) sources[e] = job->sources[e];
+  for (ptrdiff_t m = 0, modes = parts == 2 ? job->modes : 0; m < modes; m++) {
     const double *weight = table + (ptrdiff_t)index[m] * count;
-    Pair total = weight[0] * sources[0][m];
+    Pair total = weight[0] * ((const Pair *)sources[0])[m];
+    for (int e = 1; e < count; e++) total += weight[e] * ((const Pair *)sources[e])[m];
+    ((Pair *)sum)[m] = total;
+  }
+  for (ptrdiff_t m = 0, modes = parts == 1 ? job->modes : 0; m < modes; m++) {
+    const double *weight = table + (ptrdiff_t)index[m] * count;
+    double total = weight[0] * sources[0][m];
     for (int e = 1; e < count; e++) total += weight[e] * sources[e][m];
     sum[m] = total;
   }
@@ -99,16 +107,16 @@ SPECIALISED void sum_unrolled(const Sum *job, int count) {
 
 static void sum_with_real_weights(const Sum *job, int parts) {
   // clang-format off
-  switch (parts == 2 ? job->count : 0) {
-  case 1: sum_unrolled(job, 1); return;
-  case 2: sum_unrolled(job, 2); return;
-  case 3: sum_unrolled(job, 3); return;
-  case 4: sum_unrolled(job, 4); return;
-  case 5: sum_unrolled(job, 5); return;
-  case 6: sum_unrolled(job, 6); return;
-  case 7: sum_unrolled(job, 7); return;
-  case 8: sum_unrolled(job, 8); return;
-  case MOST_UNROLLED: sum_unrolled(job, MOST_UNROLLED); return;
+  switch (job->count) {
+  case 1: sum_unrolled(job, parts, 1); return;
+  case 2: sum_unrolled(job, parts, 2); return;
+  case 3: sum_unrolled(job, parts, 3); return;
+  case 4: sum_unrolled(job, parts, 4); return;
+  case 5: sum_unrolled(job, parts, 5); return;
+  case 6: sum_unrolled(job, parts, 6); return;
+  case 7: sum_unrolled(job, parts, 7); return;
+  case 8: sum_unrolled(job, parts, 8); return;
+  case MOST_UNROLLED: sum_unrolled(job, parts, MOST_UNROLLED); return;
   default: break;
   }
   // clang-format on

@@ -11,10 +11,10 @@ typedef struct SwModeWeights SwModeWeights;
 
 enum { SW_VALUES_AT_ONCE = 16 };
 
-// Writes the entries at a step h for up to SW_VALUES_AT_ONCE values of the symbol, as [entry][value][block × block].
-// Rates' weights include h.
+// Writes the entries at a step h for up to SW_VALUES_AT_ONCE values of the symbol, as [entry][value][block × block],
+// in complex numbers unless the symbol is real. Rates' weights include h.
 typedef void SwWeightFunction(const SwModeWeights *weights, double h, int count, const double _Complex *values,
-                              double _Complex *entries);
+                              double *entries);
 
 struct SwModeWeights {
   const SwStepRecipe *recipe;
@@ -24,9 +24,9 @@ struct SwModeWeights {
 
   SwMergedSum *sums; // by stage
   int entry_count;
-  int *entry_values;                // what each entry draws on
-  size_t entry_size;                // in numbers
-  double _Complex *entries, *block; // scratch
+  int *entry_values;       // what each entry draws on
+  size_t entry_size;       // in numbers
+  double *entries, *block; // scratch
 };
 
 PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,

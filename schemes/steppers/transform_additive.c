@@ -90,7 +90,7 @@ static void solve_rows(const TransformAdditive *self, double z) {
 }
 
 static void rational_weights(const SwModeWeights *weights, double h, int count, const double complex *values,
-                             double complex *entries) {
+                             double *entries) {
   const TransformAdditive *self = weights->context;
   for (int v = 0; v < count; v++) {
     solve_rows(self, h * creal(values[v]));
