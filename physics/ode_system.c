@@ -68,6 +68,7 @@ static PetscErrorCode fill_columns(const SwSystem *system, SwQuantity part, doub
   return PetscFree(unit);
 }
 
+// A dense matrix stays assembled when its array is written.
 static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat matrix) {
   const SwSystem *system = context;
   const double *state;
@@ -76,9 +77,7 @@ static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, M
   PetscCall(MatDenseGetArrayWrite(matrix, &columns));
   if (system->count[0]) PetscCall(fill_columns(system, (SwQuantity)part, t, state, columns));
   PetscCall(MatDenseRestoreArrayWrite(matrix, &columns));
-  PetscCall(VecRestoreArrayRead(u, &state));
-  PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
+  return VecRestoreArrayRead(u, &state);
 }
 
 static PetscErrorCode choose_solver(void *context, SwPart part, KSP solver) {

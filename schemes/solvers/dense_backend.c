@@ -1,9 +1,8 @@
-// (I − γJ) x = b by LAPACK, for a small system that one rank holds. A complex system is factored as the real one
+// (I − γJ) x = b by dense LU, for a small system that one rank holds. A complex system is factored as the real one
 //   [I − Re γ J,  Im γ J]
 //   [ −Im γ J, I − Re γ J].
 #include "schemes/solvers/backend.h"
-
-#include <petscblaslapack.h>
+#include "schemes/solvers/dense_lu.h"
 
 typedef struct {
   PetscBLASInt order, *pivots;
@@ -70,8 +69,7 @@ static PetscErrorCode build(SwBackend *backend) {
       left[n + i] = -im * entry;
     }
   }
-  PetscBLASInt singular; // if so, solves divide by zero, which every rank learns of from the next norm
-  LAPACKgetrf_(&dense->order, &dense->order, dense->factors, &dense->order, dense->pivots, &singular);
+  sw_dense_factor(dense->order, dense->factors, dense->pivots); // if singular, every rank learns from the next norm
   return PETSC_SUCCESS;
 }
 
@@ -85,10 +83,7 @@ static PetscErrorCode solve(SwBackend *backend, double complex gamma, double tol
     for (PetscInt i = 0; i < n; i++) dense->values[part * n + i] = values[i];
     PetscCall(VecRestoreArrayRead(b[part], &values));
   }
-  PetscBLASInt one = 1, status;
-  if (n)
-    LAPACKgetrs_("N", &dense->order, &one, dense->factors, &dense->order, dense->pivots, dense->values, &dense->order,
-                 &status);
+  sw_dense_solve(dense->order, dense->factors, dense->pivots, dense->values);
   for (int part = 0; part < backend->width; part++) {
     PetscScalar *values;
     PetscCall(VecGetArray(x[part], &values));

@@ -3,7 +3,11 @@
 
 #include <petsc/private/vecimpl.h>
 
-enum { BLOCK = 32, MOST_TERMS = 16 };
+enum { BLOCK = 32, MOST_TERMS = 16, SHORT = 16 };
+
+typedef struct {
+  VECHEADER
+} Storage;
 
 // A block of the sum stays in registers until all terms are in, so the result may be one of them.
 static void combine_arrays(PetscInt size, double *result, int count, const double *weights, const double **terms) {
@@ -38,7 +42,27 @@ static PetscErrorCode combine_few(Vec result, int count, const double *weights, 
   return VecRestoreArray(result, &sum);
 }
 
+// Whether the array is in main memory for good, as it is in PETSc's standard vectors.
+static bool is_at_hand(Vec vector) { return vector->petscnative && !vector->ops->getarray; }
+
+// A small system would spend more on asking for arrays and on sorting terms than on the sum.
+static PetscErrorCode combine_short(Vec result, int count, const double *weights, const Vec *vectors, bool *done) {
+  *done = is_at_hand(result);
+  for (int j = 0; j < count; j++) *done &= weights[j] == 0 || is_at_hand(vectors[j]);
+  if (!*done) return PETSC_SUCCESS;
+  for (PetscInt i = 0; i < result->map->n; i++) {
+    double sum = 0;
+    for (int j = 0; j < count; j++)
+      if (weights[j] != 0) sum += weights[j] * ((Storage *)vectors[j]->data)->array[i];
+    ((Storage *)result->data)->array[i] = sum;
+  }
+  return PetscObjectStateIncrease((PetscObject)result);
+}
+
 PetscErrorCode sw_combine(Vec result, int count, const double *weights, const Vec *vectors) {
+  bool done = false;
+  if (result->map->n <= SHORT) PetscCall(combine_short(result, count, weights, vectors, &done));
+  if (done) return PETSC_SUCCESS;
   double batch_weights[MOST_TERMS] = {0};
   Vec batch[MOST_TERMS] = {result};
   for (int j = 0; j < count; j++)
@@ -56,10 +80,6 @@ PetscErrorCode sw_combine(Vec result, int count, const double *weights, const Ve
   }
   return combine_few(result, filled, batch_weights, batch);
 }
-
-typedef struct {
-  VECHEADER
-} Storage;
 
 // Whether the vector's array is in main memory, is its own, and is shared with no ghosted form.
 static PetscErrorCode owns_storage(Vec vector, bool *owns) {
