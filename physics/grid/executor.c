@@ -153,7 +153,7 @@ static inline void prefetch(SwStream *stream, ptrdiff_t count) {
 // The operations take turns, a few rows each, so that a row is read soon after it is made.
 static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
   SwOperation *operations = program->operations, *end = operations + program->operation_count;
-  ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN, point[3];
+  ptrdiff_t first = PTRDIFF_MAX, last = PTRDIFF_MIN;
   for (SwOperation *operation = operations; operation < end; operation++) {
     enter_plane(program, operation, front - operation->lag);
     first = PetscMin(first, operation->first_turn);
@@ -165,10 +165,7 @@ static PetscErrorCode run_plane(SwProgram *program, ptrdiff_t front) {
       const ptrdiff_t start = PetscMax(turn, operation->first_turn);
       const ptrdiff_t rows = PetscMin(turn + program->rows_a_turn, operation->end_turn) - start;
       if (rows <= 0) continue;
-      point[0] = operation->box.low[0];
-      point[program->middle] = start - operation->skew;
-      point[program->front] = front - operation->lag;
-      PetscCall(sw_operate(program, operation, point, (int)rows));
+      PetscCall(sw_operate(program, operation, start - operation->skew, front - operation->lag, (int)rows));
       prefetch(&program->ports[port].stream, program->prefetch_count);
       if (++port == program->port_count) port = 0;
     }

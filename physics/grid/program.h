@@ -150,9 +150,9 @@ PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width
 // Collective.
 PetscErrorCode sw_program_run(SwProgram *program);
 
-// Runs an operation on so many rows of a plane, from the one that its lines and outputs point at, which starts at the
-// point `first`. Leaves them pointing at the next.
-PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3], int rows);
+// Runs an operation on so many rows of a plane, from the one that its lines and outputs point at, whose indices are
+// given. Leaves them pointing at the next.
+PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, ptrdiff_t row, ptrdiff_t plane, int rows);
 
 static inline void sw_set_position(SwRow *row, int axis, ptrdiff_t index) {
   row->index[axis] = sw_wrapped(&row->setting->grid, axis, index);

@@ -220,15 +220,17 @@ static inline void move_on(SwOperation *operation, ptrdiff_t distance) {
 }
 
 // A sum takes its rows, and the margins between them, as one.
-PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3], int rows) {
+PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, ptrdiff_t row, ptrdiff_t plane, int rows) {
   const bool has_more_rows = program->layout->setting->grid.dimension == 3;
   if (operation->kind == SW_SUM) {
     sum(operation, program->numbers + operation->number, (rows - 1) * program->pitch + operation->row.count);
     if (has_more_rows) move_on(operation, rows * program->pitch);
     return PETSC_SUCCESS;
   }
-  for (ptrdiff_t point[3] = {first[0], first[1], first[2]}; rows--; point[program->middle]++) {
-    if (operation->kind <= SW_PASS) sw_set_position(&operation->row, program->middle, point[program->middle]);
+  for (; rows--; row++) {
+    const ptrdiff_t point[3] = {operation->box.low[0], program->middle == 1 ? row : plane,
+                                program->middle == 1 ? plane : row};
+    if (operation->kind <= SW_PASS) sw_set_position(&operation->row, program->middle, row);
     PetscCall(operate_on_row(program, operation, point));
     if (has_more_rows) move_on(operation, program->pitch);
   }

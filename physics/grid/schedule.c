@@ -113,7 +113,7 @@ static void choose_tiles(SwProgram *program, const PetscInt asked[3]) {
   ptrdiff_t most[3];
   most[0] = asked[0] > 0 ? asked[0] : program->layout->setting->grid.dimension == 1 ? 2 * WIDEST_ROW : WIDEST_ROW;
   const double rows = cache_bytes / (planes * sizeof(double) * (double)even_width(sw_box_width(block, 0), most[0]));
-  most[middle] = PetscMax((ptrdiff_t)rows - program->margin[middle], 6 * program->margin[middle] + 2);
+  most[middle] = PetscMax((ptrdiff_t)rows - program->margin[middle], 8 * program->margin[middle] + 2);
   most[program->front] = sw_box_width(block, program->front);
   for (int axis = 0; axis < 3; axis++)
     program->tile_width[axis] = even_width(sw_box_width(block, axis), asked[axis] > 0 ? asked[axis] : most[axis]);

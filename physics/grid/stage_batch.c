@@ -98,23 +98,28 @@ static void write_sum(SwStageBatch *batch, const SwSum *sum) {
   }
 }
 
+// Whether the stage's f can be had as a weighted sum, which is quicker than its kernel.
+static bool has_weights(const SwStageBatch *batch, const SwStage *stage) {
+  return batch->weights && stage->state >= 0 && stage->part == SW_WHOLE;
+}
+
 // The term of a stage's first sum that holds the stage's rate, if nothing else needs that and f has weights.
 static const SwTerm *mergeable_term(const SwStageBatch *batch, const SwSweep *sweep, const SwLifetime *lifetimes,
                                     const SwStage *stage) {
-  if (!batch->weights || stage->state < 0 || stage->part != SW_WHOLE || !stage->sum_count) return NULL;
+  if (!has_weights(batch, stage) || !stage->sum_count) return NULL;
   if (lifetimes[stage->rate].reads != 1 || sweep->values[stage->rate].output) return NULL;
   for (const SwTerm *term = stage->sums->terms; term < stage->sums->terms + stage->sums->term_count; term++)
     if (term->value == stage->rate) return term;
   return NULL;
 }
 
-static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const SwTerm *rate) {
+static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const SwSum *sum, const SwTerm *rate) {
   const SwPassWeights *weights = batch->weights;
-  const SwTerm *terms = stage->sums->terms, *end = terms + stage->sums->term_count;
+  const SwTerm *terms = sum->terms, *end = terms + sum->term_count;
   for (const SwTerm *term = terms; term < end; term++) fetch(batch, term == rate ? stage->state : term->value);
   put(batch, STENCIL_SUM);
   put(batch, batch->names[stage->state]);
-  put(batch, stage->sums->term_count - 1);
+  put(batch, sum->term_count - 1);
   for (const SwTerm *term = terms; term < end; term++)
     if (term != rate) put(batch, batch->names[term->value]);
   batch->numbers[batch->number_count++] = stage->time;
@@ -143,11 +148,13 @@ PetscErrorCode sw_stage_batch_describe(SwStageBatch *batch, const SwSweep *sweep
   for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
     const SwTerm *merged = mergeable_term(batch, sweep, lifetimes, stage);
     if (stage->state >= 0 && !merged) {
-      write_evaluation(batch, stage);
+      const SwTerm rate = {stage->rate, 1};
+      if (has_weights(batch, stage)) write_stencil_sum(batch, stage, &(SwSum){stage->rate, 1, &rate}, &rate);
+      else write_evaluation(batch, stage);
       define(batch, sweep, lifetimes, end, stage->rate);
     }
     for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++) {
-      if (merged && sum == stage->sums) write_stencil_sum(batch, stage, merged);
+      if (merged && sum == stage->sums) write_stencil_sum(batch, stage, sum, merged);
       else write_sum(batch, sum);
       define(batch, sweep, lifetimes, end, sum->target);
     }

@@ -10,15 +10,21 @@ typedef struct {
   SwCarriedRate rate;
 } Explicit;
 
+// On a grid that no cache holds, storing a rate and loading it again costs more than one more stage of a fused sweep.
+static bool reuse_pays(const SwProblem *problem) {
+  enum { BEYOND_CACHE = 4000000 }; // unknowns a rank
+  return !problem->offers->sweep || problem->size / problem->ranks < BEYOND_CACHE;
+}
+
 static PetscErrorCode setup(SwStepper *stepper) {
   const SwScheme *scheme = stepper->scheme;
   Explicit *method;
   PetscCall(PetscNew(&method));
   stepper->data = method;
-  PetscCall(sw_explicit_plan_create(scheme, false, &method->plain));
+  PetscCall(sw_explicit_plan_create(scheme, false, false, &method->plain));
   if (!scheme->explicit_table.b_embedded) return PETSC_SUCCESS;
   stepper->error_order = scheme->b_coarse ? scheme->order : PetscMin(scheme->embedded_order, scheme->order) + 1;
-  return sw_explicit_plan_create(scheme, true, &method->estimating);
+  return sw_explicit_plan_create(scheme, true, reuse_pays(stepper->problem), &method->estimating);
 }
 
 // Dormand and Prince's stretched estimate e₅² / √(e₅² + e₃²/100), which falls as h⁸.

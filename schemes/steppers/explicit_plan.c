@@ -84,11 +84,12 @@ static void build(Builder *builder, Total *totals, int total_count) {
   }
 }
 
-PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, SwExplicitPlan *plan) {
+PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, bool may_reuse_rate,
+                                       SwExplicitPlan *plan) {
   const SwTableau *table = &scheme->explicit_table;
   const int stages = scheme->stages;
   *plan = (SwExplicitPlan){.nodes = table->c,
-                           .reuses_rate = estimates && ends_at_result(table, stages),
+                           .reuses_rate = estimates && may_reuse_rate && ends_at_result(table, stages),
                            .has_coarse_error = estimates && scheme->b_coarse};
   int weighted = stages;
   while (weighted > 1 && table->b[weighted - 1] == 0) weighted--;

@@ -21,7 +21,9 @@ typedef struct {
 } SwExplicitPlan;
 
 // With `estimates`, the plan also forms SW_ERROR, and SW_COARSE_ERROR if the tableau has a second embedded row.
-PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, SwExplicitPlan *plan);
+// Unless it `may_reuse_rate`, it evaluates every stage, even one that the step before has ended with.
+PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, bool may_reuse_rate,
+                                       SwExplicitPlan *plan);
 PetscErrorCode sw_explicit_plan_destroy(SwExplicitPlan *plan);
 // Sets the times and weights for one step.
 void sw_explicit_plan_scale(SwExplicitPlan *plan, double t, double h);

@@ -1,35 +1,40 @@
 // The first step, from the sizes of u, f and f's change along a short Euler step (Gladwell, Shampine and Brankin 1987).
 #include "schemes/stepping/control.h"
-#include "schemes/stepping/problem.h"
+#include "schemes/stepping/sweep_step.h"
 
 #include <petsc/private/tsimpl.h>
 
 #include <float.h>
 #include <math.h>
 
-static PetscErrorCode estimate(SwProblem *problem, int order, PetscReal span, PetscReal *step) {
+// The size of u's rate or, given a trial step, of its change along that Euler step. As a sweep, it needs no vectors.
+static PetscErrorCode measure_rate(SwProblem *problem, PetscReal trial, PetscReal *size) {
+  enum { U, RATE, MOVED, NEW_RATE, MEASURED, VALUES };
   const PetscReal t = problem->ts->ptime;
-  Vec u = problem->ts->vec_sol, f, moved, change;
+  SwStep step = {.u = problem->ts->vec_sol, .next = problem->ts->vec_sol, .wants_error = true};
+  SwValue values[VALUES] = {[U] = {.input = step.u}};
+  const SwSum copy = {MEASURED, 1, (SwTerm[]){{RATE, 1}}}, move = {MOVED, 2, (SwTerm[]){{U, 1}, {RATE, trial}}};
+  const SwSum change = {MEASURED, 2, (SwTerm[]){{NEW_RATE, 1}, {RATE, -1}}};
+  const SwStage stages[] = {{SW_WHOLE, t, U, RATE, 1, trial > 0 ? &move : &copy},
+                            {SW_WHOLE, t + trial, MOVED, NEW_RATE, 1, &change}};
+  const SwSweep sweep = {VALUES, trial > 0 ? 2 : 1, values, stages, .norm = NULL};
+  PetscCall(sw_sweep_step(problem, sweep, values, &(SwSweepNorm){.error = MEASURED, .before = U, .after = U}, &step));
+  *size = step.error_norm;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode estimate(SwProblem *problem, int order, PetscReal span, PetscReal *step) {
+  Vec u = problem->ts->vec_sol;
   PetscReal size, slope, curvature;
-  PetscCall(sw_problem_borrow(problem, &f));
-  PetscCall(sw_problem_borrow(problem, &moved));
-  PetscCall(sw_problem_borrow(problem, &change));
-  PetscCall(sw_problem_evaluate(problem, SW_WHOLE, t, u, f));
   PetscCall(sw_problem_error_norm(problem, u, u, u, &size));
-  PetscCall(sw_problem_error_norm(problem, f, u, u, &slope));
+  PetscCall(measure_rate(problem, 0, &slope));
   const PetscReal cautious = 1e-6 * fmin(span, 1);
   const PetscReal trial = size > 1e-5 && slope > 1e-5 && isfinite(slope) ? fmin(0.01 * size / slope, span) : cautious;
-
-  PetscCall(VecWAXPY(moved, trial, f, u));
-  PetscCall(sw_problem_evaluate(problem, SW_WHOLE, t + trial, moved, change));
-  PetscCall(VecAXPY(change, -1, f));
-  PetscCall(sw_problem_error_norm(problem, change, u, u, &curvature));
+  PetscCall(measure_rate(problem, trial, &curvature));
   const PetscReal largest = fmax(slope, curvature / trial);
   *step = largest > 1e-15 && isfinite(largest) ? fmin(100 * trial, pow(0.01 / largest, 1.0 / (order + 1))) : trial;
-  *step = fmin(fmax(*step, 100 * DBL_EPSILON * fabs(t)), span);
-  PetscCall(sw_problem_give_back(problem, &f));
-  PetscCall(sw_problem_give_back(problem, &moved));
-  return sw_problem_give_back(problem, &change);
+  *step = fmin(fmax(*step, 100 * DBL_EPSILON * fabs(problem->ts->ptime)), span);
+  return PETSC_SUCCESS;
 }
 
 // The order of the solution whose error the controller sees.

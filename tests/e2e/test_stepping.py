@@ -103,3 +103,18 @@ def test_doubling_per_unit_time_makes_the_error_follow_the_tolerance(stepwell):
 )
 def test_a_scheme_or_controller_that_does_not_fit_is_refused(stepwell, options, words):
     assert words in stepwell.refuse("heat", *options.split())
+
+
+def test_a_large_block_takes_the_same_steps_without_carrying_its_last_rate(stepwell):
+    case = """
+    model: advection_diffusion
+    parameters: {velocity: 1, diffusivity: 1e-5}
+    grid: {x: [0, 1], y: [0, 1], points: [2011, 1999], periodic: true}
+    initial: {u: sin(40*pi*x)*cos(2*pi*y)}
+    time: {end: 0.004, tolerance: 1e-8}
+    scheme: tsit5
+    """
+    large, halved = stepwell.run(case), stepwell.run(case, ranks=2)
+    assert large.summary["steps"] == halved.summary["steps"] > 2
+    assert large.summary["rhs_evaluations"] > halved.summary["rhs_evaluations"]
+    np.testing.assert_allclose(large.field(), halved.field(), atol=1e-12)
