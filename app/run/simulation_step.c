@@ -30,8 +30,10 @@ static PetscErrorCode plan_step(const SwSimulation *simulation, double target, S
   const SwStepping *stepping = &simulation->stepping;
   PetscReal proposal;
   PetscCall(TSGetTimeStep(simulation->ts, &proposal));
-  if (stepping->adaptive && !simulation->ruled)
+  if (stepping->adaptive && !simulation->ruled) {
+    PetscCall(sw_advisor_limit_step(simulation->advisor, simulation->time, simulation->state, &proposal));
     PetscCall(sw_setup_heed_forcing(simulation->setup, simulation->time, &proposal, &target));
+  }
   *landing = stepping->adaptive
                  ? sw_land_adaptive(proposal, !simulation->ruled, simulation->time, target)
                  : sw_land_fixed(stepping->start, stepping->step, simulation->lattice_points, simulation->time, target);

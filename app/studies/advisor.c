@@ -2,6 +2,7 @@
 #include "app/studies/advisor.h"
 #include "app/studies/advice/warnings.h"
 #include "schemes/stepping/archiving.h"
+#include "schemes/stepwell.h"
 
 enum { STRETCH = 10 }; // steps
 
@@ -69,10 +70,15 @@ static PetscErrorCode look(SwAdvisor *advisor, const SwProgress *progress, SwAdv
 
 PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, const SwSimulation *simulation, SwAdvice *advice) {
   const PetscInt64 steps = sw_simulation_steps(simulation);
-  if (!advisor->watching || steps < advisor->stretch_end || sw_simulation_follows_rule(simulation))
-    return PETSC_SUCCESS;
-  const int stretch = looks_at_every_step(advisor) ? 1 : STRETCH;
   const double time = sw_simulation_time(simulation);
+  if (!advisor->watching || sw_simulation_follows_rule(simulation)) return PETSC_SUCCESS;
+  if (advisor->automatic && sw_selector_is_coasting(&advisor->selector, sw_ts_scheme(sw_simulation_ts(simulation)))) {
+    advisor->stretch_began = time;
+    advisor->stretch_end = steps + STRETCH;
+    return sw_selector_review_coasting(&advisor->selector, simulation, advice);
+  }
+  if (steps < advisor->stretch_end) return PETSC_SUCCESS;
+  const int stretch = looks_at_every_step(advisor) ? 1 : STRETCH;
   SwProgress progress = {{advisor->setup->system, SW_WHOLE_RATE, time, sw_simulation_state(simulation)},
                          steps,
                          (time - advisor->stretch_began) / stretch,
@@ -81,6 +87,11 @@ PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, const SwSimulation *simula
   advisor->stretch_began = time;
   advisor->stretch_end = steps + stretch;
   return is_due(advisor, &progress) ? look(advisor, &progress, advice) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_advisor_limit_step(const SwAdvisor *advisor, double time, Vec state, double *step) {
+  const SwLinearisation linear = {advisor->setup->system, SW_WHOLE_RATE, time, state};
+  return advisor->automatic ? sw_selector_limit_step(&advisor->selector, linear, step) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_advisor_archive(SwAdvisor *advisor, SwArchive *archive) {

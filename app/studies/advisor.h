@@ -21,6 +21,8 @@ PetscErrorCode sw_advisor_destroy(SwAdvisor **advisor);
 PetscErrorCode sw_advisor_start(SwAdvisor *advisor, double time, Vec state, SwAdvice *advice);
 // After every accepted step, so it must usually return at once.
 PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, const SwSimulation *simulation, SwAdvice *advice);
+// Before every adaptive step: shortens the controller's proposal, where a scheme of the advisor's choice needs that.
+PetscErrorCode sw_advisor_limit_step(const SwAdvisor *advisor, double time, Vec state, double *step);
 
 // The simulation saves the scheme in use by itself. On resuming, this follows sw_advisor_start.
 PetscErrorCode sw_advisor_archive(SwAdvisor *advisor, SwArchive *archive);

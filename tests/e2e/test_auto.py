@@ -101,3 +101,44 @@ def test_a_fixed_step_beyond_the_limit_gets_the_safe_one(stepwell):
         "largest safe step"
         in stepwell.run("wave", "-ts_type", "lax_wendroff", "-time.step", 0.004, "-time.end", 0.05).stderr
     )
+
+
+def test_auto_keeps_to_the_courant_rule_of_an_upwind_model_at_any_tolerance(stepwell):
+    case = """
+    model: level_set
+    grid: {x: [-1, 1], y: [-1, 1], points: 80}
+    boundary: {all: outflow}
+    initial: {u: sqrt(x^2 + y^2) - 0.25}
+    time: {end: 0.5, tolerance: 1e-2}
+    """
+    result = stepwell.run(case, ranks=2)
+    assert choices(result) == ["rk4"]
+    np.testing.assert_allclose(result.field(), stepwell.run(case, "-ts_type", "rk4", "-ts_dt", 1e-3).field(), atol=1e-4)
+
+
+def test_auto_coasts_where_the_nonlinear_term_vanishes(stepwell):
+    case = (stepwell.root / "runs/beltrami.yaml").read_text().replace("step: 0.05", "tolerance: 1e-8")
+    result = stepwell.run(case, "-ts_type", "auto", ranks=2)
+    assert choices(result) == ["etd1"]
+    assert result.summary["steps"] == 8 and result.summary["error"] < 1e-10
+
+
+def test_auto_stops_coasting_when_a_small_wave_has_grown(stepwell):
+    """Bernoulli's equation, in which u = 1/sqrt(1 + (1/u0^2 - 1) exp(-2t))."""
+    case = """
+    equations: ["dt(u) = stiff(1e3*dxx(u) + u) - u^3"]
+    grid: {x: [0, 1], points: 64, periodic: true}
+    initial: {u: 1e-8}
+    exact: {u: 1/sqrt(1 + (1e16 - 1)*exp(-2*t))}
+    time: {end: 20, tolerance: 1e-9}
+    output: {every: 1}
+    """
+    whole = stepwell.run(case)
+    assert choices(whole) == ["etd1", "etdrk5"]
+    assert whole.summary["error"] < 1e-5
+    part = stepwell.run(case, "-ts_max_steps", 3, status=3)
+    np.testing.assert_array_equal(stepwell.command("resume", part.folder, folder=part.folder).field(), whole.field())
+
+
+def test_auto_does_not_waver_between_schemes_of_like_cost(stepwell):
+    assert len(choices(stepwell.run("gray_scott", "-time.tolerance", 1e-7, "-time.end", 1500))) <= 2

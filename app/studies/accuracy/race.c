@@ -3,7 +3,7 @@
 
 #define TIGHTEST 1e-13
 #define HOPELESS 10 // times the cost of the cheapest run that meets the target
-enum { MOST_RUNS = 24 };
+enum { MOST_RUNS = 24, MOST_CLOSING_RUNS = 2 };
 
 // ---- The reference
 
@@ -67,7 +67,7 @@ typedef struct {
   double missed_error, met_error; // and their errors
   double error, cost;             // of the latest run
   double point_updates;           // its evaluations times the unknowns
-  bool capped;
+  bool capped, closing_in;
 } Series;
 
 // A setting is a tolerance, or the number of fixed steps.
@@ -88,7 +88,7 @@ static PetscErrorCode time_again(Series *series, SwWork *work) {
   if (race->by_evaluations || series->error > race->target || work->solve_seconds > 4 * race->least_cost)
     return PETSC_SUCCESS;
   double spent = work->solve_seconds;
-  for (int repeat = 0; repeat < 6 && spent < 0.15; repeat++) {
+  for (int repeat = 0; spent < (repeat < 6 ? 0.15 : 0.01) && repeat < 200; repeat++) {
     SwTrial again;
     PetscCall(sw_trial_run(series->subject->setup, &series->stepping, (SwTrialPlan){0}, &again));
     if (again.finished) work->solve_seconds = fmin(work->solve_seconds, again.work.solve_seconds);
@@ -125,8 +125,8 @@ static PetscErrorCode try_setting(Series *series, double setting) {
   series->capped = trial.outcome == SW_WORK_CAPPED;
   if (series->error <= race->target) {
     race->least_cost = fmin(race->least_cost, series->cost);
-    if (!series->met) series->met = setting, series->met_error = series->error;
-  } else if (!series->met) series->missed = setting, series->missed_error = series->error;
+    if (!series->met || series->closing_in) series->met = setting, series->met_error = series->error;
+  } else if (!series->met || series->closing_in) series->missed = setting, series->missed_error = series->error;
   json_array_append_new(series->runs, run_findings(series, &trial));
   return sw_trial_free(&trial);
 }
@@ -137,16 +137,22 @@ static double two_digits(double value) {
   return strtod(text, NULL);
 }
 
-// One more run, aimed just under the target, so that the cheapest does not depend on where the settings happen to fall.
+// A few more runs, aimed just under the target, so that the cheapest does not depend on where the settings happen to
+// fall.
 static PetscErrorCode close_in(Series *series) {
   const double aim = 0.85 * series->race->target;
-  if (!series->missed || !series->met || series->met_error > 0.7 * aim) return PETSC_SUCCESS;
-  const double share = isfinite(series->missed_error)
-                           ? log(aim / series->missed_error) / log(series->met_error / series->missed_error)
-                           : 0.5;
-  const double between = series->missed * pow(series->met / series->missed, fmax(share, 0.3));
-  const double setting = series->stepping.adaptive ? two_digits(between) : ceil(between);
-  return setting == series->met ? PETSC_SUCCESS : try_setting(series, setting);
+  series->closing_in = true;
+  for (int k = 0; k < MOST_CLOSING_RUNS && series->missed && series->met && series->met_error <= 0.7 * aim; k++) {
+    const double share = isfinite(series->missed_error)
+                             ? log(aim / series->missed_error) / log(series->met_error / series->missed_error)
+                             : 0.5;
+    const double between = series->missed * pow(series->met / series->missed, fmax(share, 0.3));
+    const double setting = series->stepping.adaptive ? two_digits(between) : ceil(between);
+    if (setting == series->met || setting == series->missed) break;
+    PetscCall(try_setting(series, setting));
+    if (series->cost > 3 * series->race->least_cost) break;
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode run_series(Series *series) {
@@ -173,7 +179,7 @@ static int by_setting(const void *a, const void *b) {
 }
 
 static json_t *sorted(const json_t *runs) {
-  json_t *items[MOST_RUNS + 1], *result = json_array();
+  json_t *items[MOST_RUNS + MOST_CLOSING_RUNS], *result = json_array();
   const size_t count = json_array_size(runs);
   for (size_t i = 0; i < count; i++) items[i] = json_array_get(runs, i);
   qsort(items, count, sizeof *items, by_setting);

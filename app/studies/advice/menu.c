@@ -8,7 +8,7 @@ static SwCandidate candidate(const char *name, double step_cost, double setup_co
   const SwScheme *scheme = sw_catalogue_find(name);
   int order = scheme->embedded_order && !scheme->b_coarse ? scheme->embedded_order : scheme->order - !!scheme->b_coarse;
   if (scheme->family == SW_CHEBYSHEV) order = 2;
-  return (SwCandidate){scheme, reason, step_cost, setup_cost, order + 1};
+  return (SwCandidate){scheme, reason, step_cost, setup_cost, order + 1, 0};
 }
 
 // As fields that differentiate one another do, and a highest derivative of odd order that no Courant rule looks after.
@@ -22,9 +22,19 @@ static bool may_carry_waves(const SwSystem *system) {
   return highest % 2 && !system->capabilities.step_rule;
 }
 
+// A nonlinear model with a Courant rule switches between upwind stencils.
+static bool has_kinks(const SwSystem *system) {
+  return system->dm && system->capabilities.step_rule && !system->capabilities.stiff_is_linear;
+}
+
 static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
   const double overhead = system->dm ? 1 : 8;
   if (!menu->adaptive) return candidate("rk4", 4 + overhead, 0, "the step is within its stability limit");
+  if (has_kinks(system)) {
+    SwCandidate doubled = candidate("rk4", 12 + overhead, 0, "upwind switches would mislead an embedded estimate");
+    doubled.rule_multiple = 2.5; // so that each half of a step is within the scheme's stability limit
+    return doubled;
+  }
   if (menu->tolerance < (system->dm ? 3e-9 : 3e-7))
     return candidate("dop853", 13 + overhead, 0, "the problem is not stiff, and the tolerance is tight");
   // tsit5 amplifies short waves slightly, and its estimate lets them grow to a thousand times the tolerance.
@@ -72,14 +82,17 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
   if (!offers->stiff_is_linear) return (SwCandidate){0};
   if (exact && (may_leap(setup) || !menu->adaptive))
     return (SwCandidate){sw_catalogue_find("etd1"),
-                         "the problem is linear with constant coefficients, so the exponential is exact", 10, 50, 0};
+                         "the problem is linear with constant coefficients, so the exponential is exact",
+                         10,
+                         50,
+                         0,
+                         0};
   if (!system->dm) return (SwCandidate){0};
-  // A stencil's f costs far less than a transform; a spectral model's f is transforms. A forcing is evaluated apart.
-  const double stage = (!system->model->stencil ? 1.2
-                        : line                  ? 4
-                        : is_periodic(system)   ? 10
-                                                : 15) +
-                       (offers->stiff_is_forced ? 2 : 0);
+  // A stencil's f costs far less than a transform; a spectral model's f is transforms, and needs fewer in a
+  // scheme that keeps to the modes. A forcing is evaluated apart.
+  // On a short line, f's own overheads weigh more.
+  const double transform = !is_periodic(system) ? (line ? 12 : 15) : line && system->size < 4096 ? 4 : 10;
+  const double stage = (system->model->stencil ? transform : 0.75) + (offers->stiff_is_forced ? 2 : 0);
   if (diagonal && !exact)
     return candidate(menu->adaptive ? "etdrk5" : "krogstad4", stage * (menu->adaptive ? 8 : 4), 20 * stage,
                      "the stiff part is linear, and diagonal in a transform");
@@ -94,9 +107,9 @@ static SwCandidate fully_implicit(const SwSystem *system, const SwMenu *menu) {
   const double size = system->size, fields = system->field_count;
   const bool tight = menu->adaptive && menu->tolerance < 3e-8;
   if (!system->dm) {
-    const double cost = 30 + size + size * size / 30;
-    if (tight) return candidate("radau3", 2 * cost, 100, "the problem is stiff, and small enough to solve directly");
-    return candidate("rodas4", cost, 100, "the problem is stiff, and small enough to solve directly");
+    const double cost = 18 + size + size * size / 30;
+    if (tight) return candidate("radau3", 3 * cost, 60, "the problem is stiff, and small enough to solve directly");
+    return candidate("rodas4", cost, 60, "the problem is stiff, and small enough to solve directly");
   }
   if (system->setting.grid.dimension == 1)
     return candidate("rodas4", 300 * fields, 1000, "the problem is stiff, and in 1-D its matrix is banded");
@@ -110,23 +123,25 @@ PetscErrorCode sw_menu_for(const SwSetup *setup, const SwStepping *stepping, SwM
   PetscCall(find_whether_diagonal(system, &diagonal));
   *menu = (SwMenu){.tolerance = PetscClipInterval(tolerance, 1e-15, 0.1), .adaptive = stepping->adaptive};
   menu->candidates[SW_PLAIN_EXPLICIT] = plain_explicit(system, menu);
-  if (system->dm) menu->candidates[SW_STABILISED_EXPLICIT] = stabilised_explicit(system, menu);
+  if (system->dm && !has_kinks(system)) menu->candidates[SW_STABILISED_EXPLICIT] = stabilised_explicit(system, menu);
   menu->candidates[SW_SPLIT_IMPLICIT] = split_implicit(setup, menu, diagonal);
   menu->candidates[SW_FULLY_IMPLICIT] = fully_implicit(system, menu);
   return PETSC_SUCCESS;
 }
 
 // How far the explicit stages of each candidate reach, in any direction that matters, rounded down.
-static double explicit_reach(const SwScheme *scheme) {
+static double explicit_reach(const SwCandidate *option) {
+  const SwScheme *scheme = option->scheme;
+  if (option->rule_multiple > 0) return 2 * 2.6; // a doubled step
   return scheme->order == 8 ? 5.9 : scheme->stages > 4 ? 3.3 : 2.6;
 }
 
 double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
-  const SwScheme *scheme = menu->candidates[role].scheme;
+  const SwCandidate *option = &menu->candidates[role];
   switch (role) {
-  case SW_PLAIN_EXPLICIT: return explicit_reach(scheme) / outlook->whole.radius;
+  case SW_PLAIN_EXPLICIT: return explicit_reach(option) / outlook->whole.radius;
   case SW_STABILISED_EXPLICIT: return fmin(1 / outlook->whole.frequency, 1e6 / outlook->whole.radius);
-  case SW_SPLIT_IMPLICIT: return explicit_reach(scheme) / outlook->nonstiff.radius;
+  case SW_SPLIT_IMPLICIT: return explicit_reach(option) / outlook->nonstiff.radius;
   default: return INFINITY;
   }
 }
@@ -141,16 +156,21 @@ static double step_ratio(double tolerance, int from, const SwCandidate *option) 
   return pow(tolerance, 1.0 / (to - lost) - 1.0 / (from - lost));
 }
 
+double sw_menu_step_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook, double step) {
+  const SwCandidate *option = &menu->candidates[role];
+  if (role != SW_STABILISED_EXPLICIT) return option->step_cost;
+  const bool two_step = sw_scheme_is_two_step_chebyshev(option->scheme);
+  return option->step_cost * (2 + sw_chebyshev_stages(step * outlook->whole.radius, two_step));
+}
+
 double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   const SwCandidate *option = &menu->candidates[role];
   if (!option->scheme || (role == SW_SPLIT_IMPLICIT && outlook->round_off_grows)) return INFINITY;
   const double stable = sw_menu_stable_step(menu, role, outlook);
-  double step = outlook->accurate_step, step_cost = option->step_cost;
+  double step = outlook->accurate_step;
   if (!menu->adaptive && step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;
-  if (menu->adaptive && !option->error_order) return 3 * step_cost;
+  if (menu->adaptive && !option->error_order) return 3 * option->step_cost;
   if (menu->adaptive) step = fmin(stable, step * step_ratio(menu->tolerance, outlook->error_order, option));
   step = fmin(step, outlook->remaining);
-  if (role == SW_STABILISED_EXPLICIT)
-    step_cost *= 2 + sw_chebyshev_stages(step * outlook->whole.radius, sw_scheme_is_two_step_chebyshev(option->scheme));
-  return step_cost * outlook->remaining / step;
+  return sw_menu_step_cost(menu, role, outlook, step) * outlook->remaining / step;
 }

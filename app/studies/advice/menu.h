@@ -16,7 +16,8 @@ typedef struct {
   const char *reason;     // why the scheme suits a problem that calls for this role
   double step_cost;       // in evaluations of f; for the Chebyshev scheme, that of a stage
   double setup_cost;
-  int error_order; // its error estimate falls as this power of the step; 0 if it makes no error
+  int error_order;      // its error estimate falls as this power of the step; 0 if it makes no error
+  double rule_multiple; // if positive, its steps are at most so many of the model's rule
 } SwCandidate;
 
 typedef struct {
@@ -42,5 +43,7 @@ typedef struct {
 
 // The longest stable step, roughly; may be INFINITY.
 double sw_menu_stable_step(const SwMenu *menu, SwRole role, const SwOutlook *outlook);
+// The cost of one step of that size.
+double sw_menu_step_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook, double step);
 // The cost of the remaining time, without that of setting up; INFINITY if the role cannot do it.
 double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook);

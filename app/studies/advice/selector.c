@@ -8,6 +8,7 @@
 #define HELD 0.6   // steps of this share of the stable one are taken to be set by stability
 #define HOPE 30    // accuracy is then guessed to allow steps at least so many times longer
 #define SAVING 0.7 // a change must promise to bring the cost down to this share
+#define STAKE 20   // a change made in that hope must also save the cost of so many of the new scheme's steps
 
 typedef struct {
   SwRole role;
@@ -74,6 +75,21 @@ static PetscErrorCode follows_rule(const SwStepping *stepping, bool *ruled) {
   return PETSC_SUCCESS;
 }
 
+// As on an exact solution of the Navier–Stokes equations, or a wave so small that its square is lost in round-off.
+static PetscErrorCode nonstiff_vanishes(SwLinearisation linear, double span, bool *vanishes) {
+  const SwCapabilities *offers = &linear.system->capabilities;
+  PetscReal size, slope;
+  Vec rate;
+  *vanishes = false;
+  if (!offers->autonomous || offers->stiff_is_forced) return PETSC_SUCCESS;
+  PetscCall(VecDuplicate(linear.state, &rate));
+  PetscCall(offers->evaluate(offers->context, SW_NONSTIFF, linear.time, linear.state, rate));
+  PetscCall(VecNorm(rate, NORM_INFINITY, &slope));
+  PetscCall(VecNorm(linear.state, NORM_INFINITY, &size));
+  *vanishes = slope * span < 1e-12 * size;
+  return VecDestroy(&rate);
+}
+
 PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
                                  SwLinearisation linear, SwAdvice *advice) {
   const SwMenu *menu = &selector->menu;
@@ -93,11 +109,17 @@ PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, con
                        .error_order = 5};
   if (span > 0)
     PetscCall((menu->adaptive ? choose : choose_with_care)(menu, linear, SW_PLAIN_EXPLICIT, &outlook, &choice));
-  const SwCandidate *chosen = &menu->candidates[choice.role];
+  SwCandidate chosen = menu->candidates[choice.role];
+  bool linear_for_now = false;
+  if (menu->adaptive && chosen.error_order && chosen.scheme->family == SW_EXPONENTIAL && !sw_setup_has_stop(setup))
+    PetscCall(nonstiff_vanishes(linear, span, &linear_for_now));
+  if (linear_for_now)
+    chosen = (SwCandidate){.scheme = sw_catalogue_find("etd1"),
+                           .reason = "the nonstiff part vanishes on this solution, so the exponential is exact"};
   selector->role = choice.role;
-  advice->scheme = chosen->scheme;
-  if (!chosen->error_order) advice->first_step = span;
-  return PetscSNPrintf(advice->note, sizeof advice->note, "auto chose %s: %s", chosen->scheme->name, chosen->reason);
+  advice->scheme = chosen.scheme;
+  if (!chosen.error_order) advice->first_step = span;
+  return PetscSNPrintf(advice->note, sizeof advice->note, "auto chose %s: %s", chosen.scheme->name, chosen.reason);
 }
 
 // ---- On the way
@@ -123,7 +145,8 @@ static PetscErrorCode is_held(const SwSelector *selector, const SwProgress *prog
   return PETSC_SUCCESS;
 }
 
-static void switch_to(SwSelector *selector, SwRole role, bool held, const SwProgress *progress, SwAdvice *advice) {
+static void switch_to(SwSelector *selector, SwRole role, bool held, const SwProgress *progress,
+                      const SwOutlook *outlook, SwAdvice *advice) {
   const SwCandidate *from = &selector->menu.candidates[selector->role], *to = &selector->menu.candidates[role];
   const bool stabler = held || (int)role > selector->role;
   const PetscInt64 tenure = progress->steps - selector->switched_at;
@@ -135,17 +158,21 @@ static void switch_to(SwSelector *selector, SwRole role, bool held, const SwProg
   snprintf(advice->note, sizeof advice->note, "auto switched from %s to %s at t = %.4g: %s", from->scheme->name,
            to->scheme->name, progress->linear.time, why);
   advice->scheme = to->scheme;
-  // A stabler scheme that is given up again soon was a bad bet. Waiting keeps the cost of such bets a small share.
-  if (!stabler && tenure < 40)
-    selector->next_gamble = progress->steps + (PetscInt64)(2 * (double)tenure * from->step_cost / to->step_cost);
+  // A stabler scheme was a bad bet if it is given up soon, or for one that stability will hold. Waiting keeps the cost
+  // of such bets a small share.
+  const bool to_be_held = progress->mean_step > 2 * sw_menu_stable_step(&selector->menu, role, outlook);
+  const double lost = to_be_held ? 10 * fmin((double)tenure, 40) : tenure < 40 ? 2 * (double)tenure : 0;
+  if (!stabler) selector->next_gamble = progress->steps + (PetscInt64)(lost * from->step_cost / to->step_cost);
   selector->role = role;
   selector->switched_at = progress->steps;
 }
 
 // While stability holds the steps, what accuracy would allow is unknown, and hope grows with the steps spent so. Short
-// steps may also be a transient's, so a run is never believed to need ten times the steps that it has had.
+// steps may also be a transient's, the less so the longer they last, and a run is never believed to need ten times the
+// steps that it has had.
 static double guess_accurate_step(const SwSelector *selector, const SwProgress *progress, double remaining, bool held) {
-  const double gain = held ? fmax(HOPE, (double)(progress->steps - selector->switched_at) / 10) : 1.5;
+  const double tenure = (double)(progress->steps - selector->switched_at);
+  const double gain = held ? fmax(HOPE, tenure / 10) : 1 + fmin(0.5, 10 / tenure);
   return selector->menu.adaptive ? fmax(gain * progress->mean_step, remaining / (10 * (double)progress->steps))
                                  : progress->mean_step;
 }
@@ -161,6 +188,9 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
   const bool steady =
       progress->last_step < 1.5 * progress->mean_step && progress->last_step > 0.4 * progress->mean_step;
   if (!outlook.error_order || outlook.remaining < 10 * progress->last_step || !steady) return PETSC_SUCCESS;
+  double ruled = INFINITY; // steps that the model's rule holds would be no longer under another scheme
+  PetscCall(sw_selector_limit_step(selector, progress->linear, &ruled));
+  if (progress->mean_step > HELD * ruled) return PETSC_SUCCESS;
   PetscCall(is_held(selector, progress, &outlook, &held));
   if (held ? progress->steps < selector->next_gamble : role == SW_PLAIN_EXPLICIT || !menu->adaptive)
     return PETSC_SUCCESS;
@@ -169,9 +199,39 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
   const bool reacting = role == SW_SPLIT_IMPLICIT && outlook.nonstiff.frequency < 0.5 * outlook.nonstiff.radius;
   const SwRole lowest = !held ? SW_PLAIN_EXPLICIT : reacting ? SW_STABILISED_EXPLICIT : role;
   PetscCall((role == SW_SPLIT_IMPLICIT ? choose : choose_with_care)(menu, progress->linear, lowest, &outlook, &choice));
-  if (choice.role != role && choice.cost < SAVING * sw_menu_cost(menu, role, &outlook))
-    switch_to(selector, choice.role, held, progress, advice);
+  if (choice.role == role) return PETSC_SUCCESS;
+  if (held && menu->adaptive)
+    choice.cost += STAKE * sw_menu_step_cost(menu, choice.role, &outlook, progress->mean_step);
+  if (choice.cost < SAVING * sw_menu_cost(menu, role, &outlook))
+    switch_to(selector, choice.role, held, progress, &outlook, advice);
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_selector_limit_step(const SwSelector *selector, SwLinearisation linear, double *step) {
+  const SwCapabilities *offers = &linear.system->capabilities;
+  const double multiple = selector->menu.candidates[selector->role].rule_multiple;
+  double ruled;
+  if (multiple <= 0) return PETSC_SUCCESS;
+  PetscCall(offers->step_rule(offers->context, linear.time, linear.state, &ruled));
+  if (ruled > 0) *step = fmin(*step, multiple * ruled);
+  return PETSC_SUCCESS;
+}
+
+bool sw_selector_is_coasting(const SwSelector *selector, const SwScheme *in_use) {
+  return selector->role == SW_SPLIT_IMPLICIT && in_use != selector->menu.candidates[SW_SPLIT_IMPLICIT].scheme;
+}
+
+// A first-order step that leaves room to grow fivefold has met next to nothing of the nonstiff part.
+PetscErrorCode sw_selector_review_coasting(SwSelector *selector, const SwSimulation *simulation, SwAdvice *advice) {
+  const double time = sw_simulation_time(simulation);
+  PetscReal proposal;
+  PetscCall(TSGetTimeStep(sw_simulation_ts(simulation), &proposal));
+  if (proposal > 5 * sw_simulation_last_step(simulation) || time >= selector->stepping->end) return PETSC_SUCCESS;
+  selector->switched_at = sw_simulation_steps(simulation);
+  advice->scheme = selector->menu.candidates[SW_SPLIT_IMPLICIT].scheme;
+  return PetscSNPrintf(advice->note, sizeof advice->note,
+                       "auto switched from %s to %s at t = %.4g: the nonstiff part no longer vanishes",
+                       sw_simulation_scheme_name(simulation), advice->scheme->name, time);
 }
 
 PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive) {

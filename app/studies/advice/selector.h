@@ -21,6 +21,11 @@ typedef struct {
 PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
                                  SwLinearisation linear, SwAdvice *advice);
 PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progress, SwAdvice *advice);
+// Shortens an adaptive step from that point, if the scheme in use must heed the model's rule.
+PetscErrorCode sw_selector_limit_step(const SwSelector *selector, SwLinearisation linear, double *step);
+// A run coasts on the exponential alone while its nonstiff part vanishes. It is then reviewed after every step.
+bool sw_selector_is_coasting(const SwSelector *selector, const SwScheme *in_use);
+PetscErrorCode sw_selector_review_coasting(SwSelector *selector, const SwSimulation *simulation, SwAdvice *advice);
 PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive);
 
 // What `auto` would turn to if an explicit scheme were held to this step by stability.

@@ -44,31 +44,46 @@ class Problem:
     def span(self) -> list[object]:
         return ["-time.end", EARLIER_END[self.case.stem]] if self.case.stem in EARLIER_END else []
 
-    def search(self) -> dict[str, Any]:
-        usual = FOR_GRIDS if self.is_large else FOR_LINES if self.entry("grid") else FOR_ODES
-        options = ["-budget", LONGEST_RUN, *(["-cost", "evaluations"] if self.is_large else [])]
-        rivals = self.entry("scheme") + usual.split(",")
-        if self.is_workload:  # its scheme is already the best that was found for it
-            rivals, options = self.entry("scheme"), [*options, "-fixed"]
-        schemes = ",".join(dict.fromkeys(["auto", *rivals]))
+    def compare(self, names: list[str], *options: object) -> dict[str, Any]:
+        schemes = ",".join(dict.fromkeys(names))
         command = [launch.BUILD / "stepwell", "compare", self.case, *self.span, "-ts_type", schemes, *options]
-        return dict(json.loads(launch.execute([*command, "-json", "-quiet"])[0]))
+        return dict(json.loads(launch.execute([*command, "-budget", LONGEST_RUN, "-json", "-quiet"])[0]))
+
+    def search(self) -> dict[str, Any]:
+        own = ["auto", *self.entry("scheme")]
+        if self.is_workload:  # its scheme is already the best that was found for it
+            return self.compare(own, "-cost", "evaluations", "-fixed")
+        if self.is_large:
+            return self.compare(own + FOR_GRIDS.split(","), "-cost", "evaluations")
+        return self.compare(own + (FOR_LINES if self.entry("grid") else FOR_ODES).split(","))
 
     def time(self, runs: list[dict[str, Any]], repeats: int) -> None:
-        """Times each setting anew, writing nothing on the way. Those far behind keep the search's time."""
-        solve = partial(launch.stepwell, self.case, *self.span, "-output.every", 1e300)
+        """Times each setting anew, taking turns. Those far behind keep the search's time."""
         close = [run for run in runs if run["name"] == "auto" or run["seconds"] < 2 * min(r["seconds"] for r in runs)]
-        outcomes = launch.fastest(repeats, *(partial(solve, *run["options"].split()) for run in close))
-        for run, outcome in zip(close, outcomes):
-            run["seconds"] = min(run["seconds"], outcome.seconds)
+        if self.is_large:
+            solve = partial(launch.stepwell, self.case, *self.span, "-output.every", 1e300)
+            outcomes = launch.fastest(repeats, *(partial(solve, *run["options"].split()) for run in close))
+            for run, outcome in zip(close, outcomes):
+                run["seconds"] = min(run["seconds"], outcome.seconds)
+            return
+        # A process's first steps take some milliseconds whatever the scheme, which would hide any difference.
+        for _ in range(repeats):
+            close.reverse()
+            again = cheapest_runs(self.compare([run["name"] for run in close]))
+            for run in close:
+                alike = (other for other in again if (other["name"], "step" in other) == (run["name"], "step" in run))
+                run["seconds"] = min(other["seconds"] for other in [run, *alike])
+
+
+def cheapest_runs(findings: dict[str, Any]) -> list[dict[str, Any]]:
+    entries = [scheme for scheme in findings["schemes"] if scheme["adaptive"] or scheme["name"] != "auto"]
+    return [scheme["cheapest"] for scheme in entries if scheme["cheapest"]]
 
 
 def enter(problem: Problem, repeats: int) -> None:
     findings = problem.search()
-    entries = [scheme for scheme in findings["schemes"] if scheme["adaptive"] or scheme["name"] != "auto"]
-    runs = [scheme["cheapest"] for scheme in entries if scheme["cheapest"]]
-    if problem.is_large:
-        problem.time(runs, repeats - 1)
+    runs = cheapest_runs(findings)
+    problem.time(runs, repeats)
     auto = next((run for run in runs if run["name"] == "auto"), None)
     best = min((run for run in runs if run is not auto), key=lambda run: run["seconds"], default=None)
     table.row(
