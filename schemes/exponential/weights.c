@@ -7,7 +7,7 @@
 
 typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex mode
 
-enum { MOST_UNROLLED = 9 };
+enum { MOST_UNROLLED = 9, AHEAD = 48 };
 static const double negligible = 1e-100; // smaller weights would only make denormal products
 
 PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,
@@ -79,8 +79,8 @@ PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, 
 
 // A sum over the modes of a panel, all fields in a row.
 typedef struct {
-  ptrdiff_t modes;
-  int count; // of entries
+  ptrdiff_t modes, last_index; // the last place in `index`, which runs on into later panels
+  int count;                   // of entries
   const int32_t *index;
   const double *table, *const *sources;
   double *sum;
@@ -89,10 +89,15 @@ typedef struct {
 SPECIALISED void sum_unrolled(const Sum *job, int parts, int count) {
   const double *sources[MOST_UNROLLED], *table = job->table;
   const int32_t *index = job->index;
+  const ptrdiff_t last = job->last_index;
   double *sum = job->sum;
   for (int e = 0; e < count; e++) sources[e] = job->sources[e];
   for (ptrdiff_t m = 0, modes = parts == 2 ? job->modes : 0; m < modes; m++) {
     const double *weight = table + (ptrdiff_t)index[m] * count;
+    // Modes that share a value lie far apart, so the processor cannot foresee which weights come next.
+    const double *later = table + (ptrdiff_t)index[PetscMin(m + AHEAD, last)] * count;
+    __builtin_prefetch(later);
+    __builtin_prefetch(later + count - 1);
     Pair total = weight[0] * ((const Pair *)sources[0])[m];
     for (int e = 1; e < count; e++) total += weight[e] * ((const Pair *)sources[e])[m];
     ((Pair *)sum)[m] = total;
@@ -168,6 +173,7 @@ void sw_mode_weights_apply(const SwModeWeights *weights, const double *table, in
   const SwTransform *transform = weights->transform;
   const ptrdiff_t modes = transform->panel_modes * (transform->fields / transform->symbol.block);
   const Sum job = {.modes = modes,
+                   .last_index = (transform->panels - panel) * modes - 1,
                    .count = weights->sums[stage].count,
                    .index = transform->symbol.index + panel * modes,
                    .table = table + stage_start(weights, stage),
