@@ -69,20 +69,11 @@ PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back, bool send) {
   return PETSC_SUCCESS;
 }
 
-static void rotate(ptrdiff_t count, const double *restrict from, const double *restrict twiddles, double sign,
-                   double *restrict to) {
-  for (ptrdiff_t i = 0; i < count; i += 2) {
-    const double cosine = twiddles[i], sine = sign * twiddles[i + 1];
-    to[i] = from[i] * cosine - from[i + 1] * sine;
-    to[i + 1] = from[i + 1] * cosine + from[i] * sine;
-  }
-}
-
 void sw_columns_read(const SwColumns *columns, PetscInt line, const double *twiddles, double *whole) {
   for (int r = 0; r < columns->ranks; r++) {
     const ptrdiff_t start = columns->row_cuts[r] * columns->parts, end = columns->row_cuts[r + 1] * columns->parts;
     const double *piece = columns->pieces[r] + line * pitch_on(columns, r);
-    if (twiddles) rotate(end - start, piece, twiddles + start, 1, whole + start);
+    if (twiddles) sw_rotate(end - start, piece, twiddles + start, 1, whole + start);
     else memcpy(whole + start, piece, (end - start) * sizeof *whole);
   }
 }
@@ -91,7 +82,7 @@ void sw_columns_write(const SwColumns *columns, PetscInt line, const double *twi
   for (int r = 0; r < columns->ranks; r++) {
     const ptrdiff_t start = columns->row_cuts[r] * columns->parts, end = columns->row_cuts[r + 1] * columns->parts;
     double *piece = columns->pieces[r] + line * pitch_on(columns, r);
-    if (twiddles) rotate(end - start, whole + start, twiddles + start, -1, piece);
+    if (twiddles) sw_rotate(end - start, whole + start, twiddles + start, -1, piece);
     else memcpy(piece, whole + start, (end - start) * sizeof *whole);
   }
 }

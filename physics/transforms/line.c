@@ -29,12 +29,9 @@ static void plan(SwLineTransform *line, double *points, double *modes) {
         fftw_plan_many_r2r(1, &n, parts, points, NULL, parts, 1, modes, NULL, parts, 1, kind, flags | FFTW_UNALIGNED);
     line->backward = fftw_plan_many_r2r(1, &n, parts, modes, NULL, parts, 1, points, NULL, parts, 1, kind + 1,
                                         flags | FFTW_UNALIGNED);
-  } else if (parts == 1) {
+  } else {
     line->forward = fftw_plan_dft_r2c_1d(n, points, (fftw_complex *)modes, flags);
     line->backward = fftw_plan_dft_c2r_1d(n, (fftw_complex *)modes, points, flags);
-  } else {
-    line->forward = fftw_plan_dft_1d(n, (fftw_complex *)points, (fftw_complex *)modes, FFTW_FORWARD, flags);
-    line->backward = fftw_plan_dft_1d(n, (fftw_complex *)modes, (fftw_complex *)points, FFTW_BACKWARD, flags);
   }
 }
 
@@ -46,6 +43,7 @@ PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLine
                             .point_parts = point_parts,
                             .mode_parts = fourier ? 2 : point_parts,
                             .gain = fourier ? points : 2.0 * points};
+  if (fourier && point_parts == 2) return sw_fourier_create(points, &line->complex_line);
   // An estimated plan looks at the addresses alone.
   double *in = fftw_alloc_real((size_t)points * point_parts);
   double *out = fftw_alloc_real((size_t)line->modes * line->mode_parts);
@@ -57,6 +55,7 @@ PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLine
 }
 
 void sw_line_destroy(SwLineTransform *line) {
+  sw_fourier_destroy(line->complex_line);
   if (line->forward) fftw_destroy_plan(line->forward);
   if (line->backward) fftw_destroy_plan(line->backward);
 }
@@ -64,11 +63,11 @@ void sw_line_destroy(SwLineTransform *line) {
 void sw_line_forward(const SwLineTransform *line, double *points, double *modes) {
   if (line->waves != SW_FOURIER) fftw_execute_r2r(line->forward, points, modes);
   else if (line->point_parts == 1) fftw_execute_dft_r2c(line->forward, points, (fftw_complex *)modes);
-  else fftw_execute_dft(line->forward, (fftw_complex *)points, (fftw_complex *)modes);
+  else sw_fourier_run(line->complex_line, false, points, modes);
 }
 
 void sw_line_backward(const SwLineTransform *line, double *modes, double *points) {
   if (line->waves != SW_FOURIER) fftw_execute_r2r(line->backward, modes, points);
   else if (line->point_parts == 1) fftw_execute_dft_c2r(line->backward, (fftw_complex *)modes, points);
-  else fftw_execute_dft(line->backward, (fftw_complex *)modes, (fftw_complex *)points);
+  else sw_fourier_run(line->complex_line, true, modes, points);
 }
