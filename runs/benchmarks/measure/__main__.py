@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from measure import auto, overheads, peers, projection, rivals, scaling
+from measure import auto, overheads, peers, profile, projection, rivals, scaling
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
     "typed": peers.typed,
     "ranks": scaling.two_ranks,
     "growth": scaling.growth,
+    "profile": profile.measure,
     "messages": scaling.messages,
     "projection": projection.project,
     "overheads": overheads.measure,

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 
 from measure import launch, table
@@ -21,10 +22,9 @@ def plain_write_seconds(size: int, files: int) -> float:
         return time.perf_counter() - start
 
 
-def snapshots(repeats: int) -> None:
-    workload, files = WORKLOADS["advect"], 5
-    size = workload.state_bytes
-    options = "-time.end", 0.001 * (files - 1), "-output.every", 0.001
+def snapshots(title: str, workload: Workload, repeats: int) -> None:
+    files, size = 5, workload.state_bytes
+    options = f"-grid.points {workload.points} -ts_type rk4 -time.step 1e-3 -time.end 4e-3 -output.every 1e-3".split()
     # A virtual machine's first touch of the page cache can cost several times the write, so the two take more turns.
     turns = [
         (launch.stepwell(workload.case, *options).summary["output_seconds"], plain_write_seconds(size, files))
@@ -32,7 +32,7 @@ def snapshots(repeats: int) -> None:
     ]
     ours, plain = (min(seconds) for seconds in zip(*turns))
     speeds = (f"{files * size / seconds / 1e6:.0f} MB/s" for seconds in (ours, plain))
-    table.row("a snapshot of 256³ points, against a plain write", *speeds, f"{plain / ours:.0%} of its speed")
+    table.row(f"a snapshot of {title}, against a plain write", *speeds, f"{plain / ours:.0%} of its speed")
 
 
 def small_ode(repeats: int) -> None:
@@ -54,6 +54,7 @@ def start_up(repeats: int) -> None:
 
 def measure(workloads: list[Workload], repeats: int) -> None:
     table.heading("Overheads", "what", "stepwell", "peer", "")
-    snapshots(repeats)
+    snapshots("256³ points", WORKLOADS["advect"], repeats)
+    snapshots("2900² points of two fields", replace(WORKLOADS["gray_scott"], points=2900), repeats)
     small_ode(repeats)
     start_up(repeats)

@@ -1,6 +1,7 @@
 """More ranks and more points: speed-up, growth of time and memory, and the messages that a step sends."""
 
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -19,17 +20,27 @@ GROWTH = {
 COUNTING_STEP = {"advect": 1e-3, "ks": 0.125, "gray_scott": 2, "cahn_hilliard": 5e-5, "porous": 1e-4}
 
 
+def side_by_side(workload: Workload) -> launch.Outcome:
+    """The slower of two separate one-rank runs at once, which share the machine but never wait for each other."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(launch.stepwell, [workload.case] * 2), key=lambda outcome: outcome.seconds)
+
+
 def two_ranks(workloads: list[Workload], repeats: int) -> None:
-    table.heading("Two ranks", "workload", "1 rank", "2 ranks", "error", "speed-up", "memory a rank")
+    table.heading(
+        "Two ranks", "workload", "1 rank", "2 ranks", "error", "speed-up", "two runs at once", "memory a rank"
+    )
     for workload in workloads:
         on_two = partial(launch.stepwell, workload.case, fields=workload.fields, launcher=["mpirun", "-n", 2])
-        one, two = launch.fastest(repeats, workload.run, on_two)
+        # Both cores must have a quiet spell together, so these take more turns.
+        one, two, apart = launch.fastest(3 * repeats, workload.run, on_two, partial(side_by_side, workload))
         table.row(
             f"`{workload.name}`",
             table.seconds(one.seconds),
             table.seconds(two.seconds),
             table.error(launch.relative_error(two.state, workload.reference()), workload.accuracy),
             table.ratio(one.seconds / two.seconds),
+            table.ratio(2 * one.seconds / apart.seconds),
             table.megabytes(two.peak_bytes),
         )
 
