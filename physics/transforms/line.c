@@ -17,18 +17,14 @@ PetscErrorCode sw_aligned_numbers(size_t count, double **numbers) {
 }
 
 static void plan(SwLineTransform *line, double *points, double *modes) {
-  static const fftw_r2r_kind kinds[][2] = {[SW_EVEN_EVEN] = {FFTW_REDFT10, FFTW_REDFT01},
-                                           [SW_EVEN_ODD] = {FFTW_REDFT11, FFTW_REDFT11},
-                                           [SW_ODD_EVEN] = {FFTW_RODFT11, FFTW_RODFT11},
-                                           [SW_ODD_ODD] = {FFTW_RODFT10, FFTW_RODFT01}};
   const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
   const int n = line->points, parts = line->point_parts;
   if (line->waves != SW_FOURIER) {
-    const fftw_r2r_kind *kind = kinds[line->waves];
+    const fftw_r2r_kind kind = line->waves == SW_EVEN_ODD ? FFTW_REDFT11 : FFTW_RODFT11; // each is its own inverse
     line->forward =
-        fftw_plan_many_r2r(1, &n, parts, points, NULL, parts, 1, modes, NULL, parts, 1, kind, flags | FFTW_UNALIGNED);
-    line->backward = fftw_plan_many_r2r(1, &n, parts, modes, NULL, parts, 1, points, NULL, parts, 1, kind + 1,
-                                        flags | FFTW_UNALIGNED);
+        fftw_plan_many_r2r(1, &n, parts, points, NULL, parts, 1, modes, NULL, parts, 1, &kind, flags | FFTW_UNALIGNED);
+    line->backward =
+        fftw_plan_many_r2r(1, &n, parts, modes, NULL, parts, 1, points, NULL, parts, 1, &kind, flags | FFTW_UNALIGNED);
   } else {
     line->forward = fftw_plan_dft_r2c_1d(n, points, (fftw_complex *)modes, flags);
     line->backward = fftw_plan_dft_c2r_1d(n, (fftw_complex *)modes, points, flags);
@@ -44,6 +40,8 @@ PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLine
                             .mode_parts = fourier ? 2 : point_parts,
                             .gain = fourier ? points : 2.0 * points};
   if (fourier && point_parts == 2) return sw_fourier_create(points, &line->complex_line);
+  if (waves == SW_EVEN_EVEN || waves == SW_ODD_ODD)
+    return sw_cosine_create(points, point_parts, waves == SW_ODD_ODD, &line->cosine);
   // An estimated plan looks at the addresses alone.
   double *in = fftw_alloc_real((size_t)points * point_parts);
   double *out = fftw_alloc_real((size_t)line->modes * line->mode_parts);
@@ -56,18 +54,21 @@ PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLine
 
 void sw_line_destroy(SwLineTransform *line) {
   sw_fourier_destroy(line->complex_line);
+  sw_cosine_destroy(line->cosine);
   if (line->forward) fftw_destroy_plan(line->forward);
   if (line->backward) fftw_destroy_plan(line->backward);
 }
 
 void sw_line_forward(const SwLineTransform *line, double *points, double *modes) {
-  if (line->waves != SW_FOURIER) fftw_execute_r2r(line->forward, points, modes);
+  if (line->cosine) sw_cosine_forward(line->cosine, points, modes);
+  else if (line->waves != SW_FOURIER) fftw_execute_r2r(line->forward, points, modes);
   else if (line->point_parts == 1) fftw_execute_dft_r2c(line->forward, points, (fftw_complex *)modes);
   else sw_fourier_run(line->complex_line, false, points, modes);
 }
 
 void sw_line_backward(const SwLineTransform *line, double *modes, double *points) {
-  if (line->waves != SW_FOURIER) fftw_execute_r2r(line->backward, modes, points);
+  if (line->cosine) sw_cosine_backward(line->cosine, modes, points);
+  else if (line->waves != SW_FOURIER) fftw_execute_r2r(line->backward, modes, points);
   else if (line->point_parts == 1) fftw_execute_dft_c2r(line->backward, (fftw_complex *)modes, points);
   else sw_fourier_run(line->complex_line, true, modes, points);
 }

@@ -1,6 +1,7 @@
 // The transform of one contiguous line of points, by FFTW. Plans are estimated, never timed: planning takes no time,
 // and every run has the same round-off.
 #pragma once
+#include "physics/transforms/cosine.h"
 #include "physics/transforms/fourier.h"
 
 #include <fftw3.h>
@@ -14,7 +15,9 @@ typedef struct {
   int points, modes;           // a real line has points / 2 + 1 Fourier modes
   int point_parts, mode_parts; // 1 for real numbers, 2 for complex ones
   double gain;                 // by which going forward and back multiplies a line
-  SwFourier *complex_line;     // for Fourier waves on complex points; otherwise the plans below
+  // One of these three does the work.
+  SwFourier *complex_line;
+  SwCosine *cosine; // between walls of one kind
   fftw_plan forward, backward;
 } SwLineTransform;
 
