@@ -141,4 +141,11 @@ def test_auto_stops_coasting_when_a_small_wave_has_grown(stepwell):
 
 
 def test_auto_does_not_waver_between_schemes_of_like_cost(stepwell):
-    assert len(choices(stepwell.run("gray_scott", "-time.tolerance", 1e-7, "-time.end", 1500))) <= 2
+    taken = choices(stepwell.run("gray_scott", "-time.tolerance", 1e-7, "-output.every", 5000))
+    assert len(set(taken)) == len(taken) > 1
+
+
+def test_auto_does_not_settle_for_explicit_steps_that_diffusion_holds(stepwell):
+    options = "-time.tolerance", 1e-7, "-output.every", 30
+    chebyshev = stepwell.run("brusselator", "-ts_type", "tsrkc3", *options).summary["rhs_evaluations"]
+    assert stepwell.run("brusselator", *options).summary["rhs_evaluations"] < 1.5 * chebyshev

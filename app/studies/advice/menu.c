@@ -91,7 +91,7 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
   // A stencil's f costs far less than a transform; a spectral model's f is transforms, and needs fewer in a
   // scheme that keeps to the modes. A forcing is evaluated apart.
   // On a short line, f's own overheads weigh more.
-  const double transform = !is_periodic(system) ? (line ? 12 : 15) : line && system->size < 4096 ? 4 : 10;
+  const double transform = is_periodic(system) ? (line && system->size < 4096 ? 4 : 10) : line ? 10 : 15;
   const double stage = (system->model->stencil ? transform : 0.75) + (offers->stiff_is_forced ? 2 : 0);
   if (diagonal && !exact)
     return candidate(menu->adaptive ? "etdrk5" : "krogstad4", stage * (menu->adaptive ? 8 : 4), 20 * stage,
@@ -166,6 +166,7 @@ double sw_menu_step_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlo
 double sw_menu_cost(const SwMenu *menu, SwRole role, const SwOutlook *outlook) {
   const SwCandidate *option = &menu->candidates[role];
   if (!option->scheme || (role == SW_SPLIT_IMPLICIT && outlook->round_off_grows)) return INFINITY;
+  if (outlook->explicit_only && role >= SW_SPLIT_IMPLICIT) return INFINITY;
   const double stable = sw_menu_stable_step(menu, role, outlook);
   double step = outlook->accurate_step;
   if (!menu->adaptive && step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;

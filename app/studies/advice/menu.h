@@ -37,6 +37,7 @@ typedef struct {
   int error_order;
   SwExtent whole, nonstiff;
   bool round_off_grows; // which rules out a transform
+  bool explicit_only;
 } SwOutlook;
 
 #define SW_FIXED_STEP_MARGIN 0.8 // a fixed step may be this share of the stable one

@@ -192,14 +192,17 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
   PetscCall(sw_selector_limit_step(selector, progress->linear, &ruled));
   if (progress->mean_step > HELD * ruled) return PETSC_SUCCESS;
   PetscCall(is_held(selector, progress, &outlook, &held));
-  if (held ? progress->steps < selector->next_gamble : role == SW_PLAIN_EXPLICIT || !menu->adaptive)
+  if (!held && (role == SW_PLAIN_EXPLICIT || !menu->adaptive)) return PETSC_SUCCESS;
+  // Chebyshev stages are a small bet, which need not wait until a lost one is paid off.
+  outlook.explicit_only = held && progress->steps < selector->next_gamble;
+  if (outlook.explicit_only && (role != SW_PLAIN_EXPLICIT || progress->steps < selector->switched_at + 40))
     return PETSC_SUCCESS;
   outlook.accurate_step = guess_accurate_step(selector, progress, outlook.remaining, held);
   // Chebyshev stages also cope with a stiff reaction in what a split scheme takes explicitly.
   const bool reacting = role == SW_SPLIT_IMPLICIT && outlook.nonstiff.frequency < 0.5 * outlook.nonstiff.radius;
   const SwRole lowest = !held ? SW_PLAIN_EXPLICIT : reacting ? SW_STABILISED_EXPLICIT : role;
   PetscCall((role == SW_SPLIT_IMPLICIT ? choose : choose_with_care)(menu, progress->linear, lowest, &outlook, &choice));
-  if (choice.role == role) return PETSC_SUCCESS;
+  if (choice.role == role || isinf(choice.cost)) return PETSC_SUCCESS;
   if (held && menu->adaptive)
     choice.cost += STAKE * sw_menu_step_cost(menu, choice.role, &outlook, progress->mean_step);
   if (choice.cost < SAVING * sw_menu_cost(menu, role, &outlook))
