@@ -24,13 +24,13 @@ def plain_write_seconds(size: int, files: int) -> float:
 
 def snapshots(title: str, workload: Workload, repeats: int) -> None:
     files, size = 5, workload.state_bytes
-    options = f"-grid.points {workload.points} -ts_type rk4 -time.step 1e-3 -time.end 4e-3 -output.every 1e-3".split()
-    # A virtual machine's first touch of the page cache can cost several times the write, so the two take more turns.
-    turns = [
-        (launch.stepwell(workload.case, *options).summary["output_seconds"], plain_write_seconds(size, files))
-        for _ in range(3 * repeats)
-    ]
-    ours, plain = (min(seconds) for seconds in zip(*turns))
+    options = f"-grid.points {workload.points} -ts_type rk4 -time.step 1e-3 -time.end 4e-3 -output.every 1e-3"
+    options += "".join(f" -initial.{field} x" for field in workload.fields)
+    # A virtual machine's first touch of the page cache can cost ten times the write. So each side runs several times
+    # in a row, and with quick initial data, to find the pages that it has just freed.
+    turns = range(3 * repeats)
+    ours = min(launch.stepwell(workload.case, *options.split()).summary["output_seconds"] for _ in turns)
+    plain = min(plain_write_seconds(size, files) for _ in turns)
     speeds = (f"{files * size / seconds / 1e6:.0f} MB/s" for seconds in (ours, plain))
     table.row(f"a snapshot of {title}, against a plain write", *speeds, f"{plain / ours:.0%} of its speed")
 

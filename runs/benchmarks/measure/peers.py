@@ -35,7 +35,7 @@ def typed(workloads: list[Workload], repeats: int) -> None:
     for workload in workloads:
         launch.execute([launch.BUILD / "stepwell", "check", workload.typed_case])
         run_typed = partial(launch.stepwell, workload.typed_case, fields=workload.fields)
-        model, equations = launch.fastest(repeats, workload.run, run_typed)
+        model, equations = launch.fastest(3 * repeats, workload.run, run_typed)
         table.row(
             f"`{workload.name}`",
             table.seconds(model.seconds),
