@@ -23,6 +23,8 @@ FOR_LINES = FOR_GRIDS + ",rkc2,dop853,ark436,ark548,sbdf4,rodas4,radau3,bdf4"
 EARLIER_END = {"lorenz": 10, "kuramoto_sivashinsky": 30}
 LONGEST_RUN = 12  # seconds
 
+Run = dict[str, Any]  # as `compare` reports it
+
 
 @dataclass
 class Problem:
@@ -57,41 +59,51 @@ class Problem:
             return self.compare(own + FOR_GRIDS.split(","), "-cost", "evaluations")
         return self.compare(own + (FOR_LINES if self.entry("grid") else FOR_ODES).split(","))
 
-    def time(self, runs: list[dict[str, Any]], repeats: int) -> None:
-        """Times each setting anew, taking turns. Those far behind keep the search's time."""
-        close = [run for run in runs if run["name"] == "auto" or run["seconds"] < 2 * min(r["seconds"] for r in runs)]
+    def time(self, runs: list[Run], repeats: int) -> list[Run]:
+        """Times `auto` and the rivals that are not far behind anew, taking turns."""
+        least = min(run["seconds"] for run in runs if run["name"] != "auto")
+        close = [run for run in runs if run["name"] == "auto" or run["seconds"] < 2 * least]
         if self.is_large:
             solve = partial(launch.stepwell, self.case, *self.span, "-output.every", 1e300)
             outcomes = launch.fastest(repeats, *(partial(solve, *run["options"].split()) for run in close))
-            for run, outcome in zip(close, outcomes):
-                run["seconds"] = min(run["seconds"], outcome.seconds)
-            return
-        # A process's first steps take some milliseconds whatever the scheme, which would hide any difference.
-        for _ in range(repeats):
-            close.reverse()
-            again = cheapest_runs(self.compare([run["name"] for run in close]))
-            for run in close:
-                alike = (other for other in again if (other["name"], "step" in other) == (run["name"], "step" in run))
-                run["seconds"] = min(other["seconds"] for other in [run, *alike])
+            return [run | {"seconds": min(run["seconds"], outcome.seconds)} for run, outcome in zip(close, outcomes)]
+        # A process's first steps take some milliseconds whatever the scheme, which would hide any difference, so small
+        # cases are timed within `compare`. The machine's pace drifts, so only times from one heat are set side by side.
+        names = [run["name"] for run in close]
+        heats = [cheapest_runs(self.compare(names[:: (-1) ** heat])) for heat in range(2 * repeats + 1)]
+        return sorted(heats, key=ratio)[repeats]
 
 
-def cheapest_runs(findings: dict[str, Any]) -> list[dict[str, Any]]:
+def cheapest_runs(findings: dict[str, Any]) -> list[Run]:
     entries = [scheme for scheme in findings["schemes"] if scheme["adaptive"] or scheme["name"] != "auto"]
     return [scheme["cheapest"] for scheme in entries if scheme["cheapest"]]
 
 
+def finalists(runs: list[Run]) -> tuple[Run, Run]:
+    """`auto`, and the quickest of the others."""
+    autos = [run for run in runs if run["name"] == "auto"]
+    if not autos:
+        raise SystemExit("auto did not reach the target error.")
+    return autos[0], min((run for run in runs if run["name"] != "auto"), key=lambda run: run["seconds"])
+
+
+def ratio(runs: list[Run]) -> float:
+    auto, best = finalists(runs)
+    return float(auto["seconds"] / best["seconds"])
+
+
 def enter(problem: Problem, repeats: int) -> None:
     findings = problem.search()
-    runs = cheapest_runs(findings)
-    problem.time(runs, repeats)
-    auto = next((run for run in runs if run["name"] == "auto"), None)
-    best = min((run for run in runs if run is not auto), key=lambda run: run["seconds"], default=None)
+    runs = problem.time(cheapest_runs(findings), repeats)
+    auto, best = finalists(runs)
     table.row(
         f"`{problem.case.stem}`" + (" workload" if problem.is_workload else ""),
         f"{findings['target']:.0e}",
-        *([f"`{auto['last_scheme']}`", f"{1e3 * auto['seconds']:.4g}"] if auto else ["missed", ""]),
-        *([f"`{best['name']}`" + ", fixed" * ("step" in best), f"{1e3 * best['seconds']:.4g}"] if best else ["", ""]),
-        f"{auto['seconds'] / best['seconds']:.1f}" if auto and best else "",
+        f"`{auto['last_scheme']}`",
+        f"{1e3 * auto['seconds']:.4g}",
+        f"`{best['name']}`" + ", fixed" * ("step" in best),
+        f"{1e3 * best['seconds']:.4g}",
+        f"{ratio(runs):.1f}",
     )
 
 
