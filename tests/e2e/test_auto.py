@@ -149,3 +149,15 @@ def test_auto_does_not_settle_for_explicit_steps_that_diffusion_holds(stepwell):
     options = "-time.tolerance", 1e-7, "-output.every", 30
     chebyshev = stepwell.run("brusselator", "-ts_type", "tsrkc3", *options).summary["rhs_evaluations"]
     assert stepwell.run("brusselator", *options).summary["rhs_evaluations"] < 1.5 * chebyshev
+
+
+def test_a_linear_ode_resumes_without_the_output_times_that_let_it_leap(stepwell):
+    case = """
+    equations: [dt(q) = p, dt(p) = -q]
+    initial: {q: 1, p: 0}
+    time: {end: 10}
+    output: {times: [1, 2, 3]}
+    """
+    part = stepwell.run(case, "-ts_max_steps", 1, status=3)
+    rest = stepwell.command("resume", part.folder, "-output.times", "[]", "-ts_adapt_clip", "0.1,1", folder=part.folder)
+    assert rest.trajectory("q")[-1] == pytest.approx(np.cos(10), abs=1e-12)

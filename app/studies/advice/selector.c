@@ -221,7 +221,9 @@ PetscErrorCode sw_selector_limit_step(const SwSelector *selector, SwLinearisatio
 }
 
 bool sw_selector_is_coasting(const SwSelector *selector, const SwScheme *in_use) {
-  return selector->role == SW_SPLIT_IMPLICIT && in_use != selector->menu.candidates[SW_SPLIT_IMPLICIT].scheme;
+  // A resumed ODE that has lost its output times has no such candidate any more.
+  const SwScheme *usual = selector->menu.candidates[SW_SPLIT_IMPLICIT].scheme;
+  return selector->role == SW_SPLIT_IMPLICIT && usual && in_use != usual;
 }
 
 // A first-order step that leaves room to grow fivefold has met next to nothing of the nonstiff part.
