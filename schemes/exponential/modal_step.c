@@ -159,10 +159,10 @@ PetscErrorCode sw_modal_step_attempt(SwModalStep *modal, SwStep *step) {
   }
   Vec spare;
   PetscCall(sw_problem_borrow(modal->problem, &spare));
-  const int last = step->wants_error ? modal->recipe->error : modal->recipe->result;
+  const bool estimates = step->wants_error && modal->recipe->error >= 0;
+  const int last = estimates ? modal->recipe->error : modal->recipe->result;
   for (int s = 0; s <= last; s++) PetscCall(run_stage(modal, step, s, spare));
-  if (step->wants_error)
-    PetscCall(sw_problem_error_norm(modal->problem, spare, step->u, step->next, &step->error_norm));
+  if (estimates) PetscCall(sw_problem_error_norm(modal->problem, spare, step->u, step->next, &step->error_norm));
   return sw_problem_give_back(modal->problem, &spare);
 }
 

@@ -51,7 +51,8 @@ PetscErrorCode sw_vector_step(SwProblem *problem, const SwStepRecipe *recipe, co
   PetscCall(PetscCalloc1(value_count, &values));
   const Run run = {problem, action, h, values, &step->failure};
   values[SW_START] = step->u;
-  const int last = step->wants_error ? recipe->error : recipe->result;
+  const bool estimates = step->wants_error && recipe->error >= 0;
+  const int last = estimates ? recipe->error : recipe->result;
   for (int s = 0; s <= last && !step->failure; s++) {
     const SwRecipeStage *stage = &recipe->stages[s];
     if (stage->nonstiff || stage->forcing) {
@@ -62,7 +63,7 @@ PetscErrorCode sw_vector_step(SwProblem *problem, const SwStepRecipe *recipe, co
     PetscCall(form_sum(&run, recipe->terms + stage->first_term, stage->term_count, &values[sw_sum_value(s)]));
   }
   if (!step->failure) PetscCall(VecCopy(values[sw_sum_value(recipe->result)], step->next));
-  if (!step->failure && step->wants_error)
+  if (!step->failure && estimates)
     PetscCall(sw_problem_error_norm(problem, values[sw_sum_value(last)], step->u, step->next, &step->error_norm));
   for (int value = 1; value < value_count; value++)
     if (values[value]) PetscCall(sw_problem_give_back(problem, &values[value]));

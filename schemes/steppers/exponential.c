@@ -16,7 +16,6 @@ static const char *const method_names[] = {"transform", "dense", "krylov"};
 typedef struct {
   Method method;
   SwStepRecipe recipe;
-  bool exact;               // f is L u alone, so there is no error to estimate
   SwPhiWeights phi_weights; // these two in a transform,
   SwModalStep *modal;
   SwAction action; // and these two otherwise
@@ -68,28 +67,20 @@ static PetscErrorCode setup(SwStepper *stepper) {
   PetscCall(choose_method(problem, &self->method, &transform));
   PetscCall(sw_exponential_recipe(stepper->scheme, problem, &self->recipe));
   if (self->recipe.error >= 0) stepper->error_order = stepper->scheme->embedded_order + 1;
-  self->exact = !self->recipe.has_nonstiff && !self->recipe.has_forcing && self->method != KRYLOV;
-  if (self->exact) stepper->error_order = stepper->scheme->order + 1;
+  // Where f is L u alone the step is exact, and its error of 0 needs no step doubling.
+  const bool exact = !self->recipe.has_nonstiff && !self->recipe.has_forcing && self->method != KRYLOV;
+  if (exact) stepper->error_order = stepper->scheme->order + 1;
   if (self->method == DENSE) return sw_dense_action_create(problem, self->recipe.highest_phi, &self->action);
   if (self->method == KRYLOV) return sw_krylov_action_create(problem, &self->action);
   PetscCall(sw_modal_step_create(problem, transform, &self->recipe, sw_phi_weights, &self->phi_weights, &self->modal));
   return sw_phi_weights_create(sw_modal_step_weights(self->modal), &self->phi_weights);
 }
 
-static PetscErrorCode take_step(SwStepper *stepper, SwStep *step) {
+static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Exponential *self = stepper->data;
   if (self->modal) return sw_modal_step_attempt(self->modal, step);
   const int slot = sw_held_steps_find(&self->held, step->t, step->h);
   return sw_vector_step(stepper->problem, &self->recipe, &self->action, self->held.sizes[slot], step);
-}
-
-static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
-  if (!((Exponential *)stepper->data)->exact || !step->wants_error) return take_step(stepper, step);
-  step->wants_error = false;
-  PetscCall(take_step(stepper, step));
-  step->wants_error = true;
-  step->error_norm = 0;
-  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
