@@ -51,7 +51,7 @@ typedef struct {
 typedef struct {
   SwGrid grid; // unused axes have one point and are periodic
   double spacing[3], inverse_spacing[3];
-  double mirror[3][2]; // where the walls stand that let no field through; ∓infinity on other sides
+  double mirror[3][2]; // where the boundaries stand that let no field through; ∓infinity on other sides
   const SwParameterValue *parameters;
 } SwSetting;
 
@@ -68,9 +68,9 @@ typedef enum {
 typedef struct {
   bool stiff_is_linear;  // stiff = L u + g(t, x), with L constant in time
   bool stiff_is_uniform; // and L has constant coefficients
-  bool stiff_is_forced;  // and g is not zero, wall values aside
+  bool stiff_is_forced;  // and g is not zero, boundary values aside
   bool nonstiff_is_zero;
-  bool depends_on_time;     // wall values aside
+  bool depends_on_time;     // boundary values aside
   bool nonstiff_is_uniform; // nonstiff = N u, with constant coefficients
 } SwTraits;
 
@@ -83,7 +83,7 @@ typedef struct {
   const ptrdiff_t *y, *z;
 } SwLine;
 
-// Rows may lie beyond a wall, when a later pass reads an auxiliary there. Across a periodic end they are given
+// Rows may lie beyond a boundary, when a later pass reads an auxiliary there. Across a periodic end they are given
 // the index and coordinates of the points that they stand for.
 typedef struct {
   int count;           // points in the row
@@ -132,9 +132,10 @@ static inline void sw_uniform(SwPlan *plan) { plan->uniform(plan); }
 typedef struct {
   // Adds no pass for a part that is zero, or for a quantity that is not offered.
   void (*plan)(const SwSetting *setting, SwQuantity quantity, SwPlan *plan);
-  // The highest derivative of a field along an axis, anywhere in f. It decides how many conditions a wall needs.
+  // The highest derivative of a field along an axis, anywhere in f. It decides how many conditions a boundary needs.
   int (*derivative_order)(const SwSetting *setting, int field, int axis);
-  // The fields with first derivatives only carry waves together, so that at a wall one condition may serve them all.
+  // The fields with first derivatives only carry waves together, so that at a boundary one condition may serve them
+  // all.
   bool shares_conditions;
 } SwStencilModel;
 

@@ -136,8 +136,8 @@ static inline double sw_laplacian_bound(const SwSetting *setting) {
   return bound;
 }
 
-// Brings a coordinate beyond a no-flux wall back inside. A coefficient evaluated there makes its flux odd about the
-// wall, so that wide stencils conserve too. The walls are setting->mirror[axis].
+// Brings a coordinate beyond a no-flux boundary back inside. A coefficient evaluated there makes its flux odd about the
+// boundary, so that wide stencils conserve too. The boundaries are setting->mirror[axis].
 SW_INLINE double sw_mirrored(double x, double lower, double upper) {
   return x < lower ? 2 * lower - x : x > upper ? 2 * upper - x : x;
 }

@@ -1,4 +1,4 @@
-# The Brusselator in a box with no-flux walls: diffusion makes a uniform state unstable, as Turing foresaw.
+# The Brusselator in a box with no-flux boundaries: diffusion makes a uniform state unstable, as Turing foresaw.
 #     u_t = Du Δu + A − (B + 1)u + u²v,   v_t = Dv Δv + Bu − u²v
 # Look for: noise grows into stripes, since B is above the threshold (1 + A √(Du/Dv))² = 6.71.
 # Try: -parameters.B 6   below the threshold, the noise dies away

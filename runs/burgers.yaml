@@ -1,4 +1,4 @@
-# A viscous shock of Burgers' equation travels between walls whose values change in time.
+# A viscous shock of Burgers' equation travels between boundaries whose values change in time.
 #     u_t + (u²/2)_x = ν u_xx
 # Look for: the front keeps its width, and moves at the mean of the speeds on its two sides.
 # Try: -parameters.nu 0.002   a front too thin for the grid rings

@@ -4,8 +4,8 @@
 #include "app/case/overrides.h"
 #include "app/case/sections.h"
 #include "app/case/tree.h"
-#include "physics/formula/nearest.h"
-#include "physics/models/models.h"
+#include "physics/basics/nearest.h"
+#include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"
 
 #include <strings.h>

@@ -47,8 +47,8 @@ typedef struct {
 } SwCaseGrid;
 
 typedef struct {
-  SwCaseTexts walls[3][2]; // by axis, then lower and upper side: those named x_min … z_max
-  SwCaseTexts all;         // for every wall
+  SwCaseTexts sides[3][2]; // by axis, then lower and upper side: those named x_min … z_max
+  SwCaseTexts all;         // for every boundary
   SwPlace place;
 } SwCaseBoundary;
 

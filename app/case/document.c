@@ -2,7 +2,7 @@
 
 #include "app/case/text_file.h"
 #include "app/case/tree.h"
-#include "physics/formula/nearest.h"
+#include "physics/basics/nearest.h"
 
 #include <math.h>
 #include <strings.h>

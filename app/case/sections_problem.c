@@ -210,26 +210,26 @@ PetscErrorCode sw_read_grid(SwCaseReader *reader) {
 }
 
 PetscErrorCode sw_read_boundary(SwCaseReader *reader) {
-  static const char *const walls[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", "all", NULL};
+  static const char *const sides[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", "all", NULL};
   SwCaseBoundary *boundary = &reader->settings->boundary;
   const SwCaseGrid *grid = &reader->settings->grid;
   const SwNode *map = sw_node_find(reader->root, "boundary");
   boundary->place = map ? map->key.place : grid->place;
-  PetscCall(sw_node_check_keys(map, "boundary", walls));
-  bool has_walls = false;
-  for (int wall = 0; wall < 6; wall++) {
-    const int axis = wall / 2;
-    SwCaseTexts *conditions = &boundary->walls[axis][wall % 2];
-    PetscCall(read_texts(reader, sw_node_find(map, walls[wall]), "a condition", conditions));
-    const bool is_wall = axis < grid->dimension && !grid->periodic[axis];
-    has_walls |= is_wall;
-    if (conditions->count && !is_wall)
-      return sw_refuse(conditions->place, "there is no wall %s, since the %s axis %s. Remove its conditions.",
-                       walls[wall], axes[axis], axis < grid->dimension ? "is periodic" : "does not exist");
+  PetscCall(sw_node_check_keys(map, "boundary", sides));
+  bool has_boundaries = false;
+  for (int side = 0; side < 6; side++) {
+    const int axis = side / 2;
+    SwCaseTexts *conditions = &boundary->sides[axis][side % 2];
+    PetscCall(read_texts(reader, sw_node_find(map, sides[side]), "a condition", conditions));
+    const bool is_boundary = axis < grid->dimension && !grid->periodic[axis];
+    has_boundaries |= is_boundary;
+    if (conditions->count && !is_boundary)
+      return sw_refuse(conditions->place, "there is no boundary %s, since the %s axis %s. Remove its conditions.",
+                       sides[side], axes[axis], axis < grid->dimension ? "is periodic" : "does not exist");
   }
   PetscCall(read_texts(reader, sw_node_find(map, "all"), "a condition", &boundary->all));
-  if (boundary->all.count && !has_walls)
-    return sw_refuse(boundary->all.place, "there are no walls, since %s. Remove the conditions.",
+  if (boundary->all.count && !has_boundaries)
+    return sw_refuse(boundary->all.place, "there are no boundaries, since %s. Remove the conditions.",
                      grid->dimension ? "every axis is periodic" : "there is no grid");
   return PETSC_SUCCESS;
 }

@@ -1,6 +1,6 @@
 #include "app/case/setup_parts.h"
-#include "physics/equations/walls.h"
-#include "physics/models/models.h"
+#include "physics/presets/models.h"
+#include "physics/problem/boundary_conditions.h"
 
 static SwGrid grid_of(const SwCaseGrid *given) {
   SwGrid grid = {.dimension = given->dimension, .order = given->order};
@@ -43,12 +43,12 @@ static PetscErrorCode compile_equations(MPI_Comm comm, SwSetup *setup) {
 static PetscErrorCode create_system(MPI_Comm comm, SwSetup *setup) {
   const SwCaseBoundary *boundary = &setup->settings->boundary;
   SwSystemSpec spec = setup->parts->spec;
-  SwWallTexts texts = {.all = {boundary->all.count, boundary->all.items}};
+  SwBoundaryTexts texts = {.all = {boundary->all.count, boundary->all.items}};
   SwCondition *conditions = NULL;
   for (int axis = 0; axis < 3; axis++)
     for (int side = 0; side < 2; side++)
-      texts.walls[axis][side] = (SwTexts){boundary->walls[axis][side].count, boundary->walls[axis][side].items};
-  PetscCall(sw_walls_parse(setup->parts->scope, &spec.grid, &texts, &spec.condition_count, &conditions));
+      texts.sides[axis][side] = (SwTexts){boundary->sides[axis][side].count, boundary->sides[axis][side].items};
+  PetscCall(sw_boundaries_parse(setup->parts->scope, &spec.grid, &texts, &spec.condition_count, &conditions));
   spec.conditions = conditions;
   const PetscErrorCode code = sw_system_create(comm, &spec, &setup->system);
   PetscCall(PetscFree(conditions));
@@ -66,11 +66,11 @@ static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(settings->model.text ? sw_setup_named_model(comm, setup) : compile_equations(comm, setup));
   PetscCall(sw_setup_read_watchers(setup));
   PetscCall(create_system(comm, setup));
-  setup->field_count = setup->system->field_count;
-  setup->field_names = setup->system->fields;
+  setup->field_count = sw_system_facts(setup->system)->field_count;
+  setup->field_names = sw_system_facts(setup->system)->fields;
   PetscCall(sw_setup_read_states(setup));
   PetscCall(sw_scope_check(setup->parts->scope));
-  return sw_setup_caution_walls(setup);
+  return sw_setup_caution_boundaries(setup);
 }
 
 PetscErrorCode sw_setup_create(MPI_Comm comm, const SwCase *settings, SwSetup **setup) {
@@ -99,7 +99,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
 
 PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text) {
   if (setup->parts->equations) return sw_equations_describe(setup->parts->equations, text);
-  const SwTraits traits = setup->system->traits;
+  const SwTraits traits = sw_system_facts(setup->system)->traits;
   char line[160];
   snprintf(line, sizeof line, "split     %s is stiff, and it is %s\n",
            traits.nonstiff_is_zero ? "all of f" : "the part with the highest derivatives",

@@ -1,21 +1,23 @@
 // Warnings about cases that are valid, but would quietly give another answer than their author expects.
 #include "app/case/setup_parts.h"
 #include "app/cli/report.h"
+#include "physics/system/parts.h"
 
 #include <math.h>
 
-PetscErrorCode sw_setup_caution_walls(const SwSetup *setup) {
+PetscErrorCode sw_setup_caution_boundaries(const SwSetup *setup) {
   const SwSystemSpec *spec = &setup->system->spec;
   bool blocked = false;
   for (int n = 0; setup->parts->equations && n < spec->condition_count && !blocked; n++) {
     const SwCondition *condition = &spec->conditions[n];
     const char *u = setup->field_names[condition->field];
-    PetscCall(sw_equations_wall_is_blocked(setup->parts->equations, &spec->grid, condition, &blocked));
+    PetscCall(sw_equations_boundary_is_blocked(setup->parts->equations, &spec->grid, condition, &blocked));
     if (blocked)
-      sw_warn("the diffusivity of '%s' is positive on one side only of its value at the wall %s, so the flux through "
-              "that wall will be wrong or not finite. Make it positive on both sides, as in div(abs(%s)*grad(%s)) or "
-              "lap(sign(%s)*abs(%s)^m).",
-              u, sw_wall_name(condition->axis, condition->side), u, u, u, u);
+      sw_warn(
+          "the diffusivity of '%s' is positive on one side only of its value at the boundary %s, so the flux through "
+          "that boundary will be wrong or not finite. Make it positive on both sides, as in div(abs(%s)*grad(%s)) or "
+          "lap(sign(%s)*abs(%s)^m).",
+          u, sw_boundary_name(condition->axis, condition->side), u, u, u, u);
   }
   return PETSC_SUCCESS;
 }
@@ -34,7 +36,7 @@ static PetscErrorCode measure_fields(const SwSetup *setup, Vec state, double *me
   }
   if (setup->atol) PetscCall(VecRestoreArrayRead(setup->atol, &own));
   PetscCall(VecRestoreArrayRead(state, &values));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, measures, 2 * fields, MPI_DOUBLE, MPI_MAX, setup->system->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, measures, 2 * fields, MPI_DOUBLE, MPI_MAX, sw_system_comm(setup->system)));
   return PETSC_SUCCESS;
 }
 

@@ -1,5 +1,5 @@
 #include "app/case/setup_parts.h"
-#include "physics/models/models.h"
+#include "physics/presets/models.h"
 
 #include <math.h>
 #include <strings.h>

@@ -2,8 +2,8 @@
 #pragma once
 #include "app/case/setup.h"
 #include "physics/equations/equations.h"
-#include "physics/equations/observable.h"
 #include "physics/formula/timetable.h"
+#include "physics/system/observable.h"
 
 // Where one field's initial data comes from. With neither member, the model gives it.
 typedef struct {
@@ -34,8 +34,8 @@ PetscErrorCode sw_setup_named_model(MPI_Comm comm, SwSetup *setup);
 // setup_states.c: reads `initial`, `exact` and the fields' own tolerances, once the system exists.
 PetscErrorCode sw_setup_read_states(SwSetup *setup);
 
-// setup_cautions.c: warn of walls that would let nothing through, and of initial data below its tolerance.
-PetscErrorCode sw_setup_caution_walls(const SwSetup *setup);
+// setup_cautions.c: warn of boundaries that would let nothing through, and of initial data below its tolerance.
+PetscErrorCode sw_setup_caution_boundaries(const SwSetup *setup);
 PetscErrorCode sw_setup_caution_tolerances(const SwSetup *setup, Vec state);
 
 // setup_watchers.c: reads `stop_when` and the diagnostics, and widens the spec's halo for them.

@@ -23,9 +23,9 @@ static PetscErrorCode read_initial_entry(const SwSetup *setup, const SwCaseIniti
                                          const SwCaseInitial **whole_file) {
   const SwPlace place = entry->file.text ? entry->file.place : entry->field.place;
   int field;
-  if (setup->system->members > 1)
-    return sw_refuse(place, "%s makes its own initial data. Remove this.", setup->system->model->name);
-  if (entry->file.text && !setup->system->dm)
+  if (sw_system_facts(setup->system)->members > 1)
+    return sw_refuse(place, "%s makes its own initial data. Remove this.", sw_system_facts(setup->system)->name);
+  if (entry->file.text && !sw_system_dm(setup->system))
     return sw_refuse(place, "only fields on a grid can come from a file. Give a number.");
   if (!entry->field.text) {
     *whole_file = entry;
@@ -61,9 +61,9 @@ static PetscErrorCode read_exact(SwSetup *setup) {
   struct SwSetupParts *parts = setup->parts;
   PetscCall(SW_POOL_NEW(&parts->pool, (size_t)setup->field_count, &parts->exact));
   setup->has_exact = given->count > 0;
-  if (given->count && setup->system->members > 1)
+  if (given->count && sw_system_facts(setup->system)->members > 1)
     return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
-                     setup->system->model->name);
+                     sw_system_facts(setup->system)->name);
   for (int i = 0; i < given->count; i++) {
     int field;
     PetscCall(find_field(setup, given->items[i].name, "exact", &field));
@@ -99,56 +99,58 @@ PetscErrorCode sw_setup_read_states(SwSetup *setup) {
 }
 
 static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, double t, int field, Vec state) {
-  const int64_t row_size = (int64_t)system->count[0] * system->field_count;
-  const PetscInt rows = !row_size ? 0 : system->dm ? system->count[1] * system->count[2] : 1;
-  SwPoints row = {.count = system->count[0], .time = t};
+  const int64_t row_size = (int64_t)sw_system_mesh(system)->count[0] * sw_system_facts(system)->field_count;
+  const PetscInt rows = !row_size              ? 0
+                        : sw_system_dm(system) ? sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2]
+                                               : 1;
+  SwPoints row = {.count = sw_system_mesh(system)->count[0], .time = t};
   double *values;
-  for (int axis = 0; axis < system->setting.grid.dimension; axis++) {
-    row.origin[axis] = sw_coordinate(&system->setting, axis, 0);
-    row.spacing[axis] = system->setting.spacing[axis];
+  for (int axis = 0; axis < sw_system_mesh(system)->grid.dimension; axis++) {
+    row.origin[axis] = sw_coordinate(sw_system_mesh(system), axis, 0);
+    row.spacing[axis] = sw_system_mesh(system)->spacing[axis];
   }
   PetscCall(VecGetArray(state, &values));
   for (PetscInt r = 0; r < rows; r++) {
-    if (system->dm) {
-      row.first[0] = system->first[0];
-      row.first[1] = system->first[1] + r % system->count[1];
-      row.first[2] = system->first[2] + r / system->count[1];
+    if (sw_system_dm(system)) {
+      row.first[0] = sw_system_mesh(system)->first[0];
+      row.first[1] = sw_system_mesh(system)->first[1] + r % sw_system_mesh(system)->count[1];
+      row.first[2] = sw_system_mesh(system)->first[2] + r / sw_system_mesh(system)->count[1];
     }
-    sw_formula_evaluate(formula, &row, values + r * row_size + field, system->field_count);
+    sw_formula_evaluate(formula, &row, values + r * row_size + field, sw_system_facts(system)->field_count);
   }
   return VecRestoreArray(state, &values);
 }
 
 // The first point, in the order of the whole grid, at which a field is not finite; INT64_MAX if there is none.
 static PetscErrorCode first_bad_point(const SwSystem *system, Vec state, int field, int64_t *point) {
-  const PetscInt *count = system->count, *first = system->first;
-  const long long *points = system->setting.grid.points;
+  const PetscInt *count = sw_system_mesh(system)->count, *first = sw_system_mesh(system)->first;
+  const long long *points = sw_system_mesh(system)->grid.points;
   const double *values;
   PetscInt size, at = 0;
   PetscCall(VecGetLocalSize(state, &size));
-  size /= system->field_count;
+  size /= sw_system_facts(system)->field_count;
   PetscCall(VecGetArrayRead(state, &values));
-  while (at < size && isfinite(values[at * system->field_count + field])) at++;
+  while (at < size && isfinite(values[at * sw_system_facts(system)->field_count + field])) at++;
   PetscCall(VecRestoreArrayRead(state, &values));
   if (at == size) *point = INT64_MAX;
-  else if (!system->dm) *point = 0;
+  else if (!sw_system_dm(system)) *point = 0;
   else
     *point = first[0] + at % count[0] +
              points[0] * (first[1] + at / count[0] % count[1] + points[1] * (first[2] + at / count[0] / count[1]));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, point, 1, MPI_INT64_T, MPI_MIN, system->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, point, 1, MPI_INT64_T, MPI_MIN, sw_system_comm(system)));
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode check_finite(const SwSetup *setup, Vec state, int field) {
-  const SwSetting *setting = &setup->system->setting;
+  const SwMesh *mesh = sw_system_mesh(setup->system);
   const SwCaseInitial *entry = setup->parts->initial[field].entry;
   char where[160] = "";
   int64_t point;
   PetscCall(first_bad_point(setup->system, state, field, &point));
   if (point == INT64_MAX) return PETSC_SUCCESS;
-  for (int axis = 0; axis < setting->grid.dimension; point /= setting->grid.points[axis++])
+  for (int axis = 0; axis < mesh->grid.dimension; point /= mesh->grid.points[axis++])
     snprintf(where + strlen(where), sizeof where - strlen(where), "%s %c = %g", axis ? "," : " at", "xyz"[axis],
-             sw_coordinate(setting, axis, point % setting->grid.points[axis]));
+             sw_coordinate(mesh, axis, point % mesh->grid.points[axis]));
   if (entry->file.text)
     return sw_refuse(entry->file.place, "the initial value of %s in '%s' is not finite%s.", setup->field_names[field],
                      entry->file.text, where);
@@ -167,7 +169,9 @@ static PetscErrorCode fill_initial(const SwSetup *setup, Vec state) {
     if (!source.entry) continue;
     const char *dataset = source.entry->dataset ? source.entry->dataset : setup->field_names[field];
     if (source.formula) PetscCall(fill_field(system, source.formula, setup->settings->time.start, field, state));
-    else PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, system->dm, field, state));
+    else
+      PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), field,
+                              state));
     PetscCall(check_finite(setup, state, field));
   }
   PetscCall(sw_system_prepare_initial(system, state, &notice));

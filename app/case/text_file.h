@@ -1,7 +1,7 @@
 // A text file, however it was saved, as UTF-8 on every rank.
 #pragma once
 #include "app/case/pool.h"
-#include "physics/formula/text.h"
+#include "physics/basics/refusal.h"
 
 enum { SW_LARGEST_TEXT_FILE = 8 << 20 };
 

@@ -1,7 +1,7 @@
 // stepwell check: all that a run does before its first step, with nothing written but the compiled equations.
 #include "app/cli/report.h"
 #include "app/run/memory.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 // A larger run is not tried out, so that a login node can check it.
 static const double LARGEST_TRIAL = 2e9;
@@ -45,14 +45,16 @@ static void print_problem(const Check *check) {
   const SwSystem *system = check->setup->system;
   const SwCaseGrid *grid = &check->settings->grid;
   if (check->settings->model.text)
-    printf("model     %s: %s\n", system->model->name, system->model->equation ? system->model->equation : "");
+    printf("model     %s: %s\n", sw_system_facts(system)->name,
+           sw_system_facts(system)->equation ? sw_system_facts(system)->equation : "");
   printf("fields   ");
-  for (int field = 0; field < system->field_count; field++) printf(" %s", system->fields[field]);
-  printf(" (%" PetscInt_FMT " unknown%s)\n", system->size, system->size == 1 ? "" : "s");
+  for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+    printf(" %s", sw_system_facts(system)->fields[field]);
+  printf(" (%" PetscInt_FMT " unknown%s)\n", sw_system_size(system), sw_system_size(system) == 1 ? "" : "s");
   for (int axis = 0; axis < grid->dimension; axis++)
     printf("%-10s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
            grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
-           grid -> periodic[axis] ? "periodic" : "between walls", grid->order);
+           grid -> periodic[axis] ? "periodic" : "between boundaries", grid->order);
   fputs(check->split, stdout);
 }
 
@@ -83,7 +85,7 @@ static PetscErrorCode report(const Check *check, bool as_json) {
   for (int field = 0; field < check->setup->field_count; field++)
     json_array_append_new(fields, json_string(check->setup->field_names[field]));
   return sw_print_json(json_pack("{so sI ss ss sb sI}", "fields", fields, "unknowns",
-                                 (json_int_t)check->setup->system->size, "split", check->split, "scheme",
+                                 (json_int_t)sw_system_size(check->setup->system), "split", check->split, "scheme",
                                  scheme_name(check), "adaptive", check->stepping.adaptive, "memory_bytes",
                                  (json_int_t)memory_needed(check)));
 }

@@ -1,7 +1,7 @@
 // A command of the program, and the command line as a command receives it. A command declares its own options,
 // which are taken out of argv before PETSc sees it, and from which --help and the shell completion are made.
 #pragma once
-#include "physics/formula/text.h"
+#include "physics/basics/refusal.h"
 
 enum { SW_EXIT_SUCCESS = 0, SW_EXIT_FAILED = 1, SW_EXIT_BAD_INPUT = 2, SW_EXIT_STOPPED = 3 };
 

@@ -2,7 +2,7 @@
 
 #include "app/case/overrides.h"
 #include "app/cli/petsc_options.h"
-#include "physics/formula/nearest.h"
+#include "physics/basics/nearest.h"
 
 #include <strings.h>
 #include <unistd.h>

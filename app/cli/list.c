@@ -1,7 +1,7 @@
 // stepwell list: the schemes and the models.
 #include "app/cli/command.h"
 #include "app/cli/report.h"
-#include "physics/models/models.h"
+#include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"
 
 static json_t *scheme_as_json(const SwScheme *scheme) {

@@ -3,7 +3,7 @@
 #include "app/case/document.h"
 #include "app/cli/command_line.h"
 #include "app/cli/report.h"
-#include "physics/formula/nearest.h"
+#include "physics/basics/nearest.h"
 #include "schemes/stepwell.h"
 
 #include <ctype.h>

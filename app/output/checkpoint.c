@@ -91,9 +91,9 @@ static PetscErrorCode transfer_integers(SwArchive *archive, const char *name, Pe
 static PetscErrorCode transfer_vector(SwArchive *archive, const char *name, Vec vector) {
   SwCheckpoint *checkpoint = archive->context;
   const SwSystem *system = checkpoint->system;
-  SwBlock block = sw_block_of_list((size_t)system->members, system->count[0] > 0);
-  if (system->dm) PetscCall(sw_block_of_grid(system->dm, &block));
-  block.shape[block.axes] = block.count[block.axes] = (hsize_t)system->field_count;
+  SwBlock block = sw_block_of_list((size_t)sw_system_facts(system)->members, sw_system_mesh(system)->count[0] > 0);
+  if (sw_system_dm(system)) PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
+  block.shape[block.axes] = block.count[block.axes] = (hsize_t)sw_system_facts(system)->field_count;
   block.axes++;
   if (archive->restoring) {
     PetscScalar *entries;
@@ -139,9 +139,9 @@ static PetscErrorCode transfer_layout(SwCheckpoint *checkpoint) {
 
 PetscErrorCode sw_checkpoint_create(const char *folder, const SwSystem *system, double time, PetscInt64 step,
                                     SwCheckpoint *checkpoint) {
-  initialise(system->comm, folder, false, checkpoint);
+  initialise(sw_system_comm(system), folder, false, checkpoint);
   checkpoint->system = system;
-  PetscCall(sw_hdf5_create(system->comm, checkpoint->path.text, SW_CHECKPOINT_FORMAT, &checkpoint->writer));
+  PetscCall(sw_hdf5_create(sw_system_comm(system), checkpoint->path.text, SW_CHECKPOINT_FORMAT, &checkpoint->writer));
   PetscCall(sw_hdf5_write_attribute(&checkpoint->writer, "/", "time", H5T_NATIVE_DOUBLE, &time));
   PetscCall(sw_hdf5_write_attribute(&checkpoint->writer, "/", "step", H5T_NATIVE_INT64, &step));
   return transfer_layout(checkpoint);

@@ -1,7 +1,7 @@
 // checkpoint.h5, as an archive: a dataset for each name, with a checksum. All functions are collective.
 #pragma once
 #include "app/output/hdf5_writer.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/archive.h"
 
 #define SW_CHECKPOINT_FORMAT 1

@@ -2,7 +2,7 @@
 
 #include "app/output/hdf5_reader.h"
 #include "app/output/snapshot.h"
-#include "physics/formula/nearest.h"
+#include "physics/basics/nearest.h"
 
 #include <petscdmda.h>
 

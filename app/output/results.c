@@ -12,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool has_grid(const SwResults *results) { return results->setup->system->dm != NULL; }
+static bool has_grid(const SwResults *results) { return sw_system_dm(results->setup->system) != NULL; }
 
 static SwPath path_of(const SwResults *results, const char *name) { return sw_path(results->folder->path, name); }
 

@@ -2,7 +2,7 @@
 
 #include "app/output/hdf5_writer.h"
 
-static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwSetting *setting, const SwBlock *grid) {
+static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *grid) {
   static const char *const names[] = {"x", "y", "z"};
   for (int axis = 0; axis < grid->axes; axis++) {
     // Of the ranks that share a stretch of an axis, the first writes it.
@@ -13,8 +13,7 @@ static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwSetting *s
       if (other != slot && grid->first[other] > 0) line.count[0] = 0;
     double *values;
     PetscCall(PetscMalloc1(line.count[0], &values));
-    for (hsize_t i = 0; i < line.count[0]; i++)
-      values[i] = sw_coordinate(setting, axis, (long long)(line.first[0] + i));
+    for (hsize_t i = 0; i < line.count[0]; i++) values[i] = sw_coordinate(mesh, axis, (long long)(line.first[0] + i));
     PetscCall(sw_hdf5_write(writer, names[axis], H5T_NATIVE_DOUBLE, &line, values));
     PetscCall(PetscFree(values));
   }
@@ -37,16 +36,18 @@ static void separate_fields(size_t fields, size_t points, const double *entries,
 static PetscErrorCode write_interleaved(SwHdf5Writer *writer, const SwSystem *system, const SwBlock *block,
                                         const double *entries) {
   // Each collective write has a price, so several ranks take larger pieces.
-  const size_t piece_size = writer->ranks == 1 ? 1 << 18 : 1 << 19, fields = (size_t)system->field_count;
+  const size_t piece_size = writer->ranks == 1 ? 1 << 18 : 1 << 19,
+               fields = (size_t)sw_system_facts(system)->field_count;
   const size_t layer_size = sw_block_size(block) / block->count[0];
   const size_t layers = PetscClipInterval(piece_size / (layer_size * fields), 1, block->count[0]);
   long long pieces = (long long)((block->count[0] + layers - 1) / layers);
   double *values;
   hid_t *datasets;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &pieces, 1, MPI_LONG_LONG, MPI_MAX, system->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &pieces, 1, MPI_LONG_LONG, MPI_MAX, sw_system_comm(system)));
   PetscCall(PetscMalloc2(layers * layer_size * fields, &values, fields, &datasets));
   for (size_t field = 0; field < fields; field++)
-    PetscCall(sw_hdf5_add_dataset(writer, system->fields[field], H5T_NATIVE_DOUBLE, block, &datasets[field]));
+    PetscCall(sw_hdf5_add_dataset(writer, sw_system_facts(system)->fields[field], H5T_NATIVE_DOUBLE, block,
+                                  &datasets[field]));
   for (size_t i = 0; i < (size_t)pieces; i++) {
     const size_t done = PetscMin(i * layers, block->count[0]);
     SwBlock piece = *block;
@@ -77,14 +78,15 @@ PetscErrorCode sw_snapshot_write(SwSystem *system, const char *path, double time
   SwHdf5Writer writer;
   SwBlock block;
   const double *entries;
-  PetscCall(sw_block_of_grid(system->dm, &block));
-  PetscCall(sw_hdf5_create(system->comm, path, SW_SNAPSHOT_FORMAT, &writer));
+  PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
+  PetscCall(sw_hdf5_create(sw_system_comm(system), path, SW_SNAPSHOT_FORMAT, &writer));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "time", H5T_NATIVE_DOUBLE, &time));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "step", H5T_NATIVE_INT64, &step));
-  PetscCall(write_coordinates(&writer, &system->setting, &block));
+  PetscCall(write_coordinates(&writer, sw_system_mesh(system), &block));
   PetscCall(VecGetArrayRead(state, &entries));
-  PetscCall(system->field_count == 1 ? sw_hdf5_write(&writer, system->fields[0], H5T_NATIVE_DOUBLE, &block, entries)
-                                     : write_interleaved(&writer, system, &block, entries));
+  PetscCall(sw_system_facts(system)->field_count == 1
+                ? sw_hdf5_write(&writer, sw_system_facts(system)->fields[0], H5T_NATIVE_DOUBLE, &block, entries)
+                : write_interleaved(&writer, system, &block, entries));
   PetscCall(VecRestoreArrayRead(state, &entries));
   PetscCall(write_derived(&writer, system, &block, state));
   return sw_hdf5_finish(&writer, false);

@@ -1,6 +1,6 @@
 // The fields of a grid at one time, as one HDF5 file.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #define SW_SNAPSHOT_FORMAT 1
 // Within the output folder, given the snapshot's number as a long long.

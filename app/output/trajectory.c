@@ -18,12 +18,13 @@ typedef struct {
   size_t offset, stride, count;
 } Column;
 
-static size_t row_size(const SwTrajectory *trajectory) { return 1 + (size_t)trajectory->system->size; }
+static size_t row_size(const SwTrajectory *trajectory) { return 1 + (size_t)sw_system_size(trajectory->system); }
 
 // Column 0 is the time, and the fields follow.
 static Column column_of(const SwSystem *system, int index) {
   if (index == 0) return (Column){.name = "time", .count = 1};
-  return (Column){system->fields[index - 1], (size_t)index, (size_t)system->field_count, (size_t)system->members};
+  return (Column){sw_system_facts(system)->fields[index - 1], (size_t)index,
+                  (size_t)sw_system_facts(system)->field_count, (size_t)sw_system_facts(system)->members};
 }
 
 // Some rows in both layouts, on their way between the journal and the datasets.
@@ -35,7 +36,7 @@ typedef struct {
 static PetscErrorCode create_batch(const SwTrajectory *trajectory, Batch *batch) {
   *batch = (Batch){.capacity = PetscMax(1, BATCH_SIZE / row_size(trajectory))};
   return PetscMalloc2(batch->capacity * row_size(trajectory), &batch->rows,
-                      batch->capacity * (size_t)trajectory->system->members, &batch->column);
+                      batch->capacity * (size_t)sw_system_facts(trajectory->system)->members, &batch->column);
 }
 
 static bool next_batch(Batch *batch, size_t rows) {
@@ -67,7 +68,7 @@ static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
   Batch batch;
   PetscCall(create_batch(trajectory, &batch));
   for (bool read = true; read && next_batch(&batch, PetscMin(rows, present));) {
-    for (int index = 0; read && index <= trajectory->system->field_count; index++) {
+    for (int index = 0; read && index <= sw_system_facts(trajectory->system)->field_count; index++) {
       const Column column = column_of(trajectory->system, index);
       const SwBlock block = block_of(column, present, &batch);
       read = sw_hdf5_read(file, column.name, H5T_NATIVE_DOUBLE, &block, batch.column);
@@ -103,7 +104,7 @@ PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec s
 }
 
 static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, bool durable) {
-  const int columns = 1 + trajectory->system->field_count;
+  const int columns = 1 + sw_system_facts(trajectory->system)->field_count;
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
   SwHdf5Writer writer;
   Batch batch;

@@ -2,7 +2,7 @@
 // journal, from which trajectory.h5 is made anew from time to time. For rank 0 alone.
 #pragma once
 #include "app/output/log_file.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #define SW_TRAJECTORY_FORMAT 1
 #define SW_TRAJECTORY_NAME "trajectory.h5"

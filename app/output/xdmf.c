@@ -30,32 +30,32 @@ static void put_attribute(FILE *stream, const char *name, const char *shape, con
 
 typedef struct {
   char shape[72], elements[640];
-} Mesh;
+} Geometry;
 
-static Mesh describe_mesh(const SwSetting *setting) {
-  const SwGrid *grid = &setting->grid;
+static Geometry describe_mesh(const SwMesh *mesh) {
+  const SwGrid *grid = &mesh->grid;
   SwNumberText origin[3], spacing[3];
-  Mesh mesh;
+  Geometry geometry;
   for (int axis = 0; axis < 3; axis++) {
-    origin[axis] = sw_number_text(axis < grid->dimension ? sw_coordinate(setting, axis, 0) : 0);
-    spacing[axis] = sw_number_text(setting->spacing[axis < grid->dimension ? axis : 0]);
+    origin[axis] = sw_number_text(axis < grid->dimension ? sw_coordinate(mesh, axis, 0) : 0);
+    spacing[axis] = sw_number_text(mesh->spacing[axis < grid->dimension ? axis : 0]);
   }
-  snprintf(mesh.shape, sizeof mesh.shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
-  snprintf(mesh.elements, sizeof mesh.elements,
+  snprintf(geometry.shape, sizeof geometry.shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
+  snprintf(geometry.elements, sizeof geometry.elements,
            "  <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"%s\"/>\n"
            "  <Geometry GeometryType=\"ORIGIN_DXDYDZ\">\n"
            "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
            "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
            "  </Geometry>\n",
-           mesh.shape, origin[2].text, origin[1].text, origin[0].text, spacing[2].text, spacing[1].text,
+           geometry.shape, origin[2].text, origin[1].text, origin[0].text, spacing[2].text, spacing[1].text,
            spacing[0].text);
-  return mesh;
+  return geometry;
 }
 
 PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, PetscInt64 count, const double *times) {
   while (count > 0 && isnan(times[count - 1])) count--;
   if (!count) return sw_file_remove(path);
-  const Mesh mesh = describe_mesh(&system->setting);
+  const Geometry geometry = describe_mesh(sw_system_mesh(system));
   const char *const *derived = sw_system_derived_fields(system);
   FILE *stream;
   PetscCall(sw_draft_open(path, &stream));
@@ -65,10 +65,10 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
     char file[64];
     snprintf(file, sizeof file, SW_SNAPSHOT_NAME, i);
     fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n%s",
-            sw_number_text(times[i]).text, mesh.elements);
-    for (int field = 0; field < system->field_count; field++)
-      put_attribute(stream, system->fields[field], mesh.shape, file);
-    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], mesh.shape, file);
+            sw_number_text(times[i]).text, geometry.elements);
+    for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+      put_attribute(stream, sw_system_facts(system)->fields[field], geometry.shape, file);
+    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], geometry.shape, file);
     fputs("</Grid>\n", stream);
   }
   fprintf(stream, "</Grid>\n%s", closing);
@@ -79,10 +79,10 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
 PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, const char *file, PetscInt64 rows) {
   if (!rows) return sw_file_remove(path);
   static const char zero[] = "    <DataItem Dimensions=\"1\" " REALS " Format=\"XML\">0</DataItem>\n";
-  const bool several = system->members > 1;
+  const bool several = sw_system_facts(system)->members > 1;
   char shape[64];
   FILE *stream;
-  if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, system->members);
+  if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, sw_system_facts(system)->members);
   else snprintf(shape, sizeof shape, "1 1 %lld", (long long)rows);
   PetscCall(sw_draft_open(path, &stream));
   fprintf(stream,
@@ -90,8 +90,9 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
           "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
           opening, shape);
   if (several) {
-    fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", system->members);
-    for (int member = 0; member < system->members; member++) fprintf(stream, "%s%d", member ? " " : "", member);
+    fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", sw_system_facts(system)->members);
+    for (int member = 0; member < sw_system_facts(system)->members; member++)
+      fprintf(stream, "%s%d", member ? " " : "", member);
     fputs("</DataItem>\n", stream);
   }
   fprintf(stream,
@@ -99,7 +100,8 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
           "%s%s  </Geometry>\n",
           (long long)rows, file, zero, several ? "" : zero);
   if (!several) put_attribute(stream, "time", shape, file);
-  for (int field = 0; field < system->field_count; field++) put_attribute(stream, system->fields[field], shape, file);
+  for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+    put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
   fprintf(stream, "</Grid>\n%s", closing);
   return sw_draft_close(path, false, &stream);
 }

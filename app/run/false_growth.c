@@ -4,7 +4,7 @@
 
 // The logarithm of the 2-norm, and the rate u·f / u·u at which the equation changes it. Squares must not overflow.
 static PetscErrorCode measure(SwSystem *system, SwMoment moment, double *log_norm, double *rate) {
-  const SwCapabilities *problem = &system->capabilities;
+  const SwCapabilities *problem = sw_system_capabilities(system);
   PetscReal largest, square, product;
   Vec u, f;
   *log_norm = *rate = NAN;

@@ -1,6 +1,6 @@
 // An unstable step need not overflow before the run ends. It then leaves a solution that grows against its equation.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 typedef struct {
   double time;

@@ -1,6 +1,6 @@
 #include "app/run/memory.h"
 
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #include <math.h>
 #include <sys/resource.h>
@@ -26,10 +26,11 @@ static double state_copies(const SwScheme *scheme, bool adaptive) {
 }
 
 static double matrix_bytes(const SwSystem *system, const SwScheme *scheme, SwSystemMemory memory) {
-  const SwCapabilities *offers = &system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(system);
   if (!scheme || !sw_scheme_is_implicit(scheme) || offers->prefers_no_matrix) return 0;
   const bool split = scheme->family == SW_ADDITIVE_RK || scheme->variant == SW_SEMI_IMPLICIT_BDF;
-  if (system->traits.stiff_is_uniform && offers->get_transform && (split || offers->nonstiff_is_zero)) return 0;
+  if (sw_system_facts(system)->traits.stiff_is_uniform && offers->get_transform && (split || offers->nonstiff_is_zero))
+    return 0;
   return memory.jacobian[split ? SW_STIFF : SW_WHOLE];
 }
 
@@ -81,7 +82,7 @@ static double machine_memory(int ranks_here) {
 PetscErrorCode sw_memory_check(const SwSetup *setup, const SwStepping *stepping) {
   const double negligible = 1e7, needed = sw_memory_needed(setup, stepping);
   if (needed < negligible) return PETSC_SUCCESS;
-  MPI_Comm comm = setup->system->comm, machine;
+  MPI_Comm comm = sw_system_comm(setup->system), machine;
   PetscMPIInt ranks, ranks_here;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));

@@ -3,7 +3,7 @@
 #include "app/output/folder.h"
 #include "app/run/progress.h"
 #include "app/version.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/stepwell.h"
 
 static const char *plural(long long count) { return count == 1 ? "" : "s"; }
@@ -11,14 +11,16 @@ static const char *plural(long long count) { return count == 1 ? "" : "s"; }
 static void print_problem(const SwSetup *setup) {
   enum { MOST_NAMES = 6 };
   const SwSystem *system = setup->system;
-  const SwGrid *grid = &system->setting.grid;
-  printf("problem  %s for ", setup->settings->model.text ? system->model->name : "equations");
-  if (system->field_count > MOST_NAMES) printf("%d %s", system->field_count, grid->dimension ? "fields" : "variables");
+  const SwGrid *grid = &sw_system_mesh(system)->grid;
+  printf("problem  %s for ", setup->settings->model.text ? sw_system_facts(system)->name : "equations");
+  if (sw_system_facts(system)->field_count > MOST_NAMES)
+    printf("%d %s", sw_system_facts(system)->field_count, grid->dimension ? "fields" : "variables");
   else
-    for (int i = 0; i < system->field_count; i++) printf("%s%s", i ? ", " : "", system->fields[i]);
+    for (int i = 0; i < sw_system_facts(system)->field_count; i++)
+      printf("%s%s", i ? ", " : "", sw_system_facts(system)->fields[i]);
   for (int axis = 0; axis < grid->dimension; axis++) printf("%s%lld", axis ? " x " : " on ", grid->points[axis]);
   if (grid->dimension) printf(" points");
-  if (system->model->stencil) printf(", order %d in space", grid->order);
+  if (sw_system_facts(system)->finite_differences) printf(", order %d in space", grid->order);
   printf("\n");
 }
 
@@ -37,7 +39,7 @@ void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, co
   const SwCaseTime *time = &setup->settings->time;
   const long long steps = sw_simulation_steps(simulation);
   PetscMPIInt ranks;
-  MPI_Comm_size(setup->system->comm, &ranks);
+  MPI_Comm_size(sw_system_comm(setup->system), &ranks);
   printf("stepwell %s: %s on %d rank%s\n", sw_version(), setup->settings->path, ranks, plural(ranks));
   print_problem(setup);
   print_stepping(time, simulation);

@@ -8,7 +8,7 @@
 #include "app/run/progress.h"
 #include "app/run/schedule.h"
 #include "app/run/signals.h"
-#include "physics/transforms/plans.h"
+#include "physics/system/system.h"
 #include "schemes/stepping/archiving.h"
 
 #include <math.h>
@@ -63,7 +63,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .diagnostics_seconds = run->results.diagnostics_seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
                          .compile_seconds = run->setup->compile_seconds,
-                         .planning_seconds = sw_plans_seconds(),
+                         .planning_seconds = sw_system_planning_seconds(run->setup->system),
                          .wall_seconds = sw_clock() - launched};
   return sw_simulation_work(run->simulation, &summary->work);
 }

@@ -3,7 +3,7 @@
 #include "app/run/petsc_types.h"
 #include "app/run/simulation_private.h"
 #include "physics/coupling/callbacks.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/stepping/archiving.h"
 #include "schemes/stepwell.h"
 
@@ -31,7 +31,7 @@ PetscErrorCode sw_simulation_follow(SwSimulation *simulation, const SwAdvice *ad
 
 // PETSc's types leave their callbacks and hooks on the DM, where the next simulation must not find them.
 static PetscErrorCode set_grid(SwSimulation *simulation) {
-  DM grid = simulation->setup->system->dm, copy;
+  DM grid = sw_system_dm(simulation->setup->system), copy;
   if (!grid) return PETSC_SUCCESS;
   if (!simulation->stepping.petsc_type) return TSSetDM(simulation->ts, grid);
   PetscCall(DMClone(grid, &copy));
@@ -66,12 +66,12 @@ static PetscErrorCode set_control(SwSimulation *simulation) {
 static PetscErrorCode create_ts(SwSimulation *simulation, const SwScheme *scheme, PetscReal step) {
   const SwStepping *stepping = &simulation->stepping;
   SwSystem *system = simulation->setup->system;
-  PetscCall(TSCreate(system->comm, &simulation->ts));
+  PetscCall(TSCreate(sw_system_comm(system), &simulation->ts));
   TS ts = simulation->ts;
   PetscCall(set_grid(simulation));
   PetscCall(TSSetSolution(ts, simulation->state));
   PetscCall(scheme ? TSSetType(ts, scheme->name) : sw_petsc_type_set(ts, stepping->petsc_type));
-  PetscCall(sw_couple(ts, &system->capabilities));
+  PetscCall(sw_couple(ts, sw_system_capabilities(system)));
   PetscCall(set_control(simulation));
   if (!scheme) {
     const char *warning;
@@ -104,7 +104,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
   }
 
   SwAdvice advice;
-  const double began = sw_solve_clock();
+  const double began = sw_solve_clock(simulation);
   PetscCall(consult_advisor(simulation, &advice));
   SwStepping chosen = simulation->stepping;
   if (advice.scheme) {
@@ -112,7 +112,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
     PetscCall(sw_memory_check(setup, &chosen));
   }
   PetscCall(create_ts(simulation, chosen.scheme, chosen.step ? chosen.step : advice.first_step));
-  simulation->solve_seconds += sw_solve_clock() - began;
+  simulation->solve_seconds += sw_solve_clock(simulation) - began;
   return sw_simulation_follow(simulation, &advice);
 }
 
@@ -171,11 +171,11 @@ static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
   PetscCall(archive_choices(simulation, archive, name));
   PetscCall(sw_system_create_vector(simulation->setup->system, &simulation->state));
   PetscCall(archive_position(simulation, archive));
-  const double began = sw_solve_clock();
+  const double began = sw_solve_clock(simulation);
   PetscCall(consult_advisor(simulation, &outdated));
   PetscCall(
       create_ts(simulation, stepping->scheme ? stepping->scheme : sw_catalogue_find(name), simulation->last_step));
-  simulation->solve_seconds += sw_solve_clock() - began;
+  simulation->solve_seconds += sw_solve_clock(simulation) - began;
   return archive_parts(simulation, archive);
 }
 

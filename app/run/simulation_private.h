@@ -4,7 +4,7 @@
 #include "app/run/guard.h"
 #include "app/run/simulation.h"
 #include "app/studies/advisor.h"
-#include "physics/transforms/plans.h"
+#include "physics/system/system.h"
 
 enum { SW_MOST_MESSAGES = 8 };
 
@@ -42,7 +42,9 @@ struct SwSimulation {
 };
 
 // A clock that stands still while FFTs are planned.
-static inline double sw_solve_clock(void) { return sw_clock() - sw_plans_seconds(); }
+static inline double sw_solve_clock(const SwSimulation *simulation) {
+  return sw_clock() - sw_system_planning_seconds(simulation->setup->system);
+}
 
 // Queues a message for the user, unless it is NULL or empty. The oldest gives way if none is read.
 void sw_simulation_tell(SwSimulation *simulation, const char *text, bool is_warning);

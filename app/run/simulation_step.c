@@ -3,7 +3,7 @@
 #include "app/run/false_growth.h"
 #include "app/run/landing.h"
 #include "app/run/simulation_private.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/stepwell.h"
 
 #include <float.h>
@@ -20,7 +20,7 @@ static PetscErrorCode is_capped(const SwSimulation *simulation, bool *capped) {
   }
   if (caps->max_seconds > 0) {
     int late = simulation->solve_seconds - start->solve_seconds >= caps->max_seconds;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_INT, MPI_MAX, simulation->setup->system->comm));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_INT, MPI_MAX, sw_system_comm(simulation->setup->system)));
     *capped |= late;
   }
   return PETSC_SUCCESS;
@@ -204,9 +204,9 @@ PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOut
     return PETSC_SUCCESS;
   }
   if (simulation->steps == 0) PetscCall(call_monitors(simulation));
-  const double began = sw_solve_clock();
+  const double began = sw_solve_clock(simulation);
   PetscCall(step_and_watch(simulation, target));
-  simulation->solve_seconds += sw_solve_clock() - began;
+  simulation->solve_seconds += sw_solve_clock(simulation) - began;
   *outcome = simulation->outcome;
   return *outcome == SW_FAILED ? PETSC_SUCCESS : call_monitors(simulation);
 }

@@ -31,7 +31,7 @@ PetscErrorCode sw_advisor_destroy(SwAdvisor **advisor) { return PetscFree(*advis
 
 // With fixed steps nothing else stands between rising stiffness and a blow-up, and ODEs are cheap to look at.
 static bool looks_at_every_step(const SwAdvisor *advisor) {
-  return !advisor->stepping->adaptive && !advisor->setup->system->dm;
+  return !advisor->stepping->adaptive && !sw_system_dm(advisor->setup->system);
 }
 
 PetscErrorCode sw_advisor_start(SwAdvisor *advisor, double time, Vec state, SwAdvice *advice) {

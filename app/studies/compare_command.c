@@ -1,7 +1,7 @@
 // stepwell compare: error against cost for several schemes, and the cheapest run that meets a target.
 #include "app/cli/report.h"
 #include "app/studies/accuracy/race.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #include <strings.h>
 
@@ -14,7 +14,9 @@ static PetscErrorCode enter_usual_schemes(SwSubject *subject, SwRace *race) {
                                            "krogstad4", "ark436", "sbdf3", "bdf3",   NULL};
   static const char *const for_nonlinear[] = {"auto", "tsit5", "rk4", "tsrkc3", "bijl4", "rodas4", "bdf3", NULL};
   const SwSystem *system = subject->setup->system;
-  const char *const *name = !system->dm ? for_odes : system->capabilities.stiff_is_linear ? for_linear : for_nonlinear;
+  const char *const *name = !sw_system_dm(system)                             ? for_odes
+                            : sw_system_capabilities(system)->stiff_is_linear ? for_linear
+                                                                              : for_nonlinear;
   for (; *name; name++) PetscCall(sw_subject_visit_quietly(subject, *name, sw_race_enter, race));
   return PETSC_SUCCESS;
 }

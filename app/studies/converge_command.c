@@ -1,6 +1,6 @@
 // stepwell converge: the order that schemes show on a case, in time or in space.
 #include "app/studies/accuracy/ladder.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/analysis/characteristic.h"
 
 static const char *const refinement_names[] = {
@@ -23,7 +23,8 @@ static const char *kind_name(const SwLadder *ladder, SwRefinement refinement, Sw
 static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
   const SwSystem *system = subject->setup->system;
   if (refinement == SW_IN_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
-  if (refinement == SW_IN_SPACE) return system->model->stencil ? system->setting.grid.order : NAN;
+  if (refinement == SW_IN_SPACE)
+    return sw_system_facts(system)->finite_differences ? sw_system_mesh(system)->grid.order : NAN;
   return scheme ? scheme->order + (refinement == SW_IN_ONE_STEP) : NAN;
 }
 
@@ -69,7 +70,7 @@ static PetscErrorCode examine(SwSubject *subject) {
   const bool space = sw_option_given(line, "-space"), local = sw_option_given(line, "-local");
   SwLadderPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
   if (space && local) return sw_refuse((SwPlace){.source = "-local"}, "give -space or -local, not both");
-  if (space && !subject->setup->system->dm)
+  if (space && !sw_system_dm(subject->setup->system))
     return sw_refuse((SwPlace){.source = "-space"}, "this case has no grid to refine");
   PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_RUNGS - 1, &plan.rungs));
   plan.seconds = 30;
@@ -101,7 +102,7 @@ static void print_verdict(const json_t *scheme, bool space) {
     printf("  Observed order %.2f%s%s\n", order, sw_cell(scheme, "expected_order", ", nominal %.0f", "").text,
            sw_json_flag(scheme, "settled") ? "." : ". It had not settled.");
   if (order < expected - 0.5 && sw_json_flag(scheme, "settled"))
-    puts(space ? "  Walls, upwinding and kinks in the solution all lower the order."
+    puts(space ? "  Boundaries, upwinding and kinks in the solution all lower the order."
                : "  Stiffness, or a solution that is not smooth, can lower the order.");
   if (sw_json_real(scheme, "spatial_error", 0) > 0)
     printf("  The grid's own error against `exact` is %.2e, which no shorter step lowers.\n",

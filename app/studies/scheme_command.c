@@ -2,7 +2,7 @@
 #include "app/case/scheme_file.h"
 #include "app/studies/scheme_findings.h"
 #include "app/studies/study.h"
-#include "physics/formula/nearest.h"
+#include "physics/basics/nearest.h"
 #include "schemes/stepwell.h"
 
 #include <strings.h>

@@ -89,7 +89,7 @@ static PetscErrorCode examine_state(SwSubject *subject, Examination *examination
   json_object_update_new(
       examination->findings,
       json_pack("{sf sI ss sf so so sb ss s{} s[] so}", "time", linear->time, "unknowns",
-                (json_int_t)linear->system->size, "method", methods[spectrum->method], "spectral_radius",
+                (json_int_t)sw_system_size(linear->system), "method", methods[spectrum->method], "spectral_radius",
                 spectrum->radius, "largest_real_part", sw_json_number(spectrum->growth), "stiffness_ratio",
                 sw_json_number(spectrum->radius / spectrum->smallest), "stiff", verdict.stiff, "reason", verdict.reason,
                 "max_step", "estimated", "eigenvalues", eigenvalue_list(spectrum)));
@@ -133,10 +133,10 @@ static PetscErrorCode examine_problem(SwSubject *subject, json_t *findings) {
   SwLinearisation *linear = &examination.stability.linear;
   PetscCall(find_state(subject, &linear->time, &linear->state));
   if (!linear->state) return PETSC_SUCCESS;
-  PetscCall(TSCreate(system->comm, &examination.problem));
-  if (system->dm) PetscCall(TSSetDM(examination.problem, system->dm));
+  PetscCall(TSCreate(sw_system_comm(system), &examination.problem));
+  if (sw_system_dm(system)) PetscCall(TSSetDM(examination.problem, sw_system_dm(system)));
   PetscCall(TSSetSolution(examination.problem, linear->state));
-  PetscCall(sw_capabilities_attach(examination.problem, &system->capabilities));
+  PetscCall(sw_capabilities_attach(examination.problem, sw_system_capabilities(system)));
   PetscCall(examine_state(subject, &examination));
   PetscCall(sw_stability_free(&examination.stability));
   PetscCall(TSDestroy(&examination.problem));

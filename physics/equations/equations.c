@@ -1,8 +1,8 @@
 #include "physics/equations/equations.h"
 
-#include "physics/equations/blocked_walls.h"
 #include "physics/equations/loader.h"
-#include "physics/equations/printer.h"
+#include "physics/formula/printer.h"
+#include "physics/problem/blocked_boundaries.h"
 
 struct SwEquations {
   SwRates rates;
@@ -77,9 +77,9 @@ PetscErrorCode sw_equations_compile(SwEquations *equations, MPI_Comm comm, int o
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_equations_wall_is_blocked(const SwEquations *equations, const SwGrid *grid,
-                                            const SwCondition *condition, bool *blocked) {
-  return sw_wall_is_blocked(&equations->rates, grid, condition, blocked);
+PetscErrorCode sw_equations_boundary_is_blocked(const SwEquations *equations, const SwGrid *grid,
+                                                const SwCondition *condition, bool *blocked) {
+  return sw_boundary_is_blocked(&equations->rates, grid, condition, blocked);
 }
 
 static void describe_part(FILE *file, const SwRates *rates, SwPart part) {

@@ -17,9 +17,9 @@ PetscErrorCode sw_equations_destroy(SwEquations **pointer);
 PetscErrorCode sw_equations_compile(SwEquations *equations, MPI_Comm comm, int order, const SwModel **model,
                                     const SwParameterValue **parameters);
 
-// As sw_wall_is_blocked, in blocked_walls.h. Not collective.
-PetscErrorCode sw_equations_wall_is_blocked(const SwEquations *equations, const SwGrid *grid,
-                                            const SwCondition *condition, bool *blocked);
+// As sw_boundary_is_blocked, in blocked_boundaries.h. Not collective.
+PetscErrorCode sw_equations_boundary_is_blocked(const SwEquations *equations, const SwGrid *grid,
+                                                const SwCondition *condition, bool *blocked);
 
 // Whole lines that give each field's stiff and nonstiff part, and the reason for that split. Free with PetscFree.
 PetscErrorCode sw_equations_describe(const SwEquations *equations, char **text);

@@ -1,9 +1,9 @@
 // Reads equations. The left sides come first, since any right side may use any field.
 #include "physics/equations/rates.h"
 
-#include "physics/equations/structure.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/parser.h"
+#include "physics/formula/structure.h"
 
 #include <string.h>
 #include <strings.h>

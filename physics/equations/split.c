@@ -1,7 +1,7 @@
 // Finds the stiff part. Each node is split in two, through sums and whatever is linear in one argument.
 #include "physics/equations/rates.h"
-#include "physics/equations/structure.h"
 #include "physics/formula/operators.h"
+#include "physics/formula/structure.h"
 
 // Whether a field is stiff depends on the derivatives that are taken of it further out: none, one, or more.
 enum { STIFF_ORDER = 2, CONTEXTS };

@@ -2,7 +2,7 @@
 // Nothing here communicates: every rank parses the same texts, and so meets the same mistakes.
 // A text's place is that of its first character. Texts are copied; a place's `source` must outlive the scope.
 #pragma once
-#include "physics/formula/text.h"
+#include "physics/basics/refusal.h"
 #include "physics/model.h"
 
 #include <stdint.h>
@@ -42,11 +42,11 @@ PetscErrorCode sw_formula_number(SwScope *scope, SwText text, double *value);
 enum { SW_USES_SPACE = 1, SW_USES_TIME = 2, SW_USES_FIELDS = 4, SW_USES_RANDOM = 8, SW_USES_DERIVATIVES = 16 };
 enum { SW_INITIAL_DATA = SW_USES_SPACE | SW_USES_TIME | SW_USES_RANDOM, SW_EXACT_DATA = SW_USES_SPACE | SW_USES_TIME };
 
-// Refuses a formula that uses more than `allowed`. Derivatives of fields need physics/equations/observable.h.
+// Refuses a formula that uses more than `allowed`. Derivatives of fields need physics/system/observable.h.
 PetscErrorCode sw_formula_parse(SwScope *scope, SwText text, unsigned allowed, SwFormula **formula);
 unsigned sw_formula_uses(const SwFormula *formula);
 
-// A formula in t, x, y and z, as a model or a wall takes it. The scope owns its context.
+// A formula in t, x, y and z, as a model or a boundary takes it. The scope owns its context.
 PetscErrorCode sw_function_parse(SwScope *scope, SwText text, SwFunction *function);
 
 // A run of points along x. For an ODE, {.count = 1, .time = t} with the fields, if any are used.

@@ -68,7 +68,7 @@ typedef enum {
   SW_OP_TIME,
   SW_OP_COORDINATE,      // index: the axis
   SW_OP_INVERSE_SPACING, // index: the axis
-  SW_OP_MIRRORED,        // a coordinate, reflected in the walls that let nothing through
+  SW_OP_MIRRORED,        // a coordinate, reflected in the boundaries that let nothing through
   SW_OP_TIME_VARIATION,
   SW_OP_FIELD,     // index: a field, or after the fields an auxiliary array; read at `offset` from the point
   SW_OP_VARIATION, // the same, of the direction in which a derivative is taken

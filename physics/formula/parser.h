@@ -8,8 +8,8 @@ enum { SW_ANYTHING = 0xffff };
 typedef struct {
   SwScope *scope;
   unsigned allowed; // SW_USES flags
-  bool at_wall;     // then dn is the outward derivative at this wall:
-  int wall_axis, wall_side;
+  bool at_boundary; // then dn is the outward derivative at this boundary:
+  int boundary_axis, boundary_side;
   SwTokens tokens;
 } SwParser;
 

@@ -26,7 +26,7 @@ struct SwScope {
   } names[SW_NAME_KINDS];
   void *tree;          // of all names, by key
   int depth;           // of the brackets and definitions that are being read
-  SwList forcing;      // the rates, wall conditions and model functions that hold t
+  SwList forcing;      // the rates, boundary conditions and model functions that hold t
   SwFormula *formulas; // the newest; each points to the one before
 };
 

@@ -13,7 +13,7 @@ typedef struct {
   int count, capacity;
 } SwTimetable;
 
-// Surveys the equations, wall conditions and model functions of a scope between two times. Not collective.
+// Surveys the equations, boundary conditions and model functions of a scope between two times. Not collective.
 PetscErrorCode sw_timetable_create(SwScope *scope, const SwGrid *grid, double start, double end, SwTimetable *table);
 PetscErrorCode sw_timetable_destroy(SwTimetable *table);
 

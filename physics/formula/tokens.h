@@ -1,6 +1,6 @@
 // Splits a formula into tokens. Characters pasted from a paper become the tokens of their plain spellings.
 #pragma once
-#include "physics/formula/text.h"
+#include "physics/basics/refusal.h"
 
 enum { SW_LONGEST_FORMULA = 1000000, SW_LONGEST_NAME = 120 }; // in bytes
 

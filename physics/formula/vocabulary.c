@@ -1,14 +1,14 @@
 #include "physics/formula/vocabulary.h"
 
+#include "physics/basics/nearest.h"
 #include "physics/formula/calculus.h"
-#include "physics/formula/nearest.h"
 #include "physics/formula/operators.h"
 
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
-enum { TIME_AXIS = 3, WALL_NORMAL, ALL_AXES, NO_AXIS };
+enum { TIME_AXIS = 3, BOUNDARY_NORMAL, ALL_AXES, NO_AXIS };
 
 typedef struct {
   const char *name;
@@ -25,7 +25,7 @@ typedef struct {
 #define SYNONYM(name, op, arity) {name, op, arity, NO_AXIS, 0}
 static const Function functions[] = {
     DERIVATIVES("x", 0), DERIVATIVES("y", 1), DERIVATIVES("z", 2),
-    DERIVATIVES("t", TIME_AXIS), DERIVATIVES("n", WALL_NORMAL),
+    DERIVATIVES("t", TIME_AXIS), DERIVATIVES("n", BOUNDARY_NORMAL),
     {"upwind_x", SW_OP_UPWIND, 2, 0, 0}, {"upwind_y", SW_OP_UPWIND, 2, 1, 0}, {"upwind_z", SW_OP_UPWIND, 2, 2, 0},
     {"lap", SW_OP_LAPLACIAN, 1, ALL_AXES, 0}, {"Δ", SW_OP_LAPLACIAN, 1, ALL_AXES, 0},
     {"grad", SW_OP_GRAD, 1, ALL_AXES, 0}, {"div", SW_OP_FLUX, 1, ALL_AXES, 0},
@@ -192,8 +192,8 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
   }
   if (function.axis < TIME_AXIS ? function.axis >= dimension : function.axis == ALL_AXES && !dimension)
     return sw_refuse(place, "'%s' cannot be used: %s.", name, describe_grid(dimension));
-  if (function.axis == WALL_NORMAL && !parser->at_wall)
-    return sw_refuse(place, "'%s' is the derivative out of a wall, and stands only in a wall's condition.", name);
+  if (function.axis == BOUNDARY_NORMAL && !parser->at_boundary)
+    return sw_refuse(place, "'%s' is the derivative out of a boundary, and stands only in a boundary condition.", name);
   return PETSC_SUCCESS;
 }
 
@@ -229,8 +229,8 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
     return sw_refuse(place,
                      "div needs a vector, as in div(a*grad(u)). For a flux given by components, write dx(f) + dy(g).");
   default:
-    PetscCall(sw_derivative(graph, f.axis == WALL_NORMAL ? parser->wall_axis : f.axis, f.index, e, result));
-    if (f.axis == WALL_NORMAL && !parser->wall_side && f.index % 2) *result = sw_negate(graph, *result);
+    PetscCall(sw_derivative(graph, f.axis == BOUNDARY_NORMAL ? parser->boundary_axis : f.axis, f.index, e, result));
+    if (f.axis == BOUNDARY_NORMAL && !parser->boundary_side && f.index % 2) *result = sw_negate(graph, *result);
     return PETSC_SUCCESS;
   }
 }

@@ -1,15 +1,15 @@
-// Sorts a case's conditions onto the walls, and checks that each field has those that its derivatives call for.
+// Sorts a case's conditions onto the boundaries, and checks that each field has those that its derivatives call for.
 #pragma once
-#include "physics/grid/wall.h"
+#include "physics/grid/boundary.h"
 
-// One field's walls, by axis and side. Those of periodic axes are unused.
+// One field's boundaries, by axis and side. Those of periodic axes are unused.
 typedef struct {
-  SwWall at[3][2];
-} SwFieldWalls;
+  SwBoundary at[3][2];
+} SwFieldBoundaries;
 
-// Fills in a zeroed entry for each field, ready for ghosts[axis] points past the walls, or refuses. Amends the
+// Fills in a zeroed entry for each field, ready for ghosts[axis] points past the boundaries, or refuses. Amends the
 // system's traits and mirrors. Not collective.
-PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldWalls *walls);
+PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldBoundaries *boundaries);
 
 static inline int sw_derivative_order(const SwSystem *system, int field, int axis) {
   return system->model->stencil->derivative_order(&system->setting, field, axis);

@@ -33,12 +33,12 @@ static void cover(SwBox *box, const SwBox *part, const int reach[3]) {
 }
 
 // Trades a box's ghosts for the points inside that decide them.
-static void fold_at_walls(const SwOperation *extend, SwBox *box) {
+static void fold_at_boundaries(const SwOperation *extend, SwBox *box) {
   const int axis = extend->axis;
-  const ptrdiff_t points = extend->walls->setting->grid.points[axis], low = box->low[axis], high = box->high[axis];
+  const ptrdiff_t points = extend->boundaries->setting->grid.points[axis], low = box->low[axis], high = box->high[axis];
   box->low[axis] =
-      PetscMax(0, PetscMin(low, points - sw_wall_depth(&extend->walls[1], (int)PetscMax(0, high - points))));
-  box->high[axis] = PetscMin(points, PetscMax(high, sw_wall_depth(&extend->walls[0], (int)PetscMax(0, -low))));
+      PetscMax(0, PetscMin(low, points - sw_boundary_depth(&extend->boundaries[1], (int)PetscMax(0, high - points))));
+  box->high[axis] = PetscMin(points, PetscMax(high, sw_boundary_depth(&extend->boundaries[0], (int)PetscMax(0, -low))));
 }
 
 static void find_boxes(SwProgram *program) {
@@ -53,7 +53,7 @@ static void find_boxes(SwProgram *program) {
     if (!operation->write_count) cover(&operation->box, &program->tile, overhang);
     for (int k = 0; k < operation->write_count; k++)
       cover(&operation->box, &program->buffers[writes[k].buffer].needed, writes[k].shape.reach);
-    if (operation->kind == SW_EXTEND) fold_at_walls(operation, &program->buffers[reads->buffer].needed);
+    if (operation->kind == SW_EXTEND) fold_at_boundaries(operation, &program->buffers[reads->buffer].needed);
     else
       for (const SwOperand *read = reads; read < writes; read++)
         cover(&program->buffers[read->buffer].needed, &operation->box, read->shape.reach);
@@ -225,7 +225,8 @@ static void set_time(const SwProgram *program, SwOperation *operation) {
   row->delta_t = operation->variation ? program->numbers[operation->number + 1] : 0;
   if (operation->kind == SW_PASS && operation->variation) row->delta = operation->lines + operation->line_count / 2;
   for (int side = 0; side < 2 && operation->kind == SW_EXTEND; side++)
-    operation->wall_values[side] = sw_wall_values(&operation->walls[side], row->t, operation->variation, row->delta_t);
+    operation->boundary_values[side] =
+        sw_boundary_values(&operation->boundaries[side], row->t, operation->variation, row->delta_t);
 }
 
 PetscErrorCode sw_program_run(SwProgram *program) {

@@ -4,8 +4,8 @@
 
 #include <petscblaslapack.h>
 
-static const SwWall *wall_of(const SwSystem *system, int field, int axis, int side) {
-  return &system->stencil->walls[field].at[axis][side];
+static const SwBoundary *boundary_of(const SwSystem *system, int field, int axis, int side) {
+  return &system->stencil->boundaries[field].at[axis][side];
 }
 
 // A part of f with constant coefficients, pass by pass.
@@ -35,7 +35,7 @@ static double coefficient(const Linear *part, int equation, int field, int deriv
   return response(part, sw_last_pass(part->recipe)->first_slot + equation, 0, field, derivative);
 }
 
-// Counts the waves of u_t = A u_x that enter by each wall. They travel at the speeds −λ(A).
+// Counts the waves of u_t = A u_x that enter by each boundary. They travel at the speeds −λ(A).
 static PetscErrorCode count_waves(const Linear *part, int fields, int entering[2]) {
   PetscBLASInt n = fields, room = 4 * n, failed;
   double *matrix, *real, *imaginary, *work, fastest = 0;
@@ -58,41 +58,42 @@ static PetscErrorCode check_waves(const SwSystem *system, const Linear *part) {
     const SwCondition *last = NULL;
     int given = 0, lacking = 0;
     for (int field = system->field_count - 1; field >= 0; field--) {
-      const SwWall *wall = wall_of(system, field, axis, side);
-      given += wall->condition_count;
-      if (wall->condition_count && !last) last = wall->conditions[0];
-      if (!wall->condition_count && sw_derivative_order(system, field, axis)) lacking = field;
+      const SwBoundary *boundary = boundary_of(system, field, axis, side);
+      given += boundary->condition_count;
+      if (boundary->condition_count && !last) last = boundary->conditions[0];
+      if (!boundary->condition_count && sw_derivative_order(system, field, axis)) lacking = field;
     }
     if (given < entering[side])
       return sw_refuse(system->spec.boundary_place,
-                       "'%s' lacks a condition at the wall %s: the flow enters there, so `outflow` does not serve. "
+                       "'%s' lacks a condition at the boundary %s: the flow enters there, so `outflow` does not serve. "
                        "Give its value, such as `%s = 0`",
-                       system->fields[lacking], sw_wall_name(axis, side), system->fields[lacking]);
+                       system->fields[lacking], sw_boundary_name(axis, side), system->fields[lacking]);
     if (last && given > entering[side])
-      return sw_refuse(last->place, "'%s' has a condition too many at the wall %s, where %s",
-                       system->fields[last->field], sw_wall_name(axis, side),
+      return sw_refuse(last->place, "'%s' has a condition too many at the boundary %s, where %s",
+                       system->fields[last->field], sw_boundary_name(axis, side),
                        entering[side] ? "fewer waves enter than there are conditions: leave it out"
                                       : "the flow leaves: give `outflow` there");
     if (last && entering[!side] && sw_condition_holds(last, 1) && system->setting.grid.order > 2)
       return sw_refuse(last->place,
                        "where waves run both ways, a condition on the derivative of '%s' is unstable above order 2: "
-                       "give a field's value at the wall %s, or use order 2",
-                       system->fields[last->field], sw_wall_name(axis, side));
+                       "give a field's value at the boundary %s, or use order 2",
+                       system->fields[last->field], sw_boundary_name(axis, side));
   }
   return PETSC_SUCCESS;
 }
 
-// u_t = c ∂ⁿu sends waves in through the upper wall if (−1)^((n − 1)/2) c is positive.
+// u_t = c ∂ⁿu sends waves in through the upper boundary if (−1)^((n − 1)/2) c is positive.
 static PetscErrorCode check_dispersion(const SwSystem *system, const Linear *part, int field) {
   const int axis = part->axis, order = sw_derivative_order(system, field, axis);
   const double c = (order % 4 == 1 ? 1 : -1) * coefficient(part, field, field, order);
-  const int side = c > 0, given = wall_of(system, field, axis, side)->condition_count;
+  const int side = c > 0, given = boundary_of(system, field, axis, side)->condition_count;
   if (order < 3 || order % 2 == 0 || c == 0 || given > order / 2) return PETSC_SUCCESS;
-  return sw_refuse(system->spec.boundary_place,
-                   "'%s' lacks a condition at the wall %s: with this sign of its derivative of order %d, that wall "
-                   "takes %d and %s takes %d",
-                   system->fields[field], sw_wall_name(axis, side), order, order / 2 + 1, sw_wall_name(axis, !side),
-                   order / 2);
+  return sw_refuse(
+      system->spec.boundary_place,
+      "'%s' lacks a condition at the boundary %s: with this sign of its derivative of order %d, that boundary "
+      "takes %d and %s takes %d",
+      system->fields[field], sw_boundary_name(axis, side), order, order / 2 + 1, sw_boundary_name(axis, !side),
+      order / 2);
 }
 
 static PetscErrorCode check_axis(const SwSystem *system, int axis) {

@@ -10,7 +10,7 @@ typedef struct {
   const SwPattern *pattern;
   PetscInt first_row;
   ptrdiff_t point[3];
-  PetscInt *columns; // for each entry of the pattern at the point; negative beyond a wall
+  PetscInt *columns; // for each entry of the pattern at the point; negative beyond a boundary
 } Walk;
 
 static int entry_count(const Walk *walk) { return walk->pattern->starts[walk->layout->fields]; }

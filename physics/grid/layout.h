@@ -1,8 +1,8 @@
 // How a grid is cut into blocks, one a rank.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/parts.h"
 
-// The points with low ≤ index < high on every axis. Indices run on past walls and periodic ends.
+// The points with low ≤ index < high on every axis. Indices run on past boundaries and periodic ends.
 typedef struct {
   ptrdiff_t low[3], high[3];
 } SwBox;
@@ -50,7 +50,7 @@ static inline ptrdiff_t sw_modulo(ptrdiff_t index, ptrdiff_t period) {
   return index < 0 ? index + period : index >= period ? index - period : index;
 }
 
-// The index that another stands for across a periodic end. Beyond a wall it is unchanged.
+// The index that another stands for across a periodic end. Beyond a boundary it is unchanged.
 static inline ptrdiff_t sw_wrapped(const SwGrid *grid, int axis, ptrdiff_t index) {
   return grid->periodic[axis] ? sw_modulo(index, grid->points[axis]) : index;
 }

@@ -5,7 +5,7 @@ enum { STATE, PATCH, PORTS };
 
 static PetscErrorCode build(const SwSystem *system, int field, int halo, SwProgram **program) {
   int state;
-  PetscCall(sw_program_create(system->layout, system->stencil ? system->stencil->walls : NULL, PORTS, program));
+  PetscCall(sw_program_create(system->layout, system->stencil ? system->stencil->boundaries : NULL, PORTS, program));
   PetscCall(sw_program_load(*program, STATE, &state));
   PetscCall(sw_program_extend(*program, state, field, (int[]){halo, halo, halo}, false, 0));
   PetscCall(sw_program_store(*program, state + field, 1, halo, PATCH));
@@ -18,7 +18,7 @@ PetscErrorCode sw_system_patch(SwSystem *system, double t, Vec u, int field, int
   ptrdiff_t size = 1, corner = 0;
   for (int axis = 0; axis < 3; axis++) {
     PetscCheck(grid->periodic[axis] || halo <= (system->stencil ? system->spec.least_halo : 0), PETSC_COMM_SELF,
-               PETSC_ERR_ARG_OUTOFRANGE, "The walls were not prepared for a halo of %d", halo);
+               PETSC_ERR_ARG_OUTOFRANGE, "The boundaries were not prepared for a halo of %d", halo);
     const int margin = axis < grid->dimension ? halo : 0;
     patch->stride[axis] = size;
     corner += margin * size;

@@ -46,12 +46,12 @@ static PetscErrorCode spread(const Entries *from, const SwShape *shape, Entries 
   return PETSC_SUCCESS;
 }
 
-// A ghost's points lie no farther from an equation than the ghost does, unless the wall takes more than two.
-static PetscErrorCode widen_for_walls(const SwSystem *system, int axis, Entries *entries) {
+// A ghost's points lie no farther from an equation than the ghost does, unless the boundary takes more than two.
+static PetscErrorCode widen_for_boundaries(const SwSystem *system, int axis, Entries *entries) {
   for (int n = 0, count = entries->count; n < count; n++) {
     SwEntry entry = entries->at[n];
-    const SwWall *walls = system->stencil->walls[entry.field].at[axis];
-    const int reach = entry.offset[axis] ? PetscMax(walls[0].points, walls[1].points) - 1 : 0;
+    const SwBoundary *boundaries = system->stencil->boundaries[entry.field].at[axis];
+    const int reach = entry.offset[axis] ? PetscMax(boundaries[0].points, boundaries[1].points) - 1 : 0;
     for (entry.offset[axis] = -reach; reach > 1 && entry.offset[axis] <= reach; entry.offset[axis]++)
       PetscCall(append(entries, entry));
   }
@@ -73,7 +73,7 @@ PetscErrorCode sw_pattern_create(const SwSystem *system, const SwRecipe *recipe,
   for (int field = 0; field < fields; field++) {
     Entries *equation = &slots[recipe->slot_count - fields + field];
     PetscCall(append(equation, (SwEntry){.field = field}));
-    for (int axis = 0; axis < 3; axis++) PetscCall(widen_for_walls(system, axis, equation));
+    for (int axis = 0; axis < 3; axis++) PetscCall(widen_for_boundaries(system, axis, equation));
     for (int n = 0; n < equation->count; n++) PetscCall(append(&all, equation->at[n]));
     (*pattern)->starts[field + 1] = all.count;
   }

@@ -14,7 +14,7 @@ typedef struct SwPattern {
   int colours, multiplier[3];
 } SwPattern;
 
-// The system's walls must be ready. Not collective.
+// The system's boundaries must be ready. Not collective.
 PetscErrorCode sw_pattern_create(const SwSystem *system, const SwRecipe *recipe, SwPattern **pattern);
 PetscErrorCode sw_pattern_destroy(SwPattern **pattern);
 

@@ -1,11 +1,12 @@
 #include "physics/grid/program.h"
 
-PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldWalls *walls, int ports, SwProgram **result) {
+PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldBoundaries *boundaries, int ports,
+                                 SwProgram **result) {
   SwProgram *program;
   PetscCall(PetscNew(&program));
   *result = program;
   program->layout = layout;
-  program->walls = walls;
+  program->boundaries = boundaries;
   program->front = layout->setting->grid.dimension == 2 ? 1 : 2;
   program->middle = 3 - program->front;
   program->port_count = ports;
@@ -95,12 +96,13 @@ PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const
                                  int number) {
   for (int axis = 0; axis < 3; axis++) {
     if (program->layout->setting->grid.periodic[axis] || reach[axis] <= 0) continue;
-    const SwWall *walls = program->walls[field].at[axis];
+    const SwBoundary *boundaries = program->boundaries[field].at[axis];
     SwOperand read = {.buffer = state + field};
-    const int depth = PetscMax(sw_wall_depth(&walls[0], reach[axis]), sw_wall_depth(&walls[1], reach[axis]));
+    const int depth =
+        PetscMax(sw_boundary_depth(&boundaries[0], reach[axis]), sw_boundary_depth(&boundaries[1], reach[axis]));
     read.shape.reach[axis] = reach[axis] + depth - 1;
-    const SwOperation operation = {SW_EXTEND,    .read_count = 1, .write_count = 1,      .number = number,
-                                   .axis = axis, .walls = walls,  .variation = variation};
+    const SwOperation operation = {SW_EXTEND,    .read_count = 1,          .write_count = 1,      .number = number,
+                                   .axis = axis, .boundaries = boundaries, .variation = variation};
     PetscCall(add(program, operation, &read, read.buffer));
     program->buffers[read.buffer].extended = true;
   }

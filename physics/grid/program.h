@@ -14,7 +14,7 @@
 typedef enum {
   SW_LOAD,   // the fields of a port
   SW_SEED,   // the program's seed, as a state
-  SW_EXTEND, // fills a buffer's ghosts past the two walls of an axis. Numbers: t, delta_t
+  SW_EXTEND, // fills a buffer's ghosts past the two boundaries of an axis. Numbers: t, delta_t
   SW_PASS,   // a model's kernel. Numbers: t, delta_t
   SW_SUM,    // numbers: a weight for each read
   // These write no buffer: they are what the program is run for.
@@ -52,9 +52,9 @@ typedef struct {
   int port, number;    // `number` is where its numbers start among the program's
   int overhang;        // SW_STORE: how far past the block it writes
   SwKernel *kernel;
-  int axis;            // SW_EXTEND
-  const SwWall *walls; // SW_EXTEND: both sides
-  bool variation;      // SW_EXTEND: of a variation. SW_PASS: a tangent, whose second half of lines are variations
+  int axis;                     // SW_EXTEND
+  const SwBoundary *boundaries; // SW_EXTEND: both sides
+  bool variation; // SW_EXTEND: of a variation. SW_PASS: a tangent, whose second half of lines are variations
 
   int lag, skew;                  // how many planes it stays behind the front, and rows behind the first operation
   SwBox box;                      // where it runs in the current tile
@@ -62,7 +62,7 @@ typedef struct {
   SwLine *lines;                  // the current row of each read
   double **out;                   // and of each write
   SwRow row;
-  SwWallValues wall_values[2];
+  SwBoundaryValues boundary_values[2];
 } SwOperation;
 
 // Memory that a load or a store will soon touch, and which is fetched a little at a time meanwhile.
@@ -86,7 +86,7 @@ typedef struct {
 
 typedef struct {
   const SwLayout *layout;
-  const SwFieldWalls *walls;
+  const SwFieldBoundaries *boundaries;
   int operation_count, buffer_count, port_count;
   SwOperation *operations;
   SwBuffer *buffers;
@@ -122,7 +122,8 @@ static inline ptrdiff_t sw_whole_vectors(ptrdiff_t count) { return (count + SW_V
 
 // ---- Building. A state is a buffer for each field, and is known by the first. Nothing here is collective.
 
-PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldWalls *walls, int ports, SwProgram **result);
+PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldBoundaries *boundaries, int ports,
+                                 SwProgram **result);
 PetscErrorCode sw_program_destroy(SwProgram **handle);
 
 PetscErrorCode sw_program_load(SwProgram *program, int port, int *state);
@@ -156,5 +157,5 @@ PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, ptrdiff_t 
 
 static inline void sw_set_position(SwRow *row, int axis, ptrdiff_t index) {
   row->index[axis] = sw_wrapped(&row->setting->grid, axis, index);
-  *(axis == 1 ? &row->y : &row->z) = sw_coordinate(row->setting, axis, row->index[axis]);
+  *(axis == 1 ? &row->y : &row->z) = sw_setting_coordinate(row->setting, axis, row->index[axis]);
 }

@@ -1,6 +1,6 @@
 // The passes by which a stencil model computes a quantity, as its plan declares them.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/parts.h"
 
 typedef struct {
   int output, slot;

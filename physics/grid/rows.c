@@ -79,18 +79,18 @@ static void sow(const SwSeed *seed, const SwOperation *operation, const ptrdiff_
     operation->out[seed->field][i] = 1;
 }
 
-// ---- Walls
+// ---- Boundaries
 
-// Fills `count` ghosts from the row's i-th point on, which lie `ghost` points past one of the operation's walls.
+// Fills `count` ghosts from the row's i-th point on, which lie `ghost` points past one of the operation's boundaries.
 static void fill_ghosts(const SwOperation *operation, int side, int ghost, ptrdiff_t i, ptrdiff_t count) {
-  const SwWall *wall = &operation->walls[side];
+  const SwBoundary *boundary = &operation->boundaries[side];
   const SwRow *row = &operation->row;
   SwGhostRow ghosts = {ghost, count, .out = operation->out[0] + i, .x = row->x + i, .y = row->y, .z = row->z};
-  for (int n = 0; n < wall->points; n++) {
-    const int shift = (side ? -1 : 1) * (ghost + 1 + sw_wall_first_point(wall, ghost) + n);
-    ghosts.inside[n] = wall->axis == 0 ? shift : wall->axis == 1 ? row->in->y[shift] : row->in->z[shift];
+  for (int n = 0; n < boundary->points; n++) {
+    const int shift = (side ? -1 : 1) * (ghost + 1 + sw_boundary_first_point(boundary, ghost) + n);
+    ghosts.inside[n] = boundary->axis == 0 ? shift : boundary->axis == 1 ? row->in->y[shift] : row->in->z[shift];
   }
-  sw_wall_fill(wall, &operation->wall_values[side], &ghosts);
+  sw_boundary_fill(boundary, &operation->boundary_values[side], &ghosts);
 }
 
 static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {

@@ -45,8 +45,8 @@ static PetscErrorCode find_margins(SwProgram *program) {
   return PetscArraymove(program->operations, program->operations + kept, program->operation_count);
 }
 
-// How many points next to a wall must be known together.
-static int wall_depth(const SwProgram *program, int axis) {
+// How many points next to a boundary must be known together.
+static int boundary_depth(const SwProgram *program, int axis) {
   int depth = 0;
   for (int n = 0; n < program->operation_count; n++) {
     const SwOperation *operation = &program->operations[n];
@@ -178,11 +178,11 @@ static void choose_turns(SwProgram *program) {
   program->prefetch_count = program->rows_a_turn * program->pitch * program->layout->fields / turns_a_port + 1;
 }
 
-// A block narrower than a wall's depth needs the rest from its neighbour.
+// A block narrower than a boundary's depth needs the rest from its neighbour.
 static PetscErrorCode create_halo(SwProgram *program, const SwOperation *load) {
   int depth[3];
   for (int axis = 0; axis < 3; axis++) {
-    const ptrdiff_t lacking = wall_depth(program, axis) - sw_narrowest_block(program->layout, axis);
+    const ptrdiff_t lacking = boundary_depth(program, axis) - sw_narrowest_block(program->layout, axis);
     depth[axis] = margin_of(program, load, axis) + (int)PetscMax(0, lacking);
   }
   return sw_halo_create(program->layout, depth, &program->ports[load->port].halo);
@@ -194,7 +194,7 @@ PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width
   PetscCall(PetscCalloc1(program->buffer_count, &lives));
   find_lags(program, lives);
   choose_tiles(program, tile_width);
-  for (int axis = 0; axis < 3; axis++) program->margin[axis] += wall_depth(program, axis);
+  for (int axis = 0; axis < 3; axis++) program->margin[axis] += boundary_depth(program, axis);
   PetscCall(allocate(program, lives));
   choose_turns(program);
   for (int n = 0; n < program->operation_count; n++)

@@ -212,7 +212,7 @@ PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwProgram **pro
   const SwSystem *system = batch->system;
   Reader reader = {.word = batch->text};
   PetscCall(PetscCalloc2(batch->name_count, &reader.states, batch->length, &reader.operands));
-  PetscCall(sw_program_create(system->layout, system->stencil->walls, batch->port_count, program));
+  PetscCall(sw_program_create(system->layout, system->stencil->boundaries, batch->port_count, program));
   while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, batch, *program));
   PetscCall(PetscFree2(reader.states, reader.operands));
   return sw_program_schedule(*program, system->stencil->tile_width);

@@ -1,16 +1,16 @@
 #include "physics/grid/stencil_system.h"
 
-#include "physics/coupling/solver_defaults.h"
 #include "physics/grid/flow.h"
 #include "physics/grid/jacobian.h"
 #include "physics/grid/sweeper.h"
+#include "physics/operators/solver_defaults.h"
 #include "physics/transforms/stencil_transform.h"
 
 enum { STATE, DIRECTION, RESULT, PORTS };
 
 static PetscErrorCode build(const SwSystem *system, SwQuantity quantity, SwUse use, SwProgram **built) {
   const SwStencilSystem *stencil = system->stencil;
-  PetscCall(sw_program_create(system->layout, stencil->walls, PORTS, built));
+  PetscCall(sw_program_create(system->layout, stencil->boundaries, PORTS, built));
   SwProgram *program = *built;
   int state, variation = -1, result;
   PetscCall(sw_program_load(program, STATE, &state));
@@ -123,13 +123,13 @@ static PetscErrorCode get_transform(void *context, SwTransform **transform) {
   return PETSC_SUCCESS;
 }
 
-// A model bounds its eigenvalues for the stencils of the interior, which such a wall may exceed.
-static bool some_wall_amplifies(const SwSystem *system) {
+// A model bounds its eigenvalues for the stencils of the interior, which such a boundary may exceed.
+static bool some_boundary_amplifies(const SwSystem *system) {
   for (int field = 0; field < system->field_count; field++)
     for (int axis = 0; axis < 3; axis++) {
-      const SwWall *walls = system->stencil->walls[field].at[axis];
+      const SwBoundary *boundaries = system->stencil->boundaries[field].at[axis];
       if (!sw_derivative_order(system, field, axis)) continue;
-      if (walls[0].amplifies || walls[1].amplifies) return true;
+      if (boundaries[0].amplifies || boundaries[1].amplifies) return true;
     }
   return false;
 }
@@ -144,7 +144,8 @@ static void offer_capabilities(SwSystem *system) {
   offers->choose_solver = choose_solver;
   offers->sweep = sw_stencil_sweep;
   if (!sw_conditions_change_form(system)) offers->time_derivative = time_derivative;
-  if (recipes[SW_RADIUS_BOUND].pass_count && !some_wall_amplifies(system)) offers->spectral_radius = spectral_radius;
+  if (recipes[SW_RADIUS_BOUND].pass_count && !some_boundary_amplifies(system))
+    offers->spectral_radius = spectral_radius;
   if (recipes[SW_INVERSE_STEP].pass_count) offers->step_rule = step_rule;
   if (recipes[SW_SECOND_DERIVATIVE].pass_count) offers->second_derivative = second_derivative;
   if (system->traits.stiff_is_linear && system->traits.stiff_is_uniform) offers->get_transform = get_transform;
@@ -155,7 +156,7 @@ PetscErrorCode sw_stencil_system_create(SwSystem *system) {
   SwStencilSystem *stencil = system->stencil;
   PetscInt widths = 3;
   PetscCall(PetscOptionsGetIntArray(NULL, NULL, "-sweep_tile", stencil->tile_width, &widths, NULL));
-  PetscCall(PetscCalloc1(system->field_count, &stencil->walls));
+  PetscCall(PetscCalloc1(system->field_count, &stencil->boundaries));
   int ghosts[3];
   for (int axis = 0; axis < 3; axis++) ghosts[axis] = PetscMax(1, system->spec.least_halo);
   for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES; quantity++) {
@@ -166,7 +167,7 @@ PetscErrorCode sw_stencil_system_create(SwSystem *system) {
       ghosts[axis] = PetscMax(ghosts[axis], reach);
     }
   }
-  PetscCall(sw_conditions_apply(system, ghosts, stencil->walls));
+  PetscCall(sw_conditions_apply(system, ghosts, stencil->boundaries));
   PetscCall(sw_check_flow(system));
   for (int part = SW_STIFF; part <= SW_WHOLE; part++)
     PetscCall(sw_pattern_create(system, &stencil->recipes[part], &stencil->patterns[part]));
@@ -186,7 +187,8 @@ PetscErrorCode sw_stencil_system_destroy(SwSystem *system) {
     for (int use = 0; use < SW_USES; use++) PetscCall(sw_program_destroy(&stencil->programs[quantity][use]));
   }
   for (int field = 0; field < system->field_count; field++)
-    for (int wall = 0; wall < 6; wall++) PetscCall(PetscFree(stencil->walls[field].at[wall / 2][wall % 2].rules));
-  PetscCall(PetscFree(stencil->walls));
+    for (int boundary = 0; boundary < 6; boundary++)
+      PetscCall(PetscFree(stencil->boundaries[field].at[boundary / 2][boundary % 2].rules));
+  PetscCall(PetscFree(stencil->boundaries));
   return PetscFree(system->stencil);
 }

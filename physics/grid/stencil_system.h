@@ -9,7 +9,7 @@ typedef enum { SW_VALUE, SW_TANGENT, SW_PROBE, SW_USES } SwUse;
 
 typedef struct SwStencilSystem {
   SwRecipe recipes[SW_QUANTITIES];
-  SwFieldWalls *walls;
+  SwFieldBoundaries *boundaries;
   PetscInt tile_width[3];                      // -sweep_tile
   SwProgram *programs[SW_QUANTITIES][SW_USES]; // each built at its first use
   struct SwPattern *patterns[SW_WHOLE + 1];

@@ -1,6 +1,6 @@
 // Runs a scheme's explicit stages on a stencil system, as many in one pass over memory as the blocks' thickness repays.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/parts.h"
 
 typedef struct SwSweeper SwSweeper;
 

@@ -7,7 +7,8 @@
 #include <fftw3.h>
 #include <stdbool.h>
 
-// The waves along an axis. A bounded axis has its points at the centres of cells; the names give the lower wall first.
+// The waves along an axis. A bounded axis has its points at the centres of cells; the names give the lower boundary
+// first.
 typedef enum { SW_FOURIER, SW_EVEN_EVEN, SW_EVEN_ODD, SW_ODD_EVEN, SW_ODD_ODD } SwWaves;
 
 typedef struct {
@@ -17,7 +18,7 @@ typedef struct {
   double gain;                 // by which going forward and back multiplies a line
   // One of these three does the work.
   SwFourier *complex_line;
-  SwCosine *cosine; // between walls of one kind
+  SwCosine *cosine; // between boundaries of one kind
   fftw_plan forward, backward;
 } SwLineTransform;
 

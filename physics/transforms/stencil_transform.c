@@ -55,9 +55,10 @@ static PetscErrorCode read_stencils(Analysis *analysis) {
   return PETSC_SUCCESS;
 }
 
-// ---- The walls
+// ---- The boundaries
 
-// An impulse beside a wall has an image behind it. Gives a number with the image's sign, or 0 if L never reads there.
+// An impulse beside a boundary has an image behind it. Gives a number with the image's sign, or 0 if L never reads
+// there.
 static PetscErrorCode reflection(Analysis *analysis, int field, int axis, int side, double *sign) {
   const SwResponse *stencil = &analysis->stencils[field];
   const int inwards = side ? -1 : 1;
@@ -77,7 +78,7 @@ static PetscErrorCode reflection(Analysis *analysis, int field, int axis, int si
   return PetscFree(response.taps);
 }
 
-// A field that is never read behind a wall takes the waves of those that it is coupled to, or else cosines.
+// A field that is never read behind a boundary takes the waves of those that it is coupled to, or else cosines.
 static void spread_waves(Analysis *analysis, int axis) {
   const int fields = analysis->probe.fields;
   for (int round = 1; round < fields; round++)

@@ -32,8 +32,8 @@ static void write_differencing(const SwScheme *scheme, SwStepRecipe *recipe) {
 }
 
 // ---- The flow of u' = L u + g(t)
-// Taken with N, wall values would spoil the schemes below, since they are as large as L is. So g is interpolated over
-// the step, to the scheme's order, and that polynomial is integrated exactly.
+// Taken with N, boundary values would spoil the schemes below, since they are as large as L is. So g is interpolated
+// over the step, to the scheme's order, and that polynomial is integrated exactly.
 
 typedef struct {
   int count, values[SW_HIGHEST_PHI];

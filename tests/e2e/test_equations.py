@@ -1,4 +1,4 @@
-"""Typed equations as a user meets them: walls, stop conditions, mistakes, the compiler and its cache."""
+"""Typed equations as a user meets them: boundaries, stop conditions, mistakes, the compiler and its cache."""
 
 import csv
 import math
@@ -109,7 +109,7 @@ def test_awkward_names_zero_rates_and_zero_parameters_run(stepwell):
 
 
 @pytest.mark.parametrize("order", [2, 6])
-def test_a_varying_diffusivity_keeps_the_sum_between_no_flux_walls(stepwell, order):
+def test_a_varying_diffusivity_keeps_the_sum_between_no_flux_boundaries(stepwell, order):
     case = """
     definitions: {D: (1 + x + 3*x*y)*(1 + u^2)/50}
     equations: [dt(u) = div(D*grad(u))]
@@ -124,7 +124,7 @@ def test_a_varying_diffusivity_keeps_the_sum_between_no_flux_walls(stepwell, ord
     assert result.field().sum() == pytest.approx(result.field(snapshot=0).sum(), rel=1e-14)
 
 
-def test_a_manufactured_solution_has_order_two_at_every_kind_of_wall(stepwell):
+def test_a_manufactured_solution_has_order_two_at_every_kind_of_boundary(stepwell):
     case = """
     definitions:
       w: sin(2*x + t)*exp(y/2) + x*y
@@ -146,7 +146,7 @@ def test_a_manufactured_solution_has_order_two_at_every_kind_of_wall(stepwell):
 
 
 @pytest.mark.parametrize(("scheme", "order"), [("ars222", 2), ("ros3prl2", 3), ("bdf3", 3), ("radau2", 3)])
-def test_wall_values_and_sources_that_change_in_time_keep_the_order(stepwell, scheme, order):
+def test_boundary_values_and_sources_that_change_in_time_keep_the_order(stepwell, scheme, order):
     # The differences are exact for w, so all of the error is the scheme's.
     case = f"""
     definitions: {{w: sin(2*t) + x*cos(t)}}
@@ -193,7 +193,7 @@ def test_a_second_time_derivative_brings_the_field_u_t(stepwell, scheme):
 
 
 @pytest.mark.parametrize("rate", ["-upwind_x(1, u)", "upwind_x(-1, u)"])
-def test_an_upwind_pulse_leaves_through_an_outflow_wall(stepwell, rate):
+def test_an_upwind_pulse_leaves_through_an_outflow_boundary(stepwell, rate):
     case = f"""
     definitions: {{pulse: exp(-50*(x - t + 0.5)^2)}}
     equations:

@@ -20,7 +20,7 @@ equations: ["dt(u) = 0.01*dxx(v) + 0.0003*dxxx(u) - u^3", "dt(v) = 0.02*dxx(v) -
 grid: {x: [0, 1], points: 30, periodic: true}
 initial: {u: random(1), v: random(2)}
 """,
-    "walls": """
+    "boundaries": """
 equations: ["dt(u) = 0.1*lap(u) - u^3", "dt(v) = 0.1*lap(v) + u"]
 grid: {x: [0, 1], y: [0, 1], points: [11, 10]}
 boundary:
@@ -40,8 +40,8 @@ def state(result):
 
 @pytest.mark.parametrize(
     ("kind", "scheme", "ranks"),
-    [("real", "krogstad4", 3), ("complex", "if_rk4", 2), ("block", "etdrk4", 2), ("walls", "strang_split", 4)]
-    + [("walls", "etdrk5", 1)],
+    [("real", "krogstad4", 3), ("complex", "if_rk4", 2), ("block", "etdrk4", 2), ("boundaries", "strang_split", 4)]
+    + [("boundaries", "etdrk5", 1)],
 )
 def test_transform_dense_and_krylov_agree(stepwell, kind, scheme, ranks):
     def run(method, ranks):
@@ -74,7 +74,7 @@ time: {end: 1, step: 0.02}
 
 
 @pytest.mark.parametrize(("scheme", "bound"), [("krogstad4", 1e-6), ("if_rk4", 4e-3), ("strang_split", 2e-3)])
-def test_moving_wall_values_do_not_spoil_steps_far_past_the_explicit_limit(stepwell, scheme, bound):
+def test_moving_boundary_values_do_not_spoil_steps_far_past_the_explicit_limit(stepwell, scheme, bound):
     assert stepwell.run(HEAT, "-ts_type", scheme).summary["error"] < bound
 
 
@@ -113,7 +113,7 @@ def test_resuming_in_the_transform_repeats_the_bits(stepwell, scheme, ranks):
 
 # After Hochbruck and Ostermann (2005). Here etdrk4 falls to order 2, and if_rk4 to order 1.
 @pytest.mark.parametrize("scheme, order", [("etdrk5", 5), ("krogstad4", 4)])
-def test_the_order_holds_on_a_fine_grid_between_walls(stepwell, scheme, order):
+def test_the_order_holds_on_a_fine_grid_between_boundaries(stepwell, scheme, order):
     case = """
     definitions: {w: x*(1 - x)*exp(t)}
     equations: ["dt(u) = dxx(u) + 1/(1 + u^2) + dt(w) + 2*exp(t) - 1/(1 + w^2)"]

@@ -114,5 +114,5 @@ def test_forced_noise_is_projected_and_matches_a_plain_solver(stepwell, scheme, 
     assert abs(velocity(result, "uvw") - plain_flow(start, 20, 0.01)).max() < tolerance
 
 
-def test_walls_are_refused(stepwell):
+def test_boundaries_are_refused(stepwell):
     assert "periodic" in stepwell.refuse("taylor_green", "-grid.periodic", "false")

@@ -44,7 +44,7 @@ time: {end: 40}
 """
 
 
-def test_a_quiet_region_beside_a_wall_is_not_taken_for_an_unstable_one(stepwell):
+def test_a_quiet_region_beside_a_boundary_is_not_taken_for_an_unstable_one(stepwell):
     assert not stepwell.run("burgers", "-ts_type", "ark436", "-time.start", 0.5, "-time.tolerance", 1e-4).stderr
     assert "tsit5" not in stepwell.run("burgers", "-time.tolerance", 1e-6).stdout
 
@@ -57,7 +57,7 @@ def test_round_off_does_not_grow_ahead_of_a_fisher_front(stepwell):
     assert not stepwell.run(FISHER, "-ts_type", "ark436", "-time.end", 5).stderr
 
 
-def test_sound_between_walls_gathers_no_noise(stepwell):
+def test_sound_between_boundaries_gathers_no_noise(stepwell):
     case = """
 definitions: {p: 0.4*(E - m^2/(2*r)), wave: 1e-3*cos(pi*x)*cos(sqrt(1.4)*pi*t)}
 equations: [dt(r) = -dx(m), dt(m) = -dx(m^2/r + p), dt(E) = -dx((E + p)*m/r)]
@@ -72,7 +72,7 @@ time: {end: 2}"""
 @pytest.mark.parametrize(
     ("rate", "warns"), [("lap(u^2)", True), ("div(u*grad(u))", True), ("lap(sign(u)*abs(u)^2)", False)]
 )
-def test_a_wall_that_would_let_nothing_through_is_pointed_out(stepwell, rate, warns):
+def test_a_boundary_that_would_let_nothing_through_is_pointed_out(stepwell, rate, warns):
     case = f"""
 equations: [dt(u) = {rate}]
 grid: {{x: [0, 1], points: 20}}

@@ -146,7 +146,7 @@ def test_petsc_rosw_gets_the_time_derivative(stepwell):
     assert distance(stepwell.run(ROD, "-ts_type", "semi_implicit_midpoint").field(), oracle.field()) < 1e-11
 
 
-def test_petsc_rosw_keeps_its_order_when_a_wall_moves(stepwell, reference):
+def test_petsc_rosw_keeps_its_order_when_a_boundary_moves(stepwell, reference):
     errors = [
         distance(
             stepwell.run(ROD, *words(f"-ts_type rosw -ts_rosw_type rodas3 -time.step {step}")).field(), reference(ROD)

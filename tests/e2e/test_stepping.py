@@ -24,7 +24,7 @@ time: {end: 1}
 scheme: lax_wendroff
 """
 
-# The wall's value changes in time.
+# The boundary's value changes in time.
 ROD = """
 model: advection_diffusion
 parameters: {diffusivity: 0.05}
@@ -55,7 +55,7 @@ def test_lax_wendroff_has_its_stability_limit_in_2d(stepwell, factor, stable):
     assert (np.linalg.norm(result.field()) <= np.linalg.norm(result.field(snapshot=0))) == stable
 
 
-def test_orders_hold_at_every_output_time_with_a_moving_wall(stepwell):
+def test_orders_hold_at_every_output_time_with_a_moving_boundary(stepwell):
     def snapshots(scheme, step):
         result = stepwell.run(ROD, "-ts_type", scheme, "-time.step", step)
         return np.array([result.field(snapshot=i) for i in range(12)])

@@ -1,9 +1,9 @@
 // Reads each line of the input in every role that a formula can have, and the lines together as equations, down to
 // their C source. The first byte gives the dimension and the order, and the first line is the definition f.
-#include "physics/equations/observable.h"
-#include "physics/equations/printer.h"
 #include "physics/equations/source.h"
-#include "physics/equations/walls.h"
+#include "physics/formula/printer.h"
+#include "physics/problem/boundary_conditions.h"
+#include "physics/system/observable.h"
 #include "tests/fuzz/start.h"
 
 #include <string.h>
@@ -43,7 +43,7 @@ static void try_other_roles(SwScope *scope, const SwGrid *grid, int count, const
     (void)sw_observable_parse_stop(scope, texts[i], grid->order, &observable);
   }
   SwCondition *conditions = NULL;
-  (void)sw_walls_parse(scope, grid, &(SwWallTexts){.all = {count, texts}}, &count, &conditions);
+  (void)sw_boundaries_parse(scope, grid, &(SwBoundaryTexts){.all = {count, texts}}, &count, &conditions);
   if (PetscFree(conditions)) abort();
 }
 

@@ -4,10 +4,10 @@
 enum { WIDTH = 8 };
 
 static PetscErrorCode in_natural_order(const SwSystem *system, Vec state, Vec *natural) {
-  PetscCall(DMSetUp(system->dm));
-  PetscCall(DMDACreateNaturalVector(system->dm, natural));
-  PetscCall(DMDAGlobalToNaturalBegin(system->dm, state, INSERT_VALUES, *natural));
-  return DMDAGlobalToNaturalEnd(system->dm, state, INSERT_VALUES, *natural);
+  PetscCall(DMSetUp(sw_system_dm(system)));
+  PetscCall(DMDACreateNaturalVector(sw_system_dm(system), natural));
+  PetscCall(DMDAGlobalToNaturalBegin(sw_system_dm(system), state, INSERT_VALUES, *natural));
+  return DMDAGlobalToNaturalEnd(sw_system_dm(system), state, INSERT_VALUES, *natural);
 }
 
 // Halves one axis, which has `points` fine points `stride` entries apart. This rank gets `local` entries of the result.
@@ -42,8 +42,8 @@ static PetscErrorCode halve_axis(PetscInt points, PetscInt stride, bool periodic
 
 PetscErrorCode sw_grid_distance(const SwSystem *coarse, Vec coarse_state, const SwSystem *fine, Vec fine_state,
                                 double *distance) {
-  const SwGrid *grid = &fine->setting.grid;
-  PetscInt stride = fine->field_count, local;
+  const SwGrid *grid = &sw_system_mesh(fine)->grid;
+  PetscInt stride = sw_system_facts(fine)->field_count, local;
   Vec values, reference;
   PetscCall(in_natural_order(coarse, coarse_state, &reference));
   PetscCall(in_natural_order(fine, fine_state, &values));

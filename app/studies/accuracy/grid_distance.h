@@ -1,6 +1,6 @@
 // Compares states on two grids, of which one has twice the points of the other on every axis.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 // The largest difference at the coarse points. On a bounded axis those lie between fine ones, which are interpolated
 // to eighth order. Collective.

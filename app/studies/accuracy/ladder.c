@@ -190,7 +190,7 @@ static bool is_done(const Climb *climb) {
 
 static PetscErrorCode climb_rungs(Climb *climb) {
   const SwSetup *setup = climb->subject->setup;
-  const bool by_exact = setup->has_exact && (!setup->system->dm || climb->plan->refinement == SW_IN_SPACE);
+  const bool by_exact = setup->has_exact && (!sw_system_dm(setup->system) || climb->plan->refinement == SW_IN_SPACE);
   for (int level = 0; !is_done(climb); level++) {
     const SwTrial *trial = &climb->runs[level % 2].trial;
     PetscCall(refine(climb, level));

@@ -1,5 +1,5 @@
 #include "app/studies/accuracy/race.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #define TIGHTEST 1e-13
 #define HOPELESS 10 // times the cost of the cheapest run that meets the target
@@ -34,7 +34,7 @@ static void choose_target(SwRace *race) {
 PetscErrorCode sw_race_begin(SwSubject *subject, SwRace *race) {
   SwSetup *setup = subject->setup;
   race->least_cost = INFINITY;
-  if (!setup->system->dm && setup->settings->exact.count == setup->field_count && !sw_setup_has_stop(setup)) {
+  if (!sw_system_dm(setup->system) && setup->settings->exact.count == setup->field_count && !sw_setup_has_stop(setup)) {
     PetscCall(exact_reference(setup, &race->reference));
     choose_target(race);
     return PETSC_SUCCESS;
@@ -121,7 +121,7 @@ static PetscErrorCode try_setting(Series *series, double setting) {
   PetscCall(sw_trial_distance(&trial, &race->reference, &series->error));
   PetscCall(time_again(series, &trial.work));
   series->cost = race->by_evaluations ? (double)trial.work.rhs_evaluations : trial.work.solve_seconds;
-  series->point_updates = (double)trial.work.rhs_evaluations * series->subject->setup->system->size;
+  series->point_updates = (double)trial.work.rhs_evaluations * sw_system_size(series->subject->setup->system);
   series->capped = trial.outcome == SW_WORK_CAPPED;
   if (series->error <= race->target) {
     race->least_cost = fmin(race->least_cost, series->cost);

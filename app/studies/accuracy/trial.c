@@ -1,8 +1,8 @@
 #include "app/studies/accuracy/trial.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 static PetscErrorCode next_target(SwSetup *setup, SwSimulation *simulation, double fraction, double *target) {
-  const SwCapabilities *offers = &setup->system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(setup->system);
   const double time = sw_simulation_time(simulation);
   double step;
   PetscCall(offers->step_rule(offers->context, time, sw_simulation_state(simulation), &step));
@@ -31,7 +31,7 @@ static PetscErrorCode advance(SwSetup *setup, SwSimulation *simulation, double e
     if (plan.rule_fraction > 0) PetscCall(next_target(setup, simulation, plan.rule_fraction, &target));
     PetscCall(sw_simulation_step(simulation, target, &trial->outcome));
     trial->longest_step = fmax(trial->longest_step, sw_simulation_last_step(simulation));
-    if (plan.against_exact && !setup->system->dm) PetscCall(note_error(setup, simulation, trial));
+    if (plan.against_exact && !sw_system_dm(setup->system)) PetscCall(note_error(setup, simulation, trial));
   }
   return PETSC_SUCCESS;
 }
@@ -50,7 +50,8 @@ PetscErrorCode sw_trial_run(SwSetup *setup, const SwStepping *stepping, SwTrialP
     snprintf(trial->failure, sizeof trial->failure, "%s", sw_simulation_failure(simulation));
   PetscCall(sw_simulation_work(simulation, &trial->work));
   // Ranks decide by this time, so they must agree on it.
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &trial->work.solve_seconds, 1, MPI_DOUBLE, MPI_MAX, setup->system->comm));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &trial->work.solve_seconds, 1, MPI_DOUBLE, MPI_MAX, sw_system_comm(setup->system)));
   if (trial->finished) {
     PetscCall(note_size(simulation, trial));
     if (plan.against_exact) PetscCall(note_error(setup, simulation, trial));

@@ -4,8 +4,8 @@ enum { DENSE_SIZE = 12, PRODUCTS = 8 };
 
 PetscErrorCode sw_extent_measure(SwLinearisation linear, SwExtent *extent) {
   double complex values[DENSE_SIZE];
-  int count = (int)PetscMin(linear.system->size, DENSE_SIZE);
-  if (linear.system->size <= DENSE_SIZE) PetscCall(sw_linearisation_eigenvalues(&linear, values));
+  int count = (int)PetscMin(sw_system_size(linear.system), DENSE_SIZE);
+  if (sw_system_size(linear.system) <= DENSE_SIZE) PetscCall(sw_linearisation_eigenvalues(&linear, values));
   else PetscCall(sw_linearisation_ritz_values(&linear, PRODUCTS, SW_LITTLE_ROOM, values, &count));
   *extent = (SwExtent){0};
   for (int i = 0; i < count; i++) {
@@ -17,7 +17,7 @@ PetscErrorCode sw_extent_measure(SwLinearisation linear, SwExtent *extent) {
 }
 
 PetscErrorCode sw_extent_bound(SwLinearisation linear, double *bound) {
-  const SwCapabilities *offers = &linear.system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(linear.system);
   *bound = INFINITY;
   return offers->spectral_radius ? offers->spectral_radius(offers->context, linear.time, linear.state, bound)
                                  : PETSC_SUCCESS;

@@ -1,7 +1,7 @@
 // The costs here are ratios to an evaluation of f, measured with `stepwell compare` and rounded. They need only be
 // right to a factor of 2, since a problem's options usually differ by far more.
 #include "app/studies/advice/menu.h"
-#include "physics/system.h"
+#include "physics/system/system.h"
 #include "schemes/catalogue/chebyshev.h"
 
 static SwCandidate candidate(const char *name, double step_cost, double setup_cost, const char *reason) {
@@ -13,29 +13,19 @@ static SwCandidate candidate(const char *name, double step_cost, double setup_co
 
 // As fields that differentiate one another do, and a highest derivative of odd order that no Courant rule looks after.
 static bool may_carry_waves(const SwSystem *system) {
-  const SwStencilModel *stencil = system->model->stencil;
-  if (!stencil || stencil->shares_conditions) return stencil;
-  int highest = 0;
-  for (int field = 0; field < system->field_count; field++)
-    for (int axis = 0; axis < system->setting.grid.dimension; axis++)
-      highest = PetscMax(highest, stencil->derivative_order(&system->setting, field, axis));
-  return highest % 2 && !system->capabilities.step_rule;
-}
-
-// A nonlinear model with a Courant rule switches between upwind stencils.
-static bool has_kinks(const SwSystem *system) {
-  return system->dm && system->capabilities.step_rule && !system->capabilities.stiff_is_linear;
+  const SwFacts *facts = sw_system_facts(system);
+  return facts->coupled_derivatives || (facts->highest_derivative % 2 && !sw_system_capabilities(system)->step_rule);
 }
 
 static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
-  const double overhead = system->dm ? 1 : 8;
+  const double overhead = sw_system_dm(system) ? 1 : 8;
   if (!menu->adaptive) return candidate("rk4", 4 + overhead, 0, "the step is within its stability limit");
-  if (has_kinks(system)) {
+  if (sw_system_facts(system)->has_kinks) {
     SwCandidate doubled = candidate("rk4", 12 + overhead, 0, "upwind switches would mislead an embedded estimate");
     doubled.rule_multiple = 2.5; // so that each half of a step is within the scheme's stability limit
     return doubled;
   }
-  if (menu->tolerance < (system->dm ? 3e-9 : 3e-7))
+  if (menu->tolerance < (sw_system_dm(system) ? 3e-9 : 3e-7))
     return candidate("dop853", 13 + overhead, 0, "the problem is not stiff, and the tolerance is tight");
   // tsit5 amplifies short waves slightly, and its estimate lets them grow to a thousand times the tolerance.
   if (may_carry_waves(system))
@@ -45,22 +35,23 @@ static SwCandidate plain_explicit(const SwSystem *system, const SwMenu *menu) {
 
 // The stages of tsrkc3 look past the step's end, where a forcing may jump or not be defined.
 static SwCandidate stabilised_explicit(const SwSystem *system, const SwMenu *menu) {
-  const bool third_order = system->capabilities.autonomous && menu->adaptive;
+  const bool third_order = sw_system_capabilities(system)->autonomous && menu->adaptive;
   return candidate(third_order ? "tsrkc3" : "rkc2", 1, 0,
                    "the stiffness is diffusive, so Chebyshev stages can replace the solves");
 }
 
 static bool is_periodic(const SwSystem *system) {
-  const bool *periodic = system->setting.grid.periodic;
+  const bool *periodic = sw_system_mesh(system)->grid.periodic;
   return periodic[0] && periodic[1] && periodic[2];
 }
 
-// Between walls only an attempt tells. A periodic grid is spared it, since it may never need the transform's memory.
+// Between boundaries only an attempt tells. A periodic grid is spared it, since it may never need the transform's
+// memory.
 static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool *diagonal) {
-  const SwCapabilities *offers = &system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(system);
   SwTransform *transform;
-  *diagonal =
-      offers->stiff_is_linear && offers->get_transform && (system->traits.stiff_is_uniform || !system->model->stencil);
+  *diagonal = offers->stiff_is_linear && offers->get_transform &&
+              (sw_system_facts(system)->traits.stiff_is_uniform || !sw_system_facts(system)->finite_differences);
   if (!*diagonal || is_periodic(system)) return PETSC_SUCCESS;
   PetscCall(offers->get_transform(offers->context, &transform));
   *diagonal = transform != NULL;
@@ -70,15 +61,15 @@ static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool *diagon
 // Steps as long as the run would hide the course of an ODE that is written at every step, and could pass over a stop.
 static bool may_leap(const SwSetup *setup) {
   const SwCaseOutput *output = &setup->settings->output;
-  return !sw_setup_has_stop(setup) && (setup->system->dm || output->every > 0 || output->time_count > 0);
+  return !sw_setup_has_stop(setup) && (sw_system_dm(setup->system) || output->every > 0 || output->time_count > 0);
 }
 
 static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool diagonal) {
   const SwSystem *system = setup->system;
-  const SwCapabilities *offers = &system->capabilities;
-  const bool line = system->setting.grid.dimension == 1;
-  const bool exact =
-      offers->nonstiff_is_zero && !offers->stiff_is_forced && (diagonal || (!system->dm && system->size <= 32));
+  const SwCapabilities *offers = sw_system_capabilities(system);
+  const bool line = sw_system_mesh(system)->grid.dimension == 1;
+  const bool exact = offers->nonstiff_is_zero && !offers->stiff_is_forced &&
+                     (diagonal || (!sw_system_dm(system) && sw_system_size(system) <= 32));
   if (!offers->stiff_is_linear) return (SwCandidate){0};
   if (exact && (may_leap(setup) || !menu->adaptive))
     return (SwCandidate){sw_catalogue_find("etd1"),
@@ -87,12 +78,13 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
                          50,
                          0,
                          0};
-  if (!system->dm) return (SwCandidate){0};
+  if (!sw_system_dm(system)) return (SwCandidate){0};
   // A stencil's f costs far less than a transform; a spectral model's f is transforms, and needs fewer in a
   // scheme that keeps to the modes. A forcing is evaluated apart.
   // On a short line, f's own overheads weigh more.
-  const double transform = is_periodic(system) ? (line && system->size < 4096 ? 4 : 10) : line ? 10 : 15;
-  const double stage = (system->model->stencil ? transform : 0.75) + (offers->stiff_is_forced ? 2 : 0);
+  const double transform = is_periodic(system) ? (line && sw_system_size(system) < 4096 ? 4 : 10) : line ? 10 : 15;
+  const double stage =
+      (sw_system_facts(system)->finite_differences ? transform : 0.75) + (offers->stiff_is_forced ? 2 : 0);
   if (diagonal && !exact)
     return candidate(menu->adaptive ? "etdrk5" : "krogstad4", stage * (menu->adaptive ? 8 : 4), 20 * stage,
                      "the stiff part is linear, and diagonal in a transform");
@@ -104,14 +96,14 @@ static SwCandidate split_implicit(const SwSetup *setup, const SwMenu *menu, bool
 }
 
 static SwCandidate fully_implicit(const SwSystem *system, const SwMenu *menu) {
-  const double size = system->size, fields = system->field_count;
+  const double size = sw_system_size(system), fields = sw_system_facts(system)->field_count;
   const bool tight = menu->adaptive && menu->tolerance < 3e-8;
-  if (!system->dm) {
+  if (!sw_system_dm(system)) {
     const double cost = 18 + size + size * size / 30;
     if (tight) return candidate("radau3", 3 * cost, 60, "the problem is stiff, and small enough to solve directly");
     return candidate("rodas4", cost, 60, "the problem is stiff, and small enough to solve directly");
   }
-  if (system->setting.grid.dimension == 1)
+  if (sw_system_mesh(system)->grid.dimension == 1)
     return candidate("rodas4", 300 * fields, 1000, "the problem is stiff, and in 1-D its matrix is banded");
   return candidate("bijl4", 4000 * fields, 5000, "the problem is too stiff for any explicit stages");
 }
@@ -123,7 +115,8 @@ PetscErrorCode sw_menu_for(const SwSetup *setup, const SwStepping *stepping, SwM
   PetscCall(find_whether_diagonal(system, &diagonal));
   *menu = (SwMenu){.tolerance = PetscClipInterval(tolerance, 1e-15, 0.1), .adaptive = stepping->adaptive};
   menu->candidates[SW_PLAIN_EXPLICIT] = plain_explicit(system, menu);
-  if (system->dm && !has_kinks(system)) menu->candidates[SW_STABILISED_EXPLICIT] = stabilised_explicit(system, menu);
+  if (sw_system_dm(system) && !sw_system_facts(system)->has_kinks)
+    menu->candidates[SW_STABILISED_EXPLICIT] = stabilised_explicit(system, menu);
   menu->candidates[SW_SPLIT_IMPLICIT] = split_implicit(setup, menu, diagonal);
   menu->candidates[SW_FULLY_IMPLICIT] = fully_implicit(system, menu);
   return PETSC_SUCCESS;

@@ -37,7 +37,8 @@ static PetscErrorCode cheapest_safe(const SwMenu *menu, SwLinearisation linear, 
 
 static PetscErrorCode measure_nonstiff(SwLinearisation linear, SwOutlook *outlook) {
   linear.quantity = SW_NONSTIFF_RATE;
-  return linear.system->capabilities.nonstiff_is_zero ? PETSC_SUCCESS : sw_extent_measure(linear, &outlook->nonstiff);
+  return sw_system_capabilities(linear.system)->nonstiff_is_zero ? PETSC_SUCCESS
+                                                                 : sw_extent_measure(linear, &outlook->nonstiff);
 }
 
 // Chooses among the roles from `lowest` on. The whole Jacobian's eigenvalues are looked for only if the model's bound
@@ -77,7 +78,7 @@ static PetscErrorCode follows_rule(const SwStepping *stepping, bool *ruled) {
 
 // As on an exact solution of the Navier–Stokes equations, or a wave so small that its square is lost in round-off.
 static PetscErrorCode nonstiff_vanishes(SwLinearisation linear, double span, bool *vanishes) {
-  const SwCapabilities *offers = &linear.system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(linear.system);
   PetscReal size, slope;
   Vec rate;
   *vanishes = false;
@@ -211,7 +212,7 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progre
 }
 
 PetscErrorCode sw_selector_limit_step(const SwSelector *selector, SwLinearisation linear, double *step) {
-  const SwCapabilities *offers = &linear.system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(linear.system);
   const double multiple = selector->menu.candidates[selector->role].rule_multiple;
   double ruled;
   if (multiple <= 0) return PETSC_SUCCESS;

@@ -79,7 +79,7 @@ PetscErrorCode sw_warn_of_unstable_step(const SwSetup *setup, const SwStepping *
   bool estimated;
   PetscCall(scheme_of(stepping, &storage, &scheme));
   if (!find_bounded_region(scheme, &region)) return PETSC_SUCCESS;
-  if (sw_scheme_is_compact(scheme) && !linear.system->capabilities.second_derivative) return PETSC_SUCCESS;
+  if (sw_scheme_is_compact(scheme) && !sw_system_capabilities(linear.system)->second_derivative) return PETSC_SUCCESS;
   PetscCall(sw_extent_bound(linear, &bound));
   if (step * bound <= safe_radius(&region)) return PETSC_SUCCESS;
 

@@ -1,10 +1,10 @@
 #include "app/studies/stability/linearisation.h"
-#include "physics/transforms/stencil_transform.h"
+#include "physics/transforms/transform.h"
 #include "schemes/analysis/roots.h"
 
 // Only linear models offer u_tt, so its linearisation is its value at v less its value at 0.
 static PetscErrorCode apply_second_derivative(const SwLinearisation *linear, Vec v, Vec product) {
-  const SwCapabilities *offers = &linear->system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(linear->system);
   Vec *work;
   PetscCall(VecDuplicateVecs(v, 2, &work));
   PetscCall(VecZeroEntries(work[0]));
@@ -16,14 +16,14 @@ static PetscErrorCode apply_second_derivative(const SwLinearisation *linear, Vec
 
 PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product) {
   const SwLinearisation *linear = context;
-  const SwCapabilities *offers = &linear->system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(linear->system);
   if (linear->quantity == SW_SECOND_DERIVATIVE) return apply_second_derivative(linear, v, product);
   return offers->jacobian_times(offers->context, (SwPart)linear->quantity, linear->time, linear->state, v, product);
 }
 
 // Each rank fills its own rows of the matrix.
 static PetscErrorCode fill_matrix(SwLinearisation *linear, double *matrix) {
-  const PetscInt size = linear->system->size;
+  const PetscInt size = sw_system_size(linear->system);
   PetscInt first, end;
   Vec *work;
   PetscCall(VecDuplicateVecs(linear->state, 2, &work));
@@ -52,12 +52,12 @@ static PetscErrorCode shared_eigenvalues(MPI_Comm comm, int size, double *matrix
 }
 
 PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double complex *eigenvalues) {
-  const int size = (int)linear->system->size;
+  const int size = (int)sw_system_size(linear->system);
   double *matrix;
   PetscCall(PetscCalloc1(size * size, &matrix));
   PetscCall(fill_matrix(linear, matrix));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, matrix, size * size, MPI_DOUBLE, MPI_SUM, linear->system->comm));
-  PetscCall(shared_eigenvalues(linear->system->comm, size, matrix, eigenvalues));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, matrix, size * size, MPI_DOUBLE, MPI_SUM, sw_system_comm(linear->system)));
+  PetscCall(shared_eigenvalues(sw_system_comm(linear->system), size, matrix, eigenvalues));
   return PetscFree(matrix);
 }
 
@@ -118,8 +118,8 @@ static PetscErrorCode restart_from_power(Vec *basis, int size, const double *hes
 PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int products, double room, double complex *values,
                                             int *count) {
   PetscMPIInt ranks;
-  PetscCallMPI(MPI_Comm_size(linear->system->comm, &ranks));
-  const int basis = (int)PetscClipInterval(room * ranks / linear->system->size - 1, 2, products),
+  PetscCallMPI(MPI_Comm_size(sw_system_comm(linear->system), &ranks));
+  const int basis = (int)PetscClipInterval(room * ranks / sw_system_size(linear->system) - 1, 2, products),
             cycles = products / basis;
   Vec *vectors;
   double *hessenberg, *scratch;
@@ -133,13 +133,11 @@ PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int product
   }
   for (int j = 1; j < *count; j++)
     PetscCall(PetscArraymove(hessenberg + j * *count, hessenberg + j * (basis + 1), *count));
-  PetscCall(shared_eigenvalues(linear->system->comm, *count, hessenberg, values));
+  PetscCall(shared_eigenvalues(sw_system_comm(linear->system), *count, hessenberg, values));
   PetscCall(PetscFree2(hessenberg, scratch));
   return VecDestroyVecs(basis + 1, &vectors);
 }
 
 PetscErrorCode sw_linearisation_transform(SwLinearisation *linear, SwTransform **transform) {
-  *transform = NULL;
-  if (!linear->system->model->stencil) return PETSC_SUCCESS;
-  return sw_stencil_transform_create(linear->system->dm, sw_linearisation_apply, linear, transform);
+  return sw_system_linearised_transform(linear->system, linear->quantity, linear->time, linear->state, transform);
 }

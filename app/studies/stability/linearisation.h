@@ -1,6 +1,6 @@
 // A system linearised about a state, as an operator on vectors. All functions are collective.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/system.h"
 
 #include <complex.h>
 

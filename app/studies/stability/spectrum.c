@@ -1,5 +1,5 @@
 #include "app/studies/stability/spectrum.h"
-#include "physics/transforms/stencil_transform.h"
+#include "physics/transforms/transform.h"
 #include "schemes/analysis/roots.h"
 
 // Directions are binned by the logarithm of their angle from the imaginary axis, since the reach of a region such as
@@ -109,7 +109,7 @@ static PetscErrorCode from_symbol(MPI_Comm comm, const SwSymbol *symbol, SwSpect
 }
 
 static PetscErrorCode from_products(SwLinearisation *linear, SwEffort effort, SwSpectrum *spectrum) {
-  const PetscInt size = linear->system->size;
+  const PetscInt size = sw_system_size(linear->system);
   const bool thorough = effort == SW_THOROUGH, dense = size <= (thorough ? 1024 : 32);
   int count = dense ? (int)size : thorough ? 120 : 20;
   double complex *values;
@@ -123,14 +123,14 @@ static PetscErrorCode from_products(SwLinearisation *linear, SwEffort effort, Sw
 }
 
 bool sw_effort_allows_symbol(SwEffort effort, const SwSystem *system) {
-  return effort == SW_THOROUGH || system->size <= 16384;
+  return effort == SW_THOROUGH || sw_system_size(system) <= 16384;
 }
 
 PetscErrorCode sw_spectrum_compute(SwLinearisation *linear, SwEffort effort, SwSpectrum *spectrum) {
   SwTransform *transform = NULL;
   *spectrum = (SwSpectrum){0};
   if (sw_effort_allows_symbol(effort, linear->system)) PetscCall(sw_linearisation_transform(linear, &transform));
-  PetscCall(transform ? from_symbol(linear->system->comm, &transform->symbol, spectrum)
+  PetscCall(transform ? from_symbol(sw_system_comm(linear->system), &transform->symbol, spectrum)
                       : from_products(linear, effort, spectrum));
   return sw_transform_destroy(&transform);
 }

@@ -1,5 +1,5 @@
 #include "app/studies/stability/stable_step.h"
-#include "physics/transforms/stencil_transform.h"
+#include "physics/transforms/transform.h"
 #include "schemes/analysis/chebyshev_analysis.h"
 #include "schemes/analysis/split_growth.h"
 
@@ -68,7 +68,7 @@ static PetscErrorCode find_pairs(SwStability *stability, SwQuantity first, SwQua
     PetscCall(sw_linearisation_transform(&linear, &transforms[1 - k]));
     scalar = transforms[1 - k] && transforms[1 - k]->symbol.block == 1;
   }
-  if (scalar) PetscCall(sample_pairs(linear.system->comm, transforms, modes));
+  if (scalar) PetscCall(sample_pairs(sw_system_comm(linear.system), transforms, modes));
   PetscCall(sw_transform_destroy(&transforms[0]));
   return sw_transform_destroy(&transforms[1]);
 }
@@ -134,7 +134,7 @@ static PetscErrorCode compact_taylor_step(SwStability *stability, const SwScheme
   const SwSpectrum *second;
   PetscCall(sw_stability_spectrum(stability, SW_SECOND_DERIVATIVE, &second));
   *step = 2 / sqrt(second->radius);
-  *estimated = stability->linear.system->setting.grid.dimension > 1;
+  *estimated = sw_system_mesh(stability->linear.system)->grid.dimension > 1;
   if (*estimated && second->radius > 0)
     PetscCall(find_pairs(stability, SW_WHOLE_RATE, SW_SECOND_DERIVATIVE, &stability->derivatives));
   if (stability->derivatives.count)
@@ -166,7 +166,7 @@ PetscErrorCode sw_stability_step(SwStability *stability, const SwScheme *scheme,
   *estimated = false;
   if (sw_scheme_is_compact(scheme)) return compact_taylor_step(stability, scheme, step, estimated);
   if (scheme->family == SW_CHEBYSHEV) return chebyshev_step(stability, scheme, step, estimated);
-  if (sw_scheme_is_split(scheme) && !stability->linear.system->capabilities.nonstiff_is_zero)
+  if (sw_scheme_is_split(scheme) && !sw_system_capabilities(stability->linear.system)->nonstiff_is_zero)
     return split_step(stability, scheme, step, estimated);
   return one_part_step(stability, scheme, SW_WHOLE_RATE, step);
 }

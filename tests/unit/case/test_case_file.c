@@ -1,7 +1,7 @@
 // Case files and their overrides, read and built as the program does.
 #include "app/case/setup.h"
 #include "app/cli/command_line.h"
-#include "physics/system.h"
+#include "physics/system/parts.h"
 #include "tests/unit/support/harness.h"
 
 #include <unistd.h>

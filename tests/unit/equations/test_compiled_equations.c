@@ -1,8 +1,8 @@
 // Compiled equations, against the interpreter, finite differences, exact derivatives and the models written in C.
 // Ranks: 1 2
-#include "physics/equations/exact_sum.h"
-#include "physics/equations/observable.h"
-#include "physics/models/models.h"
+#include "physics/basics/exact_sum.h"
+#include "physics/presets/models.h"
+#include "physics/system/observable.h"
 #include "tests/unit/equations/typed.h"
 
 #include <libgen.h>
@@ -33,7 +33,7 @@ static Vec difference_quotient(SwSystem *system, SwPart part, Vec u, Vec v, doub
 }
 
 static void check_derivatives(SwSystem *system, SwPart part, Vec u, Vec v) {
-  const SwCapabilities *can = &system->capabilities;
+  const SwCapabilities *can = sw_system_capabilities(system);
   Vec tangent, product, in_time;
   Mat jacobian;
   assert_ok(VecDuplicate(u, &tangent));
@@ -175,7 +175,8 @@ static void random_nested_operators_are_consistent(void **state) {
     Vec u = interpreted(&typed, random.state, 0, NULL), v = interpreted(&typed, random.direction, 0, NULL);
     Vec whole = rate_of(typed.system, SW_WHOLE, now, u), sum = rate_of(typed.system, SW_STIFF, now, u);
     Vec nonstiff = rate_of(typed.system, SW_NONSTIFF, now, u);
-    assert_true(typed.system->traits.stiff_is_uniform && !typed.system->traits.nonstiff_is_zero);
+    assert_true(sw_system_facts(typed.system)->traits.stiff_is_uniform &&
+                !sw_system_facts(typed.system)->traits.nonstiff_is_zero);
     check_against_observables(&typed, random.formulas, u, whole);
     assert_ok(VecAXPY(sum, 1, nonstiff));
     assert_close(sum, whole, 1e-12);
@@ -224,7 +225,7 @@ static void every_operator_has_the_order_of_the_grid(void **state) {
 // ---- Each model in C against its typed twin
 
 typedef struct {
-  const char *model, *equations, *walls;
+  const char *model, *equations, *boundaries;
   int dimension, order;
   double parameters[4];
 } Twin;
@@ -263,10 +264,10 @@ static void each_model_equals_its_typed_twin(void **state) {
       {"wave", "dt(u) = dx(v); dt(v) = dx(u)", "u = 0", 1, 4, {0}}};
   for (const Twin *twin = twins; twin < twins + sizeof twins / sizeof *twins; twin++) {
     SwGrid grid = periodic_grid(twin->dimension, twin->order, 17);
-    grid.periodic[0] = !twin->walls;
-    Typed typed = typed_create(grid, twin->equations, twin->walls);
+    grid.periodic[0] = !twin->boundaries;
+    Typed typed = typed_create(grid, twin->equations, twin->boundaries);
     SwSystem *original = create_original(twin, &typed);
-    const SwTraits ours = typed.system->traits, theirs = original->traits;
+    const SwTraits ours = sw_system_facts(typed.system)->traits, theirs = original->traits;
     assert_memory_equal(&ours, &theirs, sizeof ours);
     Vec u = interpreted(&typed, original->field_count == 2 ? "random(1); random(2)" : "random(1)", 0, NULL);
     for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++)
@@ -279,7 +280,7 @@ static void each_model_equals_its_typed_twin(void **state) {
 
 static void the_radius_bound_is_gershgorins(void **state) {
   Typed typed = typed_create(periodic_grid(2, 2, 12), "dt(u) = lap(u^a) - u^2", NULL);
-  const SwCapabilities *can = &typed.system->capabilities;
+  const SwCapabilities *can = sw_system_capabilities(typed.system);
   Vec u = interpreted(&typed, "1 + random(1)", 0, NULL);
   double bound, row_sum;
   Mat jacobian;

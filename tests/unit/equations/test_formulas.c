@@ -279,7 +279,7 @@ static void faulty_equations_are_refused(void **state) {
       {"dt(u) = dt(v);dt(v) = 1", "must come first in its own equation"},
       {"dt(u) = sin(stiff(u))", "must mark whole terms"},
       {"dt(u) = random(1)", "only in initial data"},
-      {"dt(u) = dn(u)", "only in a wall's condition"},
+      {"dt(u) = dn(u)", "only in a boundary condition"},
       {"dt(u) = dxxxx(dxxxx(dxxxx(dx(u))))", "order 13"}};
   EACH(mistake, mistakes) {
     SwScope *scope = scope_in(1);
@@ -293,17 +293,17 @@ static double function_at(SwFunction function) {
   return function.at ? function.at(function.context, 0.25, (double[]){1, 0.5, 0}) : function.constant;
 }
 
-static void wall_equations_become_coefficients_and_a_value(void **state) {
+static void boundary_equations_become_coefficients_and_a_value(void **state) {
   const struct {
     const char *texts;
-    double coefficients[SW_WALL_DERIVATIVES], value; // of the last, at x_min = 1, y = 0.5 and t = 0.25
+    double coefficients[SW_BOUNDARY_DERIVATIVES], value; // of the last, at x_min = 1, y = 0.5 and t = 0.25
   } examples[] = {{"u = x + y*t", {1}, 1.125},
                   {"dx(u) + 2*u = 0", {2, 1}, 0},
                   {"a*dn(u) = y*(3 - u)", {0.5, -0.7}, 1.5},
                   {"dx(x^2*u) = 1", {2, 1}, 1},
                   {"u = y^2;lap(u) = 0", {0, 0, 1}, -2},
                   {"dx(u) = 0;dx(u^3 - u - a*lap(u)) = 0", {0, 0, 0, -0.7}, 0}};
-  const char *const mistakes[][2] = {{"dx(u) = u^4", "not linear"}, {"dy(u) = 0", "along that wall"},
+  const char *const mistakes[][2] = {{"dx(u) = u^4", "not linear"}, {"dy(u) = 0", "along that boundary"},
                                      {"u = v", "several fields"},   {"1 = 2", "holds no field"},
                                      {"u", "is an equation"},       {"dxxxx(u) = 0", "beyond the third"},
                                      {"u = 1/zero", "not finite"}};
@@ -314,18 +314,18 @@ static void wall_equations_become_coefficients_and_a_value(void **state) {
   assert_ok(sw_scope_add_field(scope, text_of("u")));
   assert_ok(sw_scope_add_field(scope, text_of("v")));
   EACH(example, examples) {
-    assert_ok(read_walls(scope, &grid, example->texts, &count, &conditions));
+    assert_ok(read_sides(scope, &grid, example->texts, &count, &conditions));
     const SwCondition *last = &conditions[count / 2 - 1];
-    for (int k = 0; k < SW_WALL_DERIVATIVES; k++)
+    for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
       assert_near(function_at(last->coefficient[k]), example->coefficients[k], 1e-15);
     assert_near(function_at(last->value), example->value, 1e-15);
     assert_ok(PetscFree(conditions));
   }
-  assert_ok(read_walls(scope, &grid, "outflow;u = t^2", &count, &conditions));
+  assert_ok(read_sides(scope, &grid, "outflow;u = t^2", &count, &conditions));
   assert_true(count == 4 && conditions[1].outflow && conditions[1].field == 1);
   assert_near(conditions[0].value.rate(conditions[0].value.context, 3, grid.lower), 6, 0);
   assert_ok(PetscFree(conditions));
-  EACH(mistake, mistakes) assert_refused(read_walls(scope, &grid, (*mistake)[0], &count, &conditions), (*mistake)[1]);
+  EACH(mistake, mistakes) assert_refused(read_sides(scope, &grid, (*mistake)[0], &count, &conditions), (*mistake)[1]);
   assert_ok(sw_scope_destroy(&scope));
 }
 
@@ -342,7 +342,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(random_data_is_uniform_and_depends_on_seed_and_point_alone),
       cmocka_unit_test(the_stiff_part_is_found_by_the_rules),
       cmocka_unit_test(faulty_equations_are_refused),
-      cmocka_unit_test(wall_equations_become_coefficients_and_a_value),
+      cmocka_unit_test(boundary_equations_become_coefficients_and_a_value),
   };
   return run_in_petsc(argc, argv, tests);
 }

@@ -47,22 +47,22 @@ PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **eq
   return code;
 }
 
-PetscErrorCode read_walls(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions) {
+PetscErrorCode read_sides(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions) {
   SwText texts[MOST_TEXTS];
-  SwWallTexts walls = {.all.items = texts};
-  char *storage = separate(list ? list : "", texts, &walls.all.count);
-  const PetscErrorCode code = sw_walls_parse(scope, grid, &walls, count, conditions);
+  SwBoundaryTexts boundaries = {.all.items = texts};
+  char *storage = separate(list ? list : "", texts, &boundaries.all.count);
+  const PetscErrorCode code = sw_boundaries_parse(scope, grid, &boundaries, count, conditions);
   free(storage);
   return code;
 }
 
-Typed typed_create(SwGrid grid, const char *equations, const char *walls) {
+Typed typed_create(SwGrid grid, const char *equations, const char *boundaries) {
   Typed typed = {.scope = scope_in(grid.dimension)};
-  SwSystemSpec spec = {.grid = grid, .least_halo = grid.dimension == 2 && !walls ? 10 : 0};
+  SwSystemSpec spec = {.grid = grid, .least_halo = grid.dimension == 2 && !boundaries ? 10 : 0};
   SwCondition *conditions;
   assert_ok(read_equations(typed.scope, equations, &typed.equations));
   assert_ok(sw_equations_compile(typed.equations, PETSC_COMM_WORLD, grid.order, &spec.model, &spec.parameters));
-  assert_ok(read_walls(typed.scope, &grid, walls, &spec.condition_count, &conditions));
+  assert_ok(read_sides(typed.scope, &grid, boundaries, &spec.condition_count, &conditions));
   spec.conditions = conditions;
   assert_ok(sw_system_create(PETSC_COMM_WORLD, &spec, &typed.system));
   assert_ok(PetscFree(conditions));
@@ -76,17 +76,19 @@ void typed_destroy(Typed *typed) {
 }
 
 static void fill_field(const SwSystem *system, SwFormula *formula, double t, const double *state, double *values) {
-  const int fields = system->field_count, dimension = system->setting.grid.dimension;
-  SwPoints points = {.count = system->count[0], .time = t, .field_count = fields};
+  const int fields = sw_system_facts(system)->field_count, dimension = sw_system_mesh(system)->grid.dimension;
+  SwPoints points = {.count = sw_system_mesh(system)->count[0], .time = t, .field_count = fields};
   for (int axis = 0; axis < dimension; axis++) {
-    points.origin[axis] = sw_coordinate(&system->setting, axis, 0);
-    points.spacing[axis] = system->setting.spacing[axis];
+    points.origin[axis] = sw_coordinate(sw_system_mesh(system), axis, 0);
+    points.spacing[axis] = sw_system_mesh(system)->spacing[axis];
   }
-  for (PetscInt row = 0; row < (dimension ? system->count[1] * system->count[2] : 1); row++) {
-    const PetscInt height = PetscMax(system->count[1], 1), start = row * system->count[0] * fields;
-    points.first[0] = system->first[0];
-    points.first[1] = system->first[1] + row % height;
-    points.first[2] = system->first[2] + row / height;
+  for (PetscInt row = 0; row < (dimension ? sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2] : 1);
+       row++) {
+    const PetscInt height = PetscMax(sw_system_mesh(system)->count[1], 1),
+                   start = row * sw_system_mesh(system)->count[0] * fields;
+    points.first[0] = sw_system_mesh(system)->first[0];
+    points.first[1] = sw_system_mesh(system)->first[1] + row % height;
+    points.first[2] = sw_system_mesh(system)->first[2] + row / height;
     points.state = state ? state + start : NULL;
     sw_formula_evaluate(formula, &points, values + start, fields);
   }
@@ -102,7 +104,7 @@ Vec interpreted(const Typed *typed, const char *formulas, double t, Vec state) {
   assert_ok(sw_system_create_vector(typed->system, &result));
   assert_ok(VecGetArray(result, &values));
   if (state) assert_ok(VecGetArrayRead(state, &fields));
-  for (int field = 0; field < count && typed->system->count[0]; field++) {
+  for (int field = 0; field < count && sw_system_mesh(typed->system)->count[0]; field++) {
     SwFormula *formula;
     assert_ok(sw_formula_parse(typed->scope, texts[field], SW_INITIAL_DATA | SW_USES_FIELDS, &formula));
     fill_field(typed->system, formula, t, fields, values + field);
@@ -116,7 +118,7 @@ Vec interpreted(const Typed *typed, const char *formulas, double t, Vec state) {
 Vec rate_of(SwSystem *system, SwPart part, double t, Vec u) {
   Vec rate;
   assert_ok(VecDuplicate(u, &rate));
-  assert_ok(system->capabilities.evaluate(system->capabilities.context, part, t, u, rate));
+  assert_ok(sw_system_capabilities(system)->evaluate(sw_system_capabilities(system)->context, part, t, u, rate));
   return rate;
 }
 

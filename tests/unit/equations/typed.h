@@ -1,8 +1,8 @@
 // Systems built from texts, as a case would give them. A list of texts is one string, with ';' between them.
 #pragma once
 #include "physics/equations/equations.h"
-#include "physics/equations/walls.h"
-#include "physics/system.h"
+#include "physics/problem/boundary_conditions.h"
+#include "physics/system/parts.h"
 #include "tests/unit/support/harness.h"
 
 // At test.yaml:1:1.
@@ -15,8 +15,8 @@ SwScope *scope_in(int dimension);
 SwGrid periodic_grid(int dimension, int order, int points);
 
 PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **equations);
-// The list holds for all walls.
-PetscErrorCode read_walls(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions);
+// The list holds for all boundaries.
+PetscErrorCode read_sides(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions);
 
 typedef struct {
   SwScope *scope;
@@ -24,8 +24,8 @@ typedef struct {
   SwSystem *system;
 } Typed;
 
-// `walls` may be NULL.
-Typed typed_create(SwGrid grid, const char *equations, const char *walls);
+// `boundaries` may be NULL.
+Typed typed_create(SwGrid grid, const char *equations, const char *boundaries);
 void typed_destroy(Typed *typed);
 
 // New vectors: one formula a field, by the interpreter, with `state` (or NULL) for the fields; and a part of f.

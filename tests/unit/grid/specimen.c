@@ -1,6 +1,6 @@
 #include "tests/unit/grid/specimen.h"
 
-#include "physics/models/models.h"
+#include "physics/presets/models.h"
 
 #include <petscblaslapack.h>
 
@@ -40,7 +40,7 @@ static void add_conditions(Description *description, int field, int axis, int si
   for (letters += forced; *letters; letters++) {
     assert_true(description->spec.condition_count < MOST_CONDITIONS);
     SwCondition *condition = &description->conditions[description->spec.condition_count++];
-    *condition = (SwCondition){field, axis, side, .outflow = *letters == 'o', .place = {"walls", 0, 0}};
+    *condition = (SwCondition){field, axis, side, .outflow = *letters == 'o', .place = {"boundaries", 0, 0}};
     if (forced) condition->value = rippling;
     if (*letters == 'r') {
       condition->coefficient[0] = varying ? rippling : (SwFunction){.constant = 2};
@@ -61,14 +61,14 @@ void describe(const Specimen *specimen, Description *description) {
     description->parameters[n] = (SwParameterValue){.value = value, .along = {value, value / 2, -value / 4}};
   }
   const SwStencilModel *stencil = spec->model->stencil;
-  const int walled_fields = stencil && stencil->shares_conditions ? 1 : spec->model->field_count;
+  const int bounded_fields = stencil && stencil->shares_conditions ? 1 : spec->model->field_count;
   for (int axis = 0; axis < 3 && specimen->points[axis]; axis++) {
     spec->grid.dimension++;
     spec->grid.points[axis] = specimen->points[axis];
     spec->grid.upper[axis] = 1 + 0.5 * axis;
-    spec->grid.periodic[axis] = !specimen->walls[axis][0];
-    for (int n = 0; n < 2 * walled_fields && specimen->walls[axis][0]; n++)
-      add_conditions(description, n / 2, axis, n % 2, specimen->walls[axis][n % 2]);
+    spec->grid.periodic[axis] = !specimen->boundaries[axis][0];
+    for (int n = 0; n < 2 * bounded_fields && specimen->boundaries[axis][0]; n++)
+      add_conditions(description, n / 2, axis, n % 2, specimen->boundaries[axis][n % 2]);
   }
 }
 
@@ -80,10 +80,13 @@ SwSystem *create_specimen(MPI_Comm comm, const Specimen *specimen) {
   return system;
 }
 
-static PetscInt local_points(const SwSystem *system) { return system->count[0] * system->count[1] * system->count[2]; }
+static PetscInt local_points(const SwSystem *system) {
+  return sw_system_mesh(system)->count[0] * sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2];
+}
 
 static void locate(const SwSystem *system, PetscInt n, PetscInt index[3]) {
-  for (int axis = 0; axis < 3; n /= system->count[axis++]) index[axis] = system->first[axis] + n % system->count[axis];
+  for (int axis = 0; axis < 3; n /= sw_system_mesh(system)->count[axis++])
+    index[axis] = sw_system_mesh(system)->first[axis] + n % sw_system_mesh(system)->count[axis];
 }
 
 Vec sample(const SwSystem *system, Profile *profile, const void *context) {
@@ -93,9 +96,9 @@ Vec sample(const SwSystem *system, Profile *profile, const void *context) {
   assert_ok(VecGetArray(u, &values));
   for (PetscInt n = 0, index[3]; n < local_points(system); n++) {
     locate(system, n, index);
-    for (int axis = 0; axis < 3; axis++) x[axis] = sw_coordinate(&system->setting, axis, index[axis]);
-    for (int field = 0; field < system->field_count; field++)
-      values[n * system->field_count + field] = profile(context, field, x);
+    for (int axis = 0; axis < 3; axis++) x[axis] = sw_coordinate(sw_system_mesh(system), axis, index[axis]);
+    for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+      values[n * sw_system_facts(system)->field_count + field] = profile(context, field, x);
   }
   assert_ok(VecRestoreArray(u, &values));
   return u;
@@ -109,7 +112,7 @@ static double scrambled(const void *seed, int field, const double x[3]) {
 Vec noise(const SwSystem *system, int seed) { return sample(system, scrambled, &seed); }
 
 double mismatch(const SwSystem *system, Vec a, const SwSystem *whole, Vec b) {
-  const int fields = system->field_count;
+  const int fields = sw_system_facts(system)->field_count;
   const double *first, *second;
   double size, largest = 0;
   assert_ok(VecNorm(b, NORM_INFINITY, &size));
@@ -131,9 +134,9 @@ double mismatch(const SwSystem *system, Vec a, const SwSystem *whole, Vec b) {
 Spectrum spectrum_of(SwSystem *system, Vec u) {
   Mat jacobian;
   double *entries, *real, *imaginary, *work;
-  PetscBLASInt n = (PetscBLASInt)system->size, room = 8 * n, failed;
-  assert_ok(system->capabilities.create_matrix(system, SW_WHOLE, &jacobian));
-  assert_ok(system->capabilities.jacobian(system, SW_WHOLE, 0, u, jacobian));
+  PetscBLASInt n = (PetscBLASInt)sw_system_size(system), room = 8 * n, failed;
+  assert_ok(sw_system_capabilities(system)->create_matrix(system, SW_WHOLE, &jacobian));
+  assert_ok(sw_system_capabilities(system)->jacobian(system, SW_WHOLE, 0, u, jacobian));
   assert_ok(MatConvert(jacobian, MATDENSE, MAT_INPLACE_MATRIX, &jacobian));
   assert_ok(MatDenseGetArray(jacobian, &entries));
   assert_ok(PetscMalloc3(n, &real, n, &imaginary, room, &work));

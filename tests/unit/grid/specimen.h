@@ -1,10 +1,10 @@
-// Small systems for the tests of grids, walls and models.
+// Small systems for the tests of grids, boundaries and models.
 #pragma once
-#include "physics/system.h"
+#include "physics/system/parts.h"
 #include "tests/unit/support/harness.h"
 
-// A model on [0, 1] × [0, 1.5] × [0, 2]. An axis with no points is absent, and one with no walls periodic.
-// A wall is a letter for each condition, all with the value 0: the digits 0 to 3 for that derivative of the field,
+// A model on [0, 1] × [0, 1.5] × [0, 2]. An axis with no points is absent, and one with no boundaries periodic.
+// A boundary is a letter for each condition, all with the value 0: the digits 0 to 3 for that derivative of the field,
 // r for a Robin condition, o for outflow. With a leading v, values and Robin coefficients vary along it and in time;
 // with a leading t, values only.
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
   double parameters[4];
   int order;
   long long points[3];
-  const char *walls[3][2];
+  const char *boundaries[3][2];
 } Specimen;
 
 enum { MOST_CONDITIONS = 48 };
@@ -27,7 +27,7 @@ typedef struct {
 void describe(const Specimen *specimen, Description *description);
 SwSystem *create_specimen(MPI_Comm comm, const Specimen *specimen);
 
-// Between them, these have every model, order, dimension and kind of wall, on awkward sizes. Up to a NULL model.
+// Between them, these have every model, order, dimension and kind of boundary, on awkward sizes. Up to a NULL model.
 extern const Specimen assorted_specimens[];
 
 typedef double Profile(const void *context, int field, const double x[3]);

@@ -100,8 +100,8 @@ static void write_step(Step *step, double h) {
 
 static void take_plainly(SwSystem *system, const Step *step, Vec *values) {
   for (const SwStage *stage = step->stages; stage < step->stages + STAGES; stage++) {
-    assert_ok(
-        system->capabilities.evaluate(system, stage->part, stage->time, values[stage->state], values[stage->rate]));
+    assert_ok(sw_system_capabilities(system)->evaluate(system, stage->part, stage->time, values[stage->state],
+                                                       values[stage->rate]));
     for (const SwSum *sum = stage->sums; sum < stage->sums + stage->sum_count; sum++)
       for (int n = 0; n < sum->term_count; n++)
         assert_ok(VecAXPY(values[sum->target], sum->terms[n].weight, values[sum->terms[n].value]));
@@ -237,12 +237,12 @@ static void a_patch_continues_a_field_past_every_edge(void **state) {
   Vec u = sample(system, standing_wave, NULL);
   SwPatch patch;
   assert_ok(sw_system_patch(system, 0, u, 1, HALO, &patch));
-  for (int k = -HALO; k < system->count[2] + HALO; k++)
-    for (int j = -HALO; j < system->count[1] + HALO; j++)
-      for (int i = -HALO; i < system->count[0] + HALO; i++) {
+  for (int k = -HALO; k < sw_system_mesh(system)->count[2] + HALO; k++)
+    for (int j = -HALO; j < sw_system_mesh(system)->count[1] + HALO; j++)
+      for (int i = -HALO; i < sw_system_mesh(system)->count[0] + HALO; i++) {
         double x[3] = {i, j, k};
         for (int axis = 0; axis < 3; axis++)
-          x[axis] = sw_coordinate(&system->setting, axis, system->first[axis] + (int)x[axis]);
+          x[axis] = sw_coordinate(sw_system_mesh(system), axis, sw_system_mesh(system)->first[axis] + (int)x[axis]);
         assert_near(patch.origin[i + j * patch.stride[1] + k * patch.stride[2]], standing_wave(NULL, 1, x), 1e-13);
       }
   assert_ok(PetscFree(patch.storage));
@@ -253,10 +253,10 @@ static void a_patch_continues_a_field_past_every_edge(void **state) {
 static void the_dmda_has_the_systems_blocks(void **state) {
   SwSystem *system = create_specimen(PETSC_COMM_WORLD, &(Specimen){"porous_medium", {2}, 2, {23, 7, 2}, {{0}}});
   PetscInt first[3], count[3];
-  assert_ok(DMSetUp(system->dm));
-  assert_ok(DMDAGetCorners(system->dm, &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
-  assert_memory_equal(first, system->first, sizeof first);
-  assert_memory_equal(count, system->count, sizeof count);
+  assert_ok(DMSetUp(sw_system_dm(system)));
+  assert_ok(DMDAGetCorners(sw_system_dm(system), &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
+  assert_memory_equal(first, sw_system_mesh(system)->first, sizeof first);
+  assert_memory_equal(count, sw_system_mesh(system)->count, sizeof count);
   assert_ok(sw_system_destroy(&system));
 }
 

@@ -10,7 +10,7 @@ static Vec difference_quotient(SwSystem *system, SwPart part, Vec u, Vec v, doub
   for (int n = 0; n < 2; n++) {
     const double step = n ? -epsilon : epsilon;
     assert_ok(VecWAXPY(moved, delta_t ? 0 : step, v, u));
-    assert_ok(system->capabilities.evaluate(system, part, when + step * delta_t, moved, rates[n]));
+    assert_ok(sw_system_capabilities(system)->evaluate(system, part, when + step * delta_t, moved, rates[n]));
   }
   assert_ok(VecAXPBY(rates[0], -0.5 / epsilon, 0.5 / epsilon, rates[1]));
   assert_ok(VecDestroy(&rates[1]));
@@ -19,7 +19,7 @@ static Vec difference_quotient(SwSystem *system, SwPart part, Vec u, Vec v, doub
 }
 
 static void check_derivatives(SwSystem *system, Vec u) {
-  const SwCapabilities *offers = &system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(system);
   Vec v = noise(system, 2), exact = noise(system, 3);
   assert_ok(VecPointwiseMult(v, v, u));
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
@@ -44,7 +44,7 @@ static void check_derivatives(SwSystem *system, Vec u) {
 }
 
 static void check_split(SwSystem *system, Vec u) {
-  const SwCapabilities *offers = &system->capabilities;
+  const SwCapabilities *offers = sw_system_capabilities(system);
   Vec parts[SW_WHOLE + 1];
   double nonstiff;
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
@@ -65,8 +65,8 @@ static void check_split(SwSystem *system, Vec u) {
 
 static void check_radius(SwSystem *system, Vec u) {
   double bound;
-  if (!system->capabilities.spectral_radius) return;
-  assert_ok(system->capabilities.spectral_radius(system, 0, u, &bound));
+  if (!sw_system_capabilities(system)->spectral_radius) return;
+  assert_ok(sw_system_capabilities(system)->spectral_radius(system, 0, u, &bound));
   const double radius = spectrum_of(system, u).radius;
   assert_true(radius <= bound * (1 + 1e-12));
   assert_true(radius >= bound / 5);
@@ -149,8 +149,9 @@ static double error_in_space(Equation equation, int order, int points) {
   for (int axis = 0; axis < 3; axis++) equation.specimen.points[axis] *= points;
   SwSystem *system = create_specimen(PETSC_COMM_SELF, &equation.specimen);
   Vec u = sample(system, wave_state, &equation), expected = sample(system, wave_rate, &equation), f = noise(system, 0);
-  if (equation.quantity == SW_WHOLE_RATE) assert_ok(system->capabilities.evaluate(system, SW_WHOLE, 0, u, f));
-  else assert_ok(system->capabilities.second_derivative(system, 0, u, f));
+  if (equation.quantity == SW_WHOLE_RATE)
+    assert_ok(sw_system_capabilities(system)->evaluate(system, SW_WHOLE, 0, u, f));
+  else assert_ok(sw_system_capabilities(system)->second_derivative(system, 0, u, f));
   const double error = mismatch(system, f, system, expected);
   Vec used[] = {u, expected, f};
   for (int n = 0; n < 3; n++) assert_ok(VecDestroy(&used[n]));
@@ -189,11 +190,11 @@ static void runners_start_on_a_polygon_and_have_exact_derivatives(void **state) 
   Vec u = noise(system, 0), f = noise(system, 0);
   double step, margin, inward;
   assert_ok(sw_system_initial(system, u));
-  assert_ok(system->capabilities.step_rule(system, 0, u, &step));
+  assert_ok(sw_system_capabilities(system)->step_rule(system, 0, u, &step));
   assert_near(step, 0.1 * 2 * sin(M_PI / 5), 1e-15);
   assert_ok(sw_system_stop(system, 0, u, &margin));
   assert_near(margin, 1e-4 - 2 * sin(M_PI / 5), 1e-15);
-  assert_ok(system->capabilities.evaluate(system, SW_WHOLE, 0, u, f));
+  assert_ok(sw_system_capabilities(system)->evaluate(system, SW_WHOLE, 0, u, f));
   assert_ok(VecDot(u, f, &inward));
   assert_near(inward / 5, -2 * sin(M_PI / 5), 1e-14);
   check_derivatives(system, u);

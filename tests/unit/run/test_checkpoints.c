@@ -7,7 +7,8 @@
 
 #include <unistd.h>
 
-// Small enough for explicit schemes, and each takes another path: transforms, iterative solves between walls, ODEs.
+// Small enough for explicit schemes, and each takes another path: transforms, iterative solves between boundaries,
+// ODEs.
 static const char *const cases[] = {"model: gray_scott\n"
                                     "parameters: {Du: 0.01, Dv: 0.005}\n"
                                     "grid: {x: [0, 1], y: [0, 1], points: [8, 6], periodic: true}\n"
@@ -83,8 +84,8 @@ static bool check_resumes(SwSetup *setup, const SwStepping *stepping, int steps_
   assert_ok(VecEqual(sw_simulation_state(simulation), unbroken, &same));
   assert_ok(sw_simulation_work(simulation, &work));
   if (!same || work.steps != expected.steps || work.rejected != expected.rejected)
-    fail_msg("%s on %s, %s, after %d steps", sw_simulation_scheme_name(simulation), setup->system->model->name,
-             stepping->adaptive ? "adaptive" : "fixed", steps_before);
+    fail_msg("%s on %s, %s, after %d steps", sw_simulation_scheme_name(simulation),
+             sw_system_facts(setup->system)->name, stepping->adaptive ? "adaptive" : "fixed", steps_before);
   assert_ok(VecDestroy(&unbroken));
   assert_ok(sw_simulation_destroy(&simulation));
   return true;

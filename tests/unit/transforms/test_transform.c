@@ -13,7 +13,7 @@
 typedef struct {
   int dimension, fields;
   PetscInt points[3];
-  const char *walls[2]; // for even and odd fields; two letters an axis: pp periodic, e even, o odd, r neither
+  const char *boundaries[2]; // for even and odd fields; two letters an axis: pp periodic, e even, o odd, r neither
   double drift, coupling, variation;
   bool split_first_axis;
   DM dm;
@@ -28,9 +28,9 @@ static double value_at(const Operator *op, const double *u, int field, const Pet
     const PetscInt n = op->points[a];
     while (at[a] < 0 || at[a] >= n) {
       const int side = at[a] >= n;
-      const char wall = op->walls[op->walls[1] ? field % 2 : 0][2 * a + side];
-      at[a] = wall == 'p' ? (at[a] + 2 * n) % n : 2 * side * n - 1 - at[a];
-      factor *= wall == 'o' ? -1 : wall == 'r' ? 0.999 : 1;
+      const char boundary = op->boundaries[op->boundaries[1] ? field % 2 : 0][2 * a + side];
+      at[a] = boundary == 'p' ? (at[a] + 2 * n) % n : 2 * side * n - 1 - at[a];
+      factor *= boundary == 'o' ? -1 : boundary == 'r' ? 0.999 : 1;
     }
   }
   return factor * u[((at[2] * op->points[1] + at[1]) * op->points[0] + at[0]) * op->fields + field];
@@ -79,7 +79,7 @@ static SwTransform *open_transform(Operator *op) {
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
   for (int axis = 0; axis < 3; axis++) {
     if (axis >= op->dimension) op->points[axis] = 1;
-    else if (op->walls[0][2 * axis] == 'p') ends[axis] = DM_BOUNDARY_PERIODIC;
+    else if (op->boundaries[0][2 * axis] == 'p') ends[axis] = DM_BOUNDARY_PERIODIC;
   }
   assert_ok(DMDACreate(PETSC_COMM_WORLD, &op->dm));
   assert_ok(DMSetDimension(op->dm, op->dimension));
@@ -169,7 +169,7 @@ static void solves_where_ranks_are_left_without_rows_or_columns(void **state) {
   check_solves((Operator){3, 1, {8, 3, 1}, {"pppppp"}, .split_first_axis = true});
 }
 
-static void solves_between_walls_of_either_parity(void **state) {
+static void solves_between_boundaries_of_either_parity(void **state) {
   static const char *const lines[] = {"ee", "eo", "oe", "oo"}, *const planes[] = {"eoee", "ppoe", "oopp"};
   static const char *const boxes[] = {"eeooeo", "ppoeoo", "oeppee", "eeeopp", "ppoopp"};
   for (int i = 0; i < 4; i++) check_solves((Operator){1, 2, {11 + i}, {lines[i], lines[3 - i]}, .drift = 0});
@@ -213,7 +213,7 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(solves_on_periodic_lines_whole_and_folded),
                                      cmocka_unit_test(solves_on_periodic_boxes_of_awkward_sizes),
                                      cmocka_unit_test(solves_where_ranks_are_left_without_rows_or_columns),
-                                     cmocka_unit_test(solves_between_walls_of_either_parity),
+                                     cmocka_unit_test(solves_between_boundaries_of_either_parity),
                                      cmocka_unit_test(solves_for_coupled_fields),
                                      cmocka_unit_test(declines_what_it_does_not_diagonalise),
                                      cmocka_unit_test(lists_each_value_once_and_conserves_exactly)};

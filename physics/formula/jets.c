@@ -1,0 +1,44 @@
+#include "physics/formula/jets.h"
+
+#include "physics/formula/calculus.h"
+
+static SwExpr next_jet(SwGraph *graph, SwExpr leaf, const void *context) {
+  const int axis = *(const int *)context;
+  SwNode node = graph->nodes[leaf];
+  if (node.op == SW_OP_COORDINATE) return node.index == axis ? SW_ONE : SW_ZERO;
+  node.offset[axis]++;
+  return sw_graph_node(graph, node);
+}
+
+PetscErrorCode sw_differentiate_jets(SwGraph *graph, int axis, int order, SwExpr e, SwExpr *result) {
+  for (int n = 0; n < order; n++)
+    PetscCall(sw_differentiate(graph, 1, &e, SW_USES_FIELDS | SW_USES_SPACE, next_jet, &axis, &e));
+  *result = e;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode expand_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  SwGraph *graph = context;
+  const SwNode node = graph->nodes[e];
+  SwExpr term = SW_ZERO;
+  if (!images || sw_is_pointwise(node.op)) {
+    *image = sw_graph_rebuild(graph, e, images);
+  } else if (node.op == SW_OP_LAPLACIAN) {
+    *image = SW_ZERO;
+    for (int axis = 0; axis < node.index; axis++) {
+      PetscCall(sw_differentiate_jets(graph, axis, 2, images[0], &term));
+      *image = sw_add(graph, *image, term);
+    }
+  } else if (node.op == SW_OP_FLUX || node.op == SW_OP_UPWIND) {
+    PetscCall(sw_differentiate_jets(graph, node.index, 1, images[1], &term));
+    PetscCall(
+        sw_differentiate_jets(graph, node.index, node.op == SW_OP_FLUX, sw_multiply(graph, images[0], term), image));
+  } else {
+    PetscCall(sw_differentiate_jets(graph, node.index, (int)node.op - SW_OP_D1 + 1, images[0], image));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_expand_to_jets(SwGraph *graph, SwExpr e, SwExpr *result) {
+  return sw_graph_map(graph, 1, &e, SW_USES_DERIVATIVES, expand_node, graph, result);
+}

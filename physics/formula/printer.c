@@ -1,0 +1,80 @@
+#include "physics/formula/printer.h"
+
+#include <string.h>
+
+enum { EITHER, BOTH, NEGATION, COMPARISON, SUM, PRODUCT, SIGNED, POWER, VALUE };
+
+// The levels say how tightly the operation binds, and how tightly its arguments must to go without brackets.
+// In a pattern A and B stand for the arguments, and # for the axis.
+typedef struct {
+  const char *pattern;
+  int level, left, right;
+} Notation;
+
+static const Notation notations[SW_OP_COUNT] = {
+    [SW_OP_OR] = {"A or B", EITHER, EITHER, BOTH},
+    [SW_OP_AND] = {"A and B", BOTH, BOTH, NEGATION},
+    [SW_OP_NOT] = {"not A", NEGATION, NEGATION, 0},
+    [SW_OP_LESS] = {"A < B", COMPARISON, SUM, SUM},
+    [SW_OP_LESS_EQUAL] = {"A <= B", COMPARISON, SUM, SUM},
+    [SW_OP_EQUAL] = {"A == B", COMPARISON, SUM, SUM},
+    [SW_OP_ADD] = {"A + B", SUM, SUM, SUM},
+    [SW_OP_SUBTRACT] = {"A - B", SUM, SUM, PRODUCT},
+    [SW_OP_MULTIPLY] = {"A*B", PRODUCT, PRODUCT, POWER},
+    [SW_OP_DIVIDE] = {"A/B", PRODUCT, PRODUCT, POWER},
+    [SW_OP_NEGATE] = {"-A", PRODUCT, PRODUCT, 0},
+    [SW_OP_POWER] = {"A^B", POWER, VALUE, POWER},
+    [SW_OP_TIME] = {"t", VALUE, 0, 0},
+    [SW_OP_COORDINATE] = {"#", VALUE, 0, 0},
+    [SW_OP_D1] = {"d#(A)", VALUE, 0, 0},
+    [SW_OP_D2] = {"d##(A)", VALUE, 0, 0},
+    [SW_OP_D3] = {"d###(A)", VALUE, 0, 0},
+    [SW_OP_D4] = {"d####(A)", VALUE, 0, 0},
+    [SW_OP_LAPLACIAN] = {"lap(A)", VALUE, 0, 0},
+    [SW_OP_FLUX] = {"d#(A*d#(B))", VALUE, PRODUCT, 0},
+    [SW_OP_UPWIND] = {"upwind_#(A, B)", VALUE, 0, 0},
+    [SW_OP_POLYGAMMA] = {"polygamma(A, B)", VALUE, 0, 0},
+};
+
+typedef struct {
+  FILE *file;
+  const SwScope *scope;
+  int budget; // of nodes
+} Printer;
+
+static const char *name_of(const SwScope *scope, SwExpr e) {
+  const SwNode *node = &scope->graph.nodes[e];
+  if (node->op == SW_OP_FIELD) return sw_scope_field(scope, node->index)->typed.text;
+  if (node->op == SW_OP_PARAMETER) return sw_scope_parameter_name(scope, node->index);
+  for (int i = 0; sw_arity(node) && i < scope->names[SW_DEFINITION_NAME].count; i++) {
+    const SwName *definition = scope->names[SW_DEFINITION_NAME].items[i];
+    if (definition->meaning == e) return definition->typed.text;
+  }
+  return NULL;
+}
+
+static Notation notation_of(const SwNode *node) {
+  static const char *const calls[] = {"", "(A)", "(A, B)", "(A, B, C)"};
+  if (notations[node->op].pattern) return notations[node->op];
+  return (Notation){calls[sw_arity(node)], node->op == SW_OP_NUMBER && node->value < 0 ? PRODUCT : VALUE, 0, 0};
+}
+
+static void print(Printer *printer, SwExpr e, int least_level) {
+  const SwNode *node = &printer->scope->graph.nodes[e];
+  const char *name = printer->budget-- > 0 ? name_of(printer->scope, e) : "…";
+  if (name) {
+    if (printer->budget >= -1) fputs(name, printer->file);
+    return;
+  }
+  const Notation notation = notation_of(node);
+  if (notation.level < least_level) fputc('(', printer->file);
+  if (node->op == SW_OP_NUMBER) fprintf(printer->file, "%.10g", node->value);
+  else if (!notations[node->op].pattern) fputs(sw_operations[node->op].name, printer->file);
+  for (const char *mark = notation.pattern; *mark && printer->budget >= 0; mark++)
+    if (strchr("ABC", *mark))
+      print(printer, node->argument[*mark - 'A'], *mark == 'A' ? notation.left : notation.right);
+    else fputc(*mark == '#' ? 'x' + node->index : *mark, printer->file);
+  if (notation.level < least_level && printer->budget >= 0) fputc(')', printer->file);
+}
+
+void sw_print_expression(FILE *file, const SwScope *scope, SwExpr e) { print(&(Printer){file, scope, 300}, e, EITHER); }

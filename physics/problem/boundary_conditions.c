@@ -1,0 +1,248 @@
+// A condition must come down to Σ a_k ∂ᵏu = g for one field. One that does not may still do so once the boundary's
+// simple conditions are put into it: with dx(u) = 0, the condition dx(u^3 − lap(u)) = 0 is dxxx(u) = 0.
+#include "physics/problem/boundary_conditions.h"
+
+#include "physics/formula/calculus.h"
+#include "physics/formula/interpreter.h"
+#include "physics/formula/jets.h"
+#include "physics/formula/parser.h"
+#include "physics/formula/structure.h"
+
+#include <strings.h>
+
+// One text, as read for one boundary.
+typedef struct {
+  SwPlace place;
+  bool for_all_boundaries, outflow;
+  SwExpr residual;   // left side − right side, in jets; of an outflow, its field, or SW_ZERO for every field
+  SwExpr jet, value; // if it says no more than jet = value
+} Clause;
+
+typedef struct {
+  SwScope *scope;
+  SwGraph *graph;
+  const SwGrid *grid;
+  int axis, side;
+  int clause_count;
+  Clause *clauses;
+  bool *covered; // by field: whether the boundary has a condition for it
+  int count;     // of the conditions of all boundaries so far
+  SwCondition *conditions;
+} Boundary;
+
+static bool is_outflow(const SwTokens *tokens) {
+  return tokens->token.kind == SW_TOKEN_NAME && !strcasecmp(tokens->name, "outflow");
+}
+
+static PetscErrorCode check_outflow(const Boundary *boundary, const Clause *clause) {
+  if (clause->residual == SW_ZERO || boundary->graph->nodes[clause->residual].op == SW_OP_FIELD) return PETSC_SUCCESS;
+  return sw_refuse(clause->place, "Write outflow by itself, or for one field as outflow(u).");
+}
+
+// left = right, outflow, outflow(u) or u = outflow
+static PetscErrorCode read_clause(const Boundary *boundary, SwText text, Clause *clause) {
+  SwParser parser = {.scope = boundary->scope,
+                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES,
+                     .at_boundary = true,
+                     .boundary_axis = boundary->axis,
+                     .boundary_side = boundary->side};
+  SwTokens *tokens = &parser.tokens;
+  SwExpr right = SW_ZERO;
+  PetscCall(sw_tokens_start(tokens, text));
+  if (!is_outflow(tokens)) {
+    PetscCall(sw_parser_scalar(&parser, &clause->residual));
+    if (tokens->token.kind == SW_TOKEN_END)
+      return sw_refuse(text.place,
+                       "A boundary condition is an equation, such as u = 0 or dx(u) = 0, or the word outflow.");
+    PetscCall(sw_parser_expect(&parser, '='));
+  }
+  clause->outflow = is_outflow(tokens);
+  if (clause->outflow) PetscCall(sw_tokens_next(tokens));
+  if (!clause->outflow || tokens->token.kind == '(') PetscCall(sw_parser_scalar(&parser, &right));
+  PetscCall(sw_parser_expect(&parser, SW_TOKEN_END));
+  clause->residual = sw_binary(boundary->graph, clause->outflow ? SW_OP_ADD : SW_OP_SUBTRACT, clause->residual, right);
+  if (clause->outflow) return check_outflow(boundary, clause);
+
+  const double position =
+      boundary->side ? boundary->grid->upper[boundary->axis] : boundary->grid->lower[boundary->axis];
+  PetscCall(sw_check_derivative_order(boundary->graph, clause->residual, text.place));
+  PetscCall(sw_expand_to_jets(boundary->graph, clause->residual, &clause->residual));
+  PetscCall(sw_substitute(boundary->graph, clause->residual, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
+                          sw_number(boundary->graph, position), &clause->residual));
+  return sw_graph_check(boundary->graph, text.place);
+}
+
+typedef enum { SOUND, NO_FIELD, ALONG_BOUNDARY, TOO_HIGH, SEVERAL_FIELDS, NONLINEAR } Fault;
+
+// Σ coefficient[k] ∂ᵏ field = value
+typedef struct {
+  Fault fault;
+  int field, terms;
+  SwExpr coefficient[SW_BOUNDARY_DERIVATIVES], value;
+  SwExpr last_jet;
+} Form;
+
+static PetscErrorCode find_form(const Boundary *boundary, SwExpr residual, Form *form) {
+  SwGraph *graph = boundary->graph;
+  SwLinearity linearity;
+  SwList jets;
+  PetscCall(sw_linearity(graph, 1, &residual, &linearity));
+  PetscCall(sw_collect(graph, 1, &residual, SW_OP_FIELD, &jets));
+  *form = (Form){.fault = !jets.count ? NO_FIELD : linearity == SW_NONLINEAR ? NONLINEAR : SOUND, .terms = jets.count};
+  for (int i = 0; i < jets.count && !form->fault; i++) {
+    const SwNode jet = graph->nodes[form->last_jet = jets.items[i]];
+    const int across = jet.offset[boundary->axis];
+    if (i && jet.index != form->field) form->fault = SEVERAL_FIELDS;
+    else if (jet.offset[0] + jet.offset[1] + jet.offset[2] > across) form->fault = ALONG_BOUNDARY;
+    else if (across >= SW_BOUNDARY_DERIVATIVES) form->fault = TOO_HIGH;
+    else PetscCall(sw_partial(graph, residual, jets.items[i], &form->coefficient[across]));
+    form->field = jet.index;
+  }
+  PetscCall(sw_without_fields(graph, residual, &form->value));
+  form->value = sw_negate(graph, form->value);
+  return sw_list_destroy(&jets);
+}
+
+static PetscErrorCode note_if_simple(const Boundary *boundary, Clause *clause) {
+  Form form;
+  PetscCall(find_form(boundary, clause->residual, &form));
+  if (clause->outflow || form.fault || form.terms != 1) return PETSC_SUCCESS;
+  clause->jet = form.last_jet;
+  clause->value = sw_divide(boundary->graph, form.value,
+                            form.coefficient[boundary->graph->nodes[clause->jet].offset[boundary->axis]]);
+  return PETSC_SUCCESS;
+}
+
+// What a simple clause gives, it gives all along the boundary, and so with its derivatives along the boundary.
+static PetscErrorCode put_in_known(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Boundary *boundary = context;
+  const SwNode node = boundary->graph->nodes[e];
+  *image = sw_graph_rebuild(boundary->graph, e, images);
+  for (int i = 0; i < boundary->clause_count && node.op == SW_OP_FIELD; i++) {
+    const SwNode known = boundary->graph->nodes[boundary->clauses[i].jet];
+    if (known.op != SW_OP_FIELD || known.index != node.index ||
+        known.offset[boundary->axis] != node.offset[boundary->axis])
+      continue;
+    *image = boundary->clauses[i].value;
+    for (int axis = 0; axis < 3; axis++)
+      if (axis != boundary->axis)
+        PetscCall(sw_differentiate_jets(boundary->graph, axis, node.offset[axis], *image, image));
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode refuse_form(const Boundary *boundary, const Clause *clause, Fault fault) {
+  static const char *const faults[] = {
+      [NO_FIELD] = "holds no field. Write it as u = ... or dx(u) = ...",
+      [ALONG_BOUNDARY] = "holds a derivative along that boundary. Only those across it can be set; dn(u) is the "
+                         "outward one on any boundary.",
+      [TOO_HIGH] = "holds a derivative beyond the third.",
+      [SEVERAL_FIELDS] = "joins several fields. Each condition must be for one field.",
+      [NONLINEAR] =
+          "is not linear in its field. It must have the form a*u + b*dx(u) = g, where a, b and g hold no field."};
+  return sw_refuse(clause->place, "The condition at %s %s", sw_boundary_name(boundary->axis, boundary->side),
+                   faults[fault]);
+}
+
+static PetscErrorCode append(Boundary *boundary, const Clause *clause, int field, SwCondition **condition) {
+  PetscCall(PetscRealloc((boundary->count + 1) * sizeof *boundary->conditions, &boundary->conditions));
+  *condition = &boundary->conditions[boundary->count++];
+  **condition = (SwCondition){.field = field,
+                              .axis = boundary->axis,
+                              .side = boundary->side,
+                              .outflow = clause->outflow,
+                              .if_needed = clause->for_all_boundaries || clause->residual == SW_ZERO,
+                              .place = clause->place};
+  boundary->covered[field] = true;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_condition(Boundary *boundary, const Clause *clause) {
+  SwCondition *condition;
+  SwExpr reduced;
+  Form form, second;
+  PetscCall(find_form(boundary, clause->residual, &form));
+  if (form.fault) {
+    PetscCall(sw_graph_map(boundary->graph, 1, &clause->residual, SW_USES_FIELDS, put_in_known, boundary, &reduced));
+    PetscCall(find_form(boundary, reduced, &second));
+    PetscCall(sw_graph_check(boundary->graph, clause->place));
+    if (second.fault) return refuse_form(boundary, clause, form.fault);
+    form = second;
+  }
+  PetscCall(append(boundary, clause, form.field, &condition));
+  if (clause->outflow) return PETSC_SUCCESS;
+  for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
+    PetscCall(sw_function_create(boundary->scope, form.coefficient[k], clause->place, &condition->coefficient[k]));
+  return sw_function_create(boundary->scope, form.value, clause->place, &condition->value);
+}
+
+static PetscErrorCode is_overruled(const Boundary *boundary, const Clause *clause, bool *overruled) {
+  SwList jets;
+  PetscCall(sw_collect(boundary->graph, 1, &clause->residual, SW_OP_FIELD, &jets));
+  *overruled = jets.count;
+  for (int i = 0; i < jets.count; i++) *overruled &= boundary->covered[boundary->graph->nodes[jets.items[i]].index];
+  return sw_list_destroy(&jets);
+}
+
+// The conditions of one list, for the fields that no earlier list has covered.
+static PetscErrorCode add_list(Boundary *boundary, SwTexts texts, bool for_all_boundaries) {
+  const int first = boundary->clause_count;
+  const Clause *outflow = NULL;
+  for (int i = 0; i < texts.count; i++) {
+    Clause *clause = &boundary->clauses[boundary->clause_count];
+    bool overruled = false;
+    *clause = (Clause){.place = texts.items[i].place, .for_all_boundaries = for_all_boundaries};
+    PetscCall(read_clause(boundary, texts.items[i], clause));
+    PetscCall(is_overruled(boundary, clause, &overruled));
+    PetscCall(note_if_simple(boundary, clause));
+    if (!overruled) boundary->clause_count++;
+  }
+  for (const Clause *clause = boundary->clauses + first; clause < boundary->clauses + boundary->clause_count; clause++)
+    if (clause->outflow && clause->residual == SW_ZERO) outflow = clause;
+    else PetscCall(add_condition(boundary, clause));
+  SwCondition *condition;
+  for (int field = 0; outflow && field < sw_scope_field_count(boundary->scope); field++)
+    if (!boundary->covered[field]) PetscCall(append(boundary, outflow, field, &condition));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *texts) {
+  const SwGrid *grid = boundary->grid;
+  bool any = false;
+  for (boundary->axis = 0; boundary->axis < 3; boundary->axis++)
+    for (boundary->side = 0; boundary->side < 2; boundary->side++) {
+      const SwTexts own = texts->sides[boundary->axis][boundary->side];
+      if (boundary->axis >= grid->dimension || grid->periodic[boundary->axis]) {
+        if (!own.count) continue;
+        return sw_refuse(own.items[0].place, "There is no boundary at %s: the %c axis %s.",
+                         sw_boundary_name(boundary->axis, boundary->side), 'x' + boundary->axis,
+                         boundary->axis < grid->dimension ? "is periodic" : "is not in the grid");
+      }
+      any = true;
+      boundary->clause_count = 0;
+      PetscCall(PetscArrayzero(boundary->covered, sw_scope_field_count(boundary->scope)));
+      PetscCall(add_list(boundary, own, false));
+      PetscCall(add_list(boundary, texts->all, true));
+    }
+  if (any || !texts->all.count) return PETSC_SUCCESS;
+  return sw_refuse(texts->all.items[0].place, "There is no boundary for this condition: %s.",
+                   grid->dimension ? "every axis is periodic" : "there is no grid");
+}
+
+PetscErrorCode sw_boundaries_parse(SwScope *scope, const SwGrid *grid, const SwBoundaryTexts *texts, int *count,
+                                   SwCondition **conditions) {
+  const int fields = sw_scope_field_count(scope), most = 4 * fields + 100;
+  for (int list = 0; list <= 6; list++) {
+    const SwTexts own = list < 6 ? texts->sides[list / 2][list % 2] : texts->all;
+    if (own.count > most)
+      return sw_refuse(own.items[most].place, "This boundary has far more conditions than its fields can take.");
+  }
+  Boundary boundary = {.scope = scope, .graph = &scope->graph, .grid = grid};
+  PetscCall(PetscMalloc2(2 * most, &boundary.clauses, fields, &boundary.covered));
+  const PetscErrorCode code = add_boundaries(&boundary, texts);
+  PetscCall(PetscFree2(boundary.clauses, boundary.covered));
+  if (code) PetscCall(PetscFree(boundary.conditions));
+  *count = code ? 0 : boundary.count;
+  *conditions = boundary.conditions;
+  return code;
+}
