@@ -1,7 +1,7 @@
+#include "app/case/petsc_options.h"
 #include "app/cli/command_line.h"
 #include "app/cli/errors.h"
 #include "app/cli/help.h"
-#include "app/cli/petsc_options.h"
 #include "app/run/run.h"
 #include "schemes/stepwell.h"
 

@@ -1,6 +1,6 @@
 #include "app/case/case.h"
 
-#include "app/case/layers.h"
+#include "app/case/option_sources.h"
 #include "app/case/overrides.h"
 #include "app/case/sections.h"
 #include "app/case/tree.h"

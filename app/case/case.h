@@ -2,7 +2,7 @@
 // Formulas stay text, with their places; sw_setup_create gives them meaning.
 #pragma once
 #include "app/case/document.h"
-#include "app/cli/command.h"
+#include "app/command/command.h"
 
 #define SW_CASE_FORMAT 1
 #define SW_DEFAULT_TOLERANCE 1e-6

@@ -1,8 +1,8 @@
 // A case as YAML again, with every override in its place.
 #include "app/case/case.h"
+#include "app/case/petsc_options.h"
 #include "app/case/sections.h"
 #include "app/case/tree.h"
-#include "app/cli/petsc_options.h"
 
 #include <strings.h>
 #include <unistd.h>

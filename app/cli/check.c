@@ -1,6 +1,6 @@
 // stepwell check: all that a run does before its first step, with nothing written but the compiled equations.
-#include "app/cli/report.h"
-#include "app/run/memory.h"
+#include "app/basics/report.h"
+#include "app/simulation/memory.h"
 #include "physics/system/system.h"
 
 // A larger run is not tried out, so that a login node can check it.

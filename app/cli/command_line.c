@@ -1,7 +1,7 @@
 #include "app/cli/command_line.h"
 
 #include "app/case/overrides.h"
-#include "app/cli/petsc_options.h"
+#include "app/case/petsc_options.h"
 #include "physics/basics/nearest.h"
 
 #include <strings.h>

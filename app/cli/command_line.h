@@ -1,7 +1,7 @@
 // Sorts the words of argv before PETSc sees them. PETSc's own parser would ignore the letter case of a parameter,
 // take the value -x for an option, and take the case in `-quiet case.yaml` for a value.
 #pragma once
-#include "app/cli/command.h"
+#include "app/command/command.h"
 
 // In the order of --help, up to a NULL.
 extern const SwCommand *const sw_commands[];

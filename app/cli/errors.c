@@ -1,6 +1,6 @@
 #include "app/cli/errors.h"
 
-#include "app/cli/command.h"
+#include "app/command/command.h"
 
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 #include "app/cli/help.h"
 
-#include "app/cli/petsc_options.h"
-#include "app/version.h"
+#include "app/basics/version.h"
+#include "app/case/petsc_options.h"
 #include "schemes/catalogue/scheme.h"
 
 #include <strings.h>

@@ -1,6 +1,6 @@
 // stepwell list: the schemes and the models.
-#include "app/cli/command.h"
-#include "app/cli/report.h"
+#include "app/basics/report.h"
+#include "app/command/command.h"
 #include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"
 

@@ -1,6 +1,6 @@
 #include "app/output/checkpoint.h"
 
-#include "app/output/hdf5_reader.h"
+#include "app/hdf5/hdf5_reader.h"
 
 static PetscErrorCode refuse_damaged(const SwCheckpoint *checkpoint, const char *name, const char *fault) {
   return sw_refuse((SwPlace){.source = checkpoint->path.text},

@@ -1,6 +1,6 @@
 #include "app/output/folder.h"
 
-#include "app/cli/report.h"
+#include "app/basics/report.h"
 #include "app/output/checkpoint.h"
 #include "app/output/trajectory.h"
 

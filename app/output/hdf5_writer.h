@@ -1,7 +1,7 @@
 // An HDF5 file that all ranks write together, and that appears under its name only once it is whole.
 // All functions are collective. An error may strike one rank alone; it removes the draft, and the writer is then dead.
 #pragma once
-#include "app/output/block.h"
+#include "app/hdf5/block.h"
 #include "app/output/files.h"
 
 typedef struct {

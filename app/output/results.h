@@ -1,9 +1,9 @@
 // What a run writes as it goes: snapshots or the trajectory, run.xmf and the CSV files. Functions are collective unless
 // they say otherwise.
 #pragma once
-#include "app/case/setup.h"
 #include "app/output/folder.h"
 #include "app/output/trajectory.h"
+#include "app/setup/setup.h"
 #include "schemes/archive.h"
 
 // Start with {.folder, .setup}, restore it from a checkpoint if there is one, and open it.

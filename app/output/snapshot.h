@@ -1,8 +1,8 @@
 // The fields of a grid at one time, as one HDF5 file.
 #pragma once
+#include "app/hdf5/formats.h"
 #include "physics/system/system.h"
 
-#define SW_SNAPSHOT_FORMAT 1
 // Within the output folder, given the snapshot's number as a long long.
 #define SW_SNAPSHOT_NAME "snapshots/%06lld.h5"
 

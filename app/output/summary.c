@@ -1,7 +1,7 @@
 #include "app/output/summary.h"
 
+#include "app/basics/version.h"
 #include "app/output/folder.h"
-#include "app/version.h"
 
 #include <fcntl.h>
 #include <jansson.h>

@@ -1,6 +1,6 @@
 // summary.json: how a run stands, for scripts to read.
 #pragma once
-#include "app/run/simulation.h"
+#include "app/simulation/simulation.h"
 
 #define SW_SUMMARY_FORMAT 1
 

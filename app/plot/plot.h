@@ -1,6 +1,6 @@
 // Pictures of runs and studies. They are drawn by the Python package beside this file, in a process of its own.
 #pragma once
-#include "app/cli/command.h"
+#include "app/command/command.h"
 
 typedef struct {
   const char *folder; // a run's, or a study's with its study.json

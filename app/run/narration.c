@@ -1,8 +1,8 @@
 #include "app/run/narration.h"
 
+#include "app/basics/version.h"
 #include "app/output/folder.h"
 #include "app/run/progress.h"
-#include "app/version.h"
 #include "physics/system/system.h"
 #include "schemes/stepwell.h"
 

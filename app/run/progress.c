@@ -1,6 +1,6 @@
 #include "app/run/progress.h"
 
-#include "app/run/clock.h"
+#include "app/basics/clock.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 #include "app/run/run.h"
 
-#include "app/cli/report.h"
+#include "app/basics/clock.h"
+#include "app/basics/report.h"
 #include "app/output/checkpoint.h"
 #include "app/output/results.h"
-#include "app/run/clock.h"
 #include "app/run/narration.h"
 #include "app/run/progress.h"
 #include "app/run/schedule.h"

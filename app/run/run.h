@@ -1,6 +1,6 @@
 // A run: a case is advanced to its end, or until it is told to stop, and its output folder is written.
 #pragma once
-#include "app/case/setup.h"
+#include "app/setup/setup.h"
 
 typedef struct {
   bool quiet;

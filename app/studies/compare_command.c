@@ -1,6 +1,6 @@
 // stepwell compare: error against cost for several schemes, and the cheapest run that meets a target.
-#include "app/cli/report.h"
-#include "app/studies/accuracy/race.h"
+#include "app/basics/report.h"
+#include "app/studies/accuracy/work_precision.h"
 #include "physics/system/system.h"
 
 #include <strings.h>

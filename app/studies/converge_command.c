@@ -1,5 +1,5 @@
 // stepwell converge: the order that schemes show on a case, in time or in space.
-#include "app/studies/accuracy/ladder.h"
+#include "app/studies/accuracy/refinement.h"
 #include "physics/system/system.h"
 #include "schemes/analysis/characteristic.h"
 

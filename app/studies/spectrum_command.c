@@ -1,6 +1,6 @@
 // stepwell spectrum: the Jacobian's eigenvalues, and the steps that they allow each scheme.
 #include "app/studies/scheme_findings.h"
-#include "app/studies/stability/stiffness.h"
+#include "app/studies/stiffness.h"
 #include "app/studies/subject.h"
 #include "schemes/stepwell.h"
 

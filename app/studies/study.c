@@ -1,7 +1,7 @@
 #include "app/studies/study.h"
-#include "app/cli/report.h"
+#include "app/basics/clock.h"
+#include "app/basics/report.h"
 #include "app/plot/plot.h"
-#include "app/run/clock.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 // What the study commands share. Each gathers its findings as JSON, from which its table and its figure are made too.
 #pragma once
-#include "app/cli/command.h"
+#include "app/command/command.h"
 
 #include <jansson.h>
 

@@ -1,6 +1,6 @@
 // The case that a study is about, and the schemes that it names. All functions are collective.
 #pragma once
-#include "app/run/simulation.h"
+#include "app/simulation/simulation.h"
 #include "app/studies/study.h"
 
 typedef struct {

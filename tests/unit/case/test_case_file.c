@@ -1,6 +1,6 @@
 // Case files and their overrides, read and built as the program does.
-#include "app/case/setup.h"
 #include "app/cli/command_line.h"
+#include "app/setup/setup.h"
 #include "physics/system/parts.h"
 #include "tests/unit/support/harness.h"
 

@@ -1,7 +1,7 @@
 // Every scheme goes on from a real checkpoint file as if it had never stopped.
 // Ranks: 1 2
 #include "app/output/checkpoint.h"
-#include "app/run/simulation.h"
+#include "app/simulation/simulation.h"
 #include "schemes/stepwell.h"
 #include "tests/unit/support/harness.h"
 

@@ -1,8 +1,8 @@
 // Where steps end, when output falls, and where a stop condition is found.
 #include "app/output/number_text.h"
-#include "app/run/crossing.h"
-#include "app/run/landing.h"
 #include "app/run/schedule.h"
+#include "app/simulation/crossing.h"
+#include "app/simulation/step_size.h"
 #include "tests/unit/support/harness.h"
 
 #include <math.h>

@@ -1,0 +1,83 @@
+#include "app/setup/field_reader.h"
+
+#include "app/hdf5/formats.h"
+#include "app/hdf5/hdf5_reader.h"
+#include "physics/basics/nearest.h"
+
+#include <petscdmda.h>
+
+// What keeps a field from being read; empty if nothing does.
+typedef struct {
+  char text[1024];
+} Obstacle;
+
+static void name_missing_dataset(hid_t file, const char *dataset, Obstacle *obstacle) {
+  enum { MOST_NAMES = 12, NAME_SIZE = 64 };
+  char names[MOST_NAMES][NAME_SIZE], list[MOST_NAMES * (NAME_SIZE + 2)] = "";
+  SwNearest nearest = {.wrong = dataset};
+  for (hsize_t i = 0; i < MOST_NAMES; i++) {
+    if (H5Lget_name_by_idx(file, "/", H5_INDEX_NAME, H5_ITER_INC, i, names[i], NAME_SIZE, H5P_DEFAULT) < 0) break;
+    sw_nearest_offer(&nearest, names[i]);
+    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.63s", i ? ", " : "", names[i]);
+  }
+  snprintf(obstacle->text, sizeof obstacle->text, "it has no such dataset, but %s.%s", *list ? list : "is empty",
+           sw_nearest_hint(&nearest));
+}
+
+// Other programs' files may have an attribute of the same name, so only a snapshot's is minded.
+static bool is_newer_snapshot(hid_t file) {
+  int version, step;
+  return sw_hdf5_read_attribute(file, "/", "format_version", H5T_NATIVE_INT, &version) &&
+         sw_hdf5_read_attribute(file, "/", "step", H5T_NATIVE_INT, &step) && version > SW_SNAPSHOT_FORMAT;
+}
+
+static void read_block(hid_t file, const char *dataset, const SwBlock *block, double *values, Obstacle *obstacle) {
+  static const char *const orders[] = {"(nx)", "(ny, nx)", "(nz, ny, nx)"};
+  const SwDatasetInfo info = sw_hdf5_describe(file, dataset);
+  const size_t size = sizeof obstacle->text;
+  if (is_newer_snapshot(file)) snprintf(obstacle->text, size, "a newer stepwell wrote it. Use that one.");
+  else if (!info.exists) name_missing_dataset(file, dataset, obstacle);
+  else if (!info.numeric) snprintf(obstacle->text, size, "the dataset does not hold real numbers.");
+  else if (!sw_hdf5_has_shape(&info, block))
+    snprintf(obstacle->text, size, "its shape is %s, and the grid needs %s = %s.",
+             sw_shape_text(info.axes, info.shape).text, orders[block->axes - 1],
+             sw_shape_text(block->axes, block->shape).text);
+  else if (!sw_hdf5_read(file, dataset, H5T_NATIVE_DOUBLE, block, values))
+    snprintf(obstacle->text, size, "the dataset is damaged, or compressed in a way that this HDF5 cannot undo.");
+}
+
+// Gives every rank the obstacle of the first rank that has one.
+static PetscErrorCode share(MPI_Comm comm, Obstacle *obstacle) {
+  PetscMPIInt rank, ranks, first;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  first = *obstacle->text ? rank : ranks;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
+  if (first < ranks) PetscCallMPI(MPI_Bcast(obstacle->text, sizeof obstacle->text, MPI_CHAR, first, comm));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *dataset, DM grid, int field, Vec state) {
+  SwBlock block;
+  Obstacle obstacle = {""};
+  const char *reason;
+  double *values, *entries;
+  PetscInt fields;
+  PetscCall(sw_block_of_grid(grid, &block));
+  const size_t count = sw_block_size(&block);
+  PetscCall(PetscCalloc1(count, &values));
+  const hid_t file = sw_hdf5_open(path, &reason);
+  if (file < 0) snprintf(obstacle.text, sizeof obstacle.text, "%s.", reason);
+  else {
+    read_block(file, dataset, &block, values, &obstacle);
+    H5Fclose(file);
+  }
+  PetscCall(DMDAGetDof(grid, &fields));
+  PetscCall(VecGetArray(state, &entries));
+  for (size_t i = 0; i < count; i++) entries[i * (size_t)fields + (size_t)field] = values[i];
+  PetscCall(VecRestoreArray(state, &entries));
+  PetscCall(PetscFree(values));
+  PetscCall(share(PetscObjectComm((PetscObject)grid), &obstacle));
+  return *obstacle.text ? sw_refuse(place, "cannot read '%s' from '%s': %s", dataset, path, obstacle.text)
+                        : PETSC_SUCCESS;
+}

@@ -1,7 +1,0 @@
-// A transform spreads round-off over the whole grid. Where a region rests in an unstable state, as ahead of a front of
-// Fisher's equation, that noise grows until it swamps the answer. Differences and matrices leave such a region at rest.
-#pragma once
-#include "app/studies/stability/linearisation.h"
-
-// Whether, at some point at rest, round-off would grow to matter within so much time. Collective.
-PetscErrorCode sw_round_off_grows(SwLinearisation linear, double remaining, bool *grows);

@@ -1,3 +1,0 @@
-#include "app/version.h"
-
-const char *sw_version(void) { return STEPWELL_VERSION; }
