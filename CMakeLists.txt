@@ -18,7 +18,7 @@ include(GNUInstallDirs)
 include(app/cmake/Dependencies.cmake)
 
 # No flag here may assume that numbers are finite: a run detects its blow-up by NaN.
-add_compile_options(-Boundary -Wextra -Wshadow -Wno-unused-parameter -fno-math-errno -fno-trapping-math -fopenmp-simd)
+add_compile_options(-Wall -Wextra -Wshadow -Wno-unused-parameter -fno-math-errno -fno-trapping-math -fopenmp-simd)
 add_compile_definitions(_GNU_SOURCE)
 if(STEPWELL_NATIVE)
   include(CheckCCompilerFlag)
