@@ -1,8 +1,8 @@
 #include "physics/equations/equations.h"
 
-#include "physics/equations/loader.h"
+#include "physics/boundaries/blocked_flux.h"
+#include "physics/compiler/loader.h"
 #include "physics/formula/printer.h"
-#include "physics/problem/blocked_boundaries.h"
 
 struct SwEquations {
   SwRates rates;

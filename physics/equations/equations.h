@@ -1,8 +1,8 @@
 // Typed equations, compiled to a model. The order of calls: fill a scope with its dimension, parameters and
 // definitions; sw_equations_create; sw_equations_compile. The scope must outlive the equations.
 #pragma once
-#include "physics/boundary.h"
 #include "physics/formula/formula.h"
+#include "physics/problem/condition.h"
 
 typedef struct SwEquations SwEquations;
 

@@ -1,8 +1,8 @@
 // Writes a stencil model: for each quantity, a pass for each auxiliary that it needs, and a last pass for itself.
-#include "physics/equations/differences.h"
-#include "physics/equations/kernel_source.h"
+#include "physics/compiler/kernel_source.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/differences.h"
 
 typedef struct {
   SwSource *source;

@@ -1,7 +1,7 @@
 // A case's boundary equations, turned into the conditions that a system takes. They serve C models too.
 #pragma once
-#include "physics/boundary.h"
 #include "physics/formula/formula.h"
+#include "physics/problem/condition.h"
 
 typedef struct {
   int count;

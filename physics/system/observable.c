@@ -2,10 +2,10 @@
 #include "physics/system/parts.h"
 
 #include "physics/basics/exact_sum.h"
-#include "physics/equations/differences.h"
 #include "physics/formula/interpreter.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/differences.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,9 +1,9 @@
 #include "physics/system/parts.h"
 
-#include "physics/grid/pattern.h"
-#include "physics/grid/stencil_system.h"
+#include "physics/operators/sparsity.h"
 #include "physics/presets/models.h"
 #include "physics/system/ode_system.h"
+#include "physics/system/stencil_system.h"
 #include "physics/system/vector_model.h"
 #include "physics/transforms/plans.h"
 #include "physics/transforms/stencil_transform.h"

@@ -1,8 +1,8 @@
 // A model with its parameters, on a grid with its boundaries, spread over ranks: all that a scheme needs to advance it.
 // Functions are collective unless they say otherwise.
 #pragma once
-#include "physics/boundary.h"
 #include "physics/mesh/mesh.h"
+#include "physics/problem/condition.h"
 #include "physics/problem/facts.h"
 #include "schemes/capabilities.h"
 

@@ -1,6 +1,6 @@
 // Reads each line of the input in every role that a formula can have, and the lines together as equations, down to
 // their C source. The first byte gives the dimension and the order, and the first line is the definition f.
-#include "physics/equations/source.h"
+#include "physics/compiler/source.h"
 #include "physics/formula/printer.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/system/observable.h"

@@ -1,0 +1,191 @@
+#include "physics/boundaries/assignment.h"
+
+// What the case says of one field at one boundary.
+typedef struct {
+  int order, count; // the highest derivative across the boundary, and the conditions other than outflow
+  bool outflow;
+  const SwCondition *last;
+  const char *field, *boundary;
+} Given;
+
+static bool is_on(const SwCondition *condition, int field, int axis, int side) {
+  return condition->field == field && condition->axis == axis && condition->side == side;
+}
+
+static Given given_at(const SwSystem *system, int field, int axis, int side) {
+  Given given = {sw_derivative_order(system, field, axis), .field = system->fields[field],
+                 .boundary = sw_boundary_name(axis, side)};
+  for (int n = 0; n < system->spec.condition_count; n++) {
+    const SwCondition *condition = &system->spec.conditions[n];
+    if (!is_on(condition, field, axis, side) || (condition->if_needed && !given.order)) continue;
+    if (condition->outflow) given.outflow = true;
+    else given.count++;
+    given.last = condition;
+  }
+  return given;
+}
+
+static bool served_by_another(const SwSystem *system, int axis, int side) {
+  for (int field = 0; system->model->stencil->shares_conditions && field < system->field_count; field++) {
+    const Given given = given_at(system, field, axis, side);
+    if (given.order == 1 && given.last) return true;
+  }
+  return false;
+}
+
+static PetscErrorCode refuse_missing(const SwSystem *system, const Given *given, int axis) {
+  const char *u = given->field, x = (char)('x' + axis);
+  const SwPlace place = given->last ? given->last->place : system->spec.boundary_place;
+  if (given->order <= 2)
+    return sw_refuse(
+        place,
+        "'%s' has no condition at the boundary %s. Give one under `boundary`, such as `%s = 0`, `d%c(%s) = 0` "
+        "or, to impose nothing, `outflow(%s)`; or make the axis periodic",
+        u, given->boundary, u, x, u, u);
+  return sw_refuse(place,
+                   "'%s' lacks a condition at the boundary %s: it has %d, and a derivative of order %d needs %d there. "
+                   "Give a list under `boundary`, such as `[%s = 0, d%c(%s) = 0]`",
+                   u, given->boundary, given->count, given->order, given->order / 2, u, x, u);
+}
+
+static PetscErrorCode check_boundary(const SwSystem *system, int field, int axis, int side) {
+  const Given given = given_at(system, field, axis, side);
+  const int least = PetscMax(1, given.order / 2), most = (given.order + 1) / 2;
+  if (!given.order && given.count)
+    return sw_refuse(
+        given.last->place,
+        "'%s' takes no condition at the boundary %s, since the equations have no derivative of it along %c",
+        given.field, given.boundary, 'x' + axis);
+  if (given.outflow && given.count)
+    return sw_refuse(given.last->place, "'%s' has both `outflow` and a condition at the boundary %s: keep one of them",
+                     given.field, given.boundary);
+  if (most > SW_MOST_CONDITIONS)
+    return sw_refuse(
+        system->spec.boundary_place,
+        "'%s' has a derivative of order %d across the boundary %s, and boundaries allow %d: make the axis periodic",
+        given.field, given.order, given.boundary, 2 * SW_MOST_CONDITIONS);
+  if (given.count > most)
+    return sw_refuse(given.last->place,
+                     "'%s' has too many conditions at the boundary %s: %d, where a derivative of order %d takes %d",
+                     given.field, given.boundary, given.count, given.order, most);
+  if (!given.order || given.outflow || given.count >= least) return PETSC_SUCCESS;
+  if (given.order == 1 && served_by_another(system, axis, side)) return PETSC_SUCCESS;
+  return refuse_missing(system, &given, axis);
+}
+
+// A third or higher odd derivative takes one more condition at one boundary than at the other.
+static PetscErrorCode check_total(const SwSystem *system, int field, int axis) {
+  const Given low = given_at(system, field, axis, 0), high = given_at(system, field, axis, 1);
+  if (low.order < 3 || low.outflow || high.outflow || low.count + high.count == low.order) return PETSC_SUCCESS;
+  return sw_refuse(
+      high.last->place,
+      "'%s' has %d conditions at the boundaries %s and %s together, and a derivative of order %d needs %d: "
+      "%d at one boundary and %d at the other",
+      low.field, low.count + high.count, low.boundary, high.boundary, low.order, low.order, low.order / 2 + 1,
+      low.order / 2);
+}
+
+static PetscErrorCode check_derivatives(const SwCondition *condition, const Given *given, int terms) {
+  for (int k = terms; k < SW_BOUNDARY_DERIVATIVES; k++)
+    if (sw_condition_holds(condition, k))
+      return sw_refuse(condition->place,
+                       "the condition on '%s' at the boundary %s holds a derivative of order %d, but for equations of "
+                       "order %d it may hold none above %d%s",
+                       given->field, given->boundary, k, given->order, terms - 1,
+                       k == 2 ? ". For a second derivative of 0, give `outflow`" : "");
+  return PETSC_SUCCESS;
+}
+
+// Whether a fourth-order boundary fixes the third derivative but not the first, as a beam's free end does. There the
+// error of a cubic cancels in the narrowest stencil only.
+static bool is_free_end(const SwBoundary *boundary) {
+  bool leads[SW_BOUNDARY_DERIVATIVES] = {false};
+  for (int c = 0; c < boundary->condition_count; c++) {
+    int k = SW_BOUNDARY_DERIVATIVES - 1;
+    while (k && !sw_condition_holds(boundary->conditions[c], k)) k--;
+    leads[k] = true;
+  }
+  return boundary->condition_count == 2 && leads[3] && !leads[1];
+}
+
+static PetscErrorCode build_boundary(const SwSystem *system, int field, int axis, int side, int ghosts,
+                                     SwBoundary *boundary) {
+  const Given given = given_at(system, field, axis, side);
+  const int terms = given.count ? given.order + given.order % 2 : 2;
+  *boundary = (SwBoundary){.setting = &system->setting, .axis = axis, .side = side, .points = terms - given.count};
+  for (int n = 0; given.count && n < system->spec.condition_count; n++) {
+    const SwCondition *condition = &system->spec.conditions[n];
+    if (!is_on(condition, field, axis, side)) continue;
+    PetscCall(check_derivatives(condition, &given, terms));
+    boundary->conditions[boundary->condition_count++] = condition;
+  }
+  if (system->setting.grid.order > 2 && is_free_end(boundary)) boundary->points++;
+  if (sw_boundary_depth(boundary, ghosts) > system->setting.grid.points[axis])
+    return sw_refuse(system->spec.grid_place,
+                     "between its boundaries the %c axis needs at least %d points at this order, and has %lld",
+                     'x' + axis, sw_boundary_depth(boundary, ghosts), system->setting.grid.points[axis]);
+  bool solvable;
+  PetscCall(sw_boundary_prepare(boundary, ghosts, system->spec.start_time, &solvable));
+  if (solvable || !given.last) return PETSC_SUCCESS;
+  return sw_refuse(
+      given.last->place,
+      "the conditions at the boundary %s do not determine '%s' there: they repeat or contradict each other, "
+      "or their coefficients are zero, not finite, or cancel at this spacing",
+      given.boundary, given.field);
+}
+
+static PetscErrorCode refuse_periodic_boundaries(const SwSystem *system) {
+  for (int n = 0; n < system->spec.condition_count; n++) {
+    const SwCondition *condition = &system->spec.conditions[n];
+    if (condition->if_needed || !system->setting.grid.periodic[condition->axis]) continue;
+    return sw_refuse(condition->place, "'%s' takes no condition at %s, since %s %c axis%s",
+                     system->fields[condition->field], sw_boundary_name(condition->axis, condition->side),
+                     condition->axis < system->setting.grid.dimension ? "the" : "the grid has no",
+                     'x' + condition->axis, condition->axis < system->setting.grid.dimension ? " is periodic" : "");
+  }
+  return PETSC_SUCCESS;
+}
+
+static void amend_traits(SwSystem *system, const SwBoundary *boundary) {
+  SwTraits *traits = &system->traits;
+  traits->stiff_is_forced |= boundary->forced;
+  traits->stiff_is_uniform &= boundary->rules || boundary->parity != SW_NO_PARITY;
+  for (int c = 0; c < boundary->condition_count; c++)
+    traits->depends_on_time |= boundary->conditions[c]->value.varies_in_time;
+}
+
+static void place_mirror(SwSystem *system, const SwFieldBoundaries *boundaries, int axis, int side) {
+  for (int field = 0; field < system->field_count; field++) {
+    const SwBoundary *boundary = &boundaries[field].at[axis][side];
+    if (sw_derivative_order(system, field, axis) && (boundary->parity != SW_EVEN || boundary->forced)) return;
+  }
+  system->setting.mirror[axis][side] = (side ? system->setting.grid.upper : system->setting.grid.lower)[axis];
+}
+
+bool sw_conditions_change_form(const SwSystem *system) {
+  for (int n = 0; n < system->spec.condition_count; n++)
+    for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
+      if (system->spec.conditions[n].coefficient[k].varies_in_time) return true;
+  return false;
+}
+
+PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldBoundaries *boundaries) {
+  PetscCall(refuse_periodic_boundaries(system));
+  for (int axis = 0; axis < 3; axis++) {
+    if (system->setting.grid.periodic[axis]) continue;
+    for (int field = 0; field < system->field_count; field++) {
+      for (int side = 0; side < 2; side++) PetscCall(check_boundary(system, field, axis, side));
+      PetscCall(check_total(system, field, axis));
+      for (int side = 0; side < 2; side++) {
+        PetscCall(build_boundary(system, field, axis, side, ghosts[axis], &boundaries[field].at[axis][side]));
+        amend_traits(system, &boundaries[field].at[axis][side]);
+      }
+    }
+    for (int side = 0; side < 2; side++) place_mirror(system, boundaries, axis, side);
+  }
+  if (sw_conditions_change_form(system)) {
+    system->traits.stiff_is_linear = system->traits.stiff_is_uniform = false;
+    system->traits.depends_on_time = true;
+  }
+  return PETSC_SUCCESS;
+}

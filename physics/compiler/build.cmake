@@ -1,0 +1,13 @@
+# Generated code starts with these headers. They are kept in the program, so that it needs no source tree to compile.
+set(preamble "")
+foreach(header model.h stencil.h formula/functions.h compiler/vector_math.h)
+  set(path ${PROJECT_SOURCE_DIR}/physics/${header})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} text)
+  string(REGEX REPLACE "#pragma once\n|#include \"[^\n]*\n" "" text "${text}")
+  string(APPEND preamble "${text}")
+endforeach()
+string(HEX "${preamble}" bytes)
+string(REGEX REPLACE "(..)" "0x\\1," bytes ${bytes})
+file(CONFIGURE OUTPUT preamble.c CONTENT "const unsigned char sw_source_preamble[] = {${bytes}0};\n")
+target_sources(stepwell_physics PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/preamble.c)
