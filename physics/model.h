@@ -181,6 +181,10 @@ typedef struct {
   const struct SwVectorModel *vector; // see vector_model.h
 } SwModel;
 
+#ifdef __cplusplus
+extern "C" const SwModel stepwell_model; // a constant that is not declared so would be private to its file
+#endif
+
 // Shorthands for a model's initialiser.
 #define SW_FIELDS(array) .field_count = sizeof(array) / sizeof *(array), .fields = (array)
 #define SW_PARAMETERS(array) .parameter_count = sizeof(array) / sizeof *(array), .parameters = (array)

@@ -8,6 +8,7 @@
 
 #include <stdbool.h>
 
+// New members go at the end, and their zero means that the problem does not offer them.
 typedef struct SwCapabilities {
   void *context; // the first argument of every function here
 
@@ -30,7 +31,7 @@ typedef struct SwCapabilities {
   PetscErrorCode (*time_derivative)(void *context, SwPart part, PetscReal t, Vec u, Vec derivative);
   // An upper bound on the magnitude of the eigenvalues of ∂f/∂u.
   PetscErrorCode (*spectral_radius)(void *context, PetscReal t, Vec u, PetscReal *radius);
-  // The step that the problem's own rule asks for, such as a Courant limit.
+  // The step that the problem asks for, as by a CFL condition.
   PetscErrorCode (*step_rule)(void *context, PetscReal t, Vec u, PetscReal *step);
   // u_tt by compact differences.
   PetscErrorCode (*second_derivative)(void *context, PetscReal t, Vec u, Vec u_tt);
@@ -41,17 +42,23 @@ typedef struct SwCapabilities {
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"
+// The caller's sizeof(SwCapabilities), composed with the container. Without it, the size is that of release 0.1.0.
+#define SW_CAPABILITIES_SIZE_KEY "stepwell_capabilities_size"
 
 // Offers capabilities to whichever scheme the TS runs. They must outlive it. Collective.
 static inline PetscErrorCode sw_capabilities_attach(TS ts, SwCapabilities *capabilities) {
   PetscContainer container;
+  size_t *size;
   PetscCall(PetscContainerCreate(PetscObjectComm((PetscObject)ts), &container));
   PetscCall(PetscContainerSetPointer(container, capabilities));
+  PetscCall(PetscNew(&size));
+  *size = sizeof *capabilities;
+  PetscCall(sw_compose_memory((PetscObject)container, SW_CAPABILITIES_SIZE_KEY, size));
   PetscCall(PetscObjectCompose((PetscObject)ts, SW_CAPABILITIES_KEY, (PetscObject)container));
   return PetscContainerDestroy(&container);
 }
 
-// Gives NULL if none are attached.
+// Gives NULL if none are attached. The struct is the attacher's own, and as large as its headers made it.
 static inline PetscErrorCode sw_capabilities_find(TS ts, SwCapabilities **capabilities) {
   PetscContainer container;
   *capabilities = NULL;

@@ -2,7 +2,9 @@
 #pragma once
 #include <petscts.h>
 
+#ifndef __cplusplus
 #include <complex.h>
+#endif
 
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS ((PetscErrorCode)0)
@@ -68,7 +70,7 @@ typedef PetscErrorCodeFn *SwShellOperation;
 #endif
 
 // Older GNU C libraries define this for GCC alone.
-#ifndef CMPLX
+#if !defined(CMPLX) && !defined(__cplusplus)
 #define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
 #endif
 

@@ -13,7 +13,11 @@
 #include <stdbool.h>
 
 #define SW_ADAPT_RICHARDSON "richardson" // step doubling, whether or not the scheme has an estimate of its own
-#define SW_ADAPT_MODEL "model"           // the problem's own step rule
+#define SW_ADAPT_MODEL "model"           // the step that the problem asks for, as by a CFL condition
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 // Registers every scheme as a TS type, tableaux with TSRK and TSARKIMEX too, and the two TSAdapt types.
 // Call it after PetscInitialize; a second call does nothing.
@@ -49,3 +53,16 @@ const char *sw_ts_last_rejection(TS ts);
 // Saves or restores all that the next steps depend on, but the solution vector: time, step, step number, counters,
 // and the state of the controller and of our stepper. To restore, give the TS its type, options and solution first.
 PetscErrorCode sw_ts_archive(TS ts, SwArchive *archive);
+
+// SwScheme may grow, so calls with a record say how large the caller's is. Members that it lacks count as zero, and one
+// that sets members which this library lacks is refused. Programs of release 0.1.0 call the plain functions,
+// which take the size that it had then.
+PetscErrorCode sw_register_scheme_sized(const SwScheme *scheme, size_t scheme_size);
+PetscErrorCode sw_ts_scheme_applies_sized(TS ts, const SwScheme *scheme, bool *applies, char *reason, size_t size,
+                                          size_t scheme_size);
+#define sw_register_scheme(...) sw_register_scheme_sized(__VA_ARGS__, sizeof(SwScheme))
+#define sw_ts_scheme_applies(...) sw_ts_scheme_applies_sized(__VA_ARGS__, sizeof(SwScheme))
+
+#ifdef __cplusplus
+}
+#endif

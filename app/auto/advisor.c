@@ -1,7 +1,7 @@
 // Decides when a run is worth a look. What is made of the look is in advice/.
 #include "app/auto/advisor.h"
 #include "app/auto/stability_warnings.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/stepwell.h"
 
 enum { STRETCH = 10 }; // steps

@@ -1,6 +1,6 @@
 #include "app/auto/selector.h"
 #include "app/stability/round_off_growth.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/stepwell.h"
 
 #include <strings.h>

@@ -5,13 +5,11 @@ set(header_folder ${CMAKE_INSTALL_INCLUDEDIR}/stepwell)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/stepwell)
 
 # A site's PETSc is seldom on the loader's path, so its place is recorded too.
-file(RELATIVE_PATH program_to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(stepwell PROPERTIES INSTALL_RPATH $ORIGIN/${program_to_library})
-set_target_properties(stepwell stepwell_schemes PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(stepwell stepwell_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 if(PETSC_DIR) # the link path leaves out a PETSc that lies inside this checkout
-  set_property(TARGET stepwell stepwell_schemes APPEND PROPERTY INSTALL_RPATH ${PETSC_LIBDIR})
+  set_property(TARGET stepwell stepwell_library APPEND PROPERTY INSTALL_RPATH ${PETSC_LIBDIR})
 endif()
-install(TARGETS stepwell stepwell_schemes)
+install(TARGETS stepwell stepwell_library)
 
 # The library's interface, and what a model built outside the project needs.
 file(GLOB capabilities RELATIVE ${PROJECT_SOURCE_DIR} schemes/capabilities/*.h)

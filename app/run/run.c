@@ -9,7 +9,7 @@
 #include "app/run/schedule.h"
 #include "app/run/signals.h"
 #include "physics/system/system.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 
 #include <math.h>
 

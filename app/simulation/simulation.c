@@ -4,7 +4,7 @@
 #include "app/simulation/simulation_private.h"
 #include "physics/coupling/callbacks.h"
 #include "physics/system/system.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/stepwell.h"
 
 void sw_simulation_tell(SwSimulation *simulation, const char *text, bool is_warning) {

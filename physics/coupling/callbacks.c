@@ -4,8 +4,7 @@
 #include "physics/coupling/irk.h"
 #include "physics/coupling/newton_matrix.h"
 #include "physics/coupling/rosw.h"
-
-#include <petsc/private/dmimpl.h>
+#include "schemes/petsc_internals.h"
 
 static PetscErrorCode evaluate(SwCoupling *coupling, SwPart part, PetscReal t, Vec u, Vec f) {
   coupling->counters->rhs_evaluations++;
@@ -70,7 +69,7 @@ static PetscErrorCode set_implicit_part(TS ts, SwCoupling *coupling) {
   // A DMDA's colouring knows nothing of the model's reach, and corrupts the heap on most periodic sizes. Without it,
   // -snes_fd_color colours the matrix.
   PetscCall(TSGetDM(ts, &dm));
-  dm->ops->getcoloring = NULL;
+  sw_dm_drop_colouring(dm);
   PetscCall(choose_newton(ts, coupling));
   if (rosw && !coupling->problem->autonomous) PetscCall(sw_rosw_couple(coupling, ts));
   return irk ? sw_irk_couple(coupling, ts) : sw_newton_matrix_couple(coupling, ts);

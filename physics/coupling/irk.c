@@ -1,14 +1,14 @@
 #include "physics/coupling/irk.h"
 
-#include <petsc/private/tsimpl.h>
+#include "schemes/petsc_internals.h"
 
 static const char key[] = "stepwell_irk";
 
 typedef struct {
   SwCoupling *coupling;
-  Mat jacobian; // as the problem lays it out
-  Vec flat;     // the state with a block size of 1
-  PetscErrorCode (*setup)(TS), (*step)(TS);
+  Mat jacobian;        // as the problem lays it out
+  Vec flat;            // the state with a block size of 1
+  SwTSMethods methods; // PETSc's
 } Irk;
 
 // Unlike a conversion, this keeps the entries that happen to be zero.
@@ -46,38 +46,43 @@ static PetscErrorCode stages_jacobian(SNES snes, Vec stages, Mat product, Mat ex
 }
 
 static PetscErrorCode call_on_flat_state(TS ts, Irk *irk, PetscErrorCode (*method)(TS)) {
-  Vec state = ts->vec_sol;
+  Vec state;
+  PetscCall(TSGetSolution(ts, &state));
   PetscCall(VecCopy(state, irk->flat));
-  ts->vec_sol = irk->flat;
+  sw_ts_replace_solution(ts, irk->flat);
   const PetscErrorCode code = method(ts);
-  ts->vec_sol = state;
+  sw_ts_replace_solution(ts, state);
   PetscCall(code);
   return VecCopy(irk->flat, state);
 }
 
 static PetscErrorCode setup(TS ts) {
   Irk *irk;
+  SNES snes;
   Mat product, expanded;
   PetscCall(sw_find_memory(ts, key, &irk));
-  PetscCall(call_on_flat_state(ts, irk, irk->setup));
-  PetscCall(SNESGetJacobian(ts->snes, &product, NULL, NULL, NULL));
+  PetscCall(call_on_flat_state(ts, irk, irk->methods.setup));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetJacobian(snes, &product, NULL, NULL, NULL));
   PetscCall(MatConvert(product, MATAIJ, MAT_INITIAL_MATRIX, &expanded));
-  PetscCall(SNESSetJacobian(ts->snes, product, expanded, stages_jacobian, ts));
+  PetscCall(SNESSetJacobian(snes, product, expanded, stages_jacobian, ts));
   return MatDestroy(&expanded);
 }
 
 static PetscErrorCode step(TS ts) {
   Irk *irk;
   PetscCall(sw_find_memory(ts, key, &irk));
-  return call_on_flat_state(ts, irk, irk->step);
+  return call_on_flat_state(ts, irk, irk->methods.step);
 }
 
-static PetscErrorCode create_sparse(Irk *irk, TS ts, Mat *sparse) {
+static PetscErrorCode create_sparse(Irk *irk, TS ts, Vec state, Mat *sparse) {
   const SwCapabilities *problem = irk->coupling->problem;
   PetscInt size, *lengths;
+  PetscReal t;
+  PetscCall(TSGetTime(ts, &t));
   PetscCall(problem->create_matrix(problem->context, SW_WHOLE, &irk->jacobian));
   PetscCall(sw_leave_to_ts(ts, "stepwell_irk_jacobian", (PetscObject)irk->jacobian));
-  PetscCall(problem->jacobian(problem->context, SW_WHOLE, ts->ptime, ts->vec_sol, irk->jacobian));
+  PetscCall(problem->jacobian(problem->context, SW_WHOLE, t, state, irk->jacobian));
   PetscCall(MatGetSize(irk->jacobian, &size, NULL));
   PetscCall(PetscMalloc1(size, &lengths));
   for (PetscInt row = 0; row < size; row++) {
@@ -102,24 +107,26 @@ PetscErrorCode sw_irk_couple(SwCoupling *coupling, TS ts) {
   Irk *irk;
   PetscCall(PetscNew(&irk));
   PetscCall(sw_compose_memory((PetscObject)ts, key, irk));
-  *irk = (Irk){.coupling = coupling, .setup = ts->ops->setup, .step = ts->ops->step};
-  ts->ops->setup = setup;
-  ts->ops->step = step;
+  *irk = (Irk){.coupling = coupling, .methods = sw_ts_replace_methods(ts, (SwTSMethods){setup, step})};
 
   PetscInt size;
   Mat sparse;
-  PetscCall(VecGetSize(ts->vec_sol, &size));
+  Vec state;
+  PetscCall(TSGetSolution(ts, &state));
+  PetscCall(VecGetSize(state, &size));
   PetscCall(VecCreateSeq(comm, size, &irk->flat));
   PetscCall(sw_leave_to_ts(ts, "stepwell_irk_state", (PetscObject)irk->flat));
-  PetscCall(create_sparse(irk, ts, &sparse));
+  PetscCall(create_sparse(irk, ts, state, &sparse));
   PetscCall(TSSetIJacobian(ts, sparse, sparse, implicit_jacobian, irk));
   PetscCall(MatDestroy(&sparse));
 
   // The Jacobian of the last stage stands for all, so the iteration converges only linearly.
+  SNES snes;
   KSP ksp;
   PC pc;
-  PetscCall(SNESGetKSP(ts->snes, &ksp));
-  PetscCall(SNESSetTolerances(ts->snes, PETSC_DEFAULT, 1e-13, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-13, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPGetPC(ksp, &pc));
   return PCSetType(pc, PCLU);
 }

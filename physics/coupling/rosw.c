@@ -87,7 +87,8 @@ PetscErrorCode sw_rosw_add_time_term(SwCoupling *coupling, TS ts, Vec f) {
 PetscErrorCode sw_rosw_couple(SwCoupling *coupling, TS ts) {
   Vec state;
   PetscCheck(coupling->problem->time_derivative, PetscObjectComm((PetscObject)ts), PETSC_ERR_USER_INPUT,
-             "PETSc's rosw would lose its order, since this model depends on time and does not give ∂f/∂t: use rodas4");
+             "PETSc's rosw would lose its order, since this model depends on time and does not give the "
+             "time derivative of its right-hand side: use rodas4");
   PetscCall(PetscNew(&coupling->time_term));
   PetscCall(sw_compose_memory((PetscObject)ts, key, coupling->time_term));
   PetscCall(TSGetSolution(ts, &state));

@@ -14,12 +14,6 @@ bool sw_scheme_is_split(const SwScheme *scheme) {
          (scheme->family == SW_MULTISTEP && scheme->variant == SW_SEMI_IMPLICIT_BDF);
 }
 
-int sw_characteristic_degree(const SwCharacteristic *characteristic, int j) {
-  int degree = characteristic->degree;
-  while (degree >= 0 && characteristic->coefficients[j][degree] == 0) degree--;
-  return degree;
-}
-
 // Clears the highest coefficients where they are only the round-off of the tableau's entries.
 static void trim(int degree, double *polynomial) {
   double above = 0;
@@ -31,8 +25,8 @@ static void trim(int degree, double *polynomial) {
   for (int k = kept + 1; k <= degree; k++) polynomial[k] = 0;
 }
 
-// det(I − zM) by Berkowitz's recurrence over the leading blocks of M, which divides by nothing and so keeps exact
-// zeros.
+// det(I − zM) by the recurrence of Berkowitz (1984) over the leading blocks of M, which divides by nothing and so
+// keeps exact zeros.
 static void determinant(int s, const long double *m, double *polynomial) {
   long double p[SW_MAX_STAGES + 1] = {1};
   for (int n = 0; n < s; n++) {
@@ -50,20 +44,6 @@ static void determinant(int s, const long double *m, double *polynomial) {
       for (int i = 1; i <= k; i++) p[k] += factor[i] * p[k - i];
   }
   for (int k = 0; k <= s; k++) polynomial[k] = (double)p[k];
-}
-
-// R(z) = 1 + Σ z^k b·A^(k−1)1, which ends at k = s and, unlike a determinant, does not cancel.
-void sw_explicit_polynomial(int s, const SwTableau *table, double *polynomial) {
-  double power[SW_MAX_STAGES];
-  for (int i = 0; i < s; i++) power[i] = 1;
-  polynomial[0] = 1;
-  for (int k = 1; k <= s; k++) {
-    for (int i = s - 1; i >= 0; i--) {
-      polynomial[k] += table->b[i] * power[i];
-      power[i] = 0;
-      for (int j = 0; j < i; j++) power[i] += table->a[i * s + j] * power[j];
-    }
-  }
 }
 
 // P = det(I − zA + z·1·bᵀ) and Q = det(I − zA). A Rosenbrock method has α + γ for A.

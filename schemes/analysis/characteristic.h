@@ -1,14 +1,7 @@
 // What a scheme does to u' = λu. With z = λΔt, its solutions are ζⁿ for the roots ζ of a polynomial in ζ and z.
 #pragma once
 #include "schemes/analysis/order.h"
-#include "schemes/catalogue/multistep.h"
-
-// Σ coefficients[j][k] ζ^j z^k. For a one-step scheme that is ζ Q(z) − P(z), and R(z) = P(z) / Q(z) is its stability
-// function; for a linear multistep method it is ρ(ζ) − z σ(ζ).
-typedef struct {
-  int steps, degree; // the highest powers of ζ and z
-  double coefficients[SW_MAX_STEPS + 1][SW_MAX_STAGES + 1];
-} SwCharacteristic;
+#include "schemes/analysis/polynomial.h"
 
 // Whether a scheme treats the nonstiff part explicitly and the stiff part otherwise.
 bool sw_scheme_is_split(const SwScheme *scheme);
@@ -21,9 +14,3 @@ bool sw_scheme_is_compact(const SwScheme *scheme);
 // For a split scheme, λu is its stiff part, or with `explicit_part` its nonstiff part. An exponential scheme has only
 // the latter. The polynomial of a Chebyshev scheme is that of its fewest stages.
 void sw_scheme_characteristic(const SwScheme *scheme, bool explicit_part, SwCharacteristic *characteristic);
-
-// The s + 1 coefficients of an explicit tableau's R(z), added to zeros.
-void sw_explicit_polynomial(int s, const SwTableau *table, double *polynomial);
-
-// The degree in z of the coefficient of ζ^j; −1 if it is zero.
-int sw_characteristic_degree(const SwCharacteristic *characteristic, int j);

@@ -1,6 +1,6 @@
 // The order and stability of the Chebyshev schemes, whose coefficients depend on the number of stages.
 #pragma once
-#include "schemes/analysis/characteristic.h"
+#include "schemes/analysis/polynomial.h"
 #include "schemes/catalogue/chebyshev.h"
 
 #include <complex.h>

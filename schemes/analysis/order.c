@@ -3,11 +3,6 @@
 #include "schemes/analysis/trees.h"
 #include "schemes/catalogue/lagrange.h"
 
-void sw_order_note_failure(SwOrder *order, const SwOrderCondition *condition) {
-  if (order->failure_count < SW_FAILURES_KEPT) order->failures[order->failure_count] = *condition;
-  order->failure_count++;
-}
-
 const SwTableau *sw_scheme_tableau(const SwScheme *scheme) {
   if (scheme->implicit_table.a) return &scheme->implicit_table;
   return scheme->explicit_table.a ? &scheme->explicit_table : NULL;

@@ -24,6 +24,7 @@ double sw_region_growth(const SwRegion *region, double complex z) {
 
 static bool contains(const SwRegion *region, double complex z) { return sw_region_growth(region, z) <= 1 + ROUND_OFF; }
 
+// The root condition (Dahlquist 1956).
 // No root of ρ lies outside the unit circle, and those on it are simple. Round-off splits a double root by 1e-8.
 static bool meets_root_condition(const SwCharacteristic *pi) {
   double complex rho[SW_MAX_STEPS + 1], roots[SW_MAX_STEPS];

@@ -5,7 +5,7 @@
 #include <petscblaslapack.h>
 #include <stdbool.h>
 
-// Moves one root by Aberth's rule, and returns whether it was a root to round-off already.
+// Moves one root by the method of Aberth (1973), and returns whether it was a root to round-off already.
 static bool improve_root(int degree, const double complex *coefficients, double complex *roots, int which) {
   const double complex x = roots[which];
   const double modulus = cabs(x);

@@ -1,6 +1,7 @@
-// Butcher's order conditions: one for each rooted tree, b·Φ(tree) = 1 / density(tree).
+// The order conditions of Butcher (1963): one for each rooted tree, b·Φ(tree) = 1 / density(tree). Additive pairs have
+// coloured trees (Araújo, Murua and Sanz-Serna 1997); for Rosenbrock methods see Hairer and Wanner (1996, IV.7).
 #pragma once
-#include "schemes/analysis/order.h"
+#include "schemes/analysis/order_conditions.h"
 
 #define SW_MAX_TREE_ORDER 13
 #define SW_MAX_COLOURED_TREE_ORDER 9

@@ -9,9 +9,19 @@
 #include <stdint.h>
 
 // C11's CMPLX, which glibc hides from some compilers.
-static inline double _Complex sw_complex(double re, double im) { return __builtin_complex(re, im); }
+static inline double _Complex sw_complex(double re, double im) {
+#ifdef __cplusplus
+  double _Complex z;
+  __real__ z = re;
+  __imag__ z = im;
+  return z;
+#else
+  return __builtin_complex(re, im);
+#endif
+}
 
-// L on this rank's modes. Where modes are complex, half are left out: L acts on those as the conjugate does.
+// The Fourier symbol: L on this rank's modes. Where modes are complex, half are left out: L acts on those as the
+// conjugate does.
 typedef struct {
   int block;                     // 1 if L leaves each field to itself, otherwise the number of fields
   bool real;                     // no value on any rank has an imaginary part

@@ -2,8 +2,8 @@
 //   Yᵢ = exp(cᵢ hL) u + cᵢ h φ₁(cᵢ hL) N₁ + h Σ aᵢⱼ(hL) Dⱼ.
 // Stages count from 1. The result is the row after the last stage, and an embedded result the row after that.
 #pragma once
+#include "schemes/catalogue/phi.h"
 #include "schemes/catalogue/scheme.h"
-#include "schemes/exponential/phi.h"
 
 enum { SW_MOST_DIFFERENCING_STAGES = 8 };
 

@@ -41,6 +41,7 @@ typedef struct {
   const double *beta_explicit; // the predictor's weights, or those of the nonstiff part; otherwise NULL
 } SwMultistep;
 
+// New members go at the end, and their zero means what the record meant without them.
 typedef struct {
   const char *name, *source; // source: author and year
   SwFamily family;
@@ -57,6 +58,10 @@ typedef struct {
   int coarse_order;
 } SwScheme;
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 // The catalogue, with every derived coefficient filled in. Records live as long as the program.
 int sw_catalogue_size(void);
 const SwScheme *sw_catalogue_entry(int index);
@@ -64,7 +69,11 @@ const SwScheme *sw_catalogue_entry(int index);
 const SwScheme *sw_catalogue_find(const char *name);
 
 const char *sw_family_name(SwFamily family);
-// Whether a step solves equations.
+// Whether a step solves equations. It reads no member past coarse_order, so that it serves records of any release.
 bool sw_scheme_is_implicit(const SwScheme *scheme);
 // The nodes c of a tableau. A sum within round-off of 1 is made 1, so that such a stage falls on the step's end.
 void sw_row_sums(int stages, const double *a, double *c);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,7 +1,7 @@
 // φ-functions of L applied to vectors, where no transform diagonalises L. All functions are collective.
 #pragma once
-#include "schemes/exponential/phi.h"
-#include "schemes/stepping/problem.h"
+#include "schemes/catalogue/phi.h"
+#include "schemes/problem/problem.h"
 
 typedef struct {
   void *context;

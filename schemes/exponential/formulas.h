@@ -1,5 +1,5 @@
-// The recipes of exponential time differencing, of integrating factors and of the splittings.
+// The tableaux of exponential time differencing, of integrating factors and of the splittings.
 #pragma once
-#include "schemes/exponential/recipe.h"
+#include "schemes/exponential/tableau.h"
 
-PetscErrorCode sw_exponential_recipe(const SwScheme *scheme, const SwProblem *problem, SwStepRecipe *recipe);
+PetscErrorCode sw_exponential_tableau(const SwScheme *scheme, const SwProblem *problem, SwExponentialTableau *tableau);

@@ -1,6 +1,6 @@
 // Σ φₖ(τL) wₖ is y(1) for y' = τL y + Σ wₖ sᵏ⁻¹/(k − 1)!, y(0) = w₀. With the powers of s as a few more unknowns, the
 // tail, this is one exponential of a larger matrix. Arnoldi's method applies it, over as much of [0, 1] at a time as
-// its error estimate allows.
+// its error estimate allows (Saad 1992; Niesen and Wright 2012).
 #include "schemes/exponential/action.h"
 
 #include <math.h>

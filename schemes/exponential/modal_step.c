@@ -1,7 +1,7 @@
 #include "schemes/exponential/modal_step.h"
 
 #include "schemes/exponential/held_steps.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 
 #include <string.h>
 
@@ -12,7 +12,7 @@ static const double most_growth = 4;
 struct SwModalStep {
   SwProblem *problem;
   SwTransform *transform;
-  const SwStepRecipe *recipe;
+  const SwExponentialTableau *tableau;
   SwModeWeights weights;
   bool rates_in_modes; // the transform evaluates N itself
 
@@ -41,19 +41,19 @@ static void book_array(SwModalStep *modal, int *booked_until, int value, int fre
 }
 
 static PetscErrorCode allocate_arrays(SwModalStep *modal) {
-  const SwStepRecipe *recipe = modal->recipe;
-  const int values = sw_rate_value(recipe->stage_count);
+  const SwExponentialTableau *tableau = modal->tableau;
+  const int values = sw_rate_value(tableau->stage_count);
   int *booked_until;
   PetscCall(PetscCalloc1(values, &booked_until));
   PetscCall(PetscCalloc3(values, &modal->value_arrays, values, &modal->arrays, values, &modal->sources));
   for (int value = 1; value < values; value++) modal->value_arrays[value] = -1;
   modal->array_count = 1;
-  for (int s = 0; s < recipe->stage_count; s++) {
-    const SwRecipeStage *stage = &recipe->stages[s];
+  for (int s = 0; s < tableau->stage_count; s++) {
+    const SwTableauStage *stage = &tableau->stages[s];
     if (stage->rate_read_until > s || (modal->rates_in_modes && stage->nonstiff))
       book_array(modal, booked_until, sw_rate_value(s), s, stage->rate_read_until);
-    int until = s == recipe->result ? recipe->stage_count : stage->sum_read_until;
-    if (modal->rates_in_modes && sw_step_recipe_feeds_next(recipe, s)) until = PetscMax(until, s + 1);
+    int until = s == tableau->result ? tableau->stage_count : stage->sum_read_until;
+    if (modal->rates_in_modes && sw_tableau_feeds_next(tableau, s)) until = PetscMax(until, s + 1);
     if (until > s) book_array(modal, booked_until, sw_sum_value(s), s + 1, until);
   }
   for (int a = 0; a < modal->array_count; a++)
@@ -61,14 +61,14 @@ static PetscErrorCode allocate_arrays(SwModalStep *modal) {
   return PetscFree(booked_until);
 }
 
-PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwStepRecipe *recipe,
+PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwExponentialTableau *tableau,
                                     SwWeightFunction *function, void *context, SwModalStep **modal) {
   PetscCall(PetscNew(modal));
   **modal = (SwModalStep){.problem = problem,
                           .transform = transform,
-                          .recipe = recipe,
-                          .rates_in_modes = transform->nonstiff && !recipe->has_forcing};
-  PetscCall(sw_mode_weights_create(recipe, transform, function, context, &(*modal)->weights));
+                          .tableau = tableau,
+                          .rates_in_modes = transform->nonstiff && !tableau->has_forcing};
+  PetscCall(sw_mode_weights_create(tableau, transform, function, context, &(*modal)->weights));
   return allocate_arrays(*modal);
 }
 
@@ -128,10 +128,10 @@ static PetscErrorCode find_table(SwModalStep *modal, const SwStep *step) {
 
 // States pass through step->next. The error is left in `spare`, where rates pass.
 static PetscErrorCode run_stage(SwModalStep *modal, const SwStep *step, int s, Vec spare) {
-  const SwStepRecipe *recipe = modal->recipe;
-  const SwRecipeStage *stage = &recipe->stages[s];
+  const SwExponentialTableau *tableau = modal->tableau;
+  const SwTableauStage *stage = &tableau->stages[s];
   const SwTransform *transform = modal->transform;
-  const bool has_rate = stage->nonstiff || stage->forcing, at_start = !sw_step_recipe_feeds_next(recipe, s - 1);
+  const bool has_rate = stage->nonstiff || stage->forcing, at_start = !sw_tableau_feeds_next(tableau, s - 1);
   if (!has_rate && !stage->term_count) return PETSC_SUCCESS;
   Vec in = NULL, out = NULL;
   if (has_rate && modal->rates_in_modes) {
@@ -141,10 +141,10 @@ static PetscErrorCode run_stage(SwModalStep *modal, const SwStep *step, int s, V
                                   stored(modal, sw_rate_value(s), 0)));
   } else if (has_rate) {
     in = spare;
-    PetscCall(sw_step_recipe_evaluate(stage, modal->problem, step->t, step->h, at_start ? step->u : step->next, in));
+    PetscCall(sw_tableau_evaluate(stage, modal->problem, step->t, step->h, at_start ? step->u : step->next, in));
   }
-  if (s == recipe->error) out = spare;
-  else if (s == recipe->result || (!modal->rates_in_modes && sw_step_recipe_feeds_next(recipe, s))) out = step->next;
+  if (s == tableau->error) out = spare;
+  else if (s == tableau->result || (!modal->rates_in_modes && sw_tableau_feeds_next(tableau, s))) out = step->next;
   modal->stage = s;
   return transform->filter(transform->context, in, finish_stage, modal, out);
 }
@@ -159,15 +159,16 @@ PetscErrorCode sw_modal_step_attempt(SwModalStep *modal, SwStep *step) {
   }
   Vec spare;
   PetscCall(sw_problem_borrow(modal->problem, &spare));
-  const bool estimates = step->wants_error && modal->recipe->error >= 0;
-  const int last = estimates ? modal->recipe->error : modal->recipe->result;
+  const bool estimates = step->wants_error && modal->tableau->error >= 0;
+  const int last = estimates ? modal->tableau->error : modal->tableau->result;
   for (int s = 0; s <= last; s++) PetscCall(run_stage(modal, step, s, spare));
   if (estimates) PetscCall(sw_problem_error_norm(modal->problem, spare, step->u, step->next, &step->error_norm));
   return sw_problem_give_back(modal->problem, &spare);
 }
 
 void sw_modal_step_accept(SwModalStep *modal, const SwStep *step) {
-  double **result = &modal->arrays[modal->value_arrays[sw_sum_value(modal->recipe->result)]], *start = modal->arrays[0];
+  double **result = &modal->arrays[modal->value_arrays[sw_sum_value(modal->tableau->result)]],
+         *start = modal->arrays[0];
   modal->arrays[0] = *result;
   *result = start;
   modal->growth += modal->transform->symbol.growth * step->h;

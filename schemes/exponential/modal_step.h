@@ -1,4 +1,4 @@
-// Runs a recipe in the transform where L is diagonal. The state stays there between stages and between steps, so that
+// Runs a tableau in the transform where L is diagonal. The state stays there between stages and between steps, so that
 // a stage costs one transform each way. The functions are collective, and stand for a stepper's of the same name.
 #pragma once
 #include "schemes/exponential/weights.h"
@@ -6,8 +6,8 @@
 
 typedef struct SwModalStep SwModalStep;
 
-// The recipe and the function's context must outlive it.
-PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwStepRecipe *recipe,
+// The tableau and the function's context must outlive it.
+PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwExponentialTableau *tableau,
                                     SwWeightFunction *function, void *context, SwModalStep **modal);
 PetscErrorCode sw_modal_step_destroy(SwModalStep **destroyed);
 

@@ -1,6 +1,6 @@
 #include "schemes/exponential/phi_weights.h"
 
-#include "schemes/exponential/phi.h"
+#include "schemes/catalogue/phi.h"
 
 #include <complex.h>
 
@@ -12,19 +12,19 @@ static int find_node(SwPhiWeights *context, double node) {
 }
 
 PetscErrorCode sw_phi_weights_create(const SwModeWeights *weights, SwPhiWeights *context) {
-  const SwStepRecipe *recipe = weights->recipe;
-  const size_t block = weights->transform->symbol.block, square = block * block, terms = recipe->term_count;
-  const int functions = recipe->highest_phi + 1;
+  const SwExponentialTableau *tableau = weights->tableau;
+  const size_t block = weights->transform->symbol.block, square = block * block, terms = tableau->term_count;
+  const int functions = tableau->highest_phi + 1;
   PetscCall(PetscCalloc5(terms, &context->nodes, terms, &context->terms, terms + 1, &context->first_terms,
                          terms * functions * weights->entry_size * SW_VALUES_AT_ONCE, &context->phi,
                          4 * square * (functions + 4), &context->work));
   SwPhiTerm *next = context->terms;
   context->node_count = 0;
-  for (int s = 0, e = 0; s < recipe->stage_count; s++)
+  for (int s = 0, e = 0; s < tableau->stage_count; s++)
     for (; e < weights->sums[s].first + weights->sums[s].count; e++) {
-      const SwRecipeTerm *first = recipe->terms + recipe->stages[s].first_term;
+      const SwTableauTerm *first = tableau->terms + tableau->stages[s].first_term;
       context->first_terms[e] = next;
-      for (const SwRecipeTerm *term = first; term < first + recipe->stages[s].term_count; term++)
+      for (const SwTableauTerm *term = first; term < first + tableau->stages[s].term_count; term++)
         if (term->value == weights->entry_values[e])
           *next++ = (SwPhiTerm){find_node(context, term->node) * functions + term->phi, term->weight};
     }
@@ -60,7 +60,7 @@ static void phi_of_block(const SwSymbol *symbol, double scale, const double comp
 static void evaluate_at_node(const SwModeWeights *weights, double scale, int count, const double complex *values,
                              double *phi) {
   const SwSymbol *symbol = &weights->transform->symbol;
-  const int highest = weights->recipe->highest_phi;
+  const int highest = weights->tableau->highest_phi;
   const ptrdiff_t square = (ptrdiff_t)symbol->block * symbol->block, size = (ptrdiff_t)weights->entry_size;
   if (size == 1) {
     double z[SW_VALUES_AT_ONCE];
@@ -99,7 +99,7 @@ static inline void add_terms(const SwModeWeights *weights, double h, ptrdiff_t n
 
 void sw_phi_weights(const SwModeWeights *weights, double h, int count, const double complex *values, double *entries) {
   const SwPhiWeights *context = weights->context;
-  const ptrdiff_t numbers = (ptrdiff_t)weights->entry_size * count, functions = weights->recipe->highest_phi + 1;
+  const ptrdiff_t numbers = (ptrdiff_t)weights->entry_size * count, functions = weights->tableau->highest_phi + 1;
   for (int n = 0; n < context->node_count; n++)
     evaluate_at_node(weights, context->nodes[n] * h, count, values, context->phi + n * functions * numbers);
   if (numbers == SW_VALUES_AT_ONCE) add_terms(weights, h, SW_VALUES_AT_ONCE, entries);

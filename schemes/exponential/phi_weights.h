@@ -1,4 +1,4 @@
-// The weights of a recipe whose terms are φ-functions.
+// The weights of a tableau whose terms are φ-functions.
 #pragma once
 #include "schemes/exponential/weights.h"
 
@@ -11,7 +11,7 @@ typedef struct {
 typedef struct {
   int node_count;
   double *nodes;                   // each distinct one
-  SwPhiTerm *terms, **first_terms; // the recipe's, sorted by entry, and where each entry's start
+  SwPhiTerm *terms, **first_terms; // the tableau's, sorted by entry, and where each entry's start
   double *phi;                     // at the values in hand: [node][k][value][an entry's numbers]
   double *work;
 } SwPhiWeights;

@@ -1,9 +1,9 @@
-// Runs a recipe of φ-functions on whole vectors, with one action of L for each distinct node of a sum.
+// Runs a tableau of φ-functions on whole vectors, with one action of L for each distinct node of a sum.
 #pragma once
 #include "schemes/exponential/action.h"
-#include "schemes/exponential/recipe.h"
+#include "schemes/exponential/tableau.h"
 #include "schemes/stepping/stepper.h"
 
 // The functions are taken at the step size h, which may differ from the step's by round-off. Collective.
-PetscErrorCode sw_vector_step(SwProblem *problem, const SwStepRecipe *recipe, const SwAction *action, double h,
+PetscErrorCode sw_vector_step(SwProblem *problem, const SwExponentialTableau *tableau, const SwAction *action, double h,
                               SwStep *step);

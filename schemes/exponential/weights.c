@@ -1,5 +1,7 @@
 #include "schemes/exponential/weights.h"
 
+#include "schemes/problem/log_events.h"
+
 #include <complex.h>
 #include <math.h>
 
@@ -10,24 +12,24 @@ typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex m
 enum { MOST_UNROLLED = 9, AHEAD = 48 };
 static const double negligible = 1e-100; // smaller weights would only make denormal products
 
-PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,
+PetscErrorCode sw_mode_weights_create(const SwExponentialTableau *tableau, const SwTransform *transform,
                                       SwWeightFunction *function, void *context, SwModeWeights *weights) {
   const size_t block = transform->symbol.block;
-  *weights = (SwModeWeights){.recipe = recipe,
+  *weights = (SwModeWeights){.tableau = tableau,
                              .transform = transform,
                              .function = function,
                              .context = context,
                              .entry_size = block * block * (transform->symbol.real ? 1 : 2)};
-  PetscCall(PetscCalloc4(recipe->stage_count, &weights->sums, recipe->term_count, &weights->entry_values,
-                         recipe->term_count * weights->entry_size * SW_VALUES_AT_ONCE, &weights->entries, 2 * block,
+  PetscCall(PetscCalloc4(tableau->stage_count, &weights->sums, tableau->term_count, &weights->entry_values,
+                         tableau->term_count * weights->entry_size * SW_VALUES_AT_ONCE, &weights->entries, 2 * block,
                          &weights->block));
-  for (int s = 0; s < recipe->stage_count; s++) {
-    const SwRecipeStage *stage = &recipe->stages[s];
+  for (int s = 0; s < tableau->stage_count; s++) {
+    const SwTableauStage *stage = &tableau->stages[s];
     const int first = weights->entry_count;
     for (int t = stage->first_term; t < stage->first_term + stage->term_count; t++) {
       int entry = first;
-      while (entry < weights->entry_count && weights->entry_values[entry] != recipe->terms[t].value) entry++;
-      if (entry == weights->entry_count) weights->entry_values[weights->entry_count++] = recipe->terms[t].value;
+      while (entry < weights->entry_count && weights->entry_values[entry] != tableau->terms[t].value) entry++;
+      if (entry == weights->entry_count) weights->entry_values[weights->entry_count++] = tableau->terms[t].value;
     }
     weights->sums[s] = (SwMergedSum){first, weights->entry_count - first};
   }
@@ -45,7 +47,7 @@ static size_t stage_start(const SwModeWeights *weights, int stage) {
 
 // Moves the entries of some values of the symbol from the scratch array to their places.
 SPECIALISED void file_entries(const SwModeWeights *weights, PetscInt first, int count, ptrdiff_t size, double *table) {
-  for (int s = 0; s < weights->recipe->stage_count; s++) {
+  for (int s = 0; s < weights->tableau->stage_count; s++) {
     const SwMergedSum sum = weights->sums[s];
     const double *restrict entries = weights->entries + sum.first * size * count;
     double *restrict place = table + stage_start(weights, s) + first * size * sum.count;
@@ -66,6 +68,7 @@ PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, 
   const SwSymbol *symbol = &weights->transform->symbol;
   const size_t square = (size_t)symbol->block * symbol->block;
   if (!*table) PetscCall(PetscMalloc1((size_t)weights->entry_count * symbol->count * weights->entry_size, table));
+  PetscCall(PetscLogEventBegin(sw_exponential_event, 0, 0, 0, 0));
   for (PetscInt first = 0; first < symbol->count; first += SW_VALUES_AT_ONCE) {
     const int count = (int)PetscMin(SW_VALUES_AT_ONCE, symbol->count - first);
     weights->function(weights, h, count, symbol->values + first * square, weights->entries);
@@ -74,7 +77,7 @@ PetscErrorCode sw_mode_weights_tabulate(const SwModeWeights *weights, double h, 
       file_entries(weights, first, SW_VALUES_AT_ONCE, 1, *table);
     else file_entries(weights, first, count, (ptrdiff_t)weights->entry_size, *table);
   }
-  return PETSC_SUCCESS;
+  return PetscLogEventEnd(sw_exponential_event, 0, 0, 0, 0);
 }
 
 // A sum over the modes of a panel, all fields in a row.

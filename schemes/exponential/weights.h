@@ -1,6 +1,6 @@
-// The weights of a recipe's sums in a transform, tabulated once for each distinct value of the symbol.
+// The weights of a tableau's sums in a transform, tabulated once for each distinct value of the Fourier symbol.
 #pragma once
-#include "schemes/exponential/recipe.h"
+#include "schemes/exponential/tableau.h"
 
 // A stage's sum, with all the terms that draw on one value merged into one entry.
 typedef struct {
@@ -17,7 +17,7 @@ typedef void SwWeightFunction(const SwModeWeights *weights, double h, int count,
                               double *entries);
 
 struct SwModeWeights {
-  const SwStepRecipe *recipe;
+  const SwExponentialTableau *tableau;
   const SwTransform *transform;
   SwWeightFunction *function;
   void *context; // the function's own
@@ -29,7 +29,7 @@ struct SwModeWeights {
   double *entries, *block; // scratch
 };
 
-PetscErrorCode sw_mode_weights_create(const SwStepRecipe *recipe, const SwTransform *transform,
+PetscErrorCode sw_mode_weights_create(const SwExponentialTableau *tableau, const SwTransform *transform,
                                       SwWeightFunction *function, void *context, SwModeWeights *weights);
 PetscErrorCode sw_mode_weights_destroy(SwModeWeights *weights);
 

@@ -1,5 +1,6 @@
 // Watches the corrections of an iteration on implicit stages, and says when to stop. With adaptive steps they are
-// measured in the weighted norm of the tolerances, and with fixed steps against round-off.
+// measured in the weighted norm of the tolerances, and with fixed steps against round-off. The test is that of
+// Hairer and Wanner (1996, IV.8), on the rate of contraction.
 #pragma once
 #include "schemes/solvers/equations.h"
 

@@ -1,6 +1,6 @@
 #include "schemes/solvers/jacobian.h"
 
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 
 PetscErrorCode sw_jacobian_destroy(SwJacobian *jacobian) {
   PetscCall(VecDestroy(&jacobian->state));

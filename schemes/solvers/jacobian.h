@@ -1,7 +1,7 @@
 // J = ∂part/∂u, frozen at a point. It becomes a matrix only if someone asks for one. All functions are collective.
 #pragma once
 #include "schemes/archive.h"
-#include "schemes/stepping/problem.h"
+#include "schemes/problem/problem.h"
 
 // Fill in `problem` and `part`, and leave the rest zero.
 typedef struct {

@@ -1,6 +1,6 @@
 #include "schemes/solvers/options.h"
 
-#include <petsc/private/petscimpl.h>
+#include "schemes/petsc_internals.h" // for PetscObjectOptionsBegin
 
 #include <string.h>
 #include <strings.h>
@@ -8,11 +8,18 @@
 const char *const sw_stage_method_names[] = {"newton", "simplified", "fixed_point", NULL};
 static const char *const predictor_names[] = {"constant", "linear", "polynomial", "euler", NULL};
 
+PetscErrorCode sw_options_of(PetscObject object, PetscOptions *options, const char **prefix) {
+  PetscCall(PetscObjectGetOptions(object, options));
+  return PetscObjectGetOptionsPrefix(object, prefix);
+}
+
 bool sw_ts_option_given(const SwProblem *problem, const char *start) {
-  const struct _p_PetscObject *ts = (PetscObject)problem->ts;
+  PetscOptions options;
+  const char *prefix;
   char wanted[256], *all;
-  snprintf(wanted, sizeof wanted, " -%s%s", ts->prefix ? ts->prefix : "", start);
-  PetscCallAbort(problem->comm, PetscOptionsGetAll(ts->options, &all));
+  PetscCallAbort(problem->comm, sw_options_of((PetscObject)problem->ts, &options, &prefix));
+  snprintf(wanted, sizeof wanted, " -%s%s", prefix ? prefix : "", start);
+  PetscCallAbort(problem->comm, PetscOptionsGetAll(options, &all));
   const bool given = !strncasecmp(all, wanted + 1, strlen(wanted + 1)) || strcasestr(all, wanted);
   PetscCallAbort(problem->comm, PetscFree(all));
   return given;
@@ -24,9 +31,11 @@ bool sw_solver_options_given(const SwProblem *problem) {
 }
 
 PetscErrorCode sw_share_options(const SwProblem *problem, const char *infix, PetscObject object) {
-  const struct _p_PetscObject *ts = (PetscObject)problem->ts;
-  PetscCall(PetscObjectSetOptions(object, ts->options));
-  PetscCall(PetscObjectSetOptionsPrefix(object, ts->prefix));
+  PetscOptions options;
+  const char *prefix;
+  PetscCall(sw_options_of((PetscObject)problem->ts, &options, &prefix));
+  PetscCall(PetscObjectSetOptions(object, options));
+  PetscCall(PetscObjectSetOptionsPrefix(object, prefix));
   return infix ? PetscObjectAppendOptionsPrefix(object, infix) : PETSC_SUCCESS;
 }
 

@@ -1,6 +1,6 @@
 // The options that steer implicit stages, under the prefix of the problem's TS.
 #pragma once
-#include "schemes/stepping/problem.h"
+#include "schemes/problem/problem.h"
 
 typedef enum { SW_NEWTON, SW_SIMPLIFIED_NEWTON, SW_FIXED_POINT } SwStageMethod;
 typedef enum { SW_PREDICT_CONSTANT, SW_PREDICT_LINEAR, SW_PREDICT_POLYNOMIAL, SW_PREDICT_EULER } SwPredictor;
@@ -24,3 +24,6 @@ bool sw_ts_option_given(const SwProblem *problem, const char *start);
 bool sw_solver_options_given(const SwProblem *problem);
 // Makes an object read its options where the TS does, with `infix` after the TS's prefix.
 PetscErrorCode sw_share_options(const SwProblem *problem, const char *infix, PetscObject object);
+
+// The database that an object reads its options from, and their prefix. Either may be NULL.
+PetscErrorCode sw_options_of(PetscObject object, PetscOptions *options, const char **prefix);

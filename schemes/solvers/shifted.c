@@ -1,8 +1,9 @@
 #include "schemes/solvers/shifted.h"
 
+#include "schemes/problem/archiving.h"
+#include "schemes/problem/log_events.h"
 #include "schemes/solvers/backend.h"
 #include "schemes/solvers/options.h"
-#include "schemes/stepping/archiving.h"
 
 #include <petscdmda.h>
 
@@ -158,14 +159,20 @@ static PetscErrorCode solve_iteratively(SwShiftedSolver *solver, SwShift shift, 
   }
 }
 
-PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
-                                bool *solved) {
-  if (!solver->direct) return solve_iteratively(solver, shift, tolerance, b, x, solved);
+static PetscErrorCode solve_directly(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x) {
   Slot *slot = NULL;
   double effort = 0;
-  *solved = true;
   PetscCall(find_slot(solver, shift, &slot));
   return solver->type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort);
+}
+
+PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
+                                bool *solved) {
+  *solved = true;
+  PetscCall(PetscLogEventBegin(sw_solve_event, 0, 0, 0, 0));
+  if (solver->direct) PetscCall(solve_directly(solver, shift, tolerance, b, x));
+  else PetscCall(solve_iteratively(solver, shift, tolerance, b, x, solved));
+  return PetscLogEventEnd(sw_solve_event, 0, 0, 0, 0);
 }
 
 bool sw_shifted_is_direct(const SwShiftedSolver *solver) { return solver->direct; }

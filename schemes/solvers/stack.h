@@ -1,6 +1,6 @@
 // Several vectors of the state's layout as one, with their entries interleaved, for PETSc's solvers to work on.
 #pragma once
-#include "schemes/stepping/problem.h"
+#include "schemes/problem/problem.h"
 
 #include <complex.h>
 

@@ -1,15 +1,15 @@
 #include "schemes/solvers/stage.h"
 
+#include "schemes/problem/archiving.h"
+#include "schemes/problem/callbacks.h"
 #include "schemes/solvers/convergence.h"
 #include "schemes/solvers/whole_system.h"
-#include "schemes/stepping/archiving.h"
-#include "schemes/stepping/callbacks.h"
 
 static const char newton_failed[] = "Newton's method did not converge on an implicit stage";
 static const char snes_failed[] = "SNES did not converge on an implicit stage (see -snes_converged_reason)";
 static const char fixed_point_failed[] =
     "fixed-point iteration on the stages diverges, as it does unless the step is "
-    "below 1 / |∂f/∂u|, while Newton's method (-stage_solver newton) has no such limit";
+    "below 1 / (the norm of the Jacobian), while Newton's method (-stage_solver newton) has no such limit";
 
 // How an iteration finds its corrections, from the cheapest to the most reliable.
 typedef enum { NO_JACOBIAN, KEPT_JACOBIAN, FRESH_JACOBIAN, EVERY_JACOBIAN } Effort;

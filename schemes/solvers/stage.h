@@ -1,11 +1,12 @@
 // Solves implicit stages: one, Y = Z + γ·part(t, Y), or several that a tableau couples. A linear part takes one direct
 // solve; any other is iterated on as the -stage_ options say. Jacobians and their factors are kept from call to call.
+// The default is the simplified Newton iteration (Hairer and Wanner 1996, IV.8).
 // Functions are collective, but those that return a plain value.
 #pragma once
 #include "schemes/archive.h"
+#include "schemes/problem/problem.h"
 #include "schemes/solvers/equations.h"
 #include "schemes/solvers/options.h"
-#include "schemes/stepping/problem.h"
 
 typedef struct SwStageSolver SwStageSolver;
 

@@ -1,15 +1,18 @@
 #include "schemes/solvers/true_residual.h"
 
-#include <petsc/private/kspimpl.h>
+#include "schemes/petsc_internals.h"
+#include "schemes/solvers/options.h"
 
 PetscErrorCode sw_ksp_prefer_true_residual(KSP ksp) {
-  const struct _p_PetscObject *object = (PetscObject)ksp;
-  const PetscInt *support = ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED];
+  const PetscInt left = sw_ksp_true_residual_support(ksp, PC_LEFT), right = sw_ksp_true_residual_support(ksp, PC_RIGHT);
+  PetscOptions options;
+  const char *prefix;
+  PetscCall(sw_options_of((PetscObject)ksp, &options, &prefix));
   PetscBool side_given, norm_given, one_pass;
-  PetscCall(PetscOptionsHasName(object->options, object->prefix, "-ksp_pc_side", &side_given));
-  PetscCall(PetscOptionsHasName(object->options, object->prefix, "-ksp_norm_type", &norm_given));
+  PetscCall(PetscOptionsHasName(options, prefix, "-ksp_pc_side", &side_given));
+  PetscCall(PetscOptionsHasName(options, prefix, "-ksp_norm_type", &norm_given));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &one_pass));
-  if (side_given || norm_given || one_pass || !(support[PC_LEFT] || support[PC_RIGHT])) return PETSC_SUCCESS;
-  PetscCall(KSPSetPCSide(ksp, support[PC_RIGHT] > support[PC_LEFT] ? PC_RIGHT : PC_LEFT));
+  if (side_given || norm_given || one_pass || !(left || right)) return PETSC_SUCCESS;
+  PetscCall(KSPSetPCSide(ksp, right > left ? PC_RIGHT : PC_LEFT));
   return KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED);
 }

@@ -1,9 +1,9 @@
-// Additive and diagonally implicit Runge–Kutta methods:
+// Additive (Kennedy and Carpenter 2003) and diagonally implicit (Alexander 1977) Runge–Kutta methods:
 //   Y_i = u + h Σ (a_ij k_j + â_ij l_j),   k_i = stiff(t + c_i h, Y_i),   l_i = nonstiff(t + ĉ_i h, Y_i).
 // A diagonally implicit method takes all of f for k, and has no l.
 #include "schemes/catalogue/lagrange.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/solvers/stage.h"
-#include "schemes/stepping/archiving.h"
 #include "schemes/stepping/stepper.h"
 
 #include <math.h>
@@ -64,10 +64,9 @@ static PetscErrorCode setup(SwStepper *stepper) {
   method->predictor = sw_stage_solver_predictor(method->solver, SW_PREDICT_LINEAR);
   PetscCall(sw_problem_create_vector(problem, &method->known));
   PetscCall(sw_problem_create_vector(problem, &method->value));
-  const bool carries = method->starts_at_u && method->implicit.rates[0] ? method->ends_on_last_stage && !split
-                                                                        : sw_stage_solver_needs_guess(method->solver);
-  return carries && method->implicit.rates[s - 1] ? sw_problem_create_vector(problem, &method->last_rate)
-                                                  : PETSC_SUCCESS;
+  const bool fsal = method->starts_at_u && method->implicit.rates[0] ? method->ends_on_last_stage && !split
+                                                                     : sw_stage_solver_needs_guess(method->solver);
+  return fsal && method->implicit.rates[s - 1] ? sw_problem_create_vector(problem, &method->last_rate) : PETSC_SUCCESS;
 }
 
 // For each half, weights − less. Either may be NULL, for zeros.

@@ -1,8 +1,8 @@
 // The Runge–Kutta–Chebyshev schemes (catalogue/chebyshev.h). Each step takes as many stages as the spectral radius
 // calls for. The two-step scheme takes a step of the one-step method wherever it has no earlier state far enough back.
-#include "schemes/steppers/carried_rate.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/steppers/chebyshev_plan.h"
-#include "schemes/stepping/archiving.h"
+#include "schemes/steppers/fsal.h"
 
 #include <math.h>
 
@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
   SwChebyshevPlan plan;
-  SwCarriedRate rate;
+  SwFsal rate;
   Past past;
   PetscReal radius;
   int radius_age; // in accepted steps; negative if there is no radius
@@ -72,9 +72,9 @@ static PetscErrorCode take_stages(SwStepper *stepper, SwChebyshevVectors vectors
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Chebyshev *method = stepper->data;
-  SwCarriedRate *rate = &method->rate;
+  SwFsal *rate = &method->rate;
   PetscCall(update_radius(stepper, step));
-  PetscCall(sw_carried_rate_prepare(rate, stepper->problem, step->t, step->u));
+  PetscCall(sw_fsal_prepare(rate, stepper->problem, step->t, step->u));
   rate->end_known = step->wants_error;
   return take_stages(stepper, (SwChebyshevVectors){.start_rate = rate->start, .end_rate = rate->end}, 0, step);
 }
@@ -107,7 +107,7 @@ static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *ne
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
   Chebyshev *method = stepper->data;
   Past *past = &method->past;
-  sw_carried_rate_advance(&method->rate);
+  sw_fsal_advance(&method->rate);
   method->radius_age++;
   method->retrying = false;
   if (!sw_scheme_is_two_step_chebyshev(stepper->scheme)) return PETSC_SUCCESS;
@@ -151,14 +151,14 @@ static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
   PetscCall(archive->reals(archive, "earlier_steps", KEPT_STATES, past->steps));
   for (int n = 0; n < KEPT_STATES && n < past->count; n++)
     PetscCall(archive->vector(archive, names[n], past->states[n]));
-  return sw_carried_rate_archive(&method->rate, stepper->problem, archive);
+  return sw_fsal_archive(&method->rate, stepper->problem, archive);
 }
 
 static PetscErrorCode destroy(SwStepper *stepper) {
   Chebyshev *method = stepper->data;
   for (int n = 0; n < KEPT_STATES; n++) PetscCall(VecDestroy(&method->past.states[n]));
   PetscCall(sw_chebyshev_plan_destroy(&method->plan));
-  PetscCall(sw_carried_rate_destroy(&method->rate));
+  PetscCall(sw_fsal_destroy(&method->rate));
   return PetscFree(stepper->data);
 }
 

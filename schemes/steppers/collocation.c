@@ -1,7 +1,8 @@
-// Fully implicit Runge–Kutta methods, collocation among them: Y_i = u + h Σ a_ij f(t + c_j h, Y_j).
+// Fully implicit Runge–Kutta methods (Butcher 1964), collocation among them:
+//   Y_i = u + h Σ a_ij f(t + c_j h, Y_j).
 #include "schemes/catalogue/lagrange.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/solvers/stage.h"
-#include "schemes/stepping/archiving.h"
 #include "schemes/stepping/stepper.h"
 
 #include <petscblaslapack.h>
@@ -150,9 +151,9 @@ static PetscErrorCode sum_rates(SwStepper *stepper, const SwStep *step, const do
   return sw_problem_give_back(stepper->problem, &rate);
 }
 
-// Hairer and Wanner's estimate: (I − γJ)⁻¹ γ (f(t, u) − p'(t)), with p the collocation polynomial and γ/h the real
-// eigenvalue of A, whose factors are at hand. It stays bounded for stiff components, and a second pass, with f taken at
-// u plus the first estimate, makes it vanish for them.
+// The estimate of RADAU5 (Hairer and Wanner 1996, IV.8): (I − γJ)⁻¹ γ (f(t, u) − p'(t)), with p the collocation
+// polynomial and γ/h the real eigenvalue of A, whose factors are at hand. It stays bounded for stiff components, and a
+// second pass, with f taken at u plus the first estimate, makes it vanish for them.
 static PetscErrorCode estimate_radau(SwStepper *stepper, SwStep *step, Vec error) {
   Collocation *method = stepper->data;
   SwProblem *problem = stepper->problem;

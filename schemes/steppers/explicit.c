@@ -1,13 +1,14 @@
-// Explicit Runge–Kutta: k_i = f(t + c_i h, u + h Σ a_ij k_j), u⁺ = u + h Σ b_i k_i, as one sweep a step.
-#include "schemes/steppers/carried_rate.h"
+// Explicit Runge–Kutta methods (Kutta 1901), as one sweep a step:
+//   k_i = f(t + c_i h, u + h Σ a_ij k_j), u⁺ = u + h Σ b_i k_i.
 #include "schemes/steppers/explicit_plan.h"
+#include "schemes/steppers/fsal.h"
 #include "schemes/stepping/sweep_step.h"
 
 #include <math.h>
 
 typedef struct {
   SwExplicitPlan plain, estimating;
-  SwCarriedRate rate;
+  SwFsal rate;
 } Explicit;
 
 // On a grid that no cache holds, storing a rate and loading it again costs more than one more stage of a fused sweep.
@@ -45,7 +46,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   values[SW_RESULT].output = step->next;
   method->rate.end_known = plan->reuses_rate;
   if (plan->reuses_rate) {
-    PetscCall(sw_carried_rate_prepare(&method->rate, problem, step->t, step->u));
+    PetscCall(sw_fsal_prepare(&method->rate, problem, step->t, step->u));
     values[SW_FIRST_RATE].input = method->rate.start;
     values[SW_LAST_RATE].output = method->rate.end;
   }
@@ -58,7 +59,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
-  sw_carried_rate_advance(&((Explicit *)stepper->data)->rate);
+  sw_fsal_advance(&((Explicit *)stepper->data)->rate);
   return PETSC_SUCCESS;
 }
 
@@ -68,14 +69,14 @@ static PetscErrorCode restart(SwStepper *stepper) {
 }
 
 static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
-  return sw_carried_rate_archive(&((Explicit *)stepper->data)->rate, stepper->problem, archive);
+  return sw_fsal_archive(&((Explicit *)stepper->data)->rate, stepper->problem, archive);
 }
 
 static PetscErrorCode destroy(SwStepper *stepper) {
   Explicit *method = stepper->data;
   PetscCall(sw_explicit_plan_destroy(&method->plain));
   PetscCall(sw_explicit_plan_destroy(&method->estimating));
-  PetscCall(sw_carried_rate_destroy(&method->rate));
+  PetscCall(sw_fsal_destroy(&method->rate));
   return PetscFree(stepper->data);
 }
 

@@ -1,12 +1,11 @@
-// Integrating factors, exponential time differencing and splittings. Their recipes run in a transform where L is
+// Integrating factors, exponential time differencing and splittings. Their tableaux run in a transform where L is
 // diagonal, with dense matrices for a small system, and by Krylov projection otherwise.
 #include "schemes/exponential/formulas.h"
 #include "schemes/exponential/held_steps.h"
 #include "schemes/exponential/modal_step.h"
 #include "schemes/exponential/phi_weights.h"
 #include "schemes/exponential/vector_step.h"
-
-#include <petsc/private/petscimpl.h>
+#include "schemes/petsc_internals.h" // for PetscObjectOptionsBegin
 
 enum { DENSE_BY_DEFAULT = 256, DENSE_AT_MOST = 1024 }; // unknowns
 
@@ -15,7 +14,7 @@ static const char *const method_names[] = {"transform", "dense", "krylov"};
 
 typedef struct {
   Method method;
-  SwStepRecipe recipe;
+  SwExponentialTableau tableau;
   SwPhiWeights phi_weights; // these two in a transform,
   SwModalStep *modal;
   SwAction action; // and these two otherwise
@@ -65,14 +64,14 @@ static PetscErrorCode setup(SwStepper *stepper) {
   PetscCall(PetscNew(&self));
   stepper->data = self;
   PetscCall(choose_method(problem, &self->method, &transform));
-  PetscCall(sw_exponential_recipe(stepper->scheme, problem, &self->recipe));
-  if (self->recipe.error >= 0) stepper->error_order = stepper->scheme->embedded_order + 1;
+  PetscCall(sw_exponential_tableau(stepper->scheme, problem, &self->tableau));
+  if (self->tableau.error >= 0) stepper->error_order = stepper->scheme->embedded_order + 1;
   // Where f is L u alone the step is exact, and its error of 0 needs no step doubling.
-  const bool exact = !self->recipe.has_nonstiff && !self->recipe.has_forcing && self->method != KRYLOV;
+  const bool exact = !self->tableau.has_nonstiff && !self->tableau.has_forcing && self->method != KRYLOV;
   if (exact) stepper->error_order = stepper->scheme->order + 1;
-  if (self->method == DENSE) return sw_dense_action_create(problem, self->recipe.highest_phi, &self->action);
+  if (self->method == DENSE) return sw_dense_action_create(problem, self->tableau.highest_phi, &self->action);
   if (self->method == KRYLOV) return sw_krylov_action_create(problem, &self->action);
-  PetscCall(sw_modal_step_create(problem, transform, &self->recipe, sw_phi_weights, &self->phi_weights, &self->modal));
+  PetscCall(sw_modal_step_create(problem, transform, &self->tableau, sw_phi_weights, &self->phi_weights, &self->modal));
   return sw_phi_weights_create(sw_modal_step_weights(self->modal), &self->phi_weights);
 }
 
@@ -80,7 +79,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Exponential *self = stepper->data;
   if (self->modal) return sw_modal_step_attempt(self->modal, step);
   const int slot = sw_held_steps_find(&self->held, step->t, step->h);
-  return sw_vector_step(stepper->problem, &self->recipe, &self->action, self->held.sizes[slot], step);
+  return sw_vector_step(stepper->problem, &self->tableau, &self->action, self->held.sizes[slot], step);
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
@@ -114,7 +113,7 @@ static PetscErrorCode destroy(SwStepper *stepper) {
   if (self->action.destroy) PetscCall(self->action.destroy(self->action.context));
   PetscCall(sw_modal_step_destroy(&self->modal));
   PetscCall(sw_phi_weights_destroy(&self->phi_weights));
-  PetscCall(sw_step_recipe_destroy(&self->recipe));
+  PetscCall(sw_tableau_destroy(&self->tableau));
   return PetscFree(stepper->data);
 }
 

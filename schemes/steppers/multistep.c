@@ -1,9 +1,10 @@
 // Linear multistep methods: Σ α_j u(n+1−j) = h Σ β_j f(n+1−j), with coefficients that follow the spacing of the levels.
+// See Hairer, Nørsett and Wanner (1993, III.5).
 // While there are too few levels, a one-step scheme of at least the same order takes the steps.
 #include "schemes/catalogue/lagrange.h"
+#include "schemes/problem/archiving.h"
 #include "schemes/solvers/stage.h"
 #include "schemes/steppers/multistep_formula.h"
-#include "schemes/stepping/archiving.h"
 #include "schemes/stepping/doubling.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "schemes/steppers/multistep_history.h"
 
-#include "schemes/stepping/archiving.h"
+#include "schemes/problem/archiving.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 // The earlier levels of a multistep method. Functions that return an error code are collective.
 #pragma once
 #include "schemes/catalogue/multistep.h"
-#include "schemes/stepping/problem.h"
+#include "schemes/problem/problem.h"
 
 enum { SW_MOST_LEVELS = 2 * SW_MAX_STEPS + 3 }; // k steps reach order 2k at most
 

@@ -1,4 +1,4 @@
-// Rosenbrock–Wanner methods, in the variables U = hΓk, which need no product with J:
+// Rosenbrock–Wanner methods (Hairer and Wanner 1996, IV.7), in the variables U = hΓk, which need no product with J:
 //   (I − hγ_ii J) U_i = γ_ii (h f(t + α_i h, u + Σ a_ij U_j) + Σ c_ij U_j + γ_i h² ∂f/∂t),   u⁺ = u + Σ m_i U_i,
 // with a = αΓ⁻¹, c = −Γ⁻¹ below the diagonal, and m = bΓ⁻¹.
 #include "schemes/solvers/shifted.h"

@@ -1,4 +1,5 @@
-// u⁺ = u + h f + h²/2 u_tt, with u_tt = ∂f/∂t + J f, or by the problem's compact differences (Lax and Wendroff).
+// u⁺ = u + h f + h²/2 u_tt, with u_tt = ∂f/∂t + J f, or by the problem's compact differences
+// (Lax and Wendroff 1960).
 #include "schemes/stepping/stepper.h"
 
 static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {

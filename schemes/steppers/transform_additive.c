@@ -8,7 +8,7 @@
 
 typedef struct {
   const SwScheme *scheme;
-  SwStepRecipe recipe;
+  SwExponentialTableau tableau;
   SwModalStep *modal;
   double *rows; // the weights of u, h N₀, h N₁ …, for each stage, the result and the error
 } TransformAdditive;
@@ -38,22 +38,22 @@ static bool rate_is_used(const SwScheme *scheme, int j) {
   return false;
 }
 
-// The recipe's stage i evaluates the tableau's rate i − 1, and sums row i.
-static PetscErrorCode write_recipe(const SwScheme *scheme, const SwProblem *problem, SwStepRecipe *recipe) {
+// Stage i of the exponential tableau evaluates the pair's rate i − 1, and sums its row i.
+static PetscErrorCode write_tableau(const SwScheme *scheme, const SwProblem *problem, SwExponentialTableau *tableau) {
   const int stages = scheme->stages, rows = row_count(scheme);
-  PetscCall(sw_step_recipe_create(problem, rows, rows * (stages + 1), recipe));
+  PetscCall(sw_tableau_create(problem, rows, rows * (stages + 1), tableau));
   for (int i = 0; i < rows; i++) {
     const bool has_rate = i > 0 && i <= stages;
-    sw_step_recipe_add_stage(recipe, has_rate ? scheme->explicit_table.c[i - 1] : 0, has_rate, false);
+    sw_tableau_add_stage(tableau, has_rate ? scheme->explicit_table.c[i - 1] : 0, has_rate, false);
     if (i == 0 && scheme->implicit_table.a[0] == 0) continue;
-    sw_step_recipe_add_term(recipe, (SwRecipeTerm){.value = SW_START, .weight = 1});
-    for (int j = 0; recipe->has_nonstiff && j < PetscMin(i, stages); j++)
+    sw_tableau_add_term(tableau, (SwTableauTerm){.value = SW_START, .weight = 1});
+    for (int j = 0; tableau->has_nonstiff && j < PetscMin(i, stages); j++)
       if (rate_is_used(scheme, j))
-        sw_step_recipe_add_term(recipe, (SwRecipeTerm){.value = sw_rate_value(j + 1), .weight = 1});
+        sw_tableau_add_term(tableau, (SwTableauTerm){.value = sw_rate_value(j + 1), .weight = 1});
   }
-  recipe->result = stages;
-  if (has_estimate(scheme)) recipe->error = stages + 1;
-  sw_step_recipe_finish(recipe);
+  tableau->result = stages;
+  if (has_estimate(scheme)) tableau->error = stages + 1;
+  sw_tableau_finish(tableau);
   return PETSC_SUCCESS;
 }
 
@@ -94,7 +94,7 @@ static void rational_weights(const SwModeWeights *weights, double h, int count, 
   const TransformAdditive *self = weights->context;
   for (int v = 0; v < count; v++) {
     solve_rows(self, h * creal(values[v]));
-    for (int i = 0; i < self->recipe.stage_count; i++) {
+    for (int i = 0; i < self->tableau.stage_count; i++) {
       const double *row = self->rows + i * (self->scheme->stages + 1);
       for (int e = weights->sums[i].first; e < weights->sums[i].first + weights->sums[i].count; e++) {
         const int value = weights->entry_values[e];
@@ -119,8 +119,8 @@ static PetscErrorCode setup(SwStepper *stepper) {
   stepper->error_order = has_estimate(scheme) ? scheme->embedded_order + 1 : 0;
   self->scheme = scheme;
   PetscCall(PetscCalloc1(row_count(scheme) * (scheme->stages + 1), &self->rows));
-  PetscCall(write_recipe(scheme, stepper->problem, &self->recipe));
-  return sw_modal_step_create(stepper->problem, transform, &self->recipe, rational_weights, self, &self->modal);
+  PetscCall(write_tableau(scheme, stepper->problem, &self->tableau));
+  return sw_modal_step_create(stepper->problem, transform, &self->tableau, rational_weights, self, &self->modal);
 }
 
 static SwModalStep *modal_of(const SwStepper *stepper) { return ((TransformAdditive *)stepper->data)->modal; }
@@ -155,7 +155,7 @@ static PetscErrorCode view(SwStepper *stepper, PetscViewer ascii) {
 static PetscErrorCode destroy(SwStepper *stepper) {
   TransformAdditive *self = stepper->data;
   PetscCall(sw_modal_step_destroy(&self->modal));
-  PetscCall(sw_step_recipe_destroy(&self->recipe));
+  PetscCall(sw_tableau_destroy(&self->tableau));
   PetscCall(PetscFree(self->rows));
   return PetscFree(stepper->data);
 }

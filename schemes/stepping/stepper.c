@@ -1,7 +1,7 @@
 #include "schemes/stepping/stepper.h"
 
-#include "schemes/stepping/archiving.h"
-#include "schemes/stepping/norms.h"
+#include "schemes/problem/archiving.h"
+#include "schemes/problem/norms.h"
 
 #include <math.h>
 
@@ -55,15 +55,14 @@ static PetscErrorCode explain(const SwScheme *scheme, SwProblem *problem, const 
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_ts_scheme_applies(TS ts, const SwScheme *scheme, bool *applies, char *reason, size_t size) {
-  SwProblem *problem;
+PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwProblem *problem, bool *applies, char *reason,
+                                  size_t size) {
   const char *obstacle;
-  PetscCall(sw_problem_create(ts, &problem));
   PetscCall(sw_stepper_obstacle(scheme, problem, &obstacle));
   *applies = !obstacle;
   if (reason && size) reason[0] = '\0';
   if (reason && size && obstacle) PetscCall(explain(scheme, problem, obstacle, reason, size));
-  return sw_problem_destroy(&problem);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper) {

@@ -6,7 +6,8 @@
 //   after neither, where the attempt before started, with another h.
 // The handles `u` and `next`, and their storage, differ from call to call: keep neither. `t` may move by round-off.
 #pragma once
-#include "schemes/stepping/problem.h"
+#include "schemes/catalogue/scheme.h"
+#include "schemes/problem/problem.h"
 
 typedef struct {
   PetscReal t, h;
@@ -67,6 +68,8 @@ extern const SwStepperType sw_exponential_stepper; // SW_INTEGRATING_FACTOR and 
 
 // Gives NULL if some stepper can run the scheme on the problem, and otherwise the reason.
 PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason);
+// The same for a user: if none can, `reason` (which may be NULL) says why, and names schemes that can.
+PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwProblem *problem, bool *applies, char *reason, size_t size);
 // Makes a stepper and sets it up, or refuses, naming schemes that would do. One stepper may make another.
 PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper);
 PetscErrorCode sw_stepper_destroy(SwStepper **stepper);

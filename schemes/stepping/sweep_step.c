@@ -1,6 +1,6 @@
 #include "schemes/stepping/sweep_step.h"
 
-#include "schemes/stepping/norms.h"
+#include "schemes/problem/norms.h"
 
 #include <math.h>
 

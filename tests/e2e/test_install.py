@@ -33,7 +33,7 @@ def prefix(tmp_path_factory):
 @pytest.mark.parametrize("case", ["advection_diffusion", "logistic"])
 def test_the_installed_program_runs_and_draws_an_installed_case(stepwell, prefix, case):
     program = prefix / "bin/stepwell"
-    assert f"=> {prefix}" in next(line for line in output("ldd", program).splitlines() if "libstepwell" in line)
+    assert str(BUILD) not in output("ldd", program)
     result = stepwell.run(prefix / f"share/stepwell/runs/{case}.yaml", program=program)
     assert result.summary["error"] < 1e-3
     stepwell.command("plot", result.folder, program=program)

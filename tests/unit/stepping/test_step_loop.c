@@ -154,7 +154,7 @@ static void the_model_may_give_the_step(void **state) {
 static void controllers_that_do_not_fit_are_refused(void **state) {
   Trial ruled = {.type = "rk4", .step = 0.1, .options = "-ts_adapt_type model"};
   trial_begin(&ruled);
-  assert_refused(TSSetUp(ruled.ts), "needs a model with a step rule");
+  assert_refused(TSSetUp(ruled.ts), "needs a model that sets its own step");
   trial_end(&ruled);
   Trial doubled = {.type = "bdf2", .step = 0.1, .options = "-ts_adapt_type richardson"};
   trial_begin(&doubled);

@@ -1,6 +1,6 @@
 // φ-functions against their series in extended precision, and matrices against their eigenvalues.
+#include "schemes/catalogue/phi.h"
 #include "schemes/exponential/held_steps.h"
-#include "schemes/exponential/phi.h"
 #include "tests/unit/support/harness.h"
 
 #include <complex.h>

@@ -1,6 +1,0 @@
-// Runs a sweep stage by stage on whole vectors, for problems that have no better way.
-#pragma once
-#include "schemes/stepping/problem.h"
-
-// Holds a vector for a value only while it is needed. Collective.
-PetscErrorCode sw_plain_sweep(SwProblem *problem, SwSweep *sweep);

@@ -1,0 +1,59 @@
+// The first step, from the sizes of u, f and f's change along a short Euler step (Gladwell, Shampine and Brankin 1987).
+#include "schemes/stepping/sweep_step.h"
+#include "schemes/ts/control.h"
+
+#include <petsc/private/tsimpl.h>
+
+#include <float.h>
+#include <math.h>
+
+// The size of u's rate or, given a trial step, of its change along that Euler step. As a sweep, it needs no vectors.
+static PetscErrorCode measure_rate(SwProblem *problem, PetscReal trial, PetscReal *size) {
+  enum { U, RATE, MOVED, NEW_RATE, MEASURED, VALUES };
+  const PetscReal t = problem->ts->ptime;
+  SwStep step = {.u = problem->ts->vec_sol, .next = problem->ts->vec_sol, .wants_error = true};
+  SwValue values[VALUES] = {[U] = {.input = step.u}};
+  const SwSum copy = {MEASURED, 1, (SwTerm[]){{RATE, 1}}}, move = {MOVED, 2, (SwTerm[]){{U, 1}, {RATE, trial}}};
+  const SwSum change = {MEASURED, 2, (SwTerm[]){{NEW_RATE, 1}, {RATE, -1}}};
+  const SwStage stages[] = {{SW_WHOLE, t, U, RATE, 1, trial > 0 ? &move : &copy},
+                            {SW_WHOLE, t + trial, MOVED, NEW_RATE, 1, &change}};
+  const SwSweep sweep = {VALUES, trial > 0 ? 2 : 1, values, stages, .norm = NULL};
+  PetscCall(sw_sweep_step(problem, sweep, values, &(SwSweepNorm){.error = MEASURED, .before = U, .after = U}, &step));
+  *size = step.error_norm;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode estimate(SwProblem *problem, int order, PetscReal span, PetscReal *step) {
+  Vec u = problem->ts->vec_sol;
+  PetscReal size, slope, curvature;
+  PetscCall(sw_problem_error_norm(problem, u, u, u, &size));
+  PetscCall(measure_rate(problem, 0, &slope));
+  const PetscReal cautious = 1e-6 * fmin(span, 1);
+  const PetscReal trial = size > 1e-5 && slope > 1e-5 && isfinite(slope) ? fmin(0.01 * size / slope, span) : cautious;
+  PetscCall(measure_rate(problem, trial, &curvature));
+  const PetscReal largest = fmax(slope, curvature / trial);
+  *step = largest > 1e-15 && isfinite(largest) ? fmin(100 * trial, pow(0.01 / largest, 1.0 / (order + 1))) : trial;
+  *step = fmin(fmax(*step, 100 * DBL_EPSILON * fabs(problem->ts->ptime)), span);
+  return PETSC_SUCCESS;
+}
+
+// The order of the solution whose error the controller sees.
+static int judged_order(const SwScheme *scheme) {
+  if (!scheme) return 2;
+  return scheme->embedded_order && !scheme->b_coarse ? PetscMin(scheme->embedded_order, scheme->order) : scheme->order;
+}
+
+PetscErrorCode sw_ts_first_step(TS ts, int order, PetscReal *step) {
+  const PetscReal span = ts->max_time > ts->ptime ? ts->max_time - ts->ptime : PETSC_MAX_REAL;
+  PetscCall(sw_control_model_step(ts, ts->ptime, step));
+  if (isfinite(*step)) {
+    *step = fmin(*step, span);
+    return PETSC_SUCCESS;
+  }
+  if (order <= 0) order = judged_order(sw_ts_scheme(ts));
+  SwProblem *problem;
+  PetscCall(sw_problem_create(ts, sw_control_adapts(ts->adapt), &problem));
+  PetscCall(estimate(problem, order, span, step));
+  if (ts->adapt) *step = PetscClipInterval(*step, ts->adapt->dt_min, ts->adapt->dt_max);
+  return sw_problem_destroy(&problem);
+}
