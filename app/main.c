@@ -1,8 +1,9 @@
+#include "app/basics/clock.h"
 #include "app/case/petsc_options.h"
 #include "app/cli/command_line.h"
 #include "app/cli/errors.h"
 #include "app/cli/help.h"
-#include "app/run/run.h"
+#include "app/output/hdf5_writer.h"
 #include "schemes/stepwell.h"
 
 static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
@@ -24,11 +25,13 @@ static int execute_in_petsc(SwInvocation *invocation) {
 
 int main(int argc, char **argv) {
   SwInvocation invocation;
-  sw_run_prepare_process();
+  const double launched = sw_clock();
+  sw_hdf5_prepare_process();
   if (!sw_invocation_read(argc, argv, &invocation)) {
     perror("stepwell");
     return SW_EXIT_FAILED;
   }
+  invocation.line.launched = launched;
   const int status = invocation.request == SW_EXECUTE ? execute_in_petsc(&invocation) : sw_answer(&invocation);
   sw_invocation_free(&invocation);
   return status;

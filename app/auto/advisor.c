@@ -1,10 +1,13 @@
-// Decides when a run is worth a look. What is made of the look is in advice/.
+// Decides when a run is reviewed: by the selector under `auto`, and otherwise for the stability warnings.
 #include "app/auto/advisor.h"
+
+#include "app/auto/selector.h"
 #include "app/auto/stability_warnings.h"
 #include "schemes/problem/archiving.h"
 #include "schemes/stepwell.h"
 
-enum { STRETCH = 10 }; // steps
+enum { WINDOW = 10 };      // the steps that a review takes the mean of
+#define NOTABLE_CHANGE 0.3 // in the logarithm of the mean step
 
 struct SwAdvisor {
   SwSetup *setup;
@@ -13,11 +16,11 @@ struct SwAdvisor {
   SwSelector selector; // if automatic
   double real_limit;   // of the user's scheme, if not
 
-  PetscInt64 stretch_end; // counts of steps
-  PetscInt64 last_look, next_look;
-  double stretch_began; // the time
-  double looked_step;   // the mean step at the last look
-  int looks;            // since the scheme was chosen
+  PetscInt64 window_end; // counts of steps
+  PetscInt64 last_review, next_review;
+  double window_began;  // the time
+  double reviewed_step; // the mean step at the last review
+  int reviews;          // since the scheme was chosen
 };
 
 PetscErrorCode sw_advisor_create(SwSetup *setup, const SwStepping *stepping, SwAdvisor **advisor) {
@@ -29,18 +32,31 @@ PetscErrorCode sw_advisor_create(SwSetup *setup, const SwStepping *stepping, SwA
 
 PetscErrorCode sw_advisor_destroy(SwAdvisor **advisor) { return PetscFree(*advisor); }
 
-// With fixed steps nothing else stands between rising stiffness and a blow-up, and ODEs are cheap to look at.
-static bool looks_at_every_step(const SwAdvisor *advisor) {
-  return !advisor->stepping->adaptive && !sw_system_dm(advisor->setup->system);
+// With fixed steps nothing else stands between rising stiffness and a blow-up, and ODEs are cheap to review.
+static int window_length(const SwAdvisor *advisor) {
+  return !advisor->stepping->adaptive && !sw_system_dm(advisor->setup->system) ? 1 : WINDOW;
 }
 
-PetscErrorCode sw_advisor_start(SwAdvisor *advisor, double time, Vec state, SwAdvice *advice) {
+static void open_window(SwAdvisor *advisor, const SwPosition *at) {
+  advisor->window_began = at->time;
+  advisor->window_end = at->steps + window_length(advisor);
+}
+
+static SwLinearisation linearised(const SwAdvisor *advisor, const SwPosition *at) {
+  return (SwLinearisation){advisor->setup->system, SW_WHOLE_RATE, at->time, at->state};
+}
+
+PetscErrorCode sw_advisor_start(SwAdvisor *advisor, const SwPosition *at, SwAdvice *advice) {
   const SwStepping *stepping = advisor->stepping;
-  const SwLinearisation linear = {advisor->setup->system, SW_WHOLE_RATE, time, state};
-  advisor->stretch_began = time;
-  advisor->stretch_end = looks_at_every_step(advisor) ? 1 : STRETCH;
+  const SwLinearisation linear = linearised(advisor, at);
+  open_window(advisor, at);
   advisor->watching = advisor->automatic;
-  if (advisor->automatic) return sw_selector_start(&advisor->selector, advisor->setup, stepping, linear, advice);
+  if (advisor->automatic) {
+    const SwStateEstimates estimates = sw_estimates_at(&linear);
+    SwAutoProblem problem = {0}; // there is nothing to choose if the model sets the steps
+    if (!sw_model_sets_steps(stepping)) PetscCall(sw_auto_problem(advisor->setup, &problem));
+    return sw_selector_start(&advisor->selector, &problem, stepping, &estimates, advice);
+  }
   if (!stepping->wants_warnings) return PETSC_SUCCESS;
   PetscCall(sw_warn_of_growing_round_off(stepping, linear, advice));
   if (!stepping->adaptive) return sw_warn_of_unstable_step(advisor->setup, stepping, linear, advice);
@@ -49,58 +65,59 @@ PetscErrorCode sw_advisor_start(SwAdvisor *advisor, double time, Vec state, SwAd
   return PETSC_SUCCESS;
 }
 
-// Looks grow rarer as a scheme stays in use, so that they never cost much against its steps. Steps that have changed
+// Reviews grow rarer as a scheme stays in use, so that they never cost much against its steps. Steps that have changed
 // their size bring the next one forward.
-static bool is_due(const SwAdvisor *advisor, const SwProgress *progress) {
-  const bool changed = fabs(log(progress->mean_step / advisor->looked_step)) > 0.3;
-  return progress->steps >= advisor->next_look || (changed && progress->steps >= advisor->last_look + advisor->looks);
+static bool is_due(const SwAdvisor *advisor, const SwRecentSteps *recent) {
+  const bool changed = fabs(log(recent->mean_step / advisor->reviewed_step)) > NOTABLE_CHANGE;
+  return recent->steps >= advisor->next_review || (changed && recent->steps >= advisor->last_review + advisor->reviews);
 }
 
-static PetscErrorCode look(SwAdvisor *advisor, const SwProgress *progress, SwAdvice *advice) {
-  if (advisor->automatic) PetscCall(sw_selector_review(&advisor->selector, progress, advice));
-  else PetscCall(sw_warn_of_held_steps(advisor->setup, advisor->stepping, advisor->real_limit, progress, advice));
+static PetscErrorCode review(SwAdvisor *advisor, const SwRecentSteps *recent, SwLinearisation linear,
+                             SwAdvice *advice) {
+  const SwStateEstimates estimates = sw_estimates_at(&linear);
+  if (advisor->automatic) PetscCall(sw_selector_review(&advisor->selector, recent, &estimates, advice));
+  else PetscCall(sw_warn_of_stiffness(advisor->setup, advisor->stepping, advisor->real_limit, recent, linear, advice));
   advisor->watching = !advice->warning[0];
-  advisor->looks = advice->scheme ? 0 : advisor->looks + 1;
-  advisor->last_look = progress->steps;
-  advisor->looked_step = progress->mean_step;
-  const PetscInt64 tenure = progress->steps - advisor->selector.switched_at;
-  advisor->next_look = progress->steps + (advisor->stepping->adaptive ? tenure / 2 : PetscMin(tenure / 50, 100));
+  advisor->reviews = advice->scheme ? 0 : advisor->reviews + 1;
+  advisor->last_review = recent->steps;
+  advisor->reviewed_step = recent->mean_step;
+  const PetscInt64 stay = recent->steps - advisor->selector.switched_at;
+  advisor->next_review = recent->steps + (advisor->stepping->adaptive ? stay / 2 : PetscMin(stay / 50, 100));
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, const SwSimulation *simulation, SwAdvice *advice) {
-  const PetscInt64 steps = sw_simulation_steps(simulation);
-  const double time = sw_simulation_time(simulation);
-  if (!advisor->watching || sw_simulation_follows_rule(simulation)) return PETSC_SUCCESS;
-  if (advisor->automatic && sw_selector_is_coasting(&advisor->selector, sw_ts_scheme(sw_simulation_ts(simulation)))) {
-    advisor->stretch_began = time;
-    advisor->stretch_end = steps + STRETCH;
-    return sw_selector_review_coasting(&advisor->selector, simulation, advice);
+PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, TS ts, const SwPosition *at, SwAdvice *advice) {
+  if (!advisor->watching || sw_model_sets_steps(advisor->stepping)) return PETSC_SUCCESS;
+  SwRecentSteps recent = {.time = at->time, .steps = at->steps, .last_step = at->last_step};
+  if (advisor->automatic && sw_selector_uses_stand_in(&advisor->selector, sw_ts_scheme(ts))) {
+    PetscReal next_step;
+    PetscCall(TSGetTimeStep(ts, &next_step));
+    open_window(advisor, at);
+    sw_selector_review_stand_in(&advisor->selector, sw_ts_scheme(ts), &recent, next_step, advice);
+    return PETSC_SUCCESS;
   }
-  if (steps < advisor->stretch_end) return PETSC_SUCCESS;
-  const int stretch = looks_at_every_step(advisor) ? 1 : STRETCH;
-  SwProgress progress = {{advisor->setup->system, SW_WHOLE_RATE, time, sw_simulation_state(simulation)},
-                         steps,
-                         (time - advisor->stretch_began) / stretch,
-                         sw_simulation_last_step(simulation)};
-  if (!advisor->stepping->adaptive) progress.mean_step = progress.last_step = advisor->stepping->step;
-  advisor->stretch_began = time;
-  advisor->stretch_end = steps + stretch;
-  return is_due(advisor, &progress) ? look(advisor, &progress, advice) : PETSC_SUCCESS;
+  if (at->steps < advisor->window_end) return PETSC_SUCCESS;
+  recent.mean_step = (at->time - advisor->window_began) / window_length(advisor);
+  if (!advisor->stepping->adaptive) recent.mean_step = recent.last_step = advisor->stepping->step;
+  open_window(advisor, at);
+  return is_due(advisor, &recent) ? review(advisor, &recent, linearised(advisor, at), advice) : PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_advisor_limit_step(const SwAdvisor *advisor, double time, Vec state, double *step) {
-  const SwLinearisation linear = {advisor->setup->system, SW_WHOLE_RATE, time, state};
-  return advisor->automatic ? sw_selector_limit_step(&advisor->selector, linear, step) : PETSC_SUCCESS;
+PetscErrorCode sw_advisor_limit_step(const SwAdvisor *advisor, const SwPosition *at, double *step) {
+  if (!advisor->automatic) return PETSC_SUCCESS;
+  const SwLinearisation linear = linearised(advisor, at);
+  const SwStateEstimates estimates = sw_estimates_at(&linear);
+  return sw_selector_limit_step(&advisor->selector, &estimates, step);
 }
 
+// The keys are those of checkpoint format 1.
 PetscErrorCode sw_advisor_archive(SwAdvisor *advisor, SwArchive *archive) {
   PetscCall(sw_archive_flag(archive, "watching", &advisor->watching));
-  PetscCall(archive->integers(archive, "stretch_end", 1, &advisor->stretch_end));
-  PetscCall(archive->integers(archive, "last_look", 1, &advisor->last_look));
-  PetscCall(archive->integers(archive, "next_look", 1, &advisor->next_look));
-  PetscCall(archive->reals(archive, "stretch_began", 1, &advisor->stretch_began));
-  PetscCall(archive->reals(archive, "looked_step", 1, &advisor->looked_step));
-  PetscCall(sw_archive_int(archive, "looks", &advisor->looks));
+  PetscCall(archive->integers(archive, "stretch_end", 1, &advisor->window_end));
+  PetscCall(archive->integers(archive, "last_look", 1, &advisor->last_review));
+  PetscCall(archive->integers(archive, "next_look", 1, &advisor->next_review));
+  PetscCall(archive->reals(archive, "stretch_began", 1, &advisor->window_began));
+  PetscCall(archive->reals(archive, "looked_step", 1, &advisor->reviewed_step));
+  PetscCall(sw_archive_int(archive, "looks", &advisor->reviews));
   return sw_selector_archive(&advisor->selector, archive);
 }

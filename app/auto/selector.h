@@ -1,33 +1,36 @@
-// The choices of `auto`: the candidate that is expected to finish the run at the least cost. All are collective.
+// The decisions of `auto`: which candidate starts a run, and when another takes over. They are as collective as the
+// estimates that they are given.
 #pragma once
-#include "app/auto/advisor.h"
-#include "app/auto/candidates.h"
-
-// A run at the end of a stretch of steps.
-typedef struct {
-  SwLinearisation linear;
-  PetscInt64 steps;
-  double mean_step, last_step; // over the stretch, and at its end
-} SwProgress;
+#include "app/auto/advice.h"
+#include "app/auto/cost_model.h"
+#include "schemes/archive.h"
 
 typedef struct {
-  const SwStepping *stepping;
-  SwMenu menu;
+  SwCandidates candidates;
+  double end;
   int role;
-  PetscInt64 switched_at; // a count of steps, as is the next
-  PetscInt64 next_gamble; // from when a stabler scheme may be tried again, in the hope of much longer steps
+  PetscInt64 switched_at;   // a count of steps, as is the next
+  PetscInt64 backoff_until; // after an implicit scheme has not paid, none is tried again before this
 } SwSelector;
 
-PetscErrorCode sw_selector_start(SwSelector *selector, const SwSetup *setup, const SwStepping *stepping,
-                                 SwLinearisation linear, SwAdvice *advice);
-PetscErrorCode sw_selector_review(SwSelector *selector, const SwProgress *progress, SwAdvice *advice);
-// Shortens an adaptive step from that point, if the scheme in use must heed the model's rule.
-PetscErrorCode sw_selector_limit_step(const SwSelector *selector, SwLinearisation linear, double *step);
-// A run coasts on the exponential alone while its nonstiff part vanishes. It is then reviewed after every step.
-bool sw_selector_is_coasting(const SwSelector *selector, const SwScheme *in_use);
-PetscErrorCode sw_selector_review_coasting(SwSelector *selector, const SwSimulation *simulation, SwAdvice *advice);
+// Always names a scheme.
+PetscErrorCode sw_selector_start(SwSelector *selector, const SwAutoProblem *problem, const SwStepping *stepping,
+                                 const SwStateEstimates *estimates, SwAdvice *advice);
+// Names a scheme if it is time to switch.
+PetscErrorCode sw_selector_review(SwSelector *selector, const SwRecentSteps *recent, const SwStateEstimates *estimates,
+                                  SwAdvice *advice);
+// Shortens an adaptive step, if the scheme in use must heed the model's CFL condition.
+PetscErrorCode sw_selector_limit_step(const SwSelector *selector, const SwStateEstimates *estimates, double *step);
+
+// While the nonstiff part vanishes, exponential Euler is exact and stands in for the split candidate. It is reviewed
+// after every step, by the step that the controller proposes next.
+bool sw_selector_uses_stand_in(const SwSelector *selector, const SwScheme *in_use);
+void sw_selector_review_stand_in(SwSelector *selector, const SwScheme *in_use, const SwRecentSteps *recent,
+                                 double next_step, SwAdvice *advice);
+
 PetscErrorCode sw_selector_archive(SwSelector *selector, SwArchive *archive);
 
-// What `auto` would turn to if an explicit scheme were held to this step by stability.
-PetscErrorCode sw_stiff_alternative(const SwSetup *setup, const SwStepping *stepping, const SwProgress *progress,
+// What `auto` would turn to if stability held an explicit scheme to the recent steps.
+PetscErrorCode sw_stiff_alternative(const SwAutoProblem *problem, const SwStepping *stepping,
+                                    const SwRecentSteps *recent, const SwStateEstimates *estimates,
                                     const SwScheme **scheme);

@@ -1,4 +1,5 @@
 #include "app/auto/stability_warnings.h"
+#include "app/auto/selector.h"
 #include "app/stability/round_off_growth.h"
 #include "app/stability/stable_step.h"
 
@@ -49,8 +50,16 @@ static bool grows_noticeably(const SwRegion *region, const SwSpectrum *spectrum,
   return growth > 1.001 || pow(growth, steps) > 1.5;
 }
 
-static PetscErrorCode word_unstable_step(const SwSetup *setup, const SwStepping *stepping, const SwProgress *start,
-                                         const char *name, double limit, SwAdvice *advice) {
+static PetscErrorCode find_alternative(const SwSetup *setup, const SwStepping *stepping, const SwRecentSteps *recent,
+                                       SwLinearisation linear, const SwScheme **scheme) {
+  const SwStateEstimates estimates = sw_estimates_at(&linear);
+  SwAutoProblem problem;
+  PetscCall(sw_auto_problem(setup, &problem));
+  return sw_stiff_alternative(&problem, stepping, recent, &estimates, scheme);
+}
+
+static PetscErrorCode word_unstable_step(const SwSetup *setup, const SwStepping *stepping, double step,
+                                         SwLinearisation linear, const char *name, double limit, SwAdvice *advice) {
   const SwScheme *alternative;
   if (limit == 0) {
     snprintf(advice->warning, sizeof advice->warning,
@@ -59,7 +68,7 @@ static PetscErrorCode word_unstable_step(const SwSetup *setup, const SwStepping 
              name);
     return PETSC_SUCCESS;
   }
-  PetscCall(sw_stiff_alternative(setup, stepping, start, &alternative));
+  PetscCall(find_alternative(setup, stepping, &(SwRecentSteps){linear.time, 0, step, step}, linear, &alternative));
   snprintf(advice->warning, sizeof advice->warning,
            "the step %g is beyond the stability limit of %s, so the run may blow up. The largest safe step is %.4g; or "
            "try -ts_type %s.",
@@ -92,8 +101,7 @@ PetscErrorCode sw_warn_of_unstable_step(const SwSetup *setup, const SwStepping *
     if (spectrum->method == SW_BY_ARNOLDI) limit *= fmax(0.9, fmin(1, spectrum->radius / bound));
   }
   PetscCall(sw_stability_free(&stability));
-  const SwProgress start = {linear, 0, step, step};
-  return unstable ? word_unstable_step(setup, stepping, &start, scheme->name, limit, advice) : PETSC_SUCCESS;
+  return unstable ? word_unstable_step(setup, stepping, step, linear, scheme->name, limit, advice) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_warn_of_growing_round_off(const SwStepping *stepping, SwLinearisation linear, SwAdvice *advice) {
@@ -118,22 +126,21 @@ PetscErrorCode sw_stepping_real_limit(const SwStepping *stepping, double *limit)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_warn_of_held_steps(const SwSetup *setup, const SwStepping *stepping, double limit,
-                                     const SwProgress *progress, SwAdvice *advice) {
-  const double held_radius = 0.75 * limit / progress->mean_step,
-               left = (stepping->end - progress->linear.time) / progress->mean_step;
+PetscErrorCode sw_warn_of_stiffness(const SwSetup *setup, const SwStepping *stepping, double limit,
+                                    const SwRecentSteps *recent, SwLinearisation linear, SwAdvice *advice) {
+  const double held_radius = 0.75 * limit / recent->mean_step, left = (stepping->end - linear.time) / recent->mean_step;
   const SwScheme *alternative;
   SwExtent extent;
-  PetscCall(sw_extent_bound(progress->linear, &extent.radius));
+  PetscCall(sw_extent_bound(linear, &extent.radius));
   if (left < 10 || extent.radius < held_radius) return PETSC_SUCCESS;
-  PetscCall(sw_extent_measure(progress->linear, &extent));
+  PetscCall(sw_extent_measure(linear, &extent));
   if (extent.radius < held_radius) return PETSC_SUCCESS;
-  PetscCall(sw_stiff_alternative(setup, stepping, progress, &alternative));
+  PetscCall(find_alternative(setup, stepping, recent, linear, &alternative));
   snprintf(
       advice->warning, sizeof advice->warning,
       "the problem is stiff at t = %.4g: stability, not accuracy, holds the steps of %s near %.2g, with about %.0f "
       "to go. Try -ts_type %s, or auto.",
-      progress->linear.time, stepping->scheme ? stepping->scheme->name : stepping->petsc_type, progress->mean_step,
-      left, alternative->name);
+      linear.time, stepping->scheme ? stepping->scheme->name : stepping->petsc_type, recent->mean_step, left,
+      alternative->name);
   return PETSC_SUCCESS;
 }

@@ -1,11 +1,6 @@
 #include "app/case/case.h"
 
-#include "app/case/option_sources.h"
-#include "app/case/overrides.h"
-#include "app/case/sections.h"
-#include "app/case/tree.h"
 #include "physics/basics/nearest.h"
-#include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"
 
 #include <strings.h>
@@ -15,110 +10,6 @@ PetscErrorCode sw_case_path(const SwCase *settings, SwPool *pool, SwText given, 
   *path = given;
   if (!given.place.line || *given.text == '/' || !slash) return PETSC_SUCCESS;
   return sw_pool_print(pool, &path->text, "%.*s/%s", (int)(slash - settings->path), settings->path, given.text);
-}
-
-static PetscErrorCode check_outline(const SwNode *root) {
-  if (root->kind == SW_NODE_EMPTY)
-    return sw_refuse(root->value.place,
-                     "the file is empty. A case needs a model or equations, initial data and an end time.");
-  PetscCall(sw_node_expect(root, SW_NODE_MAP, "a case"));
-  PetscCall(sw_node_check_format(root, SW_CASE_FORMAT));
-  return sw_node_check_keys(root, "a case", sw_case_keys);
-}
-
-static PetscErrorCode read_sections(SwCase *settings) {
-  static PetscErrorCode (*const sections[])(SwCaseReader *) = {
-      sw_read_model,   sw_read_parameters, sw_read_formulas, sw_read_grid,   sw_read_boundary,
-      sw_read_initial, sw_read_time,       sw_read_schemes,  sw_read_output, sw_read_checkpoint};
-  SwDocument *document = settings->document;
-  SwCaseReader reader = {settings, document->root, &document->pool, {settings->path, 1, 1}, NULL};
-  PetscCall(check_outline(document->root));
-  PetscCall(sw_scope_create(&reader.scope));
-  PetscErrorCode code = PETSC_SUCCESS;
-  for (size_t i = 0; !code && i < PETSC_STATIC_ARRAY_LENGTH(sections); i++) code = sections[i](&reader);
-  PetscCall(sw_scope_destroy(&reader.scope));
-  return code;
-}
-
-static PetscErrorCode set_path(SwCase *settings, const char *path) {
-  SwPool *pool = &settings->document->pool;
-  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path, *dot = strrchr(name, '.');
-  // A name of dots alone would put the default output folder somewhere else.
-  const bool has_stem = dot && name + strspn(name, ".") < dot;
-  PetscCall(sw_pool_print(pool, &settings->path, "%s", path));
-  return sw_pool_print(pool, &settings->name, "%.*s", (int)(has_stem ? (size_t)(dot - name) : strlen(name)), name);
-}
-
-static bool is_of_model(const SwModel *model, const char *name) {
-  for (int i = 0; i < model->parameter_count; i++)
-    if (!strcasecmp(model->parameters[i].name, name)) return true;
-  return false;
-}
-
-// A user's own parameter whose formulas were all overridden would pass for a misspelling of one of the model's.
-static void drop_orphaned_parameters(const SwNode *before, SwNode *after) {
-  const SwNode *name = sw_node_find(after, "model");
-  const SwModel *model = name && name->value.text ? sw_model_find(name->value.text) : NULL;
-  SwNode *parameters = (SwNode *)sw_node_find(after, "parameters");
-  if (!model || !parameters || parameters->kind != SW_NODE_MAP || parameters->count > SW_MOST_MODEL_PARAMETERS) return;
-  for (int i = 0; i < parameters->count; i++) {
-    const char *key = parameters->items[i]->key.text;
-    if (is_of_model(model, key) || sw_node_mentions(after, key) || !sw_node_mentions(before, key)) continue;
-    sw_node_remove(parameters, key);
-    i = -1; // its own formula may have been the last use of an earlier one
-  }
-}
-
-static PetscErrorCode load(const char *path, const SwCommandLine *line, SwCase *settings) {
-  PetscCall(sw_document_read(PETSC_COMM_WORLD, path, (SwPlace){0}, &settings->document));
-  PetscCall(set_path(settings, path));
-  PetscCall(check_outline(settings->document->root));
-  SwNode *as_written;
-  PetscCall(sw_node_copy(&settings->document->pool, settings->document->root, &as_written));
-  PetscCall(sw_apply_layers(settings->document, line, &settings->options));
-  drop_orphaned_parameters(as_written, settings->document->root);
-  return read_sections(settings);
-}
-
-PetscErrorCode sw_case_load(const char *path, const SwCommandLine *line, SwCase **result) {
-  PetscCall(PetscNew(result));
-  const PetscErrorCode code = load(path, line, *result);
-  if (code) PetscCall(sw_case_destroy(result));
-  return code;
-}
-
-static PetscErrorCode vary(const SwCase *original, const char *key, const char *value, SwCase *settings) {
-  PetscCall(PetscNew(&settings->document));
-  SwDocument *document = settings->document;
-  PetscCall(sw_node_copy(&document->pool, original->document->root, &document->root));
-  PetscCall(set_path(settings, original->path));
-  SwOverrides overrides = sw_overrides_start(document);
-  SwText text = {.text = value}, adapt_type = {0};
-  PetscCall(sw_pool_print(&document->pool, &text.place.source, "-%s", key));
-  PetscCall(sw_override(&overrides, SW_FROM_COMMAND_LINE, key, text));
-  drop_orphaned_parameters(original->document->root, document->root);
-
-  const SwArguments *options = &original->options;
-  bool keep_adapt_type;
-  const SwArgument *adapt = sw_arguments_find(options, "-ts_adapt_type");
-  if (adapt) adapt_type.text = adapt->value;
-  PetscCall(sw_settle_steps(&overrides, adapt_type, SW_FROM_CASE, &keep_adapt_type));
-  PetscCall(SW_POOL_NEW(&document->pool, (size_t)options->count, &settings->options.items));
-  for (int i = 0; i < options->count; i++) {
-    const SwArgument option = options->items[i];
-    if (!keep_adapt_type && !strcasecmp(option.name, "-ts_adapt_type")) continue;
-    SwArgument *copy = &settings->options.items[settings->options.count++];
-    PetscCall(sw_pool_print(&document->pool, &copy->name, "%s", option.name));
-    if (option.value) PetscCall(sw_pool_print(&document->pool, &copy->value, "%s", option.value));
-  }
-  return read_sections(settings);
-}
-
-PetscErrorCode sw_case_vary(const SwCase *original, const char *key, const char *value, SwCase **result) {
-  PetscCall(PetscNew(result));
-  const PetscErrorCode code = vary(original, key, value, *result);
-  if (code) PetscCall(sw_case_destroy(result));
-  return code;
 }
 
 PetscErrorCode sw_case_destroy(SwCase **settings) {

@@ -1,8 +1,9 @@
 // A case: the file's settings with every override applied, checked as far as can be without the model.
 // Formulas stay text, with their places; sw_setup_create gives them meaning.
 #pragma once
+#include "app/case/arguments.h"
 #include "app/case/document.h"
-#include "app/command/command.h"
+#include "physics/system/system.h"
 
 #define SW_CASE_FORMAT 1
 #define SW_DEFAULT_TOLERANCE 1e-6
@@ -62,7 +63,8 @@ typedef struct {
 typedef struct {
   double start, end;
   bool adaptive;
-  double step; // the fixed step; if adaptive, the first step, or 0 to have it chosen. 0 too under the model's rule
+  bool set_by_model; // -ts_adapt_type model
+  double step;       // the fixed step; if adaptive, the first step, or 0 to have it chosen
   double rtol, atol; // always positive, but for one of them being 0; the defaults if steps are fixed
   SwCaseNumbers field_atol;
   SwPlace end_place, step_place;
@@ -100,24 +102,23 @@ typedef struct SwCase {
   SwCaseTime time;
   int scheme_count; // at least 1; a command that runs one scheme calls sw_case_expect_one_scheme
   SwCaseScheme *schemes;
-  bool scheme_given; // false if the default stands
   SwCaseOutput output;
   SwCaseCheckpoint checkpoint;
-  SwArguments options;  // PETSc's options from all sources, without those that only its start-up reads
-  SwDocument *document; // the tree with the overrides applied; it owns all of the above
+  SwTuning tuning;
+  PetscInt64 step_limit; // of this launch; negative for none
+  SwArguments options;   // from all sources, without case keys and what only PETSc's start-up reads
+  SwDocument *document;  // the tree with the overrides applied; it owns all of the above
 } SwCase;
 
-// Reads a case and applies, in rising precedence, its `options`, .petscrc, PETSC_OPTIONS and the command line (which
-// may be NULL). Afterwards PETSc's database holds all their options but those that stand for a case key: -ts_type,
-// -ts_dt, -ts_time_step, -ts_rtol, -ts_atol, -ts_max_time, -ts_init_time and -ts_adapt_type none. Collective.
-PetscErrorCode sw_case_load(const char *path, const SwCommandLine *line, SwCase **result);
-// A copy with one dotted key set, as "parameters.diffusivity" to "1e-3". To change the grid or the times, it is
-// enough to copy the struct and assign to the copy, which is then not destroyed.
-PetscErrorCode sw_case_vary(const SwCase *original, const char *key, const char *value, SwCase **result);
 PetscErrorCode sw_case_destroy(SwCase **settings);
 
 static inline bool sw_case_model_is_file(const SwCase *settings) {
   return settings->model.text && strpbrk(settings->model.text, "./");
+}
+
+// As ODEs do that are given no output times.
+static inline bool sw_case_writes_every_step(const SwCase *settings) {
+  return !settings->grid.dimension && !settings->output.every && !settings->output.time_count;
 }
 
 // Refuses a list of schemes, and a name that is neither ours nor PETSc's.
@@ -125,7 +126,5 @@ PetscErrorCode sw_case_expect_one_scheme(const SwCase *settings);
 // Refuses a name that is neither ours nor PETSc's, offering the nearest.
 PetscErrorCode sw_case_check_scheme(SwCaseScheme scheme);
 
-// The text of a case file that repeats this case, to be freed with PetscFree. Its paths are absolute, but that
-// `scheme_path`, if not NULL, replaces the scheme, and `model_path` a shared object's path. Limits that bind one
-// launch, such as -ts_max_steps, are left out.
-PetscErrorCode sw_case_text(const SwCase *settings, const char *scheme_path, const char *model_path, char **text);
+// A path as it can be opened: relative to the case file if it stands there, and else to the working folder.
+PetscErrorCode sw_case_path(const SwCase *settings, SwPool *pool, SwText given, SwText *path);

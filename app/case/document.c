@@ -2,34 +2,24 @@
 
 #include "app/case/text_file.h"
 #include "app/case/tree.h"
+#include "app/case/yaml_reader.h"
 #include "physics/basics/nearest.h"
 
 #include <math.h>
 #include <strings.h>
 
-static PetscErrorCode fill(MPI_Comm comm, const char *source, const char *text, SwPlace named_at,
-                           SwDocument *document) {
+static PetscErrorCode fill(MPI_Comm comm, const char *path, SwPlace named_at, SwDocument *document) {
   SwText *bytes = &document->bytes;
-  PetscCall(sw_pool_print(&document->pool, &bytes->place.source, "%s", source));
-  if (text) PetscCall(sw_pool_print(&document->pool, &bytes->text, "%s", text));
-  else PetscCall(sw_text_file_read(comm, source, named_at, &document->pool, &bytes->text));
+  PetscCall(sw_pool_print(&document->pool, &bytes->place.source, "%s", path));
+  PetscCall(sw_text_file_read(comm, path, named_at, &document->pool, &bytes->text));
   return sw_tree_parse(&document->pool, bytes->place.source, bytes->text, &document->root);
 }
 
-static PetscErrorCode create(MPI_Comm comm, const char *source, const char *text, SwPlace named_at,
-                             SwDocument **document) {
+PetscErrorCode sw_document_read(MPI_Comm comm, const char *path, SwPlace named_at, SwDocument **document) {
   PetscCall(PetscNew(document));
-  const PetscErrorCode code = fill(comm, source, text, named_at, *document);
+  const PetscErrorCode code = fill(comm, path, named_at, *document);
   if (code) PetscCall(sw_document_destroy(document));
   return code;
-}
-
-PetscErrorCode sw_document_read(MPI_Comm comm, const char *path, SwPlace named_at, SwDocument **document) {
-  return create(comm, path, NULL, named_at, document);
-}
-
-PetscErrorCode sw_document_parse(const char *source, const char *text, SwDocument **document) {
-  return create(PETSC_COMM_SELF, source, text, (SwPlace){0}, document);
 }
 
 PetscErrorCode sw_document_destroy(SwDocument **document) {
@@ -37,18 +27,18 @@ PetscErrorCode sw_document_destroy(SwDocument **document) {
   return PetscFree(*document);
 }
 
-PetscErrorCode sw_node_expect(const SwNode *node, SwNodeKind kind, const char *what) {
-  static const char *const names[] = {[SW_NODE_EMPTY] = "nothing",
-                                      [SW_NODE_SCALAR] = "a single value",
-                                      [SW_NODE_LIST] = "a list such as [a, b]",
-                                      [SW_NODE_MAP] = "a map such as {key: value}"};
+PetscErrorCode sw_yaml_expect(const SwYamlNode *node, SwYamlKind kind, const char *what) {
+  static const char *const names[] = {[SW_YAML_EMPTY] = "nothing",
+                                      [SW_YAML_SCALAR] = "a single value",
+                                      [SW_YAML_LIST] = "a list such as [a, b]",
+                                      [SW_YAML_MAP] = "a map such as {key: value}"};
   if (node->kind == kind) return PETSC_SUCCESS;
-  if (node->kind == SW_NODE_EMPTY)
+  if (node->kind == SW_YAML_EMPTY)
     return sw_refuse(node->value.place, "%s is empty; it must be %s.", what, names[kind]);
-  if (node->kind != SW_NODE_SCALAR)
+  if (node->kind != SW_YAML_SCALAR)
     return sw_refuse(node->value.place, "%s must be %s, not a %s.", what, names[kind],
-                     node->kind == SW_NODE_MAP ? "map" : "list");
-  const bool tight_colon = kind == SW_NODE_MAP && strchr(node->value.text, ':');
+                     node->kind == SW_YAML_MAP ? "map" : "list");
+  const bool tight_colon = kind == SW_YAML_MAP && strchr(node->value.text, ':');
   return sw_refuse(node->value.place, "%s must be %s, not '%.60s'.%s", what, names[kind], node->value.text,
                    tight_colon ? " A colon needs a space after it." : "");
 }
@@ -72,9 +62,9 @@ PetscErrorCode sw_refuse_unknown(SwText name, const char *kind, const char *wher
                    *hint ? "" : list, *hint ? "" : ".");
 }
 
-PetscErrorCode sw_node_check_keys(const SwNode *map, const char *what, const char *const keys[]) {
+PetscErrorCode sw_yaml_check_keys(const SwYamlNode *map, const char *what, const char *const keys[]) {
   if (!map) return PETSC_SUCCESS;
-  PetscCall(sw_node_expect(map, SW_NODE_MAP, what));
+  PetscCall(sw_yaml_expect(map, SW_YAML_MAP, what));
   for (int i = 0; i < map->count; i++) {
     const SwText key = map->items[i]->key;
     int k = 0;
@@ -88,20 +78,20 @@ PetscErrorCode sw_node_check_keys(const SwNode *map, const char *what, const cha
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_node_real_in(SwScope *scope, const SwNode *node, const char *what, double *value) {
-  if (node->kind == SW_NODE_LIST && !node->value.place.line)
+PetscErrorCode sw_yaml_real_in(SwScope *scope, const SwYamlNode *node, const char *what, double *value) {
+  if (node->kind == SW_YAML_LIST && !node->value.place.line)
     return sw_refuse(node->value.place, "%s must be one number. Write decimals with a point.", what);
-  PetscCall(sw_node_expect(node, SW_NODE_SCALAR, what));
+  PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, what));
   const char *word = node->value.text + strspn(node->value.text, "+-.");
   if (!strcasecmp(word, "nan") || !strcasecmp(word, "inf") || !strcasecmp(word, "infinity"))
     return sw_refuse(node->value.place, "%s must be a finite number, not %s.", what, node->value.text);
   return sw_formula_number(scope, node->value, value);
 }
 
-PetscErrorCode sw_node_integer_in(SwScope *scope, const SwNode *node, const char *what, PetscInt64 least,
+PetscErrorCode sw_yaml_integer_in(SwScope *scope, const SwYamlNode *node, const char *what, PetscInt64 least,
                                   PetscInt64 most, PetscInt64 *value) {
   double real;
-  PetscCall(sw_node_real_in(scope, node, what, &real));
+  PetscCall(sw_yaml_real_in(scope, node, what, &real));
   const double whole = round(real); // 0.3/0.1 is meant as 3
   const SwPlace place = node->value.place;
   if (fabs(real - whole) > 4 * PETSC_MACHINE_EPSILON * fabs(real))
@@ -114,18 +104,18 @@ PetscErrorCode sw_node_integer_in(SwScope *scope, const SwNode *node, const char
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_node_real(const SwNode *node, const char *what, double *value) {
-  return sw_node_real_in(NULL, node, what, value);
+PetscErrorCode sw_yaml_real(const SwYamlNode *node, const char *what, double *value) {
+  return sw_yaml_real_in(NULL, node, what, value);
 }
 
-PetscErrorCode sw_node_integer(const SwNode *node, const char *what, PetscInt64 least, PetscInt64 most,
+PetscErrorCode sw_yaml_integer(const SwYamlNode *node, const char *what, PetscInt64 least, PetscInt64 most,
                                PetscInt64 *value) {
-  return sw_node_integer_in(NULL, node, what, least, most, value);
+  return sw_yaml_integer_in(NULL, node, what, least, most, value);
 }
 
-PetscErrorCode sw_node_bool(const SwNode *node, const char *what, bool *value) {
+PetscErrorCode sw_yaml_bool(const SwYamlNode *node, const char *what, bool *value) {
   static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-  PetscCall(sw_node_expect(node, SW_NODE_SCALAR, what));
+  PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, what));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(words); i++) {
     *value = i % 2;
     if (!strcasecmp(words[i], node->value.text)) return PETSC_SUCCESS;
@@ -133,10 +123,10 @@ PetscErrorCode sw_node_bool(const SwNode *node, const char *what, bool *value) {
   return sw_refuse(node->value.place, "%s must be true or false, not '%.60s'.", what, node->value.text);
 }
 
-PetscErrorCode sw_node_check_format(const SwNode *map, int newest) {
-  const SwNode *node = sw_node_find(map, "format_version");
+PetscErrorCode sw_yaml_check_format(const SwYamlNode *map, int newest) {
+  const SwYamlNode *node = sw_yaml_find(map, "format_version");
   PetscInt64 version = 1;
-  if (node) PetscCall(sw_node_integer(node, "format_version", 1, INT_MAX, &version));
+  if (node) PetscCall(sw_yaml_integer(node, "format_version", 1, INT_MAX, &version));
   if (!node || version <= newest) return PETSC_SUCCESS;
   return sw_refuse(node->value.place,
                    "this file has format_version %d, and this stepwell reads up to %d. Use a newer stepwell.",

@@ -1,6 +1,7 @@
 #include "app/case/option_sources.h"
 
 #include "app/case/overrides.h"
+#include "app/case/own_options.h"
 #include "app/case/petsc_options.h"
 #include "app/case/tree.h"
 
@@ -20,24 +21,24 @@ typedef struct {
   SwOverrides overrides;
   int count;
   Option options[MOST_OPTIONS];
-} Layers;
+} Sources;
 
-static Option *find(Layers *layers, const char *name) {
-  for (int i = 0; i < layers->count; i++)
-    if (layers->options[i].name && !strcasecmp(layers->options[i].name, name)) return &layers->options[i];
+static Option *find(Sources *sources, const char *name) {
+  for (int i = 0; i < sources->count; i++)
+    if (sources->options[i].name && !strcasecmp(sources->options[i].name, name)) return &sources->options[i];
   return NULL;
 }
 
-static PetscErrorCode add(Layers *layers, SwOrigin origin, const char *name, SwText value) {
+static PetscErrorCode add(Sources *sources, SwOrigin origin, const char *name, SwText value) {
   const char *key = sw_key_of_option(name);
-  if (key) return sw_override(&layers->overrides, origin, key, value);
-  Option *option = find(layers, name);
-  if (!option && layers->count == MOST_OPTIONS)
+  if (key) return sw_override(&sources->overrides, origin, key, value);
+  Option *option = find(sources, name);
+  if (!option && sources->count == MOST_OPTIONS)
     return sw_refuse(value.place, "over %d options are given.", MOST_OPTIONS);
-  if (!option) option = &layers->options[layers->count++];
+  if (!option) option = &sources->options[sources->count++];
   *option = (Option){.value = value, .origin = origin};
-  PetscCall(sw_pool_print(layers->pool, &option->name, "%s", name));
-  if (value.text) PetscCall(sw_pool_print(layers->pool, &option->value.text, "%s", value.text));
+  PetscCall(sw_pool_print(sources->pool, &option->name, "%s", name));
+  if (value.text) PetscCall(sw_pool_print(sources->pool, &option->value.text, "%s", value.text));
   return PETSC_SUCCESS;
 }
 
@@ -56,35 +57,35 @@ static PetscErrorCode next_word(SwPool *pool, SwText *rest, SwText *word, bool *
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode add_options_text(Layers *layers, SwText rest) {
+static PetscErrorCode add_options_text(Sources *sources, SwText rest) {
   SwText word;
   bool quoted;
-  PetscCall(next_word(layers->pool, &rest, &word, &quoted));
+  PetscCall(next_word(sources->pool, &rest, &word, &quoted));
   while (word.text) {
     const SwText name = word;
     if (quoted || !sw_is_option_name(name.text))
       return sw_refuse(name.place, "'%.60s' is not an option. Options look like -ksp_type cg.", name.text);
-    PetscCall(next_word(layers->pool, &rest, &word, &quoted));
+    PetscCall(next_word(sources->pool, &rest, &word, &quoted));
     const bool is_key = sw_key_of_option(name.text) != NULL;
     const bool has_value = word.text && (quoted || !sw_is_option_name(word.text));
     if (!is_key) PetscCall(sw_check_petsc_option(name, NULL, true));
     if (sw_is_startup_option(name.text))
       return sw_refuse(name.place, "PETSc reads %s before the case is open. Give it on the command line.", name.text);
-    PetscCall(add(layers, SW_FROM_CASE, name.text,
+    PetscCall(add(sources, SW_FROM_CASE, name.text,
                   (SwText){has_value ? word.text : NULL, has_value && is_key ? word.place : name.place}));
-    if (has_value) PetscCall(next_word(layers->pool, &rest, &word, &quoted));
+    if (has_value) PetscCall(next_word(sources->pool, &rest, &word, &quoted));
   }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode add_case_options(Layers *layers, SwNode *root) {
-  const SwNode *options = sw_node_find(root, "options");
-  sw_node_remove(root, "options");
-  for (int i = 0; i < sw_node_length(options); i++) {
-    const SwNode *item = sw_node_item(options, i);
-    if (item->kind != SW_NODE_SCALAR)
+static PetscErrorCode add_case_options(Sources *sources, SwYamlNode *root) {
+  const SwYamlNode *options = sw_yaml_find(root, "options");
+  sw_yaml_remove(root, "options");
+  for (int i = 0; i < sw_yaml_length(options); i++) {
+    const SwYamlNode *item = sw_yaml_item(options, i);
+    if (item->kind != SW_YAML_SCALAR)
       return sw_refuse(item->value.place, "write options as on a command line: options: -ksp_type cg -pc_type jacobi");
-    PetscCall(add_options_text(layers, item->value));
+    PetscCall(add_options_text(sources, item->value));
   }
   return PETSC_SUCCESS;
 }
@@ -103,15 +104,15 @@ static PetscErrorCode copy_database(SwPool *pool, SwArguments *arguments) {
   return PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 
-static PetscErrorCode add_database(Layers *layers, const SwCommandLine *line) {
+static PetscErrorCode add_database(Sources *sources, const SwCaseArguments *line) {
   SwArguments database;
-  PetscCall(copy_database(layers->pool, &database));
+  PetscCall(copy_database(sources->pool, &database));
   for (int i = 0; i < database.count; i++) {
     const SwArgument argument = database.items[i];
     const bool typed = line && sw_arguments_find(&line->petsc, argument.name);
     SwText value = {argument.value, {.source = argument.name}};
     if (!typed)
-      PetscCall(sw_pool_print(layers->pool, &value.place.source, "%s (from PETSC_OPTIONS or an options file)",
+      PetscCall(sw_pool_print(sources->pool, &value.place.source, "%s (from PETSC_OPTIONS or an options file)",
                               argument.name));
     if (sw_key_of_option(argument.name)) {
       PetscCall(PetscOptionsClearValue(NULL, argument.name));
@@ -120,21 +121,21 @@ static PetscErrorCode add_database(Layers *layers, const SwCommandLine *line) {
       PetscCall(sw_check_petsc_option((SwText){argument.name, value.place}, NULL, false));
       if (!sw_has_petsc_prefix(argument.name) || sw_is_startup_option(argument.name)) continue;
     }
-    PetscCall(add(layers, typed ? SW_FROM_COMMAND_LINE : SW_FROM_ENVIRONMENT, argument.name, value));
+    PetscCall(add(sources, typed ? SW_FROM_COMMAND_LINE : SW_FROM_ENVIRONMENT, argument.name, value));
   }
   return PETSC_SUCCESS;
 }
 
-static bool names_scheme(const SwNode *schemes, const char *name) {
-  for (int i = 0; i < sw_node_length(schemes); i++) {
-    const char *text = sw_node_item(schemes, i)->value.text;
+static bool names_scheme(const SwYamlNode *schemes, const char *name) {
+  for (int i = 0; i < sw_yaml_length(schemes); i++) {
+    const char *text = sw_yaml_item(schemes, i)->value.text;
     if (text && !strcasecmp(text, name)) return true;
   }
   return false;
 }
 
 // PETSc ignores -ts_rk_type under any type but rk, and the user would take another scheme's results for those asked.
-static PetscErrorCode check_subtypes(Layers *layers, const SwNode *root) {
+static PetscErrorCode check_subtypes(Sources *sources, const SwYamlNode *root) {
   static const struct {
     const char *name, *type;
   } owned[] = {{"-ts_rk_type", "rk"},       {"-ts_arkimex_type", "arkimex"}, {"-ts_rosw_type", "rosw"},
@@ -142,9 +143,9 @@ static PetscErrorCode check_subtypes(Layers *layers, const SwNode *root) {
                {"-ts_irk_nstages", "irk"},  {"-ts_dirk_type", "dirk"},       {"-ts_bdf_order", "bdf"},
                {"-ts_theta_theta", "theta"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(owned); i++) {
-    Option *option = find(layers, owned[i].name);
-    if (!option || names_scheme(sw_node_find(root, "scheme"), owned[i].type)) continue;
-    if (option->origin != SW_FROM_ENVIRONMENT && option->origin >= layers->overrides.scheme)
+    Option *option = find(sources, owned[i].name);
+    if (!option || names_scheme(sw_yaml_find(root, "scheme"), owned[i].type)) continue;
+    if (option->origin != SW_FROM_ENVIRONMENT && option->origin >= sources->overrides.scheme)
       return sw_refuse(option->value.place,
                        "this option has no effect without -ts_type %s. Add that, or name the scheme "
                        "itself with -ts_type.",
@@ -156,42 +157,47 @@ static PetscErrorCode check_subtypes(Layers *layers, const SwNode *root) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode settle_steps(Layers *layers) {
-  Option *adapt = find(layers, "-ts_adapt_type");
+static PetscErrorCode settle_steps(Sources *sources) {
+  Option *adapt = find(sources, "-ts_adapt_type");
   bool keep;
   if (adapt && !adapt->value.text) return sw_refuse(adapt->value.place, "a value must follow this option.");
   if (adapt) {
     PetscCall(PetscStrtolower((char *)adapt->value.text)); // it is the pool's copy
     PetscCall(PetscOptionsSetValue(NULL, adapt->name, adapt->value.text));
   }
-  PetscCall(sw_settle_steps(&layers->overrides, adapt ? adapt->value : (SwText){0},
+  PetscCall(sw_settle_steps(&sources->overrides, adapt ? adapt->value : (SwText){0},
                             adapt ? adapt->origin : SW_FROM_NOWHERE, &keep));
   if (!adapt || keep) return PETSC_SUCCESS;
   adapt->name = NULL;
   return PetscOptionsClearValue(NULL, "-ts_adapt_type");
 }
 
-static PetscErrorCode publish(Layers *layers, SwArguments *options) {
-  PetscCall(SW_POOL_NEW(layers->pool, (size_t)layers->count, &options->items));
-  for (int i = 0; i < layers->count; i++) {
-    const Option *option = &layers->options[i];
+static PetscErrorCode publish(Sources *sources, SwArguments *options) {
+  PetscCall(SW_POOL_NEW(sources->pool, (size_t)sources->count, &options->items));
+  for (int i = 0; i < sources->count; i++) {
+    const Option *option = &sources->options[i];
     if (!option->name) continue;
     PetscCall(sw_check_petsc_value(option->name, option->value));
-    if (option->origin == SW_FROM_CASE) PetscCall(PetscOptionsSetValue(NULL, option->name, option->value.text));
-    options->items[options->count++] = (SwArgument){option->name, option->value.text};
+    const SwArgument argument = options->items[options->count++] = (SwArgument){option->name, option->value.text};
+    if (!strncasecmp(argument.name, "-sweep_", 7) || !strcasecmp(argument.name, "-ts_transform_sharing")) {
+      PetscBool given; // physics reads these from the database too
+      PetscCall(PetscOptionsSetValue(NULL, argument.name, argument.value));
+      PetscCall(PetscOptionsHasName(NULL, NULL, argument.name, &given));
+    } else if (sw_is_own_option(argument)) PetscCall(PetscOptionsClearValue(NULL, argument.name));
+    else if (option->origin == SW_FROM_CASE) PetscCall(PetscOptionsSetValue(NULL, argument.name, argument.value));
   }
   return sw_try_solver_options(options);
 }
 
-PetscErrorCode sw_apply_layers(SwDocument *document, const SwCommandLine *line, SwArguments *options) {
-  Layers layers = {.pool = &document->pool, .overrides = sw_overrides_start(document)};
-  PetscCall(add_case_options(&layers, document->root));
-  PetscCall(add_database(&layers, line));
+PetscErrorCode sw_apply_option_sources(SwDocument *document, const SwCaseArguments *line, SwArguments *options) {
+  Sources sources = {.pool = &document->pool, .overrides = sw_overrides_start(document)};
+  PetscCall(add_case_options(&sources, document->root));
+  PetscCall(add_database(&sources, line));
   for (int i = 0; line && i < line->overrides.count; i++) {
     const SwArgument argument = line->overrides.items[i];
-    PetscCall(add(&layers, SW_FROM_COMMAND_LINE, argument.name, (SwText){argument.value, {.source = argument.name}}));
+    PetscCall(add(&sources, SW_FROM_COMMAND_LINE, argument.name, (SwText){argument.value, {.source = argument.name}}));
   }
-  PetscCall(check_subtypes(&layers, document->root));
-  PetscCall(settle_steps(&layers));
-  return publish(&layers, options);
+  PetscCall(check_subtypes(&sources, document->root));
+  PetscCall(settle_steps(&sources));
+  return publish(&sources, options);
 }

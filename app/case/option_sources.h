@@ -3,5 +3,5 @@
 #include "app/case/case.h"
 
 // Applies the case's `options`, then .petscrc and PETSC_OPTIONS, then the command line, which may be NULL. The tree's
-// `options` entry is consumed, and `options` lists what remains for PETSc.
-PetscErrorCode sw_apply_layers(SwDocument *document, const SwCommandLine *line, SwArguments *options);
+// `options` entry is consumed, and `options` lists all that is no case key.
+PetscErrorCode sw_apply_option_sources(SwDocument *document, const SwCaseArguments *line, SwArguments *options);

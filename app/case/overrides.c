@@ -1,6 +1,7 @@
 #include "app/case/overrides.h"
 
 #include "app/case/tree.h"
+#include "app/case/yaml_reader.h"
 
 #include <strings.h>
 
@@ -22,16 +23,16 @@ const char *sw_key_of_option(const char *option) {
   return strchr(option, '.') ? option + 1 : NULL;
 }
 
-static SwNode *section(const SwOverrides *overrides, const char *key) {
-  return (SwNode *)sw_node_find(overrides->document->root, key);
+static SwYamlNode *section(const SwOverrides *overrides, const char *key) {
+  return (SwYamlNode *)sw_yaml_find(overrides->document->root, key);
 }
 
-static SwOrigin in_file(const SwNode *map, const char *key) {
-  return sw_node_find(map, key) ? SW_FROM_CASE : SW_FROM_NOWHERE;
+static SwOrigin in_file(const SwYamlNode *map, const char *key) {
+  return sw_yaml_find(map, key) ? SW_FROM_CASE : SW_FROM_NOWHERE;
 }
 
 SwOverrides sw_overrides_start(SwDocument *document) {
-  const SwNode *time = sw_node_find(document->root, "time"), *output = sw_node_find(document->root, "output");
+  const SwYamlNode *time = sw_yaml_find(document->root, "time"), *output = sw_yaml_find(document->root, "output");
   return (SwOverrides){.document = document,
                        .step = in_file(time, "step"),
                        .tolerance = in_file(time, "tolerance"),
@@ -42,7 +43,7 @@ SwOverrides sw_overrides_start(SwDocument *document) {
                        .scheme = in_file(document->root, "scheme")};
 }
 
-static void move_to(SwNode *node, SwPlace place) {
+static void move_to(SwYamlNode *node, SwPlace place) {
   node->key.place = node->value.place = place;
   for (int i = 0; i < node->count; i++) move_to(node->items[i], place);
 }
@@ -55,22 +56,22 @@ static size_t piece_length(const char *text) {
   return length;
 }
 
-static PetscErrorCode parse_value(SwPool *pool, SwText value, bool is_one_text, SwNode **node) {
+static PetscErrorCode parse_value(SwPool *pool, SwText value, bool is_one_text, SwYamlNode **node) {
   const char *text = value.text + strspn(value.text, " ");
   if (*text == '[' || *text == '{') {
     PetscCall(sw_tree_parse(pool, value.place.source, text, node));
     move_to(*node, value.place);
     return PETSC_SUCCESS;
   }
-  if (!*text || !strcmp(text, "null")) return sw_node_create(pool, SW_NODE_EMPTY, (SwText){NULL, value.place}, node);
-  if (is_one_text || !text[piece_length(text)]) return sw_node_create(pool, SW_NODE_SCALAR, value, node);
-  PetscCall(sw_node_create(pool, SW_NODE_LIST, (SwText){NULL, value.place}, node));
+  if (!*text || !strcmp(text, "null")) return sw_yaml_create(pool, SW_YAML_EMPTY, (SwText){NULL, value.place}, node);
+  if (is_one_text || !text[piece_length(text)]) return sw_yaml_create(pool, SW_YAML_SCALAR, value, node);
+  PetscCall(sw_yaml_create(pool, SW_YAML_LIST, (SwText){NULL, value.place}, node));
   for (bool more = true; more;) {
     const size_t length = piece_length(text);
-    SwNode *item;
-    PetscCall(sw_node_create(pool, length ? SW_NODE_SCALAR : SW_NODE_EMPTY, (SwText){NULL, value.place}, &item));
+    SwYamlNode *item;
+    PetscCall(sw_yaml_create(pool, length ? SW_YAML_SCALAR : SW_YAML_EMPTY, (SwText){NULL, value.place}, &item));
     if (length) PetscCall(sw_pool_print(pool, &item->value.text, "%.*s", (int)length, text));
-    PetscCall(sw_node_append(pool, *node, item));
+    PetscCall(sw_yaml_append(pool, *node, item));
     more = text[length] == ',';
     text += length + more;
     text += strspn(text, " ");
@@ -79,28 +80,28 @@ static PetscErrorCode parse_value(SwPool *pool, SwText value, bool is_one_text, 
 }
 
 // Whether the keys under a path are names that the user chose, in which letter case counts.
-static bool holds_users_names(const SwNode *root, const char *const path[], int depth, const char *name) {
+static bool holds_users_names(const SwYamlNode *root, const char *const path[], int depth, const char *name) {
   if (depth == 1 && (!strcasecmp(path[0], "definitions") || !strcasecmp(path[0], "diagnostics"))) return true;
   const bool names_fields = depth == 1 ? !strcasecmp(path[0], "initial") || !strcasecmp(path[0], "exact")
                                        : depth == 2 && !strcasecmp(path[1], "atol");
   const bool names_parameters = depth == 1 && !strcasecmp(path[0], "parameters");
-  if (!sw_node_find(root, "model")) return names_fields || names_parameters;
-  return names_parameters && sw_node_mentions(root, name);
+  if (!sw_yaml_find(root, "model")) return names_fields || names_parameters;
+  return names_parameters && sw_yaml_mentions(root, name);
 }
 
-static PetscErrorCode set_entry(SwDocument *document, const char *const path[], int depth, SwNode *value) {
+static PetscErrorCode set_entry(SwDocument *document, const char *const path[], int depth, SwYamlNode *value) {
   const SwPlace place = value->value.place;
-  SwNode *map = document->root;
+  SwYamlNode *map = document->root;
   for (int level = 0; level < depth; level++) {
-    if (map->kind != SW_NODE_MAP) *map = (SwNode){.kind = SW_NODE_MAP, .key = map->key, .value.place = place};
+    if (map->kind != SW_YAML_MAP) *map = (SwYamlNode){.kind = SW_YAML_MAP, .key = map->key, .value.place = place};
     const bool ignore_case = !holds_users_names(document->root, path, level, path[level]);
-    int position = sw_node_position(map, path[level], ignore_case);
+    int position = sw_yaml_position(map, path[level], ignore_case);
     if (position < 0) {
-      SwNode *entry;
-      PetscCall(sw_node_create(&document->pool, SW_NODE_EMPTY, (SwText){NULL, place}, &entry));
+      SwYamlNode *entry;
+      PetscCall(sw_yaml_create(&document->pool, SW_YAML_EMPTY, (SwText){NULL, place}, &entry));
       entry->key = (SwText){path[level], place};
       position = map->count;
-      PetscCall(sw_node_append(&document->pool, map, entry));
+      PetscCall(sw_yaml_append(&document->pool, map, entry));
     }
     map = map->items[position];
   }
@@ -121,22 +122,22 @@ static PetscErrorCode split_key(SwPool *pool, const char *key, SwPlace place, co
   }
 }
 
-static void displace(SwNode *map, const char *key, SwOrigin *held, SwOrigin origin) {
+static void displace(SwYamlNode *map, const char *key, SwOrigin *held, SwOrigin origin) {
   if (*held >= origin) return;
-  sw_node_remove(map, key);
+  sw_yaml_remove(map, key);
   *held = SW_FROM_NOWHERE;
 }
 
 // Notes that `key` of a section was given, or taken away if `given` is SW_FROM_NOWHERE.
 static void note(SwOverrides *o, const char *name, const char *key, bool is_scalar, SwOrigin given) {
-  SwNode *map = section(o, name);
+  SwYamlNode *map = section(o, name);
   if (!strcasecmp(name, "time")) {
     if (!strcasecmp(key, "step")) o->step = given;
     if (!strcasecmp(key, "tolerance")) {
       o->tolerance = given;
       displace(map, "rtol", &o->rtol, given);
-      const SwNode *atol = sw_node_find(map, "atol");
-      if (atol && atol->kind == SW_NODE_SCALAR) displace(map, "atol", &o->atol, given);
+      const SwYamlNode *atol = sw_yaml_find(map, "atol");
+      if (atol && atol->kind == SW_YAML_SCALAR) displace(map, "atol", &o->atol, given);
     }
     if (!strcasecmp(key, "rtol") || !strcasecmp(key, "atol")) {
       *(!strcasecmp(key, "rtol") ? &o->rtol : &o->atol) = given;
@@ -148,15 +149,15 @@ static void note(SwOverrides *o, const char *name, const char *key, bool is_scal
   }
 }
 
-static SwOrigin if_present(const SwNode *value, SwOrigin origin) {
-  return value->kind == SW_NODE_EMPTY ? SW_FROM_NOWHERE : origin;
+static SwOrigin if_present(const SwYamlNode *value, SwOrigin origin) {
+  return value->kind == SW_YAML_EMPTY ? SW_FROM_NOWHERE : origin;
 }
 
 PetscErrorCode sw_override(SwOverrides *overrides, SwOrigin origin, const char *key, SwText value) {
   SwPool *pool = &overrides->document->pool;
   const char *path[LONGEST_KEY] = {""};
   int depth;
-  SwNode *node;
+  SwYamlNode *node;
   if (!value.text) return sw_refuse(value.place, "a value must follow this option.");
   PetscCall(sw_pool_print(pool, &value.text, "%s", value.text));
   PetscCall(sw_pool_print(pool, &value.place.source, "%s", value.place.source));
@@ -165,12 +166,12 @@ PetscErrorCode sw_override(SwOverrides *overrides, SwOrigin origin, const char *
     return sw_refuse(value.place, "give PETSc's options on the command line as they are, as in -ksp_type cg.");
   PetscCall(parse_value(pool, value, !strcasecmp(path[depth - 1], "file") || !strcasecmp(key, "model"), &node));
   if (!strcasecmp(key, "time")) return sw_refuse(value.place, "set the keys one by one, as in -time.end 10.");
-  if (!strcasecmp(key, "initial.file")) sw_node_remove(overrides->document->root, "initial");
+  if (!strcasecmp(key, "initial.file")) sw_yaml_remove(overrides->document->root, "initial");
   PetscCall(set_entry(overrides->document, path, depth, node));
 
   if (!strcasecmp(key, "scheme")) overrides->scheme = origin;
   if (depth > 1)
-    note(overrides, path[0], path[1], depth == 2 && node->kind == SW_NODE_SCALAR, if_present(node, origin));
+    note(overrides, path[0], path[1], depth == 2 && node->kind == SW_YAML_SCALAR, if_present(node, origin));
   return PETSC_SUCCESS;
 }
 
@@ -184,9 +185,9 @@ PetscErrorCode sw_settle_steps(SwOverrides *overrides, SwText adapt_type, SwOrig
   *keep_option = origin && !fixed;
   if (!fixed) return PETSC_SUCCESS;
   if (!step) return sw_refuse(adapt_type.place, "fixed steps need a size. Give one with -ts_dt or time.step.");
-  SwNode *time = section(overrides, "time");
-  sw_node_remove(time, "tolerance");
-  sw_node_remove(time, "rtol");
-  sw_node_remove(time, "atol");
+  SwYamlNode *time = section(overrides, "time");
+  sw_yaml_remove(time, "tolerance");
+  sw_yaml_remove(time, "rtol");
+  sw_yaml_remove(time, "atol");
   return PETSC_SUCCESS;
 }

@@ -1,9 +1,8 @@
 #include "app/case/petsc_options.h"
 
-#include "app/basics/report.h"
 #include "app/case/document.h"
-#include "app/cli/command_line.h"
 #include "physics/basics/nearest.h"
+#include "physics/basics/warning.h"
 #include "schemes/stepwell.h"
 
 #include <ctype.h>
@@ -68,14 +67,6 @@ static bool is_listed(const char *name, const char *const list[]) {
   return *list != NULL;
 }
 
-static PetscErrorCode refuse_option_of_other_command(SwText name, const SwCommand *command) {
-  for (const SwCommand *const *other = sw_commands; command && *other; other++)
-    if (sw_command_option(*other, name.text))
-      return sw_refuse(name.place, "%s is an option of `stepwell %s`, not of `stepwell %s`.", name.text, (*other)->name,
-                       command->name);
-  return PETSC_SUCCESS;
-}
-
 // The common option that ends in the name, as -time.end does in `end` and -ts_dt in `dt`, or NULL.
 static const char *key_ending_in(const char *name) {
   for (const char *const *option = sw_common_options; *option; option++) {
@@ -85,12 +76,10 @@ static const char *key_ending_in(const char *name) {
   return NULL;
 }
 
-PetscErrorCode sw_check_petsc_option(SwText name, const SwCommand *command, bool strict) {
+PetscErrorCode sw_check_petsc_option(SwText name, const SwOption *own, bool strict) {
   if (is_listed(name.text, sw_common_options) || is_listed(name.text, rare_options)) return PETSC_SUCCESS;
-  PetscCall(refuse_option_of_other_command(name, command));
   SwNearest nearest = {.wrong = name.text};
-  for (const SwOption *own = command ? command->options : NULL; own && own->name; own++)
-    sw_nearest_offer(&nearest, own->name);
+  for (; own && own->name; own++) sw_nearest_offer(&nearest, own->name);
   for (const char *const *option = sw_common_options; *option; option++) sw_nearest_offer(&nearest, *option);
   const bool is_near_miss = nearest.best && nearest.distance <= (strlen(name.text) > 11 ? 2 : 1);
   if (!is_near_miss && (!strict || sw_has_petsc_prefix(name.text))) return PETSC_SUCCESS;
@@ -177,22 +166,22 @@ static PetscErrorCode set_up_solver(void) {
 
 PetscErrorCode sw_try_solver_options(const SwArguments *options) {
   static const char *const prefixes[] = {"snes", "ksp", "pc", NULL};
-  PetscOptions trial; // a database of its own, so that the real options still count as unused
+  PetscOptions scratch; // a database of its own, so that the real options still count as unused
   bool any = false;
-  PetscCall(PetscOptionsCreate(&trial));
+  PetscCall(PetscOptionsCreate(&scratch));
   for (int i = 0; i < options->count; i++) {
     const SwArgument option = options->items[i];
     // Monitors and viewers would open files.
     if (!starts_with_any(option.name, prefixes) || strstr(option.name, "monitor") || strstr(option.name, "view") ||
         strstr(option.name, "converged"))
       continue;
-    PetscCall(PetscOptionsSetValue(trial, option.name, option.value));
+    PetscCall(PetscOptionsSetValue(scratch, option.name, option.value));
     any = true;
   }
-  PetscCall(PetscOptionsPush(trial));
+  PetscCall(PetscOptionsPush(scratch));
   const PetscErrorCode code = any ? set_up_solver() : PETSC_SUCCESS;
   PetscCall(PetscOptionsPop());
-  PetscCall(PetscOptionsDestroy(&trial));
+  PetscCall(PetscOptionsDestroy(&scratch));
   return code;
 }
 

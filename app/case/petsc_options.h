@@ -1,6 +1,9 @@
 // PETSc accepts any option and ignores those it does not know. These checks catch mistakes before a run starts.
 #pragma once
-#include "app/command/command.h"
+#include "app/case/arguments.h"
+#include "physics/basics/refusal.h"
+
+#include <stdbool.h>
 
 // Options that users often type, case keys included, up to a NULL. A near miss of one is taken for a misspelling.
 extern const char *const sw_common_options[];
@@ -13,8 +16,9 @@ bool sw_has_petsc_prefix(const char *name);
 // Whether PETSc acts on an option as it starts or ends, so that it is no part of a case.
 bool sw_is_startup_option(const char *name);
 
-// Refuses a near miss of a common option, and if `strict` also an unknown prefix. The command may be NULL.
-PetscErrorCode sw_check_petsc_option(SwText name, const SwCommand *command, bool strict);
+// Refuses a near miss of a common option, and if `strict` also an unknown prefix. `own` lists the command's options, or
+// is NULL.
+PetscErrorCode sw_check_petsc_option(SwText name, const SwOption *own, bool strict);
 // Refuses a value that names no solver, preconditioner or controller, and an option whose job a key of the case does.
 PetscErrorCode sw_check_petsc_value(const char *name, SwText value);
 // Has PETSc read the -snes_, -ksp_ and -pc_ options, which it would otherwise refuse only at the first solve.

@@ -1,7 +1,7 @@
 // Reads a scheme file, and holds its coefficients to the orders that it states.
 #include "app/case/scheme_file.h"
 #include "app/case/scheme_file_forms.h"
-#include "app/case/tree.h"
+#include "app/case/yaml_writer.h"
 #include "schemes/analysis/region.h"
 #include "schemes/stepwell.h"
 
@@ -23,9 +23,9 @@ static PetscErrorCode name_is_taken(const char *name, bool *taken) {
 
 // Without a `name`, a scheme is called after its file.
 static PetscErrorCode read_name(SwDocument *document, const char *path, const char **name) {
-  const SwNode *node = sw_node_find(document->root, "name");
+  const SwYamlNode *node = sw_yaml_find(document->root, "name");
   const SwPlace place = (node ? node : document->root)->value.place;
-  if (node) PetscCall(sw_node_expect(node, SW_NODE_SCALAR, "name"));
+  if (node) PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, "name"));
   const char *slash = strrchr(path, '/'), *text = node ? node->value.text : slash ? slash + 1 : path;
   const size_t length = node ? strlen(text) : PetscMin(strcspn(text, "."), MAX_NAME);
   bool valid = length > 0 && length <= MAX_NAME, taken = false;
@@ -55,11 +55,11 @@ static PetscErrorCode refuse_order(SwPlace place, const char *weights, const cha
 
 static PetscErrorCode find_order(const SwSchemeFile *file, SwWeightRow row, int *found) {
   const char *key = row == SW_MAIN_ROW ? "order" : "embedded_order";
-  const SwNode *node = sw_node_find(file->document->root, key);
+  const SwYamlNode *node = sw_yaml_find(file->document->root, key);
   SwOrder order;
   PetscInt64 stated = 0;
   PetscCall(sw_scheme_order(&file->scheme, row, &order));
-  if (node) PetscCall(sw_node_integer(node, key, 1, 100, &stated));
+  if (node) PetscCall(sw_yaml_integer(node, key, 1, 100, &stated));
   *found = order.at_least ? PetscMax(order.order, (int)stated) : order.order;
   if (stated <= *found) return PETSC_SUCCESS;
   char claim[48];
@@ -73,17 +73,17 @@ static bool has_embedded_row(const SwScheme *scheme) {
 }
 
 static PetscErrorCode interpret(const char *path, SwSchemeFile *file) {
-  const SwNode *root = file->document->root, *source, *embedded_order;
+  const SwYamlNode *root = file->document->root, *source, *embedded_order;
   SwScheme *scheme = &file->scheme;
-  PetscCall(sw_node_expect(root, SW_NODE_MAP, "a scheme file"));
-  PetscCall(sw_node_check_format(root, SW_SCHEME_FILE_FORMAT));
+  PetscCall(sw_yaml_expect(root, SW_YAML_MAP, "a scheme file"));
+  PetscCall(sw_yaml_check_format(root, SW_SCHEME_FILE_FORMAT));
   PetscCall(sw_scheme_file_read_form(root, &file->document->pool, scheme));
   PetscCall(read_name(file->document, path, &scheme->name));
-  if ((source = sw_node_find(root, "source"))) PetscCall(sw_node_expect(source, SW_NODE_SCALAR, "source"));
+  if ((source = sw_yaml_find(root, "source"))) PetscCall(sw_yaml_expect(source, SW_YAML_SCALAR, "source"));
   scheme->source = source ? source->value.text : "a scheme file";
   PetscCall(find_order(file, SW_MAIN_ROW, &scheme->order));
   if (has_embedded_row(scheme)) return find_order(file, SW_EMBEDDED_ROW, &scheme->embedded_order);
-  if ((embedded_order = sw_node_find(root, "embedded_order")))
+  if ((embedded_order = sw_yaml_find(root, "embedded_order")))
     return sw_refuse(embedded_order->key.place, "embedded_order is given, but there is no b_embedded");
   return PETSC_SUCCESS;
 }
@@ -136,8 +136,8 @@ PetscErrorCode sw_scheme_file_check_convergent(const SwSchemeFile *file) {
 // A copy of the file, such as a run keeps, must define the same scheme whatever it is called.
 static PetscErrorCode state_name(SwSchemeFile *file) {
   SwDocument *document = file->document;
-  if (sw_node_find(document->root, "name")) return PETSC_SUCCESS;
-  PetscCall(sw_node_put(&document->pool, document->root, "name", file->scheme.name));
+  if (sw_yaml_find(document->root, "name")) return PETSC_SUCCESS;
+  PetscCall(sw_yaml_put(&document->pool, document->root, "name", file->scheme.name));
   return sw_tree_text(&document->pool, document->root, &document->bytes.text);
 }
 

@@ -9,29 +9,29 @@
 
 // ---- Rows and matrices
 
-static PetscErrorCode require_list(const SwNode *map, const char *key, int most, const SwNode **list) {
-  *list = sw_node_find(map, key);
+static PetscErrorCode require_list(const SwYamlNode *map, const char *key, int most, const SwYamlNode **list) {
+  *list = sw_yaml_find(map, key);
   if (!*list) return sw_refuse(map->value.place, "'%s' is missing", key);
-  PetscCall(sw_node_expect(*list, SW_NODE_LIST, key));
+  PetscCall(sw_yaml_expect(*list, SW_YAML_LIST, key));
   if ((*list)->count < 1 || (*list)->count > most)
     return sw_refuse((*list)->value.place, "%s has %d entries, and may have 1 to %d", key, (*list)->count, most);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_entries(const SwNode *list, const char *key, double *values) {
+static PetscErrorCode read_entries(const SwYamlNode *list, const char *key, double *values) {
   char what[48];
   PetscCall(PetscSNPrintf(what, sizeof what, "an entry of %s", key));
-  for (int i = 0; i < list->count; i++) PetscCall(sw_node_real(list->items[i], what, &values[i]));
+  for (int i = 0; i < list->count; i++) PetscCall(sw_yaml_real(list->items[i], what, &values[i]));
   return PETSC_SUCCESS;
 }
 
 // One number a stage. The row is NULL if the key is absent.
-static PetscErrorCode read_row(const SwNode *map, const char *key, int stages, SwPool *pool, const double **row) {
-  const SwNode *list = sw_node_find(map, key);
+static PetscErrorCode read_row(const SwYamlNode *map, const char *key, int stages, SwPool *pool, const double **row) {
+  const SwYamlNode *list = sw_yaml_find(map, key);
   double *values;
   *row = NULL;
   if (!list) return PETSC_SUCCESS;
-  PetscCall(sw_node_expect(list, SW_NODE_LIST, key));
+  PetscCall(sw_yaml_expect(list, SW_YAML_LIST, key));
   if (list->count != stages)
     return sw_refuse(list->value.place,
                      "%s has %d entries, but the scheme has %d stages, one for each row of its matrix. "
@@ -43,9 +43,9 @@ static PetscErrorCode read_row(const SwNode *map, const char *key, int stages, S
 }
 
 // Sets *stages to the number of rows if it is 0, and otherwise holds the matrix to it.
-static PetscErrorCode read_matrix(const SwNode *map, const char *key, SwPool *pool, int *stages,
+static PetscErrorCode read_matrix(const SwYamlNode *map, const char *key, SwPool *pool, int *stages,
                                   const double **matrix) {
-  const SwNode *rows;
+  const SwYamlNode *rows;
   double *values;
   PetscCall(require_list(map, key, SW_MAX_STAGES, &rows));
   if (*stages && rows->count != *stages)
@@ -53,10 +53,10 @@ static PetscErrorCode read_matrix(const SwNode *map, const char *key, SwPool *po
   const int s = *stages = rows->count;
   PetscCall(SW_POOL_NEW(pool, s * s, &values));
   for (int i = 0; i < s; i++) {
-    const SwNode *row = rows->items[i];
+    const SwYamlNode *row = rows->items[i];
     char what[48];
     PetscCall(PetscSNPrintf(what, sizeof what, "row %d of %s", i + 1, key));
-    PetscCall(sw_node_expect(row, SW_NODE_LIST, what));
+    PetscCall(sw_yaml_expect(row, SW_YAML_LIST, what));
     if (row->count > s)
       return sw_refuse(row->value.place, "%s has %d entries, but there are only %d rows", what, row->count, s);
     PetscCall(read_entries(row, key, values + i * s));
@@ -73,8 +73,8 @@ static int first_row_reaching(int s, const double *a, int diagonal) {
   return -1;
 }
 
-static PetscErrorCode require_triangle(const SwNode *map, const char *key, const double *a, int diagonal) {
-  const SwNode *rows = sw_node_find(map, key);
+static PetscErrorCode require_triangle(const SwYamlNode *map, const char *key, const double *a, int diagonal) {
+  const SwYamlNode *rows = sw_yaml_find(map, key);
   const int row = first_row_reaching(rows->count, a, diagonal);
   if (row < 0) return PETSC_SUCCESS;
   return sw_refuse(rows->items[row]->value.place, "row %d of %s must be zero %s the diagonal", row + 1, key,
@@ -83,7 +83,8 @@ static PetscErrorCode require_triangle(const SwNode *map, const char *key, const
 
 // ---- Tableaux
 
-static PetscErrorCode read_tableau(const SwNode *map, const char *key, SwPool *pool, int *stages, SwTableau *table) {
+static PetscErrorCode read_tableau(const SwYamlNode *map, const char *key, SwPool *pool, int *stages,
+                                   SwTableau *table) {
   const double *stated;
   double *c;
   PetscCall(read_matrix(map, key, pool, stages, &table->a));
@@ -97,7 +98,7 @@ static PetscErrorCode read_tableau(const SwNode *map, const char *key, SwPool *p
   table->c = c;
   for (int i = 0; stated && i < s; i++)
     if (fabs(stated[i] - c[i]) > SW_ORDER_TOLERANCE)
-      return sw_refuse(sw_node_find(map, "c")->items[i]->value.place,
+      return sw_refuse(sw_yaml_find(map, "c")->items[i]->value.place,
                        "entry %d of c is %.15g, but row %d of %s sums to %.15g", i + 1, stated[i], i + 1, key, c[i]);
   return PETSC_SUCCESS;
 }
@@ -108,13 +109,13 @@ static bool estimates_nothing(int stages, const SwTableau *table) {
   return table->b_embedded;
 }
 
-static PetscErrorCode require_estimate(const SwNode *map, int stages, const SwTableau *table) {
+static PetscErrorCode require_estimate(const SwYamlNode *map, int stages, const SwTableau *table) {
   if (!estimates_nothing(stages, table)) return PETSC_SUCCESS;
-  return sw_refuse(sw_node_find(map, "b_embedded")->value.place,
+  return sw_refuse(sw_yaml_find(map, "b_embedded")->value.place,
                    "b_embedded equals b, so it would estimate every error as 0");
 }
 
-static PetscErrorCode read_runge_kutta(const SwNode *root, SwPool *pool, SwScheme *scheme) {
+static PetscErrorCode read_runge_kutta(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
   SwTableau table;
   PetscCall(read_tableau(root, "A", pool, &scheme->stages, &table));
   scheme->family = first_row_reaching(scheme->stages, table.a, 0) < 0   ? SW_EXPLICIT_RK
@@ -125,26 +126,26 @@ static PetscErrorCode read_runge_kutta(const SwNode *root, SwPool *pool, SwSchem
   return require_estimate(root, scheme->stages, &table);
 }
 
-static PetscErrorCode read_additive(const SwNode *root, SwPool *pool, SwScheme *scheme) {
+static PetscErrorCode read_additive(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
   static const char *const halves[] = {"explicit", "implicit"}, *const keys[] = {TABLEAU_KEYS, NULL};
   SwTableau *tables[] = {&scheme->explicit_table, &scheme->implicit_table};
-  const SwNode *map = NULL;
+  const SwYamlNode *map = NULL;
   scheme->family = SW_ADDITIVE_RK;
   for (int half = 0; half < 2; half++) {
-    if (!(map = sw_node_find(root, halves[half])))
+    if (!(map = sw_yaml_find(root, halves[half])))
       return sw_refuse(root->value.place, "an additive pair needs '%s' too", halves[half]);
-    PetscCall(sw_node_check_keys(map, halves[half], keys));
+    PetscCall(sw_yaml_check_keys(map, halves[half], keys));
     PetscCall(read_tableau(map, "A", pool, &scheme->stages, tables[half]));
     PetscCall(require_triangle(map, "A", tables[half]->a, half));
   }
   if (!tables[0]->b_embedded != !tables[1]->b_embedded)
     return sw_refuse(map->key.place, "give b_embedded for both halves of the pair, or for neither");
   for (int half = 0; half < 2; half++)
-    PetscCall(require_estimate(sw_node_find(root, halves[half]), scheme->stages, tables[half]));
+    PetscCall(require_estimate(sw_yaml_find(root, halves[half]), scheme->stages, tables[half]));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_rosenbrock(const SwNode *root, SwPool *pool, SwScheme *scheme) {
+static PetscErrorCode read_rosenbrock(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
   scheme->family = SW_ROSENBROCK;
   PetscCall(read_tableau(root, "alpha", pool, &scheme->stages, &scheme->explicit_table));
   PetscCall(require_triangle(root, "alpha", scheme->explicit_table.a, 0));
@@ -152,13 +153,13 @@ static PetscErrorCode read_rosenbrock(const SwNode *root, SwPool *pool, SwScheme
   PetscCall(require_triangle(root, "gamma", scheme->gamma, 1));
   for (int i = 0; i < scheme->stages; i++)
     if (scheme->gamma[i * scheme->stages + i] == 0)
-      return sw_refuse(sw_node_find(root, "gamma")->items[i]->value.place,
+      return sw_refuse(sw_yaml_find(root, "gamma")->items[i]->value.place,
                        "row %d of gamma must end with its diagonal entry γ, which cannot be 0", i + 1);
   return require_estimate(root, scheme->stages, &scheme->explicit_table);
 }
 
-static PetscErrorCode read_collocation(const SwNode *root, SwPool *pool, SwScheme *scheme) {
-  const SwNode *nodes;
+static PetscErrorCode read_collocation(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
+  const SwYamlNode *nodes;
   double *a, *b, *c;
   PetscCall(require_list(root, "nodes", MAX_COLLOCATION_NODES, &nodes));
   const int s = nodes->count;
@@ -178,8 +179,8 @@ static PetscErrorCode read_collocation(const SwNode *root, SwPool *pool, SwSchem
 }
 
 // Both lists start at the new level, so the shorter one is padded with zeros.
-static PetscErrorCode read_multistep(const SwNode *root, SwPool *pool, SwScheme *scheme) {
-  const SwNode *alphas, *betas;
+static PetscErrorCode read_multistep(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
+  const SwYamlNode *alphas, *betas;
   double *alpha, *beta;
   PetscCall(require_list(root, "alpha", SW_MAX_STEPS + 1, &alphas));
   PetscCall(require_list(root, "beta", SW_MAX_STEPS + 1, &betas));
@@ -204,7 +205,7 @@ typedef struct {
   const char *name;
   const char *marks[2]; // keys by which the form is known
   const char *keys[12];
-  PetscErrorCode (*read)(const SwNode *root, SwPool *pool, SwScheme *scheme);
+  PetscErrorCode (*read)(const SwYamlNode *root, SwPool *pool, SwScheme *scheme);
 } Form;
 
 static const Form forms[] = {
@@ -221,13 +222,13 @@ static const Form forms[] = {
     {"a multistep method", {"alpha", "beta"}, {SHARED_KEYS, "alpha", "beta"}, read_multistep},
 };
 
-PetscErrorCode sw_scheme_file_read_form(const SwNode *root, SwPool *pool, SwScheme *scheme) {
+PetscErrorCode sw_scheme_file_read_form(const SwYamlNode *root, SwPool *pool, SwScheme *scheme) {
   static const char *const any_key[] = {SHARED_KEYS, TABLEAU_KEYS, "embedded_order", "explicit", "implicit",
                                         "nodes",     "alpha",      "beta",           "gamma",    NULL};
-  PetscCall(sw_node_check_keys(root, "a scheme file", any_key));
+  PetscCall(sw_yaml_check_keys(root, "a scheme file", any_key));
   for (const Form *form = forms; form < forms + sizeof forms / sizeof *forms; form++) {
-    if (!sw_node_find(root, form->marks[0]) && !sw_node_find(root, form->marks[1])) continue;
-    PetscCall(sw_node_check_keys(root, form->name, form->keys));
+    if (!sw_yaml_find(root, form->marks[0]) && !sw_yaml_find(root, form->marks[1])) continue;
+    PetscCall(sw_yaml_check_keys(root, form->name, form->keys));
     return form->read(root, pool, scheme);
   }
   return sw_refuse(root->value.place, "a scheme file gives A and b; or explicit and implicit; or nodes; or alpha and "

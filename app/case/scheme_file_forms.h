@@ -5,4 +5,4 @@
 
 // Fills in the family, the stages and the coefficients, whose arrays the pool gets. Refuses unknown keys, keys of
 // another form, and shapes that do not match.
-PetscErrorCode sw_scheme_file_read_form(const SwNode *root, SwPool *pool, SwScheme *scheme);
+PetscErrorCode sw_scheme_file_read_form(const SwYamlNode *root, SwPool *pool, SwScheme *scheme);

@@ -6,7 +6,7 @@ enum { SW_MOST_MODEL_PARAMETERS = 1000 }; // in a case that names a model
 
 typedef struct {
   SwCase *settings;
-  const SwNode *root;
+  const SwYamlNode *root;
   SwPool *pool;
   SwPlace file;   // where a missing section is reported
   SwScope *scope; // the parameters, which any number may use
@@ -25,6 +25,3 @@ PetscErrorCode sw_read_time(SwCaseReader *reader);
 PetscErrorCode sw_read_schemes(SwCaseReader *reader);
 PetscErrorCode sw_read_output(SwCaseReader *reader);
 PetscErrorCode sw_read_checkpoint(SwCaseReader *reader);
-
-// A path as it can be opened: relative to the case file if it stands there, and else to the working folder.
-PetscErrorCode sw_case_path(const SwCase *settings, SwPool *pool, SwText given, SwText *path);

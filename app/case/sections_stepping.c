@@ -7,19 +7,19 @@
 enum { MOST_OUTPUT_TIMES = 100000000 };
 
 // Leaves the value alone if the node is NULL.
-static PetscErrorCode read_positive(SwCaseReader *reader, const SwNode *node, const char *what, bool or_zero,
+static PetscErrorCode read_positive(SwCaseReader *reader, const SwYamlNode *node, const char *what, bool or_zero,
                                     double *value) {
   if (!node) return PETSC_SUCCESS;
-  PetscCall(sw_node_real_in(reader->scope, node, what, value));
+  PetscCall(sw_yaml_real_in(reader->scope, node, what, value));
   if (*value > 0 || (or_zero && *value == 0)) return PETSC_SUCCESS;
   return sw_refuse(node->value.place, "%s must be %s, not %g.", what, or_zero ? "0 or more" : "greater than 0", *value);
 }
 
-static PetscErrorCode read_field_tolerances(SwCaseReader *reader, const SwNode *map) {
+static PetscErrorCode read_field_tolerances(SwCaseReader *reader, const SwYamlNode *map) {
   SwCaseNumbers *tolerances = &reader->settings->time.field_atol;
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)map->count, &tolerances->items));
   for (; tolerances->count < map->count; tolerances->count++) {
-    const SwNode *entry = map->items[tolerances->count];
+    const SwYamlNode *entry = map->items[tolerances->count];
     SwCaseNumber *tolerance = &tolerances->items[tolerances->count];
     *tolerance = (SwCaseNumber){.name = entry->key, .place = entry->value.place};
     PetscCall(read_positive(reader, entry, "a field's tolerance", false, &tolerance->value));
@@ -27,12 +27,12 @@ static PetscErrorCode read_field_tolerances(SwCaseReader *reader, const SwNode *
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwNode *map) {
+static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwYamlNode *map) {
   SwCaseTime *time = &reader->settings->time;
-  const SwNode *both = sw_node_find(map, "tolerance"), *rtol = sw_node_find(map, "rtol"),
-               *atol = sw_node_find(map, "atol");
+  const SwYamlNode *both = sw_yaml_find(map, "tolerance"), *rtol = sw_yaml_find(map, "rtol"),
+                   *atol = sw_yaml_find(map, "atol");
   time->adaptive = both || rtol || atol || !time->step;
-  if (atol && atol->kind == SW_NODE_MAP) {
+  if (atol && atol->kind == SW_YAML_MAP) {
     PetscCall(read_field_tolerances(reader, atol));
     atol = NULL;
   }
@@ -43,7 +43,7 @@ static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwNode *map) {
   PetscCall(read_positive(reader, atol, "time.atol", true, &time->atol));
   if (!both && rtol && !atol) time->atol = time->rtol;
   if (!both && atol && !rtol) time->rtol = time->atol;
-  const SwNode *relative = rtol ? rtol : both ? both : atol;
+  const SwYamlNode *relative = rtol ? rtol : both ? both : atol;
   if (!relative) return PETSC_SUCCESS;
   if (time->rtol == 0 && time->atol == 0)
     return sw_refuse(relative->value.place,
@@ -62,15 +62,16 @@ static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwNode *map) {
 PetscErrorCode sw_read_time(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
   SwCaseTime *time = &settings->time;
-  const SwNode *map = sw_node_find(reader->root, "time");
+  const SwYamlNode *map = sw_yaml_find(reader->root, "time");
   PetscCall(
-      sw_node_check_keys(map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", NULL}));
-  const SwNode *start = sw_node_find(map, "start"), *end = sw_node_find(map, "end"), *step = sw_node_find(map, "step");
+      sw_yaml_check_keys(map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", NULL}));
+  const SwYamlNode *start = sw_yaml_find(map, "start"), *end = sw_yaml_find(map, "end"),
+                   *step = sw_yaml_find(map, "step");
   if (!end) return sw_refuse(map ? map->key.place : reader->file, "the case needs an end time, as in time: {end: 1}.");
   time->end_place = end->value.place;
   time->step_place = step ? step->value.place : map->key.place;
-  if (start) PetscCall(sw_node_real_in(reader->scope, start, "time.start", &time->start));
-  PetscCall(sw_node_real_in(reader->scope, end, "time.end", &time->end));
+  if (start) PetscCall(sw_yaml_real_in(reader->scope, start, "time.start", &time->start));
+  PetscCall(sw_yaml_real_in(reader->scope, end, "time.end", &time->end));
   if (time->end <= time->start || !isfinite(time->end - time->start))
     return sw_refuse(time->end_place, "time.end must come after the start, %g, but is %g.", time->start, time->end);
   PetscCall(read_positive(reader, step, "time.step", false, &time->step));
@@ -85,15 +86,14 @@ PetscErrorCode sw_read_time(SwCaseReader *reader) {
 
 PetscErrorCode sw_read_schemes(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
-  const SwNode *node = sw_node_find(reader->root, "scheme");
-  settings->scheme_given = sw_node_length(node) > 0;
-  settings->scheme_count = PetscMax(1, sw_node_length(node));
+  const SwYamlNode *node = sw_yaml_find(reader->root, "scheme");
+  settings->scheme_count = PetscMax(1, sw_yaml_length(node));
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)settings->scheme_count, &settings->schemes));
   settings->schemes[0].name = (SwText){"auto", reader->file};
-  for (int i = 0; i < sw_node_length(node); i++) {
-    const SwNode *item = sw_node_item(node, i);
+  for (int i = 0; i < sw_yaml_length(node); i++) {
+    const SwYamlNode *item = sw_yaml_item(node, i);
     SwCaseScheme *scheme = &settings->schemes[i];
-    PetscCall(sw_node_expect(item, SW_NODE_SCALAR, "a scheme's name or path"));
+    PetscCall(sw_yaml_expect(item, SW_YAML_SCALAR, "a scheme's name or path"));
     scheme->is_file = strpbrk(item->value.text, "./") != NULL;
     if (scheme->is_file) {
       PetscCall(sw_case_path(settings, reader->pool, item->value, &scheme->name));
@@ -114,19 +114,19 @@ static int rising(const void *a, const void *b) {
 PetscErrorCode sw_read_output(SwCaseReader *reader) {
   SwCaseOutput *output = &reader->settings->output;
   const SwCaseTime *time = &reader->settings->time;
-  const SwNode *map = sw_node_find(reader->root, "output");
-  PetscCall(sw_node_check_keys(map, "output", (const char *[]){"every", "times", NULL}));
-  const SwNode *every = sw_node_find(map, "every"), *times = sw_node_find(map, "times");
+  const SwYamlNode *map = sw_yaml_find(reader->root, "output");
+  PetscCall(sw_yaml_check_keys(map, "output", (const char *[]){"every", "times", NULL}));
+  const SwYamlNode *every = sw_yaml_find(map, "every"), *times = sw_yaml_find(map, "times");
   if (every && times) return sw_refuse(times->key.place, "output takes `every` or `times`, not both.");
   PetscCall(read_positive(reader, every, "output.every", false, &output->every));
   const double count = every ? (time->end - time->start) / output->every : 0;
   if (every && count > MOST_OUTPUT_TIMES)
     return sw_refuse(every->value.place, "this asks for %.3g outputs, and the limit is %.0e. Write less often.", count,
                      (double)MOST_OUTPUT_TIMES);
-  const int given = sw_node_length(times);
+  const int given = sw_yaml_length(times);
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)given, &output->times));
   for (int i = 0; i < given; i++)
-    PetscCall(sw_node_real_in(reader->scope, sw_node_item(times, i), "an output time", &output->times[i]));
+    PetscCall(sw_yaml_real_in(reader->scope, sw_yaml_item(times, i), "an output time", &output->times[i]));
   qsort(output->times, (size_t)given, sizeof *output->times, rising);
   for (int i = 0; i < given; i++)
     if (!i || output->times[i] > output->times[output->time_count - 1])
@@ -137,10 +137,10 @@ PetscErrorCode sw_read_output(SwCaseReader *reader) {
 PetscErrorCode sw_read_checkpoint(SwCaseReader *reader) {
   enum { DEFAULT_MINUTES = 10 };
   SwCaseCheckpoint *checkpoint = &reader->settings->checkpoint;
-  const SwNode *map = sw_node_find(reader->root, "checkpoint");
-  PetscCall(sw_node_check_keys(map, "checkpoint", (const char *[]){"minutes", "steps", NULL}));
-  const SwNode *steps = sw_node_find(map, "steps");
-  if (steps) PetscCall(sw_node_integer_in(reader->scope, steps, "checkpoint.steps", 1, INT64_MAX, &checkpoint->steps));
+  const SwYamlNode *map = sw_yaml_find(reader->root, "checkpoint");
+  PetscCall(sw_yaml_check_keys(map, "checkpoint", (const char *[]){"minutes", "steps", NULL}));
+  const SwYamlNode *steps = sw_yaml_find(map, "steps");
+  if (steps) PetscCall(sw_yaml_integer_in(reader->scope, steps, "checkpoint.steps", 1, INT64_MAX, &checkpoint->steps));
   checkpoint->minutes = steps ? 0 : DEFAULT_MINUTES;
-  return read_positive(reader, sw_node_find(map, "minutes"), "checkpoint.minutes", false, &checkpoint->minutes);
+  return read_positive(reader, sw_yaml_find(map, "minutes"), "checkpoint.minutes", false, &checkpoint->minutes);
 }

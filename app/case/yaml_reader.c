@@ -1,6 +1,7 @@
 // libyaml's events become a tree. Formulas that YAML cut at their commas are put together again on the way.
+#include "app/case/yaml_reader.h"
+
 #include "app/case/text_file.h"
-#include "app/case/tree.h"
 
 #include <ctype.h>
 #include <yaml.h>
@@ -9,7 +10,7 @@ enum { DEEPEST = 32, MOST_NODES = 500000, MOST_ANCHORS = 1000, MOST_PIECES = 100
 
 typedef struct {
   const char *name;
-  const SwNode *node;
+  const SwYamlNode *node;
 } Anchor;
 
 typedef struct {
@@ -77,20 +78,20 @@ static PetscErrorCode count_node(Reader *reader, SwPlace place, int depth, const
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode count_subtree(Reader *reader, SwPlace place, int depth, const SwNode *node) {
+static PetscErrorCode count_subtree(Reader *reader, SwPlace place, int depth, const SwYamlNode *node) {
   PetscCall(count_node(reader, place, depth, node->value.text));
   if (node->key.text) PetscCall(count_node(reader, place, depth, node->key.text));
   for (int i = 0; i < node->count; i++) PetscCall(count_subtree(reader, place, depth + 1, node->items[i]));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_alias(Reader *reader, int depth, SwNode **node) {
+static PetscErrorCode read_alias(Reader *reader, int depth, SwYamlNode **node) {
   const char *name = (const char *)reader->event.data.alias.anchor;
   const SwPlace place = place_of(reader, reader->event.start_mark);
   for (int i = reader->anchor_count - 1; i >= 0; i--) {
     if (strcmp(reader->anchors[i].name, name) != 0) continue;
     PetscCall(count_subtree(reader, place, depth, reader->anchors[i].node));
-    PetscCall(sw_node_copy(reader->pool, reader->anchors[i].node, node));
+    PetscCall(sw_yaml_copy(reader->pool, reader->anchors[i].node, node));
     (*node)->key = (SwText){0};
     return advance(reader);
   }
@@ -101,7 +102,7 @@ static bool at_plain_scalar(const Reader *reader) {
   return reader->event.type == YAML_SCALAR_EVENT && reader->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
 }
 
-static PetscErrorCode read_scalar(Reader *reader, SwNode *node) {
+static PetscErrorCode read_scalar(Reader *reader, SwYamlNode *node) {
   const char *text = (const char *)reader->event.data.scalar.value;
   SwPlace *place = &node->value.place;
   switch (reader->event.data.scalar.style) {
@@ -115,7 +116,7 @@ static PetscErrorCode read_scalar(Reader *reader, SwNode *node) {
   if (strlen(text) != reader->event.data.scalar.length) return sw_refuse(*place, "a text cannot hold a zero byte.");
   if (strstr(text, SW_UNDECODED))
     return sw_refuse(*place, "'%.60s' holds a character that is not UTF-8. Save the file as UTF-8.", text);
-  node->kind = SW_NODE_SCALAR;
+  node->kind = SW_YAML_SCALAR;
   PetscCall(sw_pool_print(reader->pool, &node->value.text, "%s", text));
   return advance(reader);
 }
@@ -132,7 +133,7 @@ static bool at_missing_value(const Reader *reader) {
 }
 
 // Inside {} and [], YAML ends a plain scalar at a comma. Takes in the pieces that follow until parentheses balance.
-static PetscErrorCode rejoin(Reader *reader, bool in_map, yaml_mark_t end, SwNode *node) {
+static PetscErrorCode rejoin(Reader *reader, bool in_map, yaml_mark_t end, SwYamlNode *node) {
   int open = open_parentheses(node->value.text);
   if (open <= 0 || !at_plain_scalar(reader)) return PETSC_SUCCESS;
   size_t length = strlen(node->value.text), room = length;
@@ -161,13 +162,13 @@ static PetscErrorCode rejoin(Reader *reader, bool in_map, yaml_mark_t end, SwNod
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_node(Reader *reader, int depth, SwNode **node);
+static PetscErrorCode read_node(Reader *reader, int depth, SwYamlNode **node);
 
 static PetscErrorCode read_key(Reader *reader, int depth, bool flow, SwText *key) {
-  SwNode *node;
+  SwYamlNode *node;
   PetscCall(read_node(reader, depth, &node));
   *key = node->value;
-  if (node->kind != SW_NODE_SCALAR) return sw_refuse(key->place, "a key must be a name.");
+  if (node->kind != SW_YAML_SCALAR) return sw_refuse(key->place, "a key must be a name.");
   if (!flow || !at_missing_value(reader)) return PETSC_SUCCESS;
   if (strchr(key->text, ':')) return sw_refuse(key->place, "'%.80s' needs a space after its colon.", key->text);
   if (isdigit((unsigned char)*key->text))
@@ -179,16 +180,16 @@ static PetscErrorCode read_key(Reader *reader, int depth, bool flow, SwText *key
 }
 
 static int by_key_then_place(const void *left, const void *right) {
-  const SwText *a = &(*(SwNode *const *)left)->key, *b = &(*(SwNode *const *)right)->key;
+  const SwText *a = &(*(SwYamlNode *const *)left)->key, *b = &(*(SwYamlNode *const *)right)->key;
   const int order = strcmp(a->text, b->text);
   return order                            ? order
          : a->place.line != b->place.line ? a->place.line - b->place.line
                                           : a->place.column - b->place.column;
 }
 
-static PetscErrorCode refuse_repeated_keys(Reader *reader, const SwNode *map) {
+static PetscErrorCode refuse_repeated_keys(Reader *reader, const SwYamlNode *map) {
   if (map->count < 2) return PETSC_SUCCESS;
-  SwNode **sorted;
+  SwYamlNode **sorted;
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)map->count, &sorted));
   memcpy(sorted, map->items, (size_t)map->count * sizeof *sorted);
   qsort(sorted, (size_t)map->count, sizeof *sorted, by_key_then_place);
@@ -199,28 +200,28 @@ static PetscErrorCode refuse_repeated_keys(Reader *reader, const SwNode *map) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_collection(Reader *reader, int depth, SwNode *node) {
+static PetscErrorCode read_collection(Reader *reader, int depth, SwYamlNode *node) {
   const bool is_map = reader->event.type == YAML_MAPPING_START_EVENT;
   const bool flow = is_map ? reader->event.data.mapping_start.style == YAML_FLOW_MAPPING_STYLE
                            : reader->event.data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE;
-  node->kind = is_map ? SW_NODE_MAP : SW_NODE_LIST;
+  node->kind = is_map ? SW_YAML_MAP : SW_YAML_LIST;
   PetscCall(advance(reader));
   while (reader->event.type != (is_map ? YAML_MAPPING_END_EVENT : YAML_SEQUENCE_END_EVENT)) {
     SwText key = {0};
-    SwNode *item;
+    SwYamlNode *item;
     if (is_map) PetscCall(read_key(reader, depth + 1, flow, &key));
     const bool may_be_cut = flow && at_plain_scalar(reader);
     const yaml_mark_t end = reader->event.end_mark;
     PetscCall(read_node(reader, depth + 1, &item));
-    if (may_be_cut && item->kind == SW_NODE_SCALAR) PetscCall(rejoin(reader, is_map, end, item));
+    if (may_be_cut && item->kind == SW_YAML_SCALAR) PetscCall(rejoin(reader, is_map, end, item));
     item->key = key;
-    PetscCall(sw_node_append(reader->pool, node, item));
+    PetscCall(sw_yaml_append(reader->pool, node, item));
   }
   if (is_map) PetscCall(refuse_repeated_keys(reader, node));
   return advance(reader);
 }
 
-static PetscErrorCode read_node(Reader *reader, int depth, SwNode **node) {
+static PetscErrorCode read_node(Reader *reader, int depth, SwYamlNode **node) {
   const yaml_event_t *event = &reader->event;
   if (event->type == YAML_ALIAS_EVENT) return read_alias(reader, depth, node);
   const bool is_scalar = event->type == YAML_SCALAR_EVENT, is_map = event->type == YAML_MAPPING_START_EVENT;
@@ -233,7 +234,7 @@ static PetscErrorCode read_node(Reader *reader, int depth, SwNode **node) {
     return sw_refuse(place, "YAML reads a leading '!' as a tag. Put the value in quotes.");
   if (anchor) PetscCall(sw_pool_print(reader->pool, &anchor, "%s", anchor));
   PetscCall(count_node(reader, place, depth, is_scalar ? (const char *)event->data.scalar.value : NULL));
-  PetscCall(sw_node_create(reader->pool, SW_NODE_EMPTY, (SwText){.place = place}, node));
+  PetscCall(sw_yaml_create(reader->pool, SW_YAML_EMPTY, (SwText){.place = place}, node));
   PetscCall(is_scalar ? read_scalar(reader, *node) : read_collection(reader, depth, *node));
   if (!anchor) return PETSC_SUCCESS;
   if (reader->anchor_count == MOST_ANCHORS) return sw_refuse(place, "the limit of %d anchors is passed.", MOST_ANCHORS);
@@ -241,24 +242,24 @@ static PetscErrorCode read_node(Reader *reader, int depth, SwNode **node) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_stream(Reader *reader, SwNode **root) {
-  PetscCall(sw_node_create(reader->pool, SW_NODE_EMPTY, (SwText){.place = {reader->source, 1, 1}}, root));
+static PetscErrorCode read_stream(Reader *reader, SwYamlNode **root) {
+  PetscCall(sw_yaml_create(reader->pool, SW_YAML_EMPTY, (SwText){.place = {reader->source, 1, 1}}, root));
   PetscCall(advance(reader));
   PetscCall(advance(reader));
   while (reader->event.type == YAML_DOCUMENT_START_EVENT) {
-    SwNode *content;
+    SwYamlNode *content;
     PetscCall(advance(reader));
     PetscCall(read_node(reader, 0, &content));
     PetscCall(advance(reader));
-    if (content->kind == SW_NODE_EMPTY) continue;
-    if ((*root)->kind != SW_NODE_EMPTY)
+    if (content->kind == SW_YAML_EMPTY) continue;
+    if ((*root)->kind != SW_YAML_EMPTY)
       return sw_refuse(content->value.place, "a second YAML document starts here, after '---'. Give it its own file.");
     *root = content;
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_tree_parse(SwPool *pool, const char *source, const char *text, SwNode **root) {
+PetscErrorCode sw_tree_parse(SwPool *pool, const char *source, const char *text, SwYamlNode **root) {
   Reader reader = {.pool = pool, .source = source, .text = text, .line_start = text, .line = 1};
   PetscCheck(yaml_parser_initialize(&reader.parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory to read YAML");
   yaml_parser_set_input_string(&reader.parser, (const unsigned char *)text, strlen(text));

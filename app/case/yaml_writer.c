@@ -1,5 +1,4 @@
-// A tree as YAML again.
-#include "app/case/tree.h"
+#include "app/case/yaml_writer.h"
 
 #include <yaml.h>
 
@@ -11,31 +10,31 @@ static bool emit_text(yaml_emitter_t *emitter, const char *text) {
          yaml_emitter_emit(emitter, &event);
 }
 
-static bool is_short_list(const SwNode *list) {
+static bool is_short_list(const SwYamlNode *list) {
   for (int i = 0; i < list->count; i++)
-    if (list->items[i]->kind != SW_NODE_SCALAR || strpbrk(list->items[i]->value.text, "=,")) return false;
+    if (list->items[i]->kind != SW_YAML_SCALAR || strpbrk(list->items[i]->value.text, "=,")) return false;
   return true;
 }
 
-static bool emit_node(yaml_emitter_t *emitter, const SwNode *node) {
-  if (node->kind == SW_NODE_SCALAR) return emit_text(emitter, node->value.text);
+static bool emit_node(yaml_emitter_t *emitter, const SwYamlNode *node) {
+  if (node->kind == SW_YAML_SCALAR) return emit_text(emitter, node->value.text);
   yaml_event_t event;
-  const bool is_map = node->kind == SW_NODE_MAP;
+  const bool is_map = node->kind == SW_YAML_MAP;
   if (is_map) yaml_mapping_start_event_initialize(&event, NULL, NULL, 1, YAML_BLOCK_MAPPING_STYLE);
   else
     yaml_sequence_start_event_initialize(&event, NULL, NULL, 1,
                                          is_short_list(node) ? YAML_FLOW_SEQUENCE_STYLE : YAML_BLOCK_SEQUENCE_STYLE);
   bool ok = yaml_emitter_emit(emitter, &event);
   for (int i = 0; ok && i < node->count; i++) {
-    const SwNode *item = node->items[i];
-    if (item->kind != SW_NODE_EMPTY) ok = (!is_map || emit_text(emitter, item->key.text)) && emit_node(emitter, item);
+    const SwYamlNode *item = node->items[i];
+    if (item->kind != SW_YAML_EMPTY) ok = (!is_map || emit_text(emitter, item->key.text)) && emit_node(emitter, item);
   }
   if (is_map) yaml_mapping_end_event_initialize(&event);
   else yaml_sequence_end_event_initialize(&event);
   return ok && yaml_emitter_emit(emitter, &event);
 }
 
-static bool emit_document(FILE *stream, const SwNode *root) {
+static bool emit_document(FILE *stream, const SwYamlNode *root) {
   yaml_emitter_t emitter;
   yaml_event_t event;
   if (!yaml_emitter_initialize(&emitter)) return false;
@@ -51,7 +50,7 @@ static bool emit_document(FILE *stream, const SwNode *root) {
   return ok;
 }
 
-PetscErrorCode sw_tree_text(SwPool *pool, const SwNode *root, const char **text) {
+PetscErrorCode sw_tree_text(SwPool *pool, const SwYamlNode *root, const char **text) {
   char *buffer = NULL;
   size_t size;
   FILE *stream = open_memstream(&buffer, &size);

@@ -1,10 +1,14 @@
 // stepwell check: all that a run does before its first step, with nothing written but the compiled equations.
-#include "app/basics/report.h"
+#include "app/basics/json_output.h"
+#include "app/case/load.h"
+#include "app/command/command.h"
 #include "app/simulation/memory.h"
+#include "app/simulation/simulation.h"
+#include "physics/basics/warning.h"
 #include "physics/system/system.h"
 
 // A larger run is not tried out, so that a login node can check it.
-static const double LARGEST_TRIAL = 2e9;
+static const double LARGEST_TRIED = 2e9;
 
 typedef struct {
   SwCase *settings;
@@ -16,15 +20,15 @@ typedef struct {
 } Check;
 
 static PetscErrorCode prepare(const SwCommandLine *line, Check *check) {
-  PetscCall(sw_case_load(line->operands[0], line, &check->settings));
+  PetscCall(sw_case_load(line->operands[0], &line->for_case, &check->settings));
   PetscCall(sw_case_expect_one_scheme(check->settings));
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, check->settings, &check->setup));
   PetscCall(sw_setup_describe_split(check->setup, &check->split));
-  PetscCall(sw_stepping_from_setup(check->setup, &check->stepping));
+  check->stepping = sw_stepping_of_case(check->setup->settings);
   PetscCall(
       sw_stepping_set_scheme(PETSC_COMM_WORLD, check->settings->schemes[0], &check->stepping, &check->scheme_file));
   check->stepping.wants_warnings = true;
-  if (sw_memory_needed(check->setup, &check->stepping) <= LARGEST_TRIAL)
+  if (sw_memory_needed(check->setup, &check->stepping) <= LARGEST_TRIED)
     return sw_simulation_create(check->setup, &check->stepping, &check->simulation);
   sw_warn("a run of this size is not tried out, so its initial data and its scheme's fitness are left unchecked. "
           "Check them with fewer -grid.points.");
@@ -60,22 +64,19 @@ static void print_problem(const Check *check) {
 
 static void print_stepping(const Check *check) {
   const SwStepping *stepping = &check->stepping;
-  const SwArgument *control = sw_arguments_find(&check->settings->options, "-ts_adapt_type");
   printf("time      %g to %g, ", stepping->start, stepping->end);
   if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
-  else if (control && !strcmp(control->value, "model")) printf("steps by the model's rule\n");
+  else if (stepping->set_by_model) printf("steps set by the model\n");
   else printf("adaptive steps, rtol %g, atol %g\n", stepping->rtol, stepping->atol);
   printf("scheme    %s\n", scheme_name(check));
 }
 
 static PetscErrorCode report(const Check *check, bool as_json) {
   const bool prints = !as_json && PetscGlobalRank == 0;
-  bool is_warning;
   if (prints) print_problem(check), print_stepping(check);
-  for (const char *message;
-       check->simulation && (message = sw_simulation_next_message(check->simulation, &is_warning));) {
-    if (is_warning) sw_warn("%s", message);
-    else if (prints) printf("%10s%s\n", "", message);
+  for (const SwMessage *message; check->simulation && (message = sw_simulation_next_message(check->simulation));) {
+    if (message->is_warning) sw_warn("%s", message->text);
+    else if (prints) printf("%10s%s\n", "", message->text);
   }
   if (prints)
     printf("memory    about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,

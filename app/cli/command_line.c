@@ -7,6 +7,16 @@
 #include <strings.h>
 #include <unistd.h>
 
+const SwCommand *const sw_commands[] = {
+    &sw_run_command,      &sw_resume_command,   &sw_check_command,   &sw_list_command, &sw_scheme_command,
+    &sw_spectrum_command, &sw_converge_command, &sw_compare_command, &sw_plot_command, NULL};
+
+const SwCommand *sw_command_find(const char *name) {
+  for (const SwCommand *const *command = sw_commands; *command; command++)
+    if (!strcasecmp((*command)->name, name)) return *command;
+  return NULL;
+}
+
 static const char *with_one_dash(const char *word) { return word + (word[0] == '-' && word[1] == '-'); }
 
 // A formula such as -x may follow an option of ours, so only what is plainly another option is not its value.
@@ -36,10 +46,12 @@ static bool take_option(SwCommandLine *line, const char *word, const char *next,
     *names += length + 1;
   }
   const SwOption *own = sw_command_option(line->command, argument.name);
-  SwArguments *group = own ? &line->own : sw_key_of_option(argument.name) ? &line->overrides : &line->petsc;
+  SwArguments *group = own                               ? &line->own
+                       : sw_key_of_option(argument.name) ? &line->for_case.overrides
+                                                         : &line->for_case.petsc;
   const bool takes_next =
-      !equals && (group == &line->petsc ? next && !sw_is_option_name(next) && strcmp(next, "--") != 0
-                                        : (!own || own->value) && is_value(line->command, next));
+      !equals && (group == &line->for_case.petsc ? next && !sw_is_option_name(next) && strcmp(next, "--") != 0
+                                                 : (!own || own->value) && is_value(line->command, next));
   if (takes_next) argument.value = next;
   group->items[group->count++] = argument;
   return takes_next;
@@ -47,8 +59,8 @@ static bool take_option(SwCommandLine *line, const char *word, const char *next,
 
 // In `-ts_monitor case.yaml`, the case was taken for a value.
 static void reclaim_operand(SwCommandLine *line) {
-  for (int i = line->petsc.count - 1; i >= 0 && line->command->operand && !line->operand_count; i--) {
-    SwArgument *argument = &line->petsc.items[i];
+  for (int i = line->for_case.petsc.count - 1; i >= 0 && line->command->operand && !line->operand_count; i--) {
+    SwArgument *argument = &line->for_case.petsc.items[i];
     if (!argument->value || access(argument->value, F_OK) || !strncasecmp(argument->name, "-options_file", 13))
       continue;
     line->operands[line->operand_count++] = argument->value;
@@ -68,7 +80,7 @@ static void sort_words(char **words, SwInvocation *invocation) {
   reclaim_operand(line);
   // With a case, -help is PETSc's, and lists the options of the solvers that the run uses.
   const bool has_case = line->command->reads_case && line->operand_count;
-  if (!has_case && sw_arguments_find(&line->petsc, "-help")) invocation->request = SW_SHOW_HELP;
+  if (!has_case && sw_arguments_find(&line->for_case.petsc, "-help")) invocation->request = SW_SHOW_HELP;
 }
 
 bool sw_invocation_read(int argc, char **argv, SwInvocation *invocation) {
@@ -77,13 +89,13 @@ bool sw_invocation_read(int argc, char **argv, SwInvocation *invocation) {
   for (int i = 0; i < argc; i++) characters += strlen(argv[i]) + 1;
   *invocation = (SwInvocation){.line = {.operands = calloc(room, sizeof(char *)),
                                         .own.items = calloc(room, sizeof(SwArgument)),
-                                        .overrides.items = calloc(room, sizeof(SwArgument)),
-                                        .petsc.items = calloc(room, sizeof(SwArgument))},
+                                        .for_case.overrides.items = calloc(room, sizeof(SwArgument)),
+                                        .for_case.petsc.items = calloc(room, sizeof(SwArgument))},
                                .petsc_argv = calloc(2 * room, sizeof(char *)),
                                .names = calloc(characters, 1)};
   SwCommandLine *line = &invocation->line;
-  if (!line->operands || !line->own.items || !line->overrides.items || !line->petsc.items || !invocation->petsc_argv ||
-      !invocation->names) {
+  if (!line->operands || !line->own.items || !line->for_case.overrides.items || !line->for_case.petsc.items ||
+      !invocation->petsc_argv || !invocation->names) {
     sw_invocation_free(invocation);
     return false;
   }
@@ -96,8 +108,8 @@ bool sw_invocation_read(int argc, char **argv, SwInvocation *invocation) {
   sort_words(words + invocation->names_command, invocation);
 
   invocation->petsc_argv[invocation->petsc_argc++] = argv[0];
-  for (int i = 0; i < line->petsc.count; i++) {
-    const SwArgument argument = line->petsc.items[i];
+  for (int i = 0; i < line->for_case.petsc.count; i++) {
+    const SwArgument argument = line->for_case.petsc.items[i];
     invocation->petsc_argv[invocation->petsc_argc++] = (char *)argument.name;
     if (argument.value) invocation->petsc_argv[invocation->petsc_argc++] = (char *)argument.value;
   }
@@ -107,8 +119,8 @@ bool sw_invocation_read(int argc, char **argv, SwInvocation *invocation) {
 void sw_invocation_free(SwInvocation *invocation) {
   free(invocation->line.operands);
   free(invocation->line.own.items);
-  free(invocation->line.overrides.items);
-  free(invocation->line.petsc.items);
+  free(invocation->line.for_case.overrides.items);
+  free(invocation->line.for_case.petsc.items);
   free(invocation->petsc_argv);
   free(invocation->names);
 }
@@ -138,6 +150,14 @@ static PetscErrorCode check_operands(const SwCommandLine *line) {
                    line->operands[most], command->name);
 }
 
+static PetscErrorCode refuse_option_of_other_command(SwText name, const SwCommand *command) {
+  for (const SwCommand *const *other = sw_commands; *other; other++)
+    if (sw_command_option(*other, name.text))
+      return sw_refuse(name.place, "%s is an option of `stepwell %s`, not of `stepwell %s`.", name.text, (*other)->name,
+                       command->name);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode check_options(const SwCommandLine *line) {
   const SwCommand *command = line->command;
   for (int i = 0; i < line->own.count; i++) {
@@ -147,11 +167,14 @@ static PetscErrorCode check_options(const SwCommandLine *line) {
     if (wanted && (!argument.value || !*argument.value)) return sw_refuse(place, "a value must follow: %s.", wanted);
     if (!wanted && argument.value) return sw_refuse(place, "this option takes no value.");
   }
-  if (line->overrides.count && !command->reads_case)
-    return sw_refuse((SwPlace){.source = line->overrides.items[0].name},
+  if (line->for_case.overrides.count && !command->reads_case)
+    return sw_refuse((SwPlace){.source = line->for_case.overrides.items[0].name},
                      "this sets a key of a case, and `stepwell %s` reads none.", command->name);
-  for (int i = 0; i < line->petsc.count; i++)
-    PetscCall(sw_check_petsc_option((SwText){.text = line->petsc.items[i].name}, command, true));
+  for (int i = 0; i < line->for_case.petsc.count; i++) {
+    const SwText name = {.text = line->for_case.petsc.items[i].name};
+    PetscCall(refuse_option_of_other_command(name, command));
+    PetscCall(sw_check_petsc_option(name, command->options, true));
+  }
   return PETSC_SUCCESS;
 }
 

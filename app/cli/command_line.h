@@ -3,6 +3,9 @@
 #pragma once
 #include "app/command/command.h"
 
+extern const SwCommand sw_run_command, sw_resume_command, sw_check_command, sw_list_command, sw_scheme_command,
+    sw_spectrum_command, sw_converge_command, sw_compare_command, sw_plot_command;
+
 // In the order of --help, up to a NULL.
 extern const SwCommand *const sw_commands[];
 
@@ -23,6 +26,5 @@ bool sw_invocation_read(int argc, char **argv, SwInvocation *invocation);
 PetscErrorCode sw_invocation_check(const SwInvocation *invocation);
 void sw_invocation_free(SwInvocation *invocation);
 
-// These ignore letter case, and give NULL for an unknown name.
+// Ignores letter case, and gives NULL for an unknown name.
 const SwCommand *sw_command_find(const char *name);
-const SwOption *sw_command_option(const SwCommand *command, const char *name);

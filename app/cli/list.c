@@ -1,5 +1,5 @@
 // stepwell list: the schemes and the models.
-#include "app/basics/report.h"
+#include "app/basics/json_output.h"
 #include "app/command/command.h"
 #include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"

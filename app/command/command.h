@@ -1,15 +1,10 @@
 // A command of the program, and the command line as a command receives it. A command declares its own options,
 // which are taken out of argv before PETSc sees it, and from which --help and the shell completion are made.
 #pragma once
+#include "app/case/arguments.h"
 #include "physics/basics/refusal.h"
 
 enum { SW_EXIT_SUCCESS = 0, SW_EXIT_FAILED = 1, SW_EXIT_BAD_INPUT = 2, SW_EXIT_STOPPED = 3 };
-
-typedef struct {
-  const char *name;  // with one dash: "-wall_time"
-  const char *value; // what follows it, as --help shows it: "DURATION"; NULL for a switch
-  const char *help;  // a few words
-} SwOption;
 
 typedef struct SwCommandLine SwCommandLine;
 
@@ -23,30 +18,17 @@ typedef struct {
   PetscErrorCode (*execute)(const SwCommandLine *line, int *status);
 } SwCommand;
 
-extern const SwCommand sw_run_command, sw_resume_command, sw_check_command, sw_list_command, sw_scheme_command,
-    sw_spectrum_command, sw_converge_command, sw_compare_command, sw_plot_command;
-
-// An option as it was given. The name has one dash; the value is NULL if none followed.
-typedef struct {
-  const char *name, *value;
-} SwArgument;
-
-typedef struct {
-  int count;
-  SwArgument *items;
-} SwArguments;
-
-// The last argument of that name, in any letter case, or NULL.
-const SwArgument *sw_arguments_find(const SwArguments *arguments, const char *name);
-
 struct SwCommandLine {
   const SwCommand *command;
   int operand_count;
   const char **operands;
-  SwArguments own;       // those that the command declares
-  SwArguments overrides; // case keys, and the PETSc options that stand for one, such as -ts_type and -ts_rtol
-  SwArguments petsc;     // the rest
+  SwArguments own; // those that the command declares
+  SwCaseArguments for_case;
+  double launched; // when the process began, by sw_clock
 };
+
+// Ignores letter case, and gives NULL for an unknown name.
+const SwOption *sw_command_option(const SwCommand *command, const char *name);
 
 // Whether one of the command's options was given.
 bool sw_option_given(const SwCommandLine *line, const char *name);

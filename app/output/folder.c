@@ -1,8 +1,9 @@
 #include "app/output/folder.h"
 
-#include "app/basics/report.h"
+#include "app/case/case_text.h"
 #include "app/output/checkpoint.h"
 #include "app/output/trajectory.h"
+#include "physics/basics/warning.h"
 
 #include <dirent.h>
 #include <errno.h>

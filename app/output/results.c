@@ -1,10 +1,10 @@
 #include "app/output/results.h"
 
 #include "app/basics/clock.h"
-#include "app/basics/report.h"
 #include "app/output/number_text.h"
 #include "app/output/snapshot.h"
 #include "app/output/xdmf.h"
+#include "physics/basics/warning.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -6,13 +6,13 @@
 
 #include <stdbool.h>
 
-typedef struct SwGuard SwGuard;
+typedef struct SwPetscStepper SwPetscStepper;
 
-// Call it after TSSetFromOptions and before TSSetUp. The TS must outlive the guard.
-PetscErrorCode sw_guard_create(TS ts, SwGuard **result);
-PetscErrorCode sw_guard_destroy(SwGuard **guard);
+// Call it after TSSetFromOptions and before TSSetUp. The TS must outlive the stepper.
+PetscErrorCode sw_petsc_stepper_create(TS ts, SwPetscStepper **result);
+PetscErrorCode sw_petsc_stepper_destroy(SwPetscStepper **stepper);
 
 // In place of TSStep. Sets *failure to NULL, or to what went wrong and what to try, which lasts until the next step.
-PetscErrorCode sw_guard_step(SwGuard *guard, const char **failure);
+PetscErrorCode sw_petsc_stepper_step(SwPetscStepper *stepper, const char **failure);
 // In place of TSInterpolate, and as accurate as the last step.
-PetscErrorCode sw_guard_interpolate(SwGuard *guard, PetscReal t, Vec result);
+PetscErrorCode sw_petsc_stepper_interpolate(SwPetscStepper *stepper, PetscReal t, Vec result);

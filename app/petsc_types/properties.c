@@ -1,5 +1,8 @@
 #include "app/petsc_types/properties.h"
 
+#include "physics/basics/refusal.h"
+#include "schemes/catalogue/scheme.h"
+
 #include <petsc/private/tsimpl.h>
 
 #include <strings.h>

@@ -1,6 +1,8 @@
 // What is known of PETSc's own TS types: which can run an initial value problem, and where they lose order unasked.
 #pragma once
-#include "app/simulation/simulation.h"
+#include "schemes/petsc_versions.h"
+
+#include <stdbool.h>
 
 // Sets the type and its subtype, or refuses a type that is made for other problems. Collective.
 PetscErrorCode sw_petsc_type_set(TS ts, const char *type);

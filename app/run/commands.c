@@ -1,4 +1,6 @@
 // `stepwell CASE` and `stepwell resume DIR`.
+#include "app/case/load.h"
+#include "app/command/command.h"
 #include "app/output/folder.h"
 #include "app/run/run.h"
 #include "app/run/signals.h"
@@ -35,26 +37,9 @@ static PetscErrorCode read_wall_time(const SwCommandLine *line, double *seconds)
                    given.text);
 }
 
-static PetscErrorCode read_step_limit(const char *name, PetscInt64 *limit) {
-  char text[64];
-  PetscBool given;
-  double count;
-  PetscCall(PetscOptionsGetString(NULL, NULL, name, text, sizeof text, &given));
-  if (!given) return PETSC_SUCCESS;
-  const SwPlace place = {.source = name};
-  PetscCall(sw_formula_number(NULL, (SwText){text, place}, &count));
-  if (count < 0 || count != floor(count))
-    return sw_refuse(place, "a count of steps must be 0 or a whole number above.");
-  *limit = (PetscInt64)fmin(count, 1e18);
-  return PetscOptionsClearValue(NULL, name);
-}
-
-// PETSc's options are read after the case has added its own.
 static PetscErrorCode read_options(const SwCommandLine *line, SwRunOptions *options) {
   options->quiet = sw_option_given(line, "-quiet");
-  options->max_steps = -1;
-  PetscCall(read_step_limit("-ts_max_steps", &options->max_steps));
-  PetscCall(read_step_limit("-ts_run_steps", &options->max_steps));
+  options->launched = line->launched;
   return read_wall_time(line, &options->wall_seconds);
 }
 
@@ -68,7 +53,7 @@ typedef struct {
 
 static PetscErrorCode start_run(const SwCommandLine *line, Launch *launch, int *status) {
   SwRunOptions options = {0};
-  PetscCall(sw_case_load(line->operands[0], line, &launch->settings));
+  PetscCall(sw_case_load(line->operands[0], &line->for_case, &launch->settings));
   PetscCall(read_options(line, &options));
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, launch->settings, &launch->setup));
   const char *name = launch->settings->name, *named = sw_option_text(line, "-o").text;
@@ -95,25 +80,30 @@ static PetscErrorCode check_resumable(const SwArguments *overrides) {
 
 static PetscErrorCode start_resume(const SwCommandLine *line, Launch *launch, int *status) {
   SwRunOptions options = {.resume = true};
-  PetscCall(check_resumable(&line->overrides));
+  PetscCall(check_resumable(&line->for_case.overrides));
   PetscCall(sw_folder_claim(PETSC_COMM_WORLD, line->operands[0], SW_RESUME, &launch->folder));
   launch->case_path = sw_path(line->operands[0], SW_CASE_NAME);
-  PetscCall(sw_case_load(launch->case_path.text, line, &launch->settings));
+  PetscCall(sw_case_load(launch->case_path.text, &line->for_case, &launch->settings));
   PetscCall(read_options(line, &options));
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, launch->settings, &launch->setup));
   return sw_run(launch->setup, &launch->folder, &options, status);
 }
 
-static PetscErrorCode execute(const SwCommandLine *line, int *status) {
+typedef PetscErrorCode Start(const SwCommandLine *line, Launch *launch, int *status);
+
+static PetscErrorCode execute(Start *start, const SwCommandLine *line, int *status) {
   Launch launch = {0};
   sw_signals_catch();
-  const PetscErrorCode code = (line->command == &sw_resume_command ? start_resume : start_run)(line, &launch, status);
+  const PetscErrorCode code = start(line, &launch, status);
   sw_folder_release(&launch.folder);
   if (code && code != PETSC_ERR_USER_INPUT) return code;
   if (launch.setup) PetscCall(sw_setup_destroy(&launch.setup));
   if (launch.settings) PetscCall(sw_case_destroy(&launch.settings));
   return code;
 }
+
+static PetscErrorCode run(const SwCommandLine *line, int *status) { return execute(start_run, line, status); }
+static PetscErrorCode resume(const SwCommandLine *line, int *status) { return execute(start_resume, line, status); }
 
 // `resume` takes all but the first two.
 static const SwOption run_options[] = {
@@ -128,11 +118,11 @@ const SwCommand sw_run_command = {.name = "run",
                                   .summary = "run a case",
                                   .options = run_options,
                                   .reads_case = true,
-                                  .execute = execute};
+                                  .execute = run};
 
 const SwCommand sw_resume_command = {.name = "resume",
                                      .operand = "DIR",
                                      .summary = "go on from a run's last checkpoint, on any number of ranks",
                                      .options = run_options + 2,
                                      .reads_case = true,
-                                     .execute = execute};
+                                     .execute = resume};

@@ -29,7 +29,7 @@ static void print_stepping(const SwCaseTime *time, const SwSimulation *simulatio
   if (scheme) printf("scheme   %s (%s, order %d)", scheme->name, sw_family_name(scheme->family), scheme->order);
   else printf("scheme   PETSc's %s", sw_simulation_scheme_name(simulation));
   if (!time->adaptive) printf(", fixed step %g\n", time->step);
-  else if (sw_simulation_follows_rule(simulation)) printf(", steps by rule\n");
+  else if (time->set_by_model) printf(", steps set by the model\n");
   else if (time->field_atol.count) printf(", rtol %g, atol by field\n", time->rtol);
   else if (time->rtol == time->atol) printf(", tolerance %g\n", time->rtol);
   else printf(", rtol %g, atol %g\n", time->rtol, time->atol);

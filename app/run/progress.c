@@ -47,17 +47,17 @@ static bool writes_to_terminal(void) {
   return false;
 }
 
-SwProgress sw_progress_begin(double start, double end, double time) {
+SwProgressBar sw_progress_begin(double start, double end, double time) {
   const SwProgressMark mark = {sw_clock(), time};
   const bool on_terminal = writes_to_terminal();
-  return (SwProgress){.shown = true,
-                      .on_terminal = on_terminal,
-                      .start = start,
-                      .end = end,
-                      .began = mark.wall,
-                      .next_report = mark.wall + (on_terminal ? frame_seconds : first_line_seconds),
-                      .older = mark,
-                      .newer = mark};
+  return (SwProgressBar){.shown = true,
+                         .on_terminal = on_terminal,
+                         .start = start,
+                         .end = end,
+                         .began = mark.wall,
+                         .next_report = mark.wall + (on_terminal ? frame_seconds : first_line_seconds),
+                         .older = mark,
+                         .newer = mark};
 }
 
 SwDurationText sw_duration_text(double seconds) {
@@ -73,7 +73,7 @@ SwDurationText sw_duration_text(double seconds) {
 }
 
 // At the pace of the last third or so of the launch, since adaptive steps change it.
-static double seconds_left(SwProgress *progress, double now, double time) {
+static double seconds_left(SwProgressBar *progress, double now, double time) {
   if (now - progress->newer.wall > (now - progress->began) / 4) {
     progress->older = progress->newer;
     progress->newer = (SwProgressMark){now, time};
@@ -93,7 +93,7 @@ static void draw_bar(double fraction, const char *text) {
   printf("\r%.*s\033[K", columns - 1, line);
 }
 
-void sw_progress_update(SwProgress *progress, double now, double time, double step, long long steps) {
+void sw_progress_update(SwProgressBar *progress, double now, double time, double step, long long steps) {
   if (!progress->shown || now < progress->next_report) return;
   const double fraction = (time - progress->start) / (progress->end - progress->start);
   const SwDurationText left = sw_duration_text(ceil(seconds_left(progress, now, time)));
@@ -106,7 +106,7 @@ void sw_progress_update(SwProgress *progress, double now, double time, double st
   progress->next_report = now + (progress->on_terminal ? frame_seconds : fmin(now - progress->began, longest_silence));
 }
 
-void sw_progress_clear(SwProgress *progress) {
+void sw_progress_clear(SwProgressBar *progress) {
   if (!progress->drawn) return;
   fputs("\r\033[K", stdout);
   fflush(stdout);

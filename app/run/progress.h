@@ -12,14 +12,14 @@ typedef struct {
   double start, end;
   double began, next_report;   // by sw_clock
   SwProgressMark older, newer; // the pace is measured from the older
-} SwProgress;
+} SwProgressBar;
 
 // For a run from `start` to `end` that is now at `time`.
-SwProgress sw_progress_begin(double start, double end, double time);
+SwProgressBar sw_progress_begin(double start, double end, double time);
 // Reports if that is due. `now` is by sw_clock.
-void sw_progress_update(SwProgress *progress, double now, double time, double step, long long steps);
+void sw_progress_update(SwProgressBar *progress, double now, double time, double step, long long steps);
 // Wipes the bar, so that other text can be printed.
-void sw_progress_clear(SwProgress *progress);
+void sw_progress_clear(SwProgressBar *progress);
 
 // As "0.25 s", "3 min 20 s" or "5 h 07 min". The text lives in the result.
 typedef struct {

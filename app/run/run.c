@@ -1,13 +1,14 @@
 #include "app/run/run.h"
 
 #include "app/basics/clock.h"
-#include "app/basics/report.h"
+#include "app/command/command.h"
 #include "app/output/checkpoint.h"
 #include "app/output/results.h"
 #include "app/run/narration.h"
 #include "app/run/progress.h"
 #include "app/run/schedule.h"
 #include "app/run/signals.h"
+#include "physics/basics/warning.h"
 #include "physics/system/system.h"
 #include "schemes/problem/archiving.h"
 
@@ -37,19 +38,12 @@ typedef struct {
   SwSchemeFile *scheme_file;
   SwSimulation *simulation;
   SwResults results;
-  SwProgress progress;
+  SwProgressBar progress;
   Ending ending;
   PetscInt64 first_step;  // of this launch
   double next_checkpoint; // by sw_clock
   double checkpoint_seconds;
 } Run;
-
-static double launched; // by sw_clock
-
-void sw_run_prepare_process(void) {
-  launched = sw_clock();
-  sw_hdf5_prepare_process();
-}
 
 static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
   *summary = (SwSummary){.status = run->ending.status,
@@ -64,7 +58,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .checkpoint_seconds = run->checkpoint_seconds,
                          .compile_seconds = run->setup->compile_seconds,
                          .planning_seconds = sw_system_planning_seconds(run->setup->system),
-                         .wall_seconds = sw_clock() - launched};
+                         .wall_seconds = sw_clock() - run->options.launched};
   return sw_simulation_work(run->simulation, &summary->work);
 }
 
@@ -111,9 +105,8 @@ static PetscErrorCode restore(Run *run, const SwStepping *stepping, SwCheckpoint
 
 // All that may be refused. It writes nothing.
 static PetscErrorCode prepare(Run *run) {
-  SwStepping stepping;
+  SwStepping stepping = sw_stepping_of_case(run->settings);
   PetscCall(sw_case_expect_one_scheme(run->settings));
-  PetscCall(sw_stepping_from_setup(run->setup, &stepping));
   PetscCall(sw_stepping_set_scheme(run->folder->comm, run->settings->schemes[0], &stepping, &run->scheme_file));
   PetscCall(sw_results_check_case(run->setup));
   stepping.wants_warnings = true;
@@ -128,12 +121,11 @@ static PetscErrorCode prepare(Run *run) {
 }
 
 static void pass_on_messages(Run *run) {
-  bool is_warning;
-  for (const char *text; (text = sw_simulation_next_message(run->simulation, &is_warning));) {
+  for (const SwMessage *message; (message = sw_simulation_next_message(run->simulation));) {
     sw_progress_clear(&run->progress);
-    if (is_warning) sw_warn("%s", text);
+    if (message->is_warning) sw_warn("%s", message->text);
     else if (run->speaks) {
-      puts(text);
+      puts(message->text);
       fflush(stdout);
     }
   }
@@ -179,7 +171,7 @@ static PetscErrorCode decide(Run *run, double now, bool *checkpoint_due) {
   const PetscInt64 steps = sw_simulation_steps(run->simulation), every = run->settings->checkpoint.steps;
   const SwOutcome outcome = sw_simulation_outcome(run->simulation);
   int seen[COUNT] = {[SIGNAL] = sw_signal_received(),
-                     [LATE] = options->wall_seconds > 0 && now - launched >= options->wall_seconds,
+                     [LATE] = options->wall_seconds > 0 && now - options->launched >= options->wall_seconds,
                      [DUE] = now >= run->next_checkpoint};
   if (run->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seen, COUNT, MPI_INT, MPI_MAX, run->folder->comm));
   *checkpoint_due = steps > run->first_step && (seen[DUE] || (every && steps % every == 0));
@@ -187,7 +179,8 @@ static PetscErrorCode decide(Run *run, double now, bool *checkpoint_due) {
   else if (outcome == SW_CONDITION_MET) run->ending = at_condition;
   else if (sw_simulation_time(run->simulation) >= run->settings->time.end) run->ending = at_end_time;
   else if (seen[LATE]) run->ending = at_wall_time;
-  else if (options->max_steps >= 0 && steps - run->first_step >= options->max_steps) run->ending = at_step_limit;
+  else if (run->settings->step_limit >= 0 && steps - run->first_step >= run->settings->step_limit)
+    run->ending = at_step_limit;
   else if (seen[SIGNAL]) {
     run->ending = by_signal;
     run->ending.cause = sw_signal_name(seen[SIGNAL]);
@@ -197,7 +190,7 @@ static PetscErrorCode decide(Run *run, double now, bool *checkpoint_due) {
 
 static PetscErrorCode advance(Run *run) {
   const SwCase *settings = run->settings;
-  const bool writes_every_step = !settings->grid.dimension && !settings->output.every && !settings->output.time_count;
+  const bool writes_every_step = sw_case_writes_every_step(settings);
   SwSimulation *simulation = run->simulation;
   double target = sw_next_output_time(settings, sw_simulation_time(simulation));
   for (double now = sw_clock();;) {

@@ -4,15 +4,12 @@
 
 typedef struct {
   bool quiet;
-  bool resume;          // the set-up comes from the folder's case.yaml, and the state from its checkpoint
-  double wall_seconds;  // limits on this launch; 0 for none
-  PetscInt64 max_steps; // negative for none
+  bool resume;         // the set-up comes from the folder's case.yaml, and the state from its checkpoint
+  double launched;     // when the process began, by sw_clock
+  double wall_seconds; // a limit on this launch; 0 for none
 } SwRunOptions;
 
 typedef struct SwFolder SwFolder;
-
-// To be called first in main: starts the wall clock, and sets what MPI reads from the environment.
-void sw_run_prepare_process(void);
 
 // The folder has been claimed. A user's mistake leaves nothing written. Otherwise `status` gets the exit status. Any
 // other error may have struck one rank alone, so the caller must end the job without waiting for the rest. Collective.

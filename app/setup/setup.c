@@ -60,6 +60,7 @@ static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(PetscNew(&setup->parts));
   setup->parts->spec = (SwSystemSpec){.grid = grid_of(&settings->grid),
                                       .start_time = settings->time.start,
+                                      .tuning = settings->tuning,
                                       .grid_place = settings->grid.points_place,
                                       .boundary_place = settings->boundary.place};
   PetscCall(create_scope(settings, &setup->parts->scope));
@@ -102,7 +103,7 @@ PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text) {
   const SwTraits traits = sw_system_facts(setup->system)->traits;
   char line[160];
   snprintf(line, sizeof line, "split     %s is stiff, and it is %s\n",
-           traits.nonstiff_is_zero ? "all of f" : "the part with the highest derivatives",
+           traits.nonstiff_is_zero ? "the whole right-hand side" : "the part with the highest derivatives",
            traits.stiff_is_uniform  ? "linear with constant coefficients"
            : traits.stiff_is_linear ? "linear"
                                     : "nonlinear");

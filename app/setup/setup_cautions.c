@@ -1,6 +1,6 @@
 // Warnings about cases that are valid, but would quietly give another answer than their author expects.
-#include "app/basics/report.h"
 #include "app/setup/setup_parts.h"
+#include "physics/basics/warning.h"
 #include "physics/system/parts.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 // The states that a case gives by formulas or files: the initial one, the exact one, and that of the tolerances.
-#include "app/basics/report.h"
 #include "app/setup/field_reader.h"
 #include "app/setup/setup_parts.h"
+#include "physics/basics/warning.h"
 
 #include <math.h>
 #include <strings.h>

@@ -1,15 +1,14 @@
-// From a case's settings to the choices that define a simulation.
-#include "app/simulation/simulation.h"
+#include "app/setup/stepping.h"
 
-PetscErrorCode sw_stepping_from_setup(const SwSetup *setup, SwStepping *stepping) {
-  const SwCaseTime *time = &setup->settings->time;
-  *stepping = (SwStepping){.start = time->start,
-                           .end = time->end,
-                           .adaptive = time->adaptive,
-                           .step = time->step,
-                           .rtol = time->rtol,
-                           .atol = time->atol};
-  return PETSC_SUCCESS;
+SwStepping sw_stepping_of_case(const SwCase *settings) {
+  const SwCaseTime *time = &settings->time;
+  return (SwStepping){.start = time->start,
+                      .end = time->end,
+                      .adaptive = time->adaptive,
+                      .set_by_model = time->set_by_model,
+                      .step = time->step,
+                      .rtol = time->rtol,
+                      .atol = time->atol};
 }
 
 PetscErrorCode sw_stepping_set_scheme(MPI_Comm comm, SwCaseScheme choice, SwStepping *stepping, SwSchemeFile **file) {

@@ -1,6 +1,6 @@
 // How much memory a simulation needs, and whether the machines have it.
 #pragma once
-#include "app/simulation/simulation.h"
+#include "app/setup/stepping.h"
 
 // A low estimate in bytes, over all ranks, without factors and preconditioners. Under `auto` it is that of the leanest
 // scheme. Not collective.

@@ -1,26 +1,11 @@
 // A case's system under one scheme: a configured TS that is advanced to exact times. It writes and prints nothing,
 // so runs and studies share it. All functions are collective.
 #pragma once
-#include "app/case/scheme_file.h"
-#include "app/setup/setup.h"
+#include "app/setup/stepping.h"
+#include "app/simulation/messages.h"
 #include "schemes/archive.h"
-#include "schemes/catalogue/scheme.h"
 
 typedef struct SwSimulation SwSimulation;
-
-typedef struct {
-  const SwScheme *scheme; // ours, from the catalogue or a file; it must outlive the simulation
-  const char *petsc_type; // one of PETSc's own TS types; with neither, the scheme is chosen automatically
-  double start, end;
-  bool adaptive;
-  double step;       // the fixed step; if adaptive the first one, or 0 to have it chosen
-  double rtol, atol; // if adaptive
-  // Caps on the work of this launch; 0 for none.
-  PetscInt64 max_steps, max_rhs_evaluations;
-  double max_seconds;
-  bool ignore_stop_condition;
-  bool wants_warnings; // about stability, which cost an estimate of the spectrum
-} SwStepping;
 
 typedef enum {
   SW_ADVANCING,     // the time asked for was reached, or is still ahead
@@ -35,13 +20,6 @@ typedef struct {
   double solve_seconds; // with the set-up of the scheme and its solvers, but without FFT planning
 } SwWork;
 
-// The times, step and tolerances that the case and its overrides ask for. The scheme is left to be chosen
-// automatically.
-PetscErrorCode sw_stepping_from_setup(const SwSetup *setup, SwStepping *stepping);
-// Sets the scheme, or refuses an unknown name. A scheme file is loaded into *file, which must outlive the simulations
-// and is the caller's to destroy; for a name it is NULL.
-PetscErrorCode sw_stepping_set_scheme(MPI_Comm comm, SwCaseScheme choice, SwStepping *stepping, SwSchemeFile **file);
-
 // Starts from a copy of the set-up's initial state, so a set-up serves any number of simulations, one at a time.
 // A scheme that cannot run the problem is refused as a user's mistake, and leaves nothing to destroy.
 PetscErrorCode sw_simulation_create(SwSetup *setup, const SwStepping *stepping, SwSimulation **simulation);
@@ -49,16 +27,12 @@ PetscErrorCode sw_simulation_destroy(SwSimulation **simulation);
 
 // SW_CONDITION_MET or SW_FAILED once the simulation has ended so, which may be at its start; otherwise SW_ADVANCING.
 SwOutcome sw_simulation_outcome(const SwSimulation *simulation);
-// Takes one accepted step, shortened if it would pass `target`. Fixed steps then return to their lattice. A stop
-// condition cuts the step short, or takes it back if it began to hold at the step's start.
+// Takes one accepted step, shortened if it would pass `target`. Fixed steps then return to the multiples of the step. A
+// stop condition cuts the step short, or takes it back if it began to hold at the step's start.
 PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOutcome *outcome);
-// Steps until the time is exactly `target`, or the outcome is no longer SW_ADVANCING.
-PetscErrorCode sw_simulation_advance(SwSimulation *simulation, double target, SwOutcome *outcome);
 
 double sw_simulation_time(const SwSimulation *simulation);
 PetscInt64 sw_simulation_steps(const SwSimulation *simulation);
-// Whether adaptive steps follow a rule, such as the model's, and not the tolerances.
-bool sw_simulation_follows_rule(const SwSimulation *simulation);
 // The length of the last step, or 0 before the first.
 double sw_simulation_last_step(const SwSimulation *simulation);
 // The simulation keeps ownership of these.
@@ -69,7 +43,7 @@ const char *sw_simulation_failure(const SwSimulation *simulation);
 PetscErrorCode sw_simulation_work(const SwSimulation *simulation, SwWork *work);
 
 // Takes the oldest message for the user that is still unread, or gives NULL. It is valid until the next step.
-const char *sw_simulation_next_message(SwSimulation *simulation, bool *is_warning);
+const SwMessage *sw_simulation_next_message(SwSimulation *simulation);
 
 // Saves all that decides the coming steps.
 PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive);

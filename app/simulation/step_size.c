@@ -8,20 +8,20 @@ static const double sliver = 1e-6;
 
 static double round_off(double time, double target) { return 4 * DBL_EPSILON * fmax(fabs(time), fabs(target)); }
 
-SwLanding sw_land_fixed(double start, double step, int64_t passed, double time, double target) {
+SwNextStep sw_next_fixed_step(double start, double step, int64_t passed, double time, double target) {
   const double point = start + (double)(passed + 1) * step;
   const double noise = round_off(start, point), slack = fmax(sliver * step, fmin(noise, step / 4));
-  SwLanding landing = {.arrival = point < target - slack ? point : target, .on_lattice = point <= target + slack};
-  landing.step = landing.arrival - time;
+  SwNextStep next = {.arrival = point < target - slack ? point : target, .on_multiple = point <= target + slack};
+  next.step = next.arrival - time;
   // Whole steps are all the same number, so that factors and coefficients serve again.
-  if (fabs(landing.step - step) <= noise) landing.step = step;
-  return landing;
+  if (fabs(next.step - step) <= noise) next.step = step;
+  return next;
 }
 
-SwLanding sw_land_adaptive(double proposal, bool may_split, double time, double target) {
+SwNextStep sw_next_adaptive_step(double proposal, bool may_split, double time, double target) {
   const double remaining = target - time;
   if (remaining <= (1 + sliver) * proposal + round_off(time, target))
-    return (SwLanding){.step = remaining, .arrival = target};
+    return (SwNextStep){.step = remaining, .arrival = target};
   const double step = may_split && remaining < 2 * proposal ? remaining / 2 : proposal;
-  return (SwLanding){.step = step, .arrival = time + step};
+  return (SwNextStep){.step = step, .arrival = time + step};
 }

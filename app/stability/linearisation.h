@@ -20,8 +20,9 @@ PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double comp
 #define SW_LITTLE_ROOM 2e6
 #define SW_AMPLE_ROOM 6e7
 
-// Estimates of the outermost eigenvalues, by Arnoldi's method with about so many products; *count is no larger. The
-// basis is held to `room` numbers on a rank, or to three vectors, and a short one makes up for it by starting again.
+// Estimates of the outermost eigenvalues, by Arnoldi's method (1951) with about so many products; *count is no larger.
+// The basis is held to `room` numbers on a rank, or to three vectors, and a short one makes up for it by starting
+// again.
 PetscErrorCode sw_linearisation_ritz_values(SwLinearisation *linear, int products, double room, double complex *values,
                                             int *count);
 

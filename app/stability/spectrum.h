@@ -29,7 +29,7 @@ PetscErrorCode sw_spectrum_compute(SwLinearisation *linear, SwEffort effort, SwS
 // Accepts a zeroed spectrum.
 PetscErrorCode sw_spectrum_free(SwSpectrum *spectrum);
 
-// Whether to look for a symbol, which costs a few copies of the state and the planning of FFTs.
+// Whether to look for a Fourier symbol, which costs a few copies of the state and the planning of FFTs.
 bool sw_effort_allows_symbol(SwEffort effort, const SwSystem *system);
 // An eigenvalue with the parts that are only round-off, against the spectral radius, set to 0.
 double complex sw_without_round_off(double complex eigenvalue, double radius);

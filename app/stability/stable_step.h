@@ -9,7 +9,7 @@ double sw_region_stable_step(const SwRegion *region, const SwSpectrum *spectrum)
 // A step cut off after so many digits, so that it is still stable as printed.
 double sw_safe_digits(double step, int digits);
 
-// The symbols of two operators, mode by mode.
+// The Fourier symbols of two operators, mode by mode.
 typedef struct {
   bool known, complete; // if not complete, these are a sample of the modes
   int count;

@@ -1,6 +1,6 @@
 // stepwell compare: error against cost for several schemes, and the cheapest run that meets a target.
-#include "app/basics/report.h"
 #include "app/studies/accuracy/work_precision.h"
+#include "physics/basics/warning.h"
 #include "physics/system/system.h"
 
 #include <strings.h>
@@ -8,7 +8,7 @@
 // ---- Finding
 
 // `auto` goes first: its cost sets the limit beyond which others are cut off.
-static PetscErrorCode enter_usual_schemes(SwSubject *subject, SwRace *race) {
+static PetscErrorCode add_usual_schemes(SwSubject *subject, SwComparison *comparison) {
   static const char *const for_odes[] = {"auto", "tsit5", "dop853", "abm4", "rodas4", "radau3", "bdf4", NULL};
   static const char *const for_linear[] = {"auto",      "tsit5",  "rk4",   "tsrkc3", "etdrk5",
                                            "krogstad4", "ark436", "sbdf3", "bdf3",   NULL};
@@ -17,7 +17,7 @@ static PetscErrorCode enter_usual_schemes(SwSubject *subject, SwRace *race) {
   const char *const *name = !sw_system_dm(system)                             ? for_odes
                             : sw_system_capabilities(system)->stiff_is_linear ? for_linear
                                                                               : for_nonlinear;
-  for (; *name; name++) PetscCall(sw_subject_visit_quietly(subject, *name, sw_race_enter, race));
+  for (; *name; name++) PetscCall(sw_subject_visit_quietly(subject, *name, sw_comparison_add_scheme, comparison));
   return PETSC_SUCCESS;
 }
 
@@ -38,52 +38,54 @@ static json_t *options_of(const json_t *scheme, const json_t *run, double span) 
 }
 
 static void name_cheapest(const SwSubject *subject, double target, const char *cost) {
-  json_t *findings = subject->study->findings, *scheme, *winner = NULL;
+  json_t *findings = subject->study->findings, *scheme, *cheapest = NULL;
   size_t i;
   json_array_foreach(json_object_get(findings, "schemes"), i, scheme) {
     json_t *best = json_deep_copy(cheapest_run(scheme, target, cost));
     if (best) {
       json_object_set(best, "name", json_object_get(scheme, "name"));
       json_object_set_new(best, "options", options_of(scheme, best, subject->stepping.end - subject->stepping.start));
-      if (sw_json_real(best, cost, 0) < sw_json_real(winner, cost, INFINITY)) winner = best;
+      if (sw_json_real(best, cost, 0) < sw_json_real(cheapest, cost, INFINITY)) cheapest = best;
     }
     json_object_set_new(scheme, "cheapest", best ? best : json_null());
   }
-  json_object_set(findings, "cheapest", winner ? winner : json_null());
+  json_object_set(findings, "cheapest", cheapest ? cheapest : json_null());
 }
 
-static PetscErrorCode read_options(const SwCommandLine *line, SwRace *race) {
+static PetscErrorCode read_options(const SwCommandLine *line, SwComparison *comparison) {
   const SwText cost = sw_option_text(line, "-cost");
-  *race = (SwRace){.budget = 30, .by_evaluations = cost.text && strcasecmp(cost.text, "evaluations") == 0};
-  if (cost.text && !race->by_evaluations && strcasecmp(cost.text, "seconds") != 0)
+  *comparison = (SwComparison){.budget = 30, .by_evaluations = cost.text && strcasecmp(cost.text, "evaluations") == 0};
+  if (cost.text && !comparison->by_evaluations && strcasecmp(cost.text, "seconds") != 0)
     return sw_refuse(cost.place, "the cost is 'seconds' or 'evaluations', not '%s'", cost.text);
-  PetscCall(sw_study_positive_option(line, "-target", &race->target));
-  return sw_study_positive_option(line, "-budget", &race->budget);
+  PetscCall(sw_study_positive_option(line, "-target", &comparison->target));
+  return sw_study_positive_option(line, "-budget", &comparison->budget);
 }
 
 static PetscErrorCode examine(SwSubject *subject) {
-  SwRace race;
-  PetscCall(read_options(subject->study->line, &race));
-  PetscCall(sw_subject_drop_step_rule(subject));
-  PetscCall(sw_race_begin(subject, &race));
-  if (!race.reference.finished) {
+  SwComparison comparison;
+  PetscCall(read_options(subject->study->line, &comparison));
+  subject->stepping.set_by_model = false;
+  PetscCall(sw_comparison_begin(subject, &comparison));
+  if (!comparison.reference.finished) {
     sw_study_fail(subject->study, "there is nothing to compare with: the reference run %s at t = %g. %s",
-                  *race.reference.failure ? "failed" : "was cut off", race.reference.time,
-                  *race.reference.failure ? race.reference.failure : "Give a larger -budget, or an earlier -time.end.");
+                  *comparison.reference.failure ? "failed" : "was cut off", comparison.reference.time,
+                  *comparison.reference.failure ? comparison.reference.failure
+                                                : "Give a larger -budget, or an earlier -time.end.");
     return PETSC_SUCCESS;
   }
-  if (race.reference_error > race.target / 3)
+  if (comparison.reference_error > comparison.target / 3)
     sw_warn("the reference is itself only good to about %.1e, so errors near the target of %g mean little. If the "
             "solution is chaotic, compare at an earlier -time.end.",
-            race.reference_error, race.target);
-  const char *cost = race.by_evaluations ? "rhs_evaluations" : "seconds";
+            comparison.reference_error, comparison.target);
+  const char *cost = comparison.by_evaluations ? "rhs_evaluations" : "seconds";
   json_object_update_new(subject->study->findings,
-                         json_pack("{sf ss ss so}", "target", race.target, "cost", cost, "reference",
-                                   race.reference.scheme, "reference_error", sw_json_number(race.reference_error)));
-  PetscCall(subject->schemes_named ? sw_subject_visit_named(subject, sw_race_enter, &race)
-                                   : enter_usual_schemes(subject, &race));
-  name_cheapest(subject, race.target, cost);
-  return sw_trial_free(&race.reference);
+                         json_pack("{sf ss ss so}", "target", comparison.target, "cost", cost, "reference",
+                                   comparison.reference.scheme, "reference_error",
+                                   sw_json_number(comparison.reference_error)));
+  PetscCall(subject->schemes_named ? sw_subject_visit_named(subject, sw_comparison_add_scheme, &comparison)
+                                   : add_usual_schemes(subject, &comparison));
+  name_cheapest(subject, comparison.target, cost);
+  return sw_measured_run_free(&comparison.reference);
 }
 
 static PetscErrorCode investigate(SwStudy *study, int *status) { return sw_subject_examine(study, examine, status); }
@@ -128,7 +130,7 @@ static void print_standing(const json_t *scheme, const char *cost, double least)
 }
 
 static void print(const json_t *findings) {
-  const json_t *schemes = json_object_get(findings, "schemes"), *winner = json_object_get(findings, "cheapest"),
+  const json_t *schemes = json_object_get(findings, "schemes"), *cheapest = json_object_get(findings, "cheapest"),
                *scheme;
   const char *cost = sw_json_text(findings, "cost");
   const double target = sw_json_real(findings, "target", 0);
@@ -139,8 +141,8 @@ static void print(const json_t *findings) {
   printf("%-24s %-16s %9s %10s %9s %12s\n", "scheme", "setting", "error", "seconds", "steps", "evaluations");
   json_array_foreach(schemes, i, scheme) print_series(scheme);
   printf("\nRelative cost in %s of an error of %g:\n", strcmp(cost, "seconds") == 0 ? cost : "evaluations", target);
-  json_array_foreach(schemes, i, scheme) print_standing(scheme, cost, sw_json_real(winner, cost, 1));
-  if (json_is_object(winner)) printf("\nCheapest: %s\n", sw_json_text(winner, "options"));
+  json_array_foreach(schemes, i, scheme) print_standing(scheme, cost, sw_json_real(cheapest, cost, 1));
+  if (json_is_object(cheapest)) printf("\nCheapest: %s\n", sw_json_text(cheapest, "options"));
   else puts("\nNo run met the target. Try a larger -target or -budget, or other schemes.");
 }
 

@@ -8,7 +8,7 @@ static const char *const refinement_names[] = {
 
 // ---- Finding
 
-static const char *kind_name(const SwLadder *ladder, SwRefinement refinement, SwRungKind kind) {
+static const char *kind_name(const SwRefinementSequence *sequence, SwRefinement refinement, SwLevelKind kind) {
   switch (kind) {
   case SW_FITTED: return "fitted";
   case SW_TOO_COARSE: return "too coarse";
@@ -17,7 +17,7 @@ static const char *kind_name(const SwLadder *ladder, SwRefinement refinement, Sw
   case SW_AT_FLOOR: break;
   }
   if (refinement == SW_IN_SPACE) return "time error floor";
-  return ladder->against_exact && ladder->spatial_error > 0 ? "spatial error floor" : "round-off floor";
+  return sequence->against_exact && sequence->spatial_error > 0 ? "spatial error floor" : "round-off floor";
 }
 
 static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
@@ -29,38 +29,39 @@ static double expected_order(const SwSubject *subject, const SwScheme *scheme, S
 }
 
 // "steps" and "errors" hold the runs that have an error; "runs" holds all.
-static void add_runs(const SwLadder *ladder, SwRefinement refinement, json_t *entry) {
+static void add_runs(const SwRefinementSequence *sequence, SwRefinement refinement, json_t *entry) {
   json_t *steps = json_array(), *errors = json_array(), *runs = json_array();
-  for (int i = 0; i < ladder->series.count; i++) {
-    const double error = ladder->series.errors[i];
-    const SwRungKind kind = ladder->fit.kinds[i];
-    const bool comparable = i > 0 && kind != SW_UNSTABLE && ladder->fit.kinds[i - 1] != SW_UNSTABLE;
-    json_array_append_new(runs, json_pack("{so sI so so ss}", "step", sw_json_number(ladder->rungs[i].step), "count",
-                                          (json_int_t)ladder->rungs[i].count, "error", sw_json_number(error), "order",
-                                          sw_json_number(comparable ? log2(ladder->series.errors[i - 1] / error) : NAN),
-                                          "status", kind_name(ladder, refinement, kind)));
+  for (int i = 0; i < sequence->series.count; i++) {
+    const double error = sequence->series.errors[i];
+    const SwLevelKind kind = sequence->fit.kinds[i];
+    const bool comparable = i > 0 && kind != SW_UNSTABLE && sequence->fit.kinds[i - 1] != SW_UNSTABLE;
+    json_array_append_new(runs,
+                          json_pack("{so sI so so ss}", "step", sw_json_number(sequence->levels[i].step), "count",
+                                    (json_int_t)sequence->levels[i].count, "error", sw_json_number(error), "order",
+                                    sw_json_number(comparable ? log2(sequence->series.errors[i - 1] / error) : NAN),
+                                    "status", kind_name(sequence, refinement, kind)));
     if (!isfinite(error)) continue;
-    json_array_append_new(steps, sw_json_number(ladder->rungs[i].step));
+    json_array_append_new(steps, sw_json_number(sequence->levels[i].step));
     json_array_append_new(errors, json_real(error));
   }
   json_object_update_new(entry, json_pack("{so so so}", "steps", steps, "errors", errors, "runs", runs));
 }
 
 static PetscErrorCode observe_order(SwSubject *subject, const SwStepping *stepping, const char *name, void *context) {
-  const SwLadderPlan *plan = context;
-  SwLadder ladder;
+  const SwRefinementPlan *plan = context;
+  SwRefinementSequence sequence;
   if (plan->refinement == SW_IN_ONE_STEP && stepping->scheme && stepping->scheme->multistep.steps > 1)
     return sw_refuse((SwPlace){.source = "-local"},
                      "the first step of %s is that of its starting method, so its own local error cannot be seen",
                      name);
-  PetscCall(sw_ladder_climb(subject, stepping, plan, &ladder));
-  json_t *entry =
-      json_pack("{ss so so sb sb ss so}", "name", ladder.scheme ? ladder.scheme->name : name, "order",
-                sw_json_number(ladder.fit.order), "expected_order",
-                sw_json_number(expected_order(subject, ladder.scheme, plan->refinement)), "settled", ladder.fit.settled,
-                "cut_off", ladder.cut_off, "reference", ladder.against_exact ? "exact" : "finer run", "spatial_error",
-                sw_json_number(ladder.spatial_error > 0 ? ladder.spatial_error : NAN));
-  add_runs(&ladder, plan->refinement, entry);
+  PetscCall(sw_refine(subject, stepping, plan, &sequence));
+  json_t *entry = json_pack("{ss so so sb sb ss so}", "name", sequence.scheme ? sequence.scheme->name : name, "order",
+                            sw_json_number(sequence.fit.order), "expected_order",
+                            sw_json_number(expected_order(subject, sequence.scheme, plan->refinement)), "settled",
+                            sequence.fit.settled, "cut_off", sequence.cut_off, "reference",
+                            sequence.against_exact ? "exact" : "finer run", "spatial_error",
+                            sw_json_number(sequence.spatial_error > 0 ? sequence.spatial_error : NAN));
+  add_runs(&sequence, plan->refinement, entry);
   sw_subject_add_scheme(subject, entry);
   return PETSC_SUCCESS;
 }
@@ -68,11 +69,11 @@ static PetscErrorCode observe_order(SwSubject *subject, const SwStepping *steppi
 static PetscErrorCode examine(SwSubject *subject) {
   const SwCommandLine *line = subject->study->line;
   const bool space = sw_option_given(line, "-space"), local = sw_option_given(line, "-local");
-  SwLadderPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
+  SwRefinementPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
   if (space && local) return sw_refuse((SwPlace){.source = "-local"}, "give -space or -local, not both");
   if (space && !sw_system_dm(subject->setup->system))
     return sw_refuse((SwPlace){.source = "-space"}, "this case has no grid to refine");
-  PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_RUNGS - 1, &plan.rungs));
+  PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_LEVELS - 1, &plan.levels));
   plan.seconds = 30;
   PetscCall(sw_study_positive_option(line, "-budget", &plan.seconds));
   json_object_set_new(subject->study->findings, "refinement", json_string(refinement_names[plan.refinement]));
@@ -80,7 +81,7 @@ static PetscErrorCode examine(SwSubject *subject) {
 
   // The case's own scheme may be of low order, and would then take for ever to meet a tight tolerance.
   const SwScheme *own = sw_catalogue_find(subject->setup->settings->schemes[0].name.text);
-  PetscCall(sw_subject_drop_step_rule(subject));
+  subject->stepping.set_by_model = false;
   if (subject->schemes_named || (own && sw_scheme_is_compact(own)))
     return sw_subject_visit_named(subject, observe_order, &plan);
   return observe_order(subject, &subject->stepping, "auto", &plan);

@@ -1,4 +1,5 @@
 // stepwell spectrum: the Jacobian's eigenvalues, and the steps that they allow each scheme.
+#include "app/case/load.h"
 #include "app/studies/scheme_findings.h"
 #include "app/studies/stiffness.h"
 #include "app/studies/subject.h"
@@ -152,7 +153,7 @@ static PetscErrorCode examine_value(SwSubject subject, const char *key, const ch
   PetscCall(sw_case_vary(subject.setup->settings, key, value, &settings));
   PetscErrorCode code = sw_setup_create(PETSC_COMM_WORLD, settings, &subject.setup);
   if (!code) {
-    PetscCall(sw_stepping_from_setup(subject.setup, &subject.stepping));
+    subject.stepping = sw_stepping_of_case(subject.setup->settings);
     code = examine_problem(&subject, findings);
     if (code && code != PETSC_ERR_USER_INPUT) return code;
     PetscCall(sw_setup_destroy(&subject.setup));
@@ -181,7 +182,7 @@ static PetscErrorCode examine_values(SwSubject *subject, SwText list, json_t *va
 static PetscErrorCode examine(SwSubject *subject) {
   const SwText list = sw_option_text(subject->study->line, "-vary");
   json_t *findings = subject->study->findings;
-  PetscCall(sw_subject_drop_step_rule(subject));
+  subject->stepping.set_by_model = false;
   json_object_set_new(findings, "step", sw_json_number(subject->stepping.adaptive ? NAN : subject->stepping.step));
   if (!list.text) return examine_problem(subject, findings);
   json_t *variants = json_array();
@@ -224,7 +225,7 @@ static void print_problem(const char *name, const json_t *findings) {
   const char *method = sw_json_text(findings, "method"), *label = sw_json_text(findings, "label");
   printf("%s%s%s at t = %g: %.0f unknowns, eigenvalues %s\n\n", name, *label ? " with " : "", label,
          sw_json_real(findings, "time", 0), sw_json_real(findings, "unknowns", 0),
-         strcmp(method, "symbol") == 0   ? "from the symbol"
+         strcmp(method, "symbol") == 0   ? "from the Fourier symbol"
          : strcmp(method, "lapack") == 0 ? "by LAPACK"
                                          : "estimated by Arnoldi's method");
   printf("  spectral radius    %.6g\n", sw_json_real(findings, "spectral_radius", 0));

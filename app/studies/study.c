@@ -1,6 +1,6 @@
 #include "app/studies/study.h"
 #include "app/basics/clock.h"
-#include "app/basics/report.h"
+#include "app/basics/json_output.h"
 #include "app/plot/plot.h"
 
 #include <errno.h>

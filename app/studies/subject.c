@@ -1,27 +1,22 @@
 #include "app/studies/subject.h"
-#include "app/cli/command_line.h"
-#include "schemes/stepwell.h"
-
-#include <strings.h>
+#include "app/case/load.h"
 
 static PetscErrorCode build_and_examine(SwSubject *subject, const SwCase *settings,
                                         PetscErrorCode (*examine)(SwSubject *)) {
-  const SwArguments *overrides = &subject->study->line->overrides;
-  const SwArgument *control = sw_arguments_find(&settings->options, "-ts_adapt_type");
+  const SwArguments *overrides = &subject->study->line->for_case.overrides;
   subject->schemes_named =
       sw_arguments_find(overrides, "-ts_type") || sw_arguments_find(overrides, "-scheme") || settings->scheme_count > 1;
-  subject->follows_own_rule = control && control->value && strcasecmp(control->value, SW_ADAPT_MODEL) == 0;
   json_object_set_new(subject->study->findings, "case", json_string(settings->name));
   json_object_set_new(subject->study->findings, "schemes", json_array());
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, settings, &subject->setup));
-  PetscCall(sw_stepping_from_setup(subject->setup, &subject->stepping));
+  subject->stepping = sw_stepping_of_case(subject->setup->settings);
   return examine(subject);
 }
 
 PetscErrorCode sw_subject_examine(SwStudy *study, PetscErrorCode (*examine)(SwSubject *subject), int *status) {
   SwSubject subject = {.study = study};
   SwCase *settings;
-  PetscCall(sw_case_load(study->line->operands[0], study->line, &settings));
+  PetscCall(sw_case_load(study->line->operands[0], &study->line->for_case, &settings));
   const PetscErrorCode code = build_and_examine(&subject, settings, examine);
   if (code && code != PETSC_ERR_USER_INPUT) return code; // it may have struck one rank alone
   if (!json_array_size(json_object_get(study->findings, "schemes"))) *status = SW_EXIT_BAD_INPUT;
@@ -59,8 +54,4 @@ PetscErrorCode sw_subject_visit_quietly(SwSubject *subject, const char *name, Sw
 void sw_subject_add_scheme(SwSubject *subject, json_t *entry) {
   if (subject->file) json_object_set_new(entry, "file", json_string(subject->file));
   json_array_append_new(json_object_get(subject->study->findings, "schemes"), entry);
-}
-
-PetscErrorCode sw_subject_drop_step_rule(SwSubject *subject) {
-  return subject->follows_own_rule ? PetscOptionsClearValue(NULL, "-ts_adapt_type") : PETSC_SUCCESS;
 }

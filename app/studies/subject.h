@@ -6,10 +6,9 @@
 typedef struct {
   SwStudy *study;
   SwSetup *setup;
-  SwStepping stepping;   // the case's own, with the scheme left to `auto`
-  bool schemes_named;    // on the command line
-  const char *file;      // of the scheme being visited, or NULL
-  bool follows_own_rule; // the case takes its steps from the model's rule
+  SwStepping stepping; // the case's own, with the scheme left to `auto`
+  bool schemes_named;  // on the command line
+  const char *file;    // of the scheme being visited, or NULL
 } SwSubject;
 
 // Loads the case, calls `examine`, and releases the case. The status tells of bad input if the findings then hold no
@@ -25,5 +24,3 @@ PetscErrorCode sw_subject_visit_named(SwSubject *subject, SwSchemeVisit *visit, 
 PetscErrorCode sw_subject_visit_quietly(SwSubject *subject, const char *name, SwSchemeVisit *visit, void *context);
 
 void sw_subject_add_scheme(SwSubject *subject, json_t *entry);
-// From now on steps follow the tolerances, even if the case gives them to the model's rule.
-PetscErrorCode sw_subject_drop_step_rule(SwSubject *subject);

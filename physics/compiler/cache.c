@@ -2,6 +2,8 @@
 // It is put in place by renaming. One that is cut short or damaged is compiled again.
 #include "physics/compiler/cache.h"
 
+#include "physics/basics/warning.h"
+
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -95,9 +97,8 @@ PetscErrorCode sw_cache_obtain(const SwSource *source, SwObject *object) {
   PetscCall(sw_compile(source, scratch && !access(scratch, W_OK | X_OK) ? scratch : "/tmp", object));
   const int error = object->bytes ? store(&entry, object) : 0;
   if (error)
-    fprintf(stderr,
-            "warning: the cache '%s' cannot be written (%s), so these equations are compiled for each run. "
-            "Set STEPWELL_CACHE to a folder that can be written.\n",
+    sw_warn("the cache '%s' cannot be written (%s), so these equations are compiled for each run. "
+            "Set STEPWELL_CACHE to a folder that can be written.",
             entry.folder, strerror(error));
   return PETSC_SUCCESS;
 }

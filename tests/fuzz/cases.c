@@ -1,5 +1,7 @@
 // Reads the input as a case file. A case that is accepted must be accepted again as the output folder stores it.
 #include "app/case/case.h"
+#include "app/case/case_text.h"
+#include "app/case/load.h"
 #include "tests/fuzz/start.h"
 
 #include <string.h>

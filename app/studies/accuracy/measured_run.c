@@ -10,60 +10,62 @@ static PetscErrorCode next_target(SwSetup *setup, SwSimulation *simulation, doub
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode note_error(SwSetup *setup, SwSimulation *simulation, SwTrial *trial) {
+static PetscErrorCode note_error(SwSetup *setup, SwSimulation *simulation, SwMeasuredRun *measured) {
   double error;
   PetscCall(sw_setup_error(setup, sw_simulation_time(simulation), sw_simulation_state(simulation), &error));
-  trial->error = isnan(error) ? INFINITY : fmax(trial->error, error);
+  measured->error = isnan(error) ? INFINITY : fmax(measured->error, error);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode note_size(SwSimulation *simulation, SwTrial *trial) {
+static PetscErrorCode note_size(SwSimulation *simulation, SwMeasuredRun *measured) {
   double size;
   PetscCall(VecNorm(sw_simulation_state(simulation), NORM_INFINITY, &size));
-  trial->size = fmax(trial->size, size);
+  measured->size = fmax(measured->size, size);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode advance(SwSetup *setup, SwSimulation *simulation, double end, SwTrialPlan plan, SwTrial *trial) {
-  trial->outcome = sw_simulation_outcome(simulation);
-  while (trial->outcome == SW_ADVANCING && sw_simulation_time(simulation) < end) {
+static PetscErrorCode advance(SwSetup *setup, SwSimulation *simulation, double end, SwMeasurementPlan plan,
+                              SwMeasuredRun *measured) {
+  measured->outcome = sw_simulation_outcome(simulation);
+  while (measured->outcome == SW_ADVANCING && sw_simulation_time(simulation) < end) {
     double target = end;
-    if (plan.rule_fraction > 0) PetscCall(next_target(setup, simulation, plan.rule_fraction, &target));
-    PetscCall(sw_simulation_step(simulation, target, &trial->outcome));
-    trial->longest_step = fmax(trial->longest_step, sw_simulation_last_step(simulation));
-    if (plan.against_exact && !sw_system_dm(setup->system)) PetscCall(note_error(setup, simulation, trial));
+    if (plan.model_step_fraction > 0) PetscCall(next_target(setup, simulation, plan.model_step_fraction, &target));
+    PetscCall(sw_simulation_step(simulation, target, &measured->outcome));
+    measured->longest_step = fmax(measured->longest_step, sw_simulation_last_step(simulation));
+    if (plan.against_exact && !sw_system_dm(setup->system)) PetscCall(note_error(setup, simulation, measured));
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_trial_run(SwSetup *setup, const SwStepping *stepping, SwTrialPlan plan, SwTrial *trial) {
+PetscErrorCode sw_measure_run(SwSetup *setup, const SwStepping *stepping, SwMeasurementPlan plan,
+                              SwMeasuredRun *measured) {
   SwSimulation *simulation;
-  *trial = (SwTrial){.error = NAN};
+  *measured = (SwMeasuredRun){.error = NAN};
   PetscCall(sw_simulation_create(setup, stepping, &simulation));
-  PetscCall(note_size(simulation, trial));
-  trial->initial_size = trial->size;
-  PetscCall(advance(setup, simulation, stepping->end, plan, trial));
-  trial->time = sw_simulation_time(simulation);
-  trial->finished = trial->outcome == SW_ADVANCING || trial->outcome == SW_CONDITION_MET;
-  snprintf(trial->scheme, sizeof trial->scheme, "%s", sw_simulation_scheme_name(simulation));
-  if (trial->outcome == SW_FAILED)
-    snprintf(trial->failure, sizeof trial->failure, "%s", sw_simulation_failure(simulation));
-  PetscCall(sw_simulation_work(simulation, &trial->work));
+  PetscCall(note_size(simulation, measured));
+  measured->initial_size = measured->size;
+  PetscCall(advance(setup, simulation, stepping->end, plan, measured));
+  measured->time = sw_simulation_time(simulation);
+  measured->finished = measured->outcome == SW_ADVANCING || measured->outcome == SW_CONDITION_MET;
+  snprintf(measured->scheme, sizeof measured->scheme, "%s", sw_simulation_scheme_name(simulation));
+  if (measured->outcome == SW_FAILED)
+    snprintf(measured->failure, sizeof measured->failure, "%s", sw_simulation_failure(simulation));
+  PetscCall(sw_simulation_work(simulation, &measured->work));
   // Ranks decide by this time, so they must agree on it.
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, &trial->work.solve_seconds, 1, MPI_DOUBLE, MPI_MAX, sw_system_comm(setup->system)));
-  if (trial->finished) {
-    PetscCall(note_size(simulation, trial));
-    if (plan.against_exact) PetscCall(note_error(setup, simulation, trial));
-    PetscCall(sw_system_create_vector(setup->system, &trial->state));
-    PetscCall(VecCopy(sw_simulation_state(simulation), trial->state));
-  } else if (plan.against_exact) trial->error = INFINITY;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &measured->work.solve_seconds, 1, MPI_DOUBLE, MPI_MAX,
+                             sw_system_comm(setup->system)));
+  if (measured->finished) {
+    PetscCall(note_size(simulation, measured));
+    if (plan.against_exact) PetscCall(note_error(setup, simulation, measured));
+    PetscCall(sw_system_create_vector(setup->system, &measured->state));
+    PetscCall(VecCopy(sw_simulation_state(simulation), measured->state));
+  } else if (plan.against_exact) measured->error = INFINITY;
   return sw_simulation_destroy(&simulation);
 }
 
-PetscErrorCode sw_trial_free(SwTrial *trial) { return VecDestroy(&trial->state); }
+PetscErrorCode sw_measured_run_free(SwMeasuredRun *measured) { return VecDestroy(&measured->state); }
 
-PetscErrorCode sw_trial_distance(const SwTrial *first, const SwTrial *second, double *distance) {
+PetscErrorCode sw_measured_run_distance(const SwMeasuredRun *first, const SwMeasuredRun *second, double *distance) {
   Vec difference;
   *distance = INFINITY;
   if (!first->state || !second->state) return PETSC_SUCCESS;

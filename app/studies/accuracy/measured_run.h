@@ -3,9 +3,9 @@
 #include "app/simulation/simulation.h"
 
 typedef struct {
-  double rule_fraction; // if positive, every step is this fraction of what the model's rule asks for
+  double model_step_fraction; // if positive, every step is this fraction of the step that the model sets
   bool against_exact;
-} SwTrialPlan;
+} SwMeasurementPlan;
 
 typedef struct {
   SwOutcome outcome;
@@ -17,12 +17,13 @@ typedef struct {
   SwWork work;
   Vec state; // NULL unless it finished
   char scheme[48], failure[320];
-} SwTrial;
+} SwMeasuredRun;
 
-PetscErrorCode sw_trial_run(SwSetup *setup, const SwStepping *stepping, SwTrialPlan plan, SwTrial *trial);
-// Accepts a zeroed trial.
-PetscErrorCode sw_trial_free(SwTrial *trial);
+PetscErrorCode sw_measure_run(SwSetup *setup, const SwStepping *stepping, SwMeasurementPlan plan,
+                              SwMeasuredRun *measured);
+// Accepts a zeroed run.
+PetscErrorCode sw_measured_run_free(SwMeasuredRun *measured);
 
-// The largest difference between two trials' final states, or between their stopping times if that is larger.
+// The largest difference between two runs' final states, or between their stopping times if that is larger.
 // INFINITY unless both finished.
-PetscErrorCode sw_trial_distance(const SwTrial *first, const SwTrial *second, double *distance);
+PetscErrorCode sw_measured_run_distance(const SwMeasuredRun *first, const SwMeasuredRun *second, double *distance);

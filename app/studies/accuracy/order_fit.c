@@ -8,7 +8,7 @@ static double local_order(const SwErrorSeries *series, int i) {
   return log2(series->errors[i] / series->errors[i + 1]);
 }
 
-// How far the local orders of the rungs from `first` to `last` differ; INFINITY if the error does not fall.
+// How far the local orders of the levels from `first` to `last` differ; INFINITY if the error does not fall.
 static double spread(const SwErrorSeries *series, int first, int last) {
   double least = INFINITY, most = -INFINITY;
   for (int i = first; i < last; i++)
@@ -31,7 +31,7 @@ static bool is_at_floor(const SwErrorSeries *series, int i) {
   return i > 0 && series->errors[i] < 1e-9 * series->size && local_order(series, i - 1) < LEAST_ORDER;
 }
 
-// The finest four rungs that agree on an order, or failing those three. Two are trusted only in a short series that
+// The finest four levels that agree on an order, or failing those three. Two are trusted only in a short series that
 // falls throughout, as when a high order reaches round-off at once.
 static bool find_window(const SwErrorSeries *series, int begin, int end, int *first, int *last) {
   for (*last = end - 1; *last > begin; --*last)

@@ -2,7 +2,7 @@
 #pragma once
 #include <stdbool.h>
 
-#define SW_MOST_RUNGS 40
+#define SW_MOST_LEVELS 40
 
 typedef enum {
   SW_FITTED,
@@ -10,20 +10,20 @@ typedef enum {
   SW_UNSTABLE,
   SW_AT_FLOOR, // other errors than the one under study dominate
   SW_IRREGULAR
-} SwRungKind;
+} SwLevelKind;
 
 typedef struct {
   int count;
-  double size;                  // of the solution
-  double errors[SW_MOST_RUNGS]; // INFINITY for a run that failed
-  double floors[SW_MOST_RUNGS]; // an error below this says nothing
+  double size;                   // of the solution
+  double errors[SW_MOST_LEVELS]; // INFINITY for a run that failed
+  double floors[SW_MOST_LEVELS]; // an error below this says nothing
 } SwErrorSeries;
 
 typedef struct {
   double order;  // NaN if no two errors can be used
   bool settled;  // successive halvings agree on it closely
   bool at_floor; // further halving is of no use
-  SwRungKind kinds[SW_MOST_RUNGS];
+  SwLevelKind kinds[SW_MOST_LEVELS];
 } SwOrderFit;
 
 SwOrderFit sw_fit_order(const SwErrorSeries *series);

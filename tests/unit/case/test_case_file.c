@@ -1,4 +1,6 @@
 // Case files and their overrides, read and built as the program does.
+#include "app/case/case_text.h"
+#include "app/case/load.h"
 #include "app/cli/command_line.h"
 #include "app/setup/setup.h"
 #include "physics/system/parts.h"
@@ -24,9 +26,10 @@ static PetscErrorCode load_bytes(const char *bytes, size_t size, const char *opt
   for (char *word = strtok(words, " "); word; word = strtok(NULL, " ")) argv[argc++] = word;
   assert_true(sw_invocation_read(argc, argv, &invocation));
   assert_ok(PetscOptionsClear(NULL));
-  for (int i = 0; i < invocation.line.petsc.count; i++)
-    assert_ok(PetscOptionsSetValue(NULL, invocation.line.petsc.items[i].name, invocation.line.petsc.items[i].value));
-  const PetscErrorCode code = sw_case_load(path, &invocation.line, settings);
+  for (int i = 0; i < invocation.line.for_case.petsc.count; i++)
+    assert_ok(PetscOptionsSetValue(NULL, invocation.line.for_case.petsc.items[i].name,
+                                   invocation.line.for_case.petsc.items[i].value));
+  const PetscErrorCode code = sw_case_load(path, &invocation.line.for_case, settings);
   sw_invocation_free(&invocation);
   unlink(path);
   return code;

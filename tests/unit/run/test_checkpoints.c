@@ -1,5 +1,6 @@
 // Every scheme goes on from a real checkpoint file as if it had never stopped.
 // Ranks: 1 2
+#include "app/case/load.h"
 #include "app/output/checkpoint.h"
 #include "app/simulation/simulation.h"
 #include "schemes/stepwell.h"
@@ -100,7 +101,7 @@ static void check_case(const char *text, int *times_run) {
   if (PetscGlobalRank == 0) assert_ok(sw_file_write_text(path.text, text, false));
   assert_ok(sw_case_load(path.text, NULL, &settings));
   assert_ok(sw_setup_create(PETSC_COMM_WORLD, settings, &setup));
-  assert_ok(sw_stepping_from_setup(setup, &stepping));
+  stepping = sw_stepping_of_case(settings);
   for (int i = 0; i <= sw_catalogue_size(); i++)
     for (int adaptive = 0; adaptive < 2; adaptive++) {
       stepping.scheme = i < sw_catalogue_size() ? sw_catalogue_entry(i) : NULL;

@@ -18,13 +18,13 @@ static Walk walk(const SwCase *settings) {
   int64_t passed = 0;
   for (double time = settings->time.start; time < settings->time.end; result.outputs++)
     for (const double target = sw_next_output_time(settings, time); time < target; result.steps++) {
-      const SwLanding landing = sw_land_fixed(settings->time.start, step, passed, time, target);
-      assert_true(landing.arrival > time && landing.arrival <= target);
-      assert_near(landing.step, landing.arrival - time, 1e-14 * fmax(1, fabs(settings->time.start)));
-      passed += landing.on_lattice;
-      time = landing.arrival;
-      result.whole_steps += landing.step == step;
-      result.shortest = fmin(result.shortest, landing.step);
+      const SwNextStep next = sw_next_fixed_step(settings->time.start, step, passed, time, target);
+      assert_true(next.arrival > time && next.arrival <= target);
+      assert_near(next.step, next.arrival - time, 1e-14 * fmax(1, fabs(settings->time.start)));
+      passed += next.on_multiple;
+      time = next.arrival;
+      result.whole_steps += next.step == step;
+      result.shortest = fmin(result.shortest, next.step);
     }
   return result;
 }
@@ -43,15 +43,15 @@ static void a_step_typed_with_few_digits_leaves_no_sliver(void **state) {
   assert_int_equal(walk(&(SwCase){.time = {.end = 1, .step = 0.3333333333}}).steps, 3);
 }
 
-static void fixed_steps_return_to_their_lattice(void **state) {
-  // 33 lattice points, 10 output times, and 0.3, 0.6 and 0.9 are both.
+static void fixed_steps_return_to_the_multiples_of_the_step(void **state) {
+  // 33 multiples of the step, 10 output times, and 0.3, 0.6 and 0.9 are both.
   const Walk result = walk(&(SwCase){.time = {.end = 1, .step = 0.03}, .output.every = 0.1});
   assert_int_equal(result.outputs, 10);
   assert_int_equal(result.steps, 33 + 10 - 3);
   assert_near(result.shortest, 0.01, 1e-15);
 }
 
-static void output_on_the_lattice_costs_no_step(void **state) {
+static void output_at_a_multiple_of_the_step_costs_no_step(void **state) {
   for (int n = 1; n <= 200; n++) {
     const Walk result = walk(&(SwCase){.time = {.end = 7, .step = 1.0 / (3 * n)}, .output.every = 1.0 / n});
     assert_int_equal(result.outputs, 7 * n);
@@ -76,10 +76,10 @@ static void listed_times_may_span_many_decades(void **state) {
 }
 
 static void an_adaptive_step_leaves_no_short_one(void **state) {
-  assert_near(sw_land_adaptive(0.3, true, 0, 1).step, 0.3, 0);
-  assert_near(sw_land_adaptive(0.99, true, 0, 1).step, 0.5, 0);
-  assert_near(sw_land_adaptive(0.99, false, 0, 1).step, 0.99, 0);
-  assert_near(sw_land_adaptive(5, true, 0.1, 0.3).arrival, 0.3, 0);
+  assert_near(sw_next_adaptive_step(0.3, true, 0, 1).step, 0.3, 0);
+  assert_near(sw_next_adaptive_step(0.99, true, 0, 1).step, 0.5, 0);
+  assert_near(sw_next_adaptive_step(0.99, false, 0, 1).step, 0.99, 0);
+  assert_near(sw_next_adaptive_step(5, true, 0.1, 0.3).arrival, 0.3, 0);
 }
 
 typedef struct {
@@ -143,8 +143,8 @@ static void times_are_written_so_that_they_read_back(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(n_steps_of_one_nth_are_all_the_same_number),
                                      cmocka_unit_test(a_step_typed_with_few_digits_leaves_no_sliver),
-                                     cmocka_unit_test(fixed_steps_return_to_their_lattice),
-                                     cmocka_unit_test(output_on_the_lattice_costs_no_step),
+                                     cmocka_unit_test(fixed_steps_return_to_the_multiples_of_the_step),
+                                     cmocka_unit_test(output_at_a_multiple_of_the_step_costs_no_step),
                                      cmocka_unit_test(output_times_are_the_decimals_that_were_meant),
                                      cmocka_unit_test(listed_times_may_span_many_decades),
                                      cmocka_unit_test(an_adaptive_step_leaves_no_short_one),

@@ -1,0 +1,84 @@
+#include "app/auto/problem.h"
+
+#include "app/stability/round_off_growth.h"
+
+// Fields that differentiate one another do, and so does a highest derivative of odd order, unless the model has a CFL
+// condition for it.
+static bool may_carry_waves(const SwFacts *facts, const SwCapabilities *offers) {
+  return facts->coupled_derivatives || (facts->highest_derivative % 2 && !offers->step_rule);
+}
+
+// Between boundaries only an attempt tells. A periodic grid is spared it, since it may never need the transform's
+// memory.
+static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool periodic, bool *diagonal) {
+  const SwFacts *facts = sw_system_facts(system);
+  const SwCapabilities *offers = sw_system_capabilities(system);
+  SwTransform *transform;
+  *diagonal = offers->stiff_is_linear && offers->get_transform &&
+              (facts->traits.stiff_is_uniform || !facts->finite_differences);
+  if (!*diagonal || periodic) return PETSC_SUCCESS;
+  PetscCall(offers->get_transform(offers->context, &transform));
+  *diagonal = transform != NULL;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
+  const SwSystem *system = setup->system;
+  const SwFacts *facts = sw_system_facts(system);
+  const SwGrid *grid = &sw_system_mesh(system)->grid;
+  const SwCapabilities *offers = sw_system_capabilities(system);
+  *problem = (SwAutoProblem){.dimension = grid->dimension,
+                             .fields = facts->field_count,
+                             .unknowns = (double)sw_system_size(system),
+                             .periodic = grid->periodic[0] && grid->periodic[1] && grid->periodic[2],
+                             .finite_differences = facts->finite_differences,
+                             .has_kinks = facts->has_kinks,
+                             .may_carry_waves = may_carry_waves(facts, offers),
+                             .autonomous = offers->autonomous,
+                             .stiff_is_linear = offers->stiff_is_linear,
+                             .stiff_is_forced = offers->stiff_is_forced,
+                             .nonstiff_is_zero = offers->nonstiff_is_zero,
+                             .has_stop_condition = sw_setup_has_stop(setup),
+                             .writes_every_step = sw_case_writes_every_step(setup->settings)};
+  return find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal);
+}
+
+// ---- At a state
+
+static PetscErrorCode radius_bound(const void *context, double *bound) {
+  return sw_extent_bound(*(const SwLinearisation *)context, bound);
+}
+
+static PetscErrorCode extent(const void *context, SwQuantity part, SwExtent *result) {
+  SwLinearisation linear = *(const SwLinearisation *)context;
+  linear.quantity = part;
+  return sw_extent_measure(linear, result);
+}
+
+static PetscErrorCode round_off_grows(const void *context, double span, bool *grows) {
+  return sw_round_off_grows(*(const SwLinearisation *)context, span, grows);
+}
+
+static PetscErrorCode nonstiff_vanishes(const void *context, double span, bool *vanishes) {
+  const double negligible = 1e-12; // of the state's size
+  const SwLinearisation *linear = context;
+  const SwCapabilities *offers = sw_system_capabilities(linear->system);
+  PetscReal size, slope;
+  Vec rate;
+  PetscCall(VecDuplicate(linear->state, &rate));
+  PetscCall(offers->evaluate(offers->context, SW_NONSTIFF, linear->time, linear->state, rate));
+  PetscCall(VecNorm(rate, NORM_INFINITY, &slope));
+  PetscCall(VecNorm(linear->state, NORM_INFINITY, &size));
+  *vanishes = slope * span < negligible * size;
+  return VecDestroy(&rate);
+}
+
+static PetscErrorCode cfl_step(const void *context, double *step) {
+  const SwLinearisation *linear = context;
+  const SwCapabilities *offers = sw_system_capabilities(linear->system);
+  return offers->step_rule(offers->context, linear->time, linear->state, step);
+}
+
+SwStateEstimates sw_estimates_at(const SwLinearisation *linear) {
+  return (SwStateEstimates){linear, radius_bound, extent, round_off_grows, nonstiff_vanishes, cfl_step};
+}
