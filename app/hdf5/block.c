@@ -2,6 +2,38 @@
 
 #include <petscdmda.h>
 
+hsize_t sw_block_global_index(const SwBlock *block, size_t point) {
+  hsize_t index = 0, stride = 1;
+  for (int axis = block->axes - 1; axis >= 0; axis--) {
+    index += (block->first[axis] + point % block->count[axis]) * stride;
+    point /= block->count[axis];
+    stride *= block->shape[axis];
+  }
+  return index;
+}
+
+size_t sw_block_points_before(const SwBlock *block, hsize_t index) {
+  hsize_t stride = sw_block_global_size(block);
+  size_t before = 0, layer = sw_block_size(block);
+  for (int axis = 0; layer > 0 && axis < block->axes; axis++) {
+    stride /= block->shape[axis];
+    layer /= block->count[axis];
+    const hsize_t place = index / stride;
+    if (place < block->first[axis]) break;
+    before += PetscMin(place - block->first[axis], block->count[axis]) * layer;
+    if (place >= block->first[axis] + block->count[axis]) break;
+    index %= stride;
+  }
+  return before;
+}
+
+size_t sw_block_run_length(const SwBlock *block) {
+  int axis = block->axes - 1;
+  size_t run = block->count[axis];
+  while (axis > 0 && block->count[axis] == block->shape[axis]) run *= block->count[--axis];
+  return run;
+}
+
 // From the ownership ranges, which a DMDA has even before it is set up.
 PetscErrorCode sw_block_of_grid(DM grid, SwBlock *block) {
   PetscInt dimension, points[3], parts[3];

@@ -1,6 +1,7 @@
 #include "app/output/checkpoint.h"
 
 #include "app/hdf5/hdf5_reader.h"
+#include "app/output/log_event.h"
 
 static PetscErrorCode refuse_damaged(const SwCheckpoint *checkpoint, const char *name, const char *fault) {
   return sw_refuse((SwPlace){.source = checkpoint->path.text},
@@ -9,8 +10,8 @@ static PetscErrorCode refuse_damaged(const SwCheckpoint *checkpoint, const char 
                    name, fault);
 }
 
-// Of one entry and its place. The constants are those of the SplitMix64 generator, which spread every bit over all.
-static uint64_t scramble(uint64_t bits, uint64_t index) {
+// Of one entry and its place. This is the mixing function of SplitMix64 (Steele, Lea and Flood, 2014).
+static uint64_t hash_entry(uint64_t bits, uint64_t index) {
   uint64_t mixed = bits + (index + 1) * 0x9e3779b97f4a7c15U;
   mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9U;
   mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebU;
@@ -19,21 +20,14 @@ static uint64_t scramble(uint64_t bits, uint64_t index) {
 
 // A sum over entries of 8 bytes, so that it does not depend on how the ranks share them.
 static PetscErrorCode checksum(MPI_Comm comm, const SwBlock *block, const char *values, uint64_t *result) {
-  int last = block->axes - 1; // the block is contiguous in the file from this axis on
-  size_t run = block->count[last];
-  while (last > 0 && block->count[last] == block->shape[last]) run *= block->count[--last];
+  const size_t run = sw_block_run_length(block);
   uint64_t sum = 0;
   for (size_t done = 0; done < sw_block_size(block); done += run) {
-    uint64_t index = 0, stride = 1, rest = done;
-    for (int axis = block->axes - 1; axis >= 0; axis--) {
-      index += (block->first[axis] + rest % block->count[axis]) * stride;
-      rest /= block->count[axis];
-      stride *= block->shape[axis];
-    }
+    const uint64_t index = sw_block_global_index(block, done);
     for (size_t i = 0; i < run; i++) {
       uint64_t bits;
       memcpy(&bits, values + (done + i) * sizeof bits, sizeof bits);
-      sum += scramble(bits, index + i);
+      sum += hash_entry(bits, index + i);
     }
   }
   PetscCallMPI(MPI_Allreduce(&sum, result, 1, MPI_UINT64_T, MPI_SUM, comm));
@@ -141,13 +135,18 @@ PetscErrorCode sw_checkpoint_create(const char *folder, const SwSystem *system, 
                                     SwCheckpoint *checkpoint) {
   initialise(sw_system_comm(system), folder, false, checkpoint);
   checkpoint->system = system;
+  PetscCall(sw_output_event(&checkpoint->event));
+  PetscCall(PetscLogEventBegin(checkpoint->event, 0, 0, 0, 0));
   PetscCall(sw_hdf5_create(sw_system_comm(system), checkpoint->path.text, SW_CHECKPOINT_FORMAT, &checkpoint->writer));
   PetscCall(sw_hdf5_write_attribute(&checkpoint->writer, "/", "time", H5T_NATIVE_DOUBLE, &time));
   PetscCall(sw_hdf5_write_attribute(&checkpoint->writer, "/", "step", H5T_NATIVE_INT64, &step));
   return transfer_layout(checkpoint);
 }
 
-PetscErrorCode sw_checkpoint_commit(SwCheckpoint *checkpoint) { return sw_hdf5_finish(&checkpoint->writer, true); }
+PetscErrorCode sw_checkpoint_commit(SwCheckpoint *checkpoint) {
+  PetscCall(sw_hdf5_finish(&checkpoint->writer, true));
+  return PetscLogEventEnd(checkpoint->event, 0, 0, 0, 0);
+}
 
 PetscErrorCode sw_checkpoint_open(MPI_Comm comm, const char *folder, SwCheckpoint *checkpoint) {
   const char *reason;

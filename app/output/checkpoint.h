@@ -13,6 +13,7 @@ typedef struct {
   MPI_Comm comm;
   const SwSystem *system; // whose vectors the archive takes
   SwHdf5Writer writer;
+  PetscLogEvent event;
   SwPath path;
   hid_t source;
 } SwCheckpoint;

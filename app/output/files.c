@@ -12,10 +12,10 @@ SwPath sw_path(const char *folder, const char *name) {
   return path;
 }
 
-SwPath sw_draft_path(const char *path) {
-  SwPath draft;
-  snprintf(draft.text, sizeof draft.text, "%s" SW_DRAFT_SUFFIX, path);
-  return draft;
+SwPath sw_temporary_path(const char *path) {
+  SwPath temporary;
+  snprintf(temporary.text, sizeof temporary.text, "%s" SW_TEMPORARY_SUFFIX, path);
+  return temporary;
 }
 
 bool sw_file_exists(const char *path) { return !access(path, F_OK); }
@@ -34,47 +34,57 @@ PetscErrorCode sw_file_sync(const char *path) {
 }
 
 PetscErrorCode sw_file_publish(const char *path, bool durable) {
-  SwPath draft = sw_draft_path(path);
-  if (durable) PetscCall(sw_file_sync(draft.text));
-  if (rename(draft.text, path)) return sw_cannot_write(path, NULL);
-  return durable ? sw_file_sync(dirname(draft.text)) : PETSC_SUCCESS;
+  SwPath temporary = sw_temporary_path(path);
+  if (durable) PetscCall(sw_file_sync(temporary.text));
+  if (rename(temporary.text, path)) return sw_cannot_write(path, NULL);
+  return durable ? sw_file_sync(dirname(temporary.text)) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_file_remove(const char *path) {
   return unlink(path) && errno != ENOENT ? sw_cannot_write(path, NULL) : PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_draft_open(const char *path, FILE **stream) {
-  const SwPath draft = sw_draft_path(path);
-  unlink(draft.text); // it may be a link to a file that is not ours
-  *stream = fopen(draft.text, "wxe");
+int sw_write_at(int descriptor, off_t offset, const void *bytes, size_t size) {
+  for (size_t done = 0; done < size;) {
+    const ssize_t written = pwrite(descriptor, (const char *)bytes + done, size - done, offset + (off_t)done);
+    if (written > 0) done += (size_t)written;
+    else if (written == 0) return ENOSPC;
+    else if (errno != EINTR) return errno;
+  }
+  return 0;
+}
+
+PetscErrorCode sw_atomic_open(const char *path, FILE **stream) {
+  const SwPath temporary = sw_temporary_path(path);
+  unlink(temporary.text); // it may be a link to a file that is not ours
+  *stream = fopen(temporary.text, "wxe");
   return *stream ? PETSC_SUCCESS : sw_cannot_write(path, NULL);
 }
 
-PetscErrorCode sw_draft_close(const char *path, bool durable, FILE **stream) {
+PetscErrorCode sw_atomic_close(const char *path, bool durable, FILE **stream) {
   const bool failed = ferror(*stream), unclosed = fclose(*stream);
   const int error = errno;
   *stream = NULL;
   if (!failed && !unclosed) return sw_file_publish(path, durable);
-  unlink(sw_draft_path(path).text);
+  unlink(sw_temporary_path(path).text);
   return sw_cannot_write(path, strerror(error));
 }
 
 PetscErrorCode sw_file_write_text(const char *path, const char *text, bool durable) {
   FILE *stream;
-  PetscCall(sw_draft_open(path, &stream));
+  PetscCall(sw_atomic_open(path, &stream));
   fputs(text, stream);
-  return sw_draft_close(path, durable, &stream);
+  return sw_atomic_close(path, durable, &stream);
 }
 
 PetscErrorCode sw_file_copy(const char *from, const char *to) {
   char buffer[BUFSIZ];
   FILE *target, *source = fopen(from, "re");
   PetscCheck(source, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "cannot read '%s': %s", from, strerror(errno));
-  PetscCall(sw_draft_open(to, &target));
+  PetscCall(sw_atomic_open(to, &target));
   for (size_t count; (count = fread(buffer, 1, sizeof buffer, source));) fwrite(buffer, 1, count, target);
   const bool failed = ferror(source);
   fclose(source);
   PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s'", from);
-  return sw_draft_close(to, true, &target);
+  return sw_atomic_close(to, true, &target);
 }

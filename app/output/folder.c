@@ -21,11 +21,11 @@ static const char *const result_names[] = {SW_CHECKPOINT_NAME, SW_INDEX_NAME, SW
                                            SW_JOURNAL_NAME,    SW_STEPS_NAME, SW_DIAGNOSTICS_NAME};
 static const char *const picture_names[] = {"plot.png", "animation.gif"};
 
-// The number of the snapshot that has this file name, or -1. A draft's is larger than any.
+// The number of the snapshot that has this file name, or -1. A temporary file's is larger than any.
 static PetscInt64 snapshot_number(const char *name) {
   const size_t digits = strspn(name, "0123456789");
   if (digits < 6 || digits > 10 || (digits > 6 && *name == '0')) return -1;
-  if (!strcmp(name + digits, ".h5" SW_DRAFT_SUFFIX)) return INT64_MAX;
+  if (!strcmp(name + digits, ".h5" SW_TEMPORARY_SUFFIX)) return INT64_MAX;
   return strcmp(name + digits, ".h5") ? -1 : strtoll(name, NULL, 10);
 }
 
@@ -85,26 +85,26 @@ static int take_lock(SwFolder *folder) {
 typedef struct {
   char refusal[256]; // empty if the folder may be used
   bool has_results, has_checkpoint;
-} Verdict;
+} Status;
 
-static const char *judge_contents(const char *path, SwFolderUse use, const Verdict *verdict) {
+static const char *refusal_of_contents(const char *path, SwFolderUse use, const Status *found) {
   if (use == SW_RESUME)
-    return verdict->has_results && !verdict->has_checkpoint
+    return found->has_results && !found->has_checkpoint
                ? "there is no " SW_CHECKPOINT_NAME " here. Start a new run with the last snapshot as its initial data."
                : "";
   if (holds_foreign_case(path))
     return "this folder holds a " SW_CASE_NAME " that stepwell did not write, and would replace. Name another with -o.";
-  return verdict->has_results && use == SW_NEW_RUN
+  return found->has_results && use == SW_NEW_RUN
              ? "this folder already holds results. Name another with -o, replace them with -overwrite, or go on with "
                "`stepwell resume`."
              : "";
 }
 
-static Verdict claim(SwFolder *folder, SwFolderUse use) {
+static Status claim(SwFolder *folder, SwFolderUse use) {
   // The ranks of a job that has been killed may outlive its launcher by a moment.
   enum { RETRIES = 40, RETRY_MICROSECONDS = 50000, LONGEST_NAME = 64 };
   if (use == SW_RESUME && !sw_file_exists(sw_path(folder->path, SW_CASE_NAME).text))
-    return (Verdict){.refusal = "there is no run to resume here: name a folder that holds a run's " SW_CASE_NAME "."};
+    return (Status){.refusal = "there is no run to resume here: name a folder that holds a run's " SW_CASE_NAME "."};
   int error = strlen(folder->path) + LONGEST_NAME > PETSC_MAX_PATH_LEN ? ENAMETOOLONG : make_folders(folder);
   if (!error) error = take_lock(folder);
   for (int i = 0; error == EWOULDBLOCK && use == SW_RESUME && i < RETRIES; i++) {
@@ -112,12 +112,12 @@ static Verdict claim(SwFolder *folder, SwFolderUse use) {
     error = take_lock(folder);
   }
   if (error == EWOULDBLOCK)
-    return (Verdict){.refusal = "another run is writing this folder. Wait for it to end, or stop it."};
-  Verdict verdict = {.has_results = holds_results(folder->path),
-                     .has_checkpoint = sw_file_exists(sw_path(folder->path, SW_CHECKPOINT_NAME).text)};
-  if (error) snprintf(verdict.refusal, sizeof verdict.refusal, "cannot write this folder: %s.", strerror(error));
-  else snprintf(verdict.refusal, sizeof verdict.refusal, "%s", judge_contents(folder->path, use, &verdict));
-  return verdict;
+    return (Status){.refusal = "another run is writing this folder. Wait for it to end, or stop it."};
+  Status found = {.has_results = holds_results(folder->path),
+                  .has_checkpoint = sw_file_exists(sw_path(folder->path, SW_CHECKPOINT_NAME).text)};
+  if (error) snprintf(found.refusal, sizeof found.refusal, "cannot write this folder: %s.", strerror(error));
+  else snprintf(found.refusal, sizeof found.refusal, "%s", refusal_of_contents(folder->path, use, &found));
+  return found;
 }
 
 PetscErrorCode sw_folder_claim(MPI_Comm comm, const char *path, SwFolderUse use, SwFolder *folder) {
@@ -125,13 +125,13 @@ PetscErrorCode sw_folder_claim(MPI_Comm comm, const char *path, SwFolderUse use,
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   *folder = (SwFolder){.path = path, .comm = comm, .writes = rank == 0};
   if (!*path) return sw_refuse((SwPlace){0}, "the output folder's name is empty.");
-  Verdict verdict = folder->writes ? claim(folder, use) : (Verdict){0};
-  PetscCallMPI(MPI_Bcast(&verdict, sizeof verdict, MPI_BYTE, 0, comm));
-  folder->has_results = verdict.has_results;
-  folder->has_checkpoint = verdict.has_checkpoint;
-  if (!*verdict.refusal) return PETSC_SUCCESS;
+  Status found = folder->writes ? claim(folder, use) : (Status){0};
+  PetscCallMPI(MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, comm));
+  folder->has_results = found.has_results;
+  folder->has_checkpoint = found.has_checkpoint;
+  if (!*found.refusal) return PETSC_SUCCESS;
   sw_folder_release(folder);
-  return sw_refuse((SwPlace){.source = path}, "%s", verdict.refusal);
+  return sw_refuse((SwPlace){.source = path}, "%s", found.refusal);
 }
 
 void sw_folder_release(SwFolder *folder) {
@@ -176,7 +176,7 @@ PetscErrorCode sw_folder_check_sources(const SwFolder *folder, const SwCase *set
 PetscErrorCode sw_folder_trim(const SwFolder *folder, PetscInt64 first) {
   if (!folder->writes) return PETSC_SUCCESS;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(result_names); i++)
-    PetscCall(sw_file_remove(sw_draft_path(sw_path(folder->path, result_names[i]).text).text));
+    PetscCall(sw_file_remove(sw_temporary_path(sw_path(folder->path, result_names[i]).text).text));
   const SwPath path = sw_path(folder->path, "snapshots");
   DIR *snapshots = opendir(path.text);
   if (!snapshots) return PETSC_SUCCESS;
@@ -192,7 +192,7 @@ PetscErrorCode sw_folder_clear(const SwFolder *folder) {
     PetscCall(sw_file_remove(sw_path(folder->path, picture_names[i]).text));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(result_names); i++)
     PetscCall(sw_file_remove(sw_path(folder->path, result_names[i]).text));
-  PetscCall(sw_trajectory_remove_editions(folder->path, NULL));
+  PetscCall(sw_trajectory_remove_versions(folder->path, NULL));
   PetscCall(sw_folder_trim(folder, 0));
   rmdir(sw_path(folder->path, "snapshots").text); // it stays if it holds anything else
   return PETSC_SUCCESS;
@@ -204,9 +204,9 @@ static PetscErrorCode write_case(const SwFolder *folder, const char *text, const
   FILE *stream;
   PetscCall(scheme_text ? sw_file_write_text(scheme_copy.text, scheme_text, true) : sw_file_remove(scheme_copy.text));
   PetscCall(model ? sw_file_copy(model, model_copy.text) : sw_file_remove(model_copy.text));
-  PetscCall(sw_draft_open(path.text, &stream));
+  PetscCall(sw_atomic_open(path.text, &stream));
   fprintf(stream, "%s%s", case_heading, text);
-  return sw_draft_close(path.text, folder->has_checkpoint, &stream);
+  return sw_atomic_close(path.text, folder->has_checkpoint, &stream);
 }
 
 PetscErrorCode sw_folder_store_case(const SwFolder *folder, const SwCase *settings, const char *scheme_text) {

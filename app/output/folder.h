@@ -30,7 +30,7 @@ void sw_folder_release(SwFolder *folder);
 PetscErrorCode sw_folder_check_sources(const SwFolder *folder, const SwCase *settings);
 // Removes the results of earlier runs, and nothing else. Not collective.
 PetscErrorCode sw_folder_clear(const SwFolder *folder);
-// Removes the snapshots from number `first` on, and any drafts that a killed run has left. Not collective.
+// Removes the snapshots from number `first` on, and any temporary files that a killed run has left. Not collective.
 PetscErrorCode sw_folder_trim(const SwFolder *folder, PetscInt64 first);
 
 // Writes case.yaml, with copies of the case's scheme file (whose text is given, or NULL) and model. Collective.

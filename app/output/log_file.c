@@ -22,15 +22,9 @@ PetscErrorCode sw_log_open(const char *path, PetscInt64 length, SwLogFile *log) 
 }
 
 static PetscErrorCode write_at(const SwLogFile *log, off_t offset, const char *bytes, size_t size) {
-  for (size_t done = 0; done < size;) {
-    const ssize_t written = pwrite(log->file, bytes + done, size - done, offset + (off_t)done);
-    if (written >= 0) done += (size_t)written;
-    else if (errno != EINTR) {
-      const int error = errno;
-      return sw_cannot_write(log->path.text, strerror(ftruncate(log->file, offset) ? errno : error));
-    }
-  }
-  return PETSC_SUCCESS;
+  const int error = sw_write_at(log->file, offset, bytes, size);
+  return error ? sw_cannot_write(log->path.text, strerror(ftruncate(log->file, offset) ? errno : error))
+               : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_log_flush(SwLogFile *log) {

@@ -1,6 +1,7 @@
 #include "app/output/results.h"
 
 #include "app/basics/clock.h"
+#include "app/output/log_event.h"
 #include "app/output/number_text.h"
 #include "app/output/snapshot.h"
 #include "app/output/xdmf.h"
@@ -20,6 +21,16 @@ static SwPath snapshot_path(const SwResults *results, PetscInt64 number) {
   char name[64];
   snprintf(name, sizeof name, SW_SNAPSHOT_NAME, (long long)number);
   return path_of(results, name);
+}
+
+static PetscErrorCode begin_writing(SwResults *results) {
+  results->began = sw_clock();
+  return PetscLogEventBegin(results->event, 0, 0, 0, 0);
+}
+
+static PetscErrorCode end_writing(SwResults *results) {
+  results->seconds += sw_clock() - results->began;
+  return PetscLogEventEnd(results->event, 0, 0, 0, 0);
 }
 
 PetscErrorCode sw_results_check_case(const SwSetup *setup) {
@@ -117,6 +128,7 @@ static PetscErrorCode open_snapshots(SwResults *results) {
 }
 
 PetscErrorCode sw_results_open(SwResults *results) {
+  PetscCall(sw_output_event(&results->event));
   if (!results->count) results->last_time = -INFINITY;
   const size_t columns = 1 + (size_t)sw_setup_diagnostic_count(results->setup);
   PetscCall(PetscMalloc2(columns, &results->diagnostics, columns * sizeof(SwNumberText), &results->diagnostics_text));
@@ -142,11 +154,10 @@ static PetscErrorCode append_row(SwLogFile *log, int count, const double *values
 
 PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length) {
   if (!results->folder->writes) return PETSC_SUCCESS;
-  const double began = sw_clock();
   char row[3 * sizeof(SwNumberText)];
+  PetscCall(begin_writing(results));
   PetscCall(append_row(&results->steps, 3, (double[]){(double)step, time, length}, row));
-  results->seconds += sw_clock() - began;
-  return PETSC_SUCCESS;
+  return end_writing(results);
 }
 
 static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
@@ -163,7 +174,7 @@ static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state
 
 PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {
   if (time <= results->last_time) return PETSC_SUCCESS;
-  const double began = sw_clock();
+  PetscCall(begin_writing(results));
   if (has_grid(results)) {
     PetscCall(
         sw_snapshot_write(results->setup->system, snapshot_path(results, results->count).text, time, step, state));
@@ -172,7 +183,7 @@ PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double 
   } else if (results->folder->writes) PetscCall(sw_trajectory_append(&results->trajectory, time, state));
   results->count++;
   results->last_time = time;
-  results->seconds += sw_clock() - began;
+  PetscCall(end_writing(results));
   return add_diagnostics(results, time, state);
 }
 
@@ -180,16 +191,15 @@ PetscErrorCode sw_results_refresh(SwResults *results, double now) {
   // The index takes ever longer to write, so the pause grows with it, and it costs 1/40 of the run at most.
   const double pause_factor = 40, least_pause = 0.2;
   if (!results->folder->writes || now < results->next_refresh) return PETSC_SUCCESS;
-  const double began = sw_clock();
+  PetscCall(begin_writing(results));
   PetscCall(sw_log_flush(&results->steps));
   PetscCall(sw_log_flush(&results->diagnostics_log));
   if (results->indexed != results->count) PetscCall(update_index(results));
-  const double cost = sw_clock() - began;
-  results->seconds += cost;
-  results->next_refresh = began + fmax(pause_factor * cost, least_pause);
-  return PETSC_SUCCESS;
+  results->next_refresh = results->began + fmax(pause_factor * (sw_clock() - results->began), least_pause);
+  return end_writing(results);
 }
 
+// Any other host has synced its part of a snapshot before it was published.
 static PetscErrorCode sync_snapshots(SwResults *results) {
   enum { MANY = 64 }; // beyond which one sync of the whole file system is quicker
   const SwPath folder = path_of(results, "snapshots");
@@ -205,20 +215,21 @@ static PetscErrorCode sync_snapshots(SwResults *results) {
 
 PetscErrorCode sw_results_sync(SwResults *results) {
   if (!results->folder->writes) return PETSC_SUCCESS;
+  PetscCall(PetscLogEventBegin(results->event, 0, 0, 0, 0)); // its seconds are the checkpoint's
   PetscCall(sw_file_sync(path_of(results, SW_CASE_NAME).text));
   PetscCall(sw_log_sync(&results->steps));
   PetscCall(sw_log_sync(&results->diagnostics_log));
-  return has_grid(results) ? sync_snapshots(results) : sw_log_sync(&results->trajectory.journal);
+  PetscCall(has_grid(results) ? sync_snapshots(results) : sw_log_sync(&results->trajectory.journal));
+  return PetscLogEventEnd(results->event, 0, 0, 0, 0);
 }
 
 PetscErrorCode sw_results_close(SwResults *results) {
   if (!results->steps.buffer) return PETSC_SUCCESS;
-  const double began = sw_clock();
+  PetscCall(begin_writing(results));
   PetscCall(has_grid(results) ? update_index(results) : sw_trajectory_close(&results->trajectory));
   PetscCall(sw_log_close(&results->steps));
   PetscCall(sw_log_close(&results->diagnostics_log));
-  results->seconds += sw_clock() - began;
-  return PETSC_SUCCESS;
+  return end_writing(results);
 }
 
 PetscErrorCode sw_results_free(SwResults *results) {

@@ -16,7 +16,8 @@ typedef struct {
   double last_time; // of the newest
   double *times;    // of all snapshots; NaN for one that the user has removed
   PetscInt64 room, synced, indexed;
-  double next_refresh; // by sw_clock
+  double began, next_refresh; // by sw_clock: the latest writing, and the next
+  PetscLogEvent event;
   double *diagnostics; // a row of diagnostics.csv
   char *diagnostics_text;
   SwLogFile steps, diagnostics_log;

@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char edition_prefix[] = ".trajectory-";
+static const char version_prefix[] = ".trajectory-";
 enum { BATCH_SIZE = 1 << 18 }; // numbers that are in memory at once
 
 // A dataset's entries within a row of the journal.
@@ -108,15 +108,15 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
   SwHdf5Writer writer;
   Batch batch;
-  hid_t *datasets;
+  off_t *offsets;
   PetscCall(sw_log_flush(&trajectory->journal));
   PetscCall(create_batch(trajectory, &batch));
-  PetscCall(PetscMalloc1(columns, &datasets));
+  PetscCall(PetscMalloc1(columns, &offsets));
   PetscCall(sw_hdf5_create(PETSC_COMM_SELF, path, SW_TRAJECTORY_FORMAT, &writer));
   for (int index = 0; index < columns; index++) {
     const Column column = column_of(trajectory->system, index);
     const SwBlock block = block_of(column, rows, &batch);
-    PetscCall(sw_hdf5_add_dataset(&writer, column.name, H5T_NATIVE_DOUBLE, &block, &datasets[index]));
+    PetscCall(sw_hdf5_add_dataset(&writer, column.name, H5T_NATIVE_DOUBLE, &block, &offsets[index]));
   }
   while (next_batch(&batch, rows)) {
     const size_t size = batch.count * row_bytes;
@@ -124,25 +124,25 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
                PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s' back", trajectory->journal.path.text);
     for (int index = 0; index < columns; index++) {
       const Column column = column_of(trajectory->system, index);
-      const SwBlock block = block_of(column, rows, &batch);
+      const size_t entry_bytes = column.count * sizeof(double);
       transpose(&batch, width, column, false);
-      PetscCall(sw_hdf5_fill(&writer, datasets[index], H5T_NATIVE_DOUBLE, &block, batch.column));
+      sw_shared_file_write(&writer.file, offsets[index] + (off_t)(batch.first * entry_bytes), batch.column,
+                           batch.count * entry_bytes);
     }
   }
-  for (int index = 0; index < columns; index++) PetscCall(sw_hdf5_close_dataset(&writer, datasets[index]));
-  PetscCall(PetscFree(datasets));
+  PetscCall(PetscFree(offsets));
   PetscCall(PetscFree2(batch.rows, batch.column));
   return sw_hdf5_finish(&writer, durable);
 }
 
-PetscErrorCode sw_trajectory_remove_editions(const char *folder, const char *kept) {
+PetscErrorCode sw_trajectory_remove_versions(const char *folder, const char *kept) {
   DIR *listing = opendir(folder);
   if (!listing) return PETSC_SUCCESS;
   for (const struct dirent *entry; (entry = readdir(listing));) {
     const char *name = entry->d_name;
-    if (strncmp(name, edition_prefix, strlen(edition_prefix)) != 0 || (kept && !strcmp(name, kept))) continue;
-    const char *suffix = name + strlen(edition_prefix) + strspn(name + strlen(edition_prefix), "0123456789");
-    if (!strcmp(suffix, ".h5") || !strcmp(suffix, ".h5" SW_DRAFT_SUFFIX))
+    if (strncmp(name, version_prefix, strlen(version_prefix)) != 0 || (kept && !strcmp(name, kept))) continue;
+    const char *suffix = name + strlen(version_prefix) + strspn(name + strlen(version_prefix), "0123456789");
+    if (!strcmp(suffix, ".h5") || !strcmp(suffix, ".h5" SW_TEMPORARY_SUFFIX))
       PetscCall(sw_file_remove(sw_path(folder, name).text));
   }
   closedir(listing);
@@ -156,14 +156,14 @@ static PetscErrorCode write_index(const SwTrajectory *trajectory, const char *fi
 
 static PetscErrorCode publish(SwTrajectory *trajectory, bool durable) {
   char name[64];
-  snprintf(name, sizeof name, "%s%lld.h5", edition_prefix, (long long)trajectory->rows);
-  const SwPath edition = sw_path(trajectory->folder, name), draft = sw_draft_path(trajectory->path.text);
-  PetscCall(write_file(trajectory, edition.text, durable));
+  snprintf(name, sizeof name, "%s%lld.h5", version_prefix, (long long)trajectory->rows);
+  const SwPath version = sw_path(trajectory->folder, name), temporary = sw_temporary_path(trajectory->path.text);
+  PetscCall(write_file(trajectory, version.text, durable));
   PetscCall(write_index(trajectory, name));
-  PetscCall(sw_file_remove(draft.text));
-  if (link(edition.text, draft.text)) PetscCall(sw_file_copy(edition.text, trajectory->path.text));
+  PetscCall(sw_file_remove(temporary.text));
+  if (link(version.text, temporary.text)) PetscCall(sw_file_copy(version.text, trajectory->path.text));
   else PetscCall(sw_file_publish(trajectory->path.text, durable));
-  return sw_trajectory_remove_editions(trajectory->folder, name);
+  return sw_trajectory_remove_versions(trajectory->folder, name);
 }
 
 PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory) { return publish(trajectory, false); }
@@ -171,7 +171,7 @@ PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory) { return publish(
 PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory) {
   PetscCall(publish(trajectory, true));
   PetscCall(write_index(trajectory, SW_TRAJECTORY_NAME));
-  PetscCall(sw_trajectory_remove_editions(trajectory->folder, NULL));
+  PetscCall(sw_trajectory_remove_versions(trajectory->folder, NULL));
   PetscCall(PetscFree(trajectory->row));
   PetscCall(sw_log_close(&trajectory->journal));
   return sw_file_remove(trajectory->journal.path.text);

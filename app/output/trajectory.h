@@ -23,9 +23,9 @@ PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, Pe
 PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec state);
 // Brings trajectory.h5 and run.xmf up to date.
 PetscErrorCode sw_trajectory_publish(SwTrajectory *trajectory);
-// The same for good: the journal and the editions are removed.
+// The same for good: the journal and the versions are removed.
 PetscErrorCode sw_trajectory_close(SwTrajectory *trajectory);
 
 // run.xmf states the number of rows, and two files cannot be replaced at once. So until a run ends, run.xmf refers to
-// an edition: a second name of trajectory.h5 that holds that number. This removes all editions but `kept`, if given.
-PetscErrorCode sw_trajectory_remove_editions(const char *folder, const char *kept);
+// a version: a hard link to trajectory.h5 whose name holds that number. This removes all versions but `kept`, if given.
+PetscErrorCode sw_trajectory_remove_versions(const char *folder, const char *kept);

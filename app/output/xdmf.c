@@ -11,6 +11,7 @@
 
 static const char opening[] = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n",
                   closing[] = "</Domain>\n</Xdmf>\n";
+static const char zero[] = "    <DataItem Dimensions=\"1\" " REALS " Format=\"XML\">0</DataItem>\n";
 
 static void put_escaped(FILE *stream, const char *text) {
   for (; *text; text++)
@@ -28,63 +29,53 @@ static void put_attribute(FILE *stream, const char *name, const char *shape, con
   fputs("</DataItem></Attribute>\n", stream);
 }
 
-typedef struct {
-  char shape[72], elements[640];
-} Geometry;
-
-static Geometry describe_mesh(const SwMesh *mesh) {
-  const SwGrid *grid = &mesh->grid;
-  SwNumberText origin[3], spacing[3];
-  Geometry geometry;
-  for (int axis = 0; axis < 3; axis++) {
-    origin[axis] = sw_number_text(axis < grid->dimension ? sw_coordinate(mesh, axis, 0) : 0);
-    spacing[axis] = sw_number_text(mesh->spacing[axis < grid->dimension ? axis : 0]);
-  }
-  snprintf(geometry.shape, sizeof geometry.shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
-  snprintf(geometry.elements, sizeof geometry.elements,
-           "  <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"%s\"/>\n"
-           "  <Geometry GeometryType=\"ORIGIN_DXDYDZ\">\n"
-           "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
-           "    <DataItem Dimensions=\"3\" " REALS " Format=\"XML\">%s %s %s</DataItem>\n"
-           "  </Geometry>\n",
-           geometry.shape, origin[2].text, origin[1].text, origin[0].text, spacing[2].text, spacing[1].text,
-           spacing[0].text);
-  return geometry;
+// By its coordinates: of an origin and spacings, ParaView reads z first and VisIt x first.
+static void put_mesh(FILE *stream, const SwGrid *grid, const char *shape, const char *file) {
+  fprintf(stream, "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
+          shape);
+  for (int axis = 0; axis < 3; axis++)
+    if (axis < grid->dimension)
+      fprintf(stream, "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./%s:/%c</DataItem>\n",
+              grid->points[axis], file, 'x' + axis);
+    else fputs(zero, stream);
+  fputs("  </Geometry>\n", stream);
 }
 
 PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, PetscInt64 count, const double *times) {
   while (count > 0 && isnan(times[count - 1])) count--;
   if (!count) return sw_file_remove(path);
-  const Geometry geometry = describe_mesh(sw_system_mesh(system));
+  const SwGrid *grid = &sw_system_mesh(system)->grid;
   const char *const *derived = sw_system_derived_fields(system);
+  char shape[72];
   FILE *stream;
-  PetscCall(sw_draft_open(path, &stream));
+  snprintf(shape, sizeof shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
+  PetscCall(sw_atomic_open(path, &stream));
   fprintf(stream, "%s<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", opening);
   for (long long i = 0; i < count; i++) {
     if (isnan(times[i])) continue;
     char file[64];
     snprintf(file, sizeof file, SW_SNAPSHOT_NAME, i);
-    fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n%s",
-            sw_number_text(times[i]).text, geometry.elements);
+    fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n",
+            sw_number_text(times[i]).text);
+    put_mesh(stream, grid, shape, file);
     for (int field = 0; field < sw_system_facts(system)->field_count; field++)
-      put_attribute(stream, sw_system_facts(system)->fields[field], geometry.shape, file);
-    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], geometry.shape, file);
+      put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
+    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], shape, file);
     fputs("</Grid>\n", stream);
   }
   fprintf(stream, "</Grid>\n%s", closing);
-  return sw_draft_close(path, false, &stream);
+  return sw_atomic_close(path, false, &stream);
 }
 
 // Several members lie side by side along x, and time then runs along y, since that is how the datasets are ordered.
 PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, const char *file, PetscInt64 rows) {
   if (!rows) return sw_file_remove(path);
-  static const char zero[] = "    <DataItem Dimensions=\"1\" " REALS " Format=\"XML\">0</DataItem>\n";
   const bool several = sw_system_facts(system)->members > 1;
   char shape[64];
   FILE *stream;
   if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, sw_system_facts(system)->members);
   else snprintf(shape, sizeof shape, "1 1 %lld", (long long)rows);
-  PetscCall(sw_draft_open(path, &stream));
+  PetscCall(sw_atomic_open(path, &stream));
   fprintf(stream,
           "%s<Grid Name=\"trajectory\" GridType=\"Uniform\">\n"
           "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
@@ -103,5 +94,5 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
   for (int field = 0; field < sw_system_facts(system)->field_count; field++)
     put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
   fprintf(stream, "</Grid>\n%s", closing);
-  return sw_draft_close(path, false, &stream);
+  return sw_atomic_close(path, false, &stream);
 }

@@ -252,6 +252,7 @@ static PetscErrorCode salvage(Run *run, PetscErrorCode code, const char *message
     PetscCall(sw_folder_clear(run->folder));
     return sw_folder_remove_case(run->folder);
   }
+  if (code == PETSC_ERR_FILE_WRITE && !run->folder->writes) return PETSC_SUCCESS; // rank 0 has that error too
   run->ending = by_error;
   PetscCall(summarise(run, &summary));
   summary.message = message;

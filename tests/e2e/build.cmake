@@ -1,1 +1,2 @@
 add_library(bad_disk MODULE ${CMAKE_CURRENT_LIST_DIR}/bad_disk.c)
+target_link_libraries(bad_disk PRIVATE ${CMAKE_DL_LIBS})

@@ -11,6 +11,17 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+# Large enough for every one of four ranks to write a part of each field, and no whole number of pages.
+LARGE = """
+model: gray_scott
+grid: {x: [0, 730], y: [0, 731], points: [730, 731], periodic: true}
+initial: {u: x/1024, v: y/1024}
+time: {end: 3, step: 1}
+scheme: euler
+output: {every: 1}
+checkpoint: {steps: 2}
+"""
+
 
 def read(path):
     with h5py.File(path) as file:

@@ -9,7 +9,7 @@ import subprocess
 import time
 
 import pytest
-from folders import assert_same_results, check_index, kill, last_rank, started, wait_until
+from folders import LARGE, assert_same_results, check_index, kill, last_rank, started, wait_until
 
 # Most of these runs' time goes into writing, so that is where kills strike.
 GRID = """
@@ -69,7 +69,7 @@ def test_two_runs_cannot_write_one_folder(stepwell):
     stepwell.run(GRID, "-time.end", 1, "-overwrite", folder=folder)
 
 
-def survive_a_full_disk(stepwell, ranks, kilobytes):
+def survive_a_full_disk(stepwell, ranks, kilobytes, case=GRID):
     """The small disk exists only in a mount namespace of its own, so the folder is copied out of it."""
     if subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode:
         pytest.skip("this user cannot make a mount namespace")
@@ -83,7 +83,7 @@ def survive_a_full_disk(stepwell, ranks, kilobytes):
             "-c",
             script,
             "sh",
-            *stepwell.argv(stepwell.case(GRID), "-o", "disk/out", ranks=ranks),
+            *stepwell.argv(stepwell.case(case), "-o", "disk/out", ranks=ranks),
         ],
         cwd=stepwell.scratch,
         env=stepwell.environment,
@@ -96,7 +96,7 @@ def survive_a_full_disk(stepwell, ranks, kilobytes):
     assert json.loads((folder / "summary.json").read_text())["status"] == "failed"
     assert check_index(folder)
     stepwell.command("resume", folder, ranks=ranks)
-    assert_same_results(folder, stepwell.run(GRID, ranks=ranks).folder)
+    assert_same_results(folder, stepwell.run(case, ranks=ranks).folder)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -104,10 +104,14 @@ def test_a_full_disk_ends_the_job_and_spares_earlier_output(stepwell, ranks):
     survive_a_full_disk(stepwell, ranks, kilobytes=400)
 
 
-@pytest.mark.parametrize("case, ranks", [(GRID, 2), (ODE, 1)], ids=["one rank of two", "ode"])
+def test_a_disk_that_fills_under_four_writers_publishes_no_zeros(stepwell):
+    survive_a_full_disk(stepwell, ranks=4, kilobytes=14000, case=LARGE)
+
+
+@pytest.mark.parametrize("case, ranks", [(LARGE, 2), (ODE, 1)], ids=["one rank of two", "ode"])
 def test_a_limit_on_file_size_ends_the_whole_job(stepwell, case, ranks):
     folder = stepwell.scratch / "out"
-    options = ("-time.end", 1e5) if case == GRID else ("-ts_dt", 1e-8)
+    options = ("-time.end", 1e5) if case == LARGE else ("-ts_dt", 1e-8)
     with started(stepwell, stepwell.case(case), "-o", folder, *options, ranks=ranks) as process:
         wait_until(lambda: (folder / "run.xmf").exists(), process)
         resource.prlimit(last_rank(process), resource.RLIMIT_FSIZE, (1000, 1000))
@@ -116,22 +120,6 @@ def test_a_limit_on_file_size_ends_the_whole_job(stepwell, case, ranks):
     assert json.loads((folder / "summary.json").read_text())["status"] == "failed"
     check_index(folder)
     stepwell.command("resume", folder, "-ts_max_steps", 1, status=3)
-
-
-@pytest.mark.parametrize("rank, name", [(0, "000002.h5"), (1, "000002.h5"), (0, "checkpoint"), (1, "checkpoint")])
-def test_a_fault_while_closing_a_file_ends_the_whole_job(stepwell, rank, name):
-    fault = {
-        "LD_PRELOAD": str(stepwell.build / "libbad_disk.so"),
-        "ASAN_OPTIONS": stepwell.environment.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
-        "BAD_RANK": str(rank),
-        "BAD_FILE": name,
-        "BAD_AFTER": "out/run.xmf",
-    }
-    result = stepwell.run(GRID, ranks=2, env=fault, folder=stepwell.scratch / "out", status=1)
-    assert name in result.stderr and "Input/output error" in result.stderr
-    assert not list(result.folder.glob("snapshots/" + name))
-    stepwell.command("resume", result.folder, ranks=2)
-    assert_same_results(result.folder, stepwell.run(GRID, ranks=2).folder)
 
 
 def test_a_folder_that_cannot_be_written_is_refused(stepwell):

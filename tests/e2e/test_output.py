@@ -3,6 +3,7 @@
 import os
 import pty
 import subprocess
+import xml.etree.ElementTree as ElementTree
 
 import h5py
 import numpy as np
@@ -52,6 +53,23 @@ def test_snapshots_fall_on_the_times_asked_for(stepwell, options):
         assert np.abs(snapshot["u"] - exact).max() < 5e-8
         assert snapshot["step"] == np.searchsorted(steps["time"], snapshot["time"], side="right")
     assert result.summary["error"] == pytest.approx(np.abs(snapshot["u"] - exact).max(), rel=1e-6)
+
+
+@pytest.mark.parametrize("case, ranks", [(PATTERN, 2), (SPRING, 1)], ids=["grid", "ode"])
+def test_the_log_view_counts_the_writing(stepwell, case, ranks):
+    result = stepwell.run(case, "-log_view", ranks=ranks)
+    (row,) = (line.split() for line in result.stdout.splitlines() if line.startswith("SwOutput"))
+    assert int(row[1]) >= result.summary["steps"] + 2 + 2  # a row for each step, two states and two checkpoints
+
+
+def test_the_index_leaves_no_reader_to_guess_the_order_of_axes(stepwell):
+    """Of an origin and spacings, VisIt takes the first for x and ParaView for z. Both take VXVYVZ as x, y, z."""
+    folder = stepwell.run(PATTERN).folder
+    geometries = list(ElementTree.parse(folder / "run.xmf").iter("Geometry"))
+    assert [geometry.get("GeometryType") for geometry in geometries] == ["VXVYVZ"] * 3
+    for item, (start, length, points) in zip(geometries[-1], [(0, 1, 10), (-1, 2, 7), (2, 3, 9)], strict=True):
+        name, dataset = item.text.split(":/")
+        assert read(folder / name)[dataset] == pytest.approx(start + length * np.arange(points) / points)
 
 
 def test_the_summary_counts_the_work(stepwell):
