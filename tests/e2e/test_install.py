@@ -2,32 +2,19 @@
 
 import math
 import os
-import re
+import shutil
 import subprocess
 
 import pytest
 from conftest import BUILD, ROOT
+from installed import FLAGS, cached, install, output
 
 LINKED = ROOT / "tests/library/linked"
 
 
-def output(*command, **keywords):
-    return subprocess.check_output([str(word) for word in command], text=True, **keywords)
-
-
-def cached(name):
-    return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
-
-
-# A sanitized library needs the sanitizers in the program too.
-FLAGS = ["-fsanitize=address,undefined"] if cached("STEPWELL_SANITIZE") == "ON" else []
-
-
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("install")
-    output("cmake", "--install", BUILD, "--prefix", folder / "first")
-    return (folder / "first").rename(folder / "moved")
+    return install(tmp_path_factory.mktemp("install"))
 
 
 @pytest.mark.parametrize("case", ["advection_diffusion", "logistic"])
@@ -60,8 +47,8 @@ def test_a_program_links_the_library_by_cmake(stepwell, prefix, tmp_path):
     assert float(stepwell.command(program=tmp_path / "decay").stdout) == pytest.approx(math.exp(-1), abs=1e-9)
 
 
-def refusal(folder, *options, **variables):
-    command = ["cmake", "-S", ROOT, "-B", folder / "build", *options]
+def refusal(folder, *options, source=ROOT, **variables):
+    command = ["cmake", "-S", source, "-B", folder / "build", *options]
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
     assert done.returncode != 0
     return " ".join(done.stderr.split())
@@ -88,3 +75,13 @@ def test_a_serial_hdf5_is_refused(tmp_path):
         f"set(HDF5_INCLUDE_DIR {tmp_path})\n"
     )
     assert "is serial" in refusal(tmp_path, f"-DHDF5_DIR={package}")
+
+
+def test_a_petsc_whose_private_layouts_differ_is_refused(tmp_path):
+    """A member too many in our copy of a layout has the effect of one too few in PETSc's."""
+    shutil.copytree(ROOT / "schemes", tmp_path / "schemes")
+    shutil.copytree(ROOT / "app/cmake", tmp_path / "app/cmake")
+    shutil.copy(ROOT / "CMakeLists.txt", tmp_path)
+    layouts = tmp_path / "schemes/petsc_layouts.h"
+    layouts.write_text(layouts.read_text().replace("coefficients[5]", "coefficients[6]"))
+    assert "are not those in schemes/petsc_layouts.h" in refusal(tmp_path, source=tmp_path)

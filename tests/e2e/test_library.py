@@ -1,6 +1,7 @@
-"""libstepwell.so inside a PETSc program that knows nothing of it."""
+"""libstepwell.so inside a PETSc program that knows nothing of it, and inside stepwell."""
 
 import math
+import re
 
 import pytest
 
@@ -78,3 +79,29 @@ def test_what_cannot_be_run_is_refused(stepwell, options, words):
     result = plain(stepwell, options, status=None)
     assert result.status != 0
     assert words in result.stderr
+
+
+def calls(log, event):
+    row = re.search(rf"^{event} +(\d+) ", log, re.MULTILINE)
+    return int(row[1]) if row else 0
+
+
+# Ten steps: a Rosenbrock stage is one solve, and an exponential Euler step applies its functions once.
+@pytest.mark.parametrize("scheme, solves, exponentials", [("rodas4", 60, 0), ("etd1", 0, 10), ("rk4", 0, 0)])
+def test_the_log_shows_solves_and_exponentials(stepwell, scheme, solves, exponentials):
+    options = f"-ts_type {scheme} -form split -ts_stiff_is_linear -ts_adapt_type none -ts_dt 0.1 -log_view"
+    log = plain(stepwell, options).stdout
+    assert (calls(log, "TSStep"), calls(log, "SwSolve"), calls(log, "SwExponential")) == (10, solves, exponentials)
+
+
+def test_the_log_shows_one_table_for_a_fixed_step_in_a_transform(stepwell):
+    log = stepwell.run("kuramoto_sivashinsky", "-ts_type", "etdrk4", "-ts_dt", 0.25, "-time.end", 2, "-log_view").stdout
+    assert calls(log, "SwExponential") == 1
+
+
+@pytest.mark.parametrize("options", ["radau3", "rk4 -ts_adapt_type richardson", "rk -ts_rk_type tsit5"])
+def test_the_program_may_load_the_library_too(stepwell, options):
+    options = ["-ts_type", *options.split(), "-malloc_dump"]
+    loaded = stepwell.run("logistic", *options, "-dll_append", stepwell.build / "libstepwell.so")
+    assert list(loaded.trajectory("y")) == list(stepwell.run("logistic", *options).trajectory("y"))
+    assert " bytes " not in loaded.stdout

@@ -38,12 +38,19 @@ def test_fixed_steps_keep_their_order_and_tolerances_hold(stepwell, type_options
     coarse, fine = (run(stepwell, SMOOTH, type_options, "-ts_dt", h).summary["error"] for h in (step, step / 2))
     assert np.log2(coarse / fine) > order - 0.25
     # The first step is far too long, so a type that ignored the tolerance would be far off.
-    adaptive = run(stepwell, SMOOTH, type_options, "-ts_rtol", 1e-8, "-ts_dt", 1).summary
-    assert adaptive["error"] < 3 * adaptive["steps"] * 2e-8 and adaptive["rejected"] > 0 and adaptive["time"] == 2
+    adaptive = run(stepwell, SMOOTH, type_options, "-ts_rtol", 1e-8, "-ts_dt", 1)
+    assert adaptive.summary["rejected"] > 0 and adaptive.summary["time"] == 2
+    # From any state, 1/y + sin t stays constant. That gives the true error of each step.
+    t, y = adaptive.trajectory("time"), adaptive.trajectory("y")
+    assert len(t) == adaptive.summary["steps"] + 1
+    local_errors = abs(y[1:] - 1 / (1 / y[:-1] - np.diff(np.sin(t))))
+    # A step may err by 1e-8 (1 + y), which is at most 2e-8. The embedded estimate of bijl4 falls short at its worst.
+    assert 1e-8 < local_errors.max() < (3e-7 if "bijl4" in type_options else 4e-8)
 
 
 def test_a_rejected_step_leaves_the_state_intact(stepwell):
     result = run(stepwell, DECAY, "rk -ts_rk_type 5dp", "-ts_dt", 0.1, "-ts_rtol", 1e-6, "-time.end", 0.1)
+    assert result.summary["rejected"] >= 3
     assert np.abs(result.trajectory("y") - np.exp(-1e5 * result.trajectory("time"))).max() < 1e-5
 
 
@@ -62,9 +69,9 @@ def test_a_blow_up_fails_with_the_last_good_state(stepwell, type_options, contro
     assert "failed at t = " in result.stderr and "try" in result.stderr.lower() and "PETSC ERROR" not in result.stderr
 
 
-@pytest.mark.parametrize("type_options", ["bdf -ts_bdf_order 4", "arkimex -ts_arkimex_type bpr3"])
-def test_a_loss_of_order_is_announced(stepwell, type_options):
-    assert "order" in run(stepwell, SMOOTH, type_options, "-ts_dt", 0.1).stderr
+@pytest.mark.parametrize("type_options, order", [("bdf -ts_bdf_order 4", 2), ("arkimex -ts_arkimex_type bpr3", 1)])
+def test_a_loss_of_order_is_announced(stepwell, type_options, order):
+    assert f"at order {order}" in run(stepwell, SMOOTH, type_options, "-ts_dt", 0.1).stderr
 
 
 @pytest.mark.parametrize(

@@ -68,14 +68,15 @@ time: {end: 0.01, step: 0.002}
 """
 
 
-def advected(start, t):
+def advected(start, growth):
+    """Multiplies each mode by a function of its eigenvalue."""
     symbol = 0
     for axis, length in ((1, 1.0), (0, 2.0)):
         count = start.shape[axis]
         h = length / count
         angle = np.expand_dims(2 * np.pi * np.fft.fftfreq(count), 1 - axis)
         symbol = symbol - 1j * np.sin(angle) / h + 0.05 * (2 * np.cos(angle) - 2) / h**2
-    return np.fft.ifft2(np.exp(t * symbol) * np.fft.fft2(start)).real
+    return np.fft.ifft2(growth(symbol) * np.fft.fft2(start)).real
 
 
 def distance(a, b):
@@ -106,21 +107,33 @@ def reference(stepwell, references):
 @pytest.mark.parametrize(
     "options, ranks, error",
     [
-        ("rk -ts_rk_type heun3 -time.step 0.001", 1, 2e-6),
         ("ssp -time.step 0.001", 1, 2e-4),
-        ("beuler", 1, 1e-1),
-        ("cn", 2, 1e-3),
         ("bdf", 1, 3e-3),
         ("rosw", 1, 2e-5),
         ("arkimex -ts_arkimex_type bijl4", 2, 3e-7),
-        ("arkimex -ts_arkimex_type implicit_midpoint", 1, 1e-3),
-        ("gauss2", 2, 1e-6),
         ("rodas4", 1, 1e-7),
     ],
 )
 def test_a_linear_problem_follows_its_modes_with_no_matrix(stepwell, options, ranks, error):
     result = stepwell.run(LINEAR, "-ts_type", *words(options), ranks=ranks)
-    assert distance(result.field(), advected(result.field(snapshot=0), 0.1)) < error
+    assert distance(result.field(), advected(result.field(snapshot=0), lambda rate: np.exp(0.1 * rate))) < error
+    assert result.summary["jacobians"] == result.summary["factorisations"] == 0
+
+
+@pytest.mark.parametrize(
+    "options, ranks, stability_function",
+    [
+        ("rk -ts_rk_type heun3", 1, lambda z: 1 + z + z**2 / 2 + z**3 / 6),
+        ("beuler", 1, lambda z: 1 / (1 - z)),
+        ("cn", 2, lambda z: (2 + z) / (2 - z)),
+        ("arkimex -ts_arkimex_type implicit_midpoint", 1, lambda z: (2 + z) / (2 - z)),
+        ("gauss2", 2, lambda z: (12 + 6 * z + z**2) / (12 - 6 * z + z**2)),
+    ],
+)
+def test_each_mode_follows_the_stability_function_with_no_matrix(stepwell, options, ranks, stability_function):
+    result = stepwell.run(LINEAR, "-ts_type", *words(options), "-time.step", 0.004, ranks=ranks)
+    expected = advected(result.field(snapshot=0), lambda rate: stability_function(0.004 * rate) ** 25)
+    assert distance(result.field(), expected) < 1e-10
     assert result.summary["jacobians"] == result.summary["factorisations"] == 0
 
 
@@ -255,7 +268,7 @@ def test_a_linear_problem_is_factored_once_for_a_step_size(stepwell, scheme):
 def test_kept_factors_and_preconditioners_resume_to_the_bit(stepwell, scheme, case):
     options = words(f"-ts_type {scheme} -time.tolerance 1e-6")
     whole = stepwell.run(case, *options, ranks=2)
-    assert whole.summary["factorisations"] < 3 * whole.summary["steps"]
+    assert 0 < whole.summary["factorisations"] < whole.summary["steps"]
     half = stepwell.run(case, *options, "-ts_max_steps", whole.summary["steps"] // 2, ranks=2, status=3)
     resumed = stepwell.command("resume", half.folder, ranks=2, folder=half.folder)
     assert np.array_equal(resumed.field(), whole.field())

@@ -105,7 +105,7 @@ def test_a_scheme_or_controller_that_does_not_fit_is_refused(stepwell, options, 
     assert words in stepwell.refuse("heat", *options.split())
 
 
-def test_a_large_block_takes_the_same_steps_without_carrying_its_last_rate(stepwell):
+def test_a_large_block_takes_the_same_steps_without_fsal(stepwell):
     case = """
     model: advection_diffusion
     parameters: {velocity: 1, diffusivity: 1e-5}

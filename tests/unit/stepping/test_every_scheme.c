@@ -29,7 +29,8 @@ static void shows_its_order(void **state) {
   assert_scheme(scheme->name, order > scheme->order - 0.3 && order < scheme->order + 0.6, "order %.2f", order);
 }
 
-// Steps are cut short at times off their lattice, once by a sliver, and the error is taken inside each step too.
+// Steps are cut short at times that are no multiples of the step, once by a sliver, and the error is taken inside each
+// step too.
 static double error_with_output_times(const SwScheme *scheme, int steps) {
   Trial trial = {.type = scheme->name, .step = 1.0 / steps};
   Vec inside;
@@ -57,6 +58,20 @@ static void is_as_accurate_at_output_times_and_within_steps(void **state) {
   }
 }
 
+// Takes a step, and gives its true local error in the norm of the tolerances.
+static double step_and_measure(Trial *trial) {
+  const double from = trial_time(trial);
+  double start[TRIAL_SIZE], expected[TRIAL_SIZE], end[TRIAL_SIZE], squares = 0;
+  trial_gather(trial->u, start);
+  trial_gather(trial->u, expected);
+  trial_step(trial);
+  trial_gather(trial->u, end);
+  trial_flow(trial, from, trial_time(trial), expected);
+  for (int i = 0; i < TRIAL_SIZE; i++)
+    squares += PetscSqr((end[i] - expected[i]) / (trial->tolerance * (1 + fmax(fabs(start[i]), fabs(end[i])))));
+  return sqrt(squares / TRIAL_SIZE);
+}
+
 static void errs_less_as_the_tolerance_falls(void **state) {
   const SwScheme *scheme = *state;
   const int tightest = scheme->order == 1 ? 5 : 9;
@@ -69,14 +84,20 @@ static void errs_less_as_the_tolerance_falls(void **state) {
       trial_end(&trial);
       return;
     }
-    const double error = trial_finish(&trial);
+    double error = 0, local_error = 0;
+    while (trial_running(&trial)) {
+      local_error = fmax(local_error, step_and_measure(&trial));
+      error = fmax(error, trial_error(&trial));
+    }
     PetscInt steps, rejected;
     assert_ok(TSGetStepNumber(trial.ts, &steps));
     assert_ok(TSGetStepRejections(trial.ts, &rejected));
     assert_scheme(scheme->name, error < before / 3 || error < 1e-13, "error %g at 1e-%d, after %g", error, digits,
                   before);
-    // Each step may add its tolerance, in the mean over the entries.
-    assert_scheme(scheme->name, error < 10 * steps * trial.tolerance, "error %g at 1e-%d", error, digits);
+    // An embedded estimate is that of a lower order, and high orders take few steps: both may err far less than asked.
+    const double least = scheme->embedded_order || scheme->order > 4 ? 0 : 0.1;
+    assert_scheme(scheme->name, local_error > least && local_error < 2.5, "a step errs by %g times 1e-%d", local_error,
+                  digits);
     assert_scheme(scheme->name, rejected <= 3 + steps / 3, "%d of %d steps rejected", (int)rejected, (int)steps);
     before = error;
     trial_end(&trial);

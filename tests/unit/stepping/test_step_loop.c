@@ -66,6 +66,9 @@ static void a_wild_rejected_step_leaves_the_solution_whole(void **state) {
   trial_step(&trial);
   trial_gather(trial.u, y);
   assert_near((y[0] - y[3]) / (start[0] - start[3]), exp(-1e5 * trial_time(&trial)), 1e-7);
+  PetscInt rejected;
+  assert_ok(TSGetStepRejections(trial.ts, &rejected));
+  assert_true(rejected >= 3);
   trial_end(&trial);
 }
 
@@ -134,7 +137,7 @@ static void doubling_estimates_only_as_often_as_asked(void **state) {
   trial_end(&trial);
 }
 
-static PetscErrorCode growing_rule(void *context, PetscReal t, Vec u, PetscReal *step) {
+static PetscErrorCode growing_step(void *context, PetscReal t, Vec u, PetscReal *step) {
   *step = 0.01 + 0.1 * t;
   return PETSC_SUCCESS;
 }
@@ -144,7 +147,7 @@ static void the_model_may_give_the_step(void **state) {
   for (int i = 0; i < 3; i++) {
     Trial trial = {.type = names[i], .form = TRIAL_RHS_ONLY, .step = 0.01, .options = "-ts_adapt_type model"};
     trial_begin(&trial);
-    trial.offers.step_rule = growing_rule;
+    trial.offers.step_rule = growing_step;
     for (int n = 0; n < 10; n++) trial_step(&trial);
     assert_near(trial_time(&trial), 0.1 * (pow(1.1, 10) - 1), 1e-14);
     trial_end(&trial);
@@ -152,10 +155,10 @@ static void the_model_may_give_the_step(void **state) {
 }
 
 static void controllers_that_do_not_fit_are_refused(void **state) {
-  Trial ruled = {.type = "rk4", .step = 0.1, .options = "-ts_adapt_type model"};
-  trial_begin(&ruled);
-  assert_refused(TSSetUp(ruled.ts), "needs a model that sets its own step");
-  trial_end(&ruled);
+  Trial prescribed = {.type = "rk4", .step = 0.1, .options = "-ts_adapt_type model"};
+  trial_begin(&prescribed);
+  assert_refused(TSSetUp(prescribed.ts), "needs a model that sets its own step");
+  trial_end(&prescribed);
   Trial doubled = {.type = "bdf2", .step = 0.1, .options = "-ts_adapt_type richardson"};
   trial_begin(&doubled);
   assert_refused(TSSetUp(doubled.ts), "needs a one-step scheme");
@@ -202,7 +205,7 @@ static void writing_to_the_solution_starts_a_scheme_afresh(void **state) {
   }
 }
 
-static void each_entry_may_have_its_own_tolerance(void **state) {
+static void equal_tolerances_for_each_entry_act_as_one(void **state) {
   const char *const names[] = {"dopri5", "rkc2", "abm3"};
   for (int i = 0; i < 3; i++) {
     Trial scalar = {.type = names[i], .step = 1e-3, .tolerance = 1e-6}, vector = scalar;
@@ -218,6 +221,45 @@ static void each_entry_may_have_its_own_tolerance(void **state) {
     trial_end(&scalar);
     trial_end(&vector);
   }
+}
+
+// The entries of TRIAL_DECAY differ by a transient, which is zero in all but one here. Only that one's tolerance
+// counts.
+static PetscInt steps_with_a_tight_entry(int transient, int tight) {
+  Trial trial = {.type = "dopri5", .equation = TRIAL_DECAY, .rate = 100, .step = 1e-6, .tolerance = 1};
+  Vec tolerances;
+  trial_begin(&trial);
+  assert_ok(VecZeroEntries(trial.u));
+  assert_ok(VecSetValue(trial.u, transient, 1e6, INSERT_VALUES));
+  assert_ok(VecDuplicate(trial.u, &tolerances));
+  assert_ok(VecSet(tolerances, 1e6));
+  assert_ok(VecSetValue(tolerances, tight, 1e-3, INSERT_VALUES));
+  assert_ok(TSSetTolerances(trial.ts, 1, tolerances, 0, NULL));
+  assert_ok(TSSetMaxTime(trial.ts, 0.1));
+  trial_finish(&trial);
+  const PetscInt steps = steps_of(&trial);
+  assert_ok(VecDestroy(&tolerances));
+  trial_end(&trial);
+  return steps;
+}
+
+static void each_entry_may_have_its_own_tolerance(void **state) {
+  for (int i = 0; i < TRIAL_SIZE; i++)
+    assert_true(steps_with_a_tight_entry(i, i) > 3 * steps_with_a_tight_entry(i, (i + 1) % TRIAL_SIZE));
+}
+
+// One takes u_tt from the problem, and the other differences f. Far from the solution they must agree as well.
+static void both_taylor_schemes_take_the_same_steps(void **state) {
+  Trial given = {.type = "lax_wendroff", .step = 0.1}, differenced = {.type = "taylor2", .step = 0.1};
+  trial_begin(&given);
+  trial_begin(&differenced);
+  assert_ok(VecScale(given.u, -1));
+  assert_ok(VecScale(differenced.u, -1));
+  trial_finish(&given);
+  trial_finish(&differenced);
+  assert_near(trial_distance(given.u, differenced.u), 0, 1e-7);
+  trial_end(&given);
+  trial_end(&differenced);
 }
 
 // Over a thousand stages a step, with the spectral radius from power iteration.
@@ -249,7 +291,9 @@ int main(int argc, char **argv) {
       cmocka_unit_test(the_first_step_is_accepted_and_not_tiny),
       cmocka_unit_test(a_last_stage_serves_as_the_next_first),
       cmocka_unit_test(writing_to_the_solution_starts_a_scheme_afresh),
+      cmocka_unit_test(equal_tolerances_for_each_entry_act_as_one),
       cmocka_unit_test(each_entry_may_have_its_own_tolerance),
+      cmocka_unit_test(both_taylor_schemes_take_the_same_steps),
       cmocka_unit_test(chebyshev_stages_grow_as_the_root_of_the_stiffness),
   };
   return run_in_petsc(argc, argv, tests);

@@ -99,18 +99,60 @@ static PetscErrorCode ijacobian(TS ts, PetscReal t, Vec u, Vec u_t, PetscReal sh
   return fill(trial, implicit_part(trial), t, u, shift, -1, matrix);
 }
 
-static void set_exact(Vec vector, double t, int derivative) {
+static void set_exact(Vec vector, double t) {
   PetscScalar *own;
   PetscInt first, end;
   assert_ok(VecGetOwnershipRange(vector, &first, &end));
   assert_ok(VecGetArray(vector, &own));
-  for (int i = (int)first; i < end; i++) own[i - first] = exact(i, t, derivative);
+  for (int i = (int)first; i < end; i++) own[i - first] = exact(i, t, 0);
   assert_ok(VecRestoreArray(vector, &own));
 }
 
-static PetscErrorCode second_derivative(void *trial, PetscReal t, Vec u, Vec u_tt) {
-  set_exact(u_tt, t, 2);
-  return PETSC_SUCCESS;
+static double whole(const Trial *trial, int i, double t, const double *u) {
+  return stiff(trial, i, t, u) + nonstiff(trial, i, t, u);
+}
+
+// ∂f/∂t. With v the solution, the ring's f is L (u − v) + cos t (u_i u_next − v_i v_next) + v'.
+static double time_derivative(const Trial *trial, int i, double t, const double *u) {
+  if (trial->equation == TRIAL_DECAY) return 2 * PETSC_PI * trial->rate * cos(2 * PETSC_PI * t);
+  const int next = (i + 1) % N;
+  double sum = exact(i, t, 2) - sin(t) * (u[i] * u[next] - exact(i, t, 0) * exact(next, t, 0)) -
+               cos(t) * (exact(i, t, 1) * exact(next, t, 0) + exact(i, t, 0) * exact(next, t, 1));
+  for (int j = 0; j < N; j++) sum -= linear_entry(trial, i, j) * exact(j, t, 1);
+  return sum;
+}
+
+// ∂f/∂t + J f, at the state that the scheme hands over.
+static PetscErrorCode second_derivative(void *trial, PetscReal t, Vec state, Vec u_tt) {
+  double u[N];
+  PetscScalar *own;
+  PetscInt first, end;
+  trial_gather(state, u);
+  PetscCall(VecGetOwnershipRange(u_tt, &first, &end));
+  PetscCall(VecGetArray(u_tt, &own));
+  for (int i = (int)first; i < end; i++) {
+    own[i - first] = time_derivative(trial, i, t, u);
+    for (int j = 0; j < N; j++)
+      own[i - first] += (linear_entry(trial, i, j) + nonstiff_entry(trial, i, j, t, u)) * whole(trial, j, t, u);
+  }
+  return VecRestoreArray(u_tt, &own);
+}
+
+void trial_flow(const Trial *trial, double from, double to, double u[TRIAL_SIZE]) {
+  static const double nodes[] = {0, 0.5, 0.5, 1}, weights[] = {1. / 6, 1. / 3, 1. / 3, 1. / 6};
+  const int steps = (int)ceil((to - from) / 1e-3);
+  const double h = (to - from) / steps;
+  for (int n = 0; n < steps; n++) {
+    double start[N], stage[N], rate[N] = {0};
+    memcpy(start, u, sizeof start);
+    for (int s = 0; s < 4; s++) {
+      for (int i = 0; i < N; i++) stage[i] = start[i] + nodes[s] * h * rate[i];
+      for (int i = 0; i < N; i++) {
+        rate[i] = whole(trial, i, from + (n + nodes[s]) * h, stage);
+        u[i] += h * weights[s] * rate[i];
+      }
+    }
+  }
 }
 
 static void set_jacobian(Trial *trial, MPI_Comm comm, bool implicit) {
@@ -144,7 +186,7 @@ void trial_begin(Trial *trial) {
   assert_ok(VecCreate(comm, &trial->u));
   assert_ok(VecSetSizes(trial->u, PETSC_DECIDE, N));
   assert_ok(VecSetType(trial->u, VECSTANDARD));
-  set_exact(trial->u, 0, 0);
+  set_exact(trial->u, 0);
   assert_ok(TSCreate(comm, &trial->ts));
   TS ts = trial->ts;
   pose(trial, comm);

@@ -39,6 +39,9 @@ void trial_step_by(Trial *trial, double h);
 // Steps to the end, and gives the largest error on the way.
 double trial_finish(Trial *trial);
 
+// Follows the equation from any state, by many steps of the classical Runge–Kutta method, to within about 1e-12.
+void trial_flow(const Trial *trial, double from, double to, double u[TRIAL_SIZE]);
+
 double trial_time(const Trial *trial);
 void trial_gather(Vec vector, double values[TRIAL_SIZE]);
 // The largest error of a state of TRIAL_RING, at time t or as it stands in the TS.
