@@ -20,7 +20,7 @@ static void write_differencing(const SwScheme *scheme, SwExponentialTableau *tab
   for (int s = 0; s < scheme->stages; s++) {
     row.rates[s] = sw_tableau_add_stage(tableau, scheme->differencing->c[s], true, true);
     const double c = sw_differencing_row(scheme, s + 2, add_to_row, &row);
-    sw_tableau_add_term(tableau, (SwTableauTerm){SW_START, 0, c, 1});
+    sw_tableau_add_term(tableau, (SwTableauTerm){SW_START_VALUE, 0, c, 1});
   }
   tableau->result = tableau->stage_count - 1;
   if (!scheme->embedded_order || row.rates[0] == SW_NO_VALUE) return;
@@ -81,7 +81,7 @@ static void write_integrating_factor(const SwScheme *scheme, const Forcing *forc
   for (int i = 1; i <= stages; i++) {
     const double *row = i < stages ? table->a + i * stages : table->b, c = i < stages ? table->c[i] : 1;
     sw_tableau_add_stage(tableau, table->c[i - 1], true, false);
-    add_flow(tableau, forcing, SW_START, 0, c);
+    add_flow(tableau, forcing, SW_START_VALUE, 0, c);
     for (int j = 0; j < i; j++) add_rate(tableau, first, j, c - table->c[j], row[j]);
   }
 }
@@ -92,11 +92,11 @@ static void write_integrating_factor(const SwScheme *scheme, const Forcing *forc
 static void write_splitting(const SwScheme *scheme, const Forcing *forcing, SwExponentialTableau *tableau) {
   const SwTableau *table = &scheme->explicit_table;
   const double before = scheme->order == 2 ? 0.5 : 0;
-  int start = SW_START;
+  int start = SW_START_VALUE;
   if (before > 0) {
     start = sw_sum_value(tableau->stage_count);
     sw_tableau_add_stage(tableau, 0, false, false);
-    add_flow(tableau, forcing, SW_START, 0, before);
+    add_flow(tableau, forcing, SW_START_VALUE, 0, before);
   }
   const int first = tableau->stage_count, stages = scheme->stages;
   for (int i = 1; i < stages; i++) {

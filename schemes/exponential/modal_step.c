@@ -97,7 +97,7 @@ static void store(const SwModalStep *modal, int value, PetscInt panel, const dou
   if (target && target != modes) memcpy(target, modes, sw_panel_size(modal->transform) * sizeof *modes);
 }
 
-static void store_start(void *context, PetscInt panel, double *modes) { store(context, SW_START, panel, modes); }
+static void store_start(void *context, PetscInt panel, double *modes) { store(context, SW_START_VALUE, panel, modes); }
 
 // `modes` holds the stage's rate, unless that is in its array already, and gets the stage's sum.
 static void finish_stage(void *context, PetscInt panel, double *modes) {
@@ -137,7 +137,7 @@ static PetscErrorCode run_stage(SwModalStep *modal, const SwStep *step, int s, V
   if (has_rate && modal->rates_in_modes) {
     modal->problem->counters->rhs_evaluations++;
     PetscCall(transform->nonstiff(transform->nonstiff_context, step->t + stage->time * step->h,
-                                  stored(modal, at_start ? SW_START : sw_sum_value(s - 1), 0),
+                                  stored(modal, at_start ? SW_START_VALUE : sw_sum_value(s - 1), 0),
                                   stored(modal, sw_rate_value(s), 0)));
   } else if (has_rate) {
     in = spare;

@@ -44,7 +44,7 @@ void sw_tableau_finish(SwExponentialTableau *tableau) {
     for (int i = 0; i < stage->term_count; i++) {
       const SwTableauTerm *term = &tableau->terms[stage->first_term + i];
       tableau->highest_phi = PetscMax(tableau->highest_phi, term->phi);
-      if (term->value == SW_START) continue;
+      if (term->value == SW_START_VALUE) continue;
       SwTableauStage *source = &tableau->stages[(term->value - 1) / 2];
       int *until = sw_value_is_rate(term->value) ? &source->rate_read_until : &source->sum_read_until;
       *until = PetscMax(*until, s);

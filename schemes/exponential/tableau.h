@@ -5,7 +5,7 @@
 #pragma once
 #include "schemes/problem/problem.h"
 
-enum { SW_START = 0, SW_NO_VALUE = -1 }; // the value u, and one that is zero
+enum { SW_START_VALUE = 0, SW_NO_VALUE = -1 }; // the value u, and one that is zero
 
 static inline int sw_rate_value(int stage) { return 2 * stage + 1; }
 static inline int sw_sum_value(int stage) { return 2 * stage + 2; }

@@ -54,13 +54,13 @@ PetscErrorCode sw_vector_step(SwProblem *problem, const SwExponentialTableau *ta
   Vec *values;
   PetscCall(PetscCalloc1(value_count, &values));
   const Run run = {problem, action, h, values, &step->failure};
-  values[SW_START] = step->u;
+  values[SW_START_VALUE] = step->u;
   const bool estimates = step->wants_error && tableau->error >= 0;
   const int last = estimates ? tableau->error : tableau->result;
   for (int s = 0; s <= last && !step->failure; s++) {
     const SwTableauStage *stage = &tableau->stages[s];
     if (stage->nonstiff || stage->forcing) {
-      Vec state = values[sw_tableau_feeds_next(tableau, s - 1) ? sw_sum_value(s - 1) : SW_START];
+      Vec state = values[sw_tableau_feeds_next(tableau, s - 1) ? sw_sum_value(s - 1) : SW_START_VALUE];
       PetscCall(sw_problem_borrow(problem, &values[sw_rate_value(s)]));
       PetscCall(sw_tableau_evaluate(stage, problem, step->t, step->h, state, values[sw_rate_value(s)]));
     }

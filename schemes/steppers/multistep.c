@@ -25,8 +25,8 @@ typedef struct {
 // A sum over a window's levels, built term by term.
 typedef struct {
   int count;
-  double weights[2 * SW_MOST_LEVELS];
-  Vec vectors[2 * SW_MOST_LEVELS];
+  double weights[2 * SW_MOST_TIME_LEVELS];
+  Vec vectors[2 * SW_MOST_TIME_LEVELS];
 } Sum;
 
 static void add_terms(Sum *sum, int first, int end, double scale, const double *weights, const Vec *vectors) {
@@ -95,7 +95,7 @@ static PetscErrorCode guess(SwStepper *stepper, SwStep *step) {
   const SwWindow *window = &method->window;
   const int degree = predictor == SW_PREDICT_POLYNOMIAL ? stepper->scheme->order : predictor == SW_PREDICT_LINEAR;
   const int count = PetscMin(window->count - 1, degree + 1);
-  double weights[SW_MOST_LEVELS];
+  double weights[SW_MOST_TIME_LEVELS];
   sw_lagrange_values(count, window->nodes + 1, 1, weights);
   return sw_combine(step->next, count, weights, window->states + 1);
 }
@@ -127,7 +127,7 @@ static PetscErrorCode estimate_error(SwStepper *stepper, SwStep *step) {
   const SwScheme *scheme = stepper->scheme;
   const SwWindow *window = &method->window;
   const bool on_states = judges_by_states(method);
-  double weights[SW_MOST_LEVELS];
+  double weights[SW_MOST_TIME_LEVELS];
   Sum sum;
   sum.count = 0;
   if (is_split(scheme) || (!on_states && !scheme->multistep.beta_explicit))
@@ -202,7 +202,7 @@ static PetscErrorCode interpolate(SwStepper *stepper, const SwStep *step, PetscR
     return sw_stepper_retake(method->starter, step, t, result);
   }
   const double x = 1 - (step->t + step->h - t) / window->span;
-  double weights[SW_MOST_LEVELS];
+  double weights[SW_MOST_TIME_LEVELS];
   if (method->history.keeps_states) {
     sw_lagrange_values(count, window->nodes, x, weights);
     return sw_combine(result, count, weights, window->states);
@@ -253,7 +253,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   history->keeps_rates = is_split(scheme) ? !stepper->problem->offers->nonstiff_is_zero : !method->solver;
   for (int j = 1; j <= even->steps; j++) history->keeps_rates |= even->beta[j] != 0;
   history->depth = PetscMax(even->steps, scheme->order + history->keeps_states);
-  PetscCheck(history->depth + 2 <= SW_MOST_LEVELS, stepper->problem->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(history->depth + 2 <= SW_MOST_TIME_LEVELS, stepper->problem->comm, PETSC_ERR_USER_INPUT,
              "a multistep method may have %d steps at most", SW_MAX_STEPS);
   return PETSC_SUCCESS;
 }

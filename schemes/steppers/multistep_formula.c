@@ -7,7 +7,7 @@ static void resample(const SwMultistep *even, const SwWindow *window, SwMultiste
   formula->alpha[0] = 1;
   formula->beta[0] = even->beta[0];
   for (int j = 1; j <= even->steps; j++) {
-    double weights[SW_MOST_LEVELS];
+    double weights[SW_MOST_TIME_LEVELS];
     sw_lagrange_values(window->count - 1, window->nodes + 1, 1 - j, weights + 1);
     for (int m = 1; m < window->count; m++) {
       formula->alpha[m] += even->alpha[j] * weights[m];

@@ -4,7 +4,7 @@
 
 // Σ alpha[j] u_j = span Σ beta[j] f_j over the window's levels, with beta_explicit as in SwMultistep.
 typedef struct {
-  double alpha[SW_MOST_LEVELS], beta[SW_MOST_LEVELS], beta_explicit[SW_MOST_LEVELS];
+  double alpha[SW_MOST_TIME_LEVELS], beta[SW_MOST_TIME_LEVELS], beta_explicit[SW_MOST_TIME_LEVELS];
 } SwMultistepFormula;
 
 // Gives false if the window has too few levels.

@@ -9,7 +9,7 @@ static const double LEAP = 5;      // a step this much longer than the last is b
 
 static bool same(double a, double b) { return fabs(a - b) <= 1e-9 * fabs(b); }
 
-static PetscErrorCode furnish(const SwHistory *history, const SwProblem *problem, SwLevel *level) {
+static PetscErrorCode furnish(const SwHistory *history, const SwProblem *problem, SwTimeLevel *level) {
   if (history->keeps_states && !level->state) PetscCall(sw_problem_create_vector(problem, &level->state));
   if (history->keeps_rates && !level->rate) PetscCall(sw_problem_create_vector(problem, &level->rate));
   return PETSC_SUCCESS;
@@ -22,7 +22,7 @@ PetscErrorCode sw_history_make_room(SwHistory *history, const SwProblem *problem
 // One level beyond the depth is kept, to stand in for one that is dropped or rolled back.
 void sw_history_push(SwHistory *history, PetscReal gap) {
   const int last = PetscMin(history->count, history->depth);
-  const SwLevel recycled = history->levels[last];
+  const SwTimeLevel recycled = history->levels[last];
   for (int j = last; j > 0; j--) history->levels[j] = history->levels[j - 1];
   history->levels[0] = history->incoming;
   history->levels[0].gap = gap;
@@ -31,7 +31,7 @@ void sw_history_push(SwHistory *history, PetscReal gap) {
 }
 
 static void drop(SwHistory *history, int index) {
-  const SwLevel dropped = history->levels[index];
+  const SwTimeLevel dropped = history->levels[index];
   if (index > 0) history->levels[index - 1].gap += dropped.gap;
   history->count--;
   for (int j = index; j < history->count; j++) history->levels[j] = history->levels[j + 1];
@@ -42,13 +42,13 @@ void sw_history_pop(SwHistory *history) { drop(history, 0); }
 
 // Whether the last two steps were the parts of one. Two halves and a third like them mean that the step was halved.
 static bool was_cut_in_two(const SwHistory *history, PetscReal h) {
-  const SwLevel *levels = history->levels;
+  const SwTimeLevel *levels = history->levels;
   if (history->count < 3 || (same(levels[0].gap, h) && same(levels[1].gap, h))) return false;
   return same(levels[0].gap + levels[1].gap, history->count > 3 ? levels[2].gap : h);
 }
 
 void sw_history_window(SwHistory *history, PetscReal h, bool fixed, SwWindow *window) {
-  const SwLevel *levels = history->levels;
+  const SwTimeLevel *levels = history->levels;
   if (fixed && was_cut_in_two(history, h)) drop(history, 1);
   const bool completes = fixed && history->keeps_states && history->count > 2 && same(levels[0].gap + h, levels[1].gap);
   if (!completes && history->count > 2 && levels[0].gap < SLIVER * fmin(h, levels[1].gap)) drop(history, 1);
@@ -62,7 +62,7 @@ void sw_history_window(SwHistory *history, PetscReal h, bool fixed, SwWindow *wi
   window->rates[0] = history->incoming.rate;
   PetscReal age = 0;
   for (int j = 1; j < window->count; j++) {
-    const SwLevel *level = &levels[first + j - 1];
+    const SwTimeLevel *level = &levels[first + j - 1];
     window->nodes[j] = -age / window->span;
     window->states[j] = level->state;
     window->rates[j] = level->rate;
@@ -82,7 +82,7 @@ PetscErrorCode sw_history_archive(SwHistory *history, const SwProblem *problem, 
   PetscCheck(history->count >= 0 && history->count <= history->depth + 1, problem->comm, PETSC_ERR_USER_INPUT,
              "the saved history has %d levels, which does not fit this scheme", history->count);
   for (int j = 0; j < history->count; j++) {
-    SwLevel *level = &history->levels[j];
+    SwTimeLevel *level = &history->levels[j];
     SwPrefixedArchive storage;
     char name[32];
     PetscCall(PetscSNPrintf(name, sizeof name, "level%d", j));
@@ -95,12 +95,12 @@ PetscErrorCode sw_history_archive(SwHistory *history, const SwProblem *problem, 
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode clear(SwLevel *level) {
+static PetscErrorCode clear(SwTimeLevel *level) {
   PetscCall(VecDestroy(&level->state));
   return VecDestroy(&level->rate);
 }
 
 PetscErrorCode sw_history_destroy(SwHistory *history) {
-  for (int j = 0; j < SW_MOST_LEVELS; j++) PetscCall(clear(&history->levels[j]));
+  for (int j = 0; j < SW_MOST_TIME_LEVELS; j++) PetscCall(clear(&history->levels[j]));
   return clear(&history->incoming);
 }

@@ -3,27 +3,27 @@
 #include "schemes/catalogue/multistep.h"
 #include "schemes/problem/problem.h"
 
-enum { SW_MOST_LEVELS = 2 * SW_MAX_STEPS + 3 }; // k steps reach order 2k at most
+enum { SW_MOST_TIME_LEVELS = 2 * SW_MAX_STEPS + 3 }; // k steps reach order 2k at most
 
 typedef struct {
   Vec state, rate; // NULL where the method keeps none
   PetscReal gap;   // the time since the level before
-} SwLevel;
+} SwTimeLevel;
 
 typedef struct {
   bool keeps_states, keeps_rates;
   int depth; // the most levels that a step uses
   int count;
-  SwLevel levels[SW_MOST_LEVELS]; // newest first
-  SwLevel incoming;               // the level that an attempt is making
+  SwTimeLevel levels[SW_MOST_TIME_LEVELS]; // newest first
+  SwTimeLevel incoming;                    // the level that an attempt is making
 } SwHistory;
 
 // The levels that one step uses. Entry 0 is the incoming level, at node 1, and entry 1 is at node 0.
 typedef struct {
   int count;
   PetscReal span; // the time from node 0 to node 1
-  double nodes[SW_MOST_LEVELS];
-  Vec states[SW_MOST_LEVELS], rates[SW_MOST_LEVELS];
+  double nodes[SW_MOST_TIME_LEVELS];
+  Vec states[SW_MOST_TIME_LEVELS], rates[SW_MOST_TIME_LEVELS];
 } SwWindow;
 
 // Gives the incoming level its vectors.

@@ -46,7 +46,7 @@ static PetscErrorCode write_tableau(const SwScheme *scheme, const SwProblem *pro
     const bool has_rate = i > 0 && i <= stages;
     sw_tableau_add_stage(tableau, has_rate ? scheme->explicit_table.c[i - 1] : 0, has_rate, false);
     if (i == 0 && scheme->implicit_table.a[0] == 0) continue;
-    sw_tableau_add_term(tableau, (SwTableauTerm){.value = SW_START, .weight = 1});
+    sw_tableau_add_term(tableau, (SwTableauTerm){.value = SW_START_VALUE, .weight = 1});
     for (int j = 0; tableau->has_nonstiff && j < PetscMin(i, stages); j++)
       if (rate_is_used(scheme, j))
         sw_tableau_add_term(tableau, (SwTableauTerm){.value = sw_rate_value(j + 1), .weight = 1});
@@ -98,7 +98,7 @@ static void rational_weights(const SwModeWeights *weights, double h, int count, 
       const double *row = self->rows + i * (self->scheme->stages + 1);
       for (int e = weights->sums[i].first; e < weights->sums[i].first + weights->sums[i].count; e++) {
         const int value = weights->entry_values[e];
-        entries[e * count + v] = value == SW_START ? row[0] : h * row[value / 2];
+        entries[e * count + v] = value == SW_START_VALUE ? row[0] : h * row[value / 2];
       }
     }
   }
