@@ -28,7 +28,8 @@ static double state_copies(const SwScheme *scheme, bool adaptive) {
 static double matrix_bytes(const SwSystem *system, const SwScheme *scheme, SwSystemMemory memory) {
   const SwCapabilities *offers = sw_system_capabilities(system);
   if (!scheme || !sw_scheme_is_implicit(scheme) || offers->prefers_no_matrix) return 0;
-  const bool split = scheme->family == SW_ADDITIVE_RK || scheme->variant == SW_SEMI_IMPLICIT_BDF;
+  const bool split =
+      scheme->family == SW_ADDITIVE_RK || (scheme->family == SW_MULTISTEP && scheme->variant == SW_SEMI_IMPLICIT_BDF);
   if (sw_system_facts(system)->traits.stiff_is_uniform && offers->get_transform && (split || offers->nonstiff_is_zero))
     return 0;
   return memory.jacobian[split ? SW_STIFF : SW_WHOLE];

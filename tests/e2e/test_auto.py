@@ -50,7 +50,7 @@ def test_auto_switches_both_ways_and_resumes_to_the_same_bits(stepwell):
     part = stepwell.run(PULSE, "-ts_max_steps", limit, status=3)
     while part.status == 3:
         part = stepwell.command("resume", part.folder, "-ts_max_steps", limit, folder=part.folder, status=None)
-    assert part.summary["scheme"] == whole.summary["scheme"]
+    assert part.status == 0 and part.summary["scheme"] == whole.summary["scheme"]
     np.testing.assert_array_equal(part.trajectory("y"), whole.trajectory("y"))
 
 
@@ -103,7 +103,7 @@ def test_a_fixed_step_beyond_the_limit_gets_the_safe_one(stepwell):
     )
 
 
-def test_auto_keeps_to_the_courant_rule_of_an_upwind_model_at_any_tolerance(stepwell):
+def test_auto_keeps_to_the_cfl_condition_of_an_upwind_model_at_any_tolerance(stepwell):
     case = """
     model: level_set
     grid: {x: [-1, 1], y: [-1, 1], points: 80}

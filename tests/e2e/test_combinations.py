@@ -1,5 +1,7 @@
 """Features that meet in one run: schemes, solvers, controllers, stop conditions and resuming."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -38,10 +40,13 @@ def test_solver_options_count_as_used_only_where_there_is_a_solve(stepwell, sche
 def test_an_unstable_preconditioner_is_not_believed(stepwell, options):
     """At Courant number 40, Gauss-Seidel multiplies by 10 at each point."""
     case = DRIFT.replace("0.1", "0").replace("24", "40")
-    steps = ["-time.end", 24, "-ts_dt", 24 / 4, "-initial.u", "random(1)", "-ts_type"]
-    direct = stepwell.run(case, *steps, options.split()[0])
-    result = stepwell.run(case, *steps, *options.split(), "-ksp_type", "gmres", "-pc_type", "sor", status=None)
-    assert result.status == 1 or np.allclose(result.field(), direct.field(), rtol=0, atol=1e-5)
+    common = ["-initial.u", "random(1)", "-ts_type", *options.split()]
+    gauss_seidel = ["-ksp_type", "gmres", "-pc_type", "sor"]
+    failed = stepwell.run(case, *common, *gauss_seidel, "-time.end", 24, "-ts_dt", 6, status=1)
+    assert failed.summary["steps"] == 0 and re.search("did not converge|could not be solved", failed.stderr)
+    # The same solver is believed, and right, at a step where it is stable.
+    short = [*common, "-time.end", 0.4, "-ts_dt", 0.1]
+    assert stepwell.run(case, *short, *gauss_seidel).field() == pytest.approx(stepwell.run(case, *short).field(), abs=1e-5)
 
 
 @pytest.mark.parametrize("option", ["-snes_mf", "-snes_mf_operator"])

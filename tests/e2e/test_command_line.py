@@ -143,3 +143,9 @@ def test_bash_completes(stepwell, line, expected):
     words = [stepwell.root / "app/cli/completion.bash", stepwell.build / "stepwell", *line.split()]
     offered = subprocess.check_output(["bash", "-c", script, *words], cwd=stepwell.scratch, text=True)
     assert sorted(offered.splitlines()) == sorted(expected)
+
+
+def test_schemes_of_equal_size_need_equal_memory(stepwell):
+    options = stepwell.case("gray_scott"), "-json", "-grid.points", 16, "-time.step", 1, "-ts_type"
+    gauss, equidistant = (stepwell.command("check", *options, name).json for name in ("gauss3", "equidistant3"))
+    assert gauss["memory_bytes"] == equidistant["memory_bytes"]

@@ -46,7 +46,7 @@ def test_rk4_is_stable_just_below_the_predicted_step_and_not_just_above(stepwell
     parameter = f"-parameters.{term}".split()
     limit = study(stepwell, "spectrum", WAVES, "-ts_type", "rk4", *parameter)["max_step"]["rk4"]
     below, above = (
-        stepwell.run(WAVES, *parameter, "-ts_type", "rk4", "-time.step", step, "-time.end", 1000 * step, status=None)
+        stepwell.run(WAVES, *parameter, "-ts_type", "rk4", "-time.step", step, "-time.end", 1000 * step)
         for step in (0.98 * limit, 1.02 * limit)
     )
     assert np.linalg.norm(below.field()) <= np.linalg.norm(below.field(snapshot=0))
@@ -61,10 +61,12 @@ def test_the_predicted_step_holds_for_split_schemes_too(stepwell, scheme):
     options = ["-parameters.diffusivity", 0.004, "-ts_type", scheme]
     limit = study(stepwell, "spectrum", WAVES, *options)["max_step"][scheme]
     below, above = (
-        stepwell.run(WAVES, *options, "-time.step", step, "-time.end", 3000 * step, status=None).field()
+        stepwell.run(WAVES, *options, "-time.step", step, "-time.end", 3000 * step)
         for step in (0.98 * limit, 1.02 * limit)
     )
-    assert np.abs(below).max() < 1 < np.abs(above).max()
+    assert below.summary["steps"] == above.summary["steps"] == 3000
+    assert below.field().std() < below.field(snapshot=0).std()
+    assert above.field().std() > 1e3 * above.field(snapshot=0).std()
 
 
 def test_pure_advection_has_the_textbook_limits(stepwell):

@@ -7,7 +7,7 @@ from measure import auto, overheads, peers, profile, projection, rivals, scaling
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
-    "peers": peers.race,
+    "peers": peers.compare,
     "limits": peers.limits,
     "typed": peers.typed,
     "ranks": scaling.two_ranks,
@@ -16,7 +16,7 @@ SECTIONS = {
     "messages": scaling.messages,
     "projection": projection.project,
     "overheads": overheads.measure,
-    "rivals": rivals.race,
+    "rivals": rivals.compare,
 }
 
 
@@ -33,7 +33,7 @@ def main() -> None:
             parser.error(f"there is no section {name}; choose from {', '.join(names)}")
     chosen = options.workload or options.case
     workloads = [WORKLOADS[name] for name in (options.workload or [] if chosen else WORKLOADS)]
-    sections = SECTIONS | {"auto": partial(auto.race, options.case or [] if chosen else list(auto.GALLERY))}
+    sections = SECTIONS | {"auto": partial(auto.compare, options.case or [] if chosen else list(auto.GALLERY))}
     for name in options.sections or names:
         sections[name](workloads, max(options.repeats, 1))
 

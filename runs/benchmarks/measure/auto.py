@@ -68,10 +68,10 @@ class Problem:
             outcomes = launch.fastest(repeats, *(partial(solve, *run["options"].split()) for run in close))
             return [run | {"seconds": min(run["seconds"], outcome.seconds)} for run, outcome in zip(close, outcomes)]
         # A process's first steps take some milliseconds whatever the scheme, which would hide any difference, so small
-        # cases are timed within `compare`. The machine's pace drifts, so only times from one heat are set side by side.
+        # cases are timed within `compare`. The machine's pace drifts, so only times from one repetition are compared.
         names = [run["name"] for run in close]
-        heats = [cheapest_runs(self.compare(names[:: (-1) ** heat])) for heat in range(2 * repeats + 1)]
-        return sorted(heats, key=ratio)[repeats]
+        repetitions = [cheapest_runs(self.compare(names[:: (-1) ** count])) for count in range(2 * repeats + 1)]
+        return sorted(repetitions, key=ratio)[repeats]
 
 
 def cheapest_runs(findings: dict[str, Any]) -> list[Run]:
@@ -107,7 +107,7 @@ def enter(problem: Problem, repeats: int) -> None:
     )
 
 
-def race(cases: list[str], workloads: list[Workload], repeats: int) -> None:
+def compare(cases: list[str], workloads: list[Workload], repeats: int) -> None:
     table.heading("auto", "problem", "error", "`auto` ends with", "ms", "best hand-picked", "ms", "ratio")
     for case in [*(GALLERY[name] for name in cases), *(workload.case for workload in workloads)]:
         enter(Problem(case), repeats)

@@ -10,7 +10,7 @@ from measure.workloads import Workload
 STAGE_FLOPS = {"advect": 15, "porous": 19}
 
 
-def race(workloads: list[Workload], repeats: int) -> None:
+def compare(workloads: list[Workload], repeats: int) -> None:
     table.heading(
         "Against the fastest peer",
         *("workload", "scheme", "time", "error", "memory", "peer", "time", "error", "memory", "speed-up"),

@@ -18,7 +18,7 @@ ACCURACY = 1e-5
 
 
 @dataclass(frozen=True)
-class Contest:
+class SpectralSettings:
     """Each side's quickest setting that meets ACCURACY against the solution of the PDE itself."""
 
     truth: str  # stepwell's options for that solution
@@ -28,11 +28,11 @@ class Contest:
     steps: int
 
 
-CONTESTS = {
-    "ks": Contest(
+SPECTRAL_SETTINGS = {
+    "ks": SpectralSettings(
         "-grid.order 8 -time.step 30/400", "-grid.points 16384 -grid.order 8 -time.step 30/56", 9216, "SBDF3", 1900
     ),
-    "gray_scott": Contest(
+    "gray_scott": SpectralSettings(
         "-grid.points 1280 -grid.order 8 -ts_type krogstad4 -time.step 0.5",
         "-grid.points 240 -grid.order 8 -time.step 200/26",
         *(240, "RK443", 370),
@@ -79,26 +79,26 @@ def devito(workload: Workload, repeats: int) -> None:
 
 
 def dedalus(workload: Workload, repeats: int) -> None:
-    contest = CONTESTS[workload.name]
+    settings = SPECTRAL_SETTINGS[workload.name]
     solve = partial(launch.stepwell, workload.case, fields=workload.fields)
-    truth = launch.stored(f"{workload.name}-continuous", lambda: solve(*contest.truth.split()).state)
-    program = [install("dedalus"), SCRIPTS / "dedalus_spectral.py", workload.name, contest.points]
+    truth = launch.stored(f"{workload.name}-continuous", lambda: solve(*settings.truth.split()).state)
+    program = [install("dedalus"), SCRIPTS / "dedalus_spectral.py", workload.name, settings.points]
     outcomes = launch.fastest(
-        repeats, partial(solve, *contest.ours.split()), partial(launch.peer, program, [contest.stepper, contest.steps])
+        repeats, partial(solve, *settings.ours.split()), partial(launch.peer, program, [settings.stepper, settings.steps])
     )
-    sizes = outcomes[0].state.shape[0], contest.points
+    sizes = outcomes[0].state.shape[0], settings.points
     errors = [
         table.error(launch.relative_error(run.state, sample(truth, size)), ACCURACY)
         for run, size in zip(outcomes, sizes)
     ]
-    rival = f"Dedalus {VERSIONS['dedalus']}, {contest.points} points, {contest.steps} steps of {contest.stepper}"
-    report(workload, rival, outcomes, errors, f"`{contest.ours}`")
+    rival = f"Dedalus {VERSIONS['dedalus']}, {settings.points} points, {settings.steps} steps of {settings.stepper}"
+    report(workload, rival, outcomes, errors, f"`{settings.ours}`")
 
 
-def race(workloads: list[Workload], repeats: int) -> None:
+def compare(workloads: list[Workload], repeats: int) -> None:
     table.heading("Against frameworks", "workload", "stepwell", "time", "error", "rival", "time", "error", "speed-up")
     for workload in workloads:
         if workload.name == "advect":
             devito(workload, repeats)
-        elif workload.name in CONTESTS:
+        elif workload.name in SPECTRAL_SETTINGS:
             dedalus(workload, repeats)

@@ -35,7 +35,7 @@ static int right_hand_side(double t, N_Vector u, N_Vector f, void *context) {
 }
 
 // Debian compiles SUNDIALS without optimisation, which makes it ten times slower. These take the place of its vector
-// operations, so that the race is fair.
+// operations, so that the comparison is fair.
 #define EACH(v) for (long i = 0, n = NV_LENGTH_S(v); i < n; i++)
 #define AT(v) NV_DATA_S(v)[i]
 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {

@@ -217,6 +217,34 @@ static void a_varied_case_follows_its_parameter(void **state) {
   assert_ok(sw_case_destroy(&varied));
 }
 
+static void our_own_options_become_values_and_are_stored(void **state) {
+  SwCase *settings = load(VALID "options: -sweep_stages 5 -sweep_tile 4,0,2 -ts_adapt_type Model -ksp_type cg\n",
+                          "-SWEEP_stages 3 -ts_transform_sharing 2 -ts_max_steps 1e3");
+  char *stored;
+  PetscBool for_petsc;
+  assert_int_equal(settings->step_limit, 1000);
+  for (const char *const *own = (const char *const[]){"-ts_max_steps", "-ts_adapt_type", NULL}; *own; own++) {
+    assert_ok(PetscOptionsHasName(NULL, NULL, *own, &for_petsc));
+    assert_false(for_petsc);
+  }
+  assert_ok(PetscOptionsHasName(NULL, NULL, "-ksp_type", &for_petsc));
+  assert_true(for_petsc);
+  assert_ok(sw_case_text(settings, NULL, NULL, &stored));
+  assert_ok(sw_case_destroy(&settings));
+
+  settings = load(stored, "");
+  const SwTuning expected = {.sweep_stages = 3, .sweep_tile = {4, 0, 2}, .transform_sharing = 2};
+  assert_memory_equal(&settings->tuning, &expected, sizeof expected);
+  assert_true(settings->time.set_by_model);
+  assert_int_equal(settings->step_limit, -1);
+  assert_ok(sw_case_destroy(&settings));
+  assert_ok(PetscFree(stored));
+
+  assert_refused(build(VALID "options: -sweep_tile 1,2,3,4\n"), "at most three widths");
+  assert_refused(build(VALID "options: -ts_transform_sharing 0\n"), "must be at least 1");
+  assert_refused(build(VALID "options: -sweep_stages\n"), "a value must follow");
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(mistakes_are_named_at_their_place),
                                      cmocka_unit_test(input_past_a_limit_is_refused),
@@ -226,6 +254,6 @@ int main(int argc, char **argv) {
                                      cmocka_unit_test(formulas_keep_their_commas_inside_braces),
                                      cmocka_unit_test(the_latest_word_on_steps_wins_and_is_stored),
                                      cmocka_unit_test(an_override_may_leave_a_parameter_unused),
-                                     cmocka_unit_test(a_varied_case_follows_its_parameter)};
+                                     cmocka_unit_test(our_own_options_become_values_and_are_stored), cmocka_unit_test(a_varied_case_follows_its_parameter)};
   return run_in_petsc(argc, argv, tests);
 }
