@@ -3,6 +3,7 @@
 #include "app/case/case_text.h"
 #include "app/output/checkpoint.h"
 #include "app/output/trajectory.h"
+#include "app/output/xdmf.h"
 #include "physics/basics/warning.h"
 
 #include <dirent.h>

@@ -4,7 +4,6 @@
 #include "app/output/files.h"
 
 #define SW_CASE_NAME "case.yaml"
-#define SW_INDEX_NAME "run.xmf"
 #define SW_STEPS_NAME "steps.csv"
 #define SW_DIAGNOSTICS_NAME "diagnostics.csv"
 #define SW_SUMMARY_NAME "summary.json"

@@ -1,7 +1,6 @@
 #include "app/output/trajectory.h"
 
 #include "app/hdf5/hdf5_reader.h"
-#include "app/output/folder.h"
 #include "app/output/hdf5_writer.h"
 #include "app/output/xdmf.h"
 

@@ -2,6 +2,8 @@
 #pragma once
 #include "physics/system/system.h"
 
+#define SW_INDEX_NAME "run.xmf"
+
 // Lists snapshot i at times[i], unless that is NaN. With none to list, it removes the file.
 PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, PetscInt64 count, const double *times);
 

@@ -2,6 +2,7 @@
 
 #include "app/basics/version.h"
 #include "app/output/folder.h"
+#include "app/output/xdmf.h"
 #include "app/run/progress.h"
 #include "physics/system/system.h"
 #include "schemes/stepwell.h"

@@ -69,7 +69,9 @@ def steps_to(path):
 
 
 def upward(includes):
-    depth = {(part, name): i for part, layers in LAYERS.items() for i, names in enumerate(layers) for name in names.split()}
+    depth = {
+        (part, name): i for part, layers in LAYERS.items() for i, names in enumerate(layers) for name in names.split()
+    }
     faults = []
     for source, header in includes:
         user, used = steps_to(source)[:2], steps_to(header)[:2]
