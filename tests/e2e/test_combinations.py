@@ -45,8 +45,9 @@ def test_an_unstable_preconditioner_is_not_believed(stepwell, options):
     failed = stepwell.run(case, *common, *gauss_seidel, "-time.end", 24, "-ts_dt", 6, status=1)
     assert failed.summary["steps"] == 0 and re.search("did not converge|could not be solved", failed.stderr)
     # The same solver is believed, and right, at a step where it is stable.
-    short = [*common, "-time.end", 0.4, "-ts_dt", 0.1]
-    assert stepwell.run(case, *short, *gauss_seidel).field() == pytest.approx(stepwell.run(case, *short).field(), abs=1e-5)
+    short = ["-time.end", 0.4, "-ts_dt", 0.1]
+    direct = stepwell.run(case, *common[:4], *short)
+    assert stepwell.run(case, *common, *gauss_seidel, *short).field() == pytest.approx(direct.field(), abs=1e-5)
 
 
 @pytest.mark.parametrize("option", ["-snes_mf", "-snes_mf_operator"])

@@ -66,7 +66,7 @@ def test_the_predicted_step_holds_for_split_schemes_too(stepwell, scheme):
     )
     assert below.summary["steps"] == above.summary["steps"] == 3000
     assert below.field().std() < below.field(snapshot=0).std()
-    assert above.field().std() > 1e3 * above.field(snapshot=0).std()
+    assert np.ptp(above.field()) > 1e3
 
 
 def test_pure_advection_has_the_textbook_limits(stepwell):

@@ -84,7 +84,9 @@ def dedalus(workload: Workload, repeats: int) -> None:
     truth = launch.stored(f"{workload.name}-continuous", lambda: solve(*settings.truth.split()).state)
     program = [install("dedalus"), SCRIPTS / "dedalus_spectral.py", workload.name, settings.points]
     outcomes = launch.fastest(
-        repeats, partial(solve, *settings.ours.split()), partial(launch.peer, program, [settings.stepper, settings.steps])
+        repeats,
+        partial(solve, *settings.ours.split()),
+        partial(launch.peer, program, [settings.stepper, settings.steps]),
     )
     sizes = outcomes[0].state.shape[0], settings.points
     errors = [

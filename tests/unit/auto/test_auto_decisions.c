@@ -199,6 +199,17 @@ static void the_costs_are_those_of_the_example_in_the_manual(void **unused) {
 }
 
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(stiffness_and_tolerance_decide_for_odes), cmocka_unit_test(chebyshev_stages_serve_diffusion_but_not_waves), cmocka_unit_test(a_linear_stiff_part_is_split_off_unless_round_off_would_grow), cmocka_unit_test(exact_steps_are_not_taken_where_they_would_hide_something), cmocka_unit_test(exponential_euler_stands_in_until_the_nonstiff_part_shows), cmocka_unit_test(a_fixed_step_leaves_rk4_before_its_limit_and_never_returns), cmocka_unit_test(upwind_steps_keep_to_the_cfl_condition), cmocka_unit_test(a_bound_that_settles_the_choice_spares_the_eigenvalues), cmocka_unit_test(short_steps_cause_a_switch_only_if_stability_sets_them), cmocka_unit_test(a_switch_that_did_not_pay_is_not_repeated_at_once), cmocka_unit_test(the_assumed_reach_lies_just_inside_the_stability_region), cmocka_unit_test(the_costs_are_those_of_the_example_in_the_manual)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(stiffness_and_tolerance_decide_for_odes),
+                                     cmocka_unit_test(chebyshev_stages_serve_diffusion_but_not_waves),
+                                     cmocka_unit_test(a_linear_stiff_part_is_split_off_unless_round_off_would_grow),
+                                     cmocka_unit_test(exact_steps_are_not_taken_where_they_would_hide_something),
+                                     cmocka_unit_test(exponential_euler_stands_in_until_the_nonstiff_part_shows),
+                                     cmocka_unit_test(a_fixed_step_leaves_rk4_before_its_limit_and_never_returns),
+                                     cmocka_unit_test(upwind_steps_keep_to_the_cfl_condition),
+                                     cmocka_unit_test(a_bound_that_settles_the_choice_spares_the_eigenvalues),
+                                     cmocka_unit_test(short_steps_cause_a_switch_only_if_stability_sets_them),
+                                     cmocka_unit_test(a_switch_that_did_not_pay_is_not_repeated_at_once),
+                                     cmocka_unit_test(the_assumed_reach_lies_just_inside_the_stability_region),
+                                     cmocka_unit_test(the_costs_are_those_of_the_example_in_the_manual)};
   return run_in_petsc(argc, argv, tests);
 }

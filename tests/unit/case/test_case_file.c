@@ -254,6 +254,7 @@ int main(int argc, char **argv) {
                                      cmocka_unit_test(formulas_keep_their_commas_inside_braces),
                                      cmocka_unit_test(the_latest_word_on_steps_wins_and_is_stored),
                                      cmocka_unit_test(an_override_may_leave_a_parameter_unused),
-                                     cmocka_unit_test(our_own_options_become_values_and_are_stored), cmocka_unit_test(a_varied_case_follows_its_parameter)};
+                                     cmocka_unit_test(our_own_options_become_values_and_are_stored),
+                                     cmocka_unit_test(a_varied_case_follows_its_parameter)};
   return run_in_petsc(argc, argv, tests);
 }
