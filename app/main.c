@@ -3,6 +3,7 @@
 #include "app/cli/command_line.h"
 #include "app/cli/errors.h"
 #include "app/cli/help.h"
+#include "app/cli/illegal_instruction.h"
 #include "app/output/hdf5_writer.h"
 #include "schemes/stepwell.h"
 
@@ -18,7 +19,9 @@ static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
 static int execute_in_petsc(SwInvocation *invocation) {
   SwErrorTrap trap;
   int status = SW_EXIT_SUCCESS;
+  sw_explain_illegal_instructions();
   PetscErrorCode code = sw_start_petsc(&trap, &invocation->petsc_argc, &invocation->petsc_argv);
+  sw_explain_illegal_instructions();
   if (!code) code = execute(invocation, &status);
   return sw_finish_petsc(&trap, code, status);
 }

@@ -1,25 +1,5 @@
+#include "physics/kernels/denormals.h"
 #include "physics/kernels/fused_loop.h"
-
-#ifdef __SSE2__
-#include <pmmintrin.h>
-#endif
-
-// Numbers below 1e-308, as in the tails of a Gaussian, can slow arithmetic a hundredfold. Returns the mode before.
-static unsigned flush_denormals(void) {
-#ifdef __SSE2__
-  const unsigned mode = _mm_getcsr();
-  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
-  return mode;
-#else
-  return 0;
-#endif
-}
-
-static void restore_denormals(unsigned mode) {
-#ifdef __SSE2__
-  _mm_setcsr(mode);
-#endif
-}
 
 // ---- What each operation must cover for a tile
 
@@ -239,9 +219,9 @@ PetscErrorCode sw_program_run(SwProgram *program) {
   program->sum_of_squares = program->largest = 0;
   program->finite = true;
 
-  const unsigned mode = flush_denormals();
+  const unsigned long mode = sw_flush_denormals();
   const PetscErrorCode failure = run_block(program);
-  restore_denormals(mode);
+  sw_set_float_mode(mode);
   PetscCall(failure);
   for (int n = 0; n < program->port_count; n++)
     if (ports[n].halo) PetscCall(sw_halo_finish(ports[n].halo));
