@@ -4,7 +4,9 @@
 #
 #     sbatch --ntasks=256 --time=4:00:00 runs/requeue.slurm CASE FOLDER [OPTION ...]
 #     sbatch --ntasks=512 --time=4:00:00 runs/requeue.slurm resume FOLDER [OPTION ...]
+#     sbatch --array=1-8 --ntasks=64 --time=4:00:00 runs/requeue.slurm CASE FOLDER-%a -parameters.k %a
 #
+# In a job array, %a in any argument stands for the task's index.
 # The options go to the first launch, and the folder keeps them. These variables may be set:
 #     STEPWELL           the program (default: stepwell)
 #     STEPWELL_LAUNCHER  how the site starts MPI programs (default: mpirun), such as "srun --mpi=pmix"
@@ -20,6 +22,13 @@ if [ $# -lt 2 ]; then
   echo "usage: sbatch [SLURM OPTION ...] requeue.slurm CASE|resume FOLDER [OPTION ...]" >&2
   exit 2
 fi
+
+# One task of an array has the array's own job ID, which to squeue and scontrol means all its tasks.
+job=$SLURM_JOB_ID
+if [ -n "${SLURM_ARRAY_TASK_ID:-}" ]; then
+  job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+  set -- "${@//%a/$SLURM_ARRAY_TASK_ID}"
+fi
 case_file=$1 folder=$2
 shift 2
 read -ra launch <<<"${STEPWELL_LAUNCHER:-mpirun}"
@@ -29,7 +38,7 @@ summary() { sed -n "s/^ *\"$1\": \"\{0,1\}\([^\",]*\).*/\1/p" "$folder/summary.j
 
 # A job without a time limit has no end time.
 limit=()
-end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs "$SLURM_JOB_ID" --format %e)
+end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs "$job" --format %e)
 if [[ $end =~ ^[0-9]+$ ]]; then
   left=$((end - $(date +%s)))
   margin=${STEPWELL_MARGIN:-$((left < 600 ? left / 2 : 300))}
@@ -52,4 +61,4 @@ if [ "$(summary steps)" = "${steps_before:-0}" ]; then
   echo "This job took no step, so it is not requeued. Give it more time." >&2
   exit 1
 fi
-scontrol requeue "$SLURM_JOB_ID"
+scontrol requeue "$job"
