@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.18)
 project(stepwell VERSION 0.1.0 DESCRIPTION "Parallel time stepping for PDEs and ODEs" LANGUAGES C)
 
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  message(FATAL_ERROR "stepwell needs Linux (memfd_create, /proc, syncfs). On ${CMAKE_SYSTEM_NAME}, use a container "
+                      "or a virtual machine.")
+endif()
+
 option(STEPWELL_NATIVE "Use the vector instructions of the building machine" ON)
 option(STEPWELL_WERROR "Treat compiler warnings as errors" OFF)
 option(STEPWELL_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

@@ -30,12 +30,9 @@ elseif(PETSC_IS_SERIAL)
   message(FATAL_ERROR "The PETSc in ${PETSC_PREFIX} was built without MPI, which stepwell needs.")
 endif()
 
+# Only HDF5's serial interface is used. A parallel build is preferred, since that is the one that PETSc may have loaded.
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial; all ranks write a snapshot together, which needs "
-                      "parallel HDF5. Install one, or point HDF5_ROOT at it.")
-endif()
 
 find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
@@ -43,3 +40,14 @@ pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 find_package(LAPACK REQUIRED)
+
+# GNU libiconv's header hides the C library's if it lies beside another library's, as in conda. FindIconv misses that.
+set(CMAKE_REQUIRED_INCLUDES ${PETSC_INCLUDE_DIRS} ${HDF5_INCLUDE_DIRS} ${FFTW_INCLUDE_DIR} ${YAML_INCLUDE_DIRS}
+                            ${JANSSON_INCLUDE_DIRS} ${UTF8PROC_INCLUDE_DIRS})
+check_symbol_exists(_LIBICONV_VERSION iconv.h HAVE_GNU_LIBICONV)
+if(HAVE_GNU_LIBICONV)
+  list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /../lib OUTPUT_VARIABLE beside_headers)
+  find_library(Iconv_LIBRARY iconv HINTS ${beside_headers} REQUIRED)
+endif()
+unset(CMAKE_REQUIRED_INCLUDES)
+find_package(Iconv REQUIRED)
