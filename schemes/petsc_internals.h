@@ -1,5 +1,5 @@
-// What stepwell needs of PETSc's objects and PETSc has no function for. The rest of the project leaves PETSc's private
-// headers to this file, to petsc_layouts.h, and to the TS type in schemes/ts. Not installed. Nothing here communicates.
+// What stepwell needs of PETSc's objects and PETSc has no function for. Only code that implements or wraps a TS type
+// includes PETSc's private headers itself. Not installed. Nothing here communicates.
 #pragma once
 #include "schemes/petsc_versions.h"
 

@@ -4,7 +4,7 @@ import re
 import subprocess
 from collections import Counter
 
-from conftest import BUILD
+from conftest import BUILD, ROOT
 
 
 def test_no_name_is_defined_twice():
@@ -18,3 +18,8 @@ def test_no_name_is_defined_twice():
     counts = Counter(re.findall(r" [A-Z] (sw_\w+)$", symbols, re.MULTILINE))
     assert counts["sw_register_all"] == 1
     assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_schemes_confine_the_private_headers_of_petsc():
+    users = {path for path in (ROOT / "schemes").rglob("*.[ch]") if "<petsc/private/" in path.read_text()}
+    assert {path.name for path in users if path.parent != ROOT / "schemes/ts"} == {"petsc_internals.h"}
