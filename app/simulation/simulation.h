@@ -49,4 +49,4 @@ const SwMessage *sw_simulation_next_message(SwSimulation *simulation);
 PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive);
 // Like sw_simulation_create, but goes on from what was saved. Refuses what another scheme or step has saved.
 PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping, SwArchive *archive,
-                                     SwSimulation **simulation);
+                                     SwSimulation **result);

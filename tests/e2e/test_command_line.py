@@ -149,3 +149,9 @@ def test_schemes_of_equal_size_need_equal_memory(stepwell):
     options = stepwell.case("gray_scott"), "-json", "-grid.points", 16, "-time.step", 1, "-ts_type"
     gauss, equidistant = (stepwell.command("check", *options, name).json for name in ("gauss3", "equidistant3"))
     assert gauss["memory_bytes"] == equidistant["memory_bytes"]
+
+
+@pytest.mark.parametrize("case, warned", [("logistic", True), ("heat", False)])
+def test_a_sweep_option_has_no_effect_without_a_grid(stepwell, case, warned):
+    result = stepwell.run(case, "-sweep_tile", 8, "-time.end", 0.01)
+    assert ("-sweep_tile had no effect" in result.stderr) == warned
