@@ -11,9 +11,9 @@ typedef struct {
 } SwAction;
 
 // Forms the functions up to φ_highest as matrices, on every rank, and keeps them for the last few τ.
-PetscErrorCode sw_dense_action_create(SwProblem *problem, int highest, SwAction *action);
+PetscErrorCode sw_dense_action_create(SwIvp *problem, int highest, SwAction *action);
 // Projects on Krylov spaces, in as many substeps as the stiffness needs.
-PetscErrorCode sw_krylov_action_create(SwProblem *problem, SwAction *action);
+PetscErrorCode sw_krylov_action_create(SwIvp *problem, SwAction *action);
 
 // product = L v, to round-off, for a vector of about unit length.
-PetscErrorCode sw_linear_part_apply(SwProblem *problem, Vec v, Vec product);
+PetscErrorCode sw_linear_part_apply(SwIvp *problem, Vec v, Vec product);

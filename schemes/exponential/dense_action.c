@@ -6,7 +6,7 @@ enum { KEPT = 15 };                     // up to five fractions of each of three
 static const double negligible = 1e-40; // what is left of g in a column of L
 
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   int size, highest;
   PetscInt first; // this rank's first row
   PetscMPIInt *counts, *starts;
@@ -17,7 +17,7 @@ typedef struct {
 } Dense;
 
 static PetscErrorCode gather(const Dense *dense, Vec vector, double *whole) {
-  const SwProblem *problem = dense->problem;
+  const SwIvp *problem = dense->problem;
   const double *own;
   PetscCall(VecGetArrayRead(vector, &own));
   if (problem->ranks == 1) PetscCall(PetscArraycpy(whole, own, dense->size));
@@ -28,11 +28,11 @@ static PetscErrorCode gather(const Dense *dense, Vec vector, double *whole) {
 }
 
 static PetscErrorCode read_matrix(Dense *dense) {
-  SwProblem *problem = dense->problem;
+  SwIvp *problem = dense->problem;
   const PetscInt64 evaluations = problem->counters->rhs_evaluations;
   Vec unit, column;
-  PetscCall(sw_problem_borrow(problem, &unit));
-  PetscCall(sw_problem_borrow(problem, &column));
+  PetscCall(sw_ivp_borrow(problem, &unit));
+  PetscCall(sw_ivp_borrow(problem, &column));
   for (int j = 0; j < dense->size; j++) {
     double *entries;
     PetscCall(VecGetArrayWrite(unit, &entries));
@@ -45,8 +45,8 @@ static PetscErrorCode read_matrix(Dense *dense) {
     if (problem->offers->stiff_is_forced && fabs(dense->matrix[i]) < negligible) dense->matrix[i] = 0;
   problem->counters->rhs_evaluations = evaluations; // a resumed run reads L again, and must count the same
   dense->has_matrix = true;
-  PetscCall(sw_problem_give_back(problem, &unit));
-  return sw_problem_give_back(problem, &column);
+  PetscCall(sw_ivp_give_back(problem, &unit));
+  return sw_ivp_give_back(problem, &column);
 }
 
 static PetscErrorCode find_functions(Dense *dense, double tau, const double **functions) {
@@ -91,7 +91,7 @@ static PetscErrorCode destroy(void *context) {
   return PetscFree(dense);
 }
 
-PetscErrorCode sw_dense_action_create(SwProblem *problem, int highest, SwAction *action) {
+PetscErrorCode sw_dense_action_create(SwIvp *problem, int highest, SwAction *action) {
   const size_t n = problem->size;
   const PetscMPIInt own = (PetscMPIInt)problem->local_size;
   PetscMPIInt rank;

@@ -109,7 +109,7 @@ static void write_splitting(const SwScheme *scheme, const Forcing *forcing, SwEx
   for (int j = 0; j < stages; j++) add_rate(tableau, first, j, 1 - before, table->b[j]);
 }
 
-PetscErrorCode sw_exponential_tableau(const SwScheme *scheme, const SwProblem *problem, SwExponentialTableau *tableau) {
+PetscErrorCode sw_exponential_tableau(const SwScheme *scheme, const SwIvp *problem, SwExponentialTableau *tableau) {
   const int stages = scheme->stages + SW_HIGHEST_PHI + 1;
   PetscCall(sw_tableau_create(problem, stages, stages * (1 + stages * SW_HIGHEST_PHI), tableau));
   if (scheme->family == SW_EXPONENTIAL) {

@@ -2,4 +2,4 @@
 #pragma once
 #include "schemes/exponential/tableau.h"
 
-PetscErrorCode sw_exponential_tableau(const SwScheme *scheme, const SwProblem *problem, SwExponentialTableau *tableau);
+PetscErrorCode sw_exponential_tableau(const SwScheme *scheme, const SwIvp *problem, SwExponentialTableau *tableau);

@@ -12,7 +12,7 @@ static const char too_stiff[] = "the linear part is too stiff for a Krylov expon
                                 "as ark436 would do";
 
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   Vec basis[ROOM]; // made as they are needed
   double tails[ROOM][SW_HIGHEST_PHI];
   double hessenberg[DIMENSION][ROOM]; // by columns
@@ -40,7 +40,7 @@ static PetscErrorCode normalise(Krylov *krylov, int j, double *norm) {
 
 // Basis vector j + 1 becomes the matrix times vector j.
 static PetscErrorCode multiply(Krylov *krylov, int j) {
-  if (!krylov->basis[j + 1]) PetscCall(sw_problem_create_vector(krylov->problem, &krylov->basis[j + 1]));
+  if (!krylov->basis[j + 1]) PetscCall(sw_ivp_create_vector(krylov->problem, &krylov->basis[j + 1]));
   Vec next = krylov->basis[j + 1], vectors[SW_HIGHEST_PHI + 1] = {next};
   double weights[SW_HIGHEST_PHI + 1] = {krylov->tau};
   int count = 1;
@@ -147,10 +147,10 @@ static PetscErrorCode destroy(void *context) {
   return PetscFree(krylov);
 }
 
-PetscErrorCode sw_krylov_action_create(SwProblem *problem, SwAction *action) {
+PetscErrorCode sw_krylov_action_create(SwIvp *problem, SwAction *action) {
   Krylov *krylov;
   PetscCall(PetscNew(&krylov));
   krylov->problem = problem;
   *action = (SwAction){krylov, apply, destroy};
-  return sw_problem_create_vector(problem, &krylov->basis[0]);
+  return sw_ivp_create_vector(problem, &krylov->basis[0]);
 }

@@ -10,7 +10,7 @@
 static const double most_growth = 4;
 
 struct SwModalStep {
-  SwProblem *problem;
+  SwIvp *problem;
   SwTransform *transform;
   const SwExponentialTableau *tableau;
   SwModeWeights weights;
@@ -61,7 +61,7 @@ static PetscErrorCode allocate_arrays(SwModalStep *modal) {
   return PetscFree(booked_until);
 }
 
-PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwExponentialTableau *tableau,
+PetscErrorCode sw_modal_step_create(SwIvp *problem, SwTransform *transform, const SwExponentialTableau *tableau,
                                     SwWeightFunction *function, void *context, SwModalStep **modal) {
   PetscCall(PetscNew(modal));
   **modal = (SwModalStep){.problem = problem,
@@ -158,12 +158,12 @@ PetscErrorCode sw_modal_step_attempt(SwModalStep *modal, SwStep *step) {
     modal->growth = 0;
   }
   Vec spare;
-  PetscCall(sw_problem_borrow(modal->problem, &spare));
+  PetscCall(sw_ivp_borrow(modal->problem, &spare));
   const bool estimates = step->wants_error && modal->tableau->error >= 0;
   const int last = estimates ? modal->tableau->error : modal->tableau->result;
   for (int s = 0; s <= last; s++) PetscCall(run_stage(modal, step, s, spare));
-  if (estimates) PetscCall(sw_problem_error_norm(modal->problem, spare, step->u, step->next, &step->error_norm));
-  return sw_problem_give_back(modal->problem, &spare);
+  if (estimates) PetscCall(sw_ivp_error_norm(modal->problem, spare, step->u, step->next, &step->error_norm));
+  return sw_ivp_give_back(modal->problem, &spare);
 }
 
 void sw_modal_step_accept(SwModalStep *modal, const SwStep *step) {

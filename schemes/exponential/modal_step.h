@@ -7,7 +7,7 @@
 typedef struct SwModalStep SwModalStep;
 
 // The tableau and the function's context must outlive it.
-PetscErrorCode sw_modal_step_create(SwProblem *problem, SwTransform *transform, const SwExponentialTableau *tableau,
+PetscErrorCode sw_modal_step_create(SwIvp *problem, SwTransform *transform, const SwExponentialTableau *tableau,
                                     SwWeightFunction *function, void *context, SwModalStep **modal);
 PetscErrorCode sw_modal_step_destroy(SwModalStep **destroyed);
 

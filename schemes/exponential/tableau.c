@@ -1,6 +1,6 @@
 #include "schemes/exponential/tableau.h"
 
-PetscErrorCode sw_tableau_create(const SwProblem *problem, int stages, int terms, SwExponentialTableau *tableau) {
+PetscErrorCode sw_tableau_create(const SwIvp *problem, int stages, int terms, SwExponentialTableau *tableau) {
   *tableau = (SwExponentialTableau){
       .error = -1, .has_nonstiff = !problem->offers->nonstiff_is_zero, .has_forcing = problem->offers->stiff_is_forced};
   return PetscMalloc2(stages, &tableau->stages, terms, &tableau->terms);
@@ -53,23 +53,23 @@ void sw_tableau_finish(SwExponentialTableau *tableau) {
   }
 }
 
-static PetscErrorCode evaluate_forcing(SwProblem *problem, double t, Vec forcing) {
+static PetscErrorCode evaluate_forcing(SwIvp *problem, double t, Vec forcing) {
   Vec zero;
-  PetscCall(sw_problem_borrow(problem, &zero));
+  PetscCall(sw_ivp_borrow(problem, &zero));
   PetscCall(VecZeroEntries(zero));
-  PetscCall(sw_problem_evaluate(problem, SW_STIFF, t, zero, forcing));
-  return sw_problem_give_back(problem, &zero);
+  PetscCall(sw_ivp_evaluate(problem, SW_STIFF, t, zero, forcing));
+  return sw_ivp_give_back(problem, &zero);
 }
 
-PetscErrorCode sw_tableau_evaluate(const SwTableauStage *stage, SwProblem *problem, double t, double h, Vec state,
+PetscErrorCode sw_tableau_evaluate(const SwTableauStage *stage, SwIvp *problem, double t, double h, Vec state,
                                    Vec rate) {
   const double time = t + stage->time * h;
   if (!stage->nonstiff) return evaluate_forcing(problem, time, rate);
-  PetscCall(sw_problem_evaluate(problem, SW_NONSTIFF, time, state, rate));
+  PetscCall(sw_ivp_evaluate(problem, SW_NONSTIFF, time, state, rate));
   if (!stage->forcing) return PETSC_SUCCESS;
   Vec forcing;
-  PetscCall(sw_problem_borrow(problem, &forcing));
+  PetscCall(sw_ivp_borrow(problem, &forcing));
   PetscCall(evaluate_forcing(problem, time, forcing));
   PetscCall(VecAXPY(rate, 1, forcing));
-  return sw_problem_give_back(problem, &forcing);
+  return sw_ivp_give_back(problem, &forcing);
 }

@@ -34,7 +34,7 @@ typedef struct {
 } SwExponentialTableau;
 
 // Starts an empty tableau for a problem, with room for so many stages and terms.
-PetscErrorCode sw_tableau_create(const SwProblem *problem, int stages, int terms, SwExponentialTableau *tableau);
+PetscErrorCode sw_tableau_create(const SwIvp *problem, int stages, int terms, SwExponentialTableau *tableau);
 PetscErrorCode sw_tableau_destroy(SwExponentialTableau *tableau);
 
 // Begins a stage with a rate, less what the problem lacks, and gives that rate's value.
@@ -47,5 +47,5 @@ void sw_tableau_finish(SwExponentialTableau *tableau);
 // Whether a stage's sum is the state at which the next one evaluates N.
 bool sw_tableau_feeds_next(const SwExponentialTableau *tableau, int stage);
 // A stage's rate, at `state`. Collective.
-PetscErrorCode sw_tableau_evaluate(const SwTableauStage *stage, SwProblem *problem, double t, double h, Vec state,
+PetscErrorCode sw_tableau_evaluate(const SwTableauStage *stage, SwIvp *problem, double t, double h, Vec state,
                                    Vec rate);

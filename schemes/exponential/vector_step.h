@@ -5,5 +5,5 @@
 #include "schemes/stepping/stepper.h"
 
 // The functions are taken at the step size h, which may differ from the step's by round-off. Collective.
-PetscErrorCode sw_vector_step(SwProblem *problem, const SwExponentialTableau *tableau, const SwAction *action, double h,
+PetscErrorCode sw_vector_step(SwIvp *problem, const SwExponentialTableau *tableau, const SwAction *action, double h,
                               SwStep *step);

@@ -72,18 +72,18 @@ static PetscErrorCode fill_probe(Vec background, Vec probe) {
 }
 
 // Compares the stiff part's change along one direction, at two states and two times.
-static PetscErrorCode probe_linearity(SwProblem *problem, bool *linear) {
+static PetscErrorCode probe_linearity(SwIvp *problem, bool *linear) {
   Vec u, direction, moved, f[4];
   PetscReal t, end, step, size, mismatch;
   PetscCall(get_position(problem->ts, &t, &u));
   PetscCall(TSGetMaxTime(problem->ts, &end));
   PetscCall(TSGetTimeStep(problem->ts, &step));
   const PetscReal span = end < PETSC_MAX_REAL ? end - t : step;
-  PetscCall(sw_problem_borrow(problem, &direction));
-  PetscCall(sw_problem_borrow(problem, &moved));
+  PetscCall(sw_ivp_borrow(problem, &direction));
+  PetscCall(sw_ivp_borrow(problem, &moved));
   PetscCall(fill_probe(u, direction));
   for (int i = 0; i < 4; i++) {
-    PetscCall(sw_problem_borrow(problem, &f[i]));
+    PetscCall(sw_ivp_borrow(problem, &f[i]));
     PetscCall(VecWAXPY(moved, i, direction, u));
     PetscCall(sw_callbacks_evaluate(problem, SW_STIFF, t + (i < 2 ? 0 : 0.37 * span), moved, f[i]));
   }
@@ -91,13 +91,13 @@ static PetscErrorCode probe_linearity(SwProblem *problem, bool *linear) {
   PetscCall(sw_combine(moved, 4, (double[]){1, -1, -1, 1}, f));
   PetscCall(VecNorm(moved, NORM_2, &mismatch));
   *linear = mismatch <= 1e-10 * size;
-  for (int i = 0; i < 4; i++) PetscCall(sw_problem_give_back(problem, &f[i]));
-  PetscCall(sw_problem_give_back(problem, &direction));
-  return sw_problem_give_back(problem, &moved);
+  for (int i = 0; i < 4; i++) PetscCall(sw_ivp_give_back(problem, &f[i]));
+  PetscCall(sw_ivp_give_back(problem, &direction));
+  return sw_ivp_give_back(problem, &moved);
 }
 
 // A constant Jacobian may be only an approximation, so neither it nor the option is taken on trust.
-static PetscErrorCode find_linearity(SwProblem *problem, bool constant_jacobian, bool *linear) {
+static PetscErrorCode find_linearity(SwIvp *problem, bool constant_jacobian, bool *linear) {
   PetscOptions options;
   const char *prefix;
   PetscCall(PetscObjectGetOptions((PetscObject)problem->ts, &options));
@@ -112,7 +112,7 @@ static PetscErrorCode find_linearity(SwProblem *problem, bool constant_jacobian,
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_callbacks_create(SwProblem *problem) {
+PetscErrorCode sw_callbacks_create(SwIvp *problem) {
   TS ts = problem->ts;
   SwIFunction ifunction;
   SwRHSFunction rhs_function;
@@ -138,7 +138,7 @@ PetscErrorCode sw_callbacks_create(SwProblem *problem) {
   if (!attached) problem->offers->stiff_is_forced = true;
   problem->offers->nonstiff_is_zero = !ifunction || !rhs_function;
   if (ifunction) {
-    PetscCall(sw_problem_create_vector(problem, &callbacks->zero));
+    PetscCall(sw_ivp_create_vector(problem, &callbacks->zero));
     PetscCall(VecZeroEntries(callbacks->zero));
   }
   if (!attached) PetscCall(find_linearity(problem, constant, &problem->offers->stiff_is_linear));
@@ -148,7 +148,7 @@ PetscErrorCode sw_callbacks_create(SwProblem *problem) {
   return sw_callbacks_check_form(problem, t, u);
 }
 
-PetscErrorCode sw_callbacks_destroy(SwProblem *problem) {
+PetscErrorCode sw_callbacks_destroy(SwIvp *problem) {
   SwCallbacks *callbacks = problem->callbacks;
   if (!callbacks) return PETSC_SUCCESS;
   for (int s = 0; s < SIDES; s++) {
@@ -159,13 +159,13 @@ PetscErrorCode sw_callbacks_destroy(SwProblem *problem) {
   return PetscFree(problem->callbacks);
 }
 
-PetscErrorCode sw_callbacks_check_form(SwProblem *problem, PetscReal t, Vec u) {
+PetscErrorCode sw_callbacks_check_form(SwIvp *problem, PetscReal t, Vec u) {
   if (!problem->callbacks || !problem->callbacks->zero) return PETSC_SUCCESS;
   Vec at_rest, probe, moving;
   PetscReal mismatch;
-  PetscCall(sw_problem_borrow(problem, &at_rest));
-  PetscCall(sw_problem_borrow(problem, &probe));
-  PetscCall(sw_problem_borrow(problem, &moving));
+  PetscCall(sw_ivp_borrow(problem, &at_rest));
+  PetscCall(sw_ivp_borrow(problem, &probe));
+  PetscCall(sw_ivp_borrow(problem, &moving));
   PetscCall(TSPreStage(problem->ts, t));
   PetscCall(TSComputeIFunction(problem->ts, t, u, problem->callbacks->zero, at_rest, PETSC_TRUE));
   PetscCall(fill_probe(at_rest, probe));
@@ -173,9 +173,9 @@ PetscErrorCode sw_callbacks_check_form(SwProblem *problem, PetscReal t, Vec u) {
   PetscCall(sw_combine(moving, 3, (double[]){1, -1, -1}, (Vec[]){moving, at_rest, probe}));
   PetscCall(VecPointwiseDivide(moving, moving, probe));
   PetscCall(VecNorm(moving, NORM_INFINITY, &mismatch));
-  PetscCall(sw_problem_give_back(problem, &at_rest));
-  PetscCall(sw_problem_give_back(problem, &probe));
-  PetscCall(sw_problem_give_back(problem, &moving));
+  PetscCall(sw_ivp_give_back(problem, &at_rest));
+  PetscCall(sw_ivp_give_back(problem, &probe));
+  PetscCall(sw_ivp_give_back(problem, &moving));
   // NaN passes: the step that follows reports it as what it is.
   PetscCheck(!(mismatch > 1e-7), problem->comm, PETSC_ERR_USER_INPUT,
              "at t = %g the IFunction has a mass matrix or algebraic equations, but stepwell's schemes need the form "
@@ -184,7 +184,7 @@ PetscErrorCode sw_callbacks_check_form(SwProblem *problem, PetscReal t, Vec u) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_callbacks_evaluate(SwProblem *problem, SwPart part, PetscReal t, Vec u, Vec f) {
+PetscErrorCode sw_callbacks_evaluate(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec f) {
   const SwCallbacks *callbacks = problem->callbacks;
   const bool implicit = callbacks->sides[IMPLICIT].part & part, rhs = callbacks->sides[RHS].part & part;
   TS ts = problem->ts;
@@ -194,11 +194,11 @@ PetscErrorCode sw_callbacks_evaluate(SwProblem *problem, SwPart part, PetscReal 
   return VecScale(f, -1);
 }
 
-bool sw_callbacks_have_jacobians(const SwProblem *problem) {
+bool sw_callbacks_have_jacobians(const SwIvp *problem) {
   return problem->callbacks && problem->callbacks->have_jacobians;
 }
 
-static PetscErrorCode fill_side(SwProblem *problem, int s, PetscReal t, Vec u) {
+static PetscErrorCode fill_side(SwIvp *problem, int s, PetscReal t, Vec u) {
   Side *side = &problem->callbacks->sides[s];
   TS ts = problem->ts;
   if (!side->matrix) {
@@ -244,7 +244,7 @@ static PetscErrorCode assemble(Mat matrix) {
   return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
 }
 
-PetscErrorCode sw_callbacks_create_matrix(SwProblem *problem, SwPart part, Mat *jacobian) {
+PetscErrorCode sw_callbacks_create_matrix(SwIvp *problem, SwPart part, Mat *jacobian) {
   const Side *sides = problem->callbacks->sides;
   const PetscInt n = problem->local_size;
   PetscInt *own, *others, first;
@@ -271,7 +271,7 @@ PetscErrorCode sw_callbacks_create_matrix(SwProblem *problem, SwPart part, Mat *
   return assemble(*jacobian);
 }
 
-PetscErrorCode sw_callbacks_jacobian(SwProblem *problem, SwPart part, PetscReal t, Vec u, Mat jacobian) {
+PetscErrorCode sw_callbacks_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, Mat jacobian) {
   const Side *sides = problem->callbacks->sides;
   PetscCall(MatZeroEntries(jacobian));
   for (int s = 0; s < SIDES; s++) {

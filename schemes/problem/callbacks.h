@@ -4,13 +4,13 @@
 #include "schemes/problem/workspace.h"
 
 // Sets problem->callbacks, and the flags of problem->offers that follow from them.
-PetscErrorCode sw_callbacks_create(SwProblem *problem);
-PetscErrorCode sw_callbacks_destroy(SwProblem *problem);
+PetscErrorCode sw_callbacks_create(SwIvp *problem);
+PetscErrorCode sw_callbacks_destroy(SwIvp *problem);
 // Refuses unless ∂F/∂u' is the identity at (t, u).
-PetscErrorCode sw_callbacks_check_form(SwProblem *problem, PetscReal t, Vec u);
-PetscErrorCode sw_callbacks_evaluate(SwProblem *problem, SwPart part, PetscReal t, Vec u, Vec f);
+PetscErrorCode sw_callbacks_check_form(SwIvp *problem, PetscReal t, Vec u);
+PetscErrorCode sw_callbacks_evaluate(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec f);
 
 // Whether each function comes with a Jacobian whose entries can be read. The next two need that.
-bool sw_callbacks_have_jacobians(const SwProblem *problem);
-PetscErrorCode sw_callbacks_create_matrix(SwProblem *problem, SwPart part, Mat *jacobian);
-PetscErrorCode sw_callbacks_jacobian(SwProblem *problem, SwPart part, PetscReal t, Vec u, Mat jacobian);
+bool sw_callbacks_have_jacobians(const SwIvp *problem);
+PetscErrorCode sw_callbacks_create_matrix(SwIvp *problem, SwPart part, Mat *jacobian);
+PetscErrorCode sw_callbacks_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, Mat jacobian);

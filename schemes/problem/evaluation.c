@@ -2,7 +2,7 @@
 
 #include "schemes/problem/callbacks.h"
 
-PetscErrorCode sw_problem_evaluate(SwProblem *problem, SwPart part, PetscReal t, Vec u, Vec f) {
+PetscErrorCode sw_ivp_evaluate(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec f) {
   const SwCapabilities *offers = problem->offers;
   if (part == SW_NONSTIFF && offers->nonstiff_is_zero) return VecZeroEntries(f);
   problem->counters->rhs_evaluations++;

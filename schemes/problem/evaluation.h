@@ -3,4 +3,4 @@
 #include "schemes/problem/workspace.h"
 
 // Counts the evaluation. Collective.
-PetscErrorCode sw_problem_evaluate(SwProblem *problem, SwPart part, PetscReal t, Vec u, Vec f);
+PetscErrorCode sw_ivp_evaluate(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec f);

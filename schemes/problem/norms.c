@@ -51,21 +51,21 @@ PetscErrorCode sw_local_norm(Vec error, Vec before, Vec after, SwSweepNorm *norm
   return local_norm(error, before, after, NULL, NULL, 0, norm);
 }
 
-PetscErrorCode sw_problem_error_norm(SwProblem *problem, Vec error, Vec before, Vec after, PetscReal *norm) {
+PetscErrorCode sw_ivp_error_norm(SwIvp *problem, Vec error, Vec before, Vec after, PetscReal *norm) {
   const SwErrorMeasure measure = sw_ts_error_measure(problem->ts);
   SwSweepNorm local = {.atol = measure.atol, .rtol = measure.rtol};
   PetscCall(local_norm(error, before, after, measure.atols, measure.rtols, measure.ignored, &local));
-  return sw_problem_sweep_norm(problem, &local, norm);
+  return sw_ivp_sweep_norm(problem, &local, norm);
 }
 
-bool sw_problem_sweep_tolerances(const SwProblem *problem, SwSweepNorm *norm) {
+bool sw_ivp_sweep_tolerances(const SwIvp *problem, SwSweepNorm *norm) {
   const SwErrorMeasure measure = sw_ts_error_measure(problem->ts);
   norm->atol = measure.atol + DBL_MIN;
   norm->rtol = measure.rtol;
   return !measure.atols && !measure.rtols && measure.ignored <= 0;
 }
 
-PetscErrorCode sw_problem_sweep_norm(SwProblem *problem, const SwSweepNorm *local, PetscReal *norm) {
+PetscErrorCode sw_ivp_sweep_norm(SwIvp *problem, const SwSweepNorm *local, PetscReal *norm) {
   if (sw_ts_error_measure(problem->ts).largest) {
     double found[] = {local->largest, isnan(local->sum_of_squares) != 0};
     if (problem->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_DOUBLE, MPI_MAX, problem->comm));
@@ -90,7 +90,7 @@ PetscErrorCode sw_locally_finite(Vec vector, bool *finite) {
   return VecRestoreArrayRead(vector, &values);
 }
 
-PetscErrorCode sw_on_all_ranks(const SwProblem *problem, bool *holds) {
+PetscErrorCode sw_on_all_ranks(const SwIvp *problem, bool *holds) {
   if (problem->ranks > 1) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, holds, 1, MPI_C_BOOL, MPI_LAND, problem->comm));
   return PETSC_SUCCESS;
 }

@@ -5,14 +5,14 @@
 
 // The size of `error` against atol + rtol · max(|before|, |after|), with the TS's tolerances (scalars or vectors) and
 // its kind of norm (root mean square by default). 1 is at the tolerance. It is NaN if an entry is. Vectors may repeat.
-PetscErrorCode sw_problem_error_norm(SwProblem *problem, Vec error, Vec before, Vec after, PetscReal *norm);
+PetscErrorCode sw_ivp_error_norm(SwIvp *problem, Vec error, Vec before, Vec after, PetscReal *norm);
 // Whether one atol and one rtol hold for all entries, as an SwSweepNorm needs; if so, fills them in. Not collective.
-bool sw_problem_sweep_tolerances(const SwProblem *problem, SwSweepNorm *norm);
+bool sw_ivp_sweep_tolerances(const SwIvp *problem, SwSweepNorm *norm);
 // The same norm as above, from what a sweep has found on each rank.
-PetscErrorCode sw_problem_sweep_norm(SwProblem *problem, const SwSweepNorm *local, PetscReal *norm);
+PetscErrorCode sw_ivp_sweep_norm(SwIvp *problem, const SwSweepNorm *local, PetscReal *norm);
 
 // Fills in the results of a sweep's norm over this rank's entries, with its own tolerances.
 PetscErrorCode sw_local_norm(Vec error, Vec before, Vec after, SwSweepNorm *norm);
 PetscErrorCode sw_locally_finite(Vec vector, bool *finite);
 // Replaces a flag by whether it holds on every rank.
-PetscErrorCode sw_on_all_ranks(const SwProblem *problem, bool *holds);
+PetscErrorCode sw_on_all_ranks(const SwIvp *problem, bool *holds);

@@ -4,7 +4,7 @@
 #include "schemes/problem/vectors.h"
 
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   const SwSweep *sweep;
   Vec *vectors; // by value
   int *uses;    // how many readings of each value are still to come
@@ -26,11 +26,11 @@ static void count_uses(const SwSweep *sweep, int *uses) {
 static PetscErrorCode release_if_spent(Run *run, int value) {
   const SwValue *given = &run->sweep->values[value];
   if (run->uses[value] > 0 || given->input || given->output || !run->vectors[value]) return PETSC_SUCCESS;
-  return sw_problem_give_back(run->problem, &run->vectors[value]);
+  return sw_ivp_give_back(run->problem, &run->vectors[value]);
 }
 
 static PetscErrorCode define(Run *run, int value) {
-  return run->vectors[value] ? PETSC_SUCCESS : sw_problem_borrow(run->problem, &run->vectors[value]);
+  return run->vectors[value] ? PETSC_SUCCESS : sw_ivp_borrow(run->problem, &run->vectors[value]);
 }
 
 // Terms that are spent go back to the pool before the target is drawn from it, so that most sums are done in place.
@@ -51,8 +51,8 @@ static PetscErrorCode run_sum(Run *run, const SwSum *sum) {
 static PetscErrorCode run_stage(Run *run, const SwStage *stage) {
   if (stage->state >= 0) {
     PetscCall(define(run, stage->rate));
-    PetscCall(sw_problem_evaluate(run->problem, stage->part, stage->time, run->vectors[stage->state],
-                                  run->vectors[stage->rate]));
+    PetscCall(
+        sw_ivp_evaluate(run->problem, stage->part, stage->time, run->vectors[stage->state], run->vectors[stage->rate]));
     run->uses[stage->state]--;
     PetscCall(release_if_spent(run, stage->state));
   }
@@ -60,7 +60,7 @@ static PetscErrorCode run_stage(Run *run, const SwStage *stage) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_plain_sweep(SwProblem *problem, SwSweep *sweep) {
+PetscErrorCode sw_plain_sweep(SwIvp *problem, SwSweep *sweep) {
   Vec vectors[sweep->value_count];
   int uses[sweep->value_count], last_target = -1;
   Run run = {problem, sweep, vectors, uses};

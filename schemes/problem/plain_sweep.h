@@ -3,4 +3,4 @@
 #include "schemes/problem/evaluation.h"
 
 // Holds a vector for a value only while it is needed. Collective.
-PetscErrorCode sw_plain_sweep(SwProblem *problem, SwSweep *sweep);
+PetscErrorCode sw_plain_sweep(SwIvp *problem, SwSweep *sweep);

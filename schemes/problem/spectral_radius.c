@@ -9,7 +9,7 @@ static const double MARGIN = 1.2; // power iteration comes at the radius from be
 enum { MOST_ITERATIONS = 60 };
 
 // vector ← kept · vector + noise of norm about `size`. The noise is a hash of the index, so that runs repeat.
-static PetscErrorCode add_noise(const SwProblem *problem, double kept, double size, Vec vector) {
+static PetscErrorCode add_noise(const SwIvp *problem, double kept, double size, Vec vector) {
   PetscInt first;
   PetscScalar *values;
   const double amplitude = size * sqrt(12.0 / (double)problem->size);
@@ -24,13 +24,13 @@ static PetscErrorCode add_noise(const SwProblem *problem, double kept, double si
 }
 
 // Growth is measured over two products, which is steady for a pair of eigenvalues ±λ too.
-static PetscErrorCode iterate(SwProblem *problem, PetscReal t, Vec u, Vec product, PetscReal *radius) {
+static PetscErrorCode iterate(SwIvp *problem, PetscReal t, Vec u, Vec product, PetscReal *radius) {
   Vec v = problem->eigenvector;
   PetscReal growth, last_growth = 0;
   PetscCall(VecNormalize(v, &growth));
   *radius = 0;
   for (int i = 0; i < MOST_ITERATIONS; i++) {
-    PetscCall(sw_problem_jacobian_times(problem, SW_WHOLE, t, u, v, product));
+    PetscCall(sw_ivp_jacobian_times(problem, SW_WHOLE, t, u, v, product));
     PetscCall(VecNorm(product, NORM_2, &growth));
     if (!(growth > 0) || isinf(growth)) {
       *radius = growth;
@@ -45,16 +45,16 @@ static PetscErrorCode iterate(SwProblem *problem, PetscReal t, Vec u, Vec produc
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_problem_spectral_radius(SwProblem *problem, PetscReal t, Vec u, PetscReal *radius) {
+PetscErrorCode sw_ivp_spectral_radius(SwIvp *problem, PetscReal t, Vec u, PetscReal *radius) {
   const SwCapabilities *offers = problem->offers;
   if (offers->spectral_radius) return offers->spectral_radius(offers->context, t, u, radius);
   // The last eigenvector is a good start. Noise restores the directions that it has lost, which may lead by now.
   const bool warm = problem->eigenvector != NULL;
-  if (!warm) PetscCall(sw_problem_create_vector(problem, &problem->eigenvector));
+  if (!warm) PetscCall(sw_ivp_create_vector(problem, &problem->eigenvector));
   PetscCall(add_noise(problem, warm, warm ? 0.1 : 1, problem->eigenvector));
   Vec product;
-  PetscCall(sw_problem_borrow(problem, &product));
+  PetscCall(sw_ivp_borrow(problem, &product));
   PetscCall(iterate(problem, t, u, product, radius));
   *radius *= MARGIN;
-  return sw_problem_give_back(problem, &product);
+  return sw_ivp_give_back(problem, &product);
 }

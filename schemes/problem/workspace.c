@@ -1,19 +1,19 @@
 #include "schemes/problem/workspace.h"
 
-PetscErrorCode sw_problem_create_vector(const SwProblem *problem, Vec *vector) {
+PetscErrorCode sw_ivp_create_vector(const SwIvp *problem, Vec *vector) {
   Vec state;
   PetscCall(TSGetSolution(problem->ts, &state));
   return VecDuplicate(state, vector);
 }
 
-PetscErrorCode sw_problem_borrow(SwProblem *problem, Vec *vector) {
+PetscErrorCode sw_ivp_borrow(SwIvp *problem, Vec *vector) {
   SwVectorPool *pool = &problem->pool;
   if (pool->idle) {
     *vector = pool->vectors[--pool->idle];
     return PETSC_SUCCESS;
   }
   Vec *grown;
-  PetscCall(sw_problem_create_vector(problem, vector));
+  PetscCall(sw_ivp_create_vector(problem, vector));
   PetscCall(PetscMalloc1(pool->count + 1, &grown));
   PetscCall(PetscArraycpy(grown, pool->vectors, pool->count));
   PetscCall(PetscFree(pool->vectors));
@@ -22,7 +22,7 @@ PetscErrorCode sw_problem_borrow(SwProblem *problem, Vec *vector) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_problem_give_back(SwProblem *problem, Vec *vector) {
+PetscErrorCode sw_ivp_give_back(SwIvp *problem, Vec *vector) {
   SwVectorPool *pool = &problem->pool;
   if (!*vector) return PETSC_SUCCESS;
   int i = pool->idle;

@@ -8,7 +8,7 @@ typedef struct {
   Vec *vectors;
 } SwVectorPool;
 
-typedef struct SwProblem {
+typedef struct SwIvp {
   TS ts; // for the options' prefix, the tolerances and the DM
   MPI_Comm comm;
   PetscMPIInt ranks;
@@ -23,11 +23,11 @@ typedef struct SwProblem {
   struct SwCallbacks *callbacks;
   SwVectorPool pool;
   Vec eigenvector; // of the power iteration
-} SwProblem;
+} SwIvp;
 
 // A new vector laid out as the state is. The caller destroys it.
-PetscErrorCode sw_problem_create_vector(const SwProblem *problem, Vec *vector);
+PetscErrorCode sw_ivp_create_vector(const SwIvp *problem, Vec *vector);
 // Lends such a vector, with any contents, from a pool that grows as needed. Giving it back sets the handle to NULL.
-PetscErrorCode sw_problem_borrow(SwProblem *problem, Vec *vector);
-PetscErrorCode sw_problem_give_back(SwProblem *problem, Vec *vector);
+PetscErrorCode sw_ivp_borrow(SwIvp *problem, Vec *vector);
+PetscErrorCode sw_ivp_give_back(SwIvp *problem, Vec *vector);
 PetscErrorCode sw_vector_pool_destroy(SwVectorPool *pool);

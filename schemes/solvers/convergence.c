@@ -10,16 +10,16 @@ static const PetscInt few_unknowns = 1000;
 
 static PetscErrorCode measure_weighted(SwConvergence *progress, const SwStageEquations *equations,
                                        const SwStages *stages, const Vec *corrections) {
-  SwProblem *problem = equations->problem;
+  SwIvp *problem = equations->problem;
   if (!progress->iterations) {
-    PetscCall(sw_problem_error_norm(problem, stages->start, stages->start, stages->start, &progress->scale));
+    PetscCall(sw_ivp_error_norm(problem, stages->start, stages->start, stages->start, &progress->scale));
     // The tighter the tolerance, the further a scheme's true error lies below it.
     progress->target = fmax(fmin(0.02, cbrt(1 / progress->scale)), 10 * DBL_EPSILON * progress->scale);
   }
   double sum = 0;
   for (int i = 0; i < equations->count; i++) {
     PetscReal norm;
-    PetscCall(sw_problem_error_norm(problem, corrections[i], stages->values[i], corrections[i], &norm));
+    PetscCall(sw_ivp_error_norm(problem, corrections[i], stages->values[i], corrections[i], &norm));
     sum += norm * norm;
   }
   progress->size = sqrt(sum / equations->count);
@@ -28,7 +28,7 @@ static PetscErrorCode measure_weighted(SwConvergence *progress, const SwStageEqu
 
 static PetscErrorCode measure_plainly(SwConvergence *progress, const SwStageEquations *equations,
                                       const SwStages *stages, const Vec *corrections) {
-  const SwProblem *problem = equations->problem;
+  const SwIvp *problem = equations->problem;
   double size = 0, scale = 0, entrywise = 0, zero = 0;
   const PetscScalar *start, *values, *correction;
   PetscCall(VecGetArrayRead(stages->start, &start));

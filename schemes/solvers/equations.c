@@ -6,8 +6,7 @@ PetscErrorCode sw_stage_residual(SwStageEquations *equations, const SwStages *st
   Vec terms[s + 2];
   for (int j = 0; j < s; j++) {
     terms[2 + j] = equations->rates[j];
-    PetscCall(
-        sw_problem_evaluate(equations->problem, equations->part, stages->times[j], stages->values[j], terms[2 + j]));
+    PetscCall(sw_ivp_evaluate(equations->problem, equations->part, stages->times[j], stages->values[j], terms[2 + j]));
   }
   for (int i = 0; i < s; i++) {
     terms[0] = stages->known, weights[0] = 1;

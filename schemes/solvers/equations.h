@@ -12,7 +12,7 @@ typedef struct {
 
 // What stays the same from solve to solve.
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   SwPart part;
   int count;
   const double *a;

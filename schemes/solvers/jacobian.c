@@ -13,12 +13,12 @@ bool sw_jacobian_is_constant(const SwJacobian *jacobian) {
 }
 
 bool sw_jacobian_is_matrix_free(const SwJacobian *jacobian) {
-  return jacobian->problem->offers->jacobian_times || !sw_problem_has_matrix(jacobian->problem);
+  return jacobian->problem->offers->jacobian_times || !sw_ivp_has_matrix(jacobian->problem);
 }
 
 PetscErrorCode sw_jacobian_freeze(SwJacobian *jacobian, PetscReal t, Vec u) {
   if (jacobian->state && sw_jacobian_is_constant(jacobian)) return PETSC_SUCCESS;
-  if (!jacobian->state) PetscCall(sw_problem_create_vector(jacobian->problem, &jacobian->state));
+  if (!jacobian->state) PetscCall(sw_ivp_create_vector(jacobian->problem, &jacobian->state));
   jacobian->time = t;
   jacobian->version++;
   jacobian->assembled = false;
@@ -26,10 +26,10 @@ PetscErrorCode sw_jacobian_freeze(SwJacobian *jacobian, PetscReal t, Vec u) {
 }
 
 PetscErrorCode sw_jacobian_matrix(SwJacobian *jacobian, Mat *matrix) {
-  SwProblem *problem = jacobian->problem;
-  if (!jacobian->matrix) PetscCall(sw_problem_create_matrix(problem, jacobian->part, &jacobian->matrix));
+  SwIvp *problem = jacobian->problem;
+  if (!jacobian->matrix) PetscCall(sw_ivp_create_matrix(problem, jacobian->part, &jacobian->matrix));
   if (!jacobian->assembled)
-    PetscCall(sw_problem_jacobian(problem, jacobian->part, jacobian->time, jacobian->state, jacobian->matrix));
+    PetscCall(sw_ivp_jacobian(problem, jacobian->part, jacobian->time, jacobian->state, jacobian->matrix));
   jacobian->assembled = true;
   *matrix = jacobian->matrix;
   return PETSC_SUCCESS;
@@ -37,7 +37,7 @@ PetscErrorCode sw_jacobian_matrix(SwJacobian *jacobian, Mat *matrix) {
 
 PetscErrorCode sw_jacobian_times(SwJacobian *jacobian, Vec v, Vec product) {
   if (sw_jacobian_is_matrix_free(jacobian))
-    return sw_problem_jacobian_times(jacobian->problem, jacobian->part, jacobian->time, jacobian->state, v, product);
+    return sw_ivp_jacobian_times(jacobian->problem, jacobian->part, jacobian->time, jacobian->state, v, product);
   Mat matrix;
   PetscCall(sw_jacobian_matrix(jacobian, &matrix));
   return MatMult(matrix, v, product);
@@ -47,7 +47,7 @@ PetscErrorCode sw_jacobian_archive(SwJacobian *jacobian, SwArchive *archive) {
   PetscCall(archive->integers(archive, "version", 1, &jacobian->version));
   if (archive->restoring) jacobian->assembled = false;
   if (!jacobian->version) return VecDestroy(&jacobian->state);
-  if (!jacobian->state) PetscCall(sw_problem_create_vector(jacobian->problem, &jacobian->state));
+  if (!jacobian->state) PetscCall(sw_ivp_create_vector(jacobian->problem, &jacobian->state));
   PetscCall(archive->reals(archive, "time", 1, &jacobian->time));
   return archive->vector(archive, "state", jacobian->state);
 }

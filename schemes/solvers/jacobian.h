@@ -5,7 +5,7 @@
 
 // Fill in `problem` and `part`, and leave the rest zero.
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   SwPart part;
   PetscReal time;
   Vec state;          // NULL until the first freeze

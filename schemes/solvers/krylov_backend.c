@@ -76,14 +76,14 @@ static PetscErrorCode view_preconditioner(PC shell, PetscViewer viewer) {
 }
 
 // For a problem that has no advice to give: factors where they are sure to be small, and else PETSc's own default.
-static PetscErrorCode choose_plainly(const SwProblem *problem, KSP ksp, PC pc) {
+static PetscErrorCode choose_plainly(const SwIvp *problem, KSP ksp, PC pc) {
   if (problem->size > 5000 || sw_ts_option_given(problem, "pc_type")) return PETSC_SUCCESS;
   PetscCall(KSPSetType(ksp, KSPPREONLY));
   return PCSetType(pc, problem->ranks == 1 ? PCLU : PCREDUNDANT);
 }
 
 static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
-  const SwProblem *problem = backend->jacobian->problem;
+  const SwIvp *problem = backend->jacobian->problem;
   const SwCapabilities *offers = problem->offers;
   PC pc;
   PetscCall(KSPGetPC(ksp, &pc));
@@ -92,8 +92,8 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   PetscCall(KSPSetType(ksp, KSPFGMRES)); // it judges the true residual, whatever the preconditioner does
   PetscCall(KSPOrthogonalizationSetCGSRefinementType(ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT,
-                             backend->transform && sw_problem_has_matrix(problem) ? 200 : 1000));
-  if (backend->transform || !sw_problem_has_matrix(problem)) PetscCall(PCSetType(pc, PCNONE));
+                             backend->transform && sw_ivp_has_matrix(problem) ? 200 : 1000));
+  if (backend->transform || !sw_ivp_has_matrix(problem)) PetscCall(PCSetType(pc, PCNONE));
   else if (offers->choose_solver) PetscCall(offers->choose_solver(offers->context, backend->jacobian->part, ksp));
   else PetscCall(choose_plainly(problem, ksp, pc));
   PetscCall(KSPSetFromOptions(ksp));
@@ -104,14 +104,14 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
 // Takes the configured PC out of the KSP, and puts a shell around it in its place.
 static PetscErrorCode wrap_preconditioner(SwBackend *backend) {
   Krylov *krylov = backend->data;
-  const SwProblem *problem = backend->jacobian->problem;
+  const SwIvp *problem = backend->jacobian->problem;
   PetscBool one_pass, exact, none;
   PC pc, shell;
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)krylov->ksp, KSPPREONLY, &one_pass));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &exact, PCLU, PCREDUNDANT, PCSVD, ""));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &none));
-  PetscCheck(none || sw_problem_has_matrix(problem), problem->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(none || sw_ivp_has_matrix(problem), problem->comm, PETSC_ERR_USER_INPUT,
              "this problem has no assembled Jacobian for -pc_type to work on: leave the option out");
   backend->direct = one_pass && exact && !sw_ts_option_given(problem, "redundant_");
   backend->builds = !none;
@@ -132,7 +132,7 @@ static PetscErrorCode wrap_preconditioner(SwBackend *backend) {
 }
 
 static PetscErrorCode create(SwBackend *backend) {
-  const SwProblem *problem = backend->jacobian->problem;
+  const SwIvp *problem = backend->jacobian->problem;
   Krylov *krylov;
   PetscCall(PetscNew(&krylov));
   backend->data = krylov;
@@ -145,8 +145,8 @@ static PetscErrorCode create(SwBackend *backend) {
   PetscCall(sw_stack_create(problem, backend->width, &krylov->b));
   PetscCall(VecDuplicate(krylov->b, &krylov->x));
   for (int part = 0; part < 2 && backend->width == 2; part++) {
-    PetscCall(sw_problem_create_vector(problem, &krylov->in[part]));
-    PetscCall(sw_problem_create_vector(problem, &krylov->out[part]));
+    PetscCall(sw_ivp_create_vector(problem, &krylov->in[part]));
+    PetscCall(sw_ivp_create_vector(problem, &krylov->out[part]));
   }
   return PETSC_SUCCESS;
 }

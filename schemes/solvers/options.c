@@ -13,7 +13,7 @@ PetscErrorCode sw_options_of(PetscObject object, PetscOptions *options, const ch
   return PetscObjectGetOptionsPrefix(object, prefix);
 }
 
-bool sw_ts_option_given(const SwProblem *problem, const char *start) {
+bool sw_ts_option_given(const SwIvp *problem, const char *start) {
   PetscOptions options;
   const char *prefix;
   char wanted[256], *all;
@@ -25,12 +25,12 @@ bool sw_ts_option_given(const SwProblem *problem, const char *start) {
   return given;
 }
 
-bool sw_solver_options_given(const SwProblem *problem) {
+bool sw_solver_options_given(const SwIvp *problem) {
   return sw_ts_option_given(problem, "ksp_") || sw_ts_option_given(problem, "pc_") ||
          sw_ts_option_given(problem, "snes_") || sw_ts_option_given(problem, "stage_");
 }
 
-PetscErrorCode sw_share_options(const SwProblem *problem, const char *infix, PetscObject object) {
+PetscErrorCode sw_share_options(const SwIvp *problem, const char *infix, PetscObject object) {
   PetscOptions options;
   const char *prefix;
   PetscCall(sw_options_of((PetscObject)problem->ts, &options, &prefix));
@@ -53,7 +53,7 @@ static PetscErrorCode choose(MPI_Comm comm, const char *option, const char *text
   SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s must be %s, not '%s'", option, list, text);
 }
 
-PetscErrorCode sw_stage_options_read(const SwProblem *problem, SwStageOptions *options) {
+PetscErrorCode sw_stage_options_read(const SwIvp *problem, SwStageOptions *options) {
   char method[64] = "simplified", predictor[64] = "polynomial", iterations[64] = "";
   PetscBool predictor_given, iterations_given;
   PetscObjectOptionsBegin((PetscObject)problem->ts);

@@ -16,14 +16,14 @@ typedef struct {
 extern const char *const sw_stage_method_names[];
 
 // Refuses values that make no sense. Collective.
-PetscErrorCode sw_stage_options_read(const SwProblem *problem, SwStageOptions *options);
+PetscErrorCode sw_stage_options_read(const SwIvp *problem, SwStageOptions *options);
 
 // Whether an option is given whose name, after the dash and the prefix, starts so. It does not count as used.
-bool sw_ts_option_given(const SwProblem *problem, const char *start);
+bool sw_ts_option_given(const SwIvp *problem, const char *start);
 // Whether a -ksp_, -pc_, -snes_ or -stage_ option is given, which a stepper with no stage solver would ignore.
-bool sw_solver_options_given(const SwProblem *problem);
+bool sw_solver_options_given(const SwIvp *problem);
 // Makes an object read its options where the TS does, with `infix` after the TS's prefix.
-PetscErrorCode sw_share_options(const SwProblem *problem, const char *infix, PetscObject object);
+PetscErrorCode sw_share_options(const SwIvp *problem, const char *infix, PetscObject object);
 
 // The database that an object reads its options from, and their prefix. Either may be NULL.
 PetscErrorCode sw_options_of(PetscObject object, PetscOptions *options, const char **prefix);

@@ -32,7 +32,7 @@ struct SwShiftedSolver {
   Slot *slots; // their back ends are created at first use
 };
 
-static PetscErrorCode grid_dimension(const SwProblem *problem, PetscInt *dimension) {
+static PetscErrorCode grid_dimension(const SwIvp *problem, PetscInt *dimension) {
   DM dm;
   PetscBool is_grid;
   *dimension = 0;
@@ -42,9 +42,9 @@ static PetscErrorCode grid_dimension(const SwProblem *problem, PetscInt *dimensi
 }
 
 static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
-  SwProblem *problem = solver->jacobian.problem;
+  SwIvp *problem = solver->jacobian.problem;
   const bool steered = sw_ts_option_given(problem, "ksp_") || sw_ts_option_given(problem, "pc_");
-  const bool constant = sw_jacobian_is_constant(&solver->jacobian), has_matrix = sw_problem_has_matrix(problem);
+  const bool constant = sw_jacobian_is_constant(&solver->jacobian), has_matrix = sw_ivp_has_matrix(problem);
   PetscInt dimension, largest_share = problem->local_size;
   PetscCall(grid_dimension(problem, &dimension));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest_share, 1, MPIU_INT, MPI_MAX, problem->comm));
@@ -52,7 +52,7 @@ static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
   const bool transform_pays = (constant || dimension > 1 || !has_matrix) && !solver->transform_retired;
   solver->transform = NULL;
   if (problem->offers->stiff_is_linear && transform_pays && !sw_ts_option_given(problem, "pc_type"))
-    PetscCall(sw_problem_transform(problem, &solver->transform));
+    PetscCall(sw_ivp_transform(problem, &solver->transform));
 
   const bool small = largest_share == problem->size && problem->size <= (dimension ? 32 : 500);
   if (!steered && solver->transform && constant) solver->type = &sw_transform_backend;
@@ -88,7 +88,7 @@ static PetscErrorCode open_backend(SwShiftedSolver *solver) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_shifted_create(SwProblem *problem, SwPart part, int count, SwShiftedSolver **solver) {
+PetscErrorCode sw_shifted_create(SwIvp *problem, SwPart part, int count, SwShiftedSolver **solver) {
   PetscCall(PetscNew(solver));
   (*solver)->jacobian = (SwJacobian){.problem = problem, .part = part};
   PetscCall(PetscCalloc1(2 * count, &(*solver)->slots));
@@ -151,7 +151,7 @@ static PetscErrorCode solve_iteratively(SwShiftedSolver *solver, SwShift shift, 
     slot->waste += fmax(0, fmin(effort, 1e3) - 1.3 * slot->effort);
     bool improves = solver->builds && !is_current(solver, slot, shift.gamma);
     // The transform knows only the stiff part, and the rest has proved stiff too.
-    if (solver->transform && effort > most_transform_effort && sw_problem_has_matrix(solver->jacobian.problem)) {
+    if (solver->transform && effort > most_transform_effort && sw_ivp_has_matrix(solver->jacobian.problem)) {
       improves = solver->transform_retired = true;
       PetscCall(open_backend(solver));
     }

@@ -15,7 +15,7 @@ typedef struct {
 } SwShift;
 
 // `count` is the number of indices. The problem must outlive the solver.
-PetscErrorCode sw_shifted_create(SwProblem *problem, SwPart part, int count, SwShiftedSolver **solver);
+PetscErrorCode sw_shifted_create(SwIvp *problem, SwPart part, int count, SwShiftedSolver **solver);
 PetscErrorCode sw_shifted_destroy(SwShiftedSolver **solver);
 
 // The solver's Jacobian, which must be frozen before the first solve, and may be frozen anew at any time.

@@ -33,8 +33,7 @@ static PetscErrorCode decompose(const double *a, SwSplitting *splitting) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_splitting_create(SwProblem *problem, SwPart part, int count, const double *a,
-                                   SwSplitting *splitting) {
+PetscErrorCode sw_splitting_create(SwIvp *problem, SwPart part, int count, const double *a, SwSplitting *splitting) {
   const int entries = count * count;
   *splitting = (SwSplitting){.problem = problem, .count = count};
   PetscCall(PetscMalloc3(entries, &splitting->t, entries, &splitting->r, entries, &splitting->t_inverse));

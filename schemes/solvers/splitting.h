@@ -5,7 +5,7 @@
 #include "schemes/solvers/shifted.h"
 
 typedef struct {
-  SwProblem *problem;
+  SwIvp *problem;
   SwShiftedSolver *shifted; // its indices are the rows of R
   int count;
   // A = T R T⁻¹, all row by row. R is block upper triangular, and a 2 × 2 block [a −b; b a] stands for a + ib.
@@ -14,7 +14,7 @@ typedef struct {
 } SwSplitting;
 
 // A is count × count, row by row. All functions are collective.
-PetscErrorCode sw_splitting_create(SwProblem *problem, SwPart part, int count, const double *a, SwSplitting *splitting);
+PetscErrorCode sw_splitting_create(SwIvp *problem, SwPart part, int count, const double *a, SwSplitting *splitting);
 PetscErrorCode sw_splitting_destroy(SwSplitting *splitting);
 
 // Replaces B by X. See sw_shifted_solve for the rest.

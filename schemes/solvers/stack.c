@@ -1,7 +1,7 @@
 #include "schemes/solvers/stack.h"
 
-PetscErrorCode sw_stack_create(const SwProblem *problem, int count, Vec *stack) {
-  if (count == 1) return sw_problem_create_vector(problem, stack);
+PetscErrorCode sw_stack_create(const SwIvp *problem, int count, Vec *stack) {
+  if (count == 1) return sw_ivp_create_vector(problem, stack);
   PetscCall(VecCreate(problem->comm, stack));
   PetscCall(VecSetSizes(*stack, count * problem->local_size, PETSC_DETERMINE));
   return VecSetType(*stack, VECSTANDARD);
@@ -35,7 +35,7 @@ PetscErrorCode sw_stack_unpack(Vec stack, int count, Vec *parts) {
   return VecRestoreArrayRead(stack, &all);
 }
 
-PetscErrorCode sw_stack_create_operator(const SwProblem *problem, int count, PetscErrorCode (*multiply)(Mat, Vec, Vec),
+PetscErrorCode sw_stack_create_operator(const SwIvp *problem, int count, PetscErrorCode (*multiply)(Mat, Vec, Vec),
                                         void *context, Mat *shell) {
   const PetscInt rows = count * problem->local_size;
   PetscCall(MatCreateShell(problem->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, context, shell));

@@ -25,7 +25,7 @@ struct SwStageSolver {
   int debt;           // solves beyond the fewest possible, since the Jacobian was frozen
 };
 
-static PetscErrorCode create(SwProblem *problem, SwPart part, int count, const double *a, SwStageSolver **result) {
+static PetscErrorCode create(SwIvp *problem, SwPart part, int count, const double *a, SwStageSolver **result) {
   PetscCall(PetscNew(result));
   SwStageSolver *solver = *result;
   SwStageEquations *equations = &solver->equations;
@@ -48,12 +48,12 @@ static PetscErrorCode create(SwProblem *problem, SwPart part, int count, const d
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_stage_solver_create(SwProblem *problem, SwPart part, SwStageSolver **solver) {
+PetscErrorCode sw_stage_solver_create(SwIvp *problem, SwPart part, SwStageSolver **solver) {
   static const double one = 1;
   return create(problem, part, 1, &one, solver);
 }
 
-PetscErrorCode sw_stage_solver_create_coupled(SwProblem *problem, int count, const double *a, SwStageSolver **solver) {
+PetscErrorCode sw_stage_solver_create_coupled(SwIvp *problem, int count, const double *a, SwStageSolver **solver) {
   return create(problem, SW_WHOLE, count, a, solver);
 }
 

@@ -20,8 +20,8 @@ typedef struct {
 
 // Both read the options. The problem, and the count × count matrix a, must outlive the solver. After an error the
 // solver must still be destroyed.
-PetscErrorCode sw_stage_solver_create(SwProblem *problem, SwPart part, SwStageSolver **solver);
-PetscErrorCode sw_stage_solver_create_coupled(SwProblem *problem, int count, const double *a, SwStageSolver **solver);
+PetscErrorCode sw_stage_solver_create(SwIvp *problem, SwPart part, SwStageSolver **solver);
+PetscErrorCode sw_stage_solver_create_coupled(SwIvp *problem, int count, const double *a, SwStageSolver **solver);
 PetscErrorCode sw_stage_solver_destroy(SwStageSolver **solver);
 
 // Both set *failure to NULL, or to a constant clause that says why there is no solution and what to try. A shorter

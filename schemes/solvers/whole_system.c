@@ -45,8 +45,8 @@ static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   PetscCall(sw_stack_unpack(x, s, system->in));
   for (int j = 0; j < s; j++) {
     terms[j] = system->out[j];
-    PetscCall(sw_problem_jacobian_times(equations->problem, equations->part, system->stages->times[j],
-                                        system->points[j], system->in[j], terms[j]));
+    PetscCall(sw_ivp_jacobian_times(equations->problem, equations->part, system->stages->times[j], system->points[j],
+                                    system->in[j], terms[j]));
   }
   for (int i = 0; i < s; i++) {
     for (int j = 0; j < s; j++) weights[j] = -system->stages->h * equations->a[i * s + j];
@@ -68,7 +68,7 @@ static PetscErrorCode precondition(PC shell, Vec x, Vec y) {
 }
 
 static PetscErrorCode set_up_linear_solver(SwWholeSystem *system) {
-  const SwProblem *problem = system->equations->problem;
+  const SwIvp *problem = system->equations->problem;
   PC pc;
   PetscCall(SNESGetKSP(system->snes, &system->ksp));
   PetscCall(KSPGetPC(system->ksp, &pc));
@@ -84,7 +84,7 @@ static PetscErrorCode set_up_linear_solver(SwWholeSystem *system) {
 }
 
 PetscErrorCode sw_whole_system_create(SwStageEquations *equations, SwWholeSystem **result) {
-  const SwProblem *problem = equations->problem;
+  const SwIvp *problem = equations->problem;
   const int s = equations->count;
   PetscCheck(!sw_ts_option_given(problem, "snes_fd"), problem->comm, PETSC_ERR_USER_INPUT,
              "-snes_fd and -snes_fd_color fill a matrix of all stages, which stepwell's schemes never form: use "

@@ -34,18 +34,18 @@ static bool is_used(const SwTableau *table, int s, int j) {
   return used;
 }
 
-static PetscErrorCode create_half(SwProblem *problem, const SwTableau *table, int s, SwPart part, Half *half) {
+static PetscErrorCode create_half(SwIvp *problem, const SwTableau *table, int s, SwPart part, Half *half) {
   *half = (Half){.table = table, .part = part};
   PetscCall(PetscCalloc1(s, &half->rates));
   for (int j = 0; j < s; j++)
-    if (is_used(table, s, j)) PetscCall(sw_problem_create_vector(problem, &half->rates[j]));
+    if (is_used(table, s, j)) PetscCall(sw_ivp_create_vector(problem, &half->rates[j]));
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode setup(SwStepper *stepper) {
   const SwScheme *scheme = stepper->scheme;
   const SwTableau *table = &scheme->implicit_table;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   const int s = scheme->stages;
   const bool split = scheme->family == SW_ADDITIVE_RK && !problem->offers->nonstiff_is_zero;
   Additive *method;
@@ -62,11 +62,11 @@ static PetscErrorCode setup(SwStepper *stepper) {
   if (split) PetscCall(create_half(problem, &scheme->explicit_table, s, SW_NONSTIFF, &method->explicit));
   PetscCall(sw_stage_solver_create(problem, method->implicit.part, &method->solver));
   method->predictor = sw_stage_solver_predictor(method->solver, SW_PREDICT_LINEAR);
-  PetscCall(sw_problem_create_vector(problem, &method->known));
-  PetscCall(sw_problem_create_vector(problem, &method->value));
+  PetscCall(sw_ivp_create_vector(problem, &method->known));
+  PetscCall(sw_ivp_create_vector(problem, &method->value));
   const bool fsal = method->starts_at_u && method->implicit.rates[0] ? method->ends_on_last_stage && !split
                                                                      : sw_stage_solver_needs_guess(method->solver);
-  return fsal && method->implicit.rates[s - 1] ? sw_problem_create_vector(problem, &method->last_rate) : PETSC_SUCCESS;
+  return fsal && method->implicit.rates[s - 1] ? sw_ivp_create_vector(problem, &method->last_rate) : PETSC_SUCCESS;
 }
 
 // For each half, weights − less. Either may be NULL, for zeros.
@@ -117,14 +117,14 @@ static PetscErrorCode predict(SwStepper *stepper, const SwStep *step, int i, dou
   case SW_PREDICT_LINEAR: return extrapolate(method, step, i, gamma, 1);
   case SW_PREDICT_POLYNOMIAL: return extrapolate(method, step, i, gamma, 3);
   default:
-    PetscCall(sw_problem_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, method->value));
+    PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, method->value));
     return VecAYPX(method->value, method->implicit.table->c[i] * step->h, step->u);
   }
 }
 
-static PetscErrorCode evaluate(SwProblem *problem, const Half *half, const SwStep *step, int i, Vec value) {
+static PetscErrorCode evaluate(SwIvp *problem, const Half *half, const SwStep *step, int i, Vec value) {
   if (!half->table || !half->rates[i]) return PETSC_SUCCESS;
-  return sw_problem_evaluate(problem, half->part, step->t + half->table->c[i] * step->h, value, half->rates[i]);
+  return sw_ivp_evaluate(problem, half->part, step->t + half->table->c[i] * step->h, value, half->rates[i]);
 }
 
 static PetscErrorCode take_first_stage(SwStepper *stepper, const SwStep *step) {
@@ -176,7 +176,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   if (!step->wants_error) return PETSC_SUCCESS;
   const Weights difference = {.weights = {table->b, partner->b}, .less = {table->b_embedded, partner->b_embedded}};
   PetscCall(sum_rates(method, NULL, step->h, difference, s, method->known));
-  return sw_problem_error_norm(stepper->problem, method->known, step->u, step->next, &step->error_norm);
+  return sw_ivp_error_norm(stepper->problem, method->known, step->u, step->next, &step->error_norm);
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {

@@ -55,7 +55,7 @@ static PetscErrorCode update_radius(SwStepper *stepper, const SwStep *step) {
   method->retrying = true;
   if (method->radius_age >= 0 && method->radius_age < lifetime) return PETSC_SUCCESS;
   method->radius_age = 0;
-  return sw_problem_spectral_radius(stepper->problem, step->t, step->u, &method->radius);
+  return sw_ivp_spectral_radius(stepper->problem, step->t, step->u, &method->radius);
 }
 
 static PetscErrorCode take_stages(SwStepper *stepper, SwChebyshevVectors vectors, int first_earlier, SwStep *step) {
@@ -137,7 +137,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   stepper->data = method;
   stepper->error_order = 3;
   for (int n = 0; n < KEPT_STATES && sw_scheme_is_two_step_chebyshev(stepper->scheme); n++)
-    PetscCall(sw_problem_create_vector(stepper->problem, &method->past.states[n]));
+    PetscCall(sw_ivp_create_vector(stepper->problem, &method->past.states[n]));
   return restart(stepper);
 }
 

@@ -75,7 +75,7 @@ static int add_estimate(SwChebyshevPlan *plan, double ratio, const SwStep *step,
 }
 
 PetscErrorCode sw_chebyshev_plan_run(SwChebyshevPlan *plan, const SwChebyshevMethod *method, SwChebyshevVectors vectors,
-                                     SwProblem *problem, SwStep *step) {
+                                     SwIvp *problem, SwStep *step) {
   PetscCall(make_room(plan, method->stages + 2));
   plan->sweep = (SwSweep){.values = plan->values, .stages = plan->stages};
   new_value(plan, step->u);

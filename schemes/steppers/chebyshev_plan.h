@@ -21,5 +21,5 @@ typedef struct {
 
 // Collective.
 PetscErrorCode sw_chebyshev_plan_run(SwChebyshevPlan *plan, const SwChebyshevMethod *method, SwChebyshevVectors vectors,
-                                     SwProblem *problem, SwStep *step);
+                                     SwIvp *problem, SwStep *step);
 PetscErrorCode sw_chebyshev_plan_destroy(SwChebyshevPlan *plan);

@@ -70,7 +70,7 @@ static void find_weights(SwStepper *stepper) {
 
 static PetscErrorCode setup(SwStepper *stepper) {
   const int s = stepper->scheme->stages;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   Collocation *method;
   PetscCall(PetscNew(&method));
   stepper->data = method;
@@ -79,7 +79,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   method->predictor = sw_stage_solver_predictor(method->solver, SW_PREDICT_POLYNOMIAL);
   PetscCall(PetscMalloc2(s, &method->result_weights, s, &method->error_weights));
   find_weights(stepper);
-  PetscCall(sw_problem_create_vector(problem, &method->start_rate));
+  PetscCall(sw_ivp_create_vector(problem, &method->start_rate));
   PetscCall(VecDuplicateVecs(method->start_rate, s, &method->values));
   const bool extrapolates = method->predictor == SW_PREDICT_LINEAR || method->predictor == SW_PREDICT_POLYNOMIAL;
   if (extrapolates && sw_stage_solver_needs_guess(method->solver))
@@ -91,7 +91,7 @@ static PetscErrorCode find_start_rate(SwStepper *stepper, const SwStep *step) {
   Collocation *method = stepper->data;
   if (method->start_rate_known) return PETSC_SUCCESS;
   method->start_rate_known = true;
-  return sw_problem_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, method->start_rate);
+  return sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, method->start_rate);
 }
 
 // Follows the polynomial through u and the last step's start, and for a polynomial guess its stages too.
@@ -140,15 +140,15 @@ static PetscErrorCode sum_values(const Collocation *method, const SwStep *step, 
 static PetscErrorCode sum_rates(SwStepper *stepper, const SwStep *step, const double *times, Vec error) {
   Collocation *method = stepper->data;
   Vec rate;
-  PetscCall(sw_problem_borrow(stepper->problem, &rate));
+  PetscCall(sw_ivp_borrow(stepper->problem, &rate));
   PetscCall(VecCopy(step->u, step->next));
   if (error) PetscCall(VecZeroEntries(error));
   for (int j = 0; j < method->stages; j++) {
-    PetscCall(sw_problem_evaluate(stepper->problem, SW_WHOLE, times[j], method->values[j], rate));
+    PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, times[j], method->values[j], rate));
     PetscCall(VecAXPY(step->next, step->h * method->result_weights[j], rate));
     if (error) PetscCall(VecAXPY(error, step->h * method->error_weights[j], rate));
   }
-  return sw_problem_give_back(stepper->problem, &rate);
+  return sw_ivp_give_back(stepper->problem, &rate);
 }
 
 // The estimate of RADAU5 (Hairer and Wanner 1996, IV.8): (I − γJ)⁻¹ γ (f(t, u) − p'(t)), with p the collocation
@@ -156,25 +156,25 @@ static PetscErrorCode sum_rates(SwStepper *stepper, const SwStep *step, const do
 // second pass, with f taken at u plus the first estimate, makes it vanish for them.
 static PetscErrorCode estimate_radau(SwStepper *stepper, SwStep *step, Vec error) {
   Collocation *method = stepper->data;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   const SwSplitting *splitting = sw_stage_solver_splitting(method->solver);
   const SwShift shift = sw_splitting_real_shift(splitting, step->h);
   const double weights[] = {creal(shift.gamma), -creal(shift.gamma) / step->h};
   Vec rate = method->start_rate, spare;
   PetscCall(find_start_rate(stepper, step));
-  PetscCall(sw_problem_borrow(problem, &spare));
+  PetscCall(sw_ivp_borrow(problem, &spare));
   for (int pass = 0; pass < 2; pass++) {
     bool solved;
     PetscCall(sum_values(method, step, 0, method->error_weights, error));
     PetscCall(sw_combine(error, 2, weights, (Vec[]){rate, error}));
     PetscCall(sw_shifted_solve(splitting->shifted, shift, 1e-3, &error, &error, &solved));
-    PetscCall(sw_problem_error_norm(problem, error, step->u, step->next, &step->error_norm));
+    PetscCall(sw_ivp_error_norm(problem, error, step->u, step->next, &step->error_norm));
     if (!solved) step->failure = sw_linear_solve_failed;
     if (pass || !solved || method->trusted || !(step->error_norm > 1)) break;
     PetscCall(VecAXPY(error, 1, step->u));
-    PetscCall(sw_problem_evaluate(problem, SW_WHOLE, step->t, error, rate = spare));
+    PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, step->t, error, rate = spare));
   }
-  return sw_problem_give_back(problem, &spare);
+  return sw_ivp_give_back(problem, &spare);
 }
 
 static PetscErrorCode finish(SwStepper *stepper, SwStep *step, const double *times, Vec error) {
@@ -184,7 +184,7 @@ static PetscErrorCode finish(SwStepper *stepper, SwStep *step, const double *tim
   if (!error) return PETSC_SUCCESS;
   if (method->radau_estimate) return estimate_radau(stepper, step, error);
   if (!method->by_rates) PetscCall(sum_values(method, step, 0, method->error_weights, error));
-  return sw_problem_error_norm(stepper->problem, error, step->u, step->next, &step->error_norm);
+  return sw_ivp_error_norm(stepper->problem, error, step->u, step->next, &step->error_norm);
 }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
@@ -195,10 +195,10 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   if (sw_stage_solver_needs_guess(method->solver)) PetscCall(predict(stepper, step));
   PetscCall(sw_stage_solve_coupled(method->solver, &stages, &step->failure));
   Vec error = NULL;
-  if (step->wants_error) PetscCall(sw_problem_borrow(stepper->problem, &error));
+  if (step->wants_error) PetscCall(sw_ivp_borrow(stepper->problem, &error));
   if (!step->failure) PetscCall(finish(stepper, step, times, error));
   method->trusted = false;
-  return sw_problem_give_back(stepper->problem, &error);
+  return sw_ivp_give_back(stepper->problem, &error);
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {

@@ -12,7 +12,7 @@ typedef struct {
 } Explicit;
 
 // On a grid that no cache holds, storing a rate and loading it again costs more than one more stage of a fused sweep.
-static bool reuse_pays(const SwProblem *problem) {
+static bool reuse_pays(const SwIvp *problem) {
   enum { BEYOND_CACHE = 4000000 }; // unknowns a rank
   return !problem->offers->sweep || problem->size / problem->ranks < BEYOND_CACHE;
 }
@@ -29,16 +29,16 @@ static PetscErrorCode setup(SwStepper *stepper) {
 }
 
 // Dormand and Prince's stretched estimate e₅² / √(e₅² + e₃²/100), which falls as h⁸.
-static PetscErrorCode stretch_estimate(SwProblem *problem, Vec coarse_error, SwStep *step) {
+static PetscErrorCode stretch_estimate(SwIvp *problem, Vec coarse_error, SwStep *step) {
   PetscReal coarse;
-  PetscCall(sw_problem_error_norm(problem, coarse_error, step->u, step->next, &coarse));
+  PetscCall(sw_ivp_error_norm(problem, coarse_error, step->u, step->next, &coarse));
   if (step->error_norm > 0) step->error_norm *= step->error_norm / hypot(step->error_norm, 0.1 * coarse);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Explicit *method = stepper->data;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   SwExplicitPlan *plan = step->wants_error ? &method->estimating : &method->plain;
   SwValue *values = plan->values;
   sw_explicit_plan_scale(plan, step->t, step->h);
@@ -52,10 +52,10 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   }
   SwSweepNorm norm = {.error = SW_ERROR, .before = SW_START, .after = SW_RESULT};
   Vec *coarse_error = &values[SW_COARSE_ERROR].output;
-  if (plan->has_coarse_error) PetscCall(sw_problem_borrow(problem, coarse_error));
+  if (plan->has_coarse_error) PetscCall(sw_ivp_borrow(problem, coarse_error));
   PetscCall(sw_sweep_step(problem, plan->sweep, values, &norm, step));
   if (*coarse_error) PetscCall(stretch_estimate(problem, *coarse_error, step));
-  return sw_problem_give_back(problem, coarse_error);
+  return sw_ivp_give_back(problem, coarse_error);
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {

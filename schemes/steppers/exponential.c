@@ -21,13 +21,13 @@ typedef struct {
   SwHeldSteps held;
 } Exponential;
 
-static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   if (!problem->offers->stiff_is_linear) *reason = "it needs a linear stiff part that is constant in time";
   return PETSC_SUCCESS;
 }
 
 // Leaves *method as it is if the option is not given.
-static PetscErrorCode read_method(const SwProblem *problem, Method *method) {
+static PetscErrorCode read_method(const SwIvp *problem, Method *method) {
   char name[32] = "";
   PetscBool given, same = PETSC_FALSE;
   PetscObjectOptionsBegin((PetscObject)problem->ts);
@@ -43,11 +43,11 @@ static PetscErrorCode read_method(const SwProblem *problem, Method *method) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode choose_method(SwProblem *problem, Method *method, SwTransform **transform) {
+static PetscErrorCode choose_method(SwIvp *problem, Method *method, SwTransform **transform) {
   *method = METHODS;
   *transform = NULL;
   PetscCall(read_method(problem, method));
-  if (*method == TRANSFORM || *method == METHODS) PetscCall(sw_problem_transform(problem, transform));
+  if (*method == TRANSFORM || *method == METHODS) PetscCall(sw_ivp_transform(problem, transform));
   if (*method == METHODS) *method = *transform ? TRANSFORM : problem->size <= DENSE_BY_DEFAULT ? DENSE : KRYLOV;
   PetscCheck(*method != TRANSFORM || *transform, problem->comm, PETSC_ERR_USER_INPUT,
              "-ts_exponential transform: no transform diagonalises this stiff part; use dense or krylov");
@@ -58,7 +58,7 @@ static PetscErrorCode choose_method(SwProblem *problem, Method *method, SwTransf
 }
 
 static PetscErrorCode setup(SwStepper *stepper) {
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   SwTransform *transform;
   Exponential *self;
   PetscCall(PetscNew(&self));

@@ -2,15 +2,15 @@
 
 #include "schemes/problem/archiving.h"
 
-static PetscErrorCode make_room(SwFsal *rate, const SwProblem *problem) {
+static PetscErrorCode make_room(SwFsal *rate, const SwIvp *problem) {
   if (rate->start) return PETSC_SUCCESS;
-  PetscCall(sw_problem_create_vector(problem, &rate->start));
-  return sw_problem_create_vector(problem, &rate->end);
+  PetscCall(sw_ivp_create_vector(problem, &rate->start));
+  return sw_ivp_create_vector(problem, &rate->end);
 }
 
-PetscErrorCode sw_fsal_prepare(SwFsal *rate, SwProblem *problem, PetscReal t, Vec u) {
+PetscErrorCode sw_fsal_prepare(SwFsal *rate, SwIvp *problem, PetscReal t, Vec u) {
   PetscCall(make_room(rate, problem));
-  if (!rate->start_known) PetscCall(sw_problem_evaluate(problem, SW_WHOLE, t, u, rate->start));
+  if (!rate->start_known) PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, t, u, rate->start));
   rate->start_known = true;
   return PETSC_SUCCESS;
 }
@@ -19,7 +19,7 @@ void sw_fsal_advance(SwFsal *rate) {
   *rate = (SwFsal){.start = rate->end, .end = rate->start, .start_known = rate->end_known};
 }
 
-PetscErrorCode sw_fsal_archive(SwFsal *rate, SwProblem *problem, SwArchive *archive) {
+PetscErrorCode sw_fsal_archive(SwFsal *rate, SwIvp *problem, SwArchive *archive) {
   PetscCall(sw_archive_flag(archive, "rate_known", &rate->start_known));
   if (!rate->start_known) return PETSC_SUCCESS;
   PetscCall(make_room(rate, problem));

@@ -9,8 +9,8 @@ typedef struct {
 } SwFsal;
 
 // Makes `start` hold f(t, u), evaluating it unless the last step left it, and gives `end` room.
-PetscErrorCode sw_fsal_prepare(SwFsal *rate, SwProblem *problem, PetscReal t, Vec u);
+PetscErrorCode sw_fsal_prepare(SwFsal *rate, SwIvp *problem, PetscReal t, Vec u);
 // After an accepted step.
 void sw_fsal_advance(SwFsal *rate);
-PetscErrorCode sw_fsal_archive(SwFsal *rate, SwProblem *problem, SwArchive *archive);
+PetscErrorCode sw_fsal_archive(SwFsal *rate, SwIvp *problem, SwArchive *archive);
 PetscErrorCode sw_fsal_destroy(SwFsal *rate);

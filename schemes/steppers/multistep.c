@@ -57,7 +57,7 @@ static PetscErrorCode find_rate(SwStepper *stepper, PetscReal t, Vec u) {
   Multistep *method = stepper->data;
   if (method->has_rate || !method->history.keeps_rates) return PETSC_SUCCESS;
   method->has_rate = true;
-  return sw_problem_evaluate(stepper->problem, method->kept_part, t, u, method->history.incoming.rate);
+  return sw_ivp_evaluate(stepper->problem, method->kept_part, t, u, method->history.incoming.rate);
 }
 
 static PetscErrorCode record_level(SwStepper *stepper, PetscReal t, PetscReal gap, Vec u) {
@@ -81,7 +81,7 @@ static PetscErrorCode sum_known(const Multistep *method, const double *beta, boo
 static PetscErrorCode predict_and_correct(SwStepper *stepper, SwStep *step) {
   const Multistep *method = stepper->data;
   PetscCall(sum_known(method, method->formula.beta_explicit, false, step->next));
-  PetscCall(sw_problem_evaluate(stepper->problem, SW_WHOLE, step->t + step->h, step->next, method->window.rates[0]));
+  PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t + step->h, step->next, method->window.rates[0]));
   return sum_known(method, method->formula.beta, true, step->next);
 }
 
@@ -89,7 +89,7 @@ static PetscErrorCode guess(SwStepper *stepper, SwStep *step) {
   const Multistep *method = stepper->data;
   const SwPredictor predictor = sw_stage_solver_predictor(method->solver, SW_PREDICT_POLYNOMIAL);
   if (predictor == SW_PREDICT_EULER) {
-    PetscCall(sw_problem_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, step->next));
+    PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t, step->u, step->next));
     return VecAYPX(step->next, step->h, step->u);
   }
   const SwWindow *window = &method->window;
@@ -110,11 +110,11 @@ static PetscErrorCode solve(SwStepper *stepper, SwStep *step) {
   // The solver's rate is a difference over γ, which a sliver of a step would fill with round-off.
   if (!split && (window->count < 3 || window->nodes[2] > -100)) stage.rate = window->rates[0];
   method->has_rate = stage.rate != NULL;
-  PetscCall(sw_problem_borrow(stepper->problem, &stage.known));
+  PetscCall(sw_ivp_borrow(stepper->problem, &stage.known));
   PetscCall(sum_known(method, split ? formula->beta_explicit : formula->beta, false, stage.known));
   if (sw_stage_solver_needs_guess(method->solver)) PetscCall(guess(stepper, step));
   PetscCall(sw_stage_solve(method->solver, &stage, &step->failure));
-  return sw_problem_give_back(stepper->problem, &stage.known);
+  return sw_ivp_give_back(stepper->problem, &stage.known);
 }
 
 // Differences of rates are the smoother, but they would magnify the stiff components that an implicit method damps.
@@ -140,10 +140,10 @@ static PetscErrorCode estimate_error(SwStepper *stepper, SwStep *step) {
     add_terms(&sum, 1, window->count, window->span, method->formula.beta_explicit, window->rates);
   }
   Vec error;
-  PetscCall(sw_problem_borrow(stepper->problem, &error));
+  PetscCall(sw_ivp_borrow(stepper->problem, &error));
   PetscCall(sw_combine(error, sum.count, sum.weights, sum.vectors));
-  PetscCall(sw_problem_error_norm(stepper->problem, error, step->u, step->next, &step->error_norm));
-  return sw_problem_give_back(stepper->problem, &error);
+  PetscCall(sw_ivp_error_norm(stepper->problem, error, step->u, step->next, &step->error_norm));
+  return sw_ivp_give_back(stepper->problem, &error);
 }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
@@ -230,7 +230,7 @@ static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *ne
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   if (scheme->variant == SW_LEAPFROG && problem->adaptive)
     *reason = "it cannot follow a tolerance, and needs a fixed step (-ts_adapt_type none)";
   else PetscCall(sw_stepper_obstacle(starting_scheme(scheme), problem, reason));

@@ -9,13 +9,13 @@ static const double LEAP = 5;      // a step this much longer than the last is b
 
 static bool same(double a, double b) { return fabs(a - b) <= 1e-9 * fabs(b); }
 
-static PetscErrorCode furnish(const SwHistory *history, const SwProblem *problem, SwTimeLevel *level) {
-  if (history->keeps_states && !level->state) PetscCall(sw_problem_create_vector(problem, &level->state));
-  if (history->keeps_rates && !level->rate) PetscCall(sw_problem_create_vector(problem, &level->rate));
+static PetscErrorCode furnish(const SwHistory *history, const SwIvp *problem, SwTimeLevel *level) {
+  if (history->keeps_states && !level->state) PetscCall(sw_ivp_create_vector(problem, &level->state));
+  if (history->keeps_rates && !level->rate) PetscCall(sw_ivp_create_vector(problem, &level->rate));
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_history_make_room(SwHistory *history, const SwProblem *problem) {
+PetscErrorCode sw_history_make_room(SwHistory *history, const SwIvp *problem) {
   return furnish(history, problem, &history->incoming);
 }
 
@@ -77,7 +77,7 @@ bool sw_window_is_even(const SwWindow *window, int steps) {
   return true;
 }
 
-PetscErrorCode sw_history_archive(SwHistory *history, const SwProblem *problem, SwArchive *archive) {
+PetscErrorCode sw_history_archive(SwHistory *history, const SwIvp *problem, SwArchive *archive) {
   PetscCall(sw_archive_int(archive, "levels", &history->count));
   PetscCheck(history->count >= 0 && history->count <= history->depth + 1, problem->comm, PETSC_ERR_USER_INPUT,
              "the saved history has %d levels, which does not fit this scheme", history->count);

@@ -27,7 +27,7 @@ typedef struct {
 } SwWindow;
 
 // Gives the incoming level its vectors.
-PetscErrorCode sw_history_make_room(SwHistory *history, const SwProblem *problem);
+PetscErrorCode sw_history_make_room(SwHistory *history, const SwIvp *problem);
 // Makes the incoming level the newest, and undoes that.
 void sw_history_push(SwHistory *history, PetscReal gap);
 void sw_history_pop(SwHistory *history);
@@ -38,5 +38,5 @@ void sw_history_window(SwHistory *history, PetscReal h, bool fixed, SwWindow *wi
 // Whether the incoming level and the `steps` before it are there, and evenly spaced.
 bool sw_window_is_even(const SwWindow *window, int steps);
 
-PetscErrorCode sw_history_archive(SwHistory *history, const SwProblem *problem, SwArchive *archive);
+PetscErrorCode sw_history_archive(SwHistory *history, const SwIvp *problem, SwArchive *archive);
 PetscErrorCode sw_history_destroy(SwHistory *history);

@@ -15,7 +15,7 @@ typedef struct {
   bool start_known; // J and the first two of those are left from an attempt at the same start
 } Rosenbrock;
 
-static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   for (int i = 0; i < scheme->stages; i++)
     if (scheme->gamma[i * (scheme->stages + 1)] == 0) *reason = "its matrix gamma has a zero on the diagonal";
   return PETSC_SUCCESS;
@@ -52,7 +52,7 @@ static void transform_tableau(const SwScheme *scheme, Rosenbrock *method) {
 
 static PetscErrorCode setup(SwStepper *stepper) {
   const SwScheme *scheme = stepper->scheme;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   const int s = scheme->stages;
   Rosenbrock *method;
   PetscCall(PetscNew(&method));
@@ -62,7 +62,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   PetscCall(PetscCalloc4(s * s, &method->inverse, s * s, &method->a, s, &method->m, s, &method->m_error));
   transform_tableau(scheme, method);
   PetscCall(sw_shifted_create(problem, SW_WHOLE, 1, &method->solver));
-  PetscCall(sw_problem_create_vector(problem, &method->rate));
+  PetscCall(sw_ivp_create_vector(problem, &method->rate));
   PetscCall(VecDuplicate(method->rate, &method->start_rate));
   if (!problem->offers->autonomous) PetscCall(VecDuplicate(method->rate, &method->time_derivative));
   return VecDuplicateVecs(method->rate, s, &method->increments);
@@ -70,14 +70,14 @@ static PetscErrorCode setup(SwStepper *stepper) {
 
 static PetscErrorCode look_at_start(SwStepper *stepper, const SwStep *step) {
   Rosenbrock *method = stepper->data;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   if (!method->start_known) {
     PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(method->solver), step->t, step->u));
-    PetscCall(sw_problem_evaluate(problem, SW_WHOLE, step->t, step->u, method->start_rate));
+    PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, step->t, step->u, method->start_rate));
   }
   // A difference in time takes its scale from the step.
   if (method->time_derivative && !(method->start_known && problem->offers->time_derivative))
-    PetscCall(sw_problem_time_derivative(problem, SW_WHOLE, step->t, step->h, step->u, method->time_derivative));
+    PetscCall(sw_ivp_time_derivative(problem, SW_WHOLE, step->t, step->h, step->u, method->time_derivative));
   method->start_known = true;
   return PETSC_SUCCESS;
 }
@@ -96,7 +96,7 @@ static PetscErrorCode find_linear_tolerance(SwStepper *stepper, const SwStep *st
   PetscReal size;
   *tolerance = 1e-12;
   if (!stepper->problem->adaptive || sw_shifted_is_direct(((Rosenbrock *)stepper->data)->solver)) return PETSC_SUCCESS;
-  PetscCall(sw_problem_error_norm(stepper->problem, step->u, step->u, step->u, &size));
+  PetscCall(sw_ivp_error_norm(stepper->problem, step->u, step->u, step->u, &size));
   *tolerance = size > 1 ? fmin(fmax(0.01 / size, 1e-12), 1e-4) : 1e-8;
   return PETSC_SUCCESS;
 }
@@ -110,8 +110,8 @@ static PetscErrorCode take_stage(SwStepper *stepper, SwStep *step, int i, double
   for (int j = 0; j < s && repeats; j++) repeats = alpha[j] == alpha[j - s];
   if (i > 0 && !repeats) {
     PetscCall(add_increments(method, step->u, i, method->a + i * s, step->next));
-    PetscCall(sw_problem_evaluate(stepper->problem, SW_WHOLE, step->t + scheme->explicit_table.c[i] * h, step->next,
-                                  method->rate));
+    PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t + scheme->explicit_table.c[i] * h, step->next,
+                              method->rate));
   }
   double weights[i + 2], row_sum = gamma[i];
   Vec terms[i + 2];
@@ -140,7 +140,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   PetscCall(add_increments(method, step->u, count, method->m, step->next));
   if (!step->wants_error) return PETSC_SUCCESS;
   PetscCall(sw_combine(method->rate, count, method->m_error, method->increments));
-  return sw_problem_error_norm(stepper->problem, method->rate, step->u, step->next, &step->error_norm);
+  return sw_ivp_error_norm(stepper->problem, method->rate, step->u, step->next, &step->error_norm);
 }
 
 static PetscErrorCode restart(SwStepper *stepper) {

@@ -2,7 +2,7 @@
 // (Lax and Wendroff 1960).
 #include "schemes/stepping/stepper.h"
 
-static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   if (scheme->variant == SW_TAYLOR_COMPACT && !problem->offers->second_derivative)
     *reason = "it needs pure linear advection or the wave system (taylor2 is its general form)";
   return PETSC_SUCCESS;
@@ -11,23 +11,23 @@ static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const
 static PetscErrorCode keep_nothing(SwStepper *stepper) { return PETSC_SUCCESS; }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   const SwCapabilities *offers = problem->offers;
   const bool compact = stepper->scheme->variant == SW_TAYLOR_COMPACT;
   const PetscReal t = step->t, h = step->h;
   Vec f, f_t = NULL, u_tt = step->next;
-  PetscCall(sw_problem_borrow(problem, &f));
-  PetscCall(sw_problem_evaluate(problem, SW_WHOLE, t, step->u, f));
+  PetscCall(sw_ivp_borrow(problem, &f));
+  PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, t, step->u, f));
   if (compact) PetscCall(offers->second_derivative(offers->context, t, step->u, u_tt));
-  else PetscCall(sw_problem_jacobian_times(problem, SW_WHOLE, t, step->u, f, u_tt));
+  else PetscCall(sw_ivp_jacobian_times(problem, SW_WHOLE, t, step->u, f, u_tt));
   if (!compact && !offers->autonomous) {
-    PetscCall(sw_problem_borrow(problem, &f_t));
-    PetscCall(sw_problem_time_derivative(problem, SW_WHOLE, t, h, step->u, f_t));
+    PetscCall(sw_ivp_borrow(problem, &f_t));
+    PetscCall(sw_ivp_time_derivative(problem, SW_WHOLE, t, h, step->u, f_t));
   }
   PetscCall(
       sw_combine(step->next, f_t ? 4 : 3, (double[]){1, h, h * h / 2, h * h / 2}, (Vec[]){step->u, f, u_tt, f_t}));
-  PetscCall(sw_problem_give_back(problem, &f_t));
-  return sw_problem_give_back(problem, &f);
+  PetscCall(sw_ivp_give_back(problem, &f_t));
+  return sw_ivp_give_back(problem, &f);
 }
 
 const SwStepperType sw_taylor_stepper = {

@@ -13,7 +13,7 @@ typedef struct {
   double *rows; // the weights of u, h N₀, h N₁ …, for each stage, the result and the error
 } TransformAdditive;
 
-static PetscErrorCode obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   const SwCapabilities *offers = problem->offers;
   if (!offers->stiff_is_linear || offers->stiff_is_forced || !offers->get_transform || sw_solver_options_given(problem))
     *reason = "it needs a stiff part that a transform diagonalises";
@@ -39,7 +39,7 @@ static bool rate_is_used(const SwScheme *scheme, int j) {
 }
 
 // Stage i of the exponential tableau evaluates the pair's rate i − 1, and sums its row i.
-static PetscErrorCode write_tableau(const SwScheme *scheme, const SwProblem *problem, SwExponentialTableau *tableau) {
+static PetscErrorCode write_tableau(const SwScheme *scheme, const SwIvp *problem, SwExponentialTableau *tableau) {
   const int stages = scheme->stages, rows = row_count(scheme);
   PetscCall(sw_tableau_create(problem, rows, rows * (stages + 1), tableau));
   for (int i = 0; i < rows; i++) {
@@ -107,7 +107,7 @@ static void rational_weights(const SwModeWeights *weights, double h, int count, 
 static PetscErrorCode setup(SwStepper *stepper) {
   const SwScheme *scheme = stepper->scheme;
   SwTransform *transform;
-  PetscCall(sw_problem_transform(stepper->problem, &transform));
+  PetscCall(sw_ivp_transform(stepper->problem, &transform));
   // Only now is the symbol known. Tables of complex weights or of blocks would outweigh the stages that they save.
   if (!transform || !transform->symbol.real || transform->symbol.block > 1) {
     stepper->type = &sw_additive_stepper;

@@ -31,21 +31,21 @@ static PetscErrorCode take_halves(Doubling *doubling, SwStep *step) {
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Doubling *doubling = stepper->data;
-  SwProblem *problem = stepper->problem;
+  SwIvp *problem = stepper->problem;
   if (doubling->at_middle) PetscCall(restart(stepper));
   if (!step->wants_error) return take_halves(doubling, step);
 
   SwStep whole = {.t = step->t, .h = step->h, .u = step->u};
-  PetscCall(sw_problem_borrow(problem, &whole.next));
+  PetscCall(sw_ivp_borrow(problem, &whole.next));
   PetscCall(sw_stepper_attempt(doubling->inner, &whole));
   step->failure = whole.failure;
   if (!step->failure) PetscCall(take_halves(doubling, step));
   if (!step->failure) {
     PetscCall(sw_combine(whole.next, 2, (double[]){1, -1}, (Vec[]){whole.next, step->next}));
-    PetscCall(sw_problem_error_norm(problem, whole.next, step->u, step->next, &step->error_norm));
+    PetscCall(sw_ivp_error_norm(problem, whole.next, step->u, step->next, &step->error_norm));
     step->error_norm /= ldexp(1, stepper->scheme->order) - 1;
   }
-  return sw_problem_give_back(problem, &whole.next);
+  return sw_ivp_give_back(problem, &whole.next);
 }
 
 static PetscErrorCode accept(SwStepper *stepper, const SwStep *step) {
@@ -97,5 +97,5 @@ PetscErrorCode sw_doubling_wrap(SwStepper **stepper) {
                           .problem = inner->problem,
                           .data = doubling,
                           .error_order = inner->scheme->order + 1};
-  return sw_problem_create_vector(inner->problem, &doubling->middle);
+  return sw_ivp_create_vector(inner->problem, &doubling->middle);
 }

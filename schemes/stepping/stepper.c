@@ -22,8 +22,7 @@ static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
 };
 
 // Gives a type, or else the last choice's obstacle.
-static PetscErrorCode choose(const SwScheme *scheme, SwProblem *problem, const SwStepperType **type,
-                             const char **reason) {
+static PetscErrorCode choose(const SwScheme *scheme, SwIvp *problem, const SwStepperType **type, const char **reason) {
   for (int i = 0; i < CHOICES && steppers[scheme->family][i]; i++) {
     *type = steppers[scheme->family][i];
     *reason = NULL;
@@ -34,13 +33,12 @@ static PetscErrorCode choose(const SwScheme *scheme, SwProblem *problem, const S
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason) {
+PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   const SwStepperType *type;
   return choose(scheme, problem, &type, reason);
 }
 
-static PetscErrorCode explain(const SwScheme *scheme, SwProblem *problem, const char *obstacle, char *text,
-                              size_t size) {
+static PetscErrorCode explain(const SwScheme *scheme, SwIvp *problem, const char *obstacle, char *text, size_t size) {
   static const char *const all_rounders[] = {"dopri5", "ark436", "rodas4", "radau3"};
   const char *lead = "; schemes that can include ";
   PetscCall(PetscSNPrintf(text, size, "%s cannot run this problem: %s", scheme->name, obstacle));
@@ -55,8 +53,7 @@ static PetscErrorCode explain(const SwScheme *scheme, SwProblem *problem, const 
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwProblem *problem, bool *applies, char *reason,
-                                  size_t size) {
+PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwIvp *problem, bool *applies, char *reason, size_t size) {
   const char *obstacle;
   PetscCall(sw_stepper_obstacle(scheme, problem, &obstacle));
   *applies = !obstacle;
@@ -65,7 +62,7 @@ PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwProblem *problem, bo
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper) {
+PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwIvp *problem, SwStepper **stepper) {
   const SwStepperType *type;
   const char *obstacle = NULL;
   *stepper = NULL;

@@ -15,7 +15,7 @@ typedef struct {
   Vec next;         // gets the state at t + h
   bool wants_error; // never set if the stepper's error_order is 0
 
-  PetscReal error_norm; // if wanted: see sw_problem_error_norm
+  PetscReal error_norm; // if wanted: see sw_ivp_error_norm
   bool known_finite;    // may be set, on all ranks alike, to spare the pass that looks for NaN in `next`
   // Set, on all ranks alike, if the step cannot be taken at this size: the cause and what to try, with no capital and
   // no full stop. The text must last until the next attempt. An adaptive step then shrinks; a fixed one ends the run.
@@ -28,7 +28,7 @@ typedef struct SwStepper SwStepper;
 typedef struct {
   // Leaves *reason NULL if the scheme can run the problem. Otherwise a constant clause that goes on from
   // "etd1 cannot run this problem: ", such as "it needs a linear stiff part".
-  PetscErrorCode (*obstacle)(const SwScheme *scheme, SwProblem *problem, const char **reason);
+  PetscErrorCode (*obstacle)(const SwScheme *scheme, SwIvp *problem, const char **reason);
   // Allocates `data`, sets `error_order`, and reads options, between PetscObjectOptionsBegin on problem->ts and
   // PetscOptionsEnd. `destroy` is called even if this fails, if `data` has been set.
   PetscErrorCode (*setup)(SwStepper *stepper);
@@ -54,7 +54,7 @@ typedef struct {
 struct SwStepper {
   const SwStepperType *type;
   const SwScheme *scheme;
-  SwProblem *problem;
+  SwIvp *problem;
   void *data;
   int error_order; // the stepper's own estimate falls as h^error_order (embedded order + 1); 0 if it has none
 };
@@ -67,11 +67,11 @@ extern const SwStepperType sw_collocation_stepper, sw_rosenbrock_stepper;
 extern const SwStepperType sw_exponential_stepper; // SW_INTEGRATING_FACTOR and SW_SPLITTING too
 
 // Gives NULL if some stepper can run the scheme on the problem, and otherwise the reason.
-PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwProblem *problem, const char **reason);
+PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason);
 // The same for a user: if none can, `reason` (which may be NULL) says why, and names schemes that can.
-PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwProblem *problem, bool *applies, char *reason, size_t size);
+PetscErrorCode sw_stepper_applies(const SwScheme *scheme, SwIvp *problem, bool *applies, char *reason, size_t size);
 // Makes a stepper and sets it up, or refuses, naming schemes that would do. One stepper may make another.
-PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwProblem *problem, SwStepper **stepper);
+PetscErrorCode sw_stepper_create(const SwScheme *scheme, SwIvp *problem, SwStepper **stepper);
 PetscErrorCode sw_stepper_destroy(SwStepper **stepper);
 
 // These call the function of the same name, if the stepper has it. An attempt first clears the step's results, and

@@ -50,7 +50,7 @@ static PetscErrorCode state_is_untouched(TS ts, bool *untouched) {
 PetscErrorCode sw_driver_catch_up(TS ts) {
   SwDriver *driver = ts->data;
   const SwControl control = sw_control_of(ts->adapt);
-  PetscCall(sw_problem_refresh(driver->problem));
+  PetscCall(sw_ivp_refresh(driver->problem));
   if (!driver->stepper || control != driver->control) PetscCall(make_stepper(ts, control));
   const PetscReal nudge = 64 * DBL_EPSILON * fabs(ts->ptime) + 1e-8 * ts->time_step;
   bool unmoved;
@@ -65,7 +65,7 @@ PetscErrorCode sw_driver_catch_up(TS ts) {
 static PetscErrorCode reset(TS ts) {
   SwDriver *driver = ts->data;
   PetscCall(sw_stepper_destroy(&driver->stepper));
-  PetscCall(sw_problem_destroy(&driver->problem));
+  PetscCall(sw_ivp_destroy(&driver->problem));
   PetscCall(VecDestroy(&driver->spare));
   *driver = (SwDriver){.scheme = {*driver->scheme}, .given = driver->given};
   return PETSC_SUCCESS;
@@ -76,9 +76,9 @@ static PetscErrorCode setup(TS ts) {
   PetscCheck(!ts->poststage, PetscObjectComm((PetscObject)ts), PETSC_ERR_USER_INPUT,
              "stepwell's schemes do not expose their stages: use TSSetPostStep in place of TSSetPostStage");
   PetscCall(reset(ts));
-  PetscCall(sw_problem_create(ts, sw_control_adapts(ts->adapt), &driver->problem));
+  PetscCall(sw_ivp_create(ts, sw_control_adapts(ts->adapt), &driver->problem));
   PetscCall(make_stepper(ts, sw_control_of(ts->adapt)));
-  return sw_problem_create_vector(driver->problem, &driver->spare);
+  return sw_ivp_create_vector(driver->problem, &driver->spare);
 }
 
 static PetscErrorCode destroy(TS ts) {
@@ -161,11 +161,11 @@ const SwScheme *sw_ts_scheme(TS ts) { return ts->ops->step == sw_driver_step ? (
 PetscErrorCode sw_ts_scheme_applies_sized(TS ts, const SwScheme *scheme, bool *applies, char *reason, size_t size,
                                           size_t scheme_size) {
   SwScheme copy;
-  SwProblem *problem;
+  SwIvp *problem;
   PetscCall(sw_given_scheme((SwGiven){scheme, scheme_size}, &copy));
-  PetscCall(sw_problem_create(ts, sw_control_adapts(ts->adapt), &problem));
+  PetscCall(sw_ivp_create(ts, sw_control_adapts(ts->adapt), &problem));
   PetscCall(sw_stepper_applies(&copy, problem, applies, reason, size));
-  return sw_problem_destroy(&problem);
+  return sw_ivp_destroy(&problem);
 }
 
 #undef sw_ts_scheme_applies

@@ -6,7 +6,7 @@
 typedef struct {
   SwScheme scheme[1];    // a copy of full size
   const SwScheme *given; // the record as it was registered
-  SwProblem *problem;
+  SwIvp *problem;
   SwStepper *stepper;
   SwControl control;  // what the stepper was set up for
   Vec spare;          // takes each attempt's result; after a step it holds the state before

@@ -8,7 +8,7 @@
 #include <math.h>
 
 // The size of u's rate or, given a trial step, of its change along that Euler step. As a sweep, it needs no vectors.
-static PetscErrorCode measure_rate(SwProblem *problem, PetscReal trial, PetscReal *size) {
+static PetscErrorCode measure_rate(SwIvp *problem, PetscReal trial, PetscReal *size) {
   enum { U, RATE, MOVED, NEW_RATE, MEASURED, VALUES };
   const PetscReal t = problem->ts->ptime;
   SwStep step = {.u = problem->ts->vec_sol, .next = problem->ts->vec_sol, .wants_error = true};
@@ -23,10 +23,10 @@ static PetscErrorCode measure_rate(SwProblem *problem, PetscReal trial, PetscRea
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode estimate(SwProblem *problem, int order, PetscReal span, PetscReal *step) {
+static PetscErrorCode estimate(SwIvp *problem, int order, PetscReal span, PetscReal *step) {
   Vec u = problem->ts->vec_sol;
   PetscReal size, slope, curvature;
-  PetscCall(sw_problem_error_norm(problem, u, u, u, &size));
+  PetscCall(sw_ivp_error_norm(problem, u, u, u, &size));
   PetscCall(measure_rate(problem, 0, &slope));
   const PetscReal cautious = 1e-6 * fmin(span, 1);
   const PetscReal trial = size > 1e-5 && slope > 1e-5 && isfinite(slope) ? fmin(0.01 * size / slope, span) : cautious;
@@ -51,9 +51,9 @@ PetscErrorCode sw_ts_first_step(TS ts, int order, PetscReal *step) {
     return PETSC_SUCCESS;
   }
   if (order <= 0) order = judged_order(sw_ts_scheme(ts));
-  SwProblem *problem;
-  PetscCall(sw_problem_create(ts, sw_control_adapts(ts->adapt), &problem));
+  SwIvp *problem;
+  PetscCall(sw_ivp_create(ts, sw_control_adapts(ts->adapt), &problem));
   PetscCall(estimate(problem, order, span, step));
   if (ts->adapt) *step = PetscClipInterval(*step, ts->adapt->dt_min, ts->adapt->dt_max);
-  return sw_problem_destroy(&problem);
+  return sw_ivp_destroy(&problem);
 }

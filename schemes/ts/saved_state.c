@@ -26,11 +26,11 @@ static PetscErrorCode archive_progress(TS ts, SwArchive *archive) {
 
 static PetscErrorCode archive_driver(TS ts, SwArchive *archive) {
   SwDriver *driver = ts->data;
-  SwProblem *problem = driver->problem;
+  SwIvp *problem = driver->problem;
   PetscCall(sw_driver_catch_up(ts));
   bool has_eigenvector = problem->eigenvector != NULL;
   PetscCall(sw_archive_flag(archive, "has_eigenvector", &has_eigenvector));
-  if (has_eigenvector && !problem->eigenvector) PetscCall(sw_problem_create_vector(problem, &problem->eigenvector));
+  if (has_eigenvector && !problem->eigenvector) PetscCall(sw_ivp_create_vector(problem, &problem->eigenvector));
   if (has_eigenvector) PetscCall(archive->vector(archive, "eigenvector", problem->eigenvector));
   else PetscCall(VecDestroy(&problem->eigenvector));
 
