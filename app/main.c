@@ -5,15 +5,32 @@
 #include "app/cli/help.h"
 #include "app/cli/illegal_instruction.h"
 #include "app/output/hdf5_writer.h"
+#include "physics/basics/warning.h"
 #include "schemes/stepwell.h"
+
+// A run that has failed or can be resumed keeps the status that says so.
+static PetscErrorCode apply_strictness(const SwCommandLine *line, int *status) {
+  if (*status != SW_EXIT_SUCCESS || !sw_option_given(line, "-strict")) return PETSC_SUCCESS;
+  if (sw_warnings()) {
+    *status = SW_EXIT_WARNED;
+    fflush(stdout);
+    fputs("-strict: exit status 4, for these kinds of warning:", stderr);
+    for (const SwWarning *warning = sw_warnings(); warning; warning = warning->next)
+      fprintf(stderr, " %s", warning->kind);
+    fputs("\n", stderr);
+  }
+  PetscCallMPI(MPI_Bcast(status, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  return PETSC_SUCCESS;
+}
 
 static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
   PetscCall(sw_register_all());
   PetscCall(sw_invocation_check(invocation));
   PetscCall(invocation->line.command->execute(&invocation->line, status));
   // Many options are read only at the first step, which `check` never takes.
-  if (*status == SW_EXIT_BAD_INPUT || invocation->line.command == &sw_check_command) return PETSC_SUCCESS;
-  return sw_warn_of_unused_options();
+  if (*status != SW_EXIT_BAD_INPUT && invocation->line.command != &sw_check_command)
+    PetscCall(sw_warn_of_unused_options());
+  return apply_strictness(&invocation->line, status);
 }
 
 static int execute_in_petsc(SwInvocation *invocation) {
@@ -37,5 +54,6 @@ int main(int argc, char **argv) {
   invocation.line.launched = launched;
   const int status = invocation.request == SW_EXECUTE ? execute_in_petsc(&invocation) : sw_answer(&invocation);
   sw_invocation_free(&invocation);
+  sw_warnings_clear();
   return status;
 }

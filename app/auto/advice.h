@@ -16,4 +16,5 @@ typedef struct {
   double first_step;      // at the start: a first adaptive step, for use if the user gives none; or 0
   char note[256];         // what was chosen, and why
   char warning[384];
+  const char *warning_kind;
 } SwAdvice;

@@ -61,6 +61,7 @@ static PetscErrorCode find_alternative(const SwSetup *setup, const SwStepping *s
 static PetscErrorCode word_unstable_step(const SwSetup *setup, const SwStepping *stepping, double step,
                                          SwLinearisation linear, const char *name, double limit, SwAdvice *advice) {
   const SwScheme *alternative;
+  advice->warning_kind = "unstable_step";
   if (limit == 0) {
     snprintf(advice->warning, sizeof advice->warning,
              "no step of %s is stable on this problem: some modes will grow that should not. `stepwell spectrum` shows "
@@ -109,6 +110,7 @@ PetscErrorCode sw_warn_of_growing_round_off(const SwStepping *stepping, SwLinear
   if (stepping->scheme && sw_scheme_is_split(stepping->scheme))
     PetscCall(sw_round_off_grows(linear, stepping->end - linear.time, &grows));
   if (!grows) return PETSC_SUCCESS;
+  advice->warning_kind = "round_off";
   return PetscSNPrintf(advice->warning, sizeof advice->warning,
                        "part of the grid rests in an unstable state, where the round-off of the transforms in %s can "
                        "grow to swamp the answer. Try -ts_type auto.",
@@ -136,6 +138,7 @@ PetscErrorCode sw_warn_of_stiffness(const SwSetup *setup, const SwStepping *step
   PetscCall(sw_extent_measure(linear, &extent));
   if (extent.radius < held_radius) return PETSC_SUCCESS;
   PetscCall(find_alternative(setup, stepping, recent, linear, &alternative));
+  advice->warning_kind = "stiffness";
   snprintf(
       advice->warning, sizeof advice->warning,
       "the problem is stiff at t = %.4g: stability, not accuracy, holds the steps of %s near %.2g, with about %.0f "

@@ -192,7 +192,8 @@ PetscErrorCode sw_warn_of_unused_options(void) {
   for (PetscInt i = 0; i < count; i++) {
     char name[PETSC_MAX_OPTION_NAME + 1];
     snprintf(name, sizeof name, "-%s", names[i]);
-    if (!sw_is_startup_option(name)) sw_warn("the option %s had no effect: nothing in this run reads it.", name);
+    if (!sw_is_startup_option(name))
+      sw_warn("unused_option", "the option %s had no effect: nothing in this run reads it.", name);
   }
   return PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }

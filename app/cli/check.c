@@ -30,7 +30,8 @@ static PetscErrorCode prepare(const SwCommandLine *line, Check *check) {
   check->stepping.wants_warnings = true;
   if (sw_memory_needed(check->setup, &check->stepping) <= LARGEST_TRIED)
     return sw_simulation_create(check->setup, &check->stepping, &check->simulation);
-  sw_warn("a run of this size is not tried out, so its initial data and its scheme's fitness are left unchecked. "
+  sw_warn("not_checked",
+          "a run of this size is not tried out, so its initial data and its scheme's fitness are left unchecked. "
           "Check them with fewer -grid.points.");
   return PETSC_SUCCESS;
 }
@@ -75,7 +76,7 @@ static PetscErrorCode report(const Check *check, bool as_json) {
   const bool prints = !as_json && PetscGlobalRank == 0;
   if (prints) print_problem(check), print_stepping(check);
   for (const SwMessage *message; check->simulation && (message = sw_simulation_next_message(check->simulation));) {
-    if (message->is_warning) sw_warn("%s", message->text);
+    if (message->kind) sw_warn(message->kind, "%s", message->text);
     else if (prints) printf("%10s%s\n", "", message->text);
   }
   if (prints)
@@ -103,9 +104,12 @@ static PetscErrorCode check_case(const SwCommandLine *line, int *status) {
   return code;
 }
 
-const SwCommand sw_check_command = {.name = "check",
-                                    .operand = "CASE",
-                                    .summary = "validate and compile a case; show its split, scheme and memory",
-                                    .options = (const SwOption[]){{"-json", NULL, "print JSON"}, {0}},
-                                    .reads_case = true,
-                                    .execute = check_case};
+const SwCommand sw_check_command = {
+    .name = "check",
+    .operand = "CASE",
+    .summary = "validate and compile a case; show its split, scheme and memory",
+    .options = (const SwOption[]){{"-json", NULL, "print JSON"},
+                                  {"-strict", NULL, "exit with status 4 if there is a warning"},
+                                  {0}},
+    .reads_case = true,
+    .execute = check_case};

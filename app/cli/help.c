@@ -50,7 +50,8 @@ static void print_overview(FILE *stream) {
     print_row(stream, (*command)->name, (*command)->operand, (*command)->summary);
   print_command_options(stream, &sw_run_command, "Options of a run");
   fputs("`stepwell COMMAND --help` shows a command's options, and `stepwell --version` the version.\n\n"
-        "Exit status: 0 finished; 1 failed; 2 bad input, nothing written; 3 stopped early, can be resumed.\n",
+        "Exit status: 0 finished; 1 failed; 2 bad input, nothing written; 3 stopped early, can be resumed;\n"
+        "4 finished with a warning, under -strict.\n",
         stream);
 }
 

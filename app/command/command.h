@@ -4,7 +4,7 @@
 #include "app/case/arguments.h"
 #include "physics/basics/refusal.h"
 
-enum { SW_EXIT_SUCCESS = 0, SW_EXIT_FAILED = 1, SW_EXIT_BAD_INPUT = 2, SW_EXIT_STOPPED = 3 };
+enum { SW_EXIT_SUCCESS = 0, SW_EXIT_FAILED = 1, SW_EXIT_BAD_INPUT = 2, SW_EXIT_STOPPED = 3, SW_EXIT_WARNED = 4 };
 
 typedef struct SwCommandLine SwCommandLine;
 

@@ -73,7 +73,8 @@ static int take_lock(SwFolder *folder) {
     if (file < 0) return errno;
     const int error = flock(file, LOCK_EX | LOCK_NB) ? errno : 0;
     if (error && error != EWOULDBLOCK)
-      sw_warn("the file system of '%s' has no locks, so nothing keeps a second run out of it.", folder->path);
+      sw_warn("no_locks", "the file system of '%s' has no locks, so nothing keeps a second run out of it.",
+              folder->path);
     if (error != EWOULDBLOCK && !fstat(file, &held) && !stat(path.text, &named) && held.st_ino == named.st_ino) {
       folder->lock = file;
       return 0;

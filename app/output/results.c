@@ -47,8 +47,8 @@ PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   const SwCaseOutput *output = &settings->output;
   if (output->time_count &&
       (output->times[0] < settings->time.start || output->times[output->time_count - 1] > settings->time.end))
-    sw_warn("output times outside the run, which goes from %g to %g, are left out.", settings->time.start,
-            settings->time.end);
+    sw_warn("output_times", "output times outside the run, which goes from %g to %g, are left out.",
+            settings->time.start, settings->time.end);
   return PETSC_SUCCESS;
 }
 
@@ -76,7 +76,7 @@ static PetscErrorCode open_table(const SwResults *results, const char *name, SwL
   const PetscInt64 expected = log->length;
   PetscCall(sw_log_open(path_of(results, name).text, expected, log));
   if (log->length < expected)
-    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", log->path.text);
+    sw_warn("lost_rows", "'%s' has lost rows since the checkpoint. It goes on with a gap.", log->path.text);
   return PETSC_SUCCESS;
 }
 
@@ -105,7 +105,8 @@ static PetscErrorCode open_tables(SwResults *results) {
 static PetscErrorCode open_trajectory(SwResults *results) {
   PetscCall(sw_trajectory_open(results->folder->path, results->setup->system, results->count, &results->trajectory));
   if (results->trajectory.rows < results->count)
-    sw_warn("'%s' has lost rows since the checkpoint. It goes on with a gap.", results->trajectory.path.text);
+    sw_warn("lost_rows", "'%s' has lost rows since the checkpoint. It goes on with a gap.",
+            results->trajectory.path.text);
   results->count = results->trajectory.rows;
   return PETSC_SUCCESS;
 }

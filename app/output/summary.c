@@ -2,6 +2,7 @@
 
 #include "app/basics/version.h"
 #include "app/output/folder.h"
+#include "physics/basics/warning.h"
 
 #include <fcntl.h>
 #include <jansson.h>
@@ -10,6 +11,25 @@
 // JSON has no infinities and only UTF-8, so what jansson declines becomes null.
 static void put(json_t *object, const char *key, json_t *value) {
   json_object_set_new(object, key, value ? value : json_null());
+}
+
+// A path in a message need not be UTF-8.
+static json_t *message_as_json(const char *message) {
+  json_t *string = json_string(message);
+  if (string) return string;
+  char ascii[2048];
+  snprintf(ascii, sizeof ascii, "%s", message);
+  for (char *letter = ascii; *letter; letter++)
+    if ((unsigned char)*letter > 127) *letter = '?';
+  return json_string(ascii);
+}
+
+static json_t *warnings_as_json(void) {
+  json_t *list = json_array();
+  for (const SwWarning *warning = sw_warnings(); warning; warning = warning->next)
+    json_array_append_new(list,
+                          json_pack("{ss so}", "kind", warning->kind, "message", message_as_json(warning->message)));
+  return list;
 }
 
 static json_t *as_json(const SwSummary *summary) {
@@ -24,6 +44,8 @@ static json_t *as_json(const SwSummary *summary) {
   put(object, "time", json_real(summary->time));
   put(object, "end", json_real(summary->end));
   if (summary->has_error) put(object, "error", json_real(summary->error));
+  put(object, "error_estimate", json_real(summary->error_estimate));
+  put(object, "warnings", warnings_as_json());
   put(object, "steps", json_integer(work->steps));
   put(object, "rejected", json_integer(work->rejected));
   put(object, "rhs_evaluations", json_integer(work->rhs_evaluations));
@@ -42,6 +64,7 @@ static json_t *as_json(const SwSummary *summary) {
   return object;
 }
 
+// The old file's last block has room to spare, which is nearly always enough.
 static bool overwrite(const char *path, const char *text) {
   const ssize_t size = (ssize_t)strlen(text);
   const int file = open(path, O_WRONLY | O_CLOEXEC);
@@ -51,13 +74,26 @@ static bool overwrite(const char *path, const char *text) {
 }
 
 PetscErrorCode sw_summary_write(const char *folder, const SwSummary *summary) {
-  char text[4096]; // one block of a file system
   const SwPath path = sw_path(folder, SW_SUMMARY_NAME);
   json_t *object = as_json(summary);
-  const size_t size = json_dumpb(object, text, sizeof text - 2, JSON_INDENT(2));
+  const size_t size = json_dumpb(object, NULL, 0, JSON_INDENT(2));
+  char *text = size ? calloc(size + 2, 1) : NULL;
+  if (text) text[json_dumpb(object, text, size, JSON_INDENT(2))] = '\n';
   json_decref(object);
-  PetscCheck(size && size <= sizeof text - 2, PETSC_COMM_SELF, PETSC_ERR_PLIB, "the summary cannot be put as JSON");
-  memcpy(text + size, "\n", 2);
+  PetscCheck(text, PETSC_COMM_SELF, PETSC_ERR_PLIB, "the summary cannot be put as JSON");
   const PetscErrorCode code = sw_file_write_text(path.text, text, false);
-  return code && overwrite(path.text, text) ? PETSC_SUCCESS : code;
+  const bool rescued = code && overwrite(path.text, text);
+  free(text);
+  return rescued ? PETSC_SUCCESS : code;
+}
+
+void sw_summary_recall_warnings(const char *folder) {
+  json_t *summary = json_load_file(sw_path(folder, SW_SUMMARY_NAME).text, 0, NULL);
+  const json_t *warnings = json_object_get(summary, "warnings");
+  for (size_t i = 0; i < json_array_size(warnings); i++) {
+    const char *kind, *message;
+    if (!json_unpack(json_array_get(warnings, i), "{ss ss}", "kind", &kind, "message", &message))
+      sw_warning_recall(kind, message);
+  }
+  json_decref(summary);
 }

@@ -14,8 +14,11 @@ typedef struct {
   int ranks;
   bool has_error;
   double error;
+  double error_estimate; // NaN if there is none
   double output_seconds, diagnostics_seconds, checkpoint_seconds, compile_seconds, planning_seconds, wall_seconds;
 } SwSummary;
 
-// On a disk too full for a new file, it writes over the old one. Not collective.
+// It lists the warnings of the registry. On a disk too full for a new file, it writes over the old one. Not collective.
 PetscErrorCode sw_summary_write(const char *folder, const SwSummary *summary);
+// Registers the warnings that the folder's summary lists, if it can be read. Not collective.
+void sw_summary_recall_warnings(const char *folder);

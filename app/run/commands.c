@@ -4,7 +4,6 @@
 #include "app/output/folder.h"
 #include "app/run/run.h"
 #include "app/run/signals.h"
-#include "physics/basics/warning.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -42,19 +41,6 @@ static PetscErrorCode read_options(const SwCommandLine *line, SwRunOptions *opti
   options->quiet = sw_option_given(line, "-quiet");
   options->launched = line->launched;
   return read_wall_time(line, &options->wall_seconds);
-}
-
-// PETSc's list of unused options cannot hold stepwell's own.
-static void warn_of_unused_tuning(const SwSetup *setup) {
-  const bool sweeps = sw_system_facts(setup->system)->finite_differences;
-  const bool transforms = sw_system_capabilities(setup->system)->get_transform != NULL;
-  const struct {
-    const char *name;
-    bool applies;
-  } options[] = {{"-sweep_stages", sweeps}, {"-sweep_tile", sweeps}, {"-ts_transform_sharing", transforms}};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options); i++)
-    if (!options[i].applies && sw_arguments_find(&setup->settings->options, options[i].name))
-      sw_warn("the option %s had no effect: nothing in this run reads it.", options[i].name);
 }
 
 // What a command has built, so that it can be released wherever the command is refused.
@@ -110,7 +96,6 @@ static PetscErrorCode execute(Start *start, const SwCommandLine *line, int *stat
   sw_signals_catch();
   const PetscErrorCode code = start(line, &launch, status);
   sw_folder_release(&launch.folder);
-  if (!code) warn_of_unused_tuning(launch.setup);
   if (code && code != PETSC_ERR_USER_INPUT) return code;
   if (launch.setup) PetscCall(sw_setup_destroy(&launch.setup));
   if (launch.settings) PetscCall(sw_case_destroy(&launch.settings));
@@ -125,6 +110,7 @@ static const SwOption run_options[] = {
     {"-o", "DIR", "the output folder (default: out/<case name>)"},
     {"-overwrite", NULL, "replace the results that the folder holds"},
     {"-quiet", NULL, "print only warnings and errors"},
+    {"-strict", NULL, "exit with status 4 if the run has a warning"},
     {"-wall_time", "DURATION", "stop with a checkpoint after this long, as 3:50:00 or 90m"},
     {0}};
 

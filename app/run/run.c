@@ -1,6 +1,7 @@
 #include "app/run/run.h"
 
 #include "app/basics/clock.h"
+#include "app/case/petsc_options.h"
 #include "app/command/command.h"
 #include "app/output/checkpoint.h"
 #include "app/output/results.h"
@@ -53,6 +54,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .time = sw_simulation_time(run->simulation),
                          .end = run->settings->time.end,
                          .ranks = run->ranks,
+                         .error_estimate = NAN,
                          .output_seconds = run->results.seconds,
                          .diagnostics_seconds = run->results.diagnostics_seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
@@ -123,7 +125,7 @@ static PetscErrorCode prepare(Run *run) {
 static void pass_on_messages(Run *run) {
   for (const SwMessage *message; (message = sw_simulation_next_message(run->simulation));) {
     sw_progress_clear(&run->progress);
-    if (message->is_warning) sw_warn("%s", message->text);
+    if (message->kind) sw_warn(message->kind, "%s", message->text);
     else if (run->speaks) {
       puts(message->text);
       fflush(stdout);
@@ -148,6 +150,7 @@ static PetscErrorCode begin(Run *run) {
   const SwCase *settings = run->settings;
   const bool at_start = run->results.count == 0;
   if (!run->options.resume) PetscCall(sw_folder_clear(run->folder));
+  else if (run->folder->writes) sw_summary_recall_warnings(run->folder->path);
   PetscCall(
       sw_folder_store_case(run->folder, settings, run->scheme_file ? run->scheme_file->document->bytes.text : NULL));
   if (run->speaks) sw_narrate_opening(run->setup, run->simulation, run->folder->path);
@@ -217,6 +220,19 @@ static PetscErrorCode advance(Run *run) {
   }
 }
 
+// PETSc's list of unused options cannot hold stepwell's own.
+static void warn_of_unused_tuning(const SwSetup *setup) {
+  const bool sweeps = sw_system_facts(setup->system)->finite_differences;
+  const bool transforms = sw_system_capabilities(setup->system)->get_transform != NULL;
+  const struct {
+    const char *name;
+    bool applies;
+  } options[] = {{"-sweep_stages", sweeps}, {"-sweep_tile", sweeps}, {"-ts_transform_sharing", transforms}};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options); i++)
+    if (!options[i].applies && sw_arguments_find(&setup->settings->options, options[i].name))
+      sw_warn("unused_option", "the option %s had no effect: nothing in this run reads it.", options[i].name);
+}
+
 // The state at which a run is stopped is written after the checkpoint, so a resumed run drops it and its series is
 // that of an unbroken run. A failed run keeps its earlier checkpoint, since its last state may be far gone.
 static PetscErrorCode finish(Run *run) {
@@ -231,9 +247,11 @@ static PetscErrorCode finish(Run *run) {
   PetscCall(summarise(run, &summary));
   summary.has_error = run->setup->has_exact;
   if (summary.has_error) PetscCall(sw_setup_error(run->setup, summary.time, state, &summary.error));
-  if (run->folder->writes) PetscCall(sw_summary_write(run->folder->path, &summary));
   PetscCall(TSViewFromOptions(sw_simulation_ts(run->simulation), NULL, "-ts_view"));
   PetscCall(VecViewFromOptions(state, (PetscObject)sw_simulation_ts(run->simulation), "-ts_view_solution"));
+  warn_of_unused_tuning(run->setup);
+  PetscCall(sw_warn_of_unused_options());
+  if (run->folder->writes) PetscCall(sw_summary_write(run->folder->path, &summary));
   if (run->speaks) sw_narrate_closing(&summary, run->ending.cause, run->folder->path);
   if (status == SW_EXIT_FAILED && run->folder->writes)
     fprintf(stderr, "the run failed at t = %.10g. %s The last good state is saved in '%s'.\n", summary.time,

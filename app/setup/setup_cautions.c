@@ -14,6 +14,7 @@ PetscErrorCode sw_setup_caution_boundaries(const SwSetup *setup) {
     PetscCall(sw_equations_boundary_is_blocked(setup->parts->equations, &spec->grid, condition, &blocked));
     if (blocked)
       sw_warn(
+          "blocked_boundary",
           "the diffusivity of '%s' is positive on one side only of its value at the boundary %s, so the flux through "
           "that boundary will be wrong or not finite. Make it positive on both sides, as in div(abs(%s)*grad(%s)) or "
           "lap(sign(%s)*abs(%s)^m).",
@@ -51,7 +52,8 @@ PetscErrorCode sw_setup_caution_tolerances(const SwSetup *setup, Vec state) {
     const double size = sizes[field], atol = sizes[fields + field];
     const bool is_zero = size <= 1e-14 * largest; // as sin(pi) is meant to be
     if (is_zero || size > atol) continue;
-    sw_warn("'%s' starts no larger than %.2g, within its absolute tolerance of %g, so its error is not controlled "
+    sw_warn("below_atol",
+            "'%s' starts no larger than %.2g, within its absolute tolerance of %g, so its error is not controlled "
             "while it stays that small. Set time.atol to %.0e or so.",
             setup->field_names[field], size, atol, 1e-6 * size);
     break;

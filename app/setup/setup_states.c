@@ -177,7 +177,7 @@ static PetscErrorCode fill_initial(const SwSetup *setup, Vec state) {
   PetscCall(sw_system_prepare_initial(system, state, &notice));
   if (setup->parts->has_given_notices) return PETSC_SUCCESS;
   setup->parts->has_given_notices = true;
-  if (notice) sw_warn("%s", notice);
+  if (notice) sw_warn("initial_data", "%s", notice);
   return sw_setup_caution_tolerances(setup, state);
 }
 

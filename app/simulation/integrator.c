@@ -49,7 +49,7 @@ PetscErrorCode sw_integrator_create(SwSetup *setup, const SwStepping *stepping, 
     const char *warning;
     PetscCall(sw_petsc_stepper_create(ts, &integrator->petsc_stepper));
     PetscCall(sw_petsc_type_warning(ts, stepping->adaptive, &warning));
-    sw_messages_warn(messages, warning);
+    sw_messages_warn(messages, "order_reduction", warning);
   }
   // The first step is found before the stepper takes its memory, and gives its own back.
   PetscReal step = stepping->step;

@@ -40,7 +40,7 @@ static double solve_clock(const SwSimulation *simulation) {
 // Passes the advice's texts on, and changes to its scheme if it names one.
 static PetscErrorCode follow(SwSimulation *simulation, const SwAdvice *advice) {
   sw_messages_note(&simulation->messages, advice->note);
-  sw_messages_warn(&simulation->messages, advice->warning);
+  sw_messages_warn(&simulation->messages, advice->warning_kind, advice->warning);
   if (!advice->scheme || advice->scheme == sw_ts_scheme(simulation->integrator.ts)) return PETSC_SUCCESS;
   return TSSetType(simulation->integrator.ts, advice->scheme->name);
 }
@@ -251,6 +251,7 @@ static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
   PetscCall(sw_step_warnings_after(&simulation->warnings, began, at));
   SwAdvice advice;
   advice.scheme = NULL;
+  advice.warning_kind = NULL;
   advice.note[0] = advice.warning[0] = '\0';
   PetscCall(sw_advisor_observe(simulation->advisor, simulation->integrator.ts, at, &advice));
   return follow(simulation, &advice);

@@ -21,7 +21,7 @@ static void warn_of_tiny_steps(SwStepWarnings *watch, const SwPosition *at) {
   snprintf(message.text, sizeof message.text, "at t = %.6g the steps are held near %.2g, with about %.0e to go. %s%s.",
            at->time, step, left, cause ? "Longer ones fail because " : "",
            cause ? cause : "If the equation has a jump here, such as sign(u), smooth it; or try another scheme");
-  sw_messages_warn(watch->messages, message.text);
+  sw_messages_warn(watch->messages, "tiny_steps", message.text);
 }
 
 typedef struct {
@@ -70,7 +70,7 @@ static PetscErrorCode warn_of_instability(const SwStepWarnings *watch, double be
            "the solution has grown %.2g-fold, and still grows faster than its equation says: %s is probably unstable "
            "at this step. Try a smaller step or a tolerance; `stepwell spectrum` shows the limits.",
            factor, sw_integrator_scheme_name(watch->integrator));
-  sw_messages_warn(watch->messages, message.text);
+  sw_messages_warn(watch->messages, "instability", message.text);
   return PETSC_SUCCESS;
 }
 

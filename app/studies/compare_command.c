@@ -74,7 +74,8 @@ static PetscErrorCode examine(SwSubject *subject) {
     return PETSC_SUCCESS;
   }
   if (comparison.reference_error > comparison.target / 3)
-    sw_warn("the reference is itself only good to about %.1e, so errors near the target of %g mean little. If the "
+    sw_warn("inexact_reference",
+            "the reference is itself only good to about %.1e, so errors near the target of %g mean little. If the "
             "solution is chaotic, compare at an earlier -time.end.",
             comparison.reference_error, comparison.target);
   const char *cost = comparison.by_evaluations ? "rhs_evaluations" : "seconds";

@@ -97,7 +97,8 @@ PetscErrorCode sw_cache_obtain(const SwSource *source, SwObject *object) {
   PetscCall(sw_compile(source, scratch && !access(scratch, W_OK | X_OK) ? scratch : "/tmp", object));
   const int error = object->bytes ? store(&entry, object) : 0;
   if (error)
-    sw_warn("the cache '%s' cannot be written (%s), so these equations are compiled for each run. "
+    sw_warn("no_cache",
+            "the cache '%s' cannot be written (%s), so these equations are compiled for each run. "
             "Set STEPWELL_CACHE to a folder that can be written.",
             entry.folder, strerror(error));
   return PETSC_SUCCESS;

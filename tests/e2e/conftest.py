@@ -25,6 +25,11 @@ class Result:
         return json.loads((self.folder / "summary.json").read_text())
 
     @property
+    def warnings(self):
+        """The kinds of the run's warnings."""
+        return [warning["kind"] for warning in self.summary["warnings"]]
+
+    @property
     def json(self):
         return json.loads(self.stdout)
 
