@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(stepwell_app STATIC ${sources})
 target_compile_definitions(stepwell_app PUBLIC STEPWELL_VERSION="${PROJECT_VERSION}")
-target_link_libraries(stepwell_app PUBLIC stepwell_physics stepwell_schemes HDF5::HDF5 PkgConfig::YAML
+target_link_libraries(stepwell_app PUBLIC stepwell_preset_kernels stepwell_schemes HDF5::HDF5 PkgConfig::YAML
                                           PkgConfig::JANSSON Iconv::Iconv)
 # Nothing refers to the check of the processor, so the linker would not take it from an archive.
 add_executable(stepwell main.c ${PROJECT_SOURCE_DIR}/schemes/processor_check.c)

@@ -1,4 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/presets/generate_kernels.c)
 add_library(stepwell_physics STATIC ${sources})
 target_include_directories(stepwell_physics PUBLIC ${PROJECT_SOURCE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(stepwell_physics PUBLIC PkgConfig::PETSC MPI::MPI_C ${FFTW_LIBRARY}

@@ -38,7 +38,7 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .stiff_is_linear = offers->stiff_is_linear,
                              .stiff_is_forced = offers->stiff_is_forced,
                              .nonstiff_is_zero = offers->nonstiff_is_zero,
-                             .has_stop_condition = sw_setup_has_stop(setup),
+                             .has_stop_condition = sw_system_has_stop(setup->system),
                              .writes_every_step = sw_case_writes_every_step(setup->settings)};
   return find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal);
 }

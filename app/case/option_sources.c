@@ -179,11 +179,7 @@ static PetscErrorCode publish(Sources *sources, SwArguments *options) {
     if (!option->name) continue;
     PetscCall(sw_check_petsc_value(option->name, option->value));
     const SwArgument argument = options->items[options->count++] = (SwArgument){option->name, option->value.text};
-    if (!strncasecmp(argument.name, "-sweep_", 7) || !strcasecmp(argument.name, "-ts_transform_sharing")) {
-      PetscBool given; // physics reads these from the database too
-      PetscCall(PetscOptionsSetValue(NULL, argument.name, argument.value));
-      PetscCall(PetscOptionsHasName(NULL, NULL, argument.name, &given));
-    } else if (sw_is_own_option(argument)) PetscCall(PetscOptionsClearValue(NULL, argument.name));
+    if (sw_is_own_option(argument)) PetscCall(PetscOptionsClearValue(NULL, argument.name));
     else if (option->origin == SW_FROM_CASE) PetscCall(PetscOptionsSetValue(NULL, argument.name, argument.value));
   }
   return sw_try_solver_options(options);

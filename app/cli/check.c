@@ -84,8 +84,8 @@ static PetscErrorCode report(const Check *check, bool as_json) {
            check->settings->path);
   if (!as_json) return PETSC_SUCCESS;
   json_t *fields = json_array();
-  for (int field = 0; field < check->setup->field_count; field++)
-    json_array_append_new(fields, json_string(check->setup->field_names[field]));
+  for (int field = 0; field < sw_system_facts(check->setup->system)->field_count; field++)
+    json_array_append_new(fields, json_string(sw_system_facts(check->setup->system)->fields[field]));
   return sw_print_json(json_pack("{so sI ss ss sb sI}", "fields", fields, "unknowns",
                                  (json_int_t)sw_system_size(check->setup->system), "split", check->split, "scheme",
                                  scheme_name(check), "adaptive", check->stepping.adaptive, "memory_bytes",

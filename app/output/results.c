@@ -36,8 +36,8 @@ static PetscErrorCode end_writing(SwResults *results) {
 PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   const SwCase *settings = setup->settings;
   const SwPlace place = settings->model.text ? settings->model.place : settings->equations.place;
-  for (int i = 0; i < setup->field_count; i++) {
-    const char *name = setup->field_names[i];
+  for (int i = 0; i < sw_system_facts(setup->system)->field_count; i++) {
+    const char *name = sw_system_facts(setup->system)->fields[i];
     const bool is_axis = !name[1] && *name >= 'x' && *name < 'x' + settings->grid.dimension;
     if (is_axis || (!settings->grid.dimension && !strcmp(name, "time")))
       return sw_refuse(place, "the output files need the name '%s' for a coordinate. Rename the field.", name);
@@ -90,7 +90,7 @@ static PetscErrorCode append_heading(SwLogFile *log, const char *name) {
 }
 
 static PetscErrorCode open_tables(SwResults *results) {
-  const int diagnostics = sw_setup_diagnostic_count(results->setup);
+  const int diagnostics = results->setup->problem->diagnostic_count;
   SwLogFile *log = &results->diagnostics_log;
   PetscCall(open_table(results, SW_STEPS_NAME, &results->steps));
   if (!results->steps.length) PetscCall(append_text(&results->steps, "step,time,dt\n"));
@@ -98,7 +98,7 @@ static PetscErrorCode open_tables(SwResults *results) {
   PetscCall(open_table(results, SW_DIAGNOSTICS_NAME, log));
   if (log->length) return PETSC_SUCCESS;
   PetscCall(append_text(log, "time"));
-  for (int i = 0; i < diagnostics; i++) PetscCall(append_heading(log, sw_setup_diagnostic_name(results->setup, i)));
+  for (int i = 0; i < diagnostics; i++) PetscCall(append_heading(log, results->setup->problem->diagnostics[i].name));
   return append_text(log, "\n");
 }
 
@@ -131,7 +131,7 @@ static PetscErrorCode open_snapshots(SwResults *results) {
 PetscErrorCode sw_results_open(SwResults *results) {
   PetscCall(sw_output_event(&results->event));
   if (!results->count) results->last_time = -INFINITY;
-  const size_t columns = 1 + (size_t)sw_setup_diagnostic_count(results->setup);
+  const size_t columns = 1 + (size_t)results->setup->problem->diagnostic_count;
   PetscCall(PetscMalloc2(columns, &results->diagnostics, columns * sizeof(SwNumberText), &results->diagnostics_text));
   if (results->folder->writes) {
     PetscCall(has_grid(results) ? open_snapshots(results) : open_trajectory(results));
@@ -162,11 +162,11 @@ PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double t
 }
 
 static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
-  const int count = sw_setup_diagnostic_count(results->setup);
+  const int count = results->setup->problem->diagnostic_count;
   if (!count) return PETSC_SUCCESS;
   const double began = sw_clock();
   results->diagnostics[0] = time;
-  PetscCall(sw_setup_diagnostics(results->setup, time, state, results->diagnostics + 1));
+  PetscCall(sw_system_diagnostics(results->setup->system, time, state, results->diagnostics + 1));
   if (results->folder->writes)
     PetscCall(append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text));
   results->diagnostics_seconds += sw_clock() - began;

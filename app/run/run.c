@@ -58,7 +58,7 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .output_seconds = run->results.seconds,
                          .diagnostics_seconds = run->results.diagnostics_seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
-                         .compile_seconds = run->setup->compile_seconds,
+                         .compile_seconds = sw_system_compile_seconds(run->setup->system),
                          .planning_seconds = sw_system_planning_seconds(run->setup->system),
                          .wall_seconds = sw_clock() - run->options.launched};
   return sw_simulation_work(run->simulation, &summary->work);
@@ -245,8 +245,8 @@ static PetscErrorCode finish(Run *run) {
   PetscCall(write_state(run));
   PetscCall(sw_results_close(&run->results));
   PetscCall(summarise(run, &summary));
-  summary.has_error = run->setup->has_exact;
-  if (summary.has_error) PetscCall(sw_setup_error(run->setup, summary.time, state, &summary.error));
+  summary.has_error = run->setup->settings->exact.count;
+  if (summary.has_error) PetscCall(sw_states_error(run->setup->states, summary.time, state, &summary.error));
   PetscCall(TSViewFromOptions(sw_simulation_ts(run->simulation), NULL, "-ts_view"));
   PetscCall(VecViewFromOptions(state, (PetscObject)sw_simulation_ts(run->simulation), "-ts_view_solution"));
   warn_of_unused_tuning(run->setup);

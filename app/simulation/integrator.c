@@ -27,7 +27,7 @@ static PetscErrorCode set_control(TS ts, const SwSetup *setup, const SwStepping 
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(TSSetFromOptions(ts));
   if (!stepping->adaptive) PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
-  PetscCall(TSSetTolerances(ts, stepping->atol, setup->atol, stepping->rtol, NULL));
+  PetscCall(TSSetTolerances(ts, stepping->atol, setup->states->atol, stepping->rtol, NULL));
   PetscCall(TSSetTime(ts, time));
   PetscCall(TSSetMaxTime(ts, stepping->end));
   PetscCall(TSSetMaxSteps(ts, PETSC_MAX_INT));

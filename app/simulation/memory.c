@@ -39,7 +39,7 @@ double sw_memory_needed(const SwSetup *setup, const SwStepping *stepping) {
   enum { PETSC_COPIES = 8 };
   const SwSystemMemory memory = sw_system_memory(setup->system);
   const double copies = stepping->petsc_type ? PETSC_COPIES : state_copies(stepping->scheme, stepping->adaptive);
-  return (copies + (setup->atol != NULL)) * memory.state + memory.workspace +
+  return (copies + (setup->states->atol != NULL)) * memory.state + memory.workspace +
          matrix_bytes(setup->system, stepping->scheme, memory);
 }
 

@@ -57,7 +57,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
   SwSetup *setup = simulation->setup;
   const char *notice;
   bool met = false;
-  PetscCall(sw_setup_initial_state(setup, &simulation->at.state));
+  PetscCall(sw_states_initial(setup->states, &simulation->at.state));
   PetscCall(sw_system_prepare_initial(setup->system, simulation->at.state, &notice));
   sw_messages_note(&simulation->messages, notice);
   if (simulation->watches_stop) PetscCall(sw_stop_condition_start(&simulation->stop, &simulation->at, &met));
@@ -154,7 +154,7 @@ PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping,
       .setup = setup,
       .stepping = *stepping,
       .at.time = stepping->start,
-      .watches_stop = !stepping->ignore_stop_condition && sw_setup_has_stop(setup),
+      .watches_stop = !stepping->ignore_stop_condition && sw_system_has_stop(setup->system),
       .stop = {.setup = setup, .stepping = &simulation->stepping, .integrator = &simulation->integrator}};
   const PetscErrorCode code = archive ? restore(simulation, archive) : start(simulation);
   if (code == PETSC_ERR_USER_INPUT) PetscCall(sw_simulation_destroy(result));

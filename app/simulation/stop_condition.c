@@ -6,7 +6,7 @@
 #include <math.h>
 
 PetscErrorCode sw_stop_condition_start(SwStopCondition *stop, const SwPosition *at, bool *met) {
-  PetscCall(sw_setup_stop_margin(stop->setup, at->time, at->state, &stop->margin));
+  PetscCall(sw_system_stop_margin(stop->setup->system, at->time, at->state, &stop->margin));
   // A margin of exactly 0 may be a ball that is thrown up from the ground at which it is to stop.
   *met = stop->margin > 0;
   return PETSC_SUCCESS;
@@ -20,7 +20,7 @@ typedef struct {
 static PetscErrorCode margin_at(void *context, double time, double *margin) {
   const Search *search = context;
   PetscCall(sw_integrator_interpolate(search->stop->integrator, time, search->state));
-  return sw_setup_stop_margin(search->stop->setup, time, search->state, margin);
+  return sw_system_stop_margin(search->stop->setup->system, time, search->state, margin);
 }
 
 // Cuts the last step short where the condition came to hold, between two samples of it.
@@ -46,7 +46,7 @@ static PetscErrorCode stop_at_crossing(Search *search, SwSample before, SwSample
 PetscErrorCode sw_stop_condition_check(SwStopCondition *stop, double began, SwPosition *at, bool *met) {
   const SwSample before = {began, stop->margin};
   const double level = stop->stepping->atol, reach = 2 * stop->rate * at->last_step;
-  PetscCall(sw_setup_stop_margin(stop->setup, at->time, at->state, &stop->margin));
+  PetscCall(sw_system_stop_margin(stop->setup->system, at->time, at->state, &stop->margin));
   SwSample after = {at->time, stop->margin};
   stop->rate = fabs(after.margin - before.margin) / at->last_step;
   const bool within_reach = stop->stepping->adaptive && before.margin + reach > level;

@@ -107,7 +107,7 @@ static PetscErrorCode find_state(SwSubject *subject, double *time, Vec *state) {
   PetscCall(sw_option_real(subject->study->line, "-at", time));
   if (*time < stepping.start)
     return sw_refuse((SwPlace){.source = "-at"}, "%g is before the start, %g", *time, stepping.start);
-  PetscCall(sw_setup_initial_state(subject->setup, state));
+  PetscCall(sw_states_initial(subject->setup->states, state));
   if (*time == stepping.start) return PETSC_SUCCESS;
   if (!subject->schemes_named)
     PetscCall(sw_stepping_set_scheme(PETSC_COMM_WORLD, subject->setup->settings->schemes[0], &stepping, &file));

@@ -1,6 +1,8 @@
 // A user's text together with the place where it stands, and how a mistake in it is reported.
 #pragma once
-#include "schemes/capabilities.h"
+#include "schemes/petsc_versions.h"
+
+#include <stdbool.h>
 
 // For a command-line value, source is the option's name and line is 0. Columns count characters, from 1.
 typedef struct {

@@ -1,5 +1,11 @@
 #include "physics/boundaries/assignment.h"
 
+typedef struct {
+  const SwProblem *problem;
+  const SwFacts *facts;
+  const SwMesh *mesh;
+} Posed;
+
 // What the case says of one field at one boundary.
 typedef struct {
   int order, count; // the highest derivative across the boundary, and the conditions other than outflow
@@ -12,11 +18,11 @@ static bool is_on(const SwCondition *condition, int field, int axis, int side) {
   return condition->field == field && condition->axis == axis && condition->side == side;
 }
 
-static Given given_at(const SwSystem *system, int field, int axis, int side) {
-  Given given = {sw_derivative_order(system, field, axis), .field = system->fields[field],
+static Given given_at(const Posed *posed, int field, int axis, int side) {
+  Given given = {posed->facts->derivative_order[field][axis], .field = posed->facts->fields[field],
                  .boundary = sw_boundary_name(axis, side)};
-  for (int n = 0; n < system->spec.condition_count; n++) {
-    const SwCondition *condition = &system->spec.conditions[n];
+  for (int n = 0; n < posed->problem->condition_count; n++) {
+    const SwCondition *condition = &posed->problem->conditions[n];
     if (!is_on(condition, field, axis, side) || (condition->if_needed && !given.order)) continue;
     if (condition->outflow) given.outflow = true;
     else given.count++;
@@ -25,17 +31,17 @@ static Given given_at(const SwSystem *system, int field, int axis, int side) {
   return given;
 }
 
-static bool served_by_another(const SwSystem *system, int axis, int side) {
-  for (int field = 0; system->model->stencil->shares_conditions && field < system->field_count; field++) {
-    const Given given = given_at(system, field, axis, side);
+static bool served_by_another(const Posed *posed, int axis, int side) {
+  for (int field = 0; posed->facts->coupled_derivatives && field < posed->facts->field_count; field++) {
+    const Given given = given_at(posed, field, axis, side);
     if (given.order == 1 && given.last) return true;
   }
   return false;
 }
 
-static PetscErrorCode refuse_missing(const SwSystem *system, const Given *given, int axis) {
+static PetscErrorCode refuse_missing(const Posed *posed, const Given *given, int axis) {
   const char *u = given->field, x = (char)('x' + axis);
-  const SwPlace place = given->last ? given->last->place : system->spec.boundary_place;
+  const SwPlace place = given->last ? given->last->place : posed->problem->boundary_place;
   if (given->order <= 2)
     return sw_refuse(
         place,
@@ -48,8 +54,8 @@ static PetscErrorCode refuse_missing(const SwSystem *system, const Given *given,
                    u, given->boundary, given->count, given->order, given->order / 2, u, x, u);
 }
 
-static PetscErrorCode check_boundary(const SwSystem *system, int field, int axis, int side) {
-  const Given given = given_at(system, field, axis, side);
+static PetscErrorCode check_boundary(const Posed *posed, int field, int axis, int side) {
+  const Given given = given_at(posed, field, axis, side);
   const int least = PetscMax(1, given.order / 2), most = (given.order + 1) / 2;
   if (!given.order && given.count)
     return sw_refuse(
@@ -61,7 +67,7 @@ static PetscErrorCode check_boundary(const SwSystem *system, int field, int axis
                      given.field, given.boundary);
   if (most > SW_MOST_CONDITIONS)
     return sw_refuse(
-        system->spec.boundary_place,
+        posed->problem->boundary_place,
         "'%s' has a derivative of order %d across the boundary %s, and boundaries allow %d: make the axis periodic",
         given.field, given.order, given.boundary, 2 * SW_MOST_CONDITIONS);
   if (given.count > most)
@@ -69,13 +75,13 @@ static PetscErrorCode check_boundary(const SwSystem *system, int field, int axis
                      "'%s' has too many conditions at the boundary %s: %d, where a derivative of order %d takes %d",
                      given.field, given.boundary, given.count, given.order, most);
   if (!given.order || given.outflow || given.count >= least) return PETSC_SUCCESS;
-  if (given.order == 1 && served_by_another(system, axis, side)) return PETSC_SUCCESS;
-  return refuse_missing(system, &given, axis);
+  if (given.order == 1 && served_by_another(posed, axis, side)) return PETSC_SUCCESS;
+  return refuse_missing(posed, &given, axis);
 }
 
 // A third or higher odd derivative takes one more condition at one boundary than at the other.
-static PetscErrorCode check_total(const SwSystem *system, int field, int axis) {
-  const Given low = given_at(system, field, axis, 0), high = given_at(system, field, axis, 1);
+static PetscErrorCode check_total(const Posed *posed, int field, int axis) {
+  const Given low = given_at(posed, field, axis, 0), high = given_at(posed, field, axis, 1);
   if (low.order < 3 || low.outflow || high.outflow || low.count + high.count == low.order) return PETSC_SUCCESS;
   return sw_refuse(
       high.last->place,
@@ -108,24 +114,24 @@ static bool is_free_end(const SwBoundary *boundary) {
   return boundary->condition_count == 2 && leads[3] && !leads[1];
 }
 
-static PetscErrorCode build_boundary(const SwSystem *system, int field, int axis, int side, int ghosts,
+static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, int side, int ghosts,
                                      SwBoundary *boundary) {
-  const Given given = given_at(system, field, axis, side);
+  const Given given = given_at(posed, field, axis, side);
   const int terms = given.count ? given.order + given.order % 2 : 2;
-  *boundary = (SwBoundary){.setting = &system->setting, .axis = axis, .side = side, .points = terms - given.count};
-  for (int n = 0; given.count && n < system->spec.condition_count; n++) {
-    const SwCondition *condition = &system->spec.conditions[n];
+  *boundary = (SwBoundary){.mesh = posed->mesh, .axis = axis, .side = side, .points = terms - given.count};
+  for (int n = 0; given.count && n < posed->problem->condition_count; n++) {
+    const SwCondition *condition = &posed->problem->conditions[n];
     if (!is_on(condition, field, axis, side)) continue;
     PetscCall(check_derivatives(condition, &given, terms));
     boundary->conditions[boundary->condition_count++] = condition;
   }
-  if (system->setting.grid.order > 2 && is_free_end(boundary)) boundary->points++;
-  if (sw_boundary_depth(boundary, ghosts) > system->setting.grid.points[axis])
-    return sw_refuse(system->spec.grid_place,
+  if (posed->mesh->grid.order > 2 && is_free_end(boundary)) boundary->points++;
+  if (sw_boundary_depth(boundary, ghosts) > posed->mesh->grid.points[axis])
+    return sw_refuse(posed->problem->grid_place,
                      "between its boundaries the %c axis needs at least %d points at this order, and has %lld",
-                     'x' + axis, sw_boundary_depth(boundary, ghosts), system->setting.grid.points[axis]);
+                     'x' + axis, sw_boundary_depth(boundary, ghosts), posed->mesh->grid.points[axis]);
   bool solvable;
-  PetscCall(sw_boundary_prepare(boundary, ghosts, system->spec.start_time, &solvable));
+  PetscCall(sw_boundary_prepare(boundary, ghosts, posed->problem->start_time, &solvable));
   if (solvable || !given.last) return PETSC_SUCCESS;
   return sw_refuse(
       given.last->place,
@@ -134,58 +140,69 @@ static PetscErrorCode build_boundary(const SwSystem *system, int field, int axis
       given.boundary, given.field);
 }
 
-static PetscErrorCode refuse_periodic_boundaries(const SwSystem *system) {
-  for (int n = 0; n < system->spec.condition_count; n++) {
-    const SwCondition *condition = &system->spec.conditions[n];
-    if (condition->if_needed || !system->setting.grid.periodic[condition->axis]) continue;
+static PetscErrorCode refuse_periodic_boundaries(const Posed *posed) {
+  for (int n = 0; n < posed->problem->condition_count; n++) {
+    const SwCondition *condition = &posed->problem->conditions[n];
+    if (condition->if_needed || !posed->mesh->grid.periodic[condition->axis]) continue;
     return sw_refuse(condition->place, "'%s' takes no condition at %s, since %s %c axis%s",
-                     system->fields[condition->field], sw_boundary_name(condition->axis, condition->side),
-                     condition->axis < system->setting.grid.dimension ? "the" : "the grid has no",
-                     'x' + condition->axis, condition->axis < system->setting.grid.dimension ? " is periodic" : "");
+                     posed->facts->fields[condition->field], sw_boundary_name(condition->axis, condition->side),
+                     condition->axis < posed->mesh->grid.dimension ? "the" : "the grid has no", 'x' + condition->axis,
+                     condition->axis < posed->mesh->grid.dimension ? " is periodic" : "");
   }
   return PETSC_SUCCESS;
 }
 
-static void amend_traits(SwSystem *system, const SwBoundary *boundary) {
-  SwTraits *traits = &system->traits;
+static void amend_traits(SwTraits *traits, const SwBoundary *boundary) {
   traits->stiff_is_forced |= boundary->forced;
   traits->stiff_is_uniform &= boundary->rules || boundary->parity != SW_NO_PARITY;
   for (int c = 0; c < boundary->condition_count; c++)
     traits->depends_on_time |= boundary->conditions[c]->value.varies_in_time;
 }
 
-static void place_mirror(SwSystem *system, const SwFieldBoundaries *boundaries, int axis, int side) {
-  for (int field = 0; field < system->field_count; field++) {
+static bool lets_nothing_through(const SwFacts *facts, const SwFieldBoundaries *boundaries, int axis, int side) {
+  for (int field = 0; field < facts->field_count; field++) {
     const SwBoundary *boundary = &boundaries[field].at[axis][side];
-    if (sw_derivative_order(system, field, axis) && (boundary->parity != SW_EVEN || boundary->forced)) return;
+    if (facts->derivative_order[field][axis] && (boundary->parity != SW_EVEN || boundary->forced)) return false;
   }
-  system->setting.mirror[axis][side] = (side ? system->setting.grid.upper : system->setting.grid.lower)[axis];
+  return true;
 }
 
-bool sw_conditions_change_form(const SwSystem *system) {
-  for (int n = 0; n < system->spec.condition_count; n++)
+bool sw_conditions_change_form(const SwProblem *problem) {
+  for (int n = 0; n < problem->condition_count; n++)
     for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
-      if (system->spec.conditions[n].coefficient[k].varies_in_time) return true;
+      if (problem->conditions[n].coefficient[k].varies_in_time) return true;
   return false;
 }
 
-PetscErrorCode sw_conditions_apply(SwSystem *system, const int ghosts[3], SwFieldBoundaries *boundaries) {
-  PetscCall(refuse_periodic_boundaries(system));
+PetscErrorCode sw_boundaries_create(const SwProblem *problem, const SwMesh *mesh, const int ghosts[3], SwFacts *facts,
+                                    double mirror[3][2], SwFieldBoundaries **boundaries) {
+  const Posed *posed = &(Posed){problem, facts, mesh};
+  PetscCall(PetscCalloc1(facts->field_count, boundaries));
+  PetscCall(refuse_periodic_boundaries(posed));
   for (int axis = 0; axis < 3; axis++) {
-    if (system->setting.grid.periodic[axis]) continue;
-    for (int field = 0; field < system->field_count; field++) {
-      for (int side = 0; side < 2; side++) PetscCall(check_boundary(system, field, axis, side));
-      PetscCall(check_total(system, field, axis));
+    if (mesh->grid.periodic[axis]) continue;
+    for (int field = 0; field < facts->field_count; field++) {
+      SwBoundary *sides = (*boundaries)[field].at[axis];
+      for (int side = 0; side < 2; side++) PetscCall(check_boundary(posed, field, axis, side));
+      PetscCall(check_total(posed, field, axis));
       for (int side = 0; side < 2; side++) {
-        PetscCall(build_boundary(system, field, axis, side, ghosts[axis], &boundaries[field].at[axis][side]));
-        amend_traits(system, &boundaries[field].at[axis][side]);
+        PetscCall(build_boundary(posed, field, axis, side, ghosts[axis], &sides[side]));
+        amend_traits(&facts->traits, &sides[side]);
       }
     }
-    for (int side = 0; side < 2; side++) place_mirror(system, boundaries, axis, side);
+    for (int side = 0; side < 2; side++)
+      if (lets_nothing_through(facts, *boundaries, axis, side))
+        mirror[axis][side] = (side ? mesh->grid.upper : mesh->grid.lower)[axis];
   }
-  if (sw_conditions_change_form(system)) {
-    system->traits.stiff_is_linear = system->traits.stiff_is_uniform = false;
-    system->traits.depends_on_time = true;
+  if (sw_conditions_change_form(problem)) {
+    facts->traits.stiff_is_linear = facts->traits.stiff_is_uniform = false;
+    facts->traits.depends_on_time = true;
   }
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_boundaries_destroy(int fields, SwFieldBoundaries **boundaries) {
+  for (int n = 0; *boundaries && n < 6 * fields; n++)
+    PetscCall(PetscFree((*boundaries)[n / 6].at[n % 6 / 2][n % 2].rules));
+  return PetscFree(*boundaries);
 }

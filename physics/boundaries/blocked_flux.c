@@ -30,17 +30,16 @@ static bool fixes_constant(const SwCondition *condition) {
   return !condition->outflow && !condition->value.at;
 }
 
-PetscErrorCode sw_boundary_is_blocked(const SwRates *rates, const SwGrid *grid, const SwCondition *condition,
-                                      bool *blocked) {
-  SwGraph *graph = &rates->scope->graph;
-  SwExpr rate = rates->part[SW_WHOLE][condition->field], diffusivity, at[2];
+static PetscErrorCode is_blocked(const SwProblem *problem, const SwCondition *condition, bool *blocked) {
+  SwGraph *graph = sw_problem_graph(problem);
+  SwExpr rate = problem->formulas[SW_WHOLE][condition->field], diffusivity, at[2];
   int order;
   *blocked = false;
-  if (rates->traits.stiff_is_linear || !fixes_constant(condition)) return PETSC_SUCCESS;
+  if (!fixes_constant(condition)) return PETSC_SUCCESS;
   PetscCall(sw_derivative_order(graph, 1, &rate, (SwDerivativeFilter){.field = SW_ANY, .axis = SW_ANY}, &order));
   if (order != 2) return PETSC_SUCCESS;
 
-  Trial trial = {graph, grid, .field = sw_leaf(graph, SW_OP_FIELD, condition->field)};
+  Trial trial = {graph, &problem->grid, .field = sw_leaf(graph, SW_OP_FIELD, condition->field)};
   SwExpr curvature;
   PetscCall(sw_expand_to_jets(graph, rate, &rate));
   PetscCall(sw_differentiate_jets(graph, condition->axis, 2, trial.field, &curvature));
@@ -51,5 +50,15 @@ PetscErrorCode sw_boundary_is_blocked(const SwRates *rates, const SwGrid *grid, 
     PetscCall(sw_graph_map(graph, 1, &diffusivity, SW_UNTIL_CONSTANT, put_in_numbers, &trial, &at[side]));
   }
   *blocked = (graph->nodes[at[0]].value > 0) != (graph->nodes[at[1]].value > 0);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_find_blocked_flux(const SwProblem *problem, const SwFacts *facts, const SwCondition **blocked) {
+  bool found = false;
+  *blocked = NULL;
+  for (int n = 0; !problem->model && !facts->traits.stiff_is_linear && n < problem->condition_count && !found; n++) {
+    PetscCall(is_blocked(problem, &problem->conditions[n], &found));
+    if (found) *blocked = &problem->conditions[n];
+  }
   return PETSC_SUCCESS;
 }

@@ -1,38 +1,28 @@
 #include "physics/boundaries/characteristics.h"
 
-#include "physics/system/stencil_system.h"
+#include "physics/plan/weights.h"
 
 #include <petscblaslapack.h>
 
-static const SwBoundary *boundary_of(const SwSystem *system, int field, int axis, int side) {
-  return &system->stencil->boundaries[field].at[axis][side];
-}
-
-// A part of f with constant coefficients, pass by pass.
+// A part of f with constant coefficients, seen along one axis.
 typedef struct {
-  const SwRecipe *recipe;
-  SwPassWeights *weights;
+  const SwProblem *problem;
+  const SwFacts *facts;
+  const SwFieldBoundaries *boundaries;
+  SwWeights weights;
   int axis;
 } Linear;
 
-// A slot's value `shift` points along the axis, when one field is the index to a power and the others are 0.
-static double response(const Linear *part, int slot, int shift, int field, int power) {
-  int n = part->recipe->pass_count - 1;
-  while (n >= 0 && slot < part->recipe->passes[n].first_slot) n--;
-  if (n < 0) return slot == field ? pow(shift, power) : 0;
-  const int *range = part->weights[n].starts + (slot - part->recipe->passes[n].first_slot);
+// The coefficient of a field's highest derivative in an equation, times a positive number: a moment of the stencil.
+static double coefficient(const Linear *part, int equation, int field, int derivative) {
   double sum = 0, size = 0;
-  for (const SwPassWeight *at = part->weights[n].at + range[0]; at < part->weights[n].at + range[1]; at++) {
-    const double term = at->value * response(part, at->slot, shift + at->offset[part->axis], field, power);
+  for (int n = part->weights.starts[equation]; n < part->weights.starts[equation + 1]; n++) {
+    const SwWeight *weight = &part->weights.at[n];
+    const double term = weight->slot == field ? weight->value * pow(weight->offset[part->axis], derivative) : 0;
     sum += term;
     size += fabs(term);
   }
   return fabs(sum) > 1e-12 * size ? sum : 0;
-}
-
-// The coefficient of a field's derivative in an equation, times a positive number.
-static double coefficient(const Linear *part, int equation, int field, int derivative) {
-  return response(part, sw_last_pass(part->recipe)->first_slot + equation, 0, field, derivative);
 }
 
 // Counts the waves of u_t = A u_x that enter by each boundary. They travel at the speeds −λ(A).
@@ -50,73 +40,72 @@ static PetscErrorCode count_waves(const Linear *part, int fields, int entering[2
   return PetscFree4(matrix, real, imaginary, work);
 }
 
-static PetscErrorCode check_waves(const SwSystem *system, const Linear *part) {
+static PetscErrorCode check_waves(const Linear *part) {
   const int axis = part->axis;
   int entering[2] = {0, 0};
-  PetscCall(count_waves(part, system->field_count, entering));
+  PetscCall(count_waves(part, part->facts->field_count, entering));
   for (int side = 0; side < 2 && entering[0] + entering[1]; side++) {
     const SwCondition *last = NULL;
     int given = 0, lacking = 0;
-    for (int field = system->field_count - 1; field >= 0; field--) {
-      const SwBoundary *boundary = boundary_of(system, field, axis, side);
+    for (int field = part->facts->field_count - 1; field >= 0; field--) {
+      const SwBoundary *boundary = &part->boundaries[field].at[axis][side];
       given += boundary->condition_count;
       if (boundary->condition_count && !last) last = boundary->conditions[0];
-      if (!boundary->condition_count && sw_derivative_order(system, field, axis)) lacking = field;
+      if (!boundary->condition_count && part->facts->derivative_order[field][axis]) lacking = field;
     }
     if (given < entering[side])
-      return sw_refuse(system->spec.boundary_place,
+      return sw_refuse(part->problem->boundary_place,
                        "'%s' lacks a condition at the boundary %s: the flow enters there, so `outflow` does not serve. "
                        "Give its value, such as `%s = 0`",
-                       system->fields[lacking], sw_boundary_name(axis, side), system->fields[lacking]);
+                       part->facts->fields[lacking], sw_boundary_name(axis, side), part->facts->fields[lacking]);
     if (last && given > entering[side])
       return sw_refuse(last->place, "'%s' has a condition too many at the boundary %s, where %s",
-                       system->fields[last->field], sw_boundary_name(axis, side),
+                       part->facts->fields[last->field], sw_boundary_name(axis, side),
                        entering[side] ? "fewer waves enter than there are conditions: leave it out"
                                       : "the flow leaves: give `outflow` there");
-    if (last && entering[!side] && sw_condition_holds(last, 1) && system->setting.grid.order > 2)
+    if (last && entering[!side] && sw_condition_holds(last, 1) && part->problem->grid.order > 2)
       return sw_refuse(last->place,
                        "where waves run both ways, a condition on the derivative of '%s' is unstable above order 2: "
                        "give a field's value at the boundary %s, or use order 2",
-                       system->fields[last->field], sw_boundary_name(axis, side));
+                       part->facts->fields[last->field], sw_boundary_name(axis, side));
   }
   return PETSC_SUCCESS;
 }
 
 // u_t = c ∂ⁿu sends waves in through the upper boundary if (−1)^((n − 1)/2) c is positive.
-static PetscErrorCode check_dispersion(const SwSystem *system, const Linear *part, int field) {
-  const int axis = part->axis, order = sw_derivative_order(system, field, axis);
+static PetscErrorCode check_dispersion(const Linear *part, int field) {
+  const int axis = part->axis, order = part->facts->derivative_order[field][axis];
   const double c = (order % 4 == 1 ? 1 : -1) * coefficient(part, field, field, order);
-  const int side = c > 0, given = boundary_of(system, field, axis, side)->condition_count;
+  const int side = c > 0, given = part->boundaries[field].at[axis][side].condition_count;
   if (order < 3 || order % 2 == 0 || c == 0 || given > order / 2) return PETSC_SUCCESS;
   return sw_refuse(
-      system->spec.boundary_place,
+      part->problem->boundary_place,
       "'%s' lacks a condition at the boundary %s: with this sign of its derivative of order %d, that boundary "
       "takes %d and %s takes %d",
-      system->fields[field], sw_boundary_name(axis, side), order, order / 2 + 1, sw_boundary_name(axis, !side),
+      part->facts->fields[field], sw_boundary_name(axis, side), order, order / 2 + 1, sw_boundary_name(axis, !side),
       order / 2);
 }
 
-static PetscErrorCode check_axis(const SwSystem *system, int axis) {
+static PetscErrorCode check_axis(Linear *part, const SwSetting *setting, const SwEvaluationPlan *plans) {
+  const SwFacts *facts = part->facts;
   int highest = 0;
-  for (int field = 0; field < system->field_count; field++)
-    highest = PetscMax(highest, sw_derivative_order(system, field, axis));
-  const bool all_known = system->traits.nonstiff_is_zero || system->traits.nonstiff_is_uniform;
-  Linear part = {&system->stencil->recipes[highest == 1 ? SW_WHOLE : SW_STIFF], .axis = axis};
-  if (highest % 2 == 0 || (highest == 1 && !all_known) || !part.recipe->pass_count) return PETSC_SUCCESS;
-
-  PetscCall(PetscMalloc1(part.recipe->pass_count, &part.weights));
-  for (int n = 0; n < part.recipe->pass_count; n++)
-    PetscCall(sw_pass_weights_create(&system->setting, &part.recipe->passes[n], &part.weights[n]));
-  PetscErrorCode refusal = highest == 1 ? check_waves(system, &part) : PETSC_SUCCESS;
-  for (int field = 0; field < system->field_count && !refusal; field++)
-    refusal = check_dispersion(system, &part, field);
-  for (int n = 0; n < part.recipe->pass_count; n++) PetscCall(sw_pass_weights_destroy(&part.weights[n]));
-  PetscCall(PetscFree(part.weights));
+  for (int field = 0; field < facts->field_count; field++)
+    highest = PetscMax(highest, facts->derivative_order[field][part->axis]);
+  const bool all_known = facts->traits.nonstiff_is_zero || facts->traits.nonstiff_is_uniform;
+  if (highest % 2 == 0 || (highest == 1 && !all_known)) return PETSC_SUCCESS;
+  PetscCall(sw_plan_weights(sw_problem_graph(part->problem), setting, &plans[highest == 1 ? SW_WHOLE : SW_STIFF],
+                            facts->field_count, part->problem->start_time, NULL, &part->weights));
+  PetscErrorCode refusal = highest == 1 ? check_waves(part) : PETSC_SUCCESS;
+  for (int field = 0; field < facts->field_count && !refusal; field++) refusal = check_dispersion(part, field);
+  PetscCall(sw_weights_destroy(&part->weights));
   return refusal;
 }
 
-PetscErrorCode sw_check_flow(const SwSystem *system) {
+PetscErrorCode sw_check_characteristics(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
+                                        const SwEvaluationPlan plans[SW_QUANTITIES],
+                                        const SwFieldBoundaries *boundaries) {
   for (int axis = 0; axis < 3; axis++)
-    if (!system->setting.grid.periodic[axis] && system->traits.stiff_is_uniform) PetscCall(check_axis(system, axis));
+    if (!setting->grid.periodic[axis] && facts->traits.stiff_is_uniform)
+      PetscCall(check_axis(&(Linear){problem, facts, boundaries, .axis = axis}, setting, plans));
   return PETSC_SUCCESS;
 }

@@ -9,12 +9,12 @@ static double value_of(const SwFunction *function, double t, const double x[3]) 
 }
 
 static double position(const SwBoundary *boundary) {
-  return (boundary->side ? boundary->setting->grid.upper : boundary->setting->grid.lower)[boundary->axis];
+  return (boundary->side ? boundary->mesh->grid.upper : boundary->mesh->grid.lower)[boundary->axis];
 }
 
 // What a condition makes of each power of s, the distance inward in spacings, divided by the largest: its return.
 static double condition_on_powers(const SwBoundary *boundary, int c, double t, const double x[3], double *result) {
-  const double ds_dx = (boundary->side ? -1 : 1) * boundary->setting->inverse_spacing[boundary->axis];
+  const double ds_dx = (boundary->side ? -1 : 1) * boundary->mesh->inverse_spacing[boundary->axis];
   double derivative = 1, largest = 0;
   for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++) {
     result[k] = derivative * value_of(&boundary->conditions[c]->coefficient[k], t, x);
@@ -56,11 +56,10 @@ static SwParity parity_of(const SwBoundary *boundary) {
 
 // Varying coefficients are tried at the middle of the boundary.
 PetscErrorCode sw_boundary_prepare(SwBoundary *boundary, int ghosts, double t, bool *solvable) {
-  const SwGrid *grid = &boundary->setting->grid;
+  const SwGrid *grid = &boundary->mesh->grid;
   double x[3];
   for (int axis = 0; axis < 3; axis++)
-    x[axis] = axis == boundary->axis ? position(boundary)
-                                     : sw_setting_coordinate(boundary->setting, axis, grid->points[axis] / 2);
+    x[axis] = axis == boundary->axis ? position(boundary) : sw_coordinate(boundary->mesh, axis, grid->points[axis] / 2);
   bool varies = false;
   for (int c = 0; c < boundary->condition_count; c++) {
     const SwFunction *coefficient = boundary->conditions[c]->coefficient;

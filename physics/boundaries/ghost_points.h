@@ -1,10 +1,18 @@
-// How one field continues past one boundary.
+// How one field continues past one boundary: by ghost points (LeVeque 2007, section 2.12).
 //
 // A ghost point takes the value of the polynomial that meets the boundary conditions and passes through some points
 // inside, among them the ghost's mirror image. So conditions on even derivatives alone give an odd reflection, and
 // those on odd ones an even reflection. With no condition the field is extrapolated along a line.
 #pragma once
-#include "physics/system/parts.h"
+#include "physics/mesh/mesh.h"
+#include "physics/problem/condition.h"
+
+// How a field continues past a boundary, boundary values aside.
+typedef enum {
+  SW_EVEN,     // mirrored: cosines diagonalise even derivatives
+  SW_ODD,      // mirrored and negated: sines do
+  SW_NO_PARITY // anything else
+} SwParity;
 
 enum { SW_MOST_CONDITIONS = SW_BOUNDARY_DERIVATIVES, SW_MOST_BOUNDARY_POINTS = SW_MOST_CONDITIONS + 1 };
 
@@ -14,7 +22,7 @@ typedef struct {
 } SwGhostRule;
 
 typedef struct {
-  const SwSetting *setting;
+  const SwMesh *mesh;
   int axis, side;
   int condition_count;
   const SwCondition *conditions[SW_MOST_CONDITIONS];
@@ -26,6 +34,11 @@ typedef struct {
   bool amplifies;     // a ghost may be larger than any point inside
   SwGhostRule *rules; // by ghost, from the boundary outward; NULL if the coefficients vary
 } SwBoundary;
+
+// One field's boundaries, by axis and side. Those of periodic axes are unused.
+typedef struct {
+  SwBoundary at[3][2];
+} SwFieldBoundaries;
 
 static inline bool sw_condition_holds(const SwCondition *condition, int derivative) {
   return condition->coefficient[derivative].at || condition->coefficient[derivative].constant != 0;

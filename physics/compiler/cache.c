@@ -3,6 +3,7 @@
 #include "physics/compiler/cache.h"
 
 #include "physics/basics/warning.h"
+#include "physics/compiler/hash.h"
 
 #include <errno.h>
 #include <string.h>
@@ -10,16 +11,7 @@
 #include <unistd.h>
 
 #define SEAL_FORMAT "stepwell cache 1 %s\n"
-enum { DIGITS = 32, SEAL_LENGTH = sizeof SEAL_FORMAT - 3 + DIGITS };
-
-// 128-bit FNV-1a, of a text and then of some bytes.
-static void hash_of(const char *text, const char *bytes, size_t size, char digits[DIGITS + 1]) {
-  const __uint128_t prime = ((__uint128_t)1 << 88) + 0x13b;
-  __uint128_t hash = (__uint128_t)0x6c62272e07bb0142U << 64 | 0x62b821756295c58dU;
-  for (; *text; text++) hash = (hash ^ (unsigned char)*text) * prime;
-  for (size_t i = 0; i < size; i++) hash = (hash ^ (unsigned char)bytes[i]) * prime;
-  snprintf(digits, DIGITS + 1, "%016llx%016llx", (unsigned long long)(hash >> 64), (unsigned long long)hash);
-}
+enum { DIGITS = SW_HASH_DIGITS, SEAL_LENGTH = sizeof SEAL_FORMAT - 3 + DIGITS };
 
 typedef struct {
   char key[DIGITS + 1];
@@ -35,7 +27,7 @@ static const char *variable(const char *name) {
 static void locate(const SwSource *source, Entry *entry) {
   char target[400];
   sw_compiler_describe(source, target, sizeof target);
-  hash_of(target, source->text, source->length, entry->key);
+  sw_hash(target, source->text, source->length, entry->key);
   const char *own = variable("STEPWELL_CACHE"), *caches = variable("XDG_CACHE_HOME"), *home = variable("HOME");
   snprintf(entry->folder, sizeof entry->folder, "%s%s",
            own      ? own
@@ -51,7 +43,7 @@ static void locate(const SwSource *source, Entry *entry) {
 
 static void seal_of(const Entry *entry, const SwObject *object, char seal[SEAL_LENGTH + 1]) {
   char digits[DIGITS + 1];
-  hash_of(entry->key, object->bytes, object->size, digits);
+  sw_hash(entry->key, object->bytes, object->size, digits);
   snprintf(seal, SEAL_LENGTH + 1, SEAL_FORMAT, digits);
 }
 

@@ -2,7 +2,6 @@
 
 typedef struct {
   SwSource *source;
-  const int *slots;
   SwSteps steps;
   int *lines; // for a step that reads an array: the first step that reads the same row of it
 } Loop;
@@ -24,7 +23,7 @@ static PetscErrorCode write_lines(Loop *loop) {
     while (k < distinct.count && !share_row(step, &loop->steps.nodes[distinct.items[k]])) k++;
     if (k == distinct.count) {
       char line[40];
-      snprintf(line, sizeof line, "row->%s[%d]", step->op == SW_OP_FIELD ? "in" : "delta", loop->slots[step->index]);
+      snprintf(line, sizeof line, "row->%s[%d]", step->op == SW_OP_FIELD ? "in" : "delta", step->index);
       fprintf(loop->source->file, "  const double *line%d = %s.at", n, line);
       if (step->offset[1]) fprintf(loop->source->file, " + %s.y[%d]", line, step->offset[1]);
       if (step->offset[2]) fprintf(loop->source->file, " + %s.z[%d]", line, step->offset[2]);
@@ -39,7 +38,7 @@ static PetscErrorCode write_lines(Loop *loop) {
 static PetscErrorCode write_new_constant(SwSource *source, const SwNode *step) {
   int number = 0;
   PetscCall(sw_source_constant(source, step, &number));
-  sw_write_constant(source, step, number);
+  sw_source_write_constant(source, step, number);
   return PETSC_SUCCESS;
 }
 
@@ -74,9 +73,9 @@ static PetscErrorCode write_steps(const Loop *loop, bool varying) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, const int *slots, int count, const SwExpr *outputs) {
+static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
   enum { STATEMENTS_OF_A_LOOP = 40 }; // as the compiler feels it
-  Loop loop = {.source = source, .slots = slots};
+  Loop loop = {.source = source};
   source->statements += STATEMENTS_OF_A_LOOP;
   PetscCall(sw_steps_create(graph, count, outputs, SW_UNTIL_CONSTANT, &loop.steps));
   PetscCall(PetscMalloc1(loop.steps.count, &loop.lines));
@@ -116,25 +115,22 @@ static PetscErrorCode expand_power(void *context, SwExpr e, const SwExpr *images
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, const char *name, int number, const int *slots,
-                               int count, const SwExpr *outputs) {
+PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
   WholePowers powers = {graph, SW_ONE};
   SwExpr *expanded;
   PetscCall(PetscMalloc1(count, &expanded));
   PetscCall(sw_graph_map(graph, count, outputs, SW_VARIES_IN_ROW, expand_power, &powers, expanded));
-  fprintf(source->file,
-          "\nstatic void %s_%d(const SwRow *row) {\n"
-          "  const SwParameterValue *p = row->setting->parameters;\n"
-          "  const double *x = row->x, (*mirror)[2] = row->setting->mirror;\n",
-          name, number);
+  fprintf(source->file, "(const SwRow *row) {\n"
+                        "  const SwParameterValue *p = row->setting->parameters;\n"
+                        "  const double *x = row->x, (*mirror)[2] = row->setting->mirror;\n");
   if (powers.all_whole != SW_ONE) {
     fputs("  if (", source->file);
     PetscCall(write_new_constant(source, &graph->nodes[powers.all_whole]));
     fputs(") {\n", source->file);
-    PetscCall(write_loop(source, graph, slots, count, expanded));
+    PetscCall(write_loop(source, graph, count, expanded));
     fputs("  return;\n  }\n", source->file);
   }
-  PetscCall(write_loop(source, graph, slots, count, outputs));
+  PetscCall(write_loop(source, graph, count, outputs));
   fputs("}\n", source->file);
   return PetscFree(expanded);
 }

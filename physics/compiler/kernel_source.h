@@ -2,6 +2,5 @@
 #pragma once
 #include "physics/compiler/source.h"
 
-// Defines `name`_`number`. slots[i] is the slot that holds the field or auxiliary of index i.
-PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, const char *name, int number, const int *slots,
-                               int count, const SwExpr *outputs);
+// Its parameter list and body, to follow a name. The outputs are pointwise in slots and their variations.
+PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs);

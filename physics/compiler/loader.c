@@ -17,24 +17,24 @@ static const char *path_of(int file, Path path) {
 }
 
 // The dynamic linker knows a library by its path, so the file stays open, and its number taken, while it is loaded.
-static void load_from_memory(SwObject *object, SwLoadedModel *loaded) {
+static void load_from_memory(SwObject *object, SwLoadedCode *loaded) {
   Path path;
   loaded->file = memfd_create("stepwell-equations", MFD_CLOEXEC);
   const bool written = loaded->file >= 0 && write(loaded->file, object->bytes, object->size) == (ssize_t)object->size;
   if (written) loaded->library = dlopen(path_of(loaded->file, path), RTLD_NOW | RTLD_LOCAL);
-  if (loaded->library) loaded->model = dlsym(loaded->library, SW_MODEL_SYMBOL);
-  if (loaded->model) return;
+  if (loaded->library) loaded->generated = dlsym(loaded->library, SW_GENERATED_SYMBOL);
+  if (loaded->generated) return;
   snprintf(object->fault, sizeof object->fault, "The compiled equations cannot be loaded: %s.",
            written ? dlerror() : strerror(errno));
   if (!loaded->library && loaded->file >= 0) close(loaded->file);
 }
 
-void sw_source_unload(SwLoadedModel *loaded) {
+void sw_source_unload(SwLoadedCode *loaded) {
   Path path;
   if (!loaded->library) return;
   dlclose(loaded->library);
   if (!dlopen(path_of(loaded->file, path), RTLD_NOW | RTLD_NOLOAD)) close(loaded->file);
-  *loaded = (SwLoadedModel){0};
+  *loaded = (SwLoadedCode){0};
 }
 
 // Refuses on all ranks with the fault of the first that has one.
@@ -48,7 +48,7 @@ static PetscErrorCode agree(MPI_Comm comm, SwObject *object, SwPlace place) {
   return sw_refuse(place, "%s", object->fault);
 }
 
-PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedModel *loaded) {
+PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedCode *loaded) {
   SwObject object = {0};
   PetscMPIInt rank;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));

@@ -1,13 +1,13 @@
-// Brings the model that a source defines into every rank.
+// Brings what a source defines into every rank.
 #pragma once
 #include "physics/compiler/source.h"
 
 typedef struct {
-  const SwModel *model;
+  const void *generated; // SW_GENERATED_SYMBOL
   void *library;
   int file; // that the library was loaded from; valid while there is a library
-} SwLoadedModel;
+} SwLoadedCode;
 
 // Only rank 0 meets the cache and the compiler: the others get the object by message. Collective.
-PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedModel *loaded);
-void sw_source_unload(SwLoadedModel *loaded);
+PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedCode *loaded);
+void sw_source_unload(SwLoadedCode *loaded);

@@ -1,5 +1,6 @@
-// Writes an ODE model. A compiler's time grows faster than the length of a function, so long ones are cut in pieces.
-#include "physics/compiler/source.h"
+// A compiler's time grows faster than the length of a function, so long ones are cut in pieces.
+#include "physics/compiler/ode_source.h"
+
 #include "physics/formula/calculus.h"
 #include "physics/plan/differences.h"
 
@@ -26,7 +27,7 @@ static void write_argument(const void *context, int position);
 static void write_value(const Function *function, int position) {
   const SwNode *step = &function->steps.nodes[position];
   FILE *file = function->source->file;
-  if (sw_is_constant_step(step)) sw_write_constant(function->source, step, function->constants[position]);
+  if (sw_is_constant_step(step)) sw_source_write_constant(function->source, step, function->constants[position]);
   else if (sw_is_pointwise(step->op)) sw_write_operation(function->source, step, write_argument, function);
   else if (step->op == SW_OP_TIME) fputs("t", file);
   else if (step->op == SW_OP_TIME_VARIATION) fputs("delta_t", file);
@@ -142,7 +143,7 @@ static PetscErrorCode write_jacobian(SwSource *source, SwGraph *graph, int part,
 }
 
 // The function of SwOdeModel that calls each part's own.
-static void write_choice(FILE *file, const SwRates *rates, const char *name, bool is_tangent) {
+static void write_choice(FILE *file, const SwFacts *facts, const char *name, bool is_tangent) {
   fprintf(file,
           "\nstatic void %s(const SwSetting *setting, SwQuantity part, double t, const double *u, %sdouble *out) {\n",
           name, is_tangent ? "const double *delta, double delta_t, " : "");
@@ -150,27 +151,31 @@ static void write_choice(FILE *file, const SwRates *rates, const char *name, boo
           is_tangent ? "" : "  const double *delta = NULL, delta_t = 0;\n");
   for (int part = SW_STIFF; part <= SW_WHOLE; part++)
     fprintf(file, "  if (part == %d) %s_%d(" ARGUMENTS ");\n", part, name,
-            part == SW_STIFF && rates->traits.nonstiff_is_zero ? SW_WHOLE : part);
+            part == SW_STIFF && facts->traits.nonstiff_is_zero ? SW_WHOLE : part);
   fputs("}\n", file);
 }
 
-PetscErrorCode sw_write_ode_model(SwSource *source, const SwRates *rates) {
-  SwGraph *graph = &rates->scope->graph;
+PetscErrorCode sw_write_odes(const SwProblem *problem, const SwFacts *facts, SwSource *source) {
+  PetscCall(sw_source_create(true, source));
+  SwGraph *graph = sw_problem_graph(problem);
   SwExpr *values, *variations;
   bool has_jacobian = true;
-  PetscCall(PetscMalloc2(rates->count, &values, rates->count, &variations));
-  for (int part = rates->traits.nonstiff_is_zero ? SW_NONSTIFF : SW_STIFF; part <= SW_WHOLE; part++) {
+  PetscCall(PetscMalloc2(facts->field_count, &values, facts->field_count, &variations));
+  for (int part = facts->traits.nonstiff_is_zero ? SW_NONSTIFF : SW_STIFF; part <= SW_WHOLE; part++) {
     // There is no operator here, but powers and constant factors are made cheap.
-    PetscCall(sw_differences_apply(&(SwDifferences){.graph = graph}, rates->count, rates->part[part], values));
-    PetscCall(sw_variations(graph, rates->count, values, variations));
-    PetscCall(write_function(source, graph, "rate", part, rates->count, values, NULL));
-    PetscCall(write_function(source, graph, "tangent", part, rates->count, variations, NULL));
-    PetscCall(write_jacobian(source, graph, part, rates->count, values, &has_jacobian));
+    PetscCall(
+        sw_differences_apply(&(SwDifferences){.graph = graph}, facts->field_count, problem->formulas[part], values));
+    PetscCall(sw_variations(graph, facts->field_count, values, SW_USES_FIELDS | SW_USES_TIME, variations));
+    PetscCall(write_function(source, graph, "rate", part, facts->field_count, values, NULL));
+    PetscCall(write_function(source, graph, "tangent", part, facts->field_count, variations, NULL));
+    PetscCall(write_jacobian(source, graph, part, facts->field_count, values, &has_jacobian));
   }
-  write_choice(source->file, rates, "rate", false);
-  write_choice(source->file, rates, "tangent", true);
-  if (has_jacobian) write_choice(source->file, rates, "jacobian", false);
-  fprintf(source->file, "\nstatic const SwOdeModel functions = {.rate = rate, .tangent = tangent, .jacobian = %s};\n",
+  write_choice(source->file, facts, "rate", false);
+  write_choice(source->file, facts, "tangent", true);
+  if (has_jacobian) write_choice(source->file, facts, "jacobian", false);
+  fprintf(source->file,
+          "\nconst SwOdeModel " SW_GENERATED_SYMBOL " = {.rate = rate, .tangent = tangent, .jacobian = %s};\n",
           has_jacobian ? "jacobian" : "NULL");
-  return PetscFree2(values, variations);
+  PetscCall(PetscFree2(values, variations));
+  return sw_source_check(source, graph, problem->equations_place);
 }

@@ -138,3 +138,13 @@ static PetscErrorCode substitute_node(void *context, SwExpr node, const SwExpr *
 PetscErrorCode sw_substitute(SwGraph *graph, SwExpr e, SwExpr from, SwExpr to, SwExpr *result) {
   return sw_graph_map(graph, 1, &e, sw_uses(graph, from), substitute_node, &(Substitution){graph, from, to}, result);
 }
+
+static SwExpr variation_of_leaf(SwGraph *graph, SwExpr leaf, const void *context) {
+  SwNode node = graph->nodes[leaf];
+  node.op = node.op == SW_OP_TIME ? SW_OP_TIME_VARIATION : SW_OP_VARIATION;
+  return sw_graph_node(graph, node);
+}
+
+PetscErrorCode sw_variations(SwGraph *graph, int count, const SwExpr *roots, unsigned of, SwExpr *variations) {
+  return sw_differentiate(graph, count, roots, of, variation_of_leaf, NULL, variations);
+}

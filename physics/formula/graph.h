@@ -1,14 +1,20 @@
 // Expressions as a graph in which equal subexpressions are one node, so that no formula can grow by repetition.
 // A node's arguments always have lower numbers than it has.
 #pragma once
-#include "physics/formula/formula.h"
+#include "physics/basics/refusal.h"
 #include "physics/formula/operations.h"
+
+#include <stdint.h>
 
 typedef int SwExpr; // a node's number
 enum { SW_ZERO, SW_ONE };
 enum { SW_MOST_NODES = 1000000, SW_MOST_VISITS = 25000000 };
 
-// Beyond the SW_USES flags of formula.h. All pass from a node's arguments to the node.
+// What a formula may depend on, beyond numbers and parameters.
+enum { SW_USES_SPACE = 1, SW_USES_TIME = 2, SW_USES_FIELDS = 4, SW_USES_RANDOM = 8, SW_USES_DERIVATIVES = 16 };
+enum { SW_INITIAL_DATA = SW_USES_SPACE | SW_USES_TIME | SW_USES_RANDOM, SW_EXACT_DATA = SW_USES_SPACE | SW_USES_TIME };
+
+// More flags. All pass from a node's arguments to the node.
 enum {
   SW_USES_PARAMETERS = 32,
   SW_USES_SPACING = 64,
@@ -68,35 +74,5 @@ static inline bool sw_is_vector(const SwGraph *g, SwExpr e) { return sw_uses(g, 
 // Made of numbers and parameters alone, so that its `value` is known.
 static inline bool sw_is_constant(const SwGraph *g, SwExpr e) { return !(sw_uses(g, e) & ~SW_USES_PARAMETERS); }
 
-// A list that grows. Start it as {0}.
-typedef struct {
-  SwExpr *items;
-  int count, capacity;
-} SwList;
-
-PetscErrorCode sw_list_append(SwList *list, SwExpr item);
-PetscErrorCode sw_list_destroy(SwList *list);
-
-// Every node under some roots, once, and each after its arguments. With `through`, only nodes that have one of those
-// flags are opened: the others are listed as if they were leaves. The caller destroys the list.
-enum { SW_EVERY_NODE = 0, SW_UNTIL_CONSTANT = 0xffff & ~SW_USES_PARAMETERS };
-PetscErrorCode sw_graph_schedule(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwList *order);
-
-// Rebuilds expressions from the leaves up. The rule gets each scheduled node, and the images of its arguments if it
-// was opened (else NULL), and gives the node's image. It may add nodes, and may itself map.
-typedef PetscErrorCode (*SwRule)(void *context, SwExpr node, const SwExpr *images, SwExpr *image);
-PetscErrorCode sw_graph_map(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwRule rule,
-                            void *context, SwExpr *images);
-
 // The same node on other arguments, or the node itself if they are NULL.
 SwExpr sw_graph_rebuild(SwGraph *graph, SwExpr node, const SwExpr *arguments);
-
-// The scheduled nodes, copied so that their arguments are positions among them. Unopened nodes keep stale arguments.
-typedef struct {
-  int count;
-  SwNode *nodes;
-  int *roots; // their positions
-} SwSteps;
-
-PetscErrorCode sw_steps_create(SwGraph *graph, int root_count, const SwExpr *roots, unsigned through, SwSteps *steps);
-PetscErrorCode sw_steps_destroy(SwSteps *steps);

@@ -53,14 +53,13 @@ static PetscErrorCode assign_blocks(SwFormula *formula) {
   return PetscMalloc1(total, &formula->blocks);
 }
 
-PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **result) {
-  SwGraph *graph = &scope->graph;
+PetscErrorCode sw_interpret(SwGraph *graph, SwExpr e, SwPlace place, SwFormula **newest) {
   PetscCall(sw_graph_map(graph, 1, &e, SW_UNTIL_CONSTANT, cheapen, graph, &e));
   PetscCall(sw_graph_check(graph, place));
   SwFormula *formula;
   PetscCall(PetscNew(&formula));
-  formula->older = scope->formulas;
-  *result = scope->formulas = formula;
+  formula->older = *newest;
+  *newest = formula;
   SwSteps steps;
   PetscCall(sw_steps_create(graph, 1, &e, SW_EVERY_NODE, &steps));
   PetscCall(PetscMalloc1(steps.count, &formula->instructions));
@@ -79,10 +78,6 @@ PetscErrorCode sw_formulas_destroy(SwFormula **newest) {
     PetscCall(PetscFree(formula));
   }
   return PETSC_SUCCESS;
-}
-
-unsigned sw_formula_uses(const SwFormula *formula) {
-  return formula->instructions[formula->count - 1].node.uses & (SW_INITIAL_DATA | SW_USES_FIELDS);
 }
 
 bool sw_formula_reads_field(const SwFormula *formula, int field) {
@@ -186,21 +181,22 @@ static double rate_at(void *formula, double t, const double x[3]) {
   return value_at(((SwFormula *)formula)->rate, t, x);
 }
 
-PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function) {
-  SwGraph *graph = &scope->graph;
+PetscErrorCode sw_interpret_function(SwGraph *graph, SwExpr e, SwPlace place, SwFormula **newest,
+                                     SwFunction *function) {
   if (sw_is_constant(graph, e)) {
     *function = (SwFunction){.constant = graph->nodes[e].value};
     return isfinite(function->constant) ? PETSC_SUCCESS : sw_refuse(place, "This formula's value is not finite.");
   }
-  SwFormula *formula = NULL;
-  PetscCall(sw_formula_create(scope, e, place, &formula));
+  PetscCall(sw_interpret(graph, e, place, newest));
+  SwFormula *formula = *newest;
   *function = (SwFunction){.at = value_at,
                            .context = formula,
                            .varies_in_space = sw_uses(graph, e) & SW_USES_SPACE,
                            .varies_in_time = sw_uses(graph, e) & SW_USES_TIME};
   if (!function->varies_in_time) return PETSC_SUCCESS;
   function->rate = rate_at;
-  PetscCall(sw_list_append(&scope->forcing, e));
   PetscCall(sw_partial(graph, e, sw_leaf(graph, SW_OP_TIME, 0), &e));
-  return sw_formula_create(scope, e, place, &formula->rate);
+  PetscCall(sw_interpret(graph, e, place, newest));
+  formula->rate = *newest;
+  return PETSC_SUCCESS;
 }

@@ -1,7 +1,7 @@
 // Writes operators out by the chain rule, down to derivatives of the fields themselves.
 // Such a derivative, a jet, is a field's node whose offset counts the derivatives along each axis.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/traversal.h"
 
 PetscErrorCode sw_expand_to_jets(SwGraph *graph, SwExpr e, SwExpr *result);
 

@@ -1,7 +1,7 @@
 // Builds derivatives in space. Those of a formula without fields are taken exactly; the others become operator nodes.
 // A vector is a sum of gradients with scalar factors, and lasts only until a divergence or a product consumes it.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/traversal.h"
 
 // The first to fourth derivative along an axis. ∂(a ∂b) is built in flux form, and so ∂(∂b) as the second derivative.
 PetscErrorCode sw_derivative(SwGraph *graph, int axis, int order, SwExpr e, SwExpr *result);

@@ -2,8 +2,7 @@
 //   or;  and;  not;  < <= > >= == !=, which chain;  + -;  * /;  a leading sign;  ^, which groups to the right.
 #include "physics/formula/parser.h"
 
-#include "physics/formula/vocabulary.h"
-
+#include <math.h>
 #include <string.h>
 
 enum { EITHER, BOTH, NEGATION, COMPARISON, SUM, PRODUCT, SIGNED };
@@ -77,6 +76,8 @@ static PetscErrorCode read_word(SwParser *parser, SwExpr *result) {
   const SwPlace place = place_of(parser);
   PetscCall(take_name(parser, name));
   if (kind(parser) == '(') return read_call(parser, name, place, result);
+  SwName *own = sw_name_in_word(parser->scope, name);
+  if (own) PetscCall(sw_parse_name(parser->scope, own, place, result));
   if (strcmp(name, "e") != 0 || kind(parser) != '^' || sw_scope_find(parser->scope, name))
     return sw_mean_name(parser, name, place, result);
   PetscCall(pass(parser));
@@ -262,4 +263,28 @@ PetscErrorCode sw_parse(SwScope *scope, SwText text, unsigned allowed, SwExpr *r
 PetscErrorCode sw_parse_scalar(SwScope *scope, SwText text, unsigned allowed, SwExpr *result) {
   PetscCall(sw_parse(scope, text, allowed, result));
   return sw_check_scalar(&(SwParser){.scope = scope}, text.place, *result);
+}
+
+PetscErrorCode sw_parse_number(SwScope *scope, SwText text, SwExpr *result) {
+  PetscCall(sw_parse_scalar(scope, text, 0, result));
+  const double value = scope->graph.nodes[*result].value;
+  if (isfinite(value)) return PETSC_SUCCESS;
+  return sw_refuse(text.place, "'%.60s' is %s, but a finite number is needed here.", text.text,
+                   isnan(value) ? "not a number" : "infinite");
+}
+
+PetscErrorCode sw_parse_name(SwScope *scope, SwName *name, SwPlace use, SwExpr *meaning) {
+  if (name->progress == SW_BEING_READ)
+    return sw_refuse(use, "The %s '%s' is circular: working it out leads to this use of '%s' itself.",
+                     sw_name_kinds[name->kind], name->typed.text, name->typed.text);
+  if (name->progress == SW_UNREAD) {
+    name->progress = SW_BEING_READ;
+    const PetscErrorCode code = name->kind == SW_DEFINITION_NAME ? sw_parse(scope, name->formula, SW_ANYTHING, meaning)
+                                                                 : sw_parse_number(scope, name->formula, meaning);
+    if (code) name->progress = SW_UNREAD;
+    PetscCall(code);
+    sw_scope_settle(scope, name, *meaning);
+  }
+  *meaning = name->meaning;
+  return PETSC_SUCCESS;
 }

@@ -1,13 +1,10 @@
 #include "physics/formula/scope.h"
 
-#include "physics/formula/interpreter.h"
-#include "physics/formula/parser.h"
-
 #include <math.h>
 #include <search.h>
 #include <string.h>
 
-static const char *const kind_names[SW_NAME_KINDS] = {"parameter", "definition", "field"};
+const char *const sw_name_kinds[SW_NAME_KINDS] = {"parameter", "definition", "field"};
 
 static int compare_keys(const void *a, const void *b) { return strcmp(a, b); }
 
@@ -45,7 +42,7 @@ static PetscErrorCode check_not_reserved(const SwScope *scope, const char *key, 
   if (!strcmp(key, "t")) role = "the time";
   if (key[0] >= 'x' && key[0] < 'x' + scope->dimension && !key[1]) role = "a coordinate of the grid";
   if (!strcmp(key, "and") || !strcmp(key, "or") || !strcmp(key, "not")) role = "a word of conditions";
-  if (role) return sw_refuse(place, "'%s' is %s, so a %s needs another name.", key, role, kind_names[kind]);
+  if (role) return sw_refuse(place, "'%s' is %s, so a %s needs another name.", key, role, sw_name_kinds[kind]);
   return PETSC_SUCCESS;
 }
 
@@ -56,20 +53,12 @@ static PetscErrorCode copy_text(SwText text, SwText *copy) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode add_name(SwScope *scope, SwNameKind kind, SwText typed, SwText formula, SwName **added) {
-  SwName name = {.kind = kind, .index = scope->names[kind].count};
-  if (!sw_normal_name(typed.text, name.key))
-    return sw_refuse(typed.place,
-                     "'%.60s' cannot name a %s. A name is a letter and then letters, digits or _, in at most %d bytes.",
-                     typed.text ? typed.text : "", kind_names[kind], SW_LONGEST_NAME);
-  PetscCall(check_not_reserved(scope, name.key, typed.place, kind));
-  const SwName *taken = sw_scope_find(scope, name.key);
-  if (taken)
-    return sw_refuse(typed.place, "'%s' is already a %s, so it cannot name %s %s.", typed.text, kind_names[taken->kind],
-                     taken->kind == kind ? "another" : "a", kind_names[kind]);
+static PetscErrorCode append_name(SwScope *scope, SwName name, SwText typed, SwText formula, SwName **added) {
+  const SwNameKind kind = name.kind;
+  name.index = scope->names[kind].count;
   if (name.index == SW_MOST_NAMES)
-    return sw_refuse(typed.place, "There are more than %d %ss, which is the limit.", SW_MOST_NAMES, kind_names[kind]);
-
+    return sw_refuse(typed.place, "There are more than %d %ss, which is the limit.", SW_MOST_NAMES,
+                     sw_name_kinds[kind]);
   if (name.index == scope->names[kind].capacity) {
     scope->names[kind].capacity = 2 * name.index + 8;
     PetscCall(PetscRealloc(scope->names[kind].capacity * sizeof(SwName *), &scope->names[kind].items));
@@ -79,17 +68,29 @@ static PetscErrorCode add_name(SwScope *scope, SwNameKind kind, SwText typed, Sw
   PetscCall(PetscNew(added));
   **added = name;
   scope->names[kind].items[scope->names[kind].count++] = *added;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_name(SwScope *scope, SwNameKind kind, SwText typed, SwText formula, SwName **added) {
+  SwName name = {.kind = kind};
+  if (!sw_normal_name(typed.text, name.key))
+    return sw_refuse(typed.place,
+                     "'%.60s' cannot name a %s. A name is a letter and then letters, digits or _, in at most %d bytes.",
+                     typed.text ? typed.text : "", sw_name_kinds[kind], SW_LONGEST_NAME);
+  PetscCall(check_not_reserved(scope, name.key, typed.place, kind));
+  const SwName *taken = sw_scope_find(scope, name.key);
+  if (taken)
+    return sw_refuse(typed.place, "'%s' is already a %s, so it cannot name %s %s.", typed.text,
+                     sw_name_kinds[taken->kind], taken->kind == kind ? "another" : "a", sw_name_kinds[kind]);
+  PetscCall(append_name(scope, name, typed, formula, added));
   PetscCheck(tsearch(*added, &scope->tree, compare_keys), PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a name");
   return PETSC_SUCCESS;
 }
 
-static void settle(SwName *name, SwExpr meaning) {
-  name->meaning = meaning;
+void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning) {
+  const SwNode leaf = {.op = SW_OP_PARAMETER, .index = name->index, .value = scope->graph.nodes[meaning].value};
+  name->meaning = name->kind == SW_PARAMETER_NAME ? sw_graph_node(&scope->graph, leaf) : meaning;
   name->progress = SW_READ;
-}
-
-static SwExpr parameter_leaf(SwScope *scope, const SwName *name, double value) {
-  return sw_graph_node(&scope->graph, (SwNode){.op = SW_OP_PARAMETER, .index = name->index, .value = value});
 }
 
 PetscErrorCode sw_scope_add_parameter(SwScope *scope, SwText name, SwText formula) {
@@ -100,7 +101,7 @@ PetscErrorCode sw_scope_add_parameter(SwScope *scope, SwText name, SwText formul
 PetscErrorCode sw_scope_add_value(SwScope *scope, const char *name, double value) {
   SwName *added;
   PetscCall(add_name(scope, SW_PARAMETER_NAME, (SwText){.text = name}, (SwText){0}, &added));
-  settle(added, parameter_leaf(scope, added, value));
+  sw_scope_settle(scope, added, sw_number(&scope->graph, value));
   return PETSC_SUCCESS;
 }
 
@@ -112,8 +113,33 @@ PetscErrorCode sw_scope_add_definition(SwScope *scope, SwText name, SwText formu
 PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name) {
   SwName *added;
   PetscCall(add_name(scope, SW_FIELD_NAME, name, (SwText){0}, &added));
-  settle(added, sw_leaf(&scope->graph, SW_OP_FIELD, added->index));
+  sw_scope_settle(scope, added, sw_leaf(&scope->graph, SW_OP_FIELD, added->index));
   return PETSC_SUCCESS;
+}
+
+typedef struct {
+  SwScope *to;
+  const SwScope *from;
+} Import;
+
+static PetscErrorCode import_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Import *import = context;
+  SwNode node = import->from->graph.nodes[e];
+  if (node.op == SW_OP_PARAMETER) {
+    const SwText typed = import->from->names[SW_PARAMETER_NAME].items[node.index]->typed;
+    SwName *added = NULL;
+    PetscCall(append_name(import->to, (SwName){.kind = SW_PARAMETER_NAME}, typed, (SwText){0}, &added));
+    sw_scope_settle(import->to, added, sw_number(&import->to->graph, node.value));
+    *image = added->meaning;
+    return PETSC_SUCCESS;
+  }
+  for (int k = 0; k < sw_arity(&node); k++) node.argument[k] = images[k];
+  *image = sw_graph_node(&import->to->graph, node);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_scope_import(SwScope *scope, SwScope *from, int count, const SwExpr *roots, SwExpr *copies) {
+  return sw_graph_map(&from->graph, count, roots, SW_EVERY_NODE, import_node, &(Import){scope, from}, copies);
 }
 
 PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension) {
@@ -125,64 +151,8 @@ PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_number(SwScope *scope, SwText text, double *value) {
-  SwExpr e = SW_ZERO;
-  PetscCall(sw_parse_scalar(scope, text, 0, &e));
-  *value = scope->graph.nodes[e].value;
-  if (isfinite(*value)) return PETSC_SUCCESS;
-  return sw_refuse(text.place, "'%.60s' is %s, but a finite number is needed here.", text.text,
-                   isnan(*value) ? "not a number" : "infinite");
-}
-
-static PetscErrorCode read_meaning(SwScope *scope, SwName *name) {
-  SwExpr meaning = SW_ZERO;
-  if (name->kind == SW_DEFINITION_NAME) {
-    PetscCall(sw_parse(scope, name->formula, SW_ANYTHING, &meaning));
-  } else {
-    double value = 0;
-    PetscCall(read_number(scope, name->formula, &value));
-    meaning = parameter_leaf(scope, name, value);
-  }
-  settle(name, meaning);
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode sw_scope_read(SwScope *scope, SwName *name, SwPlace use, SwExpr *meaning) {
-  if (name->progress == SW_BEING_READ)
-    return sw_refuse(use, "The %s '%s' is circular: working it out leads to this use of '%s' itself.",
-                     kind_names[name->kind], name->typed.text, name->typed.text);
-  if (name->progress == SW_UNREAD) {
-    name->progress = SW_BEING_READ;
-    PetscErrorCode code = read_meaning(scope, name);
-    if (code) name->progress = SW_UNREAD;
-    PetscCall(code);
-  }
-  *meaning = name->meaning;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode sw_scope_check(SwScope *scope) {
-  for (int kind = 0; kind < SW_NAME_KINDS; kind++)
-    for (int i = 0; i < scope->names[kind].count; i++) {
-      SwName *name = scope->names[kind].items[i];
-      SwExpr meaning = SW_ZERO;
-      PetscCall(sw_scope_read(scope, name, name->typed.place, &meaning));
-    }
-  return PETSC_SUCCESS;
-}
-
-int sw_scope_parameter_count(const SwScope *scope) { return scope->names[SW_PARAMETER_NAME].count; }
-
 const char *sw_scope_parameter_name(const SwScope *scope, int index) {
   return scope->names[SW_PARAMETER_NAME].items[index]->typed.text;
-}
-
-PetscErrorCode sw_scope_parameter_value(SwScope *scope, int index, double *value) {
-  SwName *name = scope->names[SW_PARAMETER_NAME].items[index];
-  SwExpr meaning = SW_ZERO;
-  PetscCall(sw_scope_read(scope, name, name->typed.place, &meaning));
-  *value = scope->graph.nodes[meaning].value;
-  return PETSC_SUCCESS;
 }
 
 int sw_scope_find_field(const SwScope *scope, const char *name) {
@@ -191,22 +161,13 @@ int sw_scope_find_field(const SwScope *scope, const char *name) {
   return found && found->kind == SW_FIELD_NAME ? found->index : -1;
 }
 
-PetscErrorCode sw_formula_number(SwScope *scope, SwText text, double *value) {
-  if (scope) return read_number(scope, text, value);
-  PetscCall(sw_scope_create(&scope));
-  PetscErrorCode code = read_number(scope, text, value);
-  PetscCall(sw_scope_destroy(&scope));
-  return code;
+PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **formula) {
+  PetscCall(sw_interpret(&scope->graph, e, place, &scope->formulas));
+  *formula = scope->formulas;
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_formula_parse(SwScope *scope, SwText text, unsigned allowed, SwFormula **formula) {
-  SwExpr e = SW_ZERO;
-  PetscCall(sw_parse_scalar(scope, text, allowed & ~SW_USES_DERIVATIVES, &e));
-  return sw_formula_create(scope, e, text.place, formula);
-}
-
-PetscErrorCode sw_function_parse(SwScope *scope, SwText text, SwFunction *function) {
-  SwExpr e = SW_ZERO;
-  PetscCall(sw_parse_scalar(scope, text, SW_EXACT_DATA, &e));
-  return sw_function_create(scope, e, text.place, function);
+PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function) {
+  PetscCall(sw_interpret_function(&scope->graph, e, place, &scope->formulas, function));
+  return function->varies_in_time ? sw_list_append(&scope->forcing, e) : PETSC_SUCCESS;
 }

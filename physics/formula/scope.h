@@ -1,23 +1,24 @@
-// The inside of a scope, for the parser and for typed equations.
+// The user's names, with the graph that their meanings lie in. A scope owns every formula that is made from it.
+// Nothing here communicates. Texts are copied; a place's `source` must outlive the scope.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/interpreter.h"
 #include "physics/formula/tokens.h"
 
 enum { SW_MOST_NAMES = 100000 };
-
 typedef enum { SW_PARAMETER_NAME, SW_DEFINITION_NAME, SW_FIELD_NAME, SW_NAME_KINDS } SwNameKind;
+extern const char *const sw_name_kinds[SW_NAME_KINDS];
 
 typedef struct {
-  char key[SW_LONGEST_NAME + 1]; // its normal form; first, so that a name can be compared as a string
+  char key[SW_LONGEST_NAME + 1]; // its normal form, or empty if no text can use it; first, to be compared as a string
   SwText typed, formula;
   SwNameKind kind;
-  int index; // among the names of its kind
+  int index; // among the names of its kind, from 0 as they are added
   enum { SW_UNREAD, SW_BEING_READ, SW_READ } progress;
   SwExpr meaning; // once read
   SwExpr rate;    // of a field u under dtt: the field u_t
 } SwName;
 
-struct SwScope {
+typedef struct SwScope {
   SwGraph graph;
   int dimension;
   struct {
@@ -28,15 +29,35 @@ struct SwScope {
   int depth;           // of the brackets and definitions that are being read
   SwList forcing;      // the rates, boundary conditions and model functions that hold t
   SwFormula *formulas; // the newest; each points to the one before
-};
+} SwScope;
+
+PetscErrorCode sw_scope_create(SwScope **scope);
+PetscErrorCode sw_scope_destroy(SwScope **pointer);
+
+// Names may be added in any order and may use one another: a text is read when something first needs it.
+// A name that is taken, or is not a name, is refused.
+PetscErrorCode sw_scope_add_parameter(SwScope *scope, SwText name, SwText formula);
+PetscErrorCode sw_scope_add_value(SwScope *scope, const char *name, double value); // a parameter given as a number
+PetscErrorCode sw_scope_add_definition(SwScope *scope, SwText name, SwText formula);
+PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name);
+// Makes the first `dimension` of x, y and z coordinates. Until then, and for ODEs, they are ordinary names.
+PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension);
+// Records what a name's formula has come to. For a parameter that is a constant.
+void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning);
+
+// Copies expressions from a scope with the same fields. Their parameters come along, out of the reach of any text.
+PetscErrorCode sw_scope_import(SwScope *scope, SwScope *from, int count, const SwExpr *roots, SwExpr *copies);
 
 // By its normal form. NULL if there is none.
 SwName *sw_scope_find(const SwScope *scope, const char *key);
-
-// What a name stands for, read now if it has not been. `use` is where it is needed.
-PetscErrorCode sw_scope_read(SwScope *scope, SwName *name, SwPlace use, SwExpr *meaning);
-
+// The number of the field that a user's spelling names, or -1.
+int sw_scope_find_field(const SwScope *scope, const char *name);
+const char *sw_scope_parameter_name(const SwScope *scope, int index);
 static inline int sw_scope_field_count(const SwScope *scope) { return scope->names[SW_FIELD_NAME].count; }
 static inline SwName *sw_scope_field(const SwScope *scope, int index) {
   return scope->names[SW_FIELD_NAME].items[index];
 }
+
+// As sw_interpret and sw_interpret_function.
+PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwFormula **formula);
+PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function);

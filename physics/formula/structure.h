@@ -1,6 +1,6 @@
 // What can be told about expressions from their form. It holds for all values of the parameters.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/traversal.h"
 
 enum { SW_HIGHEST_DERIVATIVE = 12, SW_ANY = -1 };
 

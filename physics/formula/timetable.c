@@ -1,8 +1,6 @@
 // Each part of the forcing that holds no field is sampled over the whole run, as a row of points with t in place of x.
 #include "physics/formula/timetable.h"
 
-#include "physics/formula/interpreter.h"
-
 #include <float.h>
 #include <math.h>
 

@@ -1,7 +1,7 @@
 // When the forcing switches or has a pulse. An error estimate knows f only at a step's stages, so after a quiet spell
 // adaptive steps would pass over a short pulse unawares. The formulas tell of it beforehand.
 #pragma once
-#include "physics/formula/formula.h"
+#include "physics/formula/scope.h"
 
 typedef struct {
   double time;

@@ -1,5 +1,4 @@
-// Walks over a graph. None recurses: a long sum is as deep as it has terms.
-#include "physics/formula/graph.h"
+#include "physics/formula/traversal.h"
 
 PetscErrorCode sw_list_append(SwList *list, SwExpr item) {
   if (list->count == list->capacity) {
@@ -105,4 +104,22 @@ PetscErrorCode sw_steps_create(SwGraph *graph, int root_count, const SwExpr *roo
 PetscErrorCode sw_steps_destroy(SwSteps *steps) {
   PetscCall(PetscFree(steps->nodes));
   return PetscFree(steps->roots);
+}
+
+PetscErrorCode sw_graph_values(SwGraph *graph, int count, const SwExpr *roots, SwLeafValue *leaf, const void *context,
+                               double *values) {
+  const SwGraph before = *graph;
+  SwSteps steps;
+  PetscCall(sw_steps_create(graph, count, roots, SW_UNTIL_CONSTANT, &steps));
+  graph->visits = before.visits;
+  graph->full = before.full;
+  for (SwNode *node = steps.nodes; node < steps.nodes + steps.count; node++) {
+    if (!(node->uses & SW_UNTIL_CONSTANT)) continue;
+    double arguments[3] = {0};
+    for (int k = 0; k < sw_arity(node); k++) arguments[k] = steps.nodes[node->argument[k]].value;
+    if (!sw_is_pointwise(node->op)) node->value = leaf(context, node);
+    else sw_operation_apply(node->op, 1, &arguments[0], &arguments[1], &arguments[2], &node->value);
+  }
+  for (int i = 0; i < count; i++) values[i] = steps.nodes[steps.roots[i]].value;
+  return sw_steps_destroy(&steps);
 }

@@ -109,7 +109,8 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
                      describe_grid(scope->dimension));
   SwNearest nearest = {.wrong = name};
   for (int kind = 0; kind < SW_NAME_KINDS; kind++)
-    for (int i = 0; i < scope->names[kind].count; i++) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
+    for (int i = 0; i < scope->names[kind].count; i++)
+      if (scope->names[kind].items[i]->key[0]) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
   static const char *const built_in[] = {"pi", "t", "x", "y", "z"};
   for (int i = 0; i < (parser->allowed ? 2 + scope->dimension : 1); i++) sw_nearest_offer(&nearest, built_in[i]);
   const int length = first_factor(scope, name);
@@ -142,11 +143,16 @@ static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace
   return PETSC_SUCCESS;
 }
 
+SwName *sw_name_in_word(const SwScope *scope, const char *word) {
+  SwName *own = sw_scope_find(scope, word);
+  return own || strncmp(word, "Δ", strlen("Δ")) != 0 ? own : sw_scope_find(scope, word + strlen("Δ"));
+}
+
 PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
   SwScope *scope = parser->scope;
   SwName *own = sw_scope_find(scope, name);
   const int axis = name[1] ? -1 : name[0] - 'x';
-  if (own) PetscCall(sw_scope_read(scope, own, place, result));
+  if (own) *result = own->meaning;
   else if (!strcmp(name, "t")) *result = sw_leaf(&scope->graph, SW_OP_TIME, 0);
   else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);

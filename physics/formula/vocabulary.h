@@ -1,7 +1,20 @@
 // What names, functions and operators mean. Each refuses, at the place given, what the parser does not allow.
 #pragma once
-#include "physics/formula/parser.h"
+#include "physics/formula/scope.h"
 
+enum { SW_ANYTHING = 0xffff };
+
+typedef struct {
+  SwScope *scope;
+  unsigned allowed; // SW_USES flags
+  bool at_boundary; // then dn is the outward derivative at this boundary:
+  int boundary_axis, boundary_side;
+  SwTokens tokens;
+} SwParser;
+
+// The user's name that a word stands for or, as Δu does, applies an operator to; or NULL.
+SwName *sw_name_in_word(const SwScope *scope, const char *word);
+// That name must have been read.
 PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result);
 PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
                             SwExpr *result);

@@ -1,28 +1,29 @@
-// A computation on the grid, as a list of operations on rows. All that a stencil system computes is such a program.
+// A computation on the grid, as a list of operations on rows that are fused into one loop. All that a stencil system
+// computes is such a loop.
 //
-// A program runs tile by tile. Within a tile a front moves along the last axis, and each operation follows it as
-// closely as its inputs allow, so that an intermediate value lives in a ring of a few planes and never leaves the
-// cache. What a tile needs from beyond its edges it computes again, from a halo as deep as all its stencils together.
+// It runs with temporal blocking, by overlapped tiles and a wavefront (Nguyen, Satish, Chhugani, Kim and Dubey 2010).
+// Within a tile a front moves along the last axis, and each operation follows it as closely as its inputs allow, so
+// that an intermediate value lives in a ring of a few planes and never leaves the cache. What a tile needs from beyond
+// its edges it computes again, from a halo as deep as all its stencils together.
 //
-//   program.c   builds the list          schedule.c  finds lags, rings, tiles and halo depths
-//   rows.c      does rows of one      executor.c  moves the front through the tiles
+// This module builds the list, tiling.h lays it out in memory, and wavefront.h runs it.
 #pragma once
-#include "physics/boundaries/assignment.h"
+#include "physics/kernels/layout.h"
 #include "physics/mesh/halo.h"
-#include "physics/plan/weights.h"
+#include "physics/plan/plan.h"
 
 typedef enum {
-  SW_LOAD,   // the fields of a port
-  SW_SEED,   // the program's seed, as a state
-  SW_EXTEND, // fills a buffer's ghosts past the two boundaries of an axis. Numbers: t, delta_t
-  SW_PASS,   // a model's kernel. Numbers: t, delta_t
-  SW_SUM,    // numbers: a weight for each read
-  // These write no buffer: they are what the program is run for.
+  SW_LOAD,        // the fields of a port
+  SW_SEED,        // the loop's colour, as a state
+  SW_EXTEND,      // fills a buffer's ghosts past the two boundaries of an axis. Numbers: t, delta_t
+  SW_KERNEL_CALL, // Numbers: t, delta_t
+  SW_SUM,         // numbers: a weight for each read
+  // These write no buffer: they are what the loop is run for.
   SW_STORE,   // interleaves its reads into a port
   SW_NORM,    // reads error, before and after. Numbers: atol, rtol
   SW_LARGEST, //
   SW_FINITE
-} SwOperationKind;
+} SwRowOperationKind;
 
 // One scalar on the tile.
 typedef struct {
@@ -46,15 +47,17 @@ typedef struct {
 } SwOperand;
 
 typedef struct {
-  SwOperationKind kind;
+  SwRowOperationKind kind;
   int read_count, write_count, line_count;
   SwOperand *operands; // the reads, then the writes
-  int port, number;    // `number` is where its numbers start among the program's
+  int port, number;    // `number` is where its numbers start among the loop's
   int overhang;        // SW_STORE: how far past the block it writes
   SwKernel *kernel;
+  SwSetting setting;            // with the kernel's own parameters
+  double *weights;              // SW_SUM: its own, if it takes no numbers
   int axis;                     // SW_EXTEND
   const SwBoundary *boundaries; // SW_EXTEND: both sides
-  bool variation; // SW_EXTEND: of a variation. SW_PASS: a tangent, whose second half of lines are variations
+  bool variation; // SW_EXTEND: of a variation. SW_KERNEL_CALL: a tangent, whose second half of lines are variations
 
   int lag, skew;                  // how many planes it stays behind the front, and rows behind the first operation
   SwBox box;                      // where it runs in the current tile
@@ -63,14 +66,14 @@ typedef struct {
   double **out;                   // and of each write
   SwRow row;
   SwBoundaryValues boundary_values[2];
-} SwOperation;
+} SwRowOperation;
 
 // Memory that a load or a store will soon touch, and which is fetched a little at a time meanwhile.
 typedef struct {
   const double *next, *end;
 } SwStream;
 
-// An array outside the program: the local part of a state, or any array that a store's reads fill.
+// An array outside the loop: the local part of a state, or any array that a store's reads fill.
 typedef struct {
   const double *source;
   double *target;
@@ -82,19 +85,18 @@ typedef struct {
 typedef struct {
   int field; // negative for none
   int colour, colours, multiplier[3];
-} SwSeed;
+} SwColour;
 
 typedef struct {
   const SwLayout *layout;
-  const SwFieldBoundaries *boundaries;
   int operation_count, buffer_count, port_count;
-  SwOperation *operations;
+  SwRowOperation *operations;
   SwBuffer *buffers;
 
   // Set before each run.
   SwPort *ports;
   const double *numbers;
-  SwSeed seed;
+  SwColour seed;
   // The results of a run, over this rank's block.
   double sum_of_squares, largest;
   bool finite;
@@ -109,7 +111,7 @@ typedef struct {
   double *x;            // the coordinates along a row of the arena
   ptrdiff_t *row_steps; // the offsets to the rows within the margin
   SwBox tile;           // that the boxes and coordinates are for
-} SwProgram;
+} SwFusedLoop;
 
 // Rows start and end on multiples of this many points, so that vector loops are aligned and have no remainder.
 #ifdef __AVX512F__
@@ -122,40 +124,23 @@ static inline ptrdiff_t sw_whole_vectors(ptrdiff_t count) { return (count + SW_V
 
 // ---- Building. A state is a buffer for each field, and is known by the first. Nothing here is collective.
 
-PetscErrorCode sw_program_create(const SwLayout *layout, const SwFieldBoundaries *boundaries, int ports,
-                                 SwProgram **result);
-PetscErrorCode sw_program_destroy(SwProgram **handle);
+PetscErrorCode sw_loop_create(const SwLayout *layout, int ports, SwFusedLoop **result);
+PetscErrorCode sw_loop_destroy(SwFusedLoop **handle);
+PetscErrorCode sw_row_operation_destroy(SwRowOperation *operation);
 
-PetscErrorCode sw_program_load(SwProgram *program, int port, int *state);
-PetscErrorCode sw_program_seed(SwProgram *program, int *state);
-PetscErrorCode sw_program_sum(SwProgram *program, int count, const int *states, int number, int *sum);
-// A recipe's quantity; with variation ≥ 0, its tangent in that direction. Zero if the recipe has no passes.
-PetscErrorCode sw_program_apply(SwProgram *program, const SwRecipe *recipe, int state, int variation, int number,
-                                int *result);
-// A sum, plus a recipe's quantity, whose last pass is taken by its weights. The numbers are t and then, field by field,
+PetscErrorCode sw_loop_load(SwFusedLoop *loop, int port, int *state);
+PetscErrorCode sw_loop_seed(SwFusedLoop *loop, int *state);
+PetscErrorCode sw_loop_sum(SwFusedLoop *loop, int count, const int *states, int number, int *sum);
+// A plan's quantity; with variation ≥ 0, its tangent in that direction. Zero if the plan has no steps. A maximum is
+// left in `largest`.
+PetscErrorCode sw_loop_apply(SwFusedLoop *loop, const SwEvaluationPlan *plan, int state, int variation, int number,
+                             int *result);
+// A sum, plus a plan's quantity, whose last step is taken by its weights. The numbers are t and then, field by field,
 // one for each of the weights and one for each of the states.
-PetscErrorCode sw_program_stencil_sum(SwProgram *program, const SwRecipe *recipe, const SwPassWeights *weights,
-                                      int state, int count, const int *states, int number, int *sum);
+PetscErrorCode sw_loop_stencil_sum(SwFusedLoop *loop, const SwEvaluationPlan *plan, const SwWeights *weights, int state,
+                                   int count, const int *states, int number, int *sum);
 // Gives one field of a state ghosts to the reach given.
-PetscErrorCode sw_program_extend(SwProgram *program, int state, int field, const int reach[3], bool variation,
-                                 int number);
-PetscErrorCode sw_program_store(SwProgram *program, int first, int count, int overhang, int port);
+PetscErrorCode sw_loop_extend(SwFusedLoop *loop, int state, int field, const int reach[3], bool variation, int number);
+PetscErrorCode sw_loop_store(SwFusedLoop *loop, int first, int count, int overhang, int port);
 // SW_NORM, SW_LARGEST or SW_FINITE, of so many buffers from each of `firsts`.
-PetscErrorCode sw_program_reduce(SwProgram *program, SwOperationKind kind, const int *firsts, int count, int number);
-
-// Ends the building. A tile's width that is not positive is chosen to suit the cache.
-PetscErrorCode sw_program_schedule(SwProgram *program, const PetscInt tile_width[3]);
-
-// ---- Running
-
-// Collective.
-PetscErrorCode sw_program_run(SwProgram *program);
-
-// Runs an operation on so many rows of a plane, from the one that its lines and outputs point at, whose indices are
-// given. Leaves them pointing at the next.
-PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, ptrdiff_t row, ptrdiff_t plane, int rows);
-
-static inline void sw_set_position(SwRow *row, int axis, ptrdiff_t index) {
-  row->index[axis] = sw_wrapped(&row->setting->grid, axis, index);
-  *(axis == 1 ? &row->y : &row->z) = sw_setting_coordinate(row->setting, axis, row->index[axis]);
-}
+PetscErrorCode sw_loop_reduce(SwFusedLoop *loop, SwRowOperationKind kind, const int *firsts, int count, int number);

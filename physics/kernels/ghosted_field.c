@@ -1,38 +1,36 @@
-// A field with its halo, for formulas that are evaluated outside a model.
-#include "physics/system/stencil_system.h"
+#include "physics/kernels/ghosted_field.h"
 
-enum { STATE, PATCH, PORTS };
+#include "physics/kernels/tiling.h"
+#include "physics/kernels/wavefront.h"
 
-static PetscErrorCode build(const SwSystem *system, int field, int halo, SwProgram **program) {
+enum { STATE, COPY, PORTS };
+
+static PetscErrorCode build(const SwLayout *layout, int field, int halo, SwFusedLoop **loop) {
   int state;
-  PetscCall(sw_program_create(system->layout, system->stencil ? system->stencil->boundaries : NULL, PORTS, program));
-  PetscCall(sw_program_load(*program, STATE, &state));
-  PetscCall(sw_program_extend(*program, state, field, (int[]){halo, halo, halo}, false, 0));
-  PetscCall(sw_program_store(*program, state + field, 1, halo, PATCH));
-  return sw_program_schedule(*program, (PetscInt[]){0, 0, 0});
+  PetscCall(sw_loop_create(layout, PORTS, loop));
+  PetscCall(sw_loop_load(*loop, STATE, &state));
+  PetscCall(sw_loop_extend(*loop, state, field, (int[]){halo, halo, halo}, false, 0));
+  PetscCall(sw_loop_store(*loop, state + field, 1, halo, COPY));
+  return sw_loop_schedule(*loop);
 }
 
-PetscErrorCode sw_system_patch(SwSystem *system, double t, Vec u, int field, int halo, SwPatch *patch) {
-  const SwGrid *grid = &system->setting.grid;
-  PetscCheck(system->layout, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, "ODEs have no grid");
+PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int field, int halo, SwGhostedField *copy) {
   ptrdiff_t size = 1, corner = 0;
   for (int axis = 0; axis < 3; axis++) {
-    PetscCheck(grid->periodic[axis] || halo <= (system->stencil ? system->spec.least_halo : 0), PETSC_COMM_SELF,
-               PETSC_ERR_ARG_OUTOFRANGE, "The boundaries were not prepared for a halo of %d", halo);
-    const int margin = axis < grid->dimension ? halo : 0;
-    patch->stride[axis] = size;
+    const int margin = axis < layout->mesh->grid.dimension ? halo : 0;
+    copy->stride[axis] = size;
     corner += margin * size;
-    size *= system->count[axis] + 2 * margin;
+    size *= layout->mesh->count[axis] + 2 * margin;
   }
-  PetscCall(PetscMalloc1(size, &patch->storage));
-  patch->origin = patch->storage + corner;
+  PetscCall(PetscMalloc1(size, &copy->storage));
+  copy->origin = copy->storage + corner;
 
-  SwProgram *program;
-  PetscCall(build(system, field, halo, &program));
-  program->numbers = &t;
-  program->ports[PATCH].target = patch->storage;
-  PetscCall(VecGetArrayRead(u, &program->ports[STATE].source));
-  PetscCall(sw_program_run(program));
-  PetscCall(VecRestoreArrayRead(u, &program->ports[STATE].source));
-  return sw_program_destroy(&program);
+  SwFusedLoop *loop;
+  PetscCall(build(layout, field, halo, &loop));
+  loop->numbers = &t;
+  loop->ports[COPY].target = copy->storage;
+  PetscCall(VecGetArrayRead(u, &loop->ports[STATE].source));
+  PetscCall(sw_loop_run(loop));
+  PetscCall(VecRestoreArrayRead(u, &loop->ports[STATE].source));
+  return sw_loop_destroy(&loop);
 }

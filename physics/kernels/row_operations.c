@@ -1,11 +1,11 @@
-// What each kind of operation does to a row.
 
 // Row loops wait on chains of additions, unless the compiler interleaves several turns of each.
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC optimize("unroll-loops", "schedule-insns", "sched-pressure")
 #endif
 
-#include "physics/kernels/fused_loop.h"
+#include "physics/kernels/row_operations.h"
+
 #include "physics/stencil.h"
 
 enum { TERMS_AT_ONCE = 11 };
@@ -21,23 +21,22 @@ SW_INLINE void separate(const double *restrict from, double *const *rows, ptrdif
 }
 
 // Has what a port's next turn takes fetched meanwhile, given one of this turn's rows.
-static void expect_next_turn(const SwProgram *program, int port, const double *values, ptrdiff_t count) {
-  const SwLayout *layout = program->layout;
-  const ptrdiff_t step =
-      layout->fields * (layout->setting->grid.dimension == 1 ? count : sw_box_width(&layout->block, 0));
-  const double *next = values + program->rows_a_turn * step;
-  SwStream *stream = &program->ports[port].stream;
+static void expect_next_turn(const SwFusedLoop *loop, int port, const double *values, ptrdiff_t count) {
+  const SwLayout *layout = loop->layout;
+  const ptrdiff_t step = layout->fields * (layout->mesh->grid.dimension == 1 ? count : layout->mesh->count[0]);
+  const double *next = values + loop->rows_a_turn * step;
+  SwStream *stream = &loop->ports[port].stream;
   if (next != stream->end) stream->next = next;
   stream->end = next + layout->fields * count;
 }
 
-static PetscErrorCode load(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
+static PetscErrorCode load(const SwFusedLoop *loop, const SwRowOperation *operation, const ptrdiff_t first[3]) {
   for (ptrdiff_t done = 0, run; done < operation->row.count; done += run) {
     const double *values;
     const ptrdiff_t point[3] = {first[0] + done, first[1], first[2]};
-    PetscCall(sw_halo_find(program->ports[operation->port].halo, point, &values, &run));
+    PetscCall(sw_halo_find(loop->ports[operation->port].halo, point, &values, &run));
     run = PetscMin(run, operation->row.count - done);
-    if (2 * run > operation->row.count) expect_next_turn(program, operation->port, values, run);
+    if (2 * run > operation->row.count) expect_next_turn(loop, operation->port, values, run);
     switch (operation->write_count) {
     case 1: separate(values, operation->out, done, run, 1); break;
     case 2: separate(values, operation->out, done, run, 2); break;
@@ -47,15 +46,15 @@ static PetscErrorCode load(const SwProgram *program, const SwOperation *operatio
   return PETSC_SUCCESS;
 }
 
-static void store(const SwProgram *program, const SwOperation *operation, const ptrdiff_t first[3]) {
-  const SwBox *block = &program->layout->block;
+static void store(const SwFusedLoop *loop, const SwRowOperation *operation, const ptrdiff_t first[3]) {
+  const SwMesh *mesh = loop->layout->mesh;
   const int fields = operation->read_count, overhang = operation->overhang;
   ptrdiff_t offset = 0;
-  for (int axis = program->layout->setting->grid.dimension - 1; axis >= 0; axis--)
-    offset = offset * (sw_box_width(block, axis) + 2 * overhang) + first[axis] - block->low[axis] + overhang;
-  double *to = program->ports[operation->port].target + offset * fields;
+  for (int axis = loop->layout->mesh->grid.dimension - 1; axis >= 0; axis--)
+    offset = offset * (mesh->count[axis] + 2 * overhang) + first[axis] - mesh->first[axis] + overhang;
+  double *to = loop->ports[operation->port].target + offset * fields;
   const SwLine *lines = operation->lines;
-  expect_next_turn(program, operation->port, to, operation->row.count);
+  expect_next_turn(loop, operation->port, to, operation->row.count);
   if (fields == 1) {
     memcpy(to, lines[0].at, operation->row.count * sizeof *to);
   } else if (fields == 2) {
@@ -70,19 +69,19 @@ static void store(const SwProgram *program, const SwOperation *operation, const 
   }
 }
 
-static void sow(const SwSeed *seed, const SwOperation *operation, const ptrdiff_t first[3]) {
+static void sow(const SwColour *seed, const SwRowOperation *operation, const ptrdiff_t first[3]) {
   for (int field = 0; field < operation->write_count; field++)
     memset(operation->out[field], 0, operation->row.count * sizeof(double));
   if (seed->field < 0) return;
   const ptrdiff_t colour = first[0] + seed->multiplier[1] * first[1] + seed->multiplier[2] * first[2];
-  for (ptrdiff_t i = sw_modulo(seed->colour - colour, seed->colours); i < operation->row.count; i += seed->colours)
+  for (ptrdiff_t i = sw_residue(seed->colour - colour, seed->colours); i < operation->row.count; i += seed->colours)
     operation->out[seed->field][i] = 1;
 }
 
 // ---- Boundaries
 
 // Fills `count` ghosts from the row's i-th point on, which lie `ghost` points past one of the operation's boundaries.
-static void fill_ghosts(const SwOperation *operation, int side, int ghost, ptrdiff_t i, ptrdiff_t count) {
+static void fill_ghosts(const SwRowOperation *operation, int side, int ghost, ptrdiff_t i, ptrdiff_t count) {
   const SwBoundary *boundary = &operation->boundaries[side];
   const SwRow *row = &operation->row;
   SwGhostRow ghosts = {ghost, count, .out = operation->out[0] + i, .x = row->x + i, .y = row->y, .z = row->z};
@@ -93,8 +92,8 @@ static void fill_ghosts(const SwOperation *operation, int side, int ghost, ptrdi
   sw_boundary_fill(boundary, &operation->boundary_values[side], &ghosts);
 }
 
-static void extend(const SwOperation *operation, const ptrdiff_t first[3]) {
-  const ptrdiff_t points = operation->row.setting->grid.points[operation->axis];
+static void extend(const SwRowOperation *operation, const ptrdiff_t first[3]) {
+  const ptrdiff_t points = operation->boundaries->mesh->grid.points[operation->axis];
   const ptrdiff_t index = first[operation->axis], count = operation->row.count;
   if (operation->axis == 0) {
     for (ptrdiff_t i = index; i < 0; i++) fill_ghosts(operation, 0, (int)(-1 - i), i - index, 1);
@@ -146,7 +145,7 @@ typedef void Adder(ptrdiff_t length, const SwLine *lines, const double *weights,
 static Adder *const adders[TERMS_AT_ONCE] = {EACH_COUNT(NAME_ADDER)};
 
 // In a long sum, the total so far is the first term of each further round.
-static void sum(const SwOperation *operation, const double *weights, ptrdiff_t length) {
+static void sum(const SwRowOperation *operation, const double *weights, ptrdiff_t length) {
   double *out = operation->out[0];
   int done = PetscMin(operation->read_count, TERMS_AT_ONCE);
   if (done) adders[done - 1](length, operation->lines, weights, out);
@@ -165,9 +164,9 @@ static void sum(const SwOperation *operation, const double *weights, ptrdiff_t l
 
 // ---- Reductions
 
-static void measure(SwProgram *program, const SwOperation *operation, double atol, double rtol) {
+static void measure(SwFusedLoop *loop, const SwRowOperation *operation, double atol, double rtol) {
   const double *error = operation->lines[0].at, *before = operation->lines[1].at, *after = operation->lines[2].at;
-  double squares = 0, largest = program->largest;
+  double squares = 0, largest = loop->largest;
 #pragma omp simd reduction(+ : squares) reduction(max : largest)
   for (int i = 0; i < operation->row.count; i++) {
     const double allowed = atol + rtol * sw_larger(fabs(before[i]), fabs(after[i]));
@@ -175,8 +174,8 @@ static void measure(SwProgram *program, const SwOperation *operation, double ato
     squares += ratio * ratio;
     largest = sw_larger(largest, ratio);
   }
-  program->sum_of_squares += squares;
-  program->largest = largest;
+  loop->sum_of_squares += squares;
+  loop->largest = largest;
 }
 
 static double largest_of(const double *u, int count, double largest) {
@@ -197,42 +196,43 @@ static bool all_finite(const double *u, int count) {
   return !(carries >> 63);
 }
 
-static PetscErrorCode operate_on_row(SwProgram *program, SwOperation *operation, const ptrdiff_t first[3]) {
-  const double *numbers = program->numbers + operation->number;
+static PetscErrorCode operate_on_row(SwFusedLoop *loop, SwRowOperation *operation, const ptrdiff_t first[3]) {
+  const double *numbers = loop->numbers + operation->number;
   const int count = operation->row.count;
   switch (operation->kind) {
-  case SW_LOAD: return load(program, operation, first);
-  case SW_SEED: sow(&program->seed, operation, first); break;
+  case SW_LOAD: return load(loop, operation, first);
+  case SW_SEED: sow(&loop->seed, operation, first); break;
   case SW_EXTEND: extend(operation, first); break;
-  case SW_PASS: operation->kernel(&operation->row); break;
+  case SW_KERNEL_CALL: operation->kernel(&operation->row); break;
   case SW_SUM: break;
-  case SW_STORE: store(program, operation, first); break;
-  case SW_NORM: measure(program, operation, numbers[0], numbers[1]); break;
-  case SW_LARGEST: program->largest = largest_of(operation->lines[0].at, count, program->largest); break;
-  case SW_FINITE: program->finite &= all_finite(operation->lines[0].at, count); break;
+  case SW_STORE: store(loop, operation, first); break;
+  case SW_NORM: measure(loop, operation, numbers[0], numbers[1]); break;
+  case SW_LARGEST: loop->largest = largest_of(operation->lines[0].at, count, loop->largest); break;
+  case SW_FINITE: loop->finite &= all_finite(operation->lines[0].at, count); break;
   }
   return PETSC_SUCCESS;
 }
 
-static inline void move_on(SwOperation *operation, ptrdiff_t distance) {
+static inline void move_on(SwRowOperation *operation, ptrdiff_t distance) {
   for (int n = 0; n < operation->read_count; n++) operation->lines[operation->operands[n].slot].at += distance;
   for (int n = 0; n < operation->write_count; n++) operation->out[n] += distance;
 }
 
 // A sum takes its rows, and the margins between them, as one.
-PetscErrorCode sw_operate(SwProgram *program, SwOperation *operation, ptrdiff_t row, ptrdiff_t plane, int rows) {
-  const bool has_more_rows = program->layout->setting->grid.dimension == 3;
+PetscErrorCode sw_operate(SwFusedLoop *loop, SwRowOperation *operation, ptrdiff_t row, ptrdiff_t plane, int rows) {
+  const bool has_more_rows = loop->layout->mesh->grid.dimension == 3;
   if (operation->kind == SW_SUM) {
-    sum(operation, program->numbers + operation->number, (rows - 1) * program->pitch + operation->row.count);
-    if (has_more_rows) move_on(operation, rows * program->pitch);
+    sum(operation, operation->weights ? operation->weights : loop->numbers + operation->number,
+        (rows - 1) * loop->pitch + operation->row.count);
+    if (has_more_rows) move_on(operation, rows * loop->pitch);
     return PETSC_SUCCESS;
   }
   for (; rows--; row++) {
-    const ptrdiff_t point[3] = {operation->box.low[0], program->middle == 1 ? row : plane,
-                                program->middle == 1 ? plane : row};
-    if (operation->kind <= SW_PASS) sw_set_position(&operation->row, program->middle, row);
-    PetscCall(operate_on_row(program, operation, point));
-    if (has_more_rows) move_on(operation, program->pitch);
+    const ptrdiff_t point[3] = {operation->box.low[0], loop->middle == 1 ? row : plane,
+                                loop->middle == 1 ? plane : row};
+    if (operation->kind <= SW_KERNEL_CALL) sw_set_position(loop->layout->mesh, &operation->row, loop->middle, row);
+    PetscCall(operate_on_row(loop, operation, point));
+    if (has_more_rows) move_on(operation, loop->pitch);
   }
   return PETSC_SUCCESS;
 }

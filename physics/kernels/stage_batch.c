@@ -1,6 +1,6 @@
 #include "physics/kernels/stage_batch.h"
 
-#include "physics/system/stencil_system.h"
+#include "physics/kernels/tiling.h"
 
 // The text's instructions, and the words that follow each. The first four give their result the next name.
 enum {
@@ -46,7 +46,7 @@ void sw_find_lifetimes(const SwSweep *sweep, SwLifetime *lifetimes) {
 // ---- Writing
 
 static PetscErrorCode make_room(SwStageBatch *batch, const SwSweep *sweep, int first, int end) {
-  const int fields = batch->system->field_count;
+  const int fields = batch->layout->fields;
   size_t room = 8 + 4 * (size_t)sweep->value_count;
   for (const SwStage *stage = sweep->stages + first; stage < sweep->stages + end; stage++) {
     room += 3 + (batch->weights ? batch->weights->starts[fields] : 0);
@@ -114,7 +114,7 @@ static const SwTerm *mergeable_term(const SwStageBatch *batch, const SwSweep *sw
 }
 
 static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const SwSum *sum, const SwTerm *rate) {
-  const SwPassWeights *weights = batch->weights;
+  const SwWeights *weights = batch->weights;
   const SwTerm *terms = sum->terms, *end = terms + sum->term_count;
   for (const SwTerm *term = terms; term < end; term++) fetch(batch, term == rate ? stage->state : term->value);
   put(batch, STENCIL_SUM);
@@ -123,7 +123,7 @@ static void write_stencil_sum(SwStageBatch *batch, const SwStage *stage, const S
   for (const SwTerm *term = terms; term < end; term++)
     if (term != rate) put(batch, batch->names[term->value]);
   batch->numbers[batch->number_count++] = stage->time;
-  for (int field = 0; field < batch->system->field_count; field++) {
+  for (int field = 0; field < batch->layout->fields; field++) {
     for (int e = weights->starts[field]; e < weights->starts[field + 1]; e++)
       batch->numbers[batch->number_count++] = rate->weight * weights->at[e].value;
     for (const SwTerm *term = terms; term < end; term++)
@@ -172,7 +172,7 @@ PetscErrorCode sw_stage_batch_destroy(SwStageBatch *batch) {
 
 typedef struct {
   const int *word;
-  int *states, *operands; // the program's state for each name, and for those that an instruction has just given
+  int *states, *operands; // the loop's state for each name, and for those that an instruction has just given
   int name, port, number; // the next of each
 } Reader;
 
@@ -181,39 +181,37 @@ static const int *read_states(Reader *reader, int count) {
   return reader->operands;
 }
 
-static PetscErrorCode compile_instruction(Reader *reader, const SwStageBatch *batch, SwProgram *program) {
-  const SwSystem *system = batch->system;
-  const int instruction = *reader->word++, number = reader->number, fields = system->field_count;
+static PetscErrorCode compile_instruction(Reader *reader, const SwStageBatch *batch, SwFusedLoop *loop) {
+  const int instruction = *reader->word++, number = reader->number, fields = batch->layout->fields;
   int *result = instruction <= SUM ? &reader->states[reader->name++] : NULL;
   switch (instruction) {
-  case LOAD: return sw_program_load(program, reader->port++, result);
+  case LOAD: return sw_loop_load(loop, reader->port++, result);
   case EVALUATE: {
-    const SwRecipe *recipe = &system->stencil->recipes[*reader->word++];
-    return sw_program_apply(program, recipe, *read_states(reader, 1), -1, reader->number++, result);
+    const SwEvaluationPlan *plan = &batch->plans[*reader->word++];
+    return sw_loop_apply(loop, plan, *read_states(reader, 1), -1, reader->number++, result);
   }
   case STENCIL_SUM: {
     const int state = *read_states(reader, 1), count = *reader->word++;
     reader->number += 1 + batch->weights->starts[fields] + fields * count;
-    return sw_program_stencil_sum(program, &system->stencil->recipes[SW_WHOLE], batch->weights, state, count,
-                                  read_states(reader, count), number, result);
+    return sw_loop_stencil_sum(loop, &batch->plans[SW_WHOLE], batch->weights, state, count, read_states(reader, count),
+                               number, result);
   }
   case SUM: {
     const int count = *reader->word++;
     reader->number += count;
-    return sw_program_sum(program, count, read_states(reader, count), number, result);
+    return sw_loop_sum(loop, count, read_states(reader, count), number, result);
   }
-  case STORE: return sw_program_store(program, *read_states(reader, 1), fields, 0, reader->port++);
-  case NORM: return sw_program_reduce(program, SW_NORM, read_states(reader, 3), fields, number);
-  default: return sw_program_reduce(program, SW_FINITE, read_states(reader, 1), fields, 0);
+  case STORE: return sw_loop_store(loop, *read_states(reader, 1), fields, 0, reader->port++);
+  case NORM: return sw_loop_reduce(loop, SW_NORM, read_states(reader, 3), fields, number);
+  default: return sw_loop_reduce(loop, SW_FINITE, read_states(reader, 1), fields, 0);
   }
 }
 
-PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwProgram **program) {
-  const SwSystem *system = batch->system;
+PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwFusedLoop **loop) {
   Reader reader = {.word = batch->text};
   PetscCall(PetscCalloc2(batch->name_count, &reader.states, batch->length, &reader.operands));
-  PetscCall(sw_program_create(system->layout, system->stencil->boundaries, batch->port_count, program));
-  while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, batch, *program));
+  PetscCall(sw_loop_create(batch->layout, batch->port_count, loop));
+  while (reader.word < batch->text + batch->length) PetscCall(compile_instruction(&reader, batch, *loop));
   PetscCall(PetscFree2(reader.states, reader.operands));
-  return sw_program_schedule(*program, system->stencil->tile_width);
+  return sw_loop_schedule(*loop);
 }

@@ -1,6 +1,7 @@
-// Consecutive stages of a sweep that run as one program.
+// Consecutive stages of a sweep that run as one loop.
 #pragma once
 #include "physics/kernels/fused_loop.h"
+#include "schemes/capabilities/sweep.h"
 
 // When a value of a sweep is made and when it is last read, by stage. An input is made at −1.
 typedef struct {
@@ -9,11 +10,12 @@ typedef struct {
 } SwLifetime;
 
 // The stages written out with their values renumbered, so that batches which differ only in their vectors, times
-// and weights have one text and share a program.
+// and weights have one text and share a loop.
 typedef struct {
-  // Given by the owner. With weights for the last pass of f, a rate that one sum reads becomes terms of that sum.
-  const SwSystem *system;
-  const SwPassWeights *weights;
+  // Given by the owner. With weights for the last step of f, a rate that one sum reads becomes terms of that sum.
+  const SwLayout *layout;
+  const SwEvaluationPlan *plans; // by SwPart
+  const SwWeights *weights;
 
   int length, number_count, port_count;
   int *text;
@@ -32,5 +34,5 @@ PetscErrorCode sw_stage_batch_describe(SwStageBatch *batch, const SwSweep *sweep
                                        int first, int end);
 PetscErrorCode sw_stage_batch_destroy(SwStageBatch *batch);
 
-// A scheduled program for a batch, which takes the batch's ports and numbers.
-PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwProgram **program);
+// A scheduled loop for a batch, which takes the batch's ports and numbers.
+PetscErrorCode sw_stage_batch_compile(const SwStageBatch *batch, SwFusedLoop **loop);

@@ -2,6 +2,8 @@
 // a piece, which is either part of this rank's block or one message.
 #include "physics/mesh/halo.h"
 
+#include "physics/basics/events.h"
+
 typedef struct {
   ptrdiff_t start, length; // start is not wrapped
   ptrdiff_t offset;        // of the start within the owner's block
@@ -27,7 +29,8 @@ typedef struct {
 } Parcel;
 
 struct SwHalo {
-  const SwLayout *layout;
+  const SwMesh *mesh;
+  int fields;
   Spans spans[3];
   int piece_count, parcel_count, pending;
   Piece *pieces;
@@ -38,19 +41,19 @@ struct SwHalo {
 
 // Appends the spans that a place reads: all of them, or with owner ≥ 0 those which that place owns.
 // An axis that is not cut is one span, which is read round and round.
-static PetscErrorCode add_spans(const SwLayout *layout, int axis, int depth, int reader, int owner, Spans *spans) {
-  const SwGrid *grid = &layout->setting->grid;
-  ptrdiff_t start = sw_layout_start(layout, axis, reader) - depth;
-  ptrdiff_t end = sw_layout_start(layout, axis, reader + 1) + depth;
-  if (!grid->periodic[axis] || layout->ranks[axis] == 1) {
+static PetscErrorCode add_spans(const SwMesh *mesh, int axis, int depth, int reader, int owner, Spans *spans) {
+  const SwGrid *grid = &mesh->grid;
+  ptrdiff_t start = sw_mesh_start(mesh, axis, reader) - depth;
+  ptrdiff_t end = sw_mesh_start(mesh, axis, reader + 1) + depth;
+  if (!grid->periodic[axis] || mesh->ranks[axis] == 1) {
     start = PetscMax(start, 0);
     end = PetscMin(end, grid->points[axis]);
   }
   while (start < end) {
     const ptrdiff_t index = sw_wrapped(grid, axis, start);
-    Span span = {.start = start, .owner = sw_layout_owner(layout, axis, index), .reader = reader};
-    span.offset = index - sw_layout_start(layout, axis, span.owner);
-    span.length = PetscMin(end - start, sw_layout_start(layout, axis, span.owner + 1) - index);
+    Span span = {.start = start, .owner = sw_mesh_owner(mesh, axis, index), .reader = reader};
+    span.offset = index - sw_mesh_start(mesh, axis, span.owner);
+    span.length = PetscMin(end - start, sw_mesh_start(mesh, axis, span.owner + 1) - index);
     start += span.length;
     if (owner >= 0 && span.owner != owner) continue;
     PetscCall(PetscRealloc((spans->count + 1) * sizeof span, &spans->at));
@@ -67,45 +70,44 @@ static void choose(const Spans *spans, int n, Span chosen[3]) {
   }
 }
 
-static ptrdiff_t offset_in_block(const SwLayout *layout, const Span span[3]) {
-  const ptrdiff_t row = span[1].offset + sw_box_width(&layout->block, 1) * span[2].offset;
-  return layout->fields * (span[0].offset + sw_box_width(&layout->block, 0) * row);
+static ptrdiff_t offset_in_block(const SwHalo *halo, const Span span[3]) {
+  const SwMesh *mesh = halo->mesh;
+  const ptrdiff_t row = span[1].offset + mesh->count[1] * span[2].offset;
+  return halo->fields * (span[0].offset + mesh->count[0] * row);
 }
 
 static PetscErrorCode plan_pieces(SwHalo *halo) {
-  const SwLayout *layout = halo->layout;
+  const SwMesh *mesh = halo->mesh;
   halo->piece_count = halo->spans[0].count * halo->spans[1].count * halo->spans[2].count;
   PetscCall(PetscCalloc1(halo->piece_count, &halo->pieces));
   for (int n = 0; n < halo->piece_count; n++) {
     Piece *piece = &halo->pieces[n];
     Span span[3];
     choose(halo->spans, n, span);
-    piece->owner = sw_layout_rank(layout, (int[]){span[0].owner, span[1].owner, span[2].owner});
-    const bool own = piece->owner == sw_layout_rank(layout, layout->place);
-    for (int axis = 0; axis < 3; axis++)
-      piece->size[axis] = own ? sw_box_width(&layout->block, axis) : span[axis].length;
-    if (own) piece->offset = offset_in_block(layout, span);
-    else PetscCall(PetscMalloc1(layout->fields * piece->size[0] * piece->size[1] * piece->size[2], &piece->received));
+    piece->owner = sw_mesh_rank(mesh, (int[]){span[0].owner, span[1].owner, span[2].owner});
+    const bool own = piece->owner == sw_mesh_rank(mesh, mesh->place);
+    for (int axis = 0; axis < 3; axis++) piece->size[axis] = own ? mesh->count[axis] : span[axis].length;
+    if (own) piece->offset = offset_in_block(halo, span);
+    else PetscCall(PetscMalloc1(halo->fields * piece->size[0] * piece->size[1] * piece->size[2], &piece->received));
   }
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode plan_parcels(SwHalo *halo, const Spans wanted[3]) {
-  const SwLayout *layout = halo->layout;
-  const MPI_Aint row_bytes = (MPI_Aint)sizeof(double) * layout->fields * sw_box_width(&layout->block, 0);
+  const SwMesh *mesh = halo->mesh;
+  const MPI_Aint row_bytes = (MPI_Aint)sizeof(double) * halo->fields * mesh->count[0];
   const int count = wanted[0].count * wanted[1].count * wanted[2].count;
   PetscCall(PetscMalloc1(count, &halo->parcels));
   for (int n = 0; n < count; n++) {
     Span span[3];
     choose(wanted, n, span);
-    Parcel parcel = {.offset = offset_in_block(layout, span)};
-    parcel.reader = sw_layout_rank(layout, (int[]){span[0].reader, span[1].reader, span[2].reader});
-    if (parcel.reader == sw_layout_rank(layout, layout->place)) continue;
+    Parcel parcel = {.offset = offset_in_block(halo, span)};
+    parcel.reader = sw_mesh_rank(mesh, (int[]){span[0].reader, span[1].reader, span[2].reader});
+    if (parcel.reader == sw_mesh_rank(mesh, mesh->place)) continue;
     MPI_Datatype plane;
-    PetscCallMPI(MPI_Type_create_hvector((int)span[1].length, (int)span[0].length * layout->fields, row_bytes,
-                                         MPI_DOUBLE, &plane));
-    PetscCallMPI(MPI_Type_create_hvector((int)span[2].length, 1, row_bytes * sw_box_width(&layout->block, 1), plane,
-                                         &parcel.type));
+    PetscCallMPI(MPI_Type_create_hvector((int)span[1].length, (int)span[0].length * halo->fields, row_bytes, MPI_DOUBLE,
+                                         &plane));
+    PetscCallMPI(MPI_Type_create_hvector((int)span[2].length, 1, row_bytes * mesh->count[1], plane, &parcel.type));
     PetscCallMPI(MPI_Type_commit(&parcel.type));
     PetscCallMPI(MPI_Type_free(&plane));
     halo->parcels[halo->parcel_count++] = parcel;
@@ -113,16 +115,17 @@ static PetscErrorCode plan_parcels(SwHalo *halo, const Spans wanted[3]) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_halo_create(const SwLayout *layout, const int depth[3], SwHalo **result) {
+PetscErrorCode sw_halo_create(const SwMesh *mesh, int fields, const int depth[3], SwHalo **result) {
   SwHalo *halo;
   PetscCall(PetscNew(&halo));
   *result = halo;
-  halo->layout = layout;
+  halo->mesh = mesh;
+  halo->fields = fields;
   Spans wanted[3] = {{0}};
   for (int axis = 0; axis < 3; axis++) {
-    PetscCall(add_spans(layout, axis, depth[axis], layout->place[axis], -1, &halo->spans[axis]));
-    for (int reader = 0; reader < layout->ranks[axis]; reader++)
-      PetscCall(add_spans(layout, axis, depth[axis], reader, layout->place[axis], &wanted[axis]));
+    PetscCall(add_spans(mesh, axis, depth[axis], mesh->place[axis], -1, &halo->spans[axis]));
+    for (int reader = 0; reader < mesh->ranks[axis]; reader++)
+      PetscCall(add_spans(mesh, axis, depth[axis], reader, mesh->place[axis], &wanted[axis]));
   }
   PetscCall(plan_pieces(halo));
   PetscCall(plan_parcels(halo, wanted));
@@ -143,19 +146,21 @@ PetscErrorCode sw_halo_destroy(SwHalo **handle) {
 }
 
 PetscErrorCode sw_halo_start(SwHalo *halo, const double *array) {
-  const SwLayout *layout = halo->layout;
+  const SwMesh *mesh = halo->mesh;
   MPI_Request *request = halo->requests;
   halo->array = array;
+  if (!halo->parcel_count) return PETSC_SUCCESS;
+  PetscCall(sw_event_begin(SW_EVENT_EXCHANGE));
   for (const Piece *piece = halo->pieces; piece < halo->pieces + halo->piece_count; piece++) {
     if (!piece->received) continue;
-    const int count = (int)(layout->fields * piece->size[0] * piece->size[1] * piece->size[2]);
-    PetscCallMPI(MPI_Irecv(piece->received, count, MPI_DOUBLE, piece->owner, 0, layout->comm, request));
+    const int count = (int)(halo->fields * piece->size[0] * piece->size[1] * piece->size[2]);
+    PetscCallMPI(MPI_Irecv(piece->received, count, MPI_DOUBLE, piece->owner, 0, mesh->halo_comm, request));
     request++;
   }
   for (const Parcel *parcel = halo->parcels; parcel < halo->parcels + halo->parcel_count; parcel++, request++)
-    PetscCallMPI(MPI_Isend(array + parcel->offset, 1, parcel->type, parcel->reader, 0, layout->comm, request));
+    PetscCallMPI(MPI_Isend(array + parcel->offset, 1, parcel->type, parcel->reader, 0, mesh->halo_comm, request));
   halo->pending = (int)(request - halo->requests);
-  return PETSC_SUCCESS;
+  return sw_event_end(SW_EVENT_EXCHANGE);
 }
 
 PetscErrorCode sw_halo_poll(SwHalo *halo) {
@@ -166,18 +171,20 @@ PetscErrorCode sw_halo_poll(SwHalo *halo) {
 }
 
 PetscErrorCode sw_halo_finish(SwHalo *halo) {
-  if (halo->pending) PetscCallMPI(MPI_Waitall(halo->pending, halo->requests, MPI_STATUSES_IGNORE));
+  if (!halo->pending) return PETSC_SUCCESS;
+  PetscCall(sw_event_begin(SW_EVENT_EXCHANGE));
+  PetscCallMPI(MPI_Waitall(halo->pending, halo->requests, MPI_STATUSES_IGNORE));
   halo->pending = 0;
-  return PETSC_SUCCESS;
+  return sw_event_end(SW_EVENT_EXCHANGE);
 }
 
 PetscErrorCode sw_halo_find(SwHalo *halo, const ptrdiff_t point[3], const double **values, ptrdiff_t *run) {
-  const SwLayout *layout = halo->layout;
+  const SwMesh *mesh = halo->mesh;
   ptrdiff_t within[3];
   int n = 0;
   for (int axis = 2; axis >= 0; axis--) {
     const Span *span = halo->spans[axis].at;
-    const ptrdiff_t index = layout->ranks[axis] == 1 ? sw_modulo(point[axis], span->length) : point[axis];
+    const ptrdiff_t index = mesh->ranks[axis] == 1 ? sw_residue(point[axis], span->length) : point[axis];
     while (index >= span->start + span->length) span++;
     n = n * halo->spans[axis].count + (int)(span - halo->spans[axis].at);
     within[axis] = index - span->start;
@@ -186,6 +193,6 @@ PetscErrorCode sw_halo_find(SwHalo *halo, const ptrdiff_t point[3], const double
   const Piece *piece = &halo->pieces[n];
   if (piece->received) PetscCall(sw_halo_finish(halo));
   const double *first = piece->received ? piece->received : halo->array + piece->offset;
-  *values = first + layout->fields * (within[0] + piece->size[0] * (within[1] + piece->size[1] * within[2]));
+  *values = first + halo->fields * (within[0] + piece->size[0] * (within[1] + piece->size[1] * within[2]));
   return PETSC_SUCCESS;
 }

@@ -1,12 +1,12 @@
 // A state's values on this rank's block and around it, to any depth: past narrow neighbours, and round a periodic
 // axis more than once. The block is read where it lies; only other ranks' points are copied.
 #pragma once
-#include "physics/kernels/layout.h"
+#include "physics/mesh/mesh.h"
 
 typedef struct SwHalo SwHalo;
 
 // Every rank gives the same depths.
-PetscErrorCode sw_halo_create(const SwLayout *layout, const int depth[3], SwHalo **result);
+PetscErrorCode sw_halo_create(const SwMesh *mesh, int fields, const int depth[3], SwHalo **result);
 PetscErrorCode sw_halo_destroy(SwHalo **handle);
 
 // Starts the exchange for a state's local array, which must stay as it is until sw_halo_finish. Collective.

@@ -1,6 +1,8 @@
-// Assembled Jacobians of a stencil system: the SwCapabilities of the same names. Collective.
+// The Jacobian of a plan as a sparse matrix, by colouring (Curtis, Powell and Reid 1974). Both are collective.
 #pragma once
+#include "physics/kernels/evaluator.h"
 #include "physics/operators/sparsity.h"
 
-PetscErrorCode sw_stencil_create_matrix(void *context, SwPart part, Mat *jacobian);
-PetscErrorCode sw_stencil_jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat jacobian);
+// With room for every entry. Refuses, at `place`, more entries than PETSc's indices can count.
+PetscErrorCode sw_matrix_create(const SwLayout *layout, const SwSparsity *pattern, SwPlace place, Mat *jacobian);
+PetscErrorCode sw_matrix_assemble(SwEvaluator *evaluator, SwSparsity *pattern, double t, Vec u, Mat jacobian);

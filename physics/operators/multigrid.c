@@ -1,7 +1,5 @@
 #include "physics/operators/multigrid.h"
 
-#include <petscdmda.h>
-
 #include <math.h>
 
 enum { MOST_LEVELS = 24, COARSEST_UNKNOWNS = 300 };
@@ -25,20 +23,12 @@ typedef struct {
   double weight[2];
 } Parents;
 
-static PetscErrorCode describe_finest(DM grid, const double spacing[3], Level *level, PetscInt *fields) {
-  PetscInt points[3], blocks[3], dimension;
-  DMBoundaryType ends[3];
-  const PetscInt *lengths[3];
-  PetscCall(DMDAGetInfo(grid, &dimension, &points[0], &points[1], &points[2], &blocks[0], &blocks[1], &blocks[2],
-                        fields, NULL, &ends[0], &ends[1], &ends[2], NULL));
-  PetscCall(DMDAGetOwnershipRanges(grid, &lengths[0], &lengths[1], &lengths[2]));
+static PetscErrorCode describe_finest(const SwMesh *mesh, Level *level) {
   for (int d = 0; d < 3; d++) {
     Axis *axis = &level->axes[d];
-    *axis = d < dimension ? (Axis){points[d], blocks[d], NULL, spacing[d], ends[d] == DM_BOUNDARY_PERIODIC}
-                          : (Axis){.points = 1, .blocks = 1};
-    PetscCall(PetscCalloc1(axis->blocks + 1, &axis->starts));
-    for (PetscInt b = 0; b < axis->blocks; b++)
-      axis->starts[b + 1] = axis->starts[b] + (d < dimension ? lengths[d][b] : 1);
+    *axis = (Axis){(PetscInt)mesh->grid.points[d], mesh->ranks[d], NULL, mesh->spacing[d], mesh->grid.periodic[d]};
+    PetscCall(PetscMalloc1(axis->blocks + 1, &axis->starts));
+    for (int b = 0; b <= axis->blocks; b++) axis->starts[b] = (PetscInt)sw_mesh_start(mesh, d, b);
   }
   return PETSC_SUCCESS;
 }
@@ -150,14 +140,14 @@ static PetscErrorCode set_smoother(PC multigrid, PetscInt level, PetscInt fields
   return PCSetType(pc, fields > 1 ? PCPBJACOBI : PCJACOBI);
 }
 
-PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], bool flexible, PC pc) {
+PetscErrorCode sw_multigrid_set_up(const SwMesh *mesh, int fields, bool flexible, PC pc) {
   Level levels[MOST_LEVELS];
-  PetscInt fields, wanted = MOST_LEVELS, count = 1;
+  PetscInt wanted = MOST_LEVELS, count = 1;
   PetscBool counted;
   const char *prefix;
   PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PetscOptionsGetInt(NULL, prefix, "-pc_mg_levels", &wanted, &counted));
-  PetscCall(describe_finest(grid, spacing, &levels[0], &fields));
+  PetscCall(describe_finest(mesh, &levels[0]));
   for (bool changed = true; changed && count < PetscMin(wanted, MOST_LEVELS); count += changed) {
     const Axis *axes = levels[count - 1].axes;
     if (!counted && axes[0].points * axes[1].points * axes[2].points * fields <= COARSEST_UNKNOWNS) break;
@@ -170,15 +160,14 @@ PetscErrorCode sw_multigrid_set_up(DM grid, const double spacing[3], bool flexib
   PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
   for (PetscInt l = 1; l < count; l++) {
     Mat interpolation;
-    PetscCall(
-        create_interpolation(PetscObjectComm((PetscObject)grid), &levels[l - 1], &levels[l], fields, &interpolation));
+    PetscCall(create_interpolation(mesh->comm, &levels[l - 1], &levels[l], fields, &interpolation));
     PetscCall(PCMGSetInterpolation(pc, count - l, interpolation));
     PetscCall(MatDestroy(&interpolation));
     PetscCall(set_smoother(pc, count - l, fields, flexible));
   }
   for (PetscInt l = 0; l < count; l++)
     for (int d = 0; d < 3; d++) PetscCall(PetscFree(levels[l].axes[d].starts));
-  PetscCheck(!counted || count == wanted, PetscObjectComm((PetscObject)grid), PETSC_ERR_USER_INPUT,
+  PetscCheck(!counted || count == wanted, mesh->comm, PETSC_ERR_USER_INPUT,
              "-pc_mg_levels must be from 1 to %" PetscInt_FMT " on this grid", count);
   return PETSC_SUCCESS;
 }

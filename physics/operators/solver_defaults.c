@@ -2,8 +2,6 @@
 
 #include "physics/operators/multigrid.h"
 
-#include <petscdmda.h>
-
 // Up to this many unknowns on a grid, factors cost less than multigrid.
 static const PetscInt few_unknowns = 1200;
 
@@ -40,11 +38,9 @@ static PetscErrorCode check_preconditioner(MPI_Comm comm, const char *type, bool
   return has_grid && ranks > 1 ? check_parallel_factors(comm, type) : PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
-  PetscInt dimension = 0, points[3] = {1, 1, 1}, fields = 1;
-  if (grid)
-    PetscCall(DMDAGetInfo(grid, &dimension, &points[0], &points[1], &points[2], NULL, NULL, NULL, &fields, NULL, NULL,
-                          NULL, NULL, NULL));
+PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
+  const int dimension = mesh->grid.dimension;
+  const long long *points = mesh->grid.points;
   PC pc;
   char asked[64] = "", method[64] = KSPFGMRES;
   const char *prefix;
@@ -54,11 +50,11 @@ PetscErrorCode sw_choose_solver(DM grid, const double spacing[3], KSP solver) {
   PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
   const bool flexible = !strcmp(method, KSPFGMRES) || !strcmp(method, KSPGCR);
   const bool small = dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
-  PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, grid != NULL, fields));
+  PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, dimension > 0, dimension ? fields : 1));
   if (!strcmp(asked, PCLU) || (!*asked && small)) return choose_direct(solver, pc);
 
   // Any other preconditioner that the user names is not exact, so it must not inherit a single pass. Flexible
   // GMRES judges the true residual, which an unstable preconditioner cannot make look small.
   PetscCall(KSPSetType(solver, KSPFGMRES));
-  return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(grid, spacing, flexible, pc) : PETSC_SUCCESS;
+  return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(mesh, fields, flexible, pc) : PETSC_SUCCESS;
 }

@@ -1,7 +1,5 @@
 #include "physics/operators/sparsity.h"
 
-#include "physics/system/stencil_system.h"
-
 typedef struct {
   int count, room;
   SwEntry *at;
@@ -47,10 +45,10 @@ static PetscErrorCode spread(const Entries *from, const SwShape *shape, Entries 
 }
 
 // A ghost's points lie no farther from an equation than the ghost does, unless the boundary takes more than two.
-static PetscErrorCode widen_for_boundaries(const SwSystem *system, int axis, Entries *entries) {
+static PetscErrorCode widen_for_boundaries(const SwLayout *layout, int axis, Entries *entries) {
   for (int n = 0, count = entries->count; n < count; n++) {
     SwEntry entry = entries->at[n];
-    const SwBoundary *boundaries = system->stencil->boundaries[entry.field].at[axis];
+    const SwBoundary *boundaries = layout->boundaries[entry.field].at[axis];
     const int reach = entry.offset[axis] ? PetscMax(boundaries[0].points, boundaries[1].points) - 1 : 0;
     for (entry.offset[axis] = -reach; reach > 1 && entry.offset[axis] <= reach; entry.offset[axis]++)
       PetscCall(append(entries, entry));
@@ -59,30 +57,30 @@ static PetscErrorCode widen_for_boundaries(const SwSystem *system, int axis, Ent
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_pattern_create(const SwSystem *system, const SwRecipe *recipe, SwPattern **pattern) {
-  const int fields = system->field_count;
+PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwSparsity **pattern) {
+  const int fields = layout->fields;
   Entries *slots, all = {0};
-  PetscCall(PetscCalloc1(recipe->slot_count, &slots));
+  PetscCall(PetscCalloc1(plan->slot_count, &slots));
   for (int field = 0; field < fields; field++) PetscCall(append(&slots[field], (SwEntry){.field = field}));
-  for (const SwPass *pass = recipe->passes; pass < recipe->passes + recipe->pass_count; pass++)
-    for (const SwRead *read = pass->reads; read < pass->reads + pass->read_count; read++)
-      PetscCall(spread(&slots[read->slot], &read->shape, &slots[pass->first_slot + read->output]));
+  for (const SwPlanStep *step = plan->steps; step < plan->steps + plan->step_count; step++)
+    for (const SwRead *read = step->reads; read < step->reads + step->read_count; read++)
+      PetscCall(spread(&slots[read->slot], &read->shape, &slots[step->first_slot + read->output]));
 
   PetscCall(PetscNew(pattern));
   PetscCall(PetscCalloc1(fields + 1, &(*pattern)->starts));
   for (int field = 0; field < fields; field++) {
-    Entries *equation = &slots[recipe->slot_count - fields + field];
+    Entries *equation = &slots[plan->slot_count - fields + field];
     PetscCall(append(equation, (SwEntry){.field = field}));
-    for (int axis = 0; axis < 3; axis++) PetscCall(widen_for_boundaries(system, axis, equation));
+    for (int axis = 0; axis < 3; axis++) PetscCall(widen_for_boundaries(layout, axis, equation));
     for (int n = 0; n < equation->count; n++) PetscCall(append(&all, equation->at[n]));
     (*pattern)->starts[field + 1] = all.count;
   }
   (*pattern)->entries = all.at;
-  for (int slot = 0; slot < recipe->slot_count; slot++) PetscCall(PetscFree(slots[slot].at));
+  for (int slot = 0; slot < plan->slot_count; slot++) PetscCall(PetscFree(slots[slot].at));
   return PetscFree(slots);
 }
 
-PetscErrorCode sw_pattern_destroy(SwPattern **pattern) {
+PetscErrorCode sw_sparsity_destroy(SwSparsity **pattern) {
   if (!*pattern) return PETSC_SUCCESS;
   PetscCall(PetscFree((*pattern)->entries));
   PetscCall(PetscFree((*pattern)->starts));
@@ -90,12 +88,12 @@ PetscErrorCode sw_pattern_destroy(SwPattern **pattern) {
 }
 
 // Whether the pattern's colours tell the offsets apart. `seen` has room for a mark for each colour.
-static bool separates(const SwPattern *pattern, const Entries *offsets, bool *seen) {
+static bool separates(const SwSparsity *pattern, const Entries *offsets, bool *seen) {
   memset(seen, 0, pattern->colours * sizeof *seen);
   for (const SwEntry *at = offsets->at; at < offsets->at + offsets->count; at++) {
     const ptrdiff_t sum =
         at->offset[0] + pattern->multiplier[1] * at->offset[1] + pattern->multiplier[2] * at->offset[2];
-    bool *mark = &seen[sw_modulo(sum, pattern->colours)];
+    bool *mark = &seen[sw_residue(sum, pattern->colours)];
     if (*mark) return false;
     *mark = true;
   }
@@ -103,7 +101,7 @@ static bool separates(const SwPattern *pattern, const Entries *offsets, bool *se
 }
 
 // Looks a while for few colours, and otherwise gives one to each point of the bounding box.
-PetscErrorCode sw_pattern_colour(SwPattern *pattern, int fields) {
+PetscErrorCode sw_sparsity_colour(SwSparsity *pattern, int fields) {
   if (pattern->colours) return PETSC_SUCCESS;
   Entries offsets = {0};
   int width[3] = {1, 1, 1}, *multiplier = pattern->multiplier;

@@ -1,5 +1,6 @@
 // Which entries of a Jacobian may be other than zero.
 #pragma once
+#include "physics/kernels/layout.h"
 #include "physics/plan/plan.h"
 
 // An equation at a point depends on `field` at that point plus `offset`.
@@ -7,16 +8,16 @@ typedef struct {
   int offset[3], field;
 } SwEntry;
 
-typedef struct SwPattern {
+typedef struct {
   SwEntry *entries; // equation after equation, each in the order of a vector's entries, and with its diagonal
   int *starts;      // equation e has those from starts[e] up to starts[e + 1]
   // No equation has two entries for one field whose Σ multiplier · offset agree modulo `colours`. multiplier[0] is 1.
   int colours, multiplier[3];
-} SwPattern;
+} SwSparsity;
 
-// The system's boundaries must be ready. Not collective.
-PetscErrorCode sw_pattern_create(const SwSystem *system, const SwRecipe *recipe, SwPattern **pattern);
-PetscErrorCode sw_pattern_destroy(SwPattern **pattern);
+// Not collective.
+PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwSparsity **pattern);
+PetscErrorCode sw_sparsity_destroy(SwSparsity **pattern);
 
 // Finds the colours, unless that has been done.
-PetscErrorCode sw_pattern_colour(SwPattern *pattern, int fields);
+PetscErrorCode sw_sparsity_colour(SwSparsity *pattern, int fields);

@@ -1,6 +1,6 @@
 // Replaces operators by finite differences. What is left is pointwise, and reads fields at offsets from the point.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/traversal.h"
 
 // An operand that would be costly to work out again at each point of a stencil becomes an auxiliary: an array that is
 // filled first, and read like a field. Auxiliary k has the index field_count + k, and reads only earlier ones.

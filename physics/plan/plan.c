@@ -1,82 +1,66 @@
 #include "physics/plan/plan.h"
 
-typedef struct {
-  SwPlan plan; // first, so that the plan's address is the recorder's
-  SwRecipe *recipe;
-  int dimension;
-  const char *fault;
-} Recorder;
-
-static const char out_of_memory[] = "does not fit in memory";
-
-static void record_pass(SwPlan *plan, SwKernel *kernel, SwKernel *tangent, int outputs) {
-  Recorder *recorder = (Recorder *)plan;
-  SwRecipe *recipe = recorder->recipe;
-  if (!kernel || outputs < 1) recorder->fault = "has a pass with no kernel or no outputs";
-  else if (PetscRealloc((recipe->pass_count + 1) * sizeof(SwPass), &recipe->passes)) recorder->fault = out_of_memory;
-  if (recorder->fault) return;
-  recipe->passes[recipe->pass_count++] =
-      (SwPass){.kernel = kernel, .tangent = tangent, .first_slot = recipe->slot_count, .outputs = outputs};
-  recipe->slot_count += outputs;
+PetscErrorCode sw_plan_add_step(SwEvaluationPlan *plan, SwPlanStep step) {
+  PetscCall(PetscRealloc((plan->step_count + 1) * sizeof step, &plan->steps));
+  step.first_slot = plan->slot_count;
+  plan->slot_count += step.outputs;
+  plan->steps[plan->step_count++] = step;
+  return PETSC_SUCCESS;
 }
 
-static void record_read(SwPlan *plan, int output, int slot, SwShape shape) {
-  Recorder *recorder = (Recorder *)plan;
-  if (!recorder->fault && !recorder->recipe->pass_count) recorder->fault = "calls sw_reads before sw_pass";
-  if (recorder->fault) return;
-  SwPass *pass = &recorder->recipe->passes[recorder->recipe->pass_count - 1];
-  for (int axis = 0; axis < 3; axis++) {
-    if (axis >= recorder->dimension) shape.reach[axis] = 0;
-    if (shape.reach[axis] < 0) recorder->fault = "has a negative reach";
-  }
-  if (output < 0 || output >= pass->outputs) recorder->fault = "names an output that its pass lacks";
-  if (slot < 0 || slot >= pass->first_slot) recorder->fault = "reads a slot that no earlier pass has written";
-  if (PetscRealloc((pass->read_count + 1) * sizeof(SwRead), &pass->reads)) recorder->fault = out_of_memory;
-  if (!recorder->fault) pass->reads[pass->read_count++] = (SwRead){output, slot, shape};
+PetscErrorCode sw_plan_add_read(SwEvaluationPlan *plan, SwRead read) {
+  SwPlanStep *step = sw_last_step(plan);
+  PetscCall(PetscRealloc((step->read_count + 1) * sizeof read, &step->reads));
+  step->reads[step->read_count++] = read;
+  return PETSC_SUCCESS;
 }
 
-static void record_uniform(SwPlan *plan) {
-  SwRecipe *recipe = ((Recorder *)plan)->recipe;
-  if (recipe->pass_count) recipe->passes[recipe->pass_count - 1].uniform = true;
+PetscErrorCode sw_plan_add_maximum(SwEvaluationPlan *plan) {
+  PetscCall(sw_plan_add_step(plan, (SwPlanStep){.kind = SW_MAXIMUM}));
+  return sw_plan_add_read(plan, (SwRead){.slot = plan->slot_count - 1});
 }
 
-// A pass runs wherever any of its outputs is needed.
-static void propagate_reach(SwRecipe *recipe, int axis) {
-  for (int slot = 0; slot < recipe->slot_count; slot++) recipe->reach[slot][axis] = -1;
-  for (int n = recipe->pass_count - 1; n >= 0; n--) {
-    const SwPass *pass = &recipe->passes[n];
-    int margin = n == recipe->pass_count - 1 ? 0 : -1;
-    for (int output = 0; output < pass->outputs; output++)
-      margin = PetscMax(margin, recipe->reach[pass->first_slot + output][axis]);
-    for (int r = 0; margin >= 0 && r < pass->read_count; r++) {
-      int *reach = &recipe->reach[pass->reads[r].slot][axis];
-      *reach = PetscMax(*reach, margin + pass->reads[r].shape.reach[axis]);
+// A step runs wherever any of its outputs is needed.
+static void propagate_reach(SwEvaluationPlan *plan, int axis) {
+  for (int slot = 0; slot < plan->slot_count; slot++) plan->reach[slot][axis] = -1;
+  for (int n = plan->step_count - 1; n >= 0; n--) {
+    const SwPlanStep *step = &plan->steps[n];
+    int margin = n == plan->step_count - 1 ? 0 : -1;
+    for (int output = 0; output < step->outputs; output++)
+      margin = PetscMax(margin, plan->reach[step->first_slot + output][axis]);
+    for (int r = 0; margin >= 0 && r < step->read_count; r++) {
+      int *reach = &plan->reach[step->reads[r].slot][axis];
+      *reach = PetscMax(*reach, margin + step->reads[r].shape.reach[axis]);
     }
   }
 }
 
-PetscErrorCode sw_recipe_create(const SwSystem *system, SwQuantity quantity, SwRecipe *recipe) {
-  *recipe = (SwRecipe){.slot_count = system->field_count};
-  Recorder recorder = {{record_pass, record_read, record_uniform}, recipe, system->setting.grid.dimension, NULL};
-  system->model->stencil->plan(&system->setting, quantity, &recorder.plan);
-  const int outputs = quantity < SW_RADIUS_BOUND ? system->field_count : 1;
-  if (!recorder.fault && recipe->pass_count && sw_last_pass(recipe)->outputs != outputs)
-    recorder.fault = "ends with a pass that has the wrong number of outputs";
-  if (recorder.fault)
-    return sw_refuse(system->spec.grid_place, "the plan of the model '%s' %s", system->model->name, recorder.fault);
-  PetscCall(PetscMalloc1(recipe->slot_count, &recipe->reach));
-  for (int axis = 0; axis < 3; axis++) propagate_reach(recipe, axis);
+PetscErrorCode sw_plan_finish(SwEvaluationPlan *plan) {
+  PetscCall(PetscMalloc1(plan->slot_count, &plan->reach));
+  for (int axis = 0; axis < 3; axis++) propagate_reach(plan, axis);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_recipe_destroy(SwRecipe *recipe) {
-  for (int n = 0; n < recipe->pass_count; n++) PetscCall(PetscFree(recipe->passes[n].reads));
-  PetscCall(PetscFree(recipe->passes));
-  return PetscFree(recipe->reach);
+PetscErrorCode sw_weights_destroy(SwWeights *weights) {
+  PetscCall(PetscFree(weights->starts));
+  return PetscFree(weights->at);
 }
 
-int sw_recipe_reach(const SwRecipe *recipe, int axis) {
+PetscErrorCode sw_plan_destroy(SwEvaluationPlan *plan) {
+  for (int n = 0; n < plan->step_count; n++) {
+    SwPlanStep *step = &plan->steps[n];
+    PetscCall(PetscFree(step->reads));
+    PetscCall(PetscFree(step->formulas));
+    PetscCall(PetscFree(step->kernel.constants));
+    PetscCall(PetscFree(step->tangent.constants));
+    PetscCall(sw_weights_destroy(&step->weights));
+  }
+  PetscCall(PetscFree(plan->steps));
+  return PetscFree(plan->reach);
+}
+
+int sw_plan_reach(const SwEvaluationPlan *plan, int axis) {
   int reach = 0;
-  for (int slot = 0; slot < recipe->slot_count; slot++) reach = PetscMax(reach, recipe->reach[slot][axis]);
+  for (int slot = 0; slot < plan->slot_count; slot++) reach = PetscMax(reach, plan->reach[slot][axis]);
   return reach;
 }

@@ -1,32 +1,76 @@
-// The passes by which a stencil model computes a quantity, as its plan declares them.
+// The plan for one evaluation of a quantity on a grid: a short list of steps. The fields take the first slots, and each
+// step's outputs the next. Local steps that follow one another are fused into one pass over memory.
 #pragma once
-#include "physics/system/parts.h"
+#include "physics/formula/graph.h"
+#include "physics/model.h"
+
+typedef enum {
+  SW_LOCAL_KERNEL, // compiled code, over a row of points
+  SW_WEIGHTED_SUM, // local too: a constant stencil, which is applied by its weights and so needs no code
+  SW_MAXIMUM       // a reduction over the grid, of `least` and of the slot that it reads, if any
+} SwPlanStepKind;
 
 typedef struct {
   int output, slot;
   SwShape shape; // with no reach along unused axes
 } SwRead;
 
+// A kernel and the parameters that it is called with: NULL for the model's own. The plan owns them.
 typedef struct {
-  SwKernel *kernel, *tangent;
+  SwKernel *function;
+  SwParameterValue *constants;
+} SwKernelCall;
+
+// A linear map with constant coefficients. Output n has the weights from starts[n] up to starts[n + 1], in the order of
+// their slots and then of their points in memory. None is zero.
+typedef struct {
+  int slot, offset[3];
+  double value;
+} SwWeight;
+typedef struct {
+  int *starts;
+  SwWeight *at;
+} SwWeights;
+
+typedef struct {
+  SwPlanStepKind kind;
   int first_slot, outputs; // its outputs take the slots from first_slot on
-  bool uniform;
   int read_count;
   SwRead *reads;
-} SwPass;
+  // Of equations in symbols: the outputs, pointwise in the slots at offsets from the point. Otherwise NULL.
+  SwExpr *formulas;
+  bool needs_tangent;           // or else the step is linear, and its own tangent
+  bool uniform;                 // linear with constant coefficients, and no source
+  SwKernelCall kernel, tangent; // SW_LOCAL_KERNEL
+  SwWeights weights;            // SW_WEIGHTED_SUM
+  double least;                 // SW_MAXIMUM
+} SwPlanStep;
 
 typedef struct {
-  int pass_count; // 0 if the quantity is zero or not offered
-  SwPass *passes;
+  int step_count; // 0 if the quantity is zero or not offered
+  SwPlanStep *steps;
   int slot_count;
   int (*reach)[3]; // by slot: how far from a point of the quantity that slot must be known; negative if nowhere
-} SwRecipe;
+} SwEvaluationPlan;
 
-// Refuses a plan that is inconsistent. Destroy the recipe even then.
-PetscErrorCode sw_recipe_create(const SwSystem *system, SwQuantity quantity, SwRecipe *recipe);
-PetscErrorCode sw_recipe_destroy(SwRecipe *recipe);
+// ---- Building. Start with {.slot_count = fields}. Nothing in this folder communicates.
 
-static inline const SwPass *sw_last_pass(const SwRecipe *recipe) { return &recipe->passes[recipe->pass_count - 1]; }
+// The step's first slot is filled in.
+PetscErrorCode sw_plan_add_step(SwEvaluationPlan *plan, SwPlanStep step);
+// To the last step.
+PetscErrorCode sw_plan_add_read(SwEvaluationPlan *plan, SwRead read);
+// Adds a step that takes the maximum of the last slot.
+PetscErrorCode sw_plan_add_maximum(SwEvaluationPlan *plan);
+// Finds the reach of each slot.
+PetscErrorCode sw_plan_finish(SwEvaluationPlan *plan);
+PetscErrorCode sw_plan_destroy(SwEvaluationPlan *plan);
+PetscErrorCode sw_weights_destroy(SwWeights *weights);
+
+// ---- Reading
+
+static inline SwPlanStep *sw_last_step(const SwEvaluationPlan *plan) { return &plan->steps[plan->step_count - 1]; }
+// The farthest reach of any slot along an axis.
+int sw_plan_reach(const SwEvaluationPlan *plan, int axis);
 
 // Whether a shape holds an offset that is within its reach.
 static inline bool sw_shape_holds(const SwShape *shape, int i, int j, int k) {
@@ -37,6 +81,3 @@ static inline void sw_shape_include(SwShape *shape, const SwShape *other) {
   for (int axis = 0; axis < 3; axis++) shape->reach[axis] = PetscMax(shape->reach[axis], other->reach[axis]);
   shape->box |= other->box;
 }
-
-// The farthest reach of any slot along an axis.
-int sw_recipe_reach(const SwRecipe *recipe, int axis);

@@ -1,18 +1,18 @@
-// A pass that is linear with constant coefficients, as a weight for each point that it reads.
+// The derivative of a plan at a state that is the same at every point, as the weights of a stencil. For equations in
+// symbols they are the coefficients of the symbolic derivative. Only the kernels of a model in C are probed.
 #pragma once
+#include "physics/formula/traversal.h"
 #include "physics/plan/plan.h"
 
-typedef struct {
-  int slot, offset[3];
-  double value;
-} SwPassWeight;
+// Of a step that is linear with constant coefficients, on its slots.
+PetscErrorCode sw_step_weights(SwGraph *graph, const SwSetting *setting, const SwPlanStep *step, SwWeights *weights);
 
-// Output n has the weights from starts[n] up to starts[n + 1]. None is zero.
-typedef struct {
-  int *starts;
-  SwPassWeight *at;
-} SwPassWeights;
+// Of a whole plan, on the fields, when each has its value in `state`; or 0, if that is NULL.
+PetscErrorCode sw_plan_weights(SwGraph *graph, const SwSetting *setting, const SwEvaluationPlan *plan, int fields,
+                               double t, const double *state, SwWeights *weights);
 
-// Takes them from the response of the pass's tangent to impulses. Not collective.
-PetscErrorCode sw_pass_weights_create(const SwSetting *setting, const SwPass *pass, SwPassWeights *weights);
-PetscErrorCode sw_pass_weights_destroy(SwPassWeights *weights);
+// Where a plan in symbols takes the coefficients of its derivative from.
+typedef enum { SW_FROM_NOWHERE, SW_FROM_THE_POINT, SW_FROM_NEIGHBOURS } SwDependence;
+// `on_slot` has an entry for each of the plan's slots.
+PetscErrorCode sw_plan_coefficients(SwGraph *graph, const SwEvaluationPlan *plan, bool *vary_in_space,
+                                    SwDependence *on_slot);

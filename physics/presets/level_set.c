@@ -1,6 +1,7 @@
 // u_t = F ‖∇u‖
 // Contours move toward larger u at the speed −F. The gradient is Godunov's choice between one-sided slopes, which
-// the minmod of neighbouring second differences makes second order, whatever the grid's order is.
+// the minmod of neighbouring second differences makes second order, whatever the grid's order is (Osher and Sethian
+// 1988).
 #include "physics/stencil.h"
 
 enum { U };

@@ -1,7 +1,6 @@
-// The models that come with the program, and those that users build.
+// The models that come with the program, and how any model becomes a problem. Nothing here communicates.
 #pragma once
-#include "physics/basics/refusal.h"
-#include "physics/model.h"
+#include "physics/problem/problem.h"
 
 // Up to a NULL.
 extern const SwModel *const sw_models[];
@@ -12,6 +11,11 @@ const SwModel *sw_model_find(const char *name);
 // A parameter's default.
 SwParameterValue sw_parameter_preset(const SwParameter *parameter);
 
-// Loads the model of a shared object, or refuses at `place`. Close the library after the model's last use. Collective.
-PetscErrorCode sw_model_load(MPI_Comm comm, const char *path, SwPlace place, const SwModel **model, void **library);
-void sw_model_unload(void **library);
+// Gives a problem a model's name and fields. Refuses, at the problem's grid_place, a dimension that the model lacks.
+PetscErrorCode sw_model_declare(const SwModel *model, SwPlace place, SwProblem *problem);
+// Then its equations, with a value for each parameter. A preset takes its kernels from those that are built in.
+PetscErrorCode sw_model_pose(const SwModel *model, const SwParameterValue *parameters, const SwBuiltInKernel *kernels,
+                             SwProblem *problem);
+
+// The kernels of every preset, as the build generated them.
+extern const SwBuiltInKernel sw_built_in_kernels[];

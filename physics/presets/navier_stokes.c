@@ -1,5 +1,5 @@
 // u_t = ν Δu + P (f − ∇·(u ⊗ u)), where P projects on divergence-free fields and so stands for the pressure.
-// Derivatives are spectral, and viscosity is the stiff part.
+// Derivatives are spectral (Orszag 1971), and viscosity is the stiff part.
 #include "physics/system/vector_model.h"
 #include "physics/transforms/velocity.h"
 
@@ -14,7 +14,7 @@ static const SwParameter parameters[] = {
 };
 
 typedef struct {
-  const SwSystem *system;
+  SwVectorInputs inputs;
   SwVelocitySpace space; // set up at first use, as is all below
   double *force;         // the modes of P f, or NULL without a force
   double force_time;
@@ -38,12 +38,12 @@ static bool is_forced(const SwSetting *setting) {
 
 // The modes of P f or, with `rate`, of P ∂f/∂t.
 static PetscErrorCode sample_force(Flow *flow, double t, bool rate, double *modes) {
-  const SwSystem *system = flow->system;
-  const SwFunction *force = system->setting.parameters[FORCE].function;
+  const SwMesh *mesh = flow->inputs.mesh;
+  const SwFunction *force = flow->inputs.setting->parameters[FORCE].function;
   double *value = flow->space.velocities, x[3];
   for (PetscInt point = 0; point < flow->space.block_points; point++) {
-    for (PetscInt axis = 0, rest = point; axis < 3; rest /= system->count[axis++])
-      x[axis] = sw_setting_coordinate(&system->setting, (int)axis, system->first[axis] + rest % system->count[axis]);
+    for (PetscInt axis = 0, rest = point; axis < 3; rest /= mesh->count[axis++])
+      x[axis] = sw_coordinate(mesh, (int)axis, mesh->first[axis] + rest % mesh->count[axis]);
     for (const SwFunction *f = force; f < force + flow->space.dimension; f++) {
       if (rate) *value++ = f->varies_in_time ? f->rate(f->context, t, x) : 0;
       else *value++ = f->at ? f->at(f->context, t, x) : f->constant;
@@ -54,7 +54,7 @@ static PetscErrorCode sample_force(Flow *flow, double t, bool rate, double *mode
 
 static PetscErrorCode nonstiff_in_modes(void *context, PetscReal t, const double *u, double *f) {
   Flow *flow = context;
-  const SwSetting *setting = &flow->system->setting;
+  const SwSetting *setting = flow->inputs.setting;
   const double force_time = traits(setting).depends_on_time ? t : 0;
   if (flow->force && flow->force_time != force_time) PetscCall(sample_force(flow, force_time, false, flow->force));
   flow->force_time = force_time;
@@ -62,10 +62,11 @@ static PetscErrorCode nonstiff_in_modes(void *context, PetscReal t, const double
 }
 
 static PetscErrorCode prepare(Flow *flow) {
-  const SwSetting *setting = &flow->system->setting;
+  const SwSetting *setting = flow->inputs.setting;
   if (flow->space.transform) return PETSC_SUCCESS;
-  PetscCall(
-      sw_velocity_space_create(flow->system->dm, &setting->grid, setting->parameters[VISCOSITY].value, &flow->space));
+  const double start = MPI_Wtime();
+  PetscCall(sw_velocity_space_create(flow->inputs.mesh, setting->parameters[VISCOSITY].value, &flow->space));
+  *flow->inputs.planning_seconds += MPI_Wtime() - start;
   flow->space.transform->nonstiff = nonstiff_in_modes;
   flow->space.transform->nonstiff_context = flow;
   flow->force_time = NAN;
@@ -92,7 +93,7 @@ static PetscErrorCode evaluate(void *context, SwPart part, PetscReal t, Vec u, V
 // The rate is quadratic, so a central difference of any size is exact. One as large as u has the least round-off.
 static PetscErrorCode jacobian_times(void *context, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
   if (part == SW_STIFF) return evaluate(context, part, t, v, product);
-  DM dm = ((Flow *)context)->system->dm;
+  DM dm = ((Flow *)context)->inputs.dm;
   PetscReal u_size, v_size;
   Vec moved;
   PetscCall(VecNorm(u, NORM_INFINITY, &u_size));
@@ -110,7 +111,7 @@ static PetscErrorCode jacobian_times(void *context, SwPart part, PetscReal t, Ve
 
 static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, Vec u, Vec derivative) {
   Flow *flow = context;
-  if (part == SW_STIFF || !traits(&flow->system->setting).depends_on_time) return VecZeroEntries(derivative);
+  if (part == SW_STIFF || !traits(flow->inputs.setting).depends_on_time) return VecZeroEntries(derivative);
   PetscCall(prepare(flow));
   PetscCall(sample_force(flow, t, true, flow->rate));
   return sw_velocity_from_modes(&flow->space, flow->rate, NULL, derivative);
@@ -118,7 +119,7 @@ static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, V
 
 // The fastest wave that is advected, and the shortest that is damped.
 static PetscErrorCode spectral_radius(void *context, PetscReal t, Vec u, PetscReal *radius) {
-  const SwSetting *setting = &((Flow *)context)->system->setting;
+  const SwSetting *setting = ((Flow *)context)->inputs.setting;
   PetscReal speeds[3];
   PetscCall(VecStrideNormAll(u, NORM_INFINITY, speeds));
   double frequency = 0, damping = 0;
@@ -131,17 +132,17 @@ static PetscErrorCode spectral_radius(void *context, PetscReal t, Vec u, PetscRe
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode create(SwSystem *system, SwCapabilities *capabilities) {
-  for (int axis = 0; axis < system->setting.grid.dimension; axis++)
-    if (!system->setting.grid.periodic[axis])
-      return sw_refuse(system->spec.grid_place, "navier_stokes needs a box that is periodic along every axis: "
-                                                "set periodic: true");
+static PetscErrorCode create(const SwVectorInputs *inputs, SwCapabilities *capabilities) {
+  for (int axis = 0; axis < inputs->mesh->grid.dimension; axis++)
+    if (!inputs->mesh->grid.periodic[axis])
+      return sw_refuse(inputs->grid_place, "navier_stokes needs a box that is periodic along every axis: "
+                                           "set periodic: true");
   Flow *flow;
   PetscCall(PetscNew(&flow));
-  flow->system = system;
+  flow->inputs = *inputs;
   *capabilities = (SwCapabilities){.context = flow,
                                    .stiff_is_linear = true,
-                                   .autonomous = !traits(&system->setting).depends_on_time,
+                                   .autonomous = !traits(inputs->setting).depends_on_time,
                                    .prefers_no_matrix = true,
                                    .evaluate = evaluate,
                                    .jacobian_times = jacobian_times,

@@ -3,7 +3,6 @@
 #include "physics/problem/boundary_conditions.h"
 
 #include "physics/formula/calculus.h"
-#include "physics/formula/interpreter.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
@@ -26,8 +25,7 @@ typedef struct {
   int clause_count;
   Clause *clauses;
   bool *covered; // by field: whether the boundary has a condition for it
-  int count;     // of the conditions of all boundaries so far
-  SwCondition *conditions;
+  SwProblem *problem;
 } Boundary;
 
 static bool is_outflow(const SwTokens *tokens) {
@@ -79,7 +77,7 @@ typedef struct {
   Fault fault;
   int field, terms;
   SwExpr coefficient[SW_BOUNDARY_DERIVATIVES], value;
-  SwExpr last_jet;
+  SwExpr residual, last_jet;
 } Form;
 
 static PetscErrorCode find_form(const Boundary *boundary, SwExpr residual, Form *form) {
@@ -88,7 +86,11 @@ static PetscErrorCode find_form(const Boundary *boundary, SwExpr residual, Form 
   SwList jets;
   PetscCall(sw_linearity(graph, 1, &residual, &linearity));
   PetscCall(sw_collect(graph, 1, &residual, SW_OP_FIELD, &jets));
-  *form = (Form){.fault = !jets.count ? NO_FIELD : linearity == SW_NONLINEAR ? NONLINEAR : SOUND, .terms = jets.count};
+  *form = (Form){.fault = !jets.count                 ? NO_FIELD
+                          : linearity == SW_NONLINEAR ? NONLINEAR
+                                                      : SOUND,
+                 .terms = jets.count,
+                 .residual = residual};
   for (int i = 0; i < jets.count && !form->fault; i++) {
     const SwNode jet = graph->nodes[form->last_jet = jets.items[i]];
     const int across = jet.offset[boundary->axis];
@@ -144,21 +146,23 @@ static PetscErrorCode refuse_form(const Boundary *boundary, const Clause *clause
                    faults[fault]);
 }
 
-static PetscErrorCode append(Boundary *boundary, const Clause *clause, int field, SwCondition **condition) {
-  PetscCall(PetscRealloc((boundary->count + 1) * sizeof *boundary->conditions, &boundary->conditions));
-  *condition = &boundary->conditions[boundary->count++];
-  **condition = (SwCondition){.field = field,
-                              .axis = boundary->axis,
-                              .side = boundary->side,
-                              .outflow = clause->outflow,
-                              .if_needed = clause->for_all_boundaries || clause->residual == SW_ZERO,
-                              .place = clause->place};
+// The form is NULL for an outflow.
+static PetscErrorCode append(Boundary *boundary, const Clause *clause, int field, const Form *form) {
+  SwCondition condition = {.field = field,
+                           .axis = boundary->axis,
+                           .side = boundary->side,
+                           .outflow = !form,
+                           .if_needed = clause->for_all_boundaries || clause->residual == SW_ZERO,
+                           .place = clause->place,
+                           .residual = form ? form->residual : SW_ZERO};
   boundary->covered[field] = true;
-  return PETSC_SUCCESS;
+  for (int k = 0; form && k < SW_BOUNDARY_DERIVATIVES; k++)
+    PetscCall(sw_function_create(boundary->scope, form->coefficient[k], clause->place, &condition.coefficient[k]));
+  if (form) PetscCall(sw_function_create(boundary->scope, form->value, clause->place, &condition.value));
+  return sw_problem_add_condition(boundary->problem, &condition);
 }
 
 static PetscErrorCode add_condition(Boundary *boundary, const Clause *clause) {
-  SwCondition *condition;
   SwExpr reduced;
   Form form, second;
   PetscCall(find_form(boundary, clause->residual, &form));
@@ -169,11 +173,7 @@ static PetscErrorCode add_condition(Boundary *boundary, const Clause *clause) {
     if (second.fault) return refuse_form(boundary, clause, form.fault);
     form = second;
   }
-  PetscCall(append(boundary, clause, form.field, &condition));
-  if (clause->outflow) return PETSC_SUCCESS;
-  for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
-    PetscCall(sw_function_create(boundary->scope, form.coefficient[k], clause->place, &condition->coefficient[k]));
-  return sw_function_create(boundary->scope, form.value, clause->place, &condition->value);
+  return append(boundary, clause, form.field, clause->outflow ? NULL : &form);
 }
 
 static PetscErrorCode is_overruled(const Boundary *boundary, const Clause *clause, bool *overruled) {
@@ -200,9 +200,8 @@ static PetscErrorCode add_list(Boundary *boundary, SwTexts texts, bool for_all_b
   for (const Clause *clause = boundary->clauses + first; clause < boundary->clauses + boundary->clause_count; clause++)
     if (clause->outflow && clause->residual == SW_ZERO) outflow = clause;
     else PetscCall(add_condition(boundary, clause));
-  SwCondition *condition;
   for (int field = 0; outflow && field < sw_scope_field_count(boundary->scope); field++)
-    if (!boundary->covered[field]) PetscCall(append(boundary, outflow, field, &condition));
+    if (!boundary->covered[field]) PetscCall(append(boundary, outflow, field, NULL));
   return PETSC_SUCCESS;
 }
 
@@ -229,20 +228,17 @@ static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *
                    grid->dimension ? "every axis is periodic" : "there is no grid");
 }
 
-PetscErrorCode sw_boundaries_parse(SwScope *scope, const SwGrid *grid, const SwBoundaryTexts *texts, int *count,
-                                   SwCondition **conditions) {
+PetscErrorCode sw_problem_read_boundary(SwProblem *problem, const SwBoundaryTexts *texts) {
+  SwScope *scope = problem->scope;
   const int fields = sw_scope_field_count(scope), most = 4 * fields + 100;
   for (int list = 0; list <= 6; list++) {
     const SwTexts own = list < 6 ? texts->sides[list / 2][list % 2] : texts->all;
     if (own.count > most)
       return sw_refuse(own.items[most].place, "This boundary has far more conditions than its fields can take.");
   }
-  Boundary boundary = {.scope = scope, .graph = &scope->graph, .grid = grid};
+  Boundary boundary = {.scope = scope, .graph = &scope->graph, .grid = &problem->grid, .problem = problem};
   PetscCall(PetscMalloc2(2 * most, &boundary.clauses, fields, &boundary.covered));
   const PetscErrorCode code = add_boundaries(&boundary, texts);
   PetscCall(PetscFree2(boundary.clauses, boundary.covered));
-  if (code) PetscCall(PetscFree(boundary.conditions));
-  *count = code ? 0 : boundary.count;
-  *conditions = boundary.conditions;
   return code;
 }

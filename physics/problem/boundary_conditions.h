@@ -1,7 +1,6 @@
-// A case's boundary equations, turned into the conditions that a system takes. They serve C models too.
+// Typed boundary conditions. They serve models in C too.
 #pragma once
-#include "physics/formula/formula.h"
-#include "physics/problem/condition.h"
+#include "physics/problem/problem.h"
 
 typedef struct {
   int count;
@@ -13,7 +12,6 @@ typedef struct {
   SwTexts all;         // for each boundary, and each field that the boundary's own list leaves out
 } SwBoundaryTexts;
 
-// The scope holds the model's fields, and owns the contexts of the conditions' functions. Refuses a condition on a
-// side that is no boundary; missing and surplus conditions are the system's to find. Free the array with PetscFree.
-PetscErrorCode sw_boundaries_parse(SwScope *scope, const SwGrid *grid, const SwBoundaryTexts *texts, int *count,
-                                   SwCondition **conditions);
+// Adds the conditions to a problem that has its fields. Refuses one on a side that is no boundary; missing and
+// surplus conditions are found when the system is built.
+PetscErrorCode sw_problem_read_boundary(SwProblem *problem, const SwBoundaryTexts *texts);

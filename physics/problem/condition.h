@@ -1,6 +1,6 @@
-// Conditions at the boundaries of a grid.
+// One boundary condition.
 #pragma once
-#include "physics/basics/refusal.h"
+#include "physics/formula/graph.h"
 #include "physics/model.h"
 
 enum { SW_BOUNDARY_DERIVATIVES = 4 };
@@ -13,15 +13,8 @@ typedef struct {
   bool if_needed; // given for all boundaries at once: dropped where the field has no derivative across the boundary
   SwFunction coefficient[SW_BOUNDARY_DERIVATIVES], value;
   SwPlace place;
+  SwExpr residual; // the same equation in symbols, as left side − right side in jets; 0 for an outflow
 } SwCondition;
-
-// How a field continues past a boundary, boundary values aside.
-typedef enum {
-  SW_PERIODIC,
-  SW_EVEN,     // mirrored: cosines diagonalise even derivatives
-  SW_ODD,      // mirrored and negated: sines do
-  SW_NO_PARITY // anything else
-} SwParity;
 
 // "x_min" to "z_max".
 static inline const char *sw_boundary_name(int axis, int side) {

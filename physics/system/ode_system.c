@@ -1,28 +1,41 @@
 #include "physics/system/ode_system.h"
 
+#include "physics/basics/events.h"
+#include "physics/compiler/ode_source.h"
 #include "physics/operators/solver_defaults.h"
 
 // Beyond this many unknowns, factoring a dense Jacobian takes seconds.
 enum { LARGEST_DENSE_SYSTEM = 3000 };
 
+struct SwOdeSystem {
+  const SwMesh *mesh;
+  SwSetting setting;
+  PetscInt size;
+  const SwOdeModel *ode;
+  SwLoadedCode code; // these two are for equations in symbols
+  SwParameterValue *constants;
+};
+
 static PetscErrorCode evaluate(void *context, SwPart part, PetscReal t, Vec u, Vec f) {
-  const SwSystem *system = context;
+  const SwOdeSystem *system = context;
   const double *state;
   double *rate;
   PetscCall(VecGetArrayRead(u, &state));
   PetscCall(VecGetArrayWrite(f, &rate));
-  if (system->count[0]) system->model->ode->rate(&system->setting, (SwQuantity)part, t, state, rate);
+  PetscCall(sw_event_begin(SW_EVENT_KERNELS));
+  if (system->mesh->count[0]) system->ode->rate(&system->setting, (SwQuantity)part, t, state, rate);
+  PetscCall(sw_event_end(SW_EVENT_KERNELS));
   PetscCall(VecRestoreArrayWrite(f, &rate));
   return VecRestoreArrayRead(u, &state);
 }
 
-static PetscErrorCode tangent(const SwSystem *system, SwPart part, double t, Vec u, const double *delta, double delta_t,
-                              Vec result) {
+static PetscErrorCode tangent(const SwOdeSystem *system, SwPart part, double t, Vec u, const double *delta,
+                              double delta_t, Vec result) {
   const double *state;
   double *out;
   PetscCall(VecGetArrayRead(u, &state));
   PetscCall(VecGetArrayWrite(result, &out));
-  if (system->count[0]) system->model->ode->tangent(&system->setting, (SwQuantity)part, t, state, delta, delta_t, out);
+  if (system->mesh->count[0]) system->ode->tangent(&system->setting, (SwQuantity)part, t, state, delta, delta_t, out);
   PetscCall(VecRestoreArrayWrite(result, &out));
   return VecRestoreArrayRead(u, &state);
 }
@@ -35,7 +48,7 @@ static PetscErrorCode jacobian_times(void *system, SwPart part, PetscReal t, Vec
 }
 
 static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, Vec u, Vec derivative) {
-  const SwSystem *system = context;
+  const SwOdeSystem *system = context;
   double *zeros;
   PetscCall(PetscCalloc1(system->size, &zeros));
   PetscCall(tangent(system, part, t, u, zeros, 1, derivative));
@@ -43,15 +56,16 @@ static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, V
 }
 
 static PetscErrorCode create_matrix(void *context, SwPart part, Mat *jacobian) {
-  const SwSystem *system = context;
-  const PetscInt rows = system->count[0] * system->field_count;
-  PetscCall(MatCreateDense(system->comm, rows, rows, system->size, system->size, NULL, jacobian));
+  const SwOdeSystem *system = context;
+  const PetscInt rows = system->mesh->count[0] ? system->size : 0;
+  PetscCall(MatCreateDense(system->mesh->comm, rows, rows, system->size, system->size, NULL, jacobian));
   PetscCall(MatAssemblyBegin(*jacobian, MAT_FINAL_ASSEMBLY));
   return MatAssemblyEnd(*jacobian, MAT_FINAL_ASSEMBLY);
 }
 
-static PetscErrorCode fill_columns(const SwSystem *system, SwQuantity part, double t, const double *u, double *matrix) {
-  const SwOdeModel *ode = system->model->ode;
+static PetscErrorCode fill_columns(const SwOdeSystem *system, SwQuantity part, double t, const double *u,
+                                   double *matrix) {
+  const SwOdeModel *ode = system->ode;
   const size_t size = system->size;
   if (ode->jacobian) {
     PetscCall(PetscArrayzero(matrix, size * size));
@@ -70,46 +84,56 @@ static PetscErrorCode fill_columns(const SwSystem *system, SwQuantity part, doub
 
 // A dense matrix stays assembled when its array is written.
 static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat matrix) {
-  const SwSystem *system = context;
+  const SwOdeSystem *system = context;
   const double *state;
   double *columns;
   PetscCall(VecGetArrayRead(u, &state));
   PetscCall(MatDenseGetArrayWrite(matrix, &columns));
-  if (system->count[0]) PetscCall(fill_columns(system, (SwQuantity)part, t, state, columns));
+  if (system->mesh->count[0]) PetscCall(fill_columns(system, (SwQuantity)part, t, state, columns));
   PetscCall(MatDenseRestoreArrayWrite(matrix, &columns));
   return VecRestoreArrayRead(u, &state);
 }
 
 static PetscErrorCode choose_solver(void *context, SwPart part, KSP solver) {
-  return sw_choose_solver(NULL, NULL, solver);
+  return sw_choose_solver(((SwOdeSystem *)context)->mesh, 1, solver);
 }
 
 typedef double Measure(const SwSetting *setting, double t, const double *u);
 
-static PetscErrorCode tell_all_ranks(const SwSystem *system, Measure *measure, double t, Vec u, double *value) {
+static PetscErrorCode tell_all_ranks(const SwOdeSystem *system, Measure *measure, double t, Vec u, double *value) {
   const double *state;
   PetscCall(VecGetArrayRead(u, &state));
-  if (system->count[0]) *value = measure(&system->setting, t, state);
+  if (system->mesh->count[0]) *value = measure(&system->setting, t, state);
   PetscCall(VecRestoreArrayRead(u, &state));
-  PetscCallMPI(MPI_Bcast(value, 1, MPI_DOUBLE, 0, system->comm));
+  PetscCallMPI(MPI_Bcast(value, 1, MPI_DOUBLE, 0, system->mesh->comm));
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode step_rule(void *context, PetscReal t, Vec u, PetscReal *step) {
-  const SwSystem *system = context;
-  return tell_all_ranks(system, system->model->ode->step_rule, t, u, step);
+  const SwOdeSystem *system = context;
+  return tell_all_ranks(system, system->ode->step_rule, t, u, step);
 }
 
-PetscErrorCode sw_ode_system_fill(SwSystem *system) {
-  const SwOdeModel *ode = system->model->ode;
-  PetscMPIInt rank;
-  PetscCallMPI(MPI_Comm_rank(system->comm, &rank));
-  if (ode->members) system->members = ode->members(&system->setting);
-  system->size = (PetscInt)system->members * system->field_count;
-  system->count[0] = rank ? 0 : system->members;
-  system->count[1] = system->count[2] = 1;
+static PetscErrorCode compile(const SwProblem *problem, const SwFacts *facts, SwOdeSystem *system) {
+  SwSource source = {0};
+  PetscErrorCode refusal = sw_write_odes(problem, facts, &source);
+  if (!refusal) refusal = sw_source_load(&source, system->mesh->comm, problem->equations_place, &system->code);
+  system->ode = system->code.generated;
+  system->setting.parameters = system->constants = source.parameters;
+  source.parameters = NULL;
+  PetscCall(sw_source_destroy(&source));
+  return refusal;
+}
 
-  SwCapabilities *offers = &system->capabilities;
+PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *facts, const SwLayout *layout,
+                                    SwOdeSystem **created, SwCapabilities *offers) {
+  PetscCall(PetscNew(created));
+  SwOdeSystem *system = *created;
+  *system = (SwOdeSystem){layout->mesh, layout->setting, .size = (PetscInt)facts->members * facts->field_count};
+  if (problem->model) system->ode = problem->model->ode;
+  else PetscCall(compile(problem, facts, system));
+
+  offers->context = system;
   offers->prefers_no_matrix = system->size > LARGEST_DENSE_SYSTEM;
   offers->evaluate = evaluate;
   offers->jacobian_times = jacobian_times;
@@ -119,21 +143,24 @@ PetscErrorCode sw_ode_system_fill(SwSystem *system) {
     offers->jacobian = jacobian;
     offers->choose_solver = choose_solver;
   }
-  if (ode->step_rule) offers->step_rule = step_rule;
+  if (system->ode->step_rule) offers->step_rule = step_rule;
   return PETSC_SUCCESS;
 }
 
-bool sw_system_has_initial(const SwSystem *system) { return system->model->ode && system->model->ode->initial; }
+PetscErrorCode sw_ode_system_destroy(SwOdeSystem **handle) {
+  if (!*handle) return PETSC_SUCCESS;
+  sw_source_unload(&(*handle)->code);
+  PetscCall(PetscFree((*handle)->constants));
+  return PetscFree(*handle);
+}
 
-PetscErrorCode sw_system_initial(const SwSystem *system, Vec u) {
+PetscErrorCode sw_ode_system_initial(const SwOdeSystem *system, Vec u) {
   double *state;
   PetscCall(VecGetArray(u, &state));
-  if (system->count[0]) system->model->ode->initial(&system->setting, state);
+  if (system->mesh->count[0]) system->ode->initial(&system->setting, state);
   return VecRestoreArray(u, &state);
 }
 
-bool sw_system_has_stop(const SwSystem *system) { return system->model->ode && system->model->ode->stop; }
-
-PetscErrorCode sw_system_stop(const SwSystem *system, double t, Vec u, double *value) {
-  return tell_all_ranks(system, system->model->ode->stop, t, u, value);
+PetscErrorCode sw_ode_system_stop(const SwOdeSystem *system, double t, Vec u, double *value) {
+  return tell_all_ranks(system, system->ode->stop, t, u, value);
 }

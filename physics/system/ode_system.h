@@ -1,6 +1,17 @@
-// The part of a system that serves an ODE model. Rank 0 holds the whole state, and the others nothing.
+// The capabilities of a system of ODEs. Rank 0 holds the whole state, and the others nothing.
 #pragma once
-#include "physics/system/parts.h"
+#include "physics/compiler/loader.h"
+#include "physics/kernels/layout.h"
+#include "physics/problem/facts.h"
+#include "schemes/capabilities.h"
 
-// Fills in the size, the block and the capabilities.
-PetscErrorCode sw_ode_system_fill(SwSystem *system);
+typedef struct SwOdeSystem SwOdeSystem;
+
+// Compiles equations in symbols. The layout must outlive it. Destroy it after a refusal too. Collective.
+PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *facts, const SwLayout *layout,
+                                    SwOdeSystem **created, SwCapabilities *offers);
+PetscErrorCode sw_ode_system_destroy(SwOdeSystem **handle);
+
+// What a model in C may have of its own: initial data, and a number that ends the run as it rises to 0. Collective.
+PetscErrorCode sw_ode_system_initial(const SwOdeSystem *system, Vec u);
+PetscErrorCode sw_ode_system_stop(const SwOdeSystem *system, double t, Vec u, double *value);

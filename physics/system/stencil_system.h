@@ -1,27 +1,29 @@
-// The part of a system that serves a stencil model. Functions are collective unless they say otherwise.
+// The capabilities of a problem that is discretised by finite differences. Functions are collective.
 #pragma once
-#include "physics/kernels/fused_loop.h"
+#include "physics/kernels/layout.h"
+#include "physics/problem/facts.h"
+#include "schemes/capabilities.h"
 
-enum { SW_QUANTITIES = SW_INVERSE_STEP + 1 };
+typedef struct SwStencilSystem SwStencilSystem;
 
-// The ways in which a recipe is run: for its value; for its tangent along a vector; and along the program's seed.
-typedef enum { SW_VALUE, SW_TANGENT, SW_PROBE, SW_USES } SwUse;
+// What it is built on, all of which must outlive it.
+typedef struct {
+  const SwProblem *problem;
+  SwFacts *facts;   // it amends them for the boundaries, and adds what the plans tell
+  SwLayout *layout; // it adds the boundaries and the mirrors
+  DM dm;
+  int least_halo, sweep_stages;
+  double *planning_seconds; // it adds the time that planning transforms takes
+} SwStencilInputs;
 
-typedef struct SwStencilSystem {
-  SwRecipe recipes[SW_QUANTITIES];
-  SwFieldBoundaries *boundaries;
-  PetscInt tile_width[3];                      // -sweep_tile
-  SwProgram *programs[SW_QUANTITIES][SW_USES]; // each built at its first use
-  struct SwPattern *patterns[SW_WHOLE + 1];
-  struct SwSweeper *sweeper;
-  SwTransform *transform;
-  bool sought_transform;
-} SwStencilSystem;
+// Plans the evaluations, checks the boundary conditions, and compiles equations in symbols. Destroy it after a refusal
+// too.
+PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencilSystem **created,
+                                        SwCapabilities *offers);
+PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle);
 
-// Fills in system->stencil, the reach and the capabilities. Destroy it after a refusal too.
-PetscErrorCode sw_stencil_system_create(SwSystem *system);
-PetscErrorCode sw_stencil_system_destroy(SwSystem *system);
-
-// A part's tangent along a seed and delta_t, into an array laid out as this rank's part of a state.
-PetscErrorCode sw_stencil_probe(SwSystem *system, SwPart part, double t, Vec u, const SwSeed *seed, double delta_t,
-                                double *result);
+// The entries of a part's Jacobian at one point. Not collective.
+int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part);
+// As sw_operator_diagonalise, for a rate or SW_SECOND_DERIVATIVE.
+PetscErrorCode sw_stencil_system_diagonalise(SwStencilSystem *system, SwQuantity quantity, double t, Vec u,
+                                             SwTransform **transform);

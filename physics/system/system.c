@@ -1,220 +1,136 @@
-#include "physics/system/parts.h"
+#include "physics/system/system.h"
 
-#include "physics/operators/sparsity.h"
-#include "physics/presets/models.h"
+#include "physics/basics/events.h"
+#include "physics/mesh/dmda.h"
+#include "physics/rewrites/rewrites.h"
+#include "physics/system/observer.h"
 #include "physics/system/ode_system.h"
 #include "physics/system/stencil_system.h"
 #include "physics/system/vector_model.h"
-#include "physics/transforms/plans.h"
-#include "physics/transforms/stencil_transform.h"
 
-static PetscErrorCode check_dimension(const SwSystemSpec *spec) {
-  const SwModel *model = spec->model;
-  const int dimension = spec->grid.dimension, least = model->least_dimension, most = model->most_dimension;
-  if (model->ode && dimension)
-    return sw_refuse(spec->grid_place, "'%s' is a system of ODEs, and takes no grid", model->name);
-  if (model->ode && spec->condition_count)
-    return sw_refuse(spec->boundary_place, "'%s' is a system of ODEs, and has no boundaries", model->name);
-  if (model->ode || (dimension >= least && dimension <= most)) return PETSC_SUCCESS;
-  if (!dimension) return sw_refuse(spec->grid_place, "the model '%s' needs a `grid`", model->name);
-  if (least == most)
-    return sw_refuse(spec->grid_place, "the model '%s' is %d-D, but the grid is %d-D", model->name, least, dimension);
-  return sw_refuse(spec->grid_place, "the model '%s' works in %d-D to %d-D, but the grid is %d-D", model->name, least,
-                   most, dimension);
-}
+struct SwSystem {
+  const SwProblem *problem;
+  SwFacts facts;
+  SwMesh mesh;
+  SwLayout layout;
+  DM dm;
+  SwCapabilities capabilities;
+  // One of these serves them.
+  SwOdeSystem *ode;
+  SwStencilSystem *stencil;
+  const SwVectorModel *vector;
 
-static PetscErrorCode check_grid(const SwSystem *system) {
-  const SwGrid *grid = &system->setting.grid;
-  const SwPlace place = system->spec.grid_place;
-  if (grid->order < 2 || grid->order > 8 || grid->order % 2)
-    return sw_refuse(place, "the order of the differences must be 2, 4, 6 or 8, not %d", grid->order);
-  double unknowns = system->field_count;
-  for (int axis = 0; axis < grid->dimension; axis++) {
-    const double h = system->setting.spacing[axis];
-    if (grid->points[axis] < 1 || !(h > 0) || !isnormal(h * h * h * h))
-      return sw_refuse(place, "the %c axis, with %lld points from %g to %g, has no usable spacing", 'x' + axis,
-                       grid->points[axis], grid->lower[axis], grid->upper[axis]);
-    unknowns *= (double)grid->points[axis];
+  SwObserver *diagnostics, stop, strict_stop;
+  double compile_seconds, planning_seconds;
+};
+
+// Gives the widest halo that any of them needs.
+static PetscErrorCode create_observers(SwSystem *system, int *halo) {
+  const SwProblem *problem = system->problem;
+  if (problem->has_stop) {
+    PetscCall(sw_observer_create(problem, &problem->stop_margin, &system->stop));
+    PetscCall(sw_observer_create(problem, &problem->strict_stop_margin, &system->strict_stop));
   }
-  if (unknowns < (double)PETSC_MAX_INT) return PETSC_SUCCESS;
-  return sw_refuse(place, "the grid has %.3g unknowns, too large for this PETSc's %d-bit indices: use fewer points%s",
-                   unknowns, 8 * (int)sizeof(PetscInt), sizeof(PetscInt) < 8 ? ", or a PETSc with 64-bit indices" : "");
-}
-
-static PetscErrorCode copy_spec(SwSystem *system, const SwSystemSpec *spec) {
-  const SwModel *model = spec->model;
-  SwParameterValue *parameters;
-  SwCondition *conditions;
-  PetscCall(PetscMalloc1(model->parameter_count, &parameters));
-  PetscCall(PetscMalloc1(spec->condition_count, &conditions));
-  for (int n = 0; n < model->parameter_count; n++)
-    parameters[n] = spec->parameters ? spec->parameters[n] : sw_parameter_preset(&model->parameters[n]);
-  for (int n = 0; n < spec->condition_count; n++) conditions[n] = spec->conditions[n];
-  system->spec = *spec;
-  system->spec.parameters = system->setting.parameters = parameters;
-  system->spec.conditions = conditions;
-  system->model = model;
-  system->fields = model->fields;
-  system->field_count = model->field_per_axis ? spec->grid.dimension : model->field_count;
-  system->members = 1;
+  *halo = system->stop.halo;
+  PetscCall(PetscMalloc1(problem->diagnostic_count, &system->diagnostics));
+  for (int n = 0; n < problem->diagnostic_count; n++) {
+    PetscCall(sw_observer_create(problem, &problem->diagnostics[n], &system->diagnostics[n]));
+    *halo = PetscMax(*halo, system->diagnostics[n].halo);
+  }
   return PETSC_SUCCESS;
 }
 
-static void set_grid(SwSetting *setting, const SwGrid *given) {
-  SwGrid *grid = &setting->grid;
-  *grid = *given;
-  for (int axis = 0; axis < 3; axis++) {
-    if (axis >= grid->dimension) {
-      grid->points[axis] = 1;
-      grid->lower[axis] = 0;
-      grid->upper[axis] = 1;
-      grid->periodic[axis] = true;
-    }
-    setting->spacing[axis] = (grid->upper[axis] - grid->lower[axis]) / (double)grid->points[axis];
-    setting->inverse_spacing[axis] = (double)grid->points[axis] / (grid->upper[axis] - grid->lower[axis]);
-    setting->mirror[axis][0] = -INFINITY;
-    setting->mirror[axis][1] = INFINITY;
-  }
-}
-
-static PetscErrorCode distribute(SwSystem *system) {
-  PetscCall(check_grid(system));
-  PetscCall(sw_layout_create(system, &system->layout));
-  system->size = system->field_count;
-  for (int axis = 0; axis < 3; axis++) {
-    system->first[axis] = (PetscInt)system->layout->block.low[axis];
-    system->count[axis] = (PetscInt)sw_box_width(&system->layout->block, axis);
-    system->size *= (PetscInt)system->setting.grid.points[axis];
-  }
-  return sw_layout_create_dm(system->layout, system->comm, &system->dm);
-}
-
-static void offer_traits(SwSystem *system) {
+static PetscErrorCode create_capabilities(SwSystem *system, const SwTuning *tuning) {
+  const SwProblem *problem = system->problem;
   SwCapabilities *offers = &system->capabilities;
-  offers->stiff_is_linear = system->traits.stiff_is_linear;
-  offers->stiff_is_forced = system->traits.stiff_is_forced;
-  offers->nonstiff_is_zero = system->traits.nonstiff_is_zero;
-  offers->autonomous = !system->traits.depends_on_time;
-}
-
-static void describe(SwSystem *system) {
-  const SwStencilModel *stencil = system->model->stencil;
-  SwMesh *mesh = &system->mesh;
-  SwFacts *facts = &system->facts;
-  *mesh = (SwMesh){.comm = system->comm, .grid = system->setting.grid};
-  *facts = (SwFacts){system->model->name,
-                     system->model->equation,
-                     system->field_count,
-                     system->fields,
-                     system->members,
-                     system->traits,
-                     stencil,
-                     .coupled_derivatives = stencil && stencil->shares_conditions,
-                     .has_kinks = stencil && system->capabilities.step_rule && !system->traits.stiff_is_linear};
-  for (int axis = 0; axis < 3; axis++) {
-    mesh->spacing[axis] = system->setting.spacing[axis];
-    mesh->first[axis] = system->first[axis];
-    mesh->count[axis] = system->count[axis];
-    facts->reach[axis] = system->reach[axis];
-    for (int field = 0; stencil && axis < mesh->grid.dimension && field < system->field_count; field++)
-      facts->highest_derivative =
-          PetscMax(facts->highest_derivative, stencil->derivative_order(&system->setting, field, axis));
+  int halo = 0;
+  PetscCall(create_observers(system, &halo));
+  if (!system->dm) return sw_ode_system_create(problem, &system->facts, &system->layout, &system->ode, offers);
+  if (system->facts.finite_differences) {
+    const SwStencilInputs inputs = {problem, &system->facts,       &system->layout,          system->dm,
+                                    halo,    tuning->sweep_stages, &system->planning_seconds};
+    return sw_stencil_system_create(&inputs, &system->stencil, offers);
   }
+  system->vector = problem->model->vector;
+  PetscCall(DMSetUp(system->dm));
+  return system->vector->create(&(SwVectorInputs){&system->mesh, &system->layout.setting, system->dm,
+                                                  problem->grid_place, &system->planning_seconds},
+                                offers);
 }
 
-const SwMesh *sw_system_mesh(const SwSystem *system) { return &system->mesh; }
-const SwFacts *sw_system_facts(const SwSystem *system) { return &system->facts; }
-SwCapabilities *sw_system_capabilities(const SwSystem *system) { return (SwCapabilities *)&system->capabilities; }
-PetscInt sw_system_size(const SwSystem *system) { return system->size; }
-DM sw_system_dm(const SwSystem *system) { return system->dm; }
-double sw_system_planning_seconds(const SwSystem *system) { return sw_plans_seconds(); }
-
-typedef struct {
-  const SwCapabilities *offers;
-  SwQuantity quantity;
-  double t;
-  Vec u;
-} Linearised;
-
-static PetscErrorCode apply_linearised(void *context, Vec v, Vec product) {
-  const Linearised *at = context;
-  if (at->quantity == SW_SECOND_DERIVATIVE)
-    return at->offers->second_derivative(at->offers->context, at->t, v, product);
-  return at->offers->jacobian_times(at->offers->context, (SwPart)at->quantity, at->t, at->u, v, product);
-}
-
-PetscErrorCode sw_system_linearised_transform(SwSystem *system, SwQuantity quantity, double t, Vec u,
-                                              SwTransform **transform) {
-  *transform = NULL;
-  if (!system->stencil) return PETSC_SUCCESS;
-  return sw_stencil_transform_create(system->dm, apply_linearised, &(Linearised){&system->capabilities, quantity, t, u},
-                                     transform);
-}
-
-static PetscErrorCode build(SwSystem *system, const SwSystemSpec *spec) {
-  const SwModel *model = spec->model;
-  PetscCall(copy_spec(system, spec));
-  set_grid(&system->setting, &spec->grid);
-  if (!model->ode) PetscCall(distribute(system));
-  system->traits = model->traits ? model->traits(&system->setting) : (SwTraits){.depends_on_time = true};
-  if (model->ode) PetscCall(sw_ode_system_fill(system));
-  if (model->stencil) PetscCall(sw_stencil_system_create(system));
-  offer_traits(system);
-  describe(system);
-  if (model->vector) {
-    PetscCall(DMSetUp(system->dm));
-    return model->vector->create(system, &system->capabilities);
+static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *tuning, SwSystem *system) {
+  SwLayout *layout = &system->layout;
+  PetscCall(sw_rewrite(problem));
+  *layout = (SwLayout){&system->mesh, sw_grid_setting(&problem->grid), .fields = sw_problem_fields(problem)};
+  layout->setting.parameters = problem->parameters;
+  memcpy(layout->tile_width, tuning->sweep_tile, sizeof layout->tile_width);
+  if (problem->grid.dimension) {
+    PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
+    PetscCall(sw_mesh_create_dmda(&system->mesh, layout->fields, &system->dm));
+    system->mesh.sharing = tuning->transform_sharing;
   }
-  system->capabilities.context = system;
+  PetscCall(sw_facts_create(problem, &layout->setting, &system->facts));
+  if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
+  PetscCall(create_capabilities(system, tuning));
+
+  const SwTraits *traits = &system->facts.traits;
+  system->capabilities.stiff_is_linear = traits->stiff_is_linear;
+  system->capabilities.stiff_is_forced = traits->stiff_is_forced;
+  system->capabilities.nonstiff_is_zero = traits->nonstiff_is_zero;
+  system->capabilities.autonomous = !traits->depends_on_time;
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_system_create(MPI_Comm comm, const SwSystemSpec *spec, SwSystem **system) {
-  *system = NULL;
-  PetscCall(check_dimension(spec));
+PetscErrorCode sw_system_create(MPI_Comm comm, SwProblem *problem, const SwTuning *tuning, SwSystem **system) {
+  const double start = MPI_Wtime();
+  PetscCall(sw_events_register());
   PetscCall(PetscNew(system));
-  (*system)->comm = comm;
-  const PetscErrorCode failure = build(*system, spec);
-  if (failure) PetscCall(sw_system_destroy(system));
-  return failure;
+  (*system)->problem = problem;
+  PetscCall(sw_event_begin(SW_EVENT_COMPILE));
+  const PetscErrorCode refusal = build(comm, problem, tuning ? tuning : &(SwTuning){0}, *system);
+  PetscCall(sw_event_end(SW_EVENT_COMPILE));
+  if (!problem->model) (*system)->compile_seconds = MPI_Wtime() - start;
+  if (refusal) PetscCall(sw_system_destroy(system));
+  return refusal;
 }
 
 PetscErrorCode sw_system_destroy(SwSystem **handle) {
   SwSystem *system = *handle;
   if (!system) return PETSC_SUCCESS;
-  if (system->model->vector && system->capabilities.context)
-    PetscCall(system->model->vector->destroy(system->capabilities.context));
-  PetscCall(sw_stencil_system_destroy(system));
+  if (system->vector && system->capabilities.context) PetscCall(system->vector->destroy(system->capabilities.context));
+  PetscCall(sw_stencil_system_destroy(&system->stencil));
+  PetscCall(sw_ode_system_destroy(&system->ode));
+  PetscCall(PetscFree(system->diagnostics));
   PetscCall(DMDestroy(&system->dm));
-  PetscCall(sw_layout_destroy(&system->layout));
-  PetscCall(PetscFree(system->spec.parameters));
-  PetscCall(PetscFree(system->spec.conditions));
+  PetscCall(sw_mesh_destroy(&system->mesh));
+  PetscCall(sw_facts_destroy(&system->facts));
   return PetscFree(*handle);
 }
 
-PetscErrorCode sw_system_create_vector(const SwSystem *system, Vec *u) {
-  if (system->dm) return DMCreateGlobalVector(system->dm, u);
-  PetscCall(VecCreate(system->comm, u));
-  PetscCall(VecSetSizes(*u, system->count[0] * system->field_count, system->size));
-  return VecSetType(*u, VECSTANDARD);
-}
+const SwProblem *sw_system_problem(const SwSystem *system) { return system->problem; }
+const SwMesh *sw_system_mesh(const SwSystem *system) { return &system->mesh; }
+const SwFacts *sw_system_facts(const SwSystem *system) { return &system->facts; }
+SwCapabilities *sw_system_capabilities(const SwSystem *system) { return (SwCapabilities *)&system->capabilities; }
+DM sw_system_dm(const SwSystem *system) { return system->dm; }
+double sw_system_compile_seconds(const SwSystem *system) { return system->compile_seconds; }
+double sw_system_planning_seconds(const SwSystem *system) { return system->planning_seconds; }
 
-SwParity sw_system_parity(const SwSystem *system, int field, int axis, int side) {
-  if (system->setting.grid.periodic[axis]) return SW_PERIODIC;
-  return system->stencil ? system->stencil->boundaries[field].at[axis][side].parity : SW_NO_PARITY;
+PetscInt sw_system_size(const SwSystem *system) {
+  const long long *points = system->mesh.grid.points;
+  return (PetscInt)(points[0] * points[1] * points[2]) * system->facts.members * system->facts.field_count;
 }
 
 // A stencil system's own buffers are a few tiles a rank. A Jacobian holds a value and an index for each entry, and
 // one more value while it is being filled.
 SwSystemMemory sw_system_memory(const SwSystem *system) {
-  const double size = (double)system->size;
+  const double size = (double)sw_system_size(system);
+  const int *ranks = system->mesh.ranks;
   SwSystemMemory memory = {.state = size * sizeof(double)};
-  const SwLayout *layout = system->layout;
-  if (system->model->vector) memory.workspace = system->model->vector->state_copies * memory.state;
-  if (system->stencil) memory.workspace = 4e6 * layout->ranks[0] * layout->ranks[1] * layout->ranks[2];
-  for (int part = SW_STIFF; part <= SW_WHOLE; part++) {
+  if (system->vector) memory.workspace = system->vector->state_copies * memory.state;
+  if (system->stencil) memory.workspace = 4e6 * ranks[0] * ranks[1] * ranks[2];
+  for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
     if (system->stencil) {
-      const double entries = size / system->field_count * system->stencil->patterns[part]->starts[system->field_count];
+      const double entries = size / system->facts.field_count * sw_stencil_system_entries(system->stencil, part);
       memory.jacobian[part] = entries * (2 * sizeof(double) + sizeof(PetscInt)) + 3 * size * sizeof(PetscInt);
     } else if (system->capabilities.create_matrix) {
       memory.jacobian[part] = size * memory.state;
@@ -223,19 +139,56 @@ SwSystemMemory sw_system_memory(const SwSystem *system) {
   return memory;
 }
 
+PetscErrorCode sw_system_create_vector(const SwSystem *system, Vec *u) {
+  if (system->dm) return DMCreateGlobalVector(system->dm, u);
+  PetscCall(VecCreate(system->mesh.comm, u));
+  PetscCall(VecSetSizes(*u, system->mesh.count[0] * system->facts.field_count, sw_system_size(system)));
+  return VecSetType(*u, VECSTANDARD);
+}
+
+static const SwOdeModel *ode_in_c(const SwSystem *system) {
+  return system->problem->model ? system->problem->model->ode : NULL;
+}
+
+bool sw_system_has_initial(const SwSystem *system) { return ode_in_c(system) && ode_in_c(system)->initial; }
+PetscErrorCode sw_system_initial(const SwSystem *system, Vec u) { return sw_ode_system_initial(system->ode, u); }
+
 PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice) {
-  const SwVectorModel *vector = system->model->vector;
   *notice = NULL;
-  return vector && vector->prepare_initial ? vector->prepare_initial(system->capabilities.context, u, notice)
-                                           : PETSC_SUCCESS;
+  if (!system->vector || !system->vector->prepare_initial) return PETSC_SUCCESS;
+  return system->vector->prepare_initial(system->capabilities.context, u, notice);
+}
+
+PetscErrorCode sw_system_diagnostics(const SwSystem *system, double t, Vec u, double *values) {
+  for (int n = 0; n < system->problem->diagnostic_count; n++)
+    PetscCall(sw_observer_integral(&system->diagnostics[n], &system->layout, t, u, &values[n]));
+  return PETSC_SUCCESS;
+}
+
+static bool model_has_stop(const SwSystem *system) { return ode_in_c(system) && ode_in_c(system)->stop; }
+bool sw_system_has_stop(const SwSystem *system) { return system->problem->has_stop || model_has_stop(system); }
+
+PetscErrorCode sw_system_stop_margin(const SwSystem *system, double t, Vec u, double *margin) {
+  const SwObserver *stop = t == system->problem->start_time ? &system->strict_stop : &system->stop;
+  double of_problem = -INFINITY, of_model = -INFINITY;
+  if (system->problem->has_stop) PetscCall(sw_observer_maximum(stop, &system->layout, t, u, &of_problem));
+  if (model_has_stop(system)) PetscCall(sw_ode_system_stop(system->ode, t, u, &of_model));
+  *margin = fmax(of_problem, of_model);
+  return PETSC_SUCCESS;
 }
 
 const char *const *sw_system_derived_fields(const SwSystem *system) {
   static const char *const none[] = {NULL};
-  const SwVectorModel *vector = system->model->vector;
-  return vector && vector->derived_fields ? vector->derived_fields(system->setting.grid.dimension) : none;
+  const SwVectorModel *vector = system->vector;
+  return vector && vector->derived_fields ? vector->derived_fields(system->mesh.grid.dimension) : none;
 }
 
 PetscErrorCode sw_system_derive(SwSystem *system, int which, Vec u, double *values) {
-  return system->model->vector->derive(system->capabilities.context, which, u, values);
+  return system->vector->derive(system->capabilities.context, which, u, values);
+}
+
+PetscErrorCode sw_system_linearised_transform(SwSystem *system, SwQuantity quantity, double t, Vec u,
+                                              SwTransform **transform) {
+  *transform = NULL;
+  return system->stencil ? sw_stencil_system_diagonalise(system->stencil, quantity, t, u, transform) : PETSC_SUCCESS;
 }

@@ -1,11 +1,21 @@
 // A model that is not a stencil: it works on whole vectors of the grid, and fills in its own capabilities.
 #pragma once
-#include "physics/system/parts.h"
+#include "physics/mesh/dmda.h"
+#include "schemes/capabilities.h"
+
+// What it is built on. All that this points to outlives the model.
+typedef struct {
+  const SwMesh *mesh;
+  const SwSetting *setting;
+  DM dm;
+  SwPlace grid_place;
+  double *planning_seconds; // to which it adds the time that planning transforms takes
+} SwVectorInputs;
 
 // All are collective. Those after `create` get capabilities->context.
 typedef struct SwVectorModel {
-  // The system's grid, DM and parameters are ready. May refuse, at system->spec.grid_place.
-  PetscErrorCode (*create)(SwSystem *system, SwCapabilities *capabilities);
+  // May refuse.
+  PetscErrorCode (*create)(const SwVectorInputs *inputs, SwCapabilities *capabilities);
   PetscErrorCode (*destroy)(void *context);
 
   // The rest is optional.

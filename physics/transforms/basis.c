@@ -1,5 +1,6 @@
 #include "physics/transforms/basis.h"
 
+#include "physics/basics/events.h"
 #include "physics/transforms/bundle.h"
 #include "physics/transforms/columns.h"
 #include "physics/transforms/partition.h"
@@ -32,7 +33,7 @@ struct SwBasis {
   bool folded;
   double *twiddles;
 
-  SwMove *move; // from the DMDA's blocks to the slabs, or NULL if they are the same
+  SwMove *move; // from the mesh's blocks to the slabs, or NULL if they are the same
   double *slab;
   PetscInt slab_rows;
   double *planes; // a bundle of them in 3-D, between the two inner axes
@@ -51,16 +52,17 @@ static PetscInt fold(PetscInt points) {
   return 1;
 }
 
-static PetscErrorCode cut_slabs(SwBasis *basis, DM dmda, bool periodic_line, SwPartition *slabs, int *cut_axis) {
-  MPI_Comm comm = PetscObjectComm((PetscObject)dmda);
+static PetscErrorCode cut_slabs(SwBasis *basis, const SwMesh *mesh, bool periodic_line, SwPartition *slabs,
+                                int *cut_axis) {
+  MPI_Comm comm = mesh->comm;
   PetscMPIInt ranks;
-  PetscInt dimension, shape[3];
+  const int dimension = mesh->grid.dimension;
+  PetscInt shape[3];
   SwPartition blocks;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(DMGetDimension(dmda, &dimension));
-  PetscCall(sw_partition_of_dmda(dmda, &blocks));
+  PetscCall(sw_partition_of_mesh(mesh, &blocks));
   for (int axis = 0; axis < 3; axis++) shape[axis] = blocks.cuts[axis][blocks.pieces[axis]];
-  *cut_axis = basis->inner_axes = (int)dimension - 1;
+  *cut_axis = basis->inner_axes = dimension - 1;
   memcpy(basis->inner_points, shape, sizeof basis->inner_points);
   basis->folded = dimension == 1 && periodic_line && fold(shape[0]) > 1;
   if (basis->folded) {
@@ -104,7 +106,7 @@ static ptrdiff_t plane_pitch(const SwBasis *basis) {
   return sw_line_pitch((basis->inner_points[1] + 1) * basis->plans->inner[0].mode_parts);
 }
 
-static PetscErrorCode allocate(SwBasis *basis, MPI_Comm comm, const PetscInt *row_cuts) {
+static PetscErrorCode allocate(SwBasis *basis, const SwMesh *mesh, const PetscInt *row_cuts) {
   SwModeLayout *layout = &basis->layout;
   const FieldPlans *plans = basis->plans;
   PetscInt columns = 1;
@@ -115,7 +117,7 @@ static PetscErrorCode allocate(SwBasis *basis, MPI_Comm comm, const PetscInt *ro
     row_size *= basis->inner_points[axis];
     basis->scale /= plans->inner[axis].gain;
   }
-  PetscCall(sw_columns_create(comm, columns, layout->fields, plans->outer.point_parts, row_cuts, &basis->columns));
+  PetscCall(sw_columns_create(mesh, columns, layout->fields, plans->outer.point_parts, row_cuts, &basis->columns));
   basis->slab_rows = row_cuts[basis->columns.rank + 1] - row_cuts[basis->columns.rank];
   basis->panel_columns = PetscMax(1, PetscMin(PANEL_MODES / plans->outer.modes, basis->columns.count));
   layout->parts = plans->outer.mode_parts;
@@ -132,18 +134,18 @@ static PetscErrorCode allocate(SwBasis *basis, MPI_Comm comm, const PetscInt *ro
   return sw_aligned_numbers((size_t)basis->rows * plans->outer.point_parts, &basis->line);
 }
 
-PetscErrorCode sw_basis_create(DM dmda, int fields, const SwWaves (*waves)[3], SwBasis **created) {
+PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3], SwBasis **created) {
   static const SwWaves periodic[3] = {SW_FOURIER, SW_FOURIER, SW_FOURIER};
   SwPartition slabs;
   int cut_axis;
   PetscCall(PetscNew(created));
   SwBasis *basis = *created;
   basis->layout.fields = fields;
-  PetscCall(cut_slabs(basis, dmda, !waves || waves[0][0] == SW_FOURIER, &slabs, &cut_axis));
+  PetscCall(cut_slabs(basis, mesh, !waves || waves[0][0] == SW_FOURIER, &slabs, &cut_axis));
   PetscCall(PetscCalloc1(fields, &basis->plans));
   for (int field = 0; field < fields; field++)
     PetscCall(plan_field(basis, waves ? waves[field] : periodic, &basis->plans[field]));
-  PetscCall(allocate(basis, PetscObjectComm((PetscObject)dmda), slabs.cuts[cut_axis]));
+  PetscCall(allocate(basis, mesh, slabs.cuts[cut_axis]));
   return sw_partition_destroy(&slabs);
 }
 
@@ -280,6 +282,7 @@ static void transform_panel(const SwBasis *basis, PetscInt panel, bool back) {
 }
 
 PetscErrorCode sw_basis_filter(SwBasis *basis, const double *in, SwPanelFilter *filter, void *context, double *out) {
+  PetscCall(sw_event_begin(SW_EVENT_TRANSFORM));
   if (in) {
     if (basis->move) PetscCall(sw_move(basis->move, false, in, basis->slab));
     transform_slab(basis, basis->move ? basis->slab : (double *)in, false);
@@ -295,5 +298,5 @@ PetscErrorCode sw_basis_filter(SwBasis *basis, const double *in, SwPanelFilter *
     transform_slab(basis, basis->move ? basis->slab : out, true);
     if (basis->move) PetscCall(sw_move(basis->move, true, basis->slab, out));
   }
-  return PETSC_SUCCESS;
+  return sw_event_end(SW_EVENT_TRANSFORM);
 }

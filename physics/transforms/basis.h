@@ -1,8 +1,9 @@
-// The distributed transform of the fields on a DMDA's grid into waves along each axis.
+// The distributed transform of the fields on a mesh into waves along each axis.
 //
 // Each rank transforms a slab of rows (lines in 2-D, planes in 3-D) along the inner axes. The ranks transpose, and each
 // transforms its columns along the last axis, a panel at a time. A long periodic 1-D grid is folded into two axes.
 #pragma once
+#include "physics/mesh/mesh.h"
 #include "physics/transforms/line.h"
 #include "schemes/capabilities/transform.h"
 
@@ -14,9 +15,8 @@ typedef struct {
   PetscInt panels, panel_modes;
 } SwModeLayout;
 
-// waves[field][axis] must be SW_FOURIER on the same axes for all fields; NULL means on all axes. The DMDA gives the
-// grid and its partition; its own number of fields does not matter. Collective.
-PetscErrorCode sw_basis_create(DM dmda, int fields, const SwWaves (*waves)[3], SwBasis **created);
+// waves[field][axis] must be SW_FOURIER on the same axes for all fields; NULL means on all axes. Collective.
+PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3], SwBasis **created);
 PetscErrorCode sw_basis_destroy(SwBasis **destroyed);
 
 SwModeLayout sw_basis_layout(const SwBasis *basis);

@@ -1,5 +1,6 @@
 #include "physics/transforms/columns.h"
 
+#include "physics/basics/events.h"
 #include "physics/transforms/line.h"
 #include "physics/transforms/partition.h"
 
@@ -39,8 +40,9 @@ static PetscErrorCode lay_out_messages(SwColumns *columns, PetscInt total) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
+PetscErrorCode sw_columns_create(const SwMesh *mesh, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
                                  SwColumns *columns) {
+  MPI_Comm comm = mesh->comm;
   *columns = (SwColumns){.comm = comm, .fields = fields, .parts = parts};
   PetscCallMPI(MPI_Comm_rank(comm, &columns->rank));
   PetscCallMPI(MPI_Comm_size(comm, &columns->ranks));
@@ -49,7 +51,7 @@ PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int 
   columns->first = sw_even_cut(total, columns->ranks, columns->rank);
   columns->count = sw_even_cut(total, columns->ranks, columns->rank + 1) - columns->first;
   columns->pitch = pitch_on(columns, columns->rank);
-  PetscCall(sw_shared_array_create(comm, (size_t)total * fields * columns->pitch, &columns->spread));
+  PetscCall(sw_shared_array_create(comm, mesh->sharing, (size_t)total * fields * columns->pitch, &columns->spread));
   return lay_out_messages(columns, total);
 }
 
@@ -61,12 +63,14 @@ PetscErrorCode sw_columns_destroy(SwColumns *columns) {
 }
 
 PetscErrorCode sw_columns_exchange(SwColumns *columns, bool back, bool send) {
-  PetscCall(sw_shared_array_synchronise(&columns->spread));
-  if (!send || columns->spread.sharing == columns->ranks) return PETSC_SUCCESS;
   double *const sides[2] = {columns->spread.own, columns->gathered};
-  PetscCallMPI(MPI_Alltoallv(sides[back], columns->counts[back], columns->offsets[back], MPI_DOUBLE, sides[!back],
-                             columns->counts[!back], columns->offsets[!back], MPI_DOUBLE, columns->comm));
-  return PETSC_SUCCESS;
+  if (columns->ranks == 1) return PETSC_SUCCESS;
+  PetscCall(sw_event_begin(SW_EVENT_EXCHANGE));
+  PetscCall(sw_shared_array_synchronise(&columns->spread));
+  if (send && columns->spread.sharing < columns->ranks)
+    PetscCallMPI(MPI_Alltoallv(sides[back], columns->counts[back], columns->offsets[back], MPI_DOUBLE, sides[!back],
+                               columns->counts[!back], columns->offsets[!back], MPI_DOUBLE, columns->comm));
+  return sw_event_end(SW_EVENT_EXCHANGE);
 }
 
 void sw_columns_read(const SwColumns *columns, PetscInt line, const double *twiddles, double *whole) {

@@ -1,6 +1,7 @@
 // The transpose between ranks. Each rank writes its rows of every column, and then reads whole columns, of which it
 // owns a share. A column holds one line for each field.
 #pragma once
+#include "physics/mesh/mesh.h"
 #include "physics/transforms/shared_array.h"
 
 #include <stdbool.h>
@@ -22,7 +23,7 @@ typedef struct {
 } SwColumns;
 
 // `total` counts the columns of all ranks. This and the next function are collective.
-PetscErrorCode sw_columns_create(MPI_Comm comm, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
+PetscErrorCode sw_columns_create(const SwMesh *mesh, PetscInt total, int fields, int parts, const PetscInt *row_cuts,
                                  SwColumns *columns);
 PetscErrorCode sw_columns_destroy(SwColumns *columns);
 

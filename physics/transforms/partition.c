@@ -1,18 +1,12 @@
 #include "physics/transforms/partition.h"
 
-#include <petscdmda.h>
+#include "physics/basics/events.h"
 
-PetscErrorCode sw_partition_of_dmda(DM dmda, SwPartition *partition) {
-  PetscInt dimension, pieces[3];
-  const PetscInt *lengths[3];
-  PetscCall(DMDAGetInfo(dmda, &dimension, NULL, NULL, NULL, &pieces[0], &pieces[1], &pieces[2], NULL, NULL, NULL, NULL,
-                        NULL, NULL));
-  PetscCall(DMDAGetOwnershipRanges(dmda, &lengths[0], &lengths[1], &lengths[2]));
+PetscErrorCode sw_partition_of_mesh(const SwMesh *mesh, SwPartition *partition) {
   for (int axis = 0; axis < 3; axis++) {
-    partition->pieces[axis] = axis < dimension ? (int)pieces[axis] : 1;
-    PetscCall(PetscCalloc1(partition->pieces[axis] + 1, &partition->cuts[axis]));
-    for (int p = 0; p < partition->pieces[axis]; p++)
-      partition->cuts[axis][p + 1] = partition->cuts[axis][p] + (axis < dimension ? lengths[axis][p] : 1);
+    partition->pieces[axis] = mesh->ranks[axis];
+    PetscCall(PetscMalloc1(mesh->ranks[axis] + 1, &partition->cuts[axis]));
+    for (int p = 0; p <= mesh->ranks[axis]; p++) partition->cuts[axis][p] = (PetscInt)sw_mesh_start(mesh, axis, p);
   }
   return PETSC_SUCCESS;
 }
@@ -23,16 +17,6 @@ static void find_box(const SwPartition *partition, int rank, PetscInt first[3], 
     end[axis] = partition->cuts[axis][rank % partition->pieces[axis] + 1];
     rank /= partition->pieces[axis];
   }
-}
-
-PetscErrorCode sw_block_of_dmda(DM dmda, PetscInt first[3], PetscInt count[3]) {
-  SwPartition blocks;
-  PetscMPIInt rank;
-  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)dmda), &rank));
-  PetscCall(sw_partition_of_dmda(dmda, &blocks));
-  find_box(&blocks, rank, first, count);
-  for (int axis = 0; axis < 3; axis++) count[axis] -= first[axis];
-  return sw_partition_destroy(&blocks);
 }
 
 PetscErrorCode sw_partition_along(const PetscInt shape[3], int axis, int ranks, SwPartition *partition) {
@@ -162,7 +146,8 @@ PetscErrorCode sw_move_destroy(SwMove **move) {
 
 PetscErrorCode sw_move(const SwMove *move, bool back, const double *source, double *target) {
   const Side *from = &move->sides[back], *to = &move->sides[!back];
+  PetscCall(sw_event_begin(SW_EVENT_EXCHANGE));
   PetscCallMPI(MPI_Alltoallw(source, from->counts, move->zeros, from->types, target, to->counts, move->zeros, to->types,
                              move->comm));
-  return PETSC_SUCCESS;
+  return sw_event_end(SW_EVENT_EXCHANGE);
 }

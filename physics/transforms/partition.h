@@ -1,8 +1,6 @@
 // How an array of points is cut into one box a rank, and how to move it from one such partition to another.
 #pragma once
-#include "schemes/petsc_versions.h"
-
-#include <stdbool.h>
+#include "physics/mesh/mesh.h"
 
 // The first axis runs fastest: in the array, in each box, and among the ranks.
 typedef struct {
@@ -10,9 +8,7 @@ typedef struct {
   PetscInt *cuts[3]; // piece p of an axis is [cuts[p], cuts[p + 1]), and may be empty
 } SwPartition;
 
-PetscErrorCode sw_partition_of_dmda(DM dmda, SwPartition *partition);
-// This rank's block. Like the function above, it works on a DMDA that has its sizes and ranges but is not set up.
-PetscErrorCode sw_block_of_dmda(DM dmda, PetscInt first[3], PetscInt count[3]);
+PetscErrorCode sw_partition_of_mesh(const SwMesh *mesh, SwPartition *partition);
 // Cuts one axis of a shape into even pieces.
 PetscErrorCode sw_partition_along(const PetscInt shape[3], int axis, int ranks, SwPartition *partition);
 PetscErrorCode sw_partition_destroy(SwPartition *partition);

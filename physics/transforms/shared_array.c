@@ -11,18 +11,14 @@ static bool has_room(double bytes) {
   return statvfs("/dev/shm", &memory) != 0 || 2 * bytes < (double)memory.f_bavail * (double)memory.f_frsize;
 }
 
-static PetscErrorCode form_group(MPI_Comm comm, size_t bytes, MPI_Comm *group) {
+static PetscErrorCode form_group(MPI_Comm comm, int most, size_t bytes, MPI_Comm *group) {
   MPI_Comm machine;
   PetscMPIInt place;
-  PetscInt most = INT_MAX;
   double total = (double)bytes;
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-ts_transform_sharing", &most, NULL));
-  PetscCheck(most >= 1, comm, PETSC_ERR_USER_INPUT, "-ts_transform_sharing must be 1 or more, not %" PetscInt_FMT,
-             most);
   PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
   PetscCallMPI(MPI_Comm_rank(machine, &place));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_DOUBLE, MPI_SUM, machine));
-  PetscCallMPI(MPI_Comm_split(machine, has_room(total) ? (int)(place / most) : place, 0, group));
+  PetscCallMPI(MPI_Comm_split(machine, has_room(total) ? place / most : place, 0, group));
   PetscCallMPI(MPI_Comm_free(&machine));
   return PETSC_SUCCESS;
 }
@@ -43,13 +39,13 @@ static PetscErrorCode find_arrays(MPI_Comm comm, SwSharedArray *shared) {
   return PetscFree(members);
 }
 
-PetscErrorCode sw_shared_array_create(MPI_Comm comm, size_t count, SwSharedArray *shared) {
+PetscErrorCode sw_shared_array_create(MPI_Comm comm, int most, size_t count, SwSharedArray *shared) {
   const size_t bytes = count * sizeof(double) + SW_CACHE_LINE;
   PetscMPIInt rank, ranks;
   void *start;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(form_group(comm, bytes, &shared->group));
+  PetscCall(form_group(comm, most > 0 ? most : INT_MAX, bytes, &shared->group));
   PetscCall(PetscCalloc1(ranks, &shared->arrays));
   PetscCallMPI(MPI_Comm_size(shared->group, &shared->sharing));
   PetscCallMPI(MPI_Comm_set_errhandler(shared->group, MPI_ERRORS_RETURN));

@@ -11,8 +11,8 @@ typedef struct {
   MPI_Win window;
 } SwSharedArray;
 
-// At most -ts_transform_sharing ranks share their arrays. None do if the machine has too little shared memory.
-PetscErrorCode sw_shared_array_create(MPI_Comm comm, size_t count, SwSharedArray *shared);
+// At most `most` ranks share their arrays, if that is positive. None do if the machine has too little shared memory.
+PetscErrorCode sw_shared_array_create(MPI_Comm comm, int most, size_t count, SwSharedArray *shared);
 PetscErrorCode sw_shared_array_destroy(SwSharedArray *shared);
 
 // Waits until the ranks within reach have all come here, and makes what they wrote visible.

@@ -1,16 +1,11 @@
 #include "physics/transforms/transform.h"
 
-#include "physics/transforms/plans.h"
-
-#include <petscdmda.h>
-
 #include <complex.h>
 #include <math.h>
 
 typedef struct {
   SwTransform offered;
   SwBasis *basis;
-  PetscLogEvent event;
   double complex *work; // a block, and two vectors of its size
   double *held;         // an array of modes, made by the first complex solve
 } Transform;
@@ -20,7 +15,6 @@ static PetscErrorCode filter_vector(void *context, Vec in, SwPanelFilter *filter
   double nothing = 0; // a rank without points may have no array
   const double *source = NULL;
   double *target = NULL;
-  PetscCall(PetscLogEventBegin(transform->event, 0, 0, 0, 0));
   if (out) PetscCall(VecGetArray(out, &target));
   if (in == out) source = target;
   else if (in) PetscCall(VecGetArrayRead(in, &source));
@@ -28,7 +22,7 @@ static PetscErrorCode filter_vector(void *context, Vec in, SwPanelFilter *filter
                             out && !target ? &nothing : target));
   if (in && in != out) PetscCall(VecRestoreArrayRead(in, &source));
   if (out) PetscCall(VecRestoreArray(out, &target));
-  return PetscLogEventEnd(transform->event, 0, 0, 0, 0);
+  return PETSC_SUCCESS;
 }
 
 // ---- One mode at a time, for any kind of symbol
@@ -199,16 +193,12 @@ PetscErrorCode sw_transform_multiply(const SwTransform *transform, Vec v, Vec pr
 
 SwBasis *sw_transform_basis(const SwTransform *transform) { return ((Transform *)transform->context)->basis; }
 
-PetscErrorCode sw_transform_create(DM dmda, const SwWaves (*waves)[3], const SwSymbolFunction *symbol,
-                                   SwTransform **created) {
-  const double start = MPI_Wtime();
+PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3],
+                                   const SwSymbolFunction *symbol, SwTransform **created) {
   Transform *transform;
-  PetscInt fields;
-  PetscCall(DMDAGetDof(dmda, &fields));
   PetscCall(PetscNew(&transform));
-  PetscCall(PetscLogEventRegister("SwTransform", DM_CLASSID, &transform->event));
   PetscCall(PetscMalloc1((size_t)symbol->block * (symbol->block + 2), &transform->work));
-  PetscCall(sw_basis_create(dmda, (int)fields, waves, &transform->basis));
+  PetscCall(sw_basis_create(mesh, fields, waves, &transform->basis));
   const SwModeLayout layout = sw_basis_layout(transform->basis);
   *created = &transform->offered;
   **created = (SwTransform){.context = transform,
@@ -219,8 +209,7 @@ PetscErrorCode sw_transform_create(DM dmda, const SwWaves (*waves)[3], const SwS
                             .parts = layout.parts,
                             .panels = layout.panels,
                             .panel_modes = layout.panel_modes};
-  PetscCall(sw_symbol_create(PetscObjectComm((PetscObject)dmda), transform->basis, symbol, &(*created)->symbol));
-  sw_plans_add_seconds(MPI_Wtime() - start);
+  PetscCall(sw_symbol_create(mesh->comm, transform->basis, symbol, &(*created)->symbol));
   return PETSC_SUCCESS;
 }
 

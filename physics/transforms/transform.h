@@ -2,9 +2,9 @@
 #pragma once
 #include "physics/transforms/symbol.h"
 
-// For the global vectors of the DMDA. `waves` is as for sw_basis_create.
-PetscErrorCode sw_transform_create(DM dmda, const SwWaves (*waves)[3], const SwSymbolFunction *symbol,
-                                   SwTransform **created);
+// For vectors of so many fields on the mesh. `waves` is as for sw_basis_create.
+PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3],
+                                   const SwSymbolFunction *symbol, SwTransform **created);
 // Accepts a pointer to NULL.
 PetscErrorCode sw_transform_destroy(SwTransform **destroyed);
 

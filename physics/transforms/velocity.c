@@ -1,7 +1,5 @@
 #include "physics/transforms/velocity.h"
 
-#include "physics/transforms/partition.h"
-
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
@@ -25,18 +23,18 @@ static void viscous_symbol(void *context, const PetscInt wave[3], int field, dou
 enum { XY, XX, YY, XZ, YZ };
 static int stress_count(int dimension) { return dimension == 2 ? 2 : 5; }
 
-PetscErrorCode sw_velocity_space_create(DM dmda, const SwGrid *grid, double viscosity, SwVelocitySpace *space) {
+PetscErrorCode sw_velocity_space_create(const SwMesh *mesh, double viscosity, SwVelocitySpace *space) {
+  const SwGrid *grid = &mesh->grid;
   const int dimension = grid->dimension;
-  PetscInt first[3], block[3];
   *space = (SwVelocitySpace){.dimension = dimension, .points = {1, 1, 1}, .viscosity = viscosity};
   for (int axis = 0; axis < dimension; axis++) {
     space->points[axis] = (PetscInt)grid->points[axis];
     space->unit[axis] = 2 * M_PI / (grid->upper[axis] - grid->lower[axis]);
   }
-  PetscCall(sw_transform_create(dmda, NULL, &(SwSymbolFunction){viscous_symbol, space, 1}, &space->transform));
-  PetscCall(sw_basis_create(dmda, stress_count(dimension), NULL, &space->stress_basis));
-  PetscCall(sw_block_of_dmda(dmda, first, block));
-  space->block_points = block[0] * block[1] * block[2];
+  PetscCall(
+      sw_transform_create(mesh, dimension, NULL, &(SwSymbolFunction){viscous_symbol, space, 1}, &space->transform));
+  PetscCall(sw_basis_create(mesh, stress_count(dimension), NULL, &space->stress_basis));
+  space->block_points = sw_block_points(mesh);
   PetscCall(sw_aligned_numbers((size_t)space->block_points * dimension, &space->velocities));
   PetscCall(sw_aligned_numbers((size_t)space->block_points * stress_count(dimension), &space->stresses));
 

@@ -1,7 +1,6 @@
 // Calculus on the Fourier modes of a velocity field in a periodic box, with as many components as the box has axes.
 // Arrays of modes are laid out as `transform` says. All functions are collective.
 #pragma once
-#include "physics/model.h"
 #include "physics/transforms/transform.h"
 
 typedef struct {
@@ -17,7 +16,7 @@ typedef struct {
   double *velocities, *stresses; // on this rank's block
 } SwVelocitySpace;
 
-PetscErrorCode sw_velocity_space_create(DM dmda, const SwGrid *grid, double viscosity, SwVelocitySpace *space);
+PetscErrorCode sw_velocity_space_create(const SwMesh *mesh, double viscosity, SwVelocitySpace *space);
 PetscErrorCode sw_velocity_space_destroy(SwVelocitySpace *space);
 
 // modes = P field, the divergence-free part of a vector field on this rank's block.

@@ -25,9 +25,16 @@ LAYERS = {
         "basics",
     ],
     "physics": [
-        "presets system operators kernels plan boundaries equations compiler mesh coupling transforms stencil",
+        "presets",
+        "system coupling",
+        "operators",
+        "kernels transforms compiler",
+        "boundaries",
+        "plan",
+        "rewrites",
         "problem",
-        "formula",
+        "formula mesh",
+        "stencil",
         "model basics",
     ],
     "schemes": [
@@ -48,9 +55,6 @@ BORROWS = {
     "physics": ("schemes/capabilities", "schemes/petsc_versions.h", "schemes/petsc_internals.h"),
     "schemes": (),
 }
-
-# A part whose folders, or a folder whose modules, still include one another in a circle.
-STILL_CIRCULAR = {"app/setup", "physics", "physics/formula", "physics/system", "physics/transforms"}
 
 
 def read_includes(root):
@@ -111,9 +115,7 @@ def test_no_include_points_up():
 
 
 def test_no_includes_go_in_a_circle():
-    found = circles(read_includes(ROOT))
-    assert {folder: " -> ".join(circle) for folder, circle in found.items() if folder not in STILL_CIRCULAR} == {}
-    assert STILL_CIRCULAR - set(found) == set(), "these are free of circles now: take them off the list"
+    assert {folder: " -> ".join(circle) for folder, circle in circles(read_includes(ROOT)).items()} == {}
 
 
 def tree(root, files):

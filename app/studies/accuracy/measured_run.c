@@ -12,7 +12,7 @@ static PetscErrorCode next_target(SwSetup *setup, SwSimulation *simulation, doub
 
 static PetscErrorCode note_error(SwSetup *setup, SwSimulation *simulation, SwMeasuredRun *measured) {
   double error;
-  PetscCall(sw_setup_error(setup, sw_simulation_time(simulation), sw_simulation_state(simulation), &error));
+  PetscCall(sw_states_error(setup->states, sw_simulation_time(simulation), sw_simulation_state(simulation), &error));
   measured->error = isnan(error) ? INFINITY : fmax(measured->error, error);
   return PETSC_SUCCESS;
 }

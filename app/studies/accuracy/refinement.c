@@ -33,7 +33,8 @@ static PetscErrorCode release(Run *run) {
 static PetscErrorCode measure(Refiner *refiner, SwSetup *setup, SwStepping stepping, double model_step_fraction,
                               SwMeasuredRun *measured) {
   stepping.max_seconds = fmax(refiner->plan->seconds - refiner->seconds, 1e-3);
-  PetscCall(sw_measure_run(setup, &stepping, (SwMeasurementPlan){model_step_fraction, setup->has_exact}, measured));
+  PetscCall(sw_measure_run(setup, &stepping, (SwMeasurementPlan){model_step_fraction, setup->settings->exact.count},
+                           measured));
   refiner->seconds += measured->work.solve_seconds;
   refiner->sequence->cut_off |= measured->outcome == SW_WORK_CAPPED;
   return PETSC_SUCCESS;
@@ -119,7 +120,7 @@ static PetscErrorCode refine_space(Refiner *refiner, int level, Run *run, const 
   refiner->sequence->levels[level] = (SwLevel){(grid->upper[0] - grid->lower[0]) / grid->points[0], grid->points[0]};
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, &run->settings, &run->setup));
   PetscCall(measure(refiner, run->setup, stepping_in_space(refiner, shift), 0, &run->measured));
-  if (level == 0 || refiner->sequence->cut_off || run->setup->has_exact) return PETSC_SUCCESS;
+  if (level == 0 || refiner->sequence->cut_off || run->setup->settings->exact.count) return PETSC_SUCCESS;
   if (before->measured.finished && run->measured.finished)
     PetscCall(sw_grid_distance(before->setup->system, before->measured.state, run->setup->system, run->measured.state,
                                &distance));
@@ -189,7 +190,8 @@ static bool is_done(const Refiner *refiner) {
 
 static PetscErrorCode run_levels(Refiner *refiner) {
   const SwSetup *setup = refiner->subject->setup;
-  const bool by_exact = setup->has_exact && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_IN_SPACE);
+  const bool by_exact =
+      setup->settings->exact.count && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_IN_SPACE);
   for (int level = 0; !is_done(refiner); level++) {
     const SwMeasuredRun *measured = &refiner->runs[level % 2].measured;
     PetscCall(refine(refiner, level));
@@ -205,7 +207,7 @@ static PetscErrorCode run_levels(Refiner *refiner) {
     refiner->finer.size = refiner->exact.size;
     judge(refiner, by_exact ? &refiner->exact : &refiner->finer, 0);
   }
-  if (setup->has_exact && !by_exact) prefer_exact(refiner);
+  if (setup->settings->exact.count && !by_exact) prefer_exact(refiner);
   if (!refiner->sequence->against_exact) scale_differences(refiner);
   return PETSC_SUCCESS;
 }

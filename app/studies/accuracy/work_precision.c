@@ -19,9 +19,9 @@ static PetscErrorCode run_reference(SwSubject *subject, const SwComparison *comp
 
 static PetscErrorCode exact_reference(SwSetup *setup, SwMeasuredRun *reference) {
   *reference = (SwMeasuredRun){.finished = true, .time = setup->settings->time.end, .scheme = "exact"};
-  PetscCall(sw_setup_initial_state(setup, &reference->state));
+  PetscCall(sw_states_initial(setup->states, &reference->state));
   PetscCall(VecNorm(reference->state, NORM_INFINITY, &reference->initial_size));
-  PetscCall(sw_setup_exact_state(setup, reference->time, reference->state));
+  PetscCall(sw_states_exact(setup->states, reference->time, reference->state));
   PetscCall(VecNorm(reference->state, NORM_INFINITY, &reference->size));
   reference->size = fmax(reference->size, reference->initial_size);
   return PETSC_SUCCESS;
@@ -36,7 +36,8 @@ static void choose_target(SwComparison *comparison) {
 PetscErrorCode sw_comparison_begin(SwSubject *subject, SwComparison *comparison) {
   SwSetup *setup = subject->setup;
   comparison->least_cost = INFINITY;
-  if (!sw_system_dm(setup->system) && setup->settings->exact.count == setup->field_count && !sw_setup_has_stop(setup)) {
+  if (!sw_system_dm(setup->system) && setup->settings->exact.count == sw_system_facts(setup->system)->field_count &&
+      !sw_system_has_stop(setup->system)) {
     PetscCall(exact_reference(setup, &comparison->reference));
     choose_target(comparison);
     return PETSC_SUCCESS;

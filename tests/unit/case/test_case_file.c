@@ -3,7 +3,7 @@
 #include "app/case/load.h"
 #include "app/cli/command_line.h"
 #include "app/setup/setup.h"
-#include "physics/system/parts.h"
+#include "physics/system/system.h"
 #include "tests/unit/support/harness.h"
 
 #include <unistd.h>
@@ -47,7 +47,7 @@ static PetscErrorCode build(const char *text) {
   Vec state = NULL;
   PetscErrorCode code = load_bytes(text, strlen(text), "", &settings);
   if (!code) code = sw_setup_create(PETSC_COMM_WORLD, settings, &setup);
-  if (!code) code = sw_setup_initial_state(setup, &state);
+  if (!code) code = sw_states_initial(setup->states, &state);
   assert_ok(VecDestroy(&state));
   assert_ok(sw_setup_destroy(&setup));
   assert_ok(sw_case_destroy(&settings));
@@ -146,7 +146,9 @@ static void our_names_ignore_letter_case(void **state) {
                           "-PARAMETERS.DU 5");
   SwSetup *setup;
   assert_ok(sw_setup_create(PETSC_COMM_WORLD, settings, &setup));
-  assert_near(setup->system->setting.parameters[0].value, 5, 0);
+  double diffusivity;
+  assert_ok(sw_formula_number(setup->problem->scope, (SwText){.text = "Du"}, &diffusivity));
+  assert_near(diffusivity, 5, 0);
   assert_near(settings->time.end, 4, 0);
   assert_string_equal(settings->schemes[0].name.text, "rk4");
   assert_ok(sw_setup_destroy(&setup) || sw_case_destroy(&settings));

@@ -1,8 +1,9 @@
-// Compiled equations, against the interpreter, finite differences, exact derivatives and the models written in C.
+// Compiled equations, against the interpreter, finite differences, exact derivatives and the presets.
 // Ranks: 1 2
 #include "physics/basics/exact_sum.h"
 #include "physics/presets/models.h"
-#include "physics/system/observable.h"
+#include "physics/problem/observables.h"
+#include "physics/system/observer.h"
 #include "tests/unit/equations/typed.h"
 
 #include <libgen.h>
@@ -142,20 +143,22 @@ static void random_kernels_agree_with_the_interpreter_and_finite_differences(voi
 
 // ∫ formula · u0, by the interpreter, against the same sum over the compiled rate.
 static void check_against_observables(const Typed *typed, char *formulas, Vec u, Vec rate) {
-  const SwSetting *setting = &typed->system->setting;
+  const SwMesh *mesh = sw_system_mesh(typed->system);
+  const SwLayout layout = {mesh, sw_grid_setting(&mesh->grid), .fields = sw_problem_fields(typed->problem)};
   char *position, weighted[4100], selection[100];
   int field = 0;
   for (char *formula = strtok_r(formulas, ";", &position); formula; formula = strtok_r(NULL, ";", &position), field++) {
-    SwObservable observable;
+    SwObserver observer;
     double integral, sum, size;
     snprintf(selection, sizeof selection, "%.*su0", 2 * field, "0;0;0;0;0;0;0;0;");
     Vec weights = interpreted(typed, selection, now, u);
     snprintf(weighted, sizeof weighted, "u0*(%s)", formula);
-    assert_ok(sw_observable_parse(typed->scope, text_of(weighted), setting->grid.order, &observable));
-    assert_ok(sw_observable_integral(&observable, typed->system, now, u, &integral));
+    assert_ok(sw_problem_read_diagnostic(typed->problem, "weighted", text_of(weighted)));
+    assert_ok(sw_observer_create(typed->problem, &typed->problem->diagnostics[field], &observer));
+    assert_ok(sw_observer_integral(&observer, &layout, now, u, &integral));
     assert_ok(VecDot(weights, rate, &sum));
     assert_ok(VecStrideNorm(rate, field, NORM_1, &size));
-    assert_near(integral / setting->spacing[0] / setting->spacing[1], sum, 1e-12 * (1 + size));
+    assert_near(integral / mesh->spacing[0] / mesh->spacing[1], sum, 1e-12 * (1 + size));
     assert_ok(VecDestroy(&weights));
   }
 }
@@ -222,7 +225,7 @@ static void every_operator_has_the_order_of_the_grid(void **state) {
   }
 }
 
-// ---- Each model in C against its typed twin
+// ---- Each preset, with its built-in kernels or weights, against its typed twin
 
 typedef struct {
   const char *model, *equations, *boundaries;
@@ -230,21 +233,21 @@ typedef struct {
   double parameters[4];
 } Twin;
 
-static SwSystem *create_original(const Twin *twin, const Typed *typed) {
-  SwSystemSpec spec = typed->system->spec;
+static Typed create_preset(const Twin *twin, SwGrid grid) {
+  const SwModel *model = sw_model_find(twin->model);
+  SwProblem *problem = problem_on(grid);
   SwParameterValue parameters[4];
-  SwSystem *system;
   for (int i = 0; i < 4; i++) {
     const double value = twin->parameters[i];
     parameters[i] = (SwParameterValue){.value = value, .along = {value, value, value}};
   }
-  spec.model = sw_model_find(twin->model);
-  spec.parameters = parameters;
-  assert_ok(sw_system_create(PETSC_COMM_WORLD, &spec, &system));
-  return system;
+  assert_ok(sw_model_declare(model, text_of("").place, problem));
+  assert_ok(sw_model_pose(model, parameters, sw_built_in_kernels, problem));
+  assert_ok(read_sides(problem, twin->boundaries));
+  return typed_build(problem);
 }
 
-static void each_model_equals_its_typed_twin(void **state) {
+static void each_preset_equals_its_typed_twin(void **state) {
   static const Twin twins[] = {
       {"advection_diffusion",
        "dt(u) = -b*(dx(u) + dy(u) + dz(u)) + a*lap(u) - m*dxxx(u) - a*lap(lap(u))",
@@ -266,14 +269,14 @@ static void each_model_equals_its_typed_twin(void **state) {
     SwGrid grid = periodic_grid(twin->dimension, twin->order, 17);
     grid.periodic[0] = !twin->boundaries;
     Typed typed = typed_create(grid, twin->equations, twin->boundaries);
-    SwSystem *original = create_original(twin, &typed);
-    const SwTraits ours = sw_system_facts(typed.system)->traits, theirs = original->traits;
+    Typed preset = create_preset(twin, grid);
+    const SwTraits ours = sw_system_facts(typed.system)->traits, theirs = sw_system_facts(preset.system)->traits;
     assert_memory_equal(&ours, &theirs, sizeof ours);
-    Vec u = interpreted(&typed, original->field_count == 2 ? "random(1); random(2)" : "random(1)", 0, NULL);
+    Vec u = interpreted(&typed, sw_problem_fields(preset.problem) == 2 ? "random(1); random(2)" : "random(1)", 0, NULL);
     for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++)
-      assert_close(rate_of(typed.system, part, now, u), rate_of(original, part, now, u), 1e-13);
+      assert_close(rate_of(typed.system, part, now, u), rate_of(preset.system, part, now, u), 1e-13);
     assert_ok(VecDestroy(&u));
-    assert_ok(sw_system_destroy(&original));
+    typed_destroy(&preset);
     typed_destroy(&typed);
   }
 }
@@ -324,7 +327,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(random_kernels_agree_with_the_interpreter_and_finite_differences),
       cmocka_unit_test(random_nested_operators_are_consistent),
       cmocka_unit_test(every_operator_has_the_order_of_the_grid),
-      cmocka_unit_test(each_model_equals_its_typed_twin),
+      cmocka_unit_test(each_preset_equals_its_typed_twin),
       cmocka_unit_test(the_radius_bound_is_gershgorins),
       cmocka_unit_test(sums_are_exact),
   };

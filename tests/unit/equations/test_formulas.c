@@ -1,5 +1,6 @@
 // The language, as the parser and the interpreter understand it.
 #include "physics/formula/operations.h"
+#include "physics/problem/description.h"
 #include "tests/unit/equations/typed.h"
 
 #include <math.h>
@@ -250,21 +251,19 @@ static void the_stiff_part_is_found_by_the_rules(void **state) {
       {"∂u/∂t = dx(dy(u))/a - b*(1 - u)", "stiff     u: dx(dy(u))/a\nnonstiff  u: -b*(1 - u)\n"},
       {"du/dt = div(a*grad(u)) + u", "stiff     u: a*dxx(u) + a*dyy(u)\nnonstiff  u: u\n"},
       {"dt(u) = -dxxxx(u) + dx(u*dx(u))", "stiff     u: -dxxxx(u)\nnonstiff  u: dx(u*dx(u))\n"},
-      {"dt(u) = (1 + u)*dxx(u) + u", "all of f is stiff: no linear term"},
+      {"dt(u) = (1 + u)*dxx(u) + u", "the whole right-hand side is stiff: no linear term"},
       {"dt(u) = dxx(u) + x*dyy(u) + u", "varying coefficient\nstiff     u: dxx(u) + x*dyy(u) + u\n"},
       {"u' = -dx(u) + u^2", "stiff     u: -dx(u) + u^2\n"},
       {"dt(u) = lap(u) + x*dx(stiff(u^2) + u)", "stiff     u: x*dx(u^2)\nnonstiff  u: lap(u) + x*dx(u)\n"},
       {"dtt(u) = dxx(u) - a*dt(u)", "stiff     u: u_t\nstiff     u_t: dxx(u)\nnonstiff  u_t: -a*u_t\n"}};
   EACH(split, splits) {
-    SwScope *scope = scope_in(2);
-    SwEquations *equations;
+    SwProblem *problem = problem_on(periodic_grid(2, 2, 8));
     char *description;
-    assert_ok(read_equations(scope, (*split)[0], &equations));
-    assert_ok(sw_equations_describe(equations, &description));
+    assert_ok(read_equations(problem, (*split)[0]));
+    assert_ok(sw_problem_describe_split(problem, &description));
     if (!strstr(description, (*split)[1])) fail_msg("%s gives\n%s", (*split)[0], description);
     assert_ok(PetscFree(description));
-    assert_ok(sw_equations_destroy(&equations));
-    assert_ok(sw_scope_destroy(&scope));
+    assert_ok(sw_problem_destroy(&problem));
   }
 }
 
@@ -282,10 +281,9 @@ static void faulty_equations_are_refused(void **state) {
       {"dt(u) = dn(u)", "only in a boundary condition"},
       {"dt(u) = dxxxx(dxxxx(dxxxx(dx(u))))", "order 13"}};
   EACH(mistake, mistakes) {
-    SwScope *scope = scope_in(1);
-    SwEquations *equations;
-    assert_refused(read_equations(scope, (*mistake)[0], &equations), (*mistake)[1]);
-    assert_ok(sw_scope_destroy(&scope));
+    SwProblem *problem = problem_on(periodic_grid(1, 2, 8));
+    assert_refused(read_equations(problem, (*mistake)[0]), (*mistake)[1]);
+    assert_ok(sw_problem_destroy(&problem));
   }
 }
 
@@ -308,25 +306,23 @@ static void boundary_equations_become_coefficients_and_a_value(void **state) {
                                      {"u", "is an equation"},       {"dxxxx(u) = 0", "beyond the third"},
                                      {"u = 1/zero", "not finite"}};
   const SwGrid grid = {2, 2, {8, 8, 1}, {1, 0}, {2, 1}, {false, true, true}};
-  SwScope *scope = scope_in(2);
-  SwCondition *conditions;
-  int count;
+  SwProblem *problem = problem_on(grid);
+  SwScope *scope = problem->scope;
   assert_ok(sw_scope_add_field(scope, text_of("u")));
   assert_ok(sw_scope_add_field(scope, text_of("v")));
   EACH(example, examples) {
-    assert_ok(read_sides(scope, &grid, example->texts, &count, &conditions));
-    const SwCondition *last = &conditions[count / 2 - 1];
+    assert_ok(read_sides(problem, example->texts));
+    const SwCondition *last = &problem->conditions[problem->condition_count / 2 - 1];
     for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++)
       assert_near(function_at(last->coefficient[k]), example->coefficients[k], 1e-15);
     assert_near(function_at(last->value), example->value, 1e-15);
-    assert_ok(PetscFree(conditions));
   }
-  assert_ok(read_sides(scope, &grid, "outflow;u = t^2", &count, &conditions));
-  assert_true(count == 4 && conditions[1].outflow && conditions[1].field == 1);
+  assert_ok(read_sides(problem, "outflow;u = t^2"));
+  const SwCondition *conditions = problem->conditions;
+  assert_true(problem->condition_count == 4 && conditions[1].outflow && conditions[1].field == 1);
   assert_near(conditions[0].value.rate(conditions[0].value.context, 3, grid.lower), 6, 0);
-  assert_ok(PetscFree(conditions));
-  EACH(mistake, mistakes) assert_refused(read_sides(scope, &grid, (*mistake)[0], &count, &conditions), (*mistake)[1]);
-  assert_ok(sw_scope_destroy(&scope));
+  EACH(mistake, mistakes) assert_refused(read_sides(problem, (*mistake)[0]), (*mistake)[1]);
+  assert_ok(sw_problem_destroy(&problem));
 }
 
 int main(int argc, char **argv) {

@@ -1,5 +1,8 @@
 #include "tests/unit/equations/typed.h"
 
+#include "physics/problem/equations.h"
+#include "physics/rewrites/rewrites.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -18,15 +21,26 @@ static char *separate(const char *list, SwText texts[MOST_TEXTS], int *count) {
   return copy;
 }
 
-SwScope *scope_in(int dimension) {
-  SwScope *scope;
-  assert_ok(sw_scope_create(&scope));
-  assert_ok(sw_scope_set_dimension(scope, dimension));
+static void add_parameters(SwScope *scope) {
   assert_ok(sw_scope_add_value(scope, "a", 0.7));
   assert_ok(sw_scope_add_value(scope, "b", -1.3));
   assert_ok(sw_scope_add_value(scope, "m", 3));
   assert_ok(sw_scope_add_value(scope, "zero", 0));
+}
+
+SwScope *scope_in(int dimension) {
+  SwScope *scope;
+  assert_ok(sw_scope_create(&scope));
+  assert_ok(sw_scope_set_dimension(scope, dimension));
+  add_parameters(scope);
   return scope;
+}
+
+SwProblem *problem_on(SwGrid grid) {
+  SwProblem *problem;
+  assert_ok(sw_problem_create(&grid, &problem));
+  add_parameters(problem->scope);
+  return problem;
 }
 
 SwGrid periodic_grid(int dimension, int order, int points) {
@@ -38,41 +52,41 @@ SwGrid periodic_grid(int dimension, int order, int points) {
   return grid;
 }
 
-PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **equations) {
+PetscErrorCode read_equations(SwProblem *problem, const char *list) {
   SwText texts[MOST_TEXTS];
   int count;
   char *storage = separate(list, texts, &count);
-  const PetscErrorCode code = sw_equations_create(scope, count, texts, text_of("").place, equations);
+  const PetscErrorCode code = sw_problem_read_equations(problem, count, texts, text_of("").place);
   free(storage);
-  return code;
+  return code ? code : sw_rewrite(problem);
 }
 
-PetscErrorCode read_sides(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions) {
+PetscErrorCode read_sides(SwProblem *problem, const char *list) {
+  problem->condition_count = 0;
   SwText texts[MOST_TEXTS];
   SwBoundaryTexts boundaries = {.all.items = texts};
   char *storage = separate(list ? list : "", texts, &boundaries.all.count);
-  const PetscErrorCode code = sw_boundaries_parse(scope, grid, &boundaries, count, conditions);
+  const PetscErrorCode code = sw_problem_read_boundary(problem, &boundaries);
   free(storage);
   return code;
 }
 
-Typed typed_create(SwGrid grid, const char *equations, const char *boundaries) {
-  Typed typed = {.scope = scope_in(grid.dimension)};
-  SwSystemSpec spec = {.grid = grid, .least_halo = grid.dimension == 2 && !boundaries ? 10 : 0};
-  SwCondition *conditions;
-  assert_ok(read_equations(typed.scope, equations, &typed.equations));
-  assert_ok(sw_equations_compile(typed.equations, PETSC_COMM_WORLD, grid.order, &spec.model, &spec.parameters));
-  assert_ok(read_sides(typed.scope, &grid, boundaries, &spec.condition_count, &conditions));
-  spec.conditions = conditions;
-  assert_ok(sw_system_create(PETSC_COMM_WORLD, &spec, &typed.system));
-  assert_ok(PetscFree(conditions));
+Typed typed_build(SwProblem *problem) {
+  Typed typed = {.problem = problem};
+  assert_ok(sw_system_create(PETSC_COMM_WORLD, problem, NULL, &typed.system));
   return typed;
+}
+
+Typed typed_create(SwGrid grid, const char *equations, const char *boundaries) {
+  SwProblem *problem = problem_on(grid);
+  assert_ok(read_equations(problem, equations));
+  assert_ok(read_sides(problem, boundaries));
+  return typed_build(problem);
 }
 
 void typed_destroy(Typed *typed) {
   assert_ok(sw_system_destroy(&typed->system));
-  assert_ok(sw_equations_destroy(&typed->equations));
-  assert_ok(sw_scope_destroy(&typed->scope));
+  assert_ok(sw_problem_destroy(&typed->problem));
 }
 
 static void fill_field(const SwSystem *system, SwFormula *formula, double t, const double *state, double *values) {
@@ -106,7 +120,7 @@ Vec interpreted(const Typed *typed, const char *formulas, double t, Vec state) {
   if (state) assert_ok(VecGetArrayRead(state, &fields));
   for (int field = 0; field < count && sw_system_mesh(typed->system)->count[0]; field++) {
     SwFormula *formula;
-    assert_ok(sw_formula_parse(typed->scope, texts[field], SW_INITIAL_DATA | SW_USES_FIELDS, &formula));
+    assert_ok(sw_formula_parse(typed->problem->scope, texts[field], SW_INITIAL_DATA | SW_USES_FIELDS, &formula));
     fill_field(typed->system, formula, t, fields, values + field);
   }
   if (state) assert_ok(VecRestoreArrayRead(state, &fields));

@@ -1,8 +1,7 @@
 // Systems built from texts, as a case would give them. A list of texts is one string, with ';' between them.
 #pragma once
-#include "physics/equations/equations.h"
 #include "physics/problem/boundary_conditions.h"
-#include "physics/system/parts.h"
+#include "physics/system/system.h"
 #include "tests/unit/support/harness.h"
 
 // At test.yaml:1:1.
@@ -14,18 +13,22 @@ SwScope *scope_in(int dimension);
 // On [0, 2π] along each axis, with unequal numbers of points.
 SwGrid periodic_grid(int dimension, int order, int points);
 
-PetscErrorCode read_equations(SwScope *scope, const char *list, SwEquations **equations);
-// The list holds for all boundaries.
-PetscErrorCode read_sides(SwScope *scope, const SwGrid *grid, const char *list, int *count, SwCondition **conditions);
+// With those parameters too.
+SwProblem *problem_on(SwGrid grid);
+// Reads and rewrites them.
+PetscErrorCode read_equations(SwProblem *problem, const char *list);
+// The list holds for all boundaries, and replaces the problem's conditions.
+PetscErrorCode read_sides(SwProblem *problem, const char *list);
 
 typedef struct {
-  SwScope *scope;
-  SwEquations *equations;
+  SwProblem *problem;
   SwSystem *system;
 } Typed;
 
 // `boundaries` may be NULL.
 Typed typed_create(SwGrid grid, const char *equations, const char *boundaries);
+// Builds the system of a problem that has been read.
+Typed typed_build(SwProblem *problem);
 void typed_destroy(Typed *typed);
 
 // New vectors: one formula a field, by the interpreter, with `state` (or NULL) for the fields; and a part of f.

@@ -38,8 +38,8 @@ static const SwFunction rippling = {0, ripple, ripple_rate, NULL, true, true};
 static void add_conditions(Description *description, int field, int axis, int side, const char *letters) {
   const bool varying = letters[0] == 'v', forced = varying || letters[0] == 't';
   for (letters += forced; *letters; letters++) {
-    assert_true(description->spec.condition_count < MOST_CONDITIONS);
-    SwCondition *condition = &description->conditions[description->spec.condition_count++];
+    assert_true(description->condition_count < MOST_CONDITIONS);
+    SwCondition *condition = &description->conditions[description->condition_count++];
     *condition = (SwCondition){field, axis, side, .outflow = *letters == 'o', .place = {"boundaries", 0, 0}};
     if (forced) condition->value = rippling;
     if (*letters == 'r') {
@@ -52,31 +52,46 @@ static void add_conditions(Description *description, int field, int axis, int si
 }
 
 void describe(const Specimen *specimen, Description *description) {
-  SwSystemSpec *spec = &description->spec;
-  *spec = (SwSystemSpec){sw_model_find(specimen->model), description->parameters, .grid.order = specimen->order,
-                         .conditions = description->conditions};
-  spec->grid_place = spec->boundary_place = (SwPlace){"specimen", 0, 0};
+  *description = (Description){sw_model_find(specimen->model), .grid.order = specimen->order};
   for (int n = 0; n < 4; n++) {
     const double value = specimen->parameters[n];
     description->parameters[n] = (SwParameterValue){.value = value, .along = {value, value / 2, -value / 4}};
   }
-  const SwStencilModel *stencil = spec->model->stencil;
-  const int bounded_fields = stencil && stencil->shares_conditions ? 1 : spec->model->field_count;
+  const int bounded_fields = strcmp(specimen->model, "wave") ? description->model->field_count : 1;
   for (int axis = 0; axis < 3 && specimen->points[axis]; axis++) {
-    spec->grid.dimension++;
-    spec->grid.points[axis] = specimen->points[axis];
-    spec->grid.upper[axis] = 1 + 0.5 * axis;
-    spec->grid.periodic[axis] = !specimen->boundaries[axis][0];
+    description->grid.dimension++;
+    description->grid.points[axis] = specimen->points[axis];
+    description->grid.upper[axis] = 1 + 0.5 * axis;
+    description->grid.periodic[axis] = !specimen->boundaries[axis][0];
     for (int n = 0; n < 2 * bounded_fields && specimen->boundaries[axis][0]; n++)
       add_conditions(description, n / 2, axis, n % 2, specimen->boundaries[axis][n % 2]);
   }
+}
+
+PetscErrorCode build_system(MPI_Comm comm, const Description *description, SwSystem **system) {
+  SwProblem *problem;
+  assert_ok(sw_problem_create(&description->grid, &problem));
+  problem->grid_place = problem->boundary_place = (SwPlace){"specimen", 0, 0};
+  for (int n = 0; n < description->condition_count; n++)
+    assert_ok(sw_problem_add_condition(problem, &description->conditions[n]));
+  PetscErrorCode refusal = sw_model_declare(description->model, problem->grid_place, problem);
+  if (!refusal) refusal = sw_model_pose(description->model, description->parameters, sw_built_in_kernels, problem);
+  if (!refusal) refusal = sw_system_create(comm, problem, &description->tuning, system);
+  if (refusal) assert_ok(sw_problem_destroy(&problem));
+  return refusal;
+}
+
+PetscErrorCode destroy_system(SwSystem **system) {
+  SwProblem *problem = (SwProblem *)sw_system_problem(*system);
+  PetscCall(sw_system_destroy(system));
+  return sw_problem_destroy(&problem);
 }
 
 SwSystem *create_specimen(MPI_Comm comm, const Specimen *specimen) {
   Description description;
   SwSystem *system;
   describe(specimen, &description);
-  assert_ok(sw_system_create(comm, &description.spec, &system));
+  assert_ok(build_system(comm, &description, &system));
   return system;
 }
 
@@ -120,7 +135,9 @@ double mismatch(const SwSystem *system, Vec a, const SwSystem *whole, Vec b) {
   assert_ok(VecGetArrayRead(b, &second));
   for (PetscInt n = 0, index[3]; n < local_points(system); n++) {
     locate(system, n, index);
-    const PetscInt m = whole == system ? n : index[0] + whole->count[0] * (index[1] + whole->count[1] * index[2]);
+    const PetscInt m = whole == system ? n
+                                       : index[0] + sw_system_mesh(whole)->count[0] *
+                                                        (index[1] + sw_system_mesh(whole)->count[1] * index[2]);
     for (int field = 0; field < fields; field++) {
       const double difference = fabs(first[n * fields + field] - second[m * fields + field]);
       largest = isnan(difference) ? INFINITY : fmax(largest, difference);
@@ -135,8 +152,8 @@ Spectrum spectrum_of(SwSystem *system, Vec u) {
   Mat jacobian;
   double *entries, *real, *imaginary, *work;
   PetscBLASInt n = (PetscBLASInt)sw_system_size(system), room = 8 * n, failed;
-  assert_ok(sw_system_capabilities(system)->create_matrix(system, SW_WHOLE, &jacobian));
-  assert_ok(sw_system_capabilities(system)->jacobian(system, SW_WHOLE, 0, u, jacobian));
+  assert_ok(sw_system_capabilities(system)->create_matrix(context_of(system), SW_WHOLE, &jacobian));
+  assert_ok(sw_system_capabilities(system)->jacobian(context_of(system), SW_WHOLE, 0, u, jacobian));
   assert_ok(MatConvert(jacobian, MATDENSE, MAT_INPLACE_MATRIX, &jacobian));
   assert_ok(MatDenseGetArray(jacobian, &entries));
   assert_ok(PetscMalloc3(n, &real, n, &imaginary, room, &work));

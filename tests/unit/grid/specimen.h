@@ -1,6 +1,6 @@
 // Small systems for the tests of grids, boundaries and models.
 #pragma once
-#include "physics/system/parts.h"
+#include "physics/system/system.h"
 #include "tests/unit/support/harness.h"
 
 // A model on [0, 1] × [0, 1.5] × [0, 2]. An axis with no points is absent, and one with no boundaries periodic.
@@ -17,15 +17,23 @@ typedef struct {
 
 enum { MOST_CONDITIONS = 48 };
 
-// A spec, with the arrays that it points to.
+// The parts of a problem, for a test to alter before it is built.
 typedef struct {
-  SwSystemSpec spec;
+  const SwModel *model;
+  SwGrid grid;
   SwParameterValue parameters[4];
+  int condition_count;
   SwCondition conditions[MOST_CONDITIONS];
+  SwTuning tuning;
 } Description;
 
 void describe(const Specimen *specimen, Description *description);
+PetscErrorCode build_system(MPI_Comm comm, const Description *description, SwSystem **system);
 SwSystem *create_specimen(MPI_Comm comm, const Specimen *specimen);
+// With its problem.
+PetscErrorCode destroy_system(SwSystem **system);
+
+static inline void *context_of(const SwSystem *system) { return sw_system_capabilities(system)->context; }
 
 // Between them, these have every model, order, dimension and kind of boundary, on awkward sizes. Up to a NULL model.
 extern const Specimen assorted_specimens[];

@@ -13,7 +13,7 @@ typedef struct {
   const SwCondition *condition; // whose value is wanted
 } Solution;
 
-static Solution solution_of(const SwSystemSpec *spec) {
+static Solution solution_of(const Description *spec) {
   const SwParameterValue *p = spec->parameters;
   Solution u = {.kappa = {0.3 + 2 * I, -0.2 + 1.5 * I, 0.1 + I}};
   double _Complex laplacian = 0;
@@ -59,15 +59,15 @@ typedef struct {
 static void manufacture(Specimen specimen, int refinement, Manufactured *problem) {
   for (int axis = 0; axis < 3; axis++) specimen.points[axis] *= refinement;
   describe(&specimen, &problem->description);
-  problem->solution = solution_of(&problem->description.spec);
-  for (int n = 0; n < problem->description.spec.condition_count; n++) {
+  problem->solution = solution_of(&problem->description);
+  for (int n = 0; n < problem->description.condition_count; n++) {
     SwCondition *condition = &problem->description.conditions[n];
     problem->boundaries[n] = problem->solution;
     problem->boundaries[n].condition = condition;
     if (!condition->outflow)
       condition->value = (SwFunction){0, boundary_value, boundary_rate, &problem->boundaries[n], true, true};
   }
-  assert_ok(sw_system_create(PETSC_COMM_SELF, &problem->description.spec, &problem->system));
+  assert_ok(build_system(PETSC_COMM_SELF, &problem->description, &problem->system));
 }
 
 static const double end_time = 0.2;
@@ -101,7 +101,7 @@ static double error_of(const Specimen *specimen, int refinement, const char *sch
   const double error = mismatch(problem.system, u, problem.system, expected);
   assert_ok(VecDestroy(&u));
   assert_ok(VecDestroy(&expected));
-  assert_ok(sw_system_destroy(&problem.system));
+  assert_ok(destroy_system(&problem.system));
   return error;
 }
 
@@ -161,7 +161,7 @@ static Spectrum spectrum_at_order(Specimen specimen, int order) {
   Vec u = noise(system, 1);
   const Spectrum spectrum = spectrum_of(system, u);
   assert_ok(VecDestroy(&u));
-  assert_ok(sw_system_destroy(&system));
+  assert_ok(destroy_system(&system));
   return spectrum;
 }
 
@@ -200,13 +200,13 @@ static void nothing_passes_a_no_flux_boundary(void **state) {
     SwSystem *system = create_specimen(PETSC_COMM_SELF, &specimens[n / 4]);
     Vec u = noise(system, 1), f = noise(system, 2);
     double total, size;
-    assert_ok(sw_system_capabilities(system)->evaluate(system, SW_WHOLE, 0, u, f));
+    assert_ok(sw_system_capabilities(system)->evaluate(context_of(system), SW_WHOLE, 0, u, f));
     assert_ok(VecSum(f, &total));
     assert_ok(VecNorm(f, NORM_1, &size));
     assert_near(total / size, 0, 1e-14);
     assert_ok(VecDestroy(&u));
     assert_ok(VecDestroy(&f));
-    assert_ok(sw_system_destroy(&system));
+    assert_ok(destroy_system(&system));
   }
 }
 
@@ -235,11 +235,11 @@ static void wrong_conditions_are_refused_by_field_and_boundary(void **state) {
   SwSystem *system;
   for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
     describe(&cases[n].specimen, &description);
-    assert_refused(sw_system_create(PETSC_COMM_SELF, &description.spec, &system), cases[n].words);
+    assert_refused(build_system(PETSC_COMM_SELF, &description, &system), cases[n].words);
   }
   describe(&(Specimen){"porous_medium", {2}, 2, {8}, {{"0", "0"}}}, &description);
-  description.spec.grid.periodic[0] = true;
-  assert_refused(sw_system_create(PETSC_COMM_SELF, &description.spec, &system), "the x axis is periodic");
+  description.grid.periodic[0] = true;
+  assert_refused(build_system(PETSC_COMM_SELF, &description, &system), "the x axis is periodic");
 }
 
 int main(int argc, char **argv) {

@@ -10,7 +10,8 @@ static Vec difference_quotient(SwSystem *system, SwPart part, Vec u, Vec v, doub
   for (int n = 0; n < 2; n++) {
     const double step = n ? -epsilon : epsilon;
     assert_ok(VecWAXPY(moved, delta_t ? 0 : step, v, u));
-    assert_ok(sw_system_capabilities(system)->evaluate(system, part, when + step * delta_t, moved, rates[n]));
+    assert_ok(
+        sw_system_capabilities(system)->evaluate(context_of(system), part, when + step * delta_t, moved, rates[n]));
   }
   assert_ok(VecAXPBY(rates[0], -0.5 / epsilon, 0.5 / epsilon, rates[1]));
   assert_ok(VecDestroy(&rates[1]));
@@ -25,17 +26,17 @@ static void check_derivatives(SwSystem *system, Vec u) {
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
     Mat jacobian;
     Vec expected = difference_quotient(system, part, u, v, 0);
-    assert_ok(offers->jacobian_times(system, part, when, u, v, exact));
+    assert_ok(offers->jacobian_times(context_of(system), part, when, u, v, exact));
     assert_near(mismatch(system, exact, system, expected), 0, 1e-6);
-    assert_ok(offers->create_matrix(system, part, &jacobian));
-    assert_ok(offers->jacobian(system, part, when, u, jacobian));
+    assert_ok(offers->create_matrix(context_of(system), part, &jacobian));
+    assert_ok(offers->jacobian(context_of(system), part, when, u, jacobian));
     assert_ok(MatMult(jacobian, v, exact));
     assert_near(mismatch(system, exact, system, expected), 0, 1e-6);
     assert_ok(MatDestroy(&jacobian));
     assert_ok(VecDestroy(&expected));
     if (!offers->time_derivative) continue;
     expected = difference_quotient(system, part, u, v, 1);
-    assert_ok(offers->time_derivative(system, part, when, u, exact));
+    assert_ok(offers->time_derivative(context_of(system), part, when, u, exact));
     assert_near(mismatch(system, exact, system, expected), 0, 1e-6);
     assert_ok(VecDestroy(&expected));
   }
@@ -49,7 +50,7 @@ static void check_split(SwSystem *system, Vec u) {
   double nonstiff;
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
     parts[part] = noise(system, 0);
-    assert_ok(offers->evaluate(system, part, when, u, parts[part]));
+    assert_ok(offers->evaluate(context_of(system), part, when, u, parts[part]));
   }
   assert_ok(VecNorm(parts[SW_NONSTIFF], NORM_INFINITY, &nonstiff));
   assert_int_equal(offers->nonstiff_is_zero, nonstiff == 0);
@@ -57,7 +58,7 @@ static void check_split(SwSystem *system, Vec u) {
   assert_near(mismatch(system, parts[SW_NONSTIFF], system, parts[SW_WHOLE]), 0, 1e-13);
 
   // The stiff part is its own derivative just where it is said to be linear and not forced.
-  assert_ok(offers->jacobian_times(system, SW_STIFF, when, u, u, parts[SW_WHOLE]));
+  assert_ok(offers->jacobian_times(context_of(system), SW_STIFF, when, u, u, parts[SW_WHOLE]));
   const double excess = mismatch(system, parts[SW_WHOLE], system, parts[SW_STIFF]);
   if (offers->stiff_is_linear) assert_int_equal(offers->stiff_is_forced, excess > 1e-13);
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) assert_ok(VecDestroy(&parts[part]));
@@ -66,7 +67,7 @@ static void check_split(SwSystem *system, Vec u) {
 static void check_radius(SwSystem *system, Vec u) {
   double bound;
   if (!sw_system_capabilities(system)->spectral_radius) return;
-  assert_ok(sw_system_capabilities(system)->spectral_radius(system, 0, u, &bound));
+  assert_ok(sw_system_capabilities(system)->spectral_radius(context_of(system), 0, u, &bound));
   const double radius = spectrum_of(system, u).radius;
   assert_true(radius <= bound * (1 + 1e-12));
   assert_true(radius >= bound / 5);
@@ -78,7 +79,7 @@ static void for_each_specimen(void (*check)(SwSystem *, Vec)) {
     Vec u = noise(system, 1);
     check(system, u);
     assert_ok(VecDestroy(&u));
-    assert_ok(sw_system_destroy(&system));
+    assert_ok(destroy_system(&system));
   }
 }
 
@@ -150,12 +151,12 @@ static double error_in_space(Equation equation, int order, int points) {
   SwSystem *system = create_specimen(PETSC_COMM_SELF, &equation.specimen);
   Vec u = sample(system, wave_state, &equation), expected = sample(system, wave_rate, &equation), f = noise(system, 0);
   if (equation.quantity == SW_WHOLE_RATE)
-    assert_ok(sw_system_capabilities(system)->evaluate(system, SW_WHOLE, 0, u, f));
-  else assert_ok(sw_system_capabilities(system)->second_derivative(system, 0, u, f));
+    assert_ok(sw_system_capabilities(system)->evaluate(context_of(system), SW_WHOLE, 0, u, f));
+  else assert_ok(sw_system_capabilities(system)->second_derivative(context_of(system), 0, u, f));
   const double error = mismatch(system, f, system, expected);
   Vec used[] = {u, expected, f};
   for (int n = 0; n < 3; n++) assert_ok(VecDestroy(&used[n]));
-  assert_ok(sw_system_destroy(&system));
+  assert_ok(destroy_system(&system));
   return error;
 }
 
@@ -190,17 +191,17 @@ static void runners_start_on_a_polygon_and_have_exact_derivatives(void **state) 
   Vec u = noise(system, 0), f = noise(system, 0);
   double step, margin, inward;
   assert_ok(sw_system_initial(system, u));
-  assert_ok(sw_system_capabilities(system)->step_rule(system, 0, u, &step));
+  assert_ok(sw_system_capabilities(system)->step_rule(context_of(system), 0, u, &step));
   assert_near(step, 0.1 * 2 * sin(M_PI / 5), 1e-15);
-  assert_ok(sw_system_stop(system, 0, u, &margin));
+  assert_ok(sw_system_stop_margin(system, 0, u, &margin));
   assert_near(margin, 1e-4 - 2 * sin(M_PI / 5), 1e-15);
-  assert_ok(sw_system_capabilities(system)->evaluate(system, SW_WHOLE, 0, u, f));
+  assert_ok(sw_system_capabilities(system)->evaluate(context_of(system), SW_WHOLE, 0, u, f));
   assert_ok(VecDot(u, f, &inward));
   assert_near(inward / 5, -2 * sin(M_PI / 5), 1e-14);
   check_derivatives(system, u);
   assert_ok(VecDestroy(&u));
   assert_ok(VecDestroy(&f));
-  assert_ok(sw_system_destroy(&system));
+  assert_ok(destroy_system(&system));
 }
 
 int main(int argc, char **argv) {

@@ -1,9 +1,9 @@
 // Ranks: 1 2 3 4
 // Transform solves against the stencil that they invert, applied point by point.
-#include "physics/transforms/stencil_transform.h"
+#include "physics/basics/events.h"
+#include "physics/mesh/dmda.h"
+#include "physics/operators/fourier_symbol.h"
 #include "tests/unit/support/harness.h"
-
-#include <petscdmda.h>
 
 #include <complex.h>
 #include <math.h>
@@ -14,8 +14,9 @@ typedef struct {
   int dimension, fields;
   PetscInt points[3];
   const char *boundaries[2]; // for even and odd fields; two letters an axis: pp periodic, e even, o odd, r neither
-  double drift, coupling, variation;
+  double drift, coupling;
   bool split_first_axis;
+  SwMesh mesh;
   DM dm;
 } Operator;
 
@@ -38,7 +39,7 @@ static double value_at(const Operator *op, const double *u, int field, const Pet
 
 static double stencil(const Operator *op, const double *u, int f, const PetscInt p[3]) {
   static const double weights[] = {-0.1, 1.4, -2.6, 1.4, -0.1};
-  double sum = op->variation * (double)p[0] * value_at(op, u, f, p, 0, 0, 0);
+  double sum = 0;
   for (int axis = 0; axis < op->dimension; axis++)
     for (int s = -2; s <= 2; s++) sum += (f + 1) * weights[s + 2] * value_at(op, u, f, p, axis, s, 0);
   sum += op->drift * (value_at(op, u, f, p, 0, 1, 0) - value_at(op, u, f, p, 0, -1, op->dimension > 1));
@@ -73,24 +74,74 @@ static PetscErrorCode apply(void *context, Vec v, Vec product) {
   return VecDestroy(&natural);
 }
 
-static SwTransform *open_transform(Operator *op) {
-  PetscMPIInt ranks;
-  DMBoundaryType ends[3] = {DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE};
+enum { MOST_FIELDS = 3, REACH = 2, WIDTH = 2 * REACH + 1, CUBE = WIDTH * WIDTH * WIDTH };
+
+// The stencil's weights, as it acts on single points of an unbounded grid.
+static void list_weights(const Operator *op, SwWeights *weights) {
+  Operator wide = *op;
+  wide.boundaries[0] = "pppppp";
+  wide.boundaries[1] = NULL;
+  PetscInt centre[3];
+  int count = 1;
+  for (int axis = 0; axis < 3; axis++) {
+    wide.points[axis] = axis < op->dimension ? WIDTH : 1;
+    centre[axis] = wide.points[axis] / 2;
+    count *= (int)wide.points[axis];
+  }
+  double u[MOST_FIELDS * CUBE] = {0};
+  for (int f = 0, next = 0; f < op->fields; weights->starts[++f] = next)
+    for (int n = 0; n < count * op->fields; n++) {
+      SwWeight weight = {.slot = n % op->fields};
+      for (int axis = 0, rest = n / op->fields; axis < op->dimension; axis++, rest /= WIDTH)
+        weight.offset[axis] = rest % WIDTH - REACH;
+      u[n] = 1;
+      weight.value = stencil(&wide, u, f, centre);
+      u[n] = 0;
+      if (weight.value != 0) weights->at[next++] = weight;
+    }
+}
+
+static void open_grid(Operator *op) {
+  SwGrid grid = {op->dimension, 2, .upper = {1, 1, 1}};
+  SwMesh *mesh = &op->mesh;
+  PetscMPIInt rank, ranks;
+  MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
   for (int axis = 0; axis < 3; axis++) {
     if (axis >= op->dimension) op->points[axis] = 1;
-    else if (op->boundaries[0][2 * axis] == 'p') ends[axis] = DM_BOUNDARY_PERIODIC;
+    else grid.periodic[axis] = op->boundaries[0][2 * axis] == 'p';
+    grid.points[axis] = op->points[axis];
   }
-  assert_ok(DMDACreate(PETSC_COMM_WORLD, &op->dm));
-  assert_ok(DMSetDimension(op->dm, op->dimension));
-  assert_ok(DMDASetSizes(op->dm, op->points[0], op->points[1], op->points[2]));
-  assert_ok(DMDASetBoundaryType(op->dm, ends[0], ends[1], ends[2]));
-  assert_ok(DMDASetDof(op->dm, op->fields));
-  assert_ok(DMDASetStencilWidth(op->dm, 0));
-  if (op->split_first_axis) assert_ok(DMDASetNumProcs(op->dm, ranks, 1, 1));
+  assert_ok(sw_mesh_create(PETSC_COMM_WORLD, &grid, op->fields, (SwPlace){.source = "test"}, mesh));
+  for (int axis = 0; axis < 3 && op->split_first_axis; axis++) {
+    mesh->ranks[axis] = axis ? 1 : ranks;
+    mesh->place[axis] = axis ? 0 : rank;
+    mesh->first[axis] = (PetscInt)sw_mesh_start(mesh, axis, mesh->place[axis]);
+    mesh->count[axis] = (PetscInt)sw_mesh_start(mesh, axis, mesh->place[axis] + 1) - mesh->first[axis];
+  }
+  assert_ok(sw_mesh_create_dmda(mesh, op->fields, &op->dm));
   assert_ok(DMSetUp(op->dm));
+}
+
+static void close_grid(Operator *op) {
+  assert_ok(DMDestroy(&op->dm));
+  assert_ok(sw_mesh_destroy(&op->mesh));
+}
+
+static SwTransform *open_transform(Operator *op, int sharing) {
+  SwFieldBoundaries boundaries[MOST_FIELDS] = {0};
+  SwWeights weights = {(int[MOST_FIELDS + 1]){0}, (SwWeight[MOST_FIELDS * CUBE]){{0}}};
   SwTransform *transform;
-  assert_ok(sw_stencil_transform_create(op->dm, apply, op, &transform));
+  open_grid(op);
+  op->mesh.sharing = sharing;
+  for (int f = 0; f < op->fields; f++)
+    for (int n = 0; n < 2 * op->dimension; n++) {
+      const char kind = op->boundaries[op->boundaries[1] ? f % 2 : 0][n];
+      boundaries[f].at[n / 2][n % 2].parity = kind == 'e' ? SW_EVEN : kind == 'o' ? SW_ODD : SW_NO_PARITY;
+    }
+  list_weights(op, &weights);
+  assert_ok(sw_events_register());
+  assert_ok(sw_stencil_transform_create(&op->mesh, op->fields, &weights, boundaries, &transform));
   return transform;
 }
 
@@ -108,8 +159,8 @@ static double residual(Operator *op, double re, Vec x, double im, Vec y, Vec b) 
   return norm;
 }
 
-static void check_solves_once(Operator op) {
-  SwTransform *transform = open_transform(&op);
+static void check_solves_once(Operator op, int sharing) {
+  SwTransform *transform = open_transform(&op, sharing);
   assert_non_null(transform);
   assert_int_equal(transform->symbol.block, op.coupling ? op.fields : 1);
   assert_int_equal(transform->symbol.real, op.drift == 0);
@@ -135,18 +186,15 @@ static void check_solves_once(Operator op) {
   }
   assert_ok(PetscRandomDestroy(&random));
   assert_ok(sw_transform_destroy(&transform));
-  assert_ok(DMDestroy(&op.dm));
+  close_grid(&op);
 }
 
 // Through shared memory, through messages, and as on machines of two ranks each.
 static void check_solves(Operator op) {
-  static const char *const sharing[] = {"4", "1", "2"};
+  static const int sharing[] = {4, 1, 2};
   PetscMPIInt ranks;
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-  for (int i = 0; i < PetscMin(ranks, 3); i++) {
-    assert_ok(PetscOptionsSetValue(NULL, "-ts_transform_sharing", sharing[i]));
-    check_solves_once(op);
-  }
+  for (int i = 0; i < PetscMin(ranks, 3); i++) check_solves_once(op, sharing[i]);
 }
 
 static void solves_on_periodic_lines_whole_and_folded(void **state) {
@@ -186,27 +234,27 @@ static void solves_for_coupled_fields(void **state) {
 static void declines_what_it_does_not_diagonalise(void **state) {
   Operator operators[] = {{1, 1, {20}, {"er"}, .drift = 0},
                           {1, 1, {20}, {"ee"}, .drift = 0.3},
-                          {2, 1, {12, 10}, {"pppp"}, .variation = 1e-9},
+
                           {1, 2, {20}, {"ee", "oo"}, .coupling = 0.4}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(operators); i++) {
-    assert_null(open_transform(&operators[i]));
-    assert_ok(DMDestroy(&operators[i].dm));
+    assert_null(open_transform(&operators[i], 0));
+    close_grid(&operators[i]);
   }
 }
 
 static void lists_each_value_once_and_conserves_exactly(void **state) {
   Operator op = {1, 1, {64}, {"pp"}, .drift = 0};
-  SwTransform *transform = open_transform(&op);
+  SwTransform *transform = open_transform(&op, 0);
   assert_true(transform->symbol.growth == 0);
   if (transform->panels) assert_true(transform->symbol.values[transform->symbol.index[0]] == 0);
   assert_ok(sw_transform_destroy(&transform));
-  assert_ok(DMDestroy(&op.dm));
+  close_grid(&op);
 
   op = (Operator){2, 1, {16, 64}, {"pppp"}, .drift = 0};
-  transform = open_transform(&op);
+  transform = open_transform(&op, 0);
   assert_true(transform->symbol.count <= transform->panels * transform->panel_modes / 64 * 33);
   assert_ok(sw_transform_destroy(&transform));
-  assert_ok(DMDestroy(&op.dm));
+  close_grid(&op);
 }
 
 int main(int argc, char **argv) {

@@ -1,0 +1,79 @@
+#include "app/setup/case_problem.h"
+
+#include "app/setup/named_model.h"
+#include "physics/problem/boundary_conditions.h"
+#include "physics/problem/equations.h"
+#include "physics/problem/observables.h"
+
+static SwGrid grid_of(const SwCaseGrid *given) {
+  SwGrid grid = {.dimension = given->dimension, .order = given->order};
+  for (int axis = 0; axis < 3; axis++) {
+    grid.points[axis] = given->points[axis];
+    grid.lower[axis] = given->lower[axis];
+    grid.upper[axis] = given->upper[axis];
+    grid.periodic[axis] = given->periodic[axis];
+  }
+  return grid;
+}
+
+static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
+  for (int i = 0; i < settings->parameters.count; i++) {
+    const SwCaseNumber *parameter = &settings->parameters.items[i];
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.17g", parameter->value);
+    if (!parameter->per_axis.count)
+      PetscCall(sw_scope_add_parameter(scope, parameter->name, (SwText){digits, parameter->place}));
+  }
+  for (int i = 0; i < settings->definitions.count; i++)
+    PetscCall(
+        sw_scope_add_definition(scope, settings->definitions.items[i].name, settings->definitions.items[i].value));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_boundary(const SwCaseBoundary *boundary, SwProblem *problem) {
+  SwBoundaryTexts texts = {.all = {boundary->all.count, boundary->all.items}};
+  for (int axis = 0; axis < 3; axis++)
+    for (int side = 0; side < 2; side++)
+      texts.sides[axis][side] = (SwTexts){boundary->sides[axis][side].count, boundary->sides[axis][side].items};
+  return sw_problem_read_boundary(problem, &texts);
+}
+
+static bool is_replaced(const SwCaseFormulas *given, const char *name) {
+  for (int i = 0; i < given->count; i++)
+    if (!strcmp(given->items[i].name.text, name)) return true;
+  return false;
+}
+
+// Those that the model offers, if there is one, and then the case's.
+static PetscErrorCode read_diagnostics(const SwCaseFormulas *given, const SwModel *model, SwProblem *problem) {
+  const SwDiagnostic *natural = model && model->diagnostics ? model->diagnostics(problem->grid.dimension) : NULL;
+  for (; natural && natural->name; natural++)
+    if (!is_replaced(given, natural->name))
+      PetscCall(
+          sw_problem_read_diagnostic(problem, natural->name, (SwText){natural->formula, {.source = model->name}}));
+  for (int i = 0; i < given->count; i++) {
+    const SwText name = given->items[i].name;
+    if (!*name.text || strpbrk(name.text, ",\"\r\n") || strchr("=+-@", *name.text) || !strcmp(name.text, "time"))
+      return sw_refuse(name.place, "'%.60s' cannot head a column of diagnostics.csv. Choose a name such as total_heat.",
+                       name.text);
+    PetscCall(sw_problem_read_diagnostic(problem, name.text, given->items[i].value));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, void **library) {
+  const SwGrid grid = grid_of(&settings->grid);
+  const SwCaseTexts *equations = &settings->equations;
+  const SwModel *model = NULL;
+  PetscCall(sw_problem_create(&grid, problem));
+  (*problem)->start_time = settings->time.start;
+  (*problem)->grid_place = settings->grid.place;
+  (*problem)->boundary_place = settings->boundary.place;
+  PetscCall(add_names(settings, (*problem)->scope));
+  if (settings->model.text) PetscCall(sw_pose_named_model(comm, settings, *problem, &model, library));
+  else PetscCall(sw_problem_read_equations(*problem, equations->count, equations->items, equations->place));
+  (*problem)->grid_place = settings->grid.points_place; // what can still be wrong with the grid is its size
+  if (settings->stop_when.text) PetscCall(sw_problem_read_stop(*problem, settings->stop_when));
+  PetscCall(read_diagnostics(&settings->diagnostics, model, *problem));
+  return read_boundary(&settings->boundary, *problem);
+}

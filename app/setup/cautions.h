@@ -1,0 +1,9 @@
+// Warnings about cases that are valid, but would quietly give another answer than their author expects. Collective.
+#pragma once
+#include "app/case/case.h"
+#include "physics/system/system.h"
+
+// Of a boundary that would let nothing through.
+PetscErrorCode sw_caution_boundaries(const SwSystem *system);
+// Of initial data below its tolerance. `atol` has one for each entry, or is NULL.
+PetscErrorCode sw_caution_tolerances(const SwCase *settings, const SwSystem *system, Vec atol, Vec state);

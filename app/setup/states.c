@@ -1,0 +1,215 @@
+#include "app/setup/states.h"
+#include "app/setup/cautions.h"
+#include "app/setup/field_reader.h"
+#include "physics/basics/warning.h"
+
+#include <math.h>
+#include <strings.h>
+
+// The fields of a model written in C are our names, and so ignore letter case.
+static PetscErrorCode find_field(const SwStates *states, SwText name, const char *section, int *field) {
+  *field = sw_scope_find_field(sw_system_problem(states->system)->scope, name.text);
+  for (int f = 0; *field < 0 && states->settings->model.text && f < sw_system_facts(states->system)->field_count; f++)
+    if (!strcasecmp(sw_system_facts(states->system)->fields[f], name.text)) *field = f;
+  return *field >= 0 ? PETSC_SUCCESS
+                     : sw_refuse_unknown(name, "field", section, sw_system_facts(states->system)->field_count,
+                                         sw_system_facts(states->system)->fields);
+}
+
+static PetscErrorCode refuse_repeat(SwText name, const char *section) {
+  return sw_refuse(name.place, "%s gives the field '%s' twice. Keep one of them.", section, name.text);
+}
+
+static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *entry,
+                                         const SwCaseInitial **whole_file) {
+  const SwPlace place = entry->file.text ? entry->file.place : entry->field.place;
+  int field;
+  if (sw_system_facts(states->system)->members > 1)
+    return sw_refuse(place, "%s makes its own initial data. Remove this.", sw_system_facts(states->system)->name);
+  if (entry->file.text && !sw_system_dm(states->system))
+    return sw_refuse(place, "only fields on a grid can come from a file. Give a number.");
+  if (!entry->field.text) {
+    *whole_file = entry;
+    return PETSC_SUCCESS;
+  }
+  PetscCall(find_field(states, entry->field, "initial", &field));
+  SwFieldSource *source = &states->initial[field];
+  if (source->entry) return refuse_repeat(entry->field, "initial");
+  source->entry = entry;
+  if (entry->file.text) return PETSC_SUCCESS;
+  return sw_formula_parse(sw_system_problem(states->system)->scope, entry->formula, SW_INITIAL_DATA, &source->formula);
+}
+
+static PetscErrorCode read_initial(SwStates *states) {
+  const SwCase *settings = states->settings;
+  const SwCaseInitial *whole_file = NULL;
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &states->initial));
+  for (int i = 0; i < settings->initial_count; i++)
+    PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
+  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) {
+    if (!states->initial[field].entry) states->initial[field].entry = whole_file;
+    if (states->initial[field].entry || sw_system_has_initial(states->system)) continue;
+    const char *name = sw_system_facts(states->system)->fields[field];
+    return sw_refuse(settings->initial_place, "the field '%s' has no initial value. Give one, as in initial: {%s: 0}.",
+                     name, name);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_exact(SwStates *states) {
+  const SwCaseFormulas *given = &states->settings->exact;
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &states->exact));
+  if (given->count && sw_system_facts(states->system)->members > 1)
+    return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
+                     sw_system_facts(states->system)->name);
+  for (int i = 0; i < given->count; i++) {
+    int field;
+    PetscCall(find_field(states, given->items[i].name, "exact", &field));
+    if (states->exact[field]) return refuse_repeat(given->items[i].name, "exact");
+    PetscCall(sw_formula_parse(sw_system_problem(states->system)->scope, given->items[i].value, SW_EXACT_DATA,
+                               &states->exact[field]));
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_tolerances(SwStates *states) {
+  const SwCaseTime *time = &states->settings->time;
+  if (!time->field_atol.count) return PETSC_SUCCESS;
+  double *tolerances, *values;
+  PetscInt size;
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &tolerances));
+  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) tolerances[field] = time->atol;
+  for (int i = 0; i < time->field_atol.count; i++) {
+    int field;
+    PetscCall(find_field(states, time->field_atol.items[i].name, "time.atol", &field));
+    tolerances[field] = time->field_atol.items[i].value;
+  }
+  PetscCall(sw_system_create_vector(states->system, &states->atol));
+  PetscCall(VecGetLocalSize(states->atol, &size));
+  PetscCall(VecGetArray(states->atol, &values));
+  for (PetscInt i = 0; i < size; i++) values[i] = tolerances[i % sw_system_facts(states->system)->field_count];
+  return VecRestoreArray(states->atol, &values);
+}
+
+PetscErrorCode sw_states_create(const SwCase *settings, SwSystem *system, SwStates *states) {
+  *states = (SwStates){settings, .system = system};
+  PetscCall(read_initial(states));
+  PetscCall(read_exact(states));
+  return read_tolerances(states);
+}
+
+PetscErrorCode sw_states_destroy(SwStates *states) {
+  PetscCall(VecDestroy(&states->atol));
+  return sw_pool_free(&states->pool);
+}
+
+static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, double t, int field, Vec state) {
+  const int64_t row_size = (int64_t)sw_system_mesh(system)->count[0] * sw_system_facts(system)->field_count;
+  const PetscInt rows = !row_size              ? 0
+                        : sw_system_dm(system) ? sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2]
+                                               : 1;
+  SwPoints row = {.count = sw_system_mesh(system)->count[0], .time = t};
+  double *values;
+  for (int axis = 0; axis < sw_system_mesh(system)->grid.dimension; axis++) {
+    row.origin[axis] = sw_coordinate(sw_system_mesh(system), axis, 0);
+    row.spacing[axis] = sw_system_mesh(system)->spacing[axis];
+  }
+  PetscCall(VecGetArray(state, &values));
+  for (PetscInt r = 0; r < rows; r++) {
+    if (sw_system_dm(system)) {
+      row.first[0] = sw_system_mesh(system)->first[0];
+      row.first[1] = sw_system_mesh(system)->first[1] + r % sw_system_mesh(system)->count[1];
+      row.first[2] = sw_system_mesh(system)->first[2] + r / sw_system_mesh(system)->count[1];
+    }
+    sw_formula_evaluate(formula, &row, values + r * row_size + field, sw_system_facts(system)->field_count);
+  }
+  return VecRestoreArray(state, &values);
+}
+
+// The first point, in the order of the whole grid, at which a field is not finite; INT64_MAX if there is none.
+static PetscErrorCode first_bad_point(const SwSystem *system, Vec state, int field, int64_t *point) {
+  const PetscInt *count = sw_system_mesh(system)->count, *first = sw_system_mesh(system)->first;
+  const long long *points = sw_system_mesh(system)->grid.points;
+  const double *values;
+  PetscInt size, at = 0;
+  PetscCall(VecGetLocalSize(state, &size));
+  size /= sw_system_facts(system)->field_count;
+  PetscCall(VecGetArrayRead(state, &values));
+  while (at < size && isfinite(values[at * sw_system_facts(system)->field_count + field])) at++;
+  PetscCall(VecRestoreArrayRead(state, &values));
+  if (at == size) *point = INT64_MAX;
+  else if (!sw_system_dm(system)) *point = 0;
+  else
+    *point = first[0] + at % count[0] +
+             points[0] * (first[1] + at / count[0] % count[1] + points[1] * (first[2] + at / count[0] / count[1]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, point, 1, MPI_INT64_T, MPI_MIN, sw_system_comm(system)));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode check_finite(const SwStates *states, Vec state, int field) {
+  const SwMesh *mesh = sw_system_mesh(states->system);
+  const SwCaseInitial *entry = states->initial[field].entry;
+  char where[160] = "";
+  int64_t point;
+  PetscCall(first_bad_point(states->system, state, field, &point));
+  if (point == INT64_MAX) return PETSC_SUCCESS;
+  for (int axis = 0; axis < mesh->grid.dimension; point /= mesh->grid.points[axis++])
+    snprintf(where + strlen(where), sizeof where - strlen(where), "%s %c = %g", axis ? "," : " at", "xyz"[axis],
+             sw_coordinate(mesh, axis, point % mesh->grid.points[axis]));
+  if (entry->file.text)
+    return sw_refuse(entry->file.place, "the initial value of %s in '%s' is not finite%s.",
+                     sw_system_facts(states->system)->fields[field], entry->file.text, where);
+  return sw_refuse(entry->formula.place,
+                   "the initial value of %s is not finite%s. Look for a division by 0, or a root "
+                   "or logarithm of a negative number.",
+                   sw_system_facts(states->system)->fields[field], where);
+}
+
+static PetscErrorCode fill_initial(SwStates *states, Vec state) {
+  SwSystem *system = states->system;
+  const char *notice;
+  if (sw_system_has_initial(system)) PetscCall(sw_system_initial(system, state));
+  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) {
+    const SwFieldSource source = states->initial[field];
+    if (!source.entry) continue;
+    const char *dataset =
+        source.entry->dataset ? source.entry->dataset : sw_system_facts(states->system)->fields[field];
+    if (source.formula) PetscCall(fill_field(system, source.formula, states->settings->time.start, field, state));
+    else
+      PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), field,
+                              state));
+    PetscCall(check_finite(states, state, field));
+  }
+  PetscCall(sw_system_prepare_initial(system, state, &notice));
+  if (states->has_given_notices) return PETSC_SUCCESS;
+  states->has_given_notices = true;
+  if (notice) sw_warn("initial_data", "%s", notice);
+  return sw_caution_tolerances(states->settings, states->system, states->atol, state);
+}
+
+PetscErrorCode sw_states_initial(SwStates *states, Vec *state) {
+  PetscCall(sw_system_create_vector(states->system, state));
+  const PetscErrorCode code = fill_initial(states, *state);
+  if (code) PetscCall(VecDestroy(state));
+  return code;
+}
+
+PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
+  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++)
+    if (states->exact[field]) PetscCall(fill_field(states->system, states->exact[field], t, field, state));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_states_error(const SwStates *states, PetscReal t, Vec state, PetscReal *error) {
+  Vec difference;
+  PetscReal sum;
+  PetscCall(VecDuplicate(state, &difference));
+  PetscCall(VecCopy(state, difference));
+  PetscCall(sw_states_exact(states, t, difference));
+  PetscCall(VecAXPY(difference, -1, state));
+  PetscCall(VecNorm(difference, NORM_INFINITY, error));
+  // A maximum over ranks may drop a NaN, which a sum keeps.
+  PetscCall(VecSum(difference, &sum));
+  if (isnan(sum)) *error = NAN;
+  return VecDestroy(&difference);
+}

@@ -1,0 +1,130 @@
+#include "physics/plan/from_symbols.h"
+
+#include "physics/formula/structure.h"
+#include "physics/plan/differences.h"
+#include "physics/plan/weights.h"
+
+typedef struct {
+  SwGraph *graph;
+  const SwSetting *setting;
+  SwDifferences differences;
+  bool by_weights; // constant stencils get no kernel
+  int *slots;      // by the index of a field or an auxiliary, for the quantity at hand; -1 if it is not needed
+} Planner;
+
+static PetscErrorCode mark_reads(Planner *planner, int count, const SwExpr *outputs) {
+  SwList reads;
+  PetscCall(sw_collect(planner->graph, count, outputs, SW_OP_FIELD, &reads));
+  for (int i = 0; i < reads.count; i++) planner->slots[planner->graph->nodes[reads.items[i]].index] = 0;
+  return sw_list_destroy(&reads);
+}
+
+static PetscErrorCode assign_slots(Planner *planner, int count, const SwExpr *outputs) {
+  const SwList *auxiliaries = &planner->differences.auxiliaries;
+  const int fields = planner->differences.field_count, total = fields + auxiliaries->count;
+  PetscCall(PetscMalloc1(total, &planner->slots));
+  for (int i = 0; i < total; i++) planner->slots[i] = -1;
+  PetscCall(mark_reads(planner, count, outputs));
+  for (int i = total - 1; i >= fields; i--)
+    if (planner->slots[i] == 0) PetscCall(mark_reads(planner, 1, &auxiliaries->items[i - fields]));
+  for (int i = 0, next = 0; i < total; i++)
+    if (i < fields || planner->slots[i] == 0) planner->slots[i] = next++;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_from_slot(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Planner *planner = context;
+  SwNode node = planner->graph->nodes[e];
+  if (node.op == SW_OP_FIELD) node.index = planner->slots[node.index];
+  *image = node.op == SW_OP_FIELD ? sw_graph_node(planner->graph, node) : sw_graph_rebuild(planner->graph, e, images);
+  return PETSC_SUCCESS;
+}
+
+// One read for each slot in an output.
+static PetscErrorCode add_reads(SwGraph *graph, int output, SwEvaluationPlan *plan) {
+  SwList leaves;
+  PetscCall(sw_collect(graph, 1, &sw_last_step(plan)->formulas[output], SW_OP_FIELD, &leaves));
+  while (leaves.count) {
+    SwRead read = {output, .slot = graph->nodes[leaves.items[0]].index};
+    const int count = leaves.count;
+    leaves.count = 0;
+    for (int i = 0; i < count; i++) {
+      const SwNode *leaf = &graph->nodes[leaves.items[i]];
+      const int *offset = leaf->offset;
+      const SwShape shape = {{abs(offset[0]), abs(offset[1]), abs(offset[2])},
+                             .box = !!offset[0] + !!offset[1] + !!offset[2] > 1};
+      if (leaf->index == read.slot) sw_shape_include(&read.shape, &shape);
+      else leaves.items[leaves.count++] = leaves.items[i];
+    }
+    PetscCall(sw_plan_add_read(plan, read));
+  }
+  return sw_list_destroy(&leaves);
+}
+
+static PetscErrorCode add_step(Planner *planner, int count, const SwExpr *outputs, bool is_rate,
+                               SwEvaluationPlan *plan) {
+  SwLinearity linearity = SW_NONLINEAR;
+  PetscCall(sw_plan_add_step(plan, (SwPlanStep){SW_LOCAL_KERNEL, .outputs = count}));
+  SwPlanStep *step = sw_last_step(plan);
+  PetscCall(PetscMalloc1(count, &step->formulas));
+  if (!planner->differences.auxiliaries.count) PetscCall(PetscArraycpy(step->formulas, outputs, count));
+  else PetscCall(sw_graph_map(planner->graph, count, outputs, SW_USES_FIELDS, read_from_slot, planner, step->formulas));
+  PetscCall(sw_strict_linearity(planner->graph, count, step->formulas, &linearity));
+  step->needs_tangent = is_rate && linearity > SW_COEFFICIENTS_IN_SPACE;
+  step->uniform = linearity == SW_CONSTANT_COEFFICIENTS;
+  for (int output = 0; output < count; output++) PetscCall(add_reads(planner->graph, output, plan));
+  if (!planner->by_weights || linearity > SW_CONSTANT_COEFFICIENTS) return PETSC_SUCCESS;
+  step->kind = SW_WEIGHTED_SUM;
+  return sw_step_weights(planner->graph, planner->setting, step, &step->weights);
+}
+
+static PetscErrorCode plan_quantity(Planner *planner, SwQuantity quantity, const SwExpr *outputs,
+                                    SwEvaluationPlan *plan) {
+  const SwList *auxiliaries = &planner->differences.auxiliaries;
+  const int fields = planner->differences.field_count, count = sw_quantity_size(quantity, fields);
+  const bool is_rate = quantity <= SW_WHOLE_RATE, is_maximum = quantity >= SW_RADIUS_BOUND;
+  if (is_maximum && sw_is_constant(planner->graph, *outputs))
+    return sw_plan_add_step(plan, (SwPlanStep){SW_MAXIMUM, .least = planner->graph->nodes[*outputs].value});
+  PetscCall(assign_slots(planner, count, outputs));
+  for (int k = 0; k < auxiliaries->count; k++)
+    if (planner->slots[fields + k] >= 0) PetscCall(add_step(planner, 1, &auxiliaries->items[k], is_rate, plan));
+  PetscCall(add_step(planner, count, outputs, is_rate, plan));
+  if (is_maximum) PetscCall(sw_plan_add_maximum(plan));
+  return PetscFree(planner->slots);
+}
+
+static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const SwFacts *facts, SwExpr *outputs,
+                               SwEvaluationPlan *plans) {
+  for (SwQuantity quantity = SW_STIFF_RATE; quantity <= SW_INVERSE_STEP; quantity++) {
+    const SwExpr *formulas = problem->formulas[quantity];
+    if (facts->traits.nonstiff_is_zero && quantity == SW_STIFF_RATE) formulas = problem->formulas[SW_WHOLE];
+    if (!formulas || (facts->traits.nonstiff_is_zero && quantity == SW_NONSTIFF_RATE)) continue;
+    PetscCall(
+        sw_differences_apply(&planner->differences, sw_quantity_size(quantity, facts->field_count), formulas, outputs));
+    PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
+    // Where fields act on one another through derivatives, as in a wave, Gershgorin's bound may be far too large.
+    if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || facts->coupled_derivatives) continue;
+    SwExpr bound = SW_ZERO;
+    PetscCall(sw_differences_radius(&planner->differences, facts->field_count, outputs, &bound));
+    PetscCall(plan_quantity(planner, SW_RADIUS_BOUND, &bound, &plans[SW_RADIUS_BOUND]));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
+                                     SwEvaluationPlan plans[SW_QUANTITIES]) {
+  SwGraph *graph = sw_problem_graph(problem);
+  Planner planner = {graph, setting,
+                     .differences = {.graph = graph, .order = problem->grid.order, .field_count = facts->field_count}};
+  // A linear preset has too many forms, as its terms come and go, for all their kernels to be built in.
+  planner.by_weights = problem->built_in_kernels && sw_is_homogeneous(&facts->traits);
+  SwExpr *outputs;
+  for (int quantity = 0; quantity < SW_QUANTITIES; quantity++)
+    plans[quantity] = (SwEvaluationPlan){.slot_count = facts->field_count};
+  PetscCall(PetscMalloc1(facts->field_count, &outputs));
+  PetscCall(plan_all(&planner, problem, facts, outputs, plans));
+  PetscCall(PetscFree(outputs));
+  PetscCall(sw_list_destroy(&planner.differences.auxiliaries));
+  for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(sw_plan_finish(&plans[quantity]));
+  return sw_graph_check(graph, problem->equations_place);
+}

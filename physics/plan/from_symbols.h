@@ -1,0 +1,9 @@
+// The plans of equations in symbols, by the method of lines: for each quantity, a step for each auxiliary array that
+// its differences need, and a last one for itself.
+#pragma once
+#include "physics/plan/plan.h"
+#include "physics/problem/facts.h"
+
+// Their kernels have yet to be compiled. Destroy the plans after a refusal too.
+PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
+                                     SwEvaluationPlan plans[SW_QUANTITIES]);

@@ -1,0 +1,70 @@
+#include "physics/problem/facts.h"
+
+#include "physics/formula/operators.h"
+#include "physics/formula/structure.h"
+
+static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
+  SwGraph *graph = sw_problem_graph(problem);
+  const int fields = sw_problem_fields(problem);
+  const SwExpr *stiff = problem->formulas[SW_STIFF], *nonstiff = problem->formulas[SW_NONSTIFF];
+  SwLinearity linearity;
+  PetscCall(sw_linearity(graph, fields, stiff, &linearity));
+  traits->stiff_is_linear = linearity <= SW_COEFFICIENTS_IN_SPACE;
+  traits->stiff_is_uniform = linearity <= SW_CONSTANT_COEFFICIENTS;
+  if (traits->stiff_is_linear) PetscCall(sw_has_source(graph, fields, stiff, &traits->stiff_is_forced));
+  traits->depends_on_time = sw_uses_of_all(graph, fields, problem->formulas[SW_WHOLE]) & SW_USES_TIME;
+  traits->nonstiff_is_zero = true;
+  for (int field = 0; field < fields; field++) traits->nonstiff_is_zero &= nonstiff[field] == SW_ZERO;
+  PetscCall(sw_strict_linearity(graph, fields, nonstiff, &linearity));
+  traits->nonstiff_is_uniform = linearity == SW_CONSTANT_COEFFICIENTS;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_derivatives(const SwProblem *problem, SwFacts *facts) {
+  SwGraph *graph = sw_problem_graph(problem);
+  const SwExpr *rates = problem->formulas[SW_WHOLE];
+  SwList nodes, operators = {0};
+  PetscCall(sw_graph_schedule(graph, facts->field_count, rates, SW_USES_DERIVATIVES, &nodes));
+  for (int i = 0; i < nodes.count; i++)
+    if (sw_operator_order(&graph->nodes[nodes.items[i]], SW_ANY)) PetscCall(sw_list_append(&operators, nodes.items[i]));
+  for (int field = 0, of_others = 0; field < facts->field_count; field++) {
+    for (int axis = 0; axis < problem->grid.dimension; axis++)
+      PetscCall(sw_derivative_order(graph, operators.count, operators.items,
+                                    (SwDerivativeFilter){.field = field, .axis = axis},
+                                    &facts->derivative_order[field][axis]));
+    if (!of_others)
+      PetscCall(sw_derivative_order(graph, 1, &rates[field], (SwDerivativeFilter){field, SW_ANY, .other_fields = true},
+                                    &of_others));
+    facts->coupled_derivatives = of_others;
+  }
+  PetscCall(sw_list_destroy(&nodes));
+  return sw_list_destroy(&operators);
+}
+
+static void ask_model(const SwModel *model, const SwSetting *setting, SwFacts *facts) {
+  facts->traits = model->traits ? model->traits(setting) : (SwTraits){.depends_on_time = true};
+  if (model->ode && model->ode->members) facts->members = model->ode->members(setting);
+  if (!model->stencil) return;
+  facts->coupled_derivatives = model->stencil->shares_conditions;
+  for (int field = 0; field < facts->field_count; field++)
+    for (int axis = 0; axis < setting->grid.dimension; axis++)
+      facts->derivative_order[field][axis] = model->stencil->derivative_order(setting, field, axis);
+}
+
+PetscErrorCode sw_facts_create(const SwProblem *problem, const SwSetting *setting, SwFacts *facts) {
+  const int fields = sw_problem_fields(problem);
+  *facts = (SwFacts){problem->name, problem->equation, fields, .members = 1};
+  facts->finite_differences = problem->model ? problem->model->stencil != NULL : problem->grid.dimension > 0;
+  PetscCall(PetscCalloc2(fields, &facts->fields, fields, &facts->derivative_order));
+  if (problem->model) ask_model(problem->model, setting, facts);
+  else PetscCall(read_traits(problem, &facts->traits));
+  if (!problem->model && facts->finite_differences) PetscCall(read_derivatives(problem, facts));
+  for (int field = 0; field < fields; field++) {
+    facts->fields[field] = sw_scope_field(problem->scope, field)->typed.text;
+    for (int axis = 0; axis < 3; axis++)
+      facts->highest_derivative = PetscMax(facts->highest_derivative, facts->derivative_order[field][axis]);
+  }
+  return sw_graph_check(sw_problem_graph(problem), problem->equations_place);
+}
+
+PetscErrorCode sw_facts_destroy(SwFacts *facts) { return PetscFree2(facts->fields, facts->derivative_order); }

@@ -1,0 +1,60 @@
+#include "physics/problem/observables.h"
+
+#include "physics/formula/parser.h"
+#include "physics/formula/structure.h"
+
+#include <float.h>
+
+static PetscErrorCode read_text(SwScope *scope, SwText text, SwExpr *e) {
+  PetscCall(sw_parse_scalar(scope, text, SW_ANYTHING & ~SW_USES_RANDOM, e));
+  PetscCall(sw_without_marks(&scope->graph, 1, e, e));
+  return sw_check_derivative_order(&scope->graph, *e, text.place);
+}
+
+PetscErrorCode sw_problem_read_diagnostic(SwProblem *problem, const char *name, SwText text) {
+  SwObservable diagnostic = {.name = name, .place = text.place};
+  PetscCall(read_text(problem->scope, text, &diagnostic.value));
+  PetscCall(PetscRealloc((problem->diagnostic_count + 1) * sizeof diagnostic, &problem->diagnostics));
+  problem->diagnostics[problem->diagnostic_count++] = diagnostic;
+  return PETSC_SUCCESS;
+}
+
+enum { NO_MARGIN = -1 };
+
+typedef struct {
+  SwGraph *graph;
+  double gap; // by which the sides of a strict comparison must differ
+} Margins;
+
+// The image is the node's margin, if it is a condition.
+static PetscErrorCode margin_of_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Margins *margins = context;
+  SwGraph *graph = margins->graph;
+  const SwNode node = graph->nodes[e];
+  const bool joins_conditions = images && images[0] != NO_MARGIN && images[1] != NO_MARGIN;
+  SwExpr gap = sw_number(graph, node.op == SW_OP_LESS_EQUAL ? 0 : margins->gap);
+  *image = NO_MARGIN;
+  if (e == SW_ZERO || e == SW_ONE) *image = sw_number(graph, e == SW_ONE ? DBL_MAX : -DBL_MAX);
+  else if (node.op == SW_OP_LESS || node.op == SW_OP_LESS_EQUAL)
+    *image = sw_subtract(graph, sw_subtract(graph, node.argument[1], node.argument[0]), gap);
+  else if (joins_conditions && node.op == SW_OP_NOT) *image = sw_subtract(graph, sw_negate(graph, images[0]), gap);
+  else if (joins_conditions && node.op == SW_OP_OR) *image = sw_binary(graph, SW_OP_MAX, images[0], images[1]);
+  else if (joins_conditions && (node.op == SW_OP_AND || node.op == SW_OP_MULTIPLY))
+    *image = sw_binary(graph, SW_OP_MIN, images[0], images[1]);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_problem_read_stop(SwProblem *problem, SwText text) {
+  SwGraph *graph = sw_problem_graph(problem);
+  SwExpr condition, margin, strict;
+  PetscCall(read_text(problem->scope, text, &condition));
+  PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, 0}, &margin));
+  PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, DBL_MIN}, &strict));
+  if (margin == NO_MARGIN)
+    return sw_refuse(text.place, "A stop condition compares with <, <=, > or >=, as in u > 5, and may join comparisons "
+                                 "with 'and' and 'or'. Equality cannot serve, since a step would pass over it.");
+  problem->has_stop = true;
+  problem->stop_margin = (SwObservable){"stop_when", margin, text.place};
+  problem->strict_stop_margin = (SwObservable){"stop_when", strict, text.place};
+  return PETSC_SUCCESS;
+}

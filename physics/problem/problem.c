@@ -1,0 +1,38 @@
+#include "physics/problem/problem.h"
+
+PetscErrorCode sw_problem_create(const SwGrid *grid, SwProblem **problem) {
+  PetscCall(PetscNew(problem));
+  (*problem)->grid = *grid;
+  PetscCall(sw_scope_create(&(*problem)->scope));
+  return sw_scope_set_dimension((*problem)->scope, grid->dimension);
+}
+
+PetscErrorCode sw_problem_destroy(SwProblem **handle) {
+  SwProblem *problem = *handle;
+  if (!problem) return PETSC_SUCCESS;
+  for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(PetscFree(problem->formulas[quantity]));
+  PetscCall(PetscFree(problem->places));
+  PetscCall(PetscFree(problem->parameters));
+  PetscCall(PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->diagnostics));
+  PetscCall(sw_scope_destroy(&problem->scope));
+  return PetscFree(*handle);
+}
+
+PetscErrorCode sw_problem_state_quantity(SwProblem *problem, SwQuantity quantity) {
+  const int fields = sw_problem_fields(problem);
+  if (!problem->places) PetscCall(PetscCalloc1(fields, &problem->places));
+  return PetscCalloc1(sw_quantity_size(quantity, fields), &problem->formulas[quantity]);
+}
+
+PetscErrorCode sw_problem_use_model(SwProblem *problem, const SwModel *model, const SwParameterValue *parameters) {
+  problem->model = model;
+  PetscCall(PetscMalloc1(model->parameter_count, &problem->parameters));
+  return PetscArraycpy(problem->parameters, parameters, model->parameter_count);
+}
+
+PetscErrorCode sw_problem_add_condition(SwProblem *problem, const SwCondition *condition) {
+  PetscCall(PetscRealloc((problem->condition_count + 1) * sizeof *condition, &problem->conditions));
+  problem->conditions[problem->condition_count++] = *condition;
+  return PETSC_SUCCESS;
+}

@@ -1,0 +1,75 @@
+// The problem u' = stiff(t, u) + nonstiff(t, u) with its boundary conditions and observables, in symbols. It is read
+// from a case, rewritten, and then lasts for the whole run, so that every later stage can ask it questions.
+// Nothing in this folder communicates.
+#pragma once
+#include "physics/formula/formula.h"
+#include "physics/problem/condition.h"
+#include "schemes/capabilities/sweep.h"
+
+enum { SW_QUANTITIES = SW_INVERSE_STEP + 1 };
+
+// How many numbers a quantity has at a point.
+static inline int sw_quantity_size(SwQuantity quantity, int fields) { return quantity < SW_RADIUS_BOUND ? fields : 1; }
+
+typedef enum {
+  SW_SPLIT_AS_MARKED,
+  SW_SPLIT_BY_LINEAR_TERMS,
+  SW_NO_LINEAR_TERMS,       // so all is stiff
+  SW_HIGHEST_TERM_NONLINEAR // so all is stiff
+} SwSplitReason;
+
+// A formula of the state that watches a run.
+typedef struct {
+  const char *name;
+  SwExpr value;
+  SwPlace place;
+} SwObservable;
+
+// Kernels that were compiled with the program, known by a hash of their source. The list ends with a NULL key.
+typedef struct {
+  const char *key;
+  SwKernel *kernel;
+} SwBuiltInKernel;
+
+typedef struct {
+  SwScope *scope;              // the fields and other names, and the graph of every expression here
+  const char *name, *equation; // for people; the equation may be NULL
+  SwGrid grid;
+  double start_time;
+  SwPlace grid_place, equations_place, boundary_place; // where refusals point
+
+  // The equations are either in symbols: by SwQuantity and then by field, or NULL for a quantity that is not stated.
+  // Until the problem is rewritten, the only rate is the whole one, as it was typed.
+  SwExpr *formulas[SW_QUANTITIES];
+  SwPlace *places; // of each field's equation
+  bool is_rewritten;
+  SwSplitReason split_reason;
+  const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL
+  // Or they are a model in C, with a value for each of its parameters.
+  const SwModel *model;
+  SwParameterValue *parameters;
+
+  int condition_count;
+  SwCondition *conditions;
+
+  int diagnostic_count;
+  SwObservable *diagnostics;
+  // Numbers that rise to 0 as the stop condition comes to hold. They differ in that the second, which serves at the
+  // start, is negative where the sides of a < or > are equal.
+  bool has_stop;
+  SwObservable stop_margin, strict_stop_margin;
+} SwProblem;
+
+// With no equations yet. Entries for the grid's unused axes are ignored. All names and places that are given to a
+// problem must outlive it.
+PetscErrorCode sw_problem_create(const SwGrid *grid, SwProblem **problem);
+PetscErrorCode sw_problem_destroy(SwProblem **handle);
+
+static inline SwGraph *sw_problem_graph(const SwProblem *problem) { return &problem->scope->graph; }
+static inline int sw_problem_fields(const SwProblem *problem) { return sw_scope_field_count(problem->scope); }
+
+// Makes room for a quantity's formulas, all 0, once the fields are in the scope.
+PetscErrorCode sw_problem_state_quantity(SwProblem *problem, SwQuantity quantity);
+// The model's fields must be in the scope. The values are copied.
+PetscErrorCode sw_problem_use_model(SwProblem *problem, const SwModel *model, const SwParameterValue *parameters);
+PetscErrorCode sw_problem_add_condition(SwProblem *problem, const SwCondition *condition);

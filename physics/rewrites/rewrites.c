@@ -1,0 +1,18 @@
+#include "physics/rewrites/rewrites.h"
+
+#include "physics/rewrites/second_order.h"
+#include "physics/rewrites/stiff_split.h"
+#include "physics/rewrites/upwind_direction.h"
+
+static PetscErrorCode (*const rewrites[])(SwProblem *) = {sw_rewrite_second_order, sw_rewrite_upwind_direction,
+                                                          sw_rewrite_stiff_split};
+
+PetscErrorCode sw_rewrite(SwProblem *problem) {
+  if (problem->model || problem->is_rewritten) return PETSC_SUCCESS;
+  problem->is_rewritten = true;
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(rewrites); n++) {
+    PetscCall(rewrites[n](problem));
+    PetscCall(sw_graph_check(sw_problem_graph(problem), problem->equations_place));
+  }
+  return PETSC_SUCCESS;
+}
