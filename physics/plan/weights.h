@@ -12,7 +12,7 @@ PetscErrorCode sw_plan_weights(SwGraph *graph, const SwSetting *setting, const S
                                double t, const double *state, SwWeights *weights);
 
 // Where a plan in symbols takes the coefficients of its derivative from.
-typedef enum { SW_FROM_NOWHERE, SW_FROM_THE_POINT, SW_FROM_NEIGHBOURS } SwDependence;
+typedef enum { SW_FROM_NO_POINT, SW_FROM_THE_POINT, SW_FROM_NEIGHBOURS } SwDependence;
 // `on_slot` has an entry for each of the plan's slots.
 PetscErrorCode sw_plan_coefficients(SwGraph *graph, const SwEvaluationPlan *plan, bool *vary_in_space,
                                     SwDependence *on_slot);
