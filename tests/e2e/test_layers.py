@@ -28,6 +28,7 @@ LAYERS = {
         "presets",
         "system coupling",
         "operators",
+        "elliptic",
         "kernels transforms compiler",
         "boundaries",
         "plan",
@@ -52,7 +53,7 @@ LAYERS = {
 # How the headers start that a part may take from the others.
 BORROWS = {
     "app": ("physics/", "schemes/"),
-    "physics": ("schemes/capabilities", "schemes/petsc_versions.h", "schemes/petsc_internals.h"),
+    "physics": ("schemes/capabilities", "schemes/archive.h", "schemes/petsc_versions.h", "schemes/petsc_internals.h"),
     "schemes": (),
 }
 
