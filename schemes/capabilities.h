@@ -1,4 +1,4 @@
-// What a problem u' = stiff(t, u) + nonstiff(t, u) may offer a scheme beyond PETSc's callbacks.
+// What a problem M(t, u) u' = stiff(t, u) + nonstiff(t, u) may offer a scheme beyond PETSc's callbacks.
 // This is all that physics and schemes know of each other. Any function may be NULL; all are collective.
 #pragma once
 #include "schemes/capabilities/counters.h"
@@ -39,6 +39,27 @@ typedef struct SwCapabilities {
   PetscErrorCode (*sweep)(void *context, SwSweep *sweep);
   // The transform in which L is diagonal, or NULL. Planned at the first call; the problem keeps ownership.
   PetscErrorCode (*get_transform)(void *context, SwTransform **transform);
+
+  // The mass operator. Without `mass_times`, M is the identity. With it, `evaluate` is needed, and still gives f: the
+  // functions above know nothing of M, except that create_matrix leaves room for it and choose_solver suits
+  // (shift M − ∂f/∂u). M may be singular, and its rank may change.
+  bool mass_is_constant; // M depends on neither t nor u
+  bool mass_is_regular;  // M is never singular, so that no equation is algebraic
+  int highest_index;     // the differentiation index, if that is 2 or 3
+  // The product M(t, u) v.
+  PetscErrorCode (*mass_times)(void *context, PetscReal t, Vec u, Vec v, Vec product);
+  // Fills and assembles M in a matrix from create_matrix for SW_WHOLE. Without it, entries come from products.
+  PetscErrorCode (*mass_matrix)(void *context, PetscReal t, Vec u, Mat mass);
+  // θ(t, u), for the conservative form dθ/dt = f. Schemes then difference θ itself, and M must be ∂θ/∂u.
+  PetscErrorCode (*conserved)(void *context, PetscReal t, Vec u, Vec theta);
+  // Only with `conserved`, if the left side is dθ/dt + N(t, u) u': the product N v. M is then ∂θ/∂u + N.
+  PetscErrorCode (*unconserved_times)(void *context, PetscReal t, Vec u, Vec v, Vec product);
+  // Each unknown's index, laid out as the state: 0 if differential, and 1, 2 or 3 if algebraic. Errors in those of
+  // index 2 and 3 count h and h² times (Hairer, Lubich and Roche 1989). It may be NULL up to index 1.
+  Vec unknown_index;
+  // Moves u, the result of a step or an interpolation, onto the constraints, by about the step's error. If that fails,
+  // it clears *done on all ranks alike, and the step is rejected. It needs no mass operator.
+  PetscErrorCode (*project)(void *context, PetscReal t, Vec u, bool *done);
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"
