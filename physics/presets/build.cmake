@@ -5,4 +5,5 @@ set_target_properties(generate_kernels PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMA
 add_custom_command(OUTPUT preset_kernels.c COMMAND generate_kernels preset_kernels.c DEPENDS generate_kernels)
 add_library(stepwell_preset_kernels STATIC ${CMAKE_CURRENT_BINARY_DIR}/preset_kernels.c)
 target_link_libraries(stepwell_preset_kernels PUBLIC stepwell_physics)
-target_compile_options(stepwell_preset_kernels PRIVATE -Wno-unused-variable)
+# A loop of a few instructions is much slower if it straddles a cache line.
+target_compile_options(stepwell_preset_kernels PRIVATE -Wno-unused-variable -falign-loops=64)

@@ -9,7 +9,6 @@ from measure.workloads import WORKLOADS
 SECTIONS = {
     "peers": peers.compare,
     "limits": peers.limits,
-    "typed": peers.typed,
     "ranks": scaling.two_ranks,
     "growth": scaling.growth,
     "profile": profile.measure,

@@ -1,7 +1,6 @@
-"""One rank: stepwell against hand-written PETSc and CVODE, typed equations against C, and the machine's limits."""
+"""One rank: stepwell against hand-written PETSc and CVODE, and the machine's limits."""
 
 import json
-from functools import partial
 
 from measure import launch, table
 from measure.workloads import Workload
@@ -28,22 +27,6 @@ def compare(workloads: list[Workload], repeats: int) -> None:
         )
         scheme, speed_up = f"`{ours.summary['scheme']}`", table.ratio(theirs.seconds / ours.seconds)
         table.row(f"`{workload.name}`", scheme, *ours_cells, workload.peer_title, *their_cells, speed_up)
-
-
-def typed(workloads: list[Workload], repeats: int) -> None:
-    table.heading("Typed as equations", "workload", "C model", "typed", "error", "typed / C", "whole command, typed")
-    for workload in workloads:
-        launch.execute([launch.BUILD / "stepwell", "check", workload.typed_case])
-        run_typed = partial(launch.stepwell, workload.typed_case, fields=workload.fields)
-        model, equations = launch.fastest(3 * repeats, workload.run, run_typed)
-        table.row(
-            f"`{workload.name}`",
-            table.seconds(model.seconds),
-            table.seconds(equations.seconds),
-            table.error(launch.relative_error(equations.state, workload.reference()), workload.accuracy),
-            table.ratio(equations.seconds / model.seconds),
-            table.seconds(equations.wall_seconds),
-        )
 
 
 def transform_seconds(workload: Workload) -> float:

@@ -26,10 +26,6 @@ class Workload:
         return launch.BENCHMARKS / f"{self.name}.yaml"
 
     @property
-    def typed_case(self) -> Path:
-        return launch.BENCHMARKS / "typed" / f"{self.name}.yaml"
-
-    @property
     def state_bytes(self) -> int:
         return int(8 * len(self.fields) * self.points**self.dimension)
 

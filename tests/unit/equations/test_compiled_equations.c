@@ -6,7 +6,6 @@
 #include "physics/system/observer.h"
 #include "tests/unit/equations/typed.h"
 
-#include <libgen.h>
 #include <math.h>
 #include <string.h>
 
@@ -318,10 +317,7 @@ static void sums_are_exact(void **state) {
 }
 
 int main(int argc, char **argv) {
-  char cache[PETSC_MAX_PATH_LEN + 8], program[PETSC_MAX_PATH_LEN];
-  snprintf(program, sizeof program, "%s", argv[0]);
-  snprintf(cache, sizeof cache, "%s/cache", dirname(program));
-  setenv("STEPWELL_CACHE", cache, 1);
+  keep_cache_beside(argv[0]);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(random_odes_agree_with_the_interpreter_and_finite_differences),
       cmocka_unit_test(random_kernels_agree_with_the_interpreter_and_finite_differences),

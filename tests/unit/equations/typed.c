@@ -3,6 +3,7 @@
 #include "physics/problem/equations.h"
 #include "physics/rewrites/rewrites.h"
 
+#include <libgen.h>
 #include <math.h>
 #include <string.h>
 
@@ -151,4 +152,11 @@ double relative_distance(Vec a, Vec b, int field) {
   const double distance = largest(difference, field) / fmax(1, largest(b, field));
   assert_ok(VecDestroy(&difference));
   return distance;
+}
+
+void keep_cache_beside(const char *path) {
+  char cache[PETSC_MAX_PATH_LEN + 8], program[PETSC_MAX_PATH_LEN];
+  snprintf(program, sizeof program, "%s", path);
+  snprintf(cache, sizeof cache, "%s/cache", dirname(program));
+  setenv("STEPWELL_CACHE", cache, 1);
 }

@@ -4,6 +4,9 @@
 #include "physics/system/system.h"
 #include "tests/unit/support/harness.h"
 
+// Makes compiled equations go to a folder beside a test program.
+void keep_cache_beside(const char *path);
+
 // At test.yaml:1:1.
 SwText text_of(const char *characters);
 
