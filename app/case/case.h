@@ -60,6 +60,8 @@ typedef struct {
   const char *dataset; // NULL: the field's name
 } SwCaseInitial;
 
+typedef enum { SW_ESTIMATE_IF_SMALL, SW_ESTIMATE_ALWAYS, SW_ESTIMATE_NEVER } SwEstimateWish;
+
 typedef struct {
   double start, end;
   bool adaptive;
@@ -67,6 +69,7 @@ typedef struct {
   double step;       // the fixed step; if adaptive, the first step, or 0 to have it chosen
   double rtol, atol; // always positive, but for one of them being 0; the defaults if steps are fixed
   SwCaseNumbers field_atol;
+  SwEstimateWish estimate_error;
   SwPlace end_place, step_place;
 } SwCaseTime;
 

@@ -59,12 +59,20 @@ static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwYamlNode *ma
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode read_estimate_wish(const SwYamlNode *node, SwCaseTime *time) {
+  bool wanted;
+  if (!node) return PETSC_SUCCESS;
+  PetscCall(sw_yaml_bool(node, "time.estimate_error", &wanted));
+  time->estimate_error = wanted ? SW_ESTIMATE_ALWAYS : SW_ESTIMATE_NEVER;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_read_time(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
   SwCaseTime *time = &settings->time;
   const SwYamlNode *map = sw_yaml_find(reader->root, "time");
-  PetscCall(
-      sw_yaml_check_keys(map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", NULL}));
+  PetscCall(sw_yaml_check_keys(
+      map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", "estimate_error", NULL}));
   const SwYamlNode *start = sw_yaml_find(map, "start"), *end = sw_yaml_find(map, "end"),
                    *step = sw_yaml_find(map, "step");
   if (!end) return sw_refuse(map ? map->key.place : reader->file, "the case needs an end time, as in time: {end: 1}.");
@@ -76,6 +84,7 @@ PetscErrorCode sw_read_time(SwCaseReader *reader) {
     return sw_refuse(time->end_place, "time.end must come after the start, %g, but is %g.", time->start, time->end);
   PetscCall(read_positive(reader, step, "time.step", false, &time->step));
   PetscCall(read_tolerances(reader, map));
+  PetscCall(read_estimate_wish(sw_yaml_find(map, "estimate_error"), time));
   if (sw_arguments_find(&settings->options, "-ts_adapt_type")) time->adaptive = true;
   const double latest = time->adaptive ? fabs(time->start) : fmax(fabs(time->start), fabs(time->end));
   if (step && time->step <= 4 * PETSC_MACHINE_EPSILON * latest)

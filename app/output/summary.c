@@ -55,6 +55,7 @@ static json_t *as_json(const SwSummary *summary) {
   put(object, "factorisations", json_integer(work->factorisations));
   put(object, "ranks", json_integer(summary->ranks));
   put(object, "solve_seconds", json_real(work->solve_seconds));
+  put(object, "estimate_seconds", json_real(summary->estimate_seconds));
   put(object, "planning_seconds", json_real(summary->planning_seconds));
   put(object, "compile_seconds", json_real(summary->compile_seconds));
   put(object, "output_seconds", json_real(summary->output_seconds));

@@ -14,7 +14,7 @@ typedef struct {
   int ranks;
   bool has_error;
   double error;
-  double error_estimate; // NaN if there is none
+  double error_estimate, estimate_seconds; // the error is NaN if there is none
   double output_seconds, diagnostics_seconds, checkpoint_seconds, compile_seconds, planning_seconds, wall_seconds;
 } SwSummary;
 

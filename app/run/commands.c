@@ -64,16 +64,17 @@ static PetscErrorCode start_run(const SwCommandLine *line, Launch *launch, int *
 }
 
 static PetscErrorCode check_resumable(const SwArguments *overrides) {
-  static const char *const allowed[] = {"-time.end", "-ts_max_time", "-output.", "-checkpoint."};
+  static const char *const allowed[] = {"-time.end", "-ts_max_time", "-time.estimate_error", "-output.",
+                                        "-checkpoint."};
   for (int i = 0; i < overrides->count; i++) {
     const char *name = overrides->items[i].name;
     bool harmless = false;
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(allowed); k++)
       harmless |= !strncasecmp(name, allowed[k], strlen(allowed[k]));
     if (!harmless)
-      return sw_refuse((SwPlace){.source = name},
-                       "a resumed run can change only time.end, output and checkpoint. To change more, start a new run "
-                       "with a snapshot as its initial data.");
+      return sw_refuse((SwPlace){.source = name}, "a resumed run can change only time.end, time.estimate_error, output "
+                                                  "and checkpoint. To change more, start a new run "
+                                                  "with a snapshot as its initial data.");
   }
   return PETSC_SUCCESS;
 }

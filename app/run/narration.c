@@ -7,6 +7,8 @@
 #include "physics/system/system.h"
 #include "schemes/stepwell.h"
 
+#include <math.h>
+
 static const char *plural(long long count) { return count == 1 ? "" : "s"; }
 
 static void print_problem(const SwSetup *setup) {
@@ -67,6 +69,8 @@ static void print_work(const SwSummary *summary) {
          sw_duration_text(summary->output_seconds + summary->diagnostics_seconds + summary->checkpoint_seconds).text);
   const double noticeable = 0.05;
   if (summary->compile_seconds > noticeable) printf(", %s compiling", sw_duration_text(summary->compile_seconds).text);
+  if (summary->estimate_seconds > noticeable)
+    printf(", %s estimating the error", sw_duration_text(summary->estimate_seconds).text);
   printf("\n");
 }
 
@@ -87,6 +91,8 @@ void sw_narrate_closing(const SwSummary *summary, const char *cause, const char 
   printf("%-8s at t = %.10g%s%s\n", summary->status, summary->time, cause ? ": " : "", cause ? cause : "");
   print_work(summary);
   if (summary->has_error) printf("error    %.3g at most, against the exact solution\n", summary->error);
+  else if (isfinite(summary->error_estimate))
+    printf("error    about %.1e, from the time steps\n", summary->error_estimate);
   if (!strcmp(summary->status, "stopped")) printf("Go on with: stepwell resume ");
   else printf("Open %s in ParaView, or run: stepwell plot ", sw_path(folder, SW_INDEX_NAME).text);
   print_quoted(folder);

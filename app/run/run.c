@@ -5,6 +5,7 @@
 #include "app/command/command.h"
 #include "app/output/checkpoint.h"
 #include "app/output/results.h"
+#include "app/run/assurance.h"
 #include "app/run/narration.h"
 #include "app/run/progress.h"
 #include "app/run/schedule.h"
@@ -37,7 +38,9 @@ typedef struct {
   bool speaks;
 
   SwSchemeFile *scheme_file;
+  SwStepping stepping;
   SwSimulation *simulation;
+  SwAssurance assurance;
   SwResults results;
   SwProgressBar progress;
   Ending ending;
@@ -54,7 +57,8 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .time = sw_simulation_time(run->simulation),
                          .end = run->settings->time.end,
                          .ranks = run->ranks,
-                         .error_estimate = NAN,
+                         .error_estimate = run->assurance.error,
+                         .estimate_seconds = run->assurance.seconds,
                          .output_seconds = run->results.seconds,
                          .diagnostics_seconds = run->results.diagnostics_seconds,
                          .checkpoint_seconds = run->checkpoint_seconds,
@@ -112,6 +116,7 @@ static PetscErrorCode prepare(Run *run) {
   PetscCall(sw_stepping_set_scheme(run->folder->comm, run->settings->schemes[0], &stepping, &run->scheme_file));
   PetscCall(sw_results_check_case(run->setup));
   stepping.wants_warnings = true;
+  run->stepping = stepping;
   if (!run->options.resume) PetscCall(sw_folder_check_sources(run->folder, run->settings));
   else if (run->folder->has_checkpoint) {
     SwCheckpoint checkpoint = {0};
@@ -143,6 +148,16 @@ static bool starts_from_files(const SwCase *settings) {
   for (int i = 0; i < settings->initial_count; i++)
     if (settings->initial[i].file.text) return true;
   return false;
+}
+
+static PetscErrorCode start_assurance(Run *run) {
+  const SwRunOptions *options = &run->options;
+  run->assurance =
+      (SwAssurance){run->setup, &run->stepping, run->simulation, run->folder,
+                    .deadline = options->wall_seconds > 0 ? options->launched + options->wall_seconds : INFINITY};
+  if (run->first_step && starts_from_files(run->settings))
+    run->assurance.unrepeatable = "a resumed run does not read the files of its initial data again";
+  return sw_assurance_start(&run->assurance);
 }
 
 // The order is such that `resume` can go on from wherever a kill strikes.
@@ -206,9 +221,11 @@ static PetscErrorCode advance(Run *run) {
       PetscCall(report_running(run));
     }
     const PetscInt64 steps_before = sw_simulation_steps(simulation);
+    PetscCall(sw_watch_before_step(&run->assurance.watch));
     PetscCall(sw_simulation_step(simulation, target, &outcome));
     pass_on_messages(run);
     if (sw_simulation_steps(simulation) == steps_before) continue;
+    PetscCall(sw_assurance_after_step(&run->assurance, &run->progress));
 
     const double time = sw_simulation_time(simulation), step = sw_simulation_last_step(simulation);
     PetscCall(sw_results_add_step(&run->results, sw_simulation_steps(simulation), time, step));
@@ -244,6 +261,7 @@ static PetscErrorCode finish(Run *run) {
   if (status != SW_EXIT_FAILED) PetscCall(write_checkpoint(run, true));
   PetscCall(write_state(run));
   PetscCall(sw_results_close(&run->results));
+  PetscCall(sw_assurance_conclude(&run->assurance, status == SW_EXIT_SUCCESS));
   PetscCall(summarise(run, &summary));
   summary.has_error = run->setup->settings->exact.count;
   if (summary.has_error) PetscCall(sw_states_error(run->setup->states, summary.time, state, &summary.error));
@@ -279,6 +297,7 @@ static PetscErrorCode salvage(Run *run, PetscErrorCode code, const char *message
 }
 
 static PetscErrorCode execute(Run *run) {
+  PetscCall(start_assurance(run));
   PetscCall(begin(run));
   PetscCall(advance(run));
   return finish(run);
@@ -312,6 +331,7 @@ PetscErrorCode sw_run(SwSetup *setup, const SwFolder *folder, const SwRunOptions
   }
   if (code && code != PETSC_ERR_USER_INPUT) return code;
   *status = run.ending.exit_status;
+  PetscCall(sw_watch_destroy(&run.assurance.watch));
   PetscCall(sw_results_free(&run.results));
   PetscCall(sw_simulation_destroy(&run.simulation));
   if (run.scheme_file) PetscCall(sw_scheme_file_destroy(&run.scheme_file));

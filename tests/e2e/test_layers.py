@@ -17,6 +17,7 @@ LAYERS = {
         "run studies",
         "plot",
         "command",
+        "trust",
         "output",
         "simulation",
         "auto petsc_types",

@@ -1,0 +1,96 @@
+#include "app/run/assurance.h"
+
+#include "app/basics/clock.h"
+#include "app/run/signals.h"
+#include "physics/basics/warning.h"
+
+#include <math.h>
+
+PetscErrorCode sw_assurance_start(SwAssurance *assurance) {
+  assurance->error = NAN;
+  return sw_watch_start(assurance->setup, assurance->stepping, assurance->simulation, &assurance->watch);
+}
+
+static PetscErrorCode is_estimate_due(const SwAssurance *assurance, bool *due) {
+  const SwEstimateWish wish = assurance->setup->settings->time.estimate_error;
+  double work;
+  PetscCall(sw_count_work(assurance->setup, assurance->simulation, &work));
+  *due = wish == SW_ESTIMATE_ALWAYS || (wish == SW_ESTIMATE_IF_SMALL && work < SW_SMALL_RUN);
+  return PETSC_SUCCESS;
+}
+
+// A trouble that was told at the start, or in an earlier launch, is not told again in other words.
+static void print_all(SwMessages *messages) {
+  for (const SwMessage *message; (message = sw_messages_take(messages));) {
+    const SwWarning *told = sw_warnings();
+    while (told && strcmp(told->kind, message->kind) != 0) told = told->next;
+    if (!told) sw_warn(message->kind, "%s", message->text);
+  }
+}
+
+PetscErrorCode sw_assurance_after_step(SwAssurance *assurance, SwProgressBar *progress) {
+  SwWatch *watch = &assurance->watch;
+  bool holds_back = true;
+  PetscCall(sw_watch_after_step(watch));
+  if (watch->doubts.read < watch->doubts.written) PetscCall(is_estimate_due(assurance, &holds_back));
+  if (holds_back && watch->findings.read == watch->findings.written) return PETSC_SUCCESS;
+  sw_progress_clear(progress);
+  print_all(&watch->findings);
+  if (!holds_back) print_all(&watch->doubts);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode is_interrupted(void *context, bool *interrupted) {
+  const SwAssurance *assurance = context;
+  int seen = sw_signal_received() || sw_clock() >= assurance->deadline;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_MAX, assurance->folder->comm));
+  *interrupted = seen;
+  return PETSC_SUCCESS;
+}
+
+static bool holds_kind(SwMessages messages, const char *kind) {
+  for (const SwMessage *message; (message = sw_messages_take(&messages));)
+    if (!strcmp(message->kind, kind)) return true;
+  return false;
+}
+
+// It has a stage of its own under -log_view.
+static PetscErrorCode estimate_error(SwAssurance *assurance, SwErrorEstimate *estimate) {
+  const double began = sw_clock();
+  SwStepTimes steps;
+  PetscLogStage stage;
+  const SwFinishedRun run = {.setup = assurance->setup,
+                             .stepping = assurance->stepping,
+                             .simulation = assurance->simulation,
+                             .steps = &steps,
+                             .requested = assurance->setup->settings->time.estimate_error == SW_ESTIMATE_ALWAYS,
+                             .has_small_values = holds_kind(assurance->watch.doubts, "below_atol"),
+                             .interruption = {assurance, is_interrupted}};
+  PetscCall(PetscLogStageRegister("Error estimate", &stage));
+  PetscCall(PetscLogStagePush(stage));
+  PetscCall(sw_step_times_read(assurance->folder, sw_simulation_steps(assurance->simulation), &steps));
+  PetscCall(sw_estimate_error(&run, estimate));
+  PetscCall(PetscFree(steps.items));
+  assurance->seconds = sw_clock() - began;
+  return PetscLogStagePop();
+}
+
+PetscErrorCode sw_assurance_conclude(SwAssurance *assurance, bool finished) {
+  SwWatch *watch = &assurance->watch;
+  SwErrorEstimate estimate = {.error = NAN, .lack = assurance->unrepeatable};
+  bool due = false;
+  PetscCall(is_estimate_due(assurance, &due));
+  if (finished) PetscCall(sw_watch_conclude(watch));
+  print_all(&watch->findings);
+  if (finished && due && !assurance->unrepeatable) PetscCall(estimate_error(assurance, &estimate));
+  assurance->error = estimate.error;
+
+  const SwMessage *verdict = &estimate.warning;
+  // A doubt that is borne out knows the cause better than the estimate does.
+  if (!estimate.is_conclusive || (verdict->kind && !holds_kind(watch->doubts, verdict->kind)))
+    print_all(&watch->doubts);
+  if (verdict->kind) sw_warn(verdict->kind, "%s", verdict->text);
+  else if (finished && estimate.lack && assurance->setup->settings->time.estimate_error == SW_ESTIMATE_ALWAYS)
+    sw_warn("no_estimate", "there is no estimate of the error, because %s.", estimate.lack);
+  return PETSC_SUCCESS;
+}

@@ -1,0 +1,56 @@
+#include "app/trust/watch.h"
+
+#include "app/trust/scheme_fitness.h"
+
+enum { STEPS_BETWEEN_REVIEWS = 8, REVIEWS = 16 };
+
+PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,
+                              SwWatch *watch) {
+  *watch = (SwWatch){
+      .setup = setup, .stepping = stepping, .simulation = simulation, .fixed_steps = {setup, stepping, simulation}};
+  if (!sw_estimate_sets_steps(stepping)) return PETSC_SUCCESS;
+  return sw_small_values_create(setup, stepping, simulation, &watch->doubts, &watch->small_values);
+}
+
+PetscErrorCode sw_watch_destroy(SwWatch *watch) {
+  PetscCall(sw_fixed_steps_destroy(&watch->fixed_steps));
+  return sw_small_values_destroy(&watch->small_values);
+}
+
+PetscErrorCode sw_watch_before_step(SwWatch *watch) {
+  return watch->stepping->adaptive ? PETSC_SUCCESS : sw_fixed_steps_before(&watch->fixed_steps);
+}
+
+// The checks that cost about as much as a step.
+static PetscErrorCode review(SwWatch *watch) {
+  const SwStepping *stepping = watch->stepping;
+  const bool is_named = stepping->scheme || stepping->petsc_type;
+  int told = watch->findings.written;
+  if (!watch->told_of_cfl && !sw_model_sets_steps(stepping) && (is_named || !stepping->adaptive))
+    PetscCall(sw_check_cfl_limit(watch->setup, watch->simulation, &watch->findings));
+  watch->told_of_cfl |= watch->findings.written > told;
+  told = watch->doubts.written;
+  if (!watch->told_of_round_off)
+    PetscCall(sw_check_round_off(watch->setup, watch->simulation, stepping->end, &watch->doubts));
+  watch->told_of_round_off |= watch->doubts.written > told;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_watch_after_step(SwWatch *watch) {
+  const SwStepping *stepping = watch->stepping;
+  if (watch->small_values) PetscCall(sw_small_values_observe(watch->small_values));
+  if (!stepping->adaptive) PetscCall(sw_fixed_steps_after(&watch->fixed_steps, &watch->findings, &watch->doubts));
+  const double share = (sw_simulation_time(watch->simulation) - stepping->start) / (stepping->end - stepping->start);
+  const bool is_cheap = sw_system_facts(watch->setup->system)->has_kinks;
+  if (share < watch->next_review || (!is_cheap && sw_simulation_steps(watch->simulation) % STEPS_BETWEEN_REVIEWS))
+    return PETSC_SUCCESS;
+  watch->next_review = share + 1.0 / REVIEWS;
+  return review(watch);
+}
+
+PetscErrorCode sw_watch_conclude(SwWatch *watch) {
+  if (watch->small_values) PetscCall(sw_small_values_conclude(watch->small_values));
+  // Adaptive steps make up for a low order by being many.
+  return sw_check_boundary_order(watch->setup, watch->simulation,
+                                 watch->stepping->adaptive ? &watch->doubts : &watch->findings);
+}
