@@ -83,7 +83,7 @@ def test_steps_held_by_stability_get_one_warning_that_names_a_better_scheme(step
     better = stepwell.run("limit_cycle", "-ts_type", re.search(r"-ts_type (\w+)", held.stderr)[1])
     assert better.summary["steps"] < held.summary["steps"] / 10
     assert "stability, not accuracy" in stepwell.run("decay").stderr
-    assert stepwell.run("lorenz", "-ts_type", "dopri5", "-time.tolerance", 1e-5).stderr == ""
+    assert stepwell.run("lorenz", "-ts_type", "dopri5", "-time.tolerance", 1e-5).warnings == ["chaos"]
 
 
 def test_a_fixed_step_beyond_the_limit_gets_the_safe_one(stepwell):
