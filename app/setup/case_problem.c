@@ -61,9 +61,20 @@ static PetscErrorCode read_diagnostics(const SwCaseFormulas *given, const SwMode
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem) {
+  SwEquationTexts texts = {settings->equations.count, settings->equations.items, .place = settings->equations.place};
+  const char **declared;
+  PetscCall(PetscMalloc1(settings->initial_count, &declared));
+  for (int i = 0; i < settings->initial_count; i++)
+    if (settings->initial[i].field.text) declared[texts.declared_count++] = settings->initial[i].field.text;
+  texts.declared = declared;
+  const PetscErrorCode refusal = sw_problem_read_equations(problem, &texts);
+  PetscCall(PetscFree(declared));
+  return refusal;
+}
+
 PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, void **library) {
   const SwGrid grid = grid_of(&settings->grid);
-  const SwCaseTexts *equations = &settings->equations;
   const SwModel *model = NULL;
   PetscCall(sw_problem_create(&grid, problem));
   (*problem)->start_time = settings->time.start;
@@ -71,7 +82,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));
   if (settings->model.text) PetscCall(sw_pose_named_model(comm, settings, *problem, &model, library));
-  else PetscCall(sw_problem_read_equations(*problem, equations->count, equations->items, equations->place));
+  else PetscCall(read_equations(settings, *problem));
   (*problem)->grid_place = settings->grid.points_place; // what can still be wrong with the grid is its size
   if (settings->stop_when.text) PetscCall(sw_problem_read_stop(*problem, settings->stop_when));
   PetscCall(read_diagnostics(&settings->diagnostics, model, *problem));

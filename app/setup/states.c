@@ -47,8 +47,10 @@ static PetscErrorCode read_initial(SwStates *states) {
   for (int i = 0; i < settings->initial_count; i++)
     PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
   for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) {
-    if (!states->initial[field].entry) states->initial[field].entry = whole_file;
+    if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field))
+      states->initial[field].entry = whole_file;
     if (states->initial[field].entry || sw_system_has_initial(states->system)) continue;
+    if (sw_is_solved_for(sw_system_problem(states->system), field)) continue;
     const char *name = sw_system_facts(states->system)->fields[field];
     return sw_refuse(settings->initial_place, "the field '%s' has no initial value. Give one, as in initial: {%s: 0}.",
                      name, name);

@@ -90,6 +90,8 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_TIME_VARIATION: return SW_USES_VARIATION;
   case SW_OP_INVERSE_SPACING: return SW_USES_SPACING;
   case SW_OP_FIELD: return SW_USES_FIELDS | SW_VARIES_IN_ROW;
+  case SW_OP_DT:
+  case SW_OP_RATE: return SW_USES_RATES | SW_USES_FIELDS | SW_VARIES_IN_ROW;
   case SW_OP_VARIATION: return SW_USES_VARIATION | SW_VARIES_IN_ROW;
   case SW_OP_RANDOM: return SW_USES_RANDOM | SW_VARIES_IN_ROW;
   case SW_OP_STIFF: return SW_USES_STIFF;

@@ -22,6 +22,7 @@ enum {
   SW_USES_STIFF = 256,
   SW_USES_VARIATION = 512,
   SW_IS_VECTOR = 1024,
+  SW_USES_RATES = 16384,
 };
 
 typedef struct {

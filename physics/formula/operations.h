@@ -72,6 +72,7 @@ typedef enum {
   SW_OP_TIME_VARIATION,
   SW_OP_FIELD,     // index: a field, or after the fields an auxiliary array; read at `offset` from the point
   SW_OP_VARIATION, // the same, of the direction in which a derivative is taken
+  SW_OP_RATE,      // the time derivative of a field: see rates.h
   // Operators, which look beyond the point. Their index is the axis.
   SW_OP_RANDOM,
   SW_OP_D1,
@@ -83,6 +84,7 @@ typedef enum {
   SW_OP_UPWIND,    // a ∂b
   SW_OP_GRAD,
   SW_OP_STIFF,
+  SW_OP_DT,
 // Functions of their arguments alone, from here on.
 #define SW_ENUMERATOR(op, name, arity, code) op,
   SW_POINTWISE_OPERATIONS(SW_ENUMERATOR)

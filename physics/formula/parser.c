@@ -70,13 +70,25 @@ static PetscErrorCode take_name(SwParser *parser, char name[SW_LONGEST_NAME + 1]
   return pass(parser);
 }
 
+// du/dt, of which du has been passed.
+static PetscErrorCode read_quotient_of_differentials(SwParser *parser, SwName *own, SwPlace place, SwExpr *result) {
+  PetscCall(pass(parser));
+  PetscCall(pass(parser));
+  PetscCall(sw_parse_name(parser->scope, own, place, result));
+  PetscCall(sw_mean_name(parser, own->key, place, result));
+  return sw_mean_call(parser, "dt", place, 1, result, result);
+}
+
 // A name or a call. As on paper, e is Euler's number under a power, unless it is the user's.
 static PetscErrorCode read_word(SwParser *parser, SwExpr *result) {
   char name[SW_LONGEST_NAME + 1];
   const SwPlace place = place_of(parser);
   PetscCall(take_name(parser, name));
   if (kind(parser) == '(') return read_call(parser, name, place, result);
-  SwName *own = sw_name_in_word(parser->scope, name);
+  SwName *own = name[0] == 'd' && !sw_scope_find(parser->scope, name) ? sw_scope_find(parser->scope, name + 1) : NULL;
+  if (own && own->kind != SW_PARAMETER_NAME && sw_tokens_are_over_dt(&parser->tokens))
+    return read_quotient_of_differentials(parser, own, place, result);
+  own = sw_name_in_word(parser->scope, name);
   if (own) PetscCall(sw_parse_name(parser->scope, own, place, result));
   if (strcmp(name, "e") != 0 || kind(parser) != '^' || sw_scope_find(parser->scope, name))
     return sw_mean_name(parser, name, place, result);
@@ -163,7 +175,7 @@ static PetscErrorCode read_value(SwParser *parser, SwExpr *result) {
 static PetscErrorCode read_power(SwParser *parser, SwExpr *result) {
   const SwToken first = parser->tokens.token, *token = &parser->tokens.token;
   PetscCall(read_value(parser, result));
-  if (kind(parser) == '\'') {
+  while (kind(parser) == '\'') {
     PetscCall(sw_mean_call(parser, "dt", first.place, 1, result, result));
     PetscCall(pass(parser));
   }

@@ -26,6 +26,7 @@ static const Notation notations[SW_OP_COUNT] = {
     [SW_OP_POWER] = {"A^B", POWER, VALUE, POWER},
     [SW_OP_TIME] = {"t", VALUE, 0, 0},
     [SW_OP_COORDINATE] = {"#", VALUE, 0, 0},
+    [SW_OP_DT] = {"dt(A)", VALUE, 0, 0},
     [SW_OP_D1] = {"d#(A)", VALUE, 0, 0},
     [SW_OP_D2] = {"d##(A)", VALUE, 0, 0},
     [SW_OP_D3] = {"d###(A)", VALUE, 0, 0},
@@ -64,6 +65,10 @@ static void print(Printer *printer, SwExpr e, int least_level) {
   const char *name = printer->budget-- > 0 ? name_of(printer->scope, e) : "…";
   if (name) {
     if (printer->budget >= -1) fputs(name, printer->file);
+    return;
+  }
+  if (node->op == SW_OP_RATE) {
+    fprintf(printer->file, "dt(%s)", sw_scope_field(printer->scope, node->index)->typed.text);
     return;
   }
   const Notation notation = notation_of(node);

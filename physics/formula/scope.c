@@ -117,6 +117,21 @@ PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name) {
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order) {
+  const int count = sw_scope_field_count(scope);
+  SwName **fields = scope->names[SW_FIELD_NAME].items, **before;
+  PetscCall(PetscMalloc1(count, &before));
+  PetscCall(PetscArraycpy(before, fields, count));
+  for (int i = 0; i < count; i++) {
+    fields[i] = before[order[i]];
+    fields[i]->index = i;
+    sw_scope_settle(scope, fields[i], sw_leaf(&scope->graph, SW_OP_FIELD, i));
+  }
+  for (int i = 0; i < scope->names[SW_DEFINITION_NAME].count; i++)
+    scope->names[SW_DEFINITION_NAME].items[i]->progress = SW_UNREAD;
+  return PetscFree(before);
+}
+
 typedef struct {
   SwScope *to;
   const SwScope *from;

@@ -40,6 +40,8 @@ PetscErrorCode sw_scope_add_parameter(SwScope *scope, SwText name, SwText formul
 PetscErrorCode sw_scope_add_value(SwScope *scope, const char *name, double value); // a parameter given as a number
 PetscErrorCode sw_scope_add_definition(SwScope *scope, SwText name, SwText formula);
 PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name);
+// Gives each field its place in `order`, which lists their present numbers. The definitions will be read anew.
+PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order);
 // Makes the first `dimension` of x, y and z coordinates. Until then, and for ODEs, they are ordinary names.
 PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension);
 // Records what a name's formula has come to. For a parameter that is a constant.

@@ -2,6 +2,8 @@
 
 #include "physics/formula/operators.h"
 
+static bool is_unknown(const SwNode *node) { return node->op == SW_OP_FIELD || node->op == SW_OP_RATE; }
+
 // The largest of the images that a rule gives the roots, where images are not nodes but numbers.
 static PetscErrorCode largest_image(SwGraph *graph, int count, const SwExpr *roots, SwRule rule, void *context,
                                     int *largest) {
@@ -23,7 +25,7 @@ static PetscErrorCode order_of_node(void *context, SwExpr e, const int *images, 
   const OrderSearch *search = context;
   const SwDerivativeFilter filter = search->filter;
   const SwNode *node = &search->graph->nodes[e];
-  *image = node->op == SW_OP_FIELD && (filter.field == SW_ANY || (node->index == filter.field) != filter.other_fields);
+  *image = is_unknown(node) && (filter.field == SW_ANY || (node->index == filter.field) != filter.other_fields);
   for (int k = 0; images && k < sw_arity(node); k++) {
     int taken = sw_operator_order(node, filter.axis);
     // ∂(a ∂b) holds one derivative of a, and a ∂b none.
@@ -84,7 +86,7 @@ static int linearity_from_arguments(const SwGraph *graph, const SwNode *node, co
 static PetscErrorCode linearity_of_node(void *graph, SwExpr e, const int *images, int *image) {
   const SwNode *node = &((SwGraph *)graph)->nodes[e];
   if (images) *image = linearity_from_arguments(graph, node, images);
-  else *image = node->op == SW_OP_FIELD ? SW_CONSTANT_COEFFICIENTS : SW_NO_FIELDS;
+  else *image = is_unknown(node) ? SW_CONSTANT_COEFFICIENTS : SW_NO_FIELDS;
   return PETSC_SUCCESS;
 }
 

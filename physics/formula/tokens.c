@@ -121,6 +121,13 @@ bool sw_normal_name(const char *text, char name[SW_LONGEST_NAME + 1]) {
   return true;
 }
 
+bool sw_tokens_are_over_dt(const SwTokens *tokens) {
+  SwTokens ahead = *tokens;
+  if (tokens->token.kind != '/') return false;
+  while (is_blank(peek(&ahead))) advance(&ahead);
+  return starts_name(peek(&ahead)) && read_name(&ahead) && !strcmp(ahead.name, "dt");
+}
+
 static bool exponent_follows(const SwTokens *tokens) {
   if (peek(tokens) != 'e' && peek(tokens) != 'E') return false;
   int bytes, sign = symbol_of(character_at(tokens->next + 1, &bytes));

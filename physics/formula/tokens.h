@@ -39,5 +39,8 @@ typedef struct {
 PetscErrorCode sw_tokens_start(SwTokens *tokens, SwText text);
 PetscErrorCode sw_tokens_next(SwTokens *tokens);
 
+// Whether the present token and the next are `/dt`.
+bool sw_tokens_are_over_dt(const SwTokens *tokens);
+
 // The normal form of a name; false if the text is anything but one name.
 bool sw_normal_name(const char *text, char name[SW_LONGEST_NAME + 1]);

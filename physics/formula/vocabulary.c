@@ -1,8 +1,8 @@
 #include "physics/formula/vocabulary.h"
 
 #include "physics/basics/nearest.h"
-#include "physics/formula/calculus.h"
 #include "physics/formula/operators.h"
+#include "physics/formula/rates.h"
 
 #include <math.h>
 #include <string.h>
@@ -65,6 +65,8 @@ static PetscErrorCode check_allowed(const SwParser *parser, const char *name, Sw
   else if (excess & (SW_USES_FIELDS | SW_USES_SPACE | SW_USES_TIME) && !allowed)
     rule = "this must be a constant, made of numbers and parameters";
   else if (excess & SW_USES_FIELDS) rule = "this formula cannot depend on the fields";
+  else if (excess & SW_USES_RATES)
+    rule = "a field's time derivative stands only in the equations. Here, write out what it equals";
   else if (excess & SW_USES_SPACE) rule = "this formula cannot vary in space";
   else if (excess & SW_USES_TIME) rule = "this formula cannot vary in time";
   else if (excess & SW_USES_DERIVATIVES && !sw_is_vector(&parser->scope->graph, e))
@@ -122,19 +124,31 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
                    may_be_field ? " or definition, and has no equation" : " or definition", sw_nearest_hint(&nearest));
 }
 
+bool sw_shorthand_stem(const char *word, char stem[SW_LONGEST_NAME + 1]) {
+  const char *suffix = strrchr(word, '_');
+  stem[0] = 0;
+  if (!strncmp(word, "Δ", strlen("Δ"))) snprintf(stem, SW_LONGEST_NAME + 1, "%s", word + strlen("Δ"));
+  else if (suffix && suffix[1] && strspn(suffix + 1, "xyzt") == strlen(suffix + 1))
+    snprintf(stem, SW_LONGEST_NAME + 1, "%.*s", (int)(suffix - word), word);
+  return stem[0];
+}
+
+bool sw_is_built_in_name(const SwScope *scope, const char *name) {
+  static const char *const others[] = {"nan", "inf", "infinity"};
+  for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+    if (!strcasecmp(name, others[i])) return true;
+  if (find_function(name).name) return strcasecmp(name, "gamma") != 0;
+  return !strcmp(name, "i") || (is_value(scope, name) && !sw_scope_find(scope, name));
+}
+
 // Δu and u_xy, where u is the user's and the whole name is not.
 static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
-  const char *rest = name + strlen("Δ"), *suffix = strrchr(name, '_');
-  if (!strncmp(name, "Δ", strlen("Δ")) && sw_scope_find(parser->scope, rest) &&
-      sw_scope_find(parser->scope, rest)->kind != SW_PARAMETER_NAME) {
-    PetscCall(sw_mean_name(parser, rest, place, result));
+  const SwName *own = sw_name_in_word(parser->scope, name);
+  const char *suffix = strrchr(name, '_');
+  if (!own) return refuse_unknown_name(parser, name, place);
+  PetscCall(sw_mean_name(parser, own->key, place, result));
+  if (!strncmp(name, "Δ", strlen("Δ")) && !strcmp(name + strlen("Δ"), own->key))
     return sw_mean_call(parser, "lap", place, 1, result, result);
-  }
-  char stem[SW_LONGEST_NAME + 1] = "";
-  if (suffix && suffix[1] && strspn(suffix + 1, "xyz") == strlen(suffix + 1)) memcpy(stem, name, suffix - name);
-  const SwName *field = sw_scope_find(parser->scope, stem);
-  if (!field || field->kind != SW_FIELD_NAME) return refuse_unknown_name(parser, name, place);
-  PetscCall(sw_mean_name(parser, stem, place, result));
   for (const char *letter = suffix + 1; *letter;) {
     char derivative[6] = "d";
     for (int n = 1; n <= 4 && (n == 1 || *letter == derivative[1]); n++) derivative[n] = *letter++;
@@ -145,7 +159,15 @@ static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace
 
 SwName *sw_name_in_word(const SwScope *scope, const char *word) {
   SwName *own = sw_scope_find(scope, word);
-  return own || strncmp(word, "Δ", strlen("Δ")) != 0 ? own : sw_scope_find(scope, word + strlen("Δ"));
+  char stem[SW_LONGEST_NAME + 1];
+  if (own || !sw_shorthand_stem(word, stem)) return own;
+  own = sw_scope_find(scope, stem);
+  const char *suffix = strrchr(word, '_');
+  if (own || !suffix || !suffix[1] || strspn(suffix + 1, "xyzt") != strlen(suffix + 1))
+    return own && own->kind != SW_PARAMETER_NAME ? own : NULL;
+  snprintf(stem, sizeof stem, "%.*s", (int)(suffix - word), word); // Δp_x, where Δp is the user's
+  own = sw_scope_find(scope, stem);
+  return own && own->kind != SW_PARAMETER_NAME ? own : NULL;
 }
 
 PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
@@ -203,17 +225,9 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode mean_time_derivative(SwScope *scope, int order, SwPlace place, SwExpr e, SwExpr *result) {
-  const SwNode node = scope->graph.nodes[e];
-  if (node.op == SW_OP_FIELD && order == 1 && sw_scope_field(scope, node.index)->rate != SW_ZERO) {
-    *result = sw_scope_field(scope, node.index)->rate;
-    return PETSC_SUCCESS;
-  }
-  if (node.uses & SW_USES_FIELDS)
-    return sw_refuse(place, "A field's time derivative must come first in its own equation, as in dt(u) = ... "
-                            "Elsewhere, write out what it equals.");
-  for (int n = 0; n < order; n++) PetscCall(sw_partial(&scope->graph, e, sw_leaf(&scope->graph, SW_OP_TIME, 0), &e));
+static PetscErrorCode mean_time_derivative(SwScope *scope, int order, SwExpr e, SwExpr *result) {
   *result = e;
+  for (int n = 0; n < order; n++) PetscCall(sw_mean_time_derivative(scope, *result, result));
   return PETSC_SUCCESS;
 }
 
@@ -225,7 +239,7 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
   if (sw_uses(graph, e) & SW_USES_RANDOM) return sw_refuse(place, "Random data has no derivative.");
   if (sw_uses(graph, e) & SW_USES_STIFF && !(sw_uses(graph, e) & SW_USES_FIELDS))
     return sw_refuse(place, "Put stiff(...) around this derivative, and not inside it.");
-  if (f.axis == TIME_AXIS) return mean_time_derivative(parser->scope, f.index, place, e, result);
+  if (f.axis == TIME_AXIS) return mean_time_derivative(parser->scope, f.index, e, result);
   switch (f.op) {
   case SW_OP_UPWIND: return sw_upwind(graph, f.axis, arguments[0], e, result);
   case SW_OP_LAPLACIAN: return sw_build_laplacian(graph, dimension, e, result);

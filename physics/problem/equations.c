@@ -1,177 +1,197 @@
-// Reads equations. The left sides come first, since any right side may use any field.
+// The equations are parsed twice: once to pair them with the fields, and again with the fields in their final order.
 #include "physics/problem/equations.h"
 
+#include "physics/formula/calculus.h"
 #include "physics/formula/parser.h"
+#include "physics/formula/rates.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/pairing.h"
 
 #include <string.h>
-#include <strings.h>
 
-// The time derivative with which an equation starts.
 typedef struct {
-  char field[SW_LONGEST_NAME + 3];
-  SwPlace place;
-  int order;
-  const char *start; // in the equation's text
-} Head;
+  SwProblem *problem;
+  const SwEquationTexts *texts;
+  SwHead *heads;
+  SwExpr (*sides)[2];
+  int *field_of; // by equation
+  int *orders;   // by field, as they are first numbered
+} Reading;
 
-// Passes a token if it is of this kind and, for a name, has this spelling (if one is given).
-static PetscErrorCode accept(SwTokens *tokens, int kind, const char *spelling, bool *matches) {
-  *matches = *matches && tokens->token.kind == kind && (!spelling || !strcasecmp(tokens->name, spelling));
-  return *matches ? sw_tokens_next(tokens) : PETSC_SUCCESS;
-}
-
-static PetscErrorCode accept_field(SwTokens *tokens, Head *head, bool *matches) {
-  const SwToken *token = &tokens->token;
-  if (token->kind == SW_TOKEN_NAME) snprintf(head->field, sizeof head->field, "%.*s", token->length, token->start);
-  head->place = token->place;
-  return accept(tokens, SW_TOKEN_NAME, NULL, matches);
-}
-
-// ∂u/∂t or ∂²u/∂t²
-static PetscErrorCode read_partial_head(SwTokens *tokens, Head *head, bool *matches) {
-  PetscCall(accept(tokens, SW_TOKEN_PARTIAL, NULL, matches));
-  head->order = tokens->token.kind == SW_TOKEN_SUPERSCRIPT && tokens->token.value == 2 ? 2 : 1;
-  if (head->order == 2) PetscCall(sw_tokens_next(tokens));
-  PetscCall(accept_field(tokens, head, matches));
-  PetscCall(accept(tokens, '/', NULL, matches));
-  PetscCall(accept(tokens, SW_TOKEN_PARTIAL, NULL, matches));
-  PetscCall(accept(tokens, SW_TOKEN_NAME, "t", matches));
-  if (head->order == 1) return PETSC_SUCCESS;
-  *matches = *matches && tokens->token.value == 2;
-  return accept(tokens, SW_TOKEN_SUPERSCRIPT, NULL, matches);
-}
-
-// dt(u), dtt(u), u', u'', du/dt, u_t or u_tt
-static PetscErrorCode read_named_head(SwTokens *tokens, Head *head, bool *matches) {
-  PetscCall(accept_field(tokens, head, matches));
-  char *word = head->field, *suffix = strrchr(word, '_');
-  if (tokens->token.kind == '(') {
-    head->order = !strcasecmp(word, "dt") ? 1 : !strcasecmp(word, "dtt") ? 2 : 0;
-    PetscCall(accept(tokens, '(', NULL, matches));
-    PetscCall(accept_field(tokens, head, matches));
-    PetscCall(accept(tokens, ')', NULL, matches));
-  } else if (tokens->token.kind == '\'') {
-    for (; tokens->token.kind == '\''; head->order++) PetscCall(sw_tokens_next(tokens));
-  } else if (tokens->token.kind == '/' && word[0] == 'd') {
-    head->order = 1;
-    memmove(word, word + 1, strlen(word));
-    PetscCall(accept(tokens, '/', NULL, matches));
-    PetscCall(accept(tokens, SW_TOKEN_NAME, "dt", matches));
-  } else if (suffix && strspn(suffix + 1, "t") == strlen(suffix + 1)) {
-    head->order = (int)strlen(suffix + 1);
-    *suffix = 0;
-  }
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode try_head(SwTokens *tokens, Head *head, bool *matches) {
-  *head = (Head){.start = tokens->token.start};
-  *matches = true;
-  if (tokens->token.kind == SW_TOKEN_PARTIAL) PetscCall(read_partial_head(tokens, head, matches));
-  else PetscCall(read_named_head(tokens, head, matches));
-  const int next = tokens->token.kind;
-  *matches = *matches && (head->order == 1 || head->order == 2) && (next == '=' || next == '+' || next == '-');
-  return PETSC_SUCCESS;
-}
-
-// The head ends the first term, after any factors, as in rho*c*dt(T).
-static PetscErrorCode read_head(SwTokens *tokens, SwText text, Head *head) {
-  SwTokens scan;
-  PetscCall(sw_tokens_start(&scan, text));
-  if (scan.token.kind == '-') PetscCall(sw_tokens_next(&scan));
-  for (int depth = 0, previous = '*'; scan.token.kind != SW_TOKEN_END;) {
-    const int kind = scan.token.kind;
-    bool matches = false;
-    if (!depth && previous == '*') {
-      *tokens = scan;
-      PetscCall(try_head(tokens, head, &matches));
-    }
-    if (matches) return PETSC_SUCCESS;
-    if (!depth && (kind == '=' || kind == '+' || kind == '-')) break;
-    depth += (kind == '(') - (kind == ')');
-    previous = kind;
-    PetscCall(sw_tokens_next(&scan));
-  }
-  return sw_refuse(text.place, "An equation starts with one field's time derivative: write dt(u) = ..., dtt(u) = ... "
-                               "or c*dt(u) = ... A name for a formula goes under 'definitions'.");
-}
-
-// Divides a rate by the factors before the head, which are read with 1 in the head's place.
-static PetscErrorCode divide_by_factors(SwScope *scope, SwText text, const Head *head, SwExpr *rate) {
+// The factors before the head are read with 1 in its place.
+static PetscErrorCode read_first_term(SwScope *scope, SwText text, const SwHead *head, SwExpr *term) {
   const size_t length = (size_t)(head->start - text.text);
-  SwExpr factor;
+  SwExpr factor = SW_ONE;
   char *product;
   PetscCall(PetscCalloc1(length + 2, &product));
   memcpy(product, text.text, length);
   product[length] = '1';
-  const PetscErrorCode code = sw_parse_scalar(scope, (SwText){product, text.place},
-                                              SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES, &factor);
+  const PetscErrorCode code =
+      sw_parse_scalar(scope, (SwText){product, text.place},
+                      SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES, &factor);
   PetscCall(PetscFree(product));
   PetscCall(code);
-  if (sw_is_constant(&scope->graph, factor) && scope->graph.nodes[factor].value == 0)
-    return sw_refuse(text.place,
-                     "The factor of this time derivative is 0. Algebraic equations cannot be solved: give "
-                     "'%s' by a formula under 'definitions', or keep a small factor.",
-                     head->field);
-  if (factor != SW_ONE) *rate = sw_divide(&scope->graph, *rate, factor);
+  *term = sw_scope_field(scope, sw_scope_find_field(scope, head->field))->meaning;
+  for (int n = 0; n < head->order; n++) PetscCall(sw_mean_time_derivative(scope, *term, term));
+  *term = sw_multiply(&scope->graph, factor, *term);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode add_fields(SwScope *scope, SwText text) {
-  SwTokens tokens;
-  Head head;
-  PetscCall(read_head(&tokens, text, &head));
-  const int field = sw_scope_field_count(scope);
-  if (sw_scope_find_field(scope, head.field) >= 0)
-    return sw_refuse(head.place, "The field '%s' already has an equation. Each field has exactly one.", head.field);
-  PetscCall(sw_scope_add_field(scope, (SwText){head.field, head.place}));
-  if (head.order == 1) return PETSC_SUCCESS;
-  PetscCall(PetscStrlcat(head.field, "_t", sizeof head.field));
-  PetscCall(sw_scope_add_field(scope, (SwText){head.field, head.place}));
-  sw_scope_field(scope, field)->rate = sw_scope_field(scope, field + 1)->meaning;
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode read_equation(SwProblem *problem, SwText text) {
-  SwGraph *graph = &problem->scope->graph;
-  SwParser parser = {.scope = problem->scope, .allowed = SW_ANYTHING & ~SW_USES_RANDOM};
-  SwExpr left = SW_ZERO, rate;
-  Head head;
-  PetscCall(read_head(&parser.tokens, text, &head));
-  if (parser.tokens.token.kind != '=') PetscCall(sw_parser_scalar(&parser, &left));
+static PetscErrorCode read_sides(SwScope *scope, SwText text, const SwHead *head, SwExpr sides[2]) {
+  SwParser parser = {.scope = scope, .allowed = SW_ANYTHING & ~SW_USES_RANDOM, .tokens = head->rest};
+  SwExpr first = SW_ZERO, others = SW_ZERO;
+  if (head->order) PetscCall(read_first_term(scope, text, head, &first));
+  else PetscCall(sw_tokens_start(&parser.tokens, text));
+  if (!head->order || parser.tokens.token.kind != '=') PetscCall(sw_parser_scalar(&parser, &others));
+  if (parser.tokens.token.kind == SW_TOKEN_END)
+    return sw_refuse(text.place, "An equation needs '=', as in dt(u) = ... or 0 = ...");
   PetscCall(sw_parser_expect(&parser, '='));
-  PetscCall(sw_parser_scalar(&parser, &rate));
-  PetscCall(sw_parser_expect(&parser, SW_TOKEN_END));
-  rate = sw_subtract(graph, rate, left);
-  PetscCall(divide_by_factors(problem->scope, text, &head, &rate));
-  PetscCall(sw_check_derivative_order(graph, rate, text.place));
+  sides[0] = sw_add(&scope->graph, first, others);
+  PetscCall(sw_parser_scalar(&parser, &sides[1]));
+  return sw_parser_expect(&parser, SW_TOKEN_END);
+}
 
-  const int field = sw_scope_find_field(problem->scope, head.field);
-  problem->places[field] = text.place;
-  problem->formulas[SW_WHOLE][field] = rate;
+static PetscErrorCode read_all_sides(Reading *reading) {
+  SwScope *scope = reading->problem->scope;
+  PetscCall(sw_scope_check(scope));
+  for (int i = 0; i < reading->texts->count; i++)
+    PetscCall(read_sides(scope, reading->texts->items[i], &reading->heads[i], reading->sides[i]));
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_problem_read_equations(SwProblem *problem, int count, const SwText *texts, SwPlace place) {
-  SwScope *scope = problem->scope;
-  const int most = scope->dimension ? SW_MOST_GRID_FIELDS : SW_MOST_ODES;
-  if (!count) return sw_refuse(place, "There are no equations. Give one for each field, as in dt(u) = dxx(u).");
-  for (int i = 0; i < count; i++) {
-    PetscCall(add_fields(scope, texts[i]));
-    if (sw_scope_field_count(scope) > most)
-      return sw_refuse(texts[i].place, "There are more than %d fields, which is the limit %s a grid.", most,
-                       scope->dimension ? "on" : "without");
+static PetscErrorCode add_velocity(SwScope *scope, int field, SwPlace place) {
+  char name[SW_LONGEST_NAME + 3];
+  const SwText typed = sw_scope_field(scope, field)->typed;
+  snprintf(name, sizeof name, "%s_t", typed.text);
+  PetscCall(sw_scope_add_field(scope, (SwText){name, typed.place}));
+  return sw_check_field_limit(scope, sw_scope_field_count(scope), place);
+}
+
+// `order` has room for two fields an equation.
+static PetscErrorCode arrange_fields(Reading *reading, int *order, bool *has_changed) {
+  SwScope *scope = reading->problem->scope;
+  const int equations = reading->texts->count;
+  int count = 0;
+  *has_changed = false;
+  for (int i = 0; i < equations; i++) {
+    const int field = reading->field_of[i];
+    *has_changed |= field != i || reading->orders[field] == 2;
+    reading->field_of[i] = count;
+    order[count++] = field;
+    if (reading->orders[field] < 2) continue;
+    order[count++] = sw_scope_field_count(scope);
+    PetscCall(add_velocity(scope, field, reading->texts->items[i].place));
   }
-  problem->name = "equations";
-  problem->equation = "typed in the case";
-  problem->equations_place = place;
+  if (*has_changed) PetscCall(sw_scope_reorder_fields(scope, order));
+  for (int field = 1; field < count; field++)
+    if (order[field] >= equations) sw_scope_field(scope, field - 1)->rate = sw_scope_field(scope, field)->meaning;
+  return PETSC_SUCCESS;
+}
+
+// left = right, with the terms that hold a dt(...) on the left, and all others on the right.
+static PetscErrorCode sort_terms(SwGraph *graph, const SwExpr sides[2], SwPlace place, SwExpr *left, SwExpr *right) {
+  SwExpr with_rates[2], rest[2];
+  for (int side = 0; side < 2; side++) {
+    bool is_linear;
+    PetscCall(sw_check_derivative_order(graph, sides[side], place));
+    PetscCall(sw_split_rates(graph, sides[side], &with_rates[side], &rest[side], &is_linear));
+    if (!is_linear)
+      return sw_refuse(place, "This equation is not linear in its time derivatives: one stands inside a function, a "
+                              "power or a divisor, or multiplies another. Name it by an equation of its own: write "
+                              "dt(u) = v, and v in its place here.");
+  }
+  const int near = with_rates[0] == SW_ZERO && with_rates[1] != SW_ZERO;
+  *right = sw_subtract(graph, rest[!near], rest[near]);
+  *left = sw_subtract(graph, with_rates[near], with_rates[!near]);
+  return sw_without_marks(graph, 1, left, left);
+}
+
+// Whether the left side is the field's own derivative, times a factor.
+static PetscErrorCode is_plain(SwGraph *graph, SwExpr left, SwExpr derivative, bool *plain) {
+  SwList nodes;
+  PetscCall(sw_graph_schedule(graph, 1, &left, SW_USES_RATES, &nodes));
+  *plain = left != SW_ZERO;
+  for (int i = 0; i < nodes.count; i++) {
+    const SwNode *node = &graph->nodes[nodes.items[i]];
+    if (node->uses & SW_USES_RATES && nodes.items[i] != derivative)
+      *plain &= sw_is_pointwise(node->op) && node->op != SW_OP_IF;
+  }
+  return sw_list_destroy(&nodes);
+}
+
+static PetscErrorCode state_mass(SwGraph *graph, int field, SwExpr left, SwPlace place, SwEquation *equation,
+                                 SwExpr *right) {
+  SwExpr expanded, in_time;
+  SwList rates;
+  bool is_linear;
+  PetscCall(sw_time_integral(graph, left, &equation->conserved));
+  PetscCall(sw_expand_rates(graph, left, &expanded));
+  PetscCall(sw_split_rates(graph, expanded, &equation->left, &in_time, &is_linear));
+  *right = sw_subtract(graph, *right, in_time);
+  if (equation->left == SW_ZERO) equation->conserved = SW_ZERO;
+  PetscCall(sw_collect(graph, 1, &equation->left, SW_OP_RATE, &rates));
+  equation->is_solved_for = true;
+  for (int i = 0; i < rates.count; i++) equation->is_solved_for &= graph->nodes[rates.items[i]].index != field;
+  PetscCall(sw_list_destroy(&rates));
+  return is_linear ? PETSC_SUCCESS : sw_refuse(place, "The velocity of upwind_x(...) cannot stand inside dt(...).");
+}
+
+// Until it is rewritten, the equation of u and u_t stands with u.
+static PetscErrorCode state_equation(Reading *reading, int number) {
+  SwProblem *problem = reading->problem;
+  SwGraph *graph = sw_problem_graph(problem);
+  const SwText text = reading->texts->items[number];
+  const int field = reading->field_of[number],
+            highest = field + (sw_scope_field(problem->scope, field)->rate != SW_ZERO);
+  const SwExpr derivative = sw_unary(graph, SW_OP_DT, sw_leaf(graph, SW_OP_FIELD, highest));
+  SwEquation *equation = &problem->equations[field];
+  SwExpr left = SW_ZERO, factor, *right = &problem->formulas[SW_WHOLE][field];
+  bool plain = false;
+  problem->places[field] = text.place;
+  equation->number = number + 1;
+  sw_excerpt(text.text, equation->excerpt, sizeof equation->excerpt);
+  PetscCall(sort_terms(graph, reading->sides[number], text.place, &left, right));
+  PetscCall(is_plain(graph, left, derivative, &plain));
+  if (left == SW_ZERO && !(sw_uses(graph, *right) & SW_USES_FIELDS))
+    return sw_refuse(text.place, "The factor of this time derivative is 0, and the rest holds no field.");
+  if (!plain) return state_mass(graph, highest, left, text.place, equation, right);
+  PetscCall(sw_substitute(graph, left, derivative, SW_ONE, &factor));
+  if (sw_is_constant(graph, factor) && graph->nodes[factor].value == 0) equation->is_solved_for = true;
+  else *right = sw_divide(graph, *right, factor);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_equations(Reading *reading, int *order) {
+  SwProblem *problem = reading->problem;
+  SwScope *scope = problem->scope;
+  const SwEquationTexts *texts = reading->texts;
+  bool has_changed;
+  PetscCall(sw_add_unknowns(scope, texts, reading->heads));
+  PetscCall(read_all_sides(reading));
+  PetscCall(sw_pair_equations(scope, texts, reading->heads, (const SwExpr(*)[2])reading->sides, reading->field_of,
+                              reading->orders));
+  PetscCall(arrange_fields(reading, order, &has_changed));
+  if (has_changed) PetscCall(read_all_sides(reading));
   PetscCall(sw_problem_state_quantity(problem, SW_WHOLE_RATE));
-  PetscCall(sw_scope_check(scope));
-  for (int i = 0; i < count; i++) PetscCall(read_equation(problem, texts[i]));
+  for (int i = 0; i < texts->count; i++) PetscCall(state_equation(reading, i));
   for (int field = 0; field < sw_problem_fields(problem); field++) {
     const SwExpr rate = problem->formulas[SW_WHOLE][field];
     if (sw_uses(&scope->graph, rate) & SW_USES_TIME) PetscCall(sw_list_append(&scope->forcing, rate));
   }
-  return sw_graph_check(&scope->graph, place);
+  return sw_graph_check(&scope->graph, texts->place);
+}
+
+PetscErrorCode sw_problem_read_equations(SwProblem *problem, const SwEquationTexts *texts) {
+  const int count = texts->count;
+  Reading reading = {problem, .texts = texts};
+  int *order;
+  if (!count) return sw_refuse(texts->place, "There are no equations. Give one for each field, as in dt(u) = dxx(u).");
+  problem->name = "equations";
+  problem->equation = "typed in the case";
+  problem->equations_place = texts->place;
+  PetscCall(PetscCalloc5(count, &reading.heads, count, &reading.sides, count, &reading.field_of, count, &reading.orders,
+                         2 * count, &order));
+  const PetscErrorCode refusal = read_equations(&reading, order);
+  PetscCall(PetscFree5(reading.heads, reading.sides, reading.field_of, reading.orders, order));
+  return refusal;
 }

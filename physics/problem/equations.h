@@ -1,9 +1,8 @@
-// Typed equations.
+// Typed equations: any relations that are linear in the time derivatives.
 #pragma once
 #include "physics/problem/problem.h"
+#include "physics/problem/unknowns.h"
 
-enum { SW_MOST_ODES = 10000, SW_MOST_GRID_FIELDS = 500 };
-
-// The scope holds the parameters and definitions. Adds the fields to it, in the order of their equations; `dtt(u) =
-// ...` adds u and then u_t. `place` is where a fault of the whole list points.
-PetscErrorCode sw_problem_read_equations(SwProblem *problem, int count, const SwText *texts, SwPlace place);
+// The scope holds the parameters and definitions. Adds the fields to it, in the order of the equations that they are
+// paired with; a field u with a second time derivative is followed by u_t.
+PetscErrorCode sw_problem_read_equations(SwProblem *problem, const SwEquationTexts *texts);

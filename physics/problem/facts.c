@@ -20,6 +20,22 @@ static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode read_left_sides(const SwProblem *problem, SwFacts *facts) {
+  for (int field = 0; field < facts->field_count; field++) {
+    const SwEquation *equation = &problem->equations[field];
+    SwLinearity linearity;
+    facts->solved_count += equation->is_solved_for;
+    if (equation->left == SW_ZERO) continue;
+    PetscCall(sw_linearity(sw_problem_graph(problem), 1, &equation->left, &linearity));
+    facts->has_mass = true;
+    if (linearity <= SW_COEFFICIENTS_IN_SPACE) continue;
+    facts->mass_is_constant = false;
+    facts->has_conserved_forms |= equation->conserved != SW_ZERO;
+    if (sw_uses(sw_problem_graph(problem), equation->left) & SW_USES_TIME) facts->traits.depends_on_time = true;
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode read_derivatives(const SwProblem *problem, SwFacts *facts) {
   SwGraph *graph = sw_problem_graph(problem);
   const SwExpr *rates = problem->formulas[SW_WHOLE];
@@ -53,11 +69,12 @@ static void ask_model(const SwModel *model, const SwSetting *setting, SwFacts *f
 
 PetscErrorCode sw_facts_create(const SwProblem *problem, const SwSetting *setting, SwFacts *facts) {
   const int fields = sw_problem_fields(problem);
-  *facts = (SwFacts){problem->name, problem->equation, fields, .members = 1};
+  *facts = (SwFacts){problem->name, problem->equation, fields, .members = 1, .mass_is_constant = true};
   facts->finite_differences = problem->model ? problem->model->stencil != NULL : problem->grid.dimension > 0;
   PetscCall(PetscCalloc2(fields, &facts->fields, fields, &facts->derivative_order));
   if (problem->model) ask_model(problem->model, setting, facts);
   else PetscCall(read_traits(problem, &facts->traits));
+  if (!problem->model) PetscCall(read_left_sides(problem, facts));
   if (!problem->model && facts->finite_differences) PetscCall(read_derivatives(problem, facts));
   for (int field = 0; field < fields; field++) {
     facts->fields[field] = sw_scope_field(problem->scope, field)->typed.text;

@@ -10,6 +10,12 @@ typedef struct {
   int members;     // for ODEs, the entries of each field; otherwise 1
   SwTraits traits; // a system's take the boundary conditions into account
 
+  // See SwEquation. With neither constraints nor a mass operator, the problem is u' = f.
+  int solved_count;         // of fields that are solved for
+  bool has_mass;            // some left side is not plain
+  bool mass_is_constant;    // no left side has a coefficient that holds t or a field
+  bool has_conserved_forms; // some left side is the derivative of a formula that is nonlinear, or holds t
+
   bool finite_differences; // f is a stencil: neither a system of ODEs nor pseudo-spectral. Only then does the rest hold
   int (*derivative_order)[3]; // by field and axis: the highest derivative that f takes
   int highest_derivative;     // of any field along any axis

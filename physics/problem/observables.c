@@ -6,7 +6,7 @@
 #include <float.h>
 
 static PetscErrorCode read_text(SwScope *scope, SwText text, SwExpr *e) {
-  PetscCall(sw_parse_scalar(scope, text, SW_ANYTHING & ~SW_USES_RANDOM, e));
+  PetscCall(sw_parse_scalar(scope, text, SW_ANYTHING & ~(SW_USES_RANDOM | SW_USES_RATES), e));
   PetscCall(sw_without_marks(&scope->graph, 1, e, e));
   return sw_check_derivative_order(&scope->graph, *e, text.place);
 }

@@ -12,6 +12,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   if (!problem) return PETSC_SUCCESS;
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(PetscFree(problem->formulas[quantity]));
   PetscCall(PetscFree(problem->places));
+  PetscCall(PetscFree(problem->equations));
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->diagnostics));
@@ -19,9 +20,16 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   return PetscFree(*handle);
 }
 
+SwExpr sw_problem_left_side(const SwProblem *problem, int field) {
+  const SwEquation *equation = &problem->equations[field];
+  if (equation->left != SW_ZERO || equation->is_solved_for) return equation->left;
+  return sw_leaf(sw_problem_graph(problem), SW_OP_RATE, field);
+}
+
 PetscErrorCode sw_problem_state_quantity(SwProblem *problem, SwQuantity quantity) {
   const int fields = sw_problem_fields(problem);
   if (!problem->places) PetscCall(PetscCalloc1(fields, &problem->places));
+  if (!problem->equations) PetscCall(PetscCalloc1(fields, &problem->equations));
   return PetscCalloc1(sw_quantity_size(quantity, fields), &problem->formulas[quantity]);
 }
 

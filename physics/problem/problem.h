@@ -1,5 +1,5 @@
-// The problem u' = stiff(t, u) + nonstiff(t, u) with its boundary conditions and observables, in symbols. It is read
-// from a case, rewritten, and then lasts for the whole run, so that every later stage can ask it questions.
+// The problem M(t, u) u' = stiff(t, u) + nonstiff(t, u) with its boundary conditions and observables, in symbols. It is
+// read from a case, rewritten, and then lasts for the whole run, so that every later stage can ask it questions.
 // Nothing in this folder communicates.
 #pragma once
 #include "physics/formula/formula.h"
@@ -25,6 +25,29 @@ typedef struct {
   SwPlace place;
 } SwObservable;
 
+// Each field is paired with one equation, left = right, whose right side is formulas[SW_WHOLE][field].
+//
+//   typed                is_solved_for  left                 conserved    right
+//   c*dt(u) = f          false          SW_ZERO              SW_ZERO      f/c
+//   lap(p) = f           true           SW_ZERO              SW_ZERO      f − lap(p), the constraint's residual
+//   dt(u - dxx(u)) = f   false          u' − dxx(u')         u − dxx(u)   f
+//   dt(theta) = f        false          ∂theta/∂h h'         theta        f
+//   dt(T) = f + T*dt(p)  false          T' − T p'            SW_ZERO      f
+//   dt(u) = v, for v     true           u'                   u            v     (another equation evolves u)
+//
+// A constraint need not hold its field: div(u) = 0 is paired with the pressure, and a length with its multiplier.
+// The derivative of a field that is solved for may stand in other fields' left sides.
+typedef struct {
+  bool is_solved_for; // the equation does not hold this field's time derivative
+  // Linear in the leaves SW_OP_RATE, with no term that is free of them; they may stand under operators. SW_ZERO stands
+  // for the plain case: the field's own derivative if it evolves, and 0 if it is solved for.
+  SwExpr left;
+  // If not SW_ZERO, a formula Q of which `left` is the derivative through the fields: dQ/dt = right + ∂Q/∂t.
+  SwExpr conserved;
+  int number;       // in the case, from 1; 0 for one that was not typed, such as dt(u) = u_t
+  char excerpt[64]; // of its text
+} SwEquation;
+
 // Kernels that were compiled with the program, known by a hash of their source. The list ends with a NULL key.
 typedef struct {
   const char *key;
@@ -41,7 +64,8 @@ typedef struct {
   // The equations are either in symbols: by SwQuantity and then by field, or NULL for a quantity that is not stated.
   // Until the problem is rewritten, the only rate is the whole one, as it was typed.
   SwExpr *formulas[SW_QUANTITIES];
-  SwPlace *places; // of each field's equation
+  SwEquation *equations; // by field
+  SwPlace *places;       // of each field's equation
   bool is_rewritten;
   SwSplitReason split_reason;
   const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL
@@ -67,6 +91,12 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle);
 
 static inline SwGraph *sw_problem_graph(const SwProblem *problem) { return &problem->scope->graph; }
 static inline int sw_problem_fields(const SwProblem *problem) { return sw_scope_field_count(problem->scope); }
+
+static inline bool sw_is_solved_for(const SwProblem *problem, int field) {
+  return problem->equations && problem->equations[field].is_solved_for;
+}
+// The left side in full, also where it is plain.
+SwExpr sw_problem_left_side(const SwProblem *problem, int field);
 
 // Makes room for a quantity's formulas, all 0, once the fields are in the scope.
 PetscErrorCode sw_problem_state_quantity(SwProblem *problem, SwQuantity quantity);

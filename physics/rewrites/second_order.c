@@ -8,6 +8,8 @@ PetscErrorCode sw_rewrite_second_order(SwProblem *problem) {
     const int second = sw_problem_graph(problem)->nodes[velocity].index;
     rates[second] = rates[field];
     rates[field] = velocity;
+    problem->equations[second] = problem->equations[field];
+    problem->equations[field] = (SwEquation){0};
     problem->places[second] = problem->places[field];
   }
   return PETSC_SUCCESS;

@@ -58,6 +58,18 @@ static PetscErrorCode create_capabilities(SwSystem *system, const SwTuning *tuni
                                 offers);
 }
 
+static PetscErrorCode refuse_what_cannot_run(const SwProblem *problem, const SwFacts *facts) {
+  for (int field = 0; !problem->model && field < facts->field_count; field++) {
+    if (problem->equations[field].left != SW_ZERO)
+      return sw_refuse(problem->places[field], "This equation must give one field's time derivative, as in "
+                                               "c*dt(u) = ...: a mass operator cannot be run.");
+    if (problem->equations[field].is_solved_for)
+      return sw_refuse(problem->places[field], "This equation has no time derivative, and '%s' cannot be solved for.",
+                       facts->fields[field]);
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *tuning, SwSystem *system) {
   SwLayout *layout = &system->layout;
   PetscCall(sw_rewrite(problem));
@@ -70,6 +82,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
     system->mesh.sharing = tuning->transform_sharing;
   }
   PetscCall(sw_facts_create(problem, &layout->setting, &system->facts));
+  PetscCall(refuse_what_cannot_run(problem, &system->facts));
   if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
   PetscCall(create_capabilities(system, tuning));
 

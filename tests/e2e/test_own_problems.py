@@ -102,4 +102,4 @@ time: {end: 3, tolerance: 1e-10}"""
     result = stepwell.run(case)
     ends = [result.trajectory(name)[-1] for name in "xabc"]
     assert ends == pytest.approx([np.cos(6), np.log(4), np.exp(-3), 2], abs=1e-8)
-    assert "Algebraic" in stepwell.refuse(case, "-parameters.m", 0)
+    assert "holds no field" in stepwell.refuse(case, "-parameters.m", 0)

@@ -42,7 +42,9 @@ static void try_source(const SwProblem *problem, const SwFacts *facts) {
 static void try_equations(SwProblem *problem, int count, const SwText *texts) {
   SwFacts facts = {0};
   char *description = NULL;
-  if (sw_problem_read_equations(problem, count, texts, text_of("").place) || sw_rewrite(problem)) return;
+  if (sw_problem_read_equations(problem, &(SwEquationTexts){count, texts, .place = text_of("").place}) ||
+      sw_rewrite(problem))
+    return;
   if (!sw_facts_create(problem, NULL, &facts)) try_source(problem, &facts);
   if (sw_problem_describe_split(problem, &description) || PetscFree(description) || sw_facts_destroy(&facts)) abort();
 }

@@ -269,13 +269,8 @@ static void the_stiff_part_is_found_by_the_rules(void **state) {
 
 static void faulty_equations_are_refused(void **state) {
   const char *const mistakes[][2] = {
-      {"u = 1", "write dt(u) = ..."},
-      {"1/dt(u) = 1", "write dt(u) = ..."},
-      {"0*dt(u) = 1", "Algebraic equations cannot be solved"},
-      {"dt(u) = 1;dt(u) = 2", "'u' already has an equation"},
       {"dt(u) = v", "1:9: Unknown name 'v': it is no parameter or definition, and has no equation"},
       {"dt(a) = 1", "'a' is already a parameter"},
-      {"dt(u) = dt(v);dt(v) = 1", "must come first in its own equation"},
       {"dt(u) = sin(stiff(u))", "must mark whole terms"},
       {"dt(u) = random(1)", "only in initial data"},
       {"dt(u) = dn(u)", "only in a boundary condition"},

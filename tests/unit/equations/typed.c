@@ -57,7 +57,8 @@ PetscErrorCode read_equations(SwProblem *problem, const char *list) {
   SwText texts[MOST_TEXTS];
   int count;
   char *storage = separate(list, texts, &count);
-  const PetscErrorCode code = sw_problem_read_equations(problem, count, texts, text_of("").place);
+  const PetscErrorCode code =
+      sw_problem_read_equations(problem, &(SwEquationTexts){count, texts, .place = text_of("").place});
   free(storage);
   return code ? code : sw_rewrite(problem);
 }
