@@ -24,7 +24,7 @@ PetscErrorCode sw_mesh_destroy(SwMesh *mesh);
 // ---- None of the rest is collective.
 
 // A grid as kernels see it, with no parameters and no mirrors.
-SwSetting sw_grid_setting(const SwGrid *grid);
+SwSetting sw_grid_setting(const SwGrid *given);
 
 // The coordinate of the point with a global index.
 static inline double sw_coordinate(const SwMesh *mesh, int axis, long long index) {

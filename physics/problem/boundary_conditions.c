@@ -136,8 +136,8 @@ static PetscErrorCode put_in_known(void *context, SwExpr e, const SwExpr *images
 static PetscErrorCode refuse_form(const Boundary *boundary, const Clause *clause, Fault fault) {
   static const char *const faults[] = {
       [NO_FIELD] = "holds no field. Write it as u = ... or dx(u) = ...",
-      [ALONG_BOUNDARY] = "holds a derivative along that boundary. Only those across it can be set; dn(u) is the "
-                         "outward one on any boundary.",
+      [ALONG_BOUNDARY] = ("holds a derivative along that boundary. Only those across it can be set; dn(u) is the "
+                          "outward one on any boundary."),
       [TOO_HIGH] = "holds a derivative beyond the third.",
       [SEVERAL_FIELDS] = "joins several fields. Each condition must be for one field.",
       [NONLINEAR] =

@@ -19,8 +19,8 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
   static const char *const reasons[] = {
       [SW_SPLIT_AS_MARKED] = "as stiff(...) marks it",
       [SW_SPLIT_BY_LINEAR_TERMS] = "linear terms with constant coefficients and second or higher derivatives are stiff",
-      [SW_NO_LINEAR_TERMS] = "the whole right-hand side is stiff: no linear term with a constant coefficient has a "
-                             "second or higher derivative",
+      [SW_NO_LINEAR_TERMS] = ("the whole right-hand side is stiff: no linear term with a constant coefficient has a "
+                              "second or higher derivative"),
       [SW_HIGHEST_TERM_NONLINEAR] =
           "the whole right-hand side is stiff: a highest derivative is nonlinear, or has a varying coefficient"};
   char *lines = NULL;
