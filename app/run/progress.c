@@ -33,16 +33,25 @@ static long parent_of(long process) {
   return parent;
 }
 
+static bool is_terminal(Device device) {
+  return !strncmp(device.name, "/dev/pts/", 9) || !strncmp(device.name, "/dev/tty", 8);
+}
+
+// MPICH gives every rank a pipe, which leads through a proxy to the launcher.
+static bool mpich_writes_to_terminal(void) {
+  return !strncmp(output_of(getpid()).name, "pipe:", 5) && is_terminal(output_of(parent_of(getppid())));
+}
+
 // Open MPI gives every rank a terminal, even if its own output goes to a log. So it is the launcher's that counts.
 static bool writes_to_terminal(void) {
   const char *kind = getenv("TERM");
-  if (!isatty(STDOUT_FILENO) || (kind && !strcmp(kind, "dumb"))) return false;
+  if (kind && !strcmp(kind, "dumb")) return false;
+  if (!isatty(STDOUT_FILENO)) return getenv("MPI_LOCALRANKID") && mpich_writes_to_terminal();
   if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
   const Device own = output_of(getpid());
   for (long process = getppid(); process > 0; process = parent_of(process)) {
     const Device device = output_of(process);
-    if (strcmp(device.name, own.name) != 0)
-      return !strncmp(device.name, "/dev/pts/", 9) || !strncmp(device.name, "/dev/tty", 8);
+    if (strcmp(device.name, own.name) != 0) return is_terminal(device);
   }
   return false;
 }

@@ -5,6 +5,7 @@
 //   OWN_HOSTS    to the program, though not to MPI, each rank is on a host of its own
 //   DISK_TRACE   names a file that gets a line "call rank offset size path" for each call on a temporary HDF5 file
 #undef _FORTIFY_SOURCE
+#undef _FILE_OFFSET_BITS
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -66,6 +67,8 @@ int open(const char *path, int flags, ...) {
   return strikes("open", path) ? fail_with(ENOENT) : (int)syscall(SYS_openat, AT_FDCWD, path, flags, mode);
 }
 
+int open64(const char *path, int flags, ...) __attribute__((alias("open")));
+
 // It takes only a part of a long write, as the system may.
 ssize_t pwrite(int file, const void *bytes, size_t count, off_t offset) {
   enum { MOST_BYTES = 300001 };
@@ -104,6 +107,8 @@ int fcntl(int file, int command, ...) {
   if (getenv("NO_LOCKS") && (command == F_SETLK || command == F_SETLKW)) return fail_with(ENOLCK);
   return (int)syscall(SYS_fcntl, file, command, argument);
 }
+
+int fcntl64(int file, int command, ...) __attribute__((alias("fcntl")));
 
 int gethostname(char *name, size_t size) {
   struct utsname system;
