@@ -46,6 +46,7 @@ static bool mpich_writes_to_terminal(void) {
 static bool writes_to_terminal(void) {
   const char *kind = getenv("TERM");
   if (kind && !strcmp(kind, "dumb")) return false;
+  if (getenv("PRTE_LAUNCHED")) return false; // Open MPI 5 holds output back until a line ends
   if (!isatty(STDOUT_FILENO)) return getenv("MPI_LOCALRANKID") && mpich_writes_to_terminal();
   if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
   const Device own = output_of(getpid());

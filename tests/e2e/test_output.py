@@ -207,4 +207,6 @@ def test_only_a_terminal_gets_a_progress_bar(stepwell, ranks):
         while b" left" not in shown:
             shown += os.read(screen, 4096)
     os.close(screen)
-    assert b"\r[" in shown and b"%" in shown
+    # Open MPI 5 passes on only whole lines, so there a bar would never be seen.
+    by_lines = ranks > 1 and "(Open MPI) 5" in subprocess.check_output(["mpirun", "--version"], text=True)
+    assert (b"\r[" in shown) != by_lines and b"%" in shown

@@ -1,6 +1,7 @@
 """Stopping a run, and going on from its checkpoint."""
 
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -124,6 +125,7 @@ def test_an_unfit_checkpoint_is_refused_and_nothing_is_touched(stepwell, harm, w
     harm(folder / "checkpoint.h5")
     before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     message = stepwell.command("resume", folder, ranks=1 + (words == "checksum"), status=2).stderr
+    message = re.sub(r"(?ms)^-{70,}\n.*?^-{70,}\n", "", message)  # Open MPI 5's launcher cannot be silenced
     assert words in message and message.count("\n") == 1
     assert before == {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
