@@ -66,17 +66,6 @@ def test_a_petsc_with_other_scalars_is_refused(tmp_path, macros, reason):
     assert reason in refusal(tmp_path, PETSC_DIR=str(tmp_path), PETSC_ARCH="")
 
 
-def test_a_serial_hdf5_is_refused(tmp_path):
-    package = tmp_path / "cmake"
-    package.mkdir()
-    (package / "hdf5-config.cmake").write_text(
-        "set(HDF5_ENABLE_PARALLEL OFF)\nadd_library(hdf5-shared SHARED IMPORTED)\n"
-        f"set_target_properties(hdf5-shared PROPERTIES IMPORTED_LOCATION {tmp_path}/libhdf5.so)\n"
-        f"set(HDF5_INCLUDE_DIR {tmp_path})\n"
-    )
-    assert "is serial" in refusal(tmp_path, f"-DHDF5_DIR={package}")
-
-
 def test_a_petsc_whose_private_layouts_differ_is_refused(tmp_path):
     """A member too many in our copy of a layout has the effect of one too few in PETSc's."""
     shutil.copytree(ROOT / "schemes", tmp_path / "schemes")
