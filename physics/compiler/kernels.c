@@ -43,10 +43,10 @@ static PetscErrorCode write_step(const SwProblem *problem, SwPlanStep *step, SwK
   return PetscFree(variations);
 }
 
-PetscErrorCode sw_kernels_write(const SwProblem *problem, SwEvaluationPlan plans[SW_QUANTITIES], SwKernelFile *file,
+PetscErrorCode sw_kernels_write(const SwProblem *problem, int count, SwEvaluationPlan *plans, SwKernelFile *file,
                                 SwList *numbers) {
   file->source.has_loops = true;
-  for (SwEvaluationPlan *plan = plans; plan < plans + SW_QUANTITIES; plan++)
+  for (SwEvaluationPlan *plan = plans; plan < plans + count; plan++)
     for (int n = 0; n < plan->step_count; n++)
       if (plan->steps[n].kind == SW_LOCAL_KERNEL) PetscCall(write_step(problem, &plan->steps[n], file, numbers));
   return sw_source_check(&file->source, sw_problem_graph(problem), problem->equations_place);
@@ -65,8 +65,8 @@ static PetscErrorCode load(MPI_Comm comm, SwKernelFile *file, SwPlace place, SwL
   return sw_source_load(&file->source, comm, place, code);
 }
 
-static void link_calls(SwEvaluationPlan *plans, SwKernel *const *kernels, const int *number) {
-  for (SwEvaluationPlan *plan = plans; plan < plans + SW_QUANTITIES; plan++)
+static void link_calls(int count, SwEvaluationPlan *plans, SwKernel *const *kernels, const int *number) {
+  for (SwEvaluationPlan *plan = plans; plan < plans + count; plan++)
     for (int n = 0; n < plan->step_count; n++) {
       SwPlanStep *step = &plan->steps[n];
       if (step->kind != SW_LOCAL_KERNEL) continue;
@@ -75,14 +75,14 @@ static void link_calls(SwEvaluationPlan *plans, SwKernel *const *kernels, const 
     }
 }
 
-PetscErrorCode sw_kernels_compile(MPI_Comm comm, const SwProblem *problem, SwEvaluationPlan plans[SW_QUANTITIES],
+PetscErrorCode sw_kernels_compile(MPI_Comm comm, const SwProblem *problem, int count, SwEvaluationPlan *plans,
                                   SwLoadedCode *code) {
   SwKernelFile file = {0};
   SwList numbers = {0};
   PetscCall(sw_source_create(true, &file.source));
-  PetscErrorCode refusal = sw_kernels_write(problem, plans, &file, &numbers);
+  PetscErrorCode refusal = sw_kernels_write(problem, count, plans, &file, &numbers);
   if (!refusal && numbers.count) refusal = load(comm, &file, problem->equations_place, code);
-  if (!refusal && numbers.count) link_calls(plans, code->generated, numbers.items);
+  if (!refusal && numbers.count) link_calls(count, plans, code->generated, numbers.items);
   PetscCall(sw_list_destroy(&numbers));
   PetscCall(sw_kernel_file_destroy(&file));
   return refusal;

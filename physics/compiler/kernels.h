@@ -15,10 +15,10 @@ typedef struct {
 // Writes the kernels that the plans need and the problem does not have built in. It sets all their constants, and the
 // functions of those that are built in. `numbers` gains the others' places in the file, in the plans' order. Not
 // collective.
-PetscErrorCode sw_kernels_write(const SwProblem *problem, SwEvaluationPlan plans[SW_QUANTITIES], SwKernelFile *file,
+PetscErrorCode sw_kernels_write(const SwProblem *problem, int count, SwEvaluationPlan *plans, SwKernelFile *file,
                                 SwList *numbers);
 PetscErrorCode sw_kernel_file_destroy(SwKernelFile *file);
 
 // Writes, compiles and loads them. Unload the code after the plans' last use, and after a refusal too. Collective.
-PetscErrorCode sw_kernels_compile(MPI_Comm comm, const SwProblem *problem, SwEvaluationPlan plans[SW_QUANTITIES],
+PetscErrorCode sw_kernels_compile(MPI_Comm comm, const SwProblem *problem, int count, SwEvaluationPlan *plans,
                                   SwLoadedCode *code);

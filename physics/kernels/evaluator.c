@@ -3,18 +3,22 @@
 #include "physics/kernels/tiling.h"
 #include "physics/kernels/wavefront.h"
 
-enum { STATE, DIRECTION, RESULT, PORTS };
+// The ports are the values of each group, then their variations, and last the result.
+static int group_count(const SwEvaluator *evaluator) { return evaluator->layout->constraint_count + 1; }
 
 static PetscErrorCode build(const SwEvaluator *evaluator, SwLoopUse use, SwFusedLoop **built) {
   const SwEvaluationPlan *plan = evaluator->plan;
-  PetscCall(sw_loop_create(evaluator->layout, PORTS, built));
+  const int groups = group_count(evaluator);
+  const int outputs =
+      plan->step_count ? sw_last_step(plan)->outputs : sw_layout_group(evaluator->layout, evaluator->group).count;
+  PetscCall(sw_loop_create(evaluator->layout, 2 * groups + 1, built));
   SwFusedLoop *loop = *built;
   int state, variation = -1, result = -1;
-  PetscCall(sw_loop_load(loop, STATE, &state));
-  if (use == SW_FOR_TANGENT) PetscCall(sw_loop_load(loop, DIRECTION, &variation));
-  if (use == SW_FOR_COLOUR) PetscCall(sw_loop_seed(loop, &variation));
+  PetscCall(sw_loop_load_groups(loop, 0, -1, &state));
+  if (use != SW_FOR_VALUE)
+    PetscCall(sw_loop_load_groups(loop, groups, use == SW_FOR_COLOUR ? evaluator->group : -1, &variation));
   PetscCall(sw_loop_apply(loop, plan, state, variation, 0, &result));
-  if (result >= 0) PetscCall(sw_loop_store(loop, result, evaluator->layout->fields, 0, RESULT));
+  if (result >= 0) PetscCall(sw_loop_store(loop, result, outputs, 0, 2 * groups));
   return sw_loop_schedule(loop);
 }
 
@@ -22,43 +26,73 @@ static PetscErrorCode prepare(SwEvaluator *evaluator, SwLoopUse use) {
   return evaluator->loops[use] ? PETSC_SUCCESS : build(evaluator, use, &evaluator->loops[use]);
 }
 
-// The direction may be NULL.
-static PetscErrorCode run(SwFusedLoop *loop, double t, double delta_t, Vec u, Vec direction, double *result) {
-  const double numbers[] = {t, delta_t};
-  SwPort *ports = loop->ports;
-  loop->numbers = numbers;
-  ports[RESULT].target = result;
-  PetscCall(VecGetArrayRead(u, &ports[STATE].source));
-  if (direction) PetscCall(VecGetArrayRead(direction, &ports[DIRECTION].source));
-  PetscCall(sw_loop_run(loop));
-  loop->numbers = NULL;
-  if (direction) PetscCall(VecRestoreArrayRead(direction, &ports[DIRECTION].source));
-  return VecRestoreArrayRead(u, &ports[STATE].source);
+// What a run reads. Any vector may be NULL.
+typedef struct {
+  double t, delta_t;
+  Vec state, direction;  // of the evaluator's own group
+  const Vec *variations; // of all groups, in place of `direction`
+} Inputs;
+
+static Vec input_of(const SwEvaluator *evaluator, const Inputs *in, int port) {
+  const int groups = group_count(evaluator);
+  if (port < groups) return port == evaluator->group ? in->state : evaluator->others[port];
+  if (in->variations) return in->variations[port - groups];
+  return port - groups == evaluator->group ? in->direction : NULL;
 }
 
-static PetscErrorCode fill(SwEvaluator *evaluator, SwLoopUse use, double t, Vec u, Vec direction, Vec result) {
-  PetscCheck(result != u && result != direction, PETSC_COMM_SELF, PETSC_ERR_ARG_IDN, "A stencil cannot work in place");
-  double *values;
+static PetscErrorCode run(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, double *result,
+                          SwRowConsumer consumer) {
+  const double numbers[] = {in->t, in->delta_t};
+  const int inputs = 2 * group_count(evaluator);
   PetscCall(prepare(evaluator, use));
+  SwFusedLoop *loop = evaluator->loops[use];
+  SwPort *ports = loop->ports;
+  loop->numbers = numbers;
+  ports[inputs].target = result;
+  ports[inputs].consumer = consumer;
+  for (int port = 0; port < inputs; port++) {
+    Vec input = input_of(evaluator, in, port);
+    ports[port].source = NULL;
+    if (input && ports[port].halo) PetscCall(VecGetArrayRead(input, &ports[port].source));
+  }
+  PetscCall(sw_loop_run(loop));
+  loop->numbers = NULL;
+  for (int port = 0; port < inputs; port++)
+    if (ports[port].source) PetscCall(VecRestoreArrayRead(input_of(evaluator, in, port), &ports[port].source));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode fill(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, Vec result) {
+  PetscCheck(result != in->state && result != in->direction, PETSC_COMM_SELF, PETSC_ERR_ARG_IDN,
+             "A stencil cannot work in place");
+  double *values;
   PetscCall(VecGetArrayWrite(result, &values));
-  PetscCall(run(evaluator->loops[use], t, 0, u, direction, values));
+  PetscCall(run(evaluator, use, in, values, (SwRowConsumer){0}));
   return VecRestoreArrayWrite(result, &values);
 }
 
 PetscErrorCode sw_evaluate(SwEvaluator *evaluator, double t, Vec u, Vec result) {
-  return fill(evaluator, SW_FOR_VALUE, t, u, NULL, result);
+  return fill(evaluator, SW_FOR_VALUE, &(Inputs){t, .state = u}, result);
+}
+
+PetscErrorCode sw_evaluate_rows(SwEvaluator *evaluator, double t, Vec u, SwRowConsumer consumer) {
+  return run(evaluator, SW_FOR_VALUE, &(Inputs){t, .state = u}, NULL, consumer);
 }
 
 PetscErrorCode sw_evaluate_tangent(SwEvaluator *evaluator, double t, Vec u, Vec v, Vec result) {
-  return fill(evaluator, SW_FOR_TANGENT, t, u, v, result);
+  return fill(evaluator, SW_FOR_TANGENT, &(Inputs){t, .state = u, .direction = v}, result);
+}
+
+PetscErrorCode sw_evaluate_variation(SwEvaluator *evaluator, double t, Vec u, double delta_t, const Vec *variations,
+                                     Vec result) {
+  return fill(evaluator, SW_FOR_TANGENT, &(Inputs){t, delta_t, u, .variations = variations}, result);
 }
 
 PetscErrorCode sw_evaluate_maximum(SwEvaluator *evaluator, double t, Vec u, double *maximum) {
   const SwPlanStep *step = sw_last_step(evaluator->plan);
   *maximum = step->least;
   if (!step->read_count) return PETSC_SUCCESS;
-  PetscCall(prepare(evaluator, SW_FOR_VALUE));
-  PetscCall(run(evaluator->loops[SW_FOR_VALUE], t, 0, u, NULL, NULL));
+  PetscCall(sw_evaluate_rows(evaluator, t, u, (SwRowConsumer){0}));
   *maximum = PetscMax(*maximum, evaluator->loops[SW_FOR_VALUE]->largest);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maximum, 1, MPI_DOUBLE, MPI_MAX, evaluator->layout->mesh->comm));
   return PETSC_SUCCESS;
@@ -68,7 +102,7 @@ PetscErrorCode sw_evaluate_colour(SwEvaluator *evaluator, double t, Vec u, const
                                   double *result) {
   PetscCall(prepare(evaluator, SW_FOR_COLOUR));
   evaluator->loops[SW_FOR_COLOUR]->seed = *colour;
-  return run(evaluator->loops[SW_FOR_COLOUR], t, delta_t, u, NULL, result);
+  return run(evaluator, SW_FOR_COLOUR, &(Inputs){t, delta_t, .state = u}, result, (SwRowConsumer){0});
 }
 
 PetscErrorCode sw_evaluator_destroy(SwEvaluator *evaluator) {

@@ -60,14 +60,25 @@ static PetscErrorCode add_pointwise(SwFusedLoop *loop, SwRowOperation operation,
   return PetscFree(reads);
 }
 
-static PetscErrorCode add_source(SwFusedLoop *loop, SwRowOperationKind kind, int port, int *state) {
-  PetscCall(add_buffers(loop, loop->layout->fields, state));
-  return add(loop, (SwRowOperation){kind, .write_count = loop->layout->fields, .port = port}, NULL, *state);
+static PetscErrorCode add_source(SwFusedLoop *loop, SwRowOperationKind kind, int port, SwFieldGroup group, int state) {
+  PetscCall(add(loop, (SwRowOperation){kind, .write_count = group.count, .port = port}, NULL, state));
+  SwOperand *writes = loop->operations[loop->operation_count - 1].operands;
+  for (int n = 0; n < group.count; n++) writes[n].buffer = state + sw_group_field(group, n);
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_loop_load(SwFusedLoop *loop, int port, int *state) { return add_source(loop, SW_LOAD, port, state); }
+PetscErrorCode sw_loop_load(SwFusedLoop *loop, int port, int *state) {
+  PetscCall(add_buffers(loop, loop->layout->fields, state));
+  return add_source(loop, SW_LOAD, port, (SwFieldGroup){.count = loop->layout->fields}, *state);
+}
 
-PetscErrorCode sw_loop_seed(SwFusedLoop *loop, int *state) { return add_source(loop, SW_SEED, 0, state); }
+PetscErrorCode sw_loop_load_groups(SwFusedLoop *loop, int first_port, int seeded, int *state) {
+  PetscCall(add_buffers(loop, loop->layout->fields, state));
+  for (int group = 0; group <= loop->layout->constraint_count; group++)
+    PetscCall(add_source(loop, group == seeded ? SW_SEED : SW_LOAD, first_port + group,
+                         sw_layout_group(loop->layout, group), *state));
+  return PETSC_SUCCESS;
+}
 
 PetscErrorCode sw_loop_sum(SwFusedLoop *loop, int count, const int *states, int number, int *sum) {
   const SwRowOperation operation = {SW_SUM, .read_count = count, .write_count = 1, .number = number};
@@ -191,6 +202,7 @@ static PetscErrorCode add_step(SwFusedLoop *loop, const SwPlanStep *step, const 
   case SW_LOCAL_KERNEL: return add_kernel(loop, step, values, slots, number);
   case SW_WEIGHTED_SUM: return add_weighted_sum(loop, step, slots);
   case SW_MAXIMUM: return sw_loop_reduce(loop, SW_LARGEST, &slots[step->reads->slot], 1, number);
+  case SW_SOLVE: break; // done before the loop runs
   }
   return PETSC_SUCCESS;
 }

@@ -14,7 +14,7 @@
 
 typedef enum {
   SW_LOAD,        // the fields of a port
-  SW_SEED,        // the loop's colour, as a state
+  SW_SEED,        // the loop's colour, as a group of fields
   SW_EXTEND,      // fills a buffer's ghosts past the two boundaries of an axis. Numbers: t, delta_t
   SW_KERNEL_CALL, // Numbers: t, delta_t
   SW_SUM,         // numbers: a weight for each read
@@ -73,17 +73,24 @@ typedef struct {
   const double *next, *end;
 } SwStream;
 
+// Takes a row of each of a store's reads, whose first point has these indices in the whole grid.
+typedef struct {
+  void (*take)(void *context, const SwLine *lines, const ptrdiff_t first[3], ptrdiff_t count);
+  void *context;
+} SwRowConsumer;
+
 // An array outside the loop: the local part of a state, or any array that a store's reads fill.
 typedef struct {
-  const double *source;
+  const double *source; // NULL stands for zeros
   double *target;
-  SwHalo *halo; // for a port that is loaded
+  SwRowConsumer consumer; // in place of a target
+  SwHalo *halo;           // for a port that is loaded
   SwStream stream;
 } SwPort;
 
 // The state that is 1 in one field where Σ multiplier · index ≡ colour modulo `colours`, and 0 elsewhere.
 typedef struct {
-  int field; // negative for none
+  int field; // its place in the group; negative for none
   int colour, colours, multiplier[3];
 } SwColour;
 
@@ -129,7 +136,8 @@ PetscErrorCode sw_loop_destroy(SwFusedLoop **handle);
 PetscErrorCode sw_row_operation_destroy(SwRowOperation *operation);
 
 PetscErrorCode sw_loop_load(SwFusedLoop *loop, int port, int *state);
-PetscErrorCode sw_loop_seed(SwFusedLoop *loop, int *state);
+// A state whose groups come from the ports from `first_port` on; but for the group `seeded`, if that is not negative.
+PetscErrorCode sw_loop_load_groups(SwFusedLoop *loop, int first_port, int seeded, int *state);
 PetscErrorCode sw_loop_sum(SwFusedLoop *loop, int count, const int *states, int number, int *sum);
 // A plan's quantity; with variation ≥ 0, its tangent in that direction. Zero if the plan has no steps. A maximum is
 // left in `largest`.

@@ -21,22 +21,27 @@ SW_INLINE void separate(const double *restrict from, double *const *rows, ptrdif
 }
 
 // Has what a port's next turn takes fetched meanwhile, given one of this turn's rows.
-static void expect_next_turn(const SwFusedLoop *loop, int port, const double *values, ptrdiff_t count) {
+static void expect_next_turn(const SwFusedLoop *loop, int port, int fields, const double *values, ptrdiff_t count) {
   const SwLayout *layout = loop->layout;
-  const ptrdiff_t step = layout->fields * (layout->mesh->grid.dimension == 1 ? count : layout->mesh->count[0]);
+  const ptrdiff_t step = fields * (layout->mesh->grid.dimension == 1 ? count : layout->mesh->count[0]);
   const double *next = values + loop->rows_a_turn * step;
   SwStream *stream = &loop->ports[port].stream;
   if (next != stream->end) stream->next = next;
-  stream->end = next + layout->fields * count;
+  stream->end = next + fields * count;
 }
 
 static PetscErrorCode load(const SwFusedLoop *loop, const SwRowOperation *operation, const ptrdiff_t first[3]) {
+  if (!loop->ports[operation->port].source) {
+    for (int field = 0; field < operation->write_count; field++)
+      PetscCall(PetscArrayzero(operation->out[field], operation->row.count));
+    return PETSC_SUCCESS;
+  }
   for (ptrdiff_t done = 0, run; done < operation->row.count; done += run) {
     const double *values;
     const ptrdiff_t point[3] = {first[0] + done, first[1], first[2]};
     PetscCall(sw_halo_find(loop->ports[operation->port].halo, point, &values, &run));
     run = PetscMin(run, operation->row.count - done);
-    if (2 * run > operation->row.count) expect_next_turn(loop, operation->port, values, run);
+    if (2 * run > operation->row.count) expect_next_turn(loop, operation->port, operation->write_count, values, run);
     switch (operation->write_count) {
     case 1: separate(values, operation->out, done, run, 1); break;
     case 2: separate(values, operation->out, done, run, 2); break;
@@ -49,12 +54,17 @@ static PetscErrorCode load(const SwFusedLoop *loop, const SwRowOperation *operat
 static void store(const SwFusedLoop *loop, const SwRowOperation *operation, const ptrdiff_t first[3]) {
   const SwMesh *mesh = loop->layout->mesh;
   const int fields = operation->read_count, overhang = operation->overhang;
+  const SwRowConsumer *consumer = &loop->ports[operation->port].consumer;
+  if (consumer->take) {
+    consumer->take(consumer->context, operation->lines, first, operation->row.count);
+    return;
+  }
   ptrdiff_t offset = 0;
   for (int axis = loop->layout->mesh->grid.dimension - 1; axis >= 0; axis--)
     offset = offset * (mesh->count[axis] + 2 * overhang) + first[axis] - mesh->first[axis] + overhang;
   double *to = loop->ports[operation->port].target + offset * fields;
   const SwLine *lines = operation->lines;
-  expect_next_turn(loop, operation->port, to, operation->row.count);
+  expect_next_turn(loop, operation->port, fields, to, operation->row.count);
   if (fields == 1) {
     memcpy(to, lines[0].at, operation->row.count * sizeof *to);
   } else if (fields == 2) {

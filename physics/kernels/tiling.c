@@ -184,7 +184,7 @@ static PetscErrorCode create_halo(SwFusedLoop *loop, const SwRowOperation *load)
     const ptrdiff_t lacking = boundary_depth(loop, axis) - sw_narrowest_block(loop->layout->mesh, axis);
     depth[axis] = margin_of(loop, load, axis) + (int)PetscMax(0, lacking);
   }
-  return sw_halo_create(loop->layout->mesh, loop->layout->fields, depth, &loop->ports[load->port].halo);
+  return sw_halo_create(loop->layout->mesh, load->write_count, depth, &loop->ports[load->port].halo);
 }
 
 PetscErrorCode sw_loop_schedule(SwFusedLoop *loop) {

@@ -216,7 +216,7 @@ PetscErrorCode sw_loop_run(SwFusedLoop *loop) {
   const SwPort *ports = loop->ports;
   PetscCall(sw_event_begin(SW_EVENT_KERNELS));
   for (int n = 0; n < loop->port_count; n++)
-    if (ports[n].halo) PetscCall(sw_halo_start(ports[n].halo, ports[n].source));
+    if (ports[n].halo && ports[n].source) PetscCall(sw_halo_start(ports[n].halo, ports[n].source));
   for (SwRowOperation *operation = loop->operations; operation < loop->operations + loop->operation_count; operation++)
     if (operation->kind == SW_KERNEL_CALL || operation->kind == SW_EXTEND) set_time(loop, operation);
   loop->sum_of_squares = loop->largest = 0;

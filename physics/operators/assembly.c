@@ -116,8 +116,8 @@ static void collect(const Walk *walk, const SwColour *seed, int equation, const 
   }
 }
 
-PetscErrorCode sw_matrix_assemble(SwEvaluator *evaluator, SwSparsity *pattern, double t, Vec u, Mat jacobian) {
-  const SwLayout *layout = evaluator->layout;
+PetscErrorCode sw_matrix_assemble(const SwLayout *layout, SwEvaluator *evaluator, SwSparsity *pattern, double t, Vec u,
+                                  Mat jacobian) {
   const ptrdiff_t points = sw_block_points(layout->mesh);
   PetscCall(sw_sparsity_colour(pattern, layout->fields));
   Walk walk;

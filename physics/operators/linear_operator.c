@@ -9,20 +9,30 @@
 
 struct SwLinearOperator {
   const SwProblem *problem;
-  const SwLayout *layout;
   SwEvaluator *evaluator;
   DM dm;
   SwSparsity *pattern;
+  SwFieldGroup group;
+  SwLayout layout; // of that group alone
 };
 
 PetscErrorCode sw_operator_create(const SwProblem *problem, SwEvaluator *evaluator, DM dm, SwLinearOperator **created) {
   PetscCall(PetscNew(created));
-  **created = (SwLinearOperator){problem, evaluator->layout, evaluator, .dm = dm};
-  return sw_sparsity_create(evaluator->layout, evaluator->plan, &(*created)->pattern);
+  **created = (SwLinearOperator){problem, evaluator, .dm = dm};
+  SwLinearOperator *linear = *created;
+  const SwLayout *all = evaluator->layout;
+  linear->group = sw_layout_group(all, evaluator->group);
+  linear->layout = (SwLayout){all->mesh, all->setting, .fields = linear->group.count};
+  if (all->boundaries) PetscCall(PetscMalloc1(linear->group.count, &linear->layout.boundaries));
+  for (int n = 0; all->boundaries && n < linear->group.count; n++)
+    linear->layout.boundaries[n] = all->boundaries[sw_group_field(linear->group, n)];
+  return sw_sparsity_create(&linear->layout, evaluator->plan, linear->group, &linear->pattern);
 }
 
 PetscErrorCode sw_operator_destroy(SwLinearOperator **handle) {
-  if (*handle) PetscCall(sw_sparsity_destroy(&(*handle)->pattern));
+  if (!*handle) return PETSC_SUCCESS;
+  PetscCall(sw_sparsity_destroy(&(*handle)->pattern));
+  PetscCall(PetscFree((*handle)->layout.boundaries));
   return PetscFree(*handle);
 }
 
@@ -30,19 +40,19 @@ PetscErrorCode sw_operator_apply(SwLinearOperator *linear, double t, Vec u, Vec 
   return sw_evaluate_tangent(linear->evaluator, t, u, v, product);
 }
 
-int sw_operator_entries(const SwLinearOperator *linear) { return linear->pattern->starts[linear->layout->fields]; }
+int sw_operator_entries(const SwLinearOperator *linear) { return linear->pattern->starts[linear->layout.fields]; }
 
 PetscErrorCode sw_operator_create_matrix(const SwLinearOperator *linear, Mat *matrix) {
-  return sw_matrix_create(linear->layout, linear->pattern, linear->problem->grid_place, matrix);
+  return sw_matrix_create(&linear->layout, linear->pattern, linear->problem->grid_place, matrix);
 }
 
 PetscErrorCode sw_operator_assemble(SwLinearOperator *linear, double t, Vec u, Mat matrix) {
-  return sw_matrix_assemble(linear->evaluator, linear->pattern, t, u, matrix);
+  return sw_matrix_assemble(&linear->layout, linear->evaluator, linear->pattern, t, u, matrix);
 }
 
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver) {
   PetscCall(DMSetUp(linear->dm));
-  return sw_choose_solver(linear->layout->mesh, linear->layout->fields, solver);
+  return sw_choose_solver(linear->layout.mesh, linear->layout.fields, solver);
 }
 
 // ---- Whether the coefficients are constant
@@ -65,9 +75,10 @@ static PetscErrorCode read_constancy(const SwLinearOperator *linear, const doubl
   bool varies = false;
   PetscCall(PetscMalloc1(plan->slot_count, &on_slot));
   PetscCall(sw_plan_coefficients(sw_problem_graph(linear->problem), plan, &varies, on_slot));
-  for (int field = 0; field < linear->layout->fields; field++) {
+  for (int field = 0; field < linear->evaluator->layout->fields; field++) {
     if (on_slot[field] && !(most[field] - least[field] <= 1e-14 * fabs(most[field]))) varies = true;
-    if (on_slot[field] == SW_FROM_NEIGHBOURS && !continues_evenly(linear->layout, field, most[field])) varies = true;
+    if (on_slot[field] == SW_FROM_NEIGHBOURS && !continues_evenly(linear->evaluator->layout, field, most[field]))
+      varies = true;
   }
   *constant = !varies;
   return PetscFree(on_slot);
@@ -97,7 +108,7 @@ static PetscErrorCode try_on_noise(SwLinearOperator *linear, const SwWeights *we
   PetscCall(sw_transform_multiply(transform, v, v));
   PetscCall(VecAXPY(product, -1, v));
   *holds = true;
-  for (int field = 0; field < linear->layout->fields; field++) {
+  for (int field = 0; field < linear->layout.fields; field++) {
     double size = 0, largest, total;
     for (int n = weights->starts[field]; n < weights->starts[field + 1]; n++) size += fabs(weights->at[n].value);
     PetscCall(VecStrideNorm(product, field, NORM_INFINITY, &largest));
@@ -108,24 +119,35 @@ static PetscErrorCode try_on_noise(SwLinearOperator *linear, const SwWeights *we
   return VecDestroy(&product);
 }
 
+static PetscErrorCode transform_at(const SwLinearOperator *linear, double t, const double *state, SwWeights *weights,
+                                   SwTransform **transform) {
+  const SwLayout *layout = &linear->layout;
+  PetscCall(sw_plan_group_weights(sw_problem_graph(linear->problem), &layout->setting, linear->evaluator->plan,
+                                  linear->evaluator->layout->fields, linear->group, t, state, weights));
+  return sw_stencil_transform_create(layout->mesh, layout->fields, weights, layout->boundaries, transform);
+}
+
+PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransform **transform) {
+  SwWeights weights;
+  PetscCall(transform_at(linear, linear->problem->start_time, NULL, &weights, transform));
+  return sw_weights_destroy(&weights);
+}
+
 PetscErrorCode sw_operator_diagonalise(SwLinearOperator *linear, double t, Vec u, SwTransform **transform) {
-  const SwLayout *layout = linear->layout;
+  const SwLayout *layout = &linear->layout;
   const bool in_symbols = !linear->problem->model;
   double *least, *most;
   bool holds = true;
   SwWeights weights = {0};
   *transform = NULL;
-  PetscCall(PetscCalloc2(layout->fields, &least, layout->fields, &most));
-  for (int field = 0; u && field < layout->fields; field++) {
-    PetscCall(VecStrideMin(u, field, NULL, &least[field]));
-    PetscCall(VecStrideMax(u, field, NULL, &most[field]));
+  if (sw_plan_solves(linear->evaluator->plan)) return PETSC_SUCCESS;
+  PetscCall(PetscCalloc2(linear->evaluator->layout->fields, &least, linear->evaluator->layout->fields, &most));
+  for (int n = 0; u && n < layout->fields; n++) {
+    PetscCall(VecStrideMin(u, n, NULL, &least[sw_group_field(linear->group, n)]));
+    PetscCall(VecStrideMax(u, n, NULL, &most[sw_group_field(linear->group, n)]));
   }
   if (in_symbols) PetscCall(read_constancy(linear, least, most, &holds));
-  if (holds) {
-    PetscCall(sw_plan_weights(sw_problem_graph(linear->problem), &layout->setting, linear->evaluator->plan,
-                              layout->fields, t, most, &weights));
-    PetscCall(sw_stencil_transform_create(layout->mesh, layout->fields, &weights, layout->boundaries, transform));
-  }
+  if (holds) PetscCall(transform_at(linear, t, most, &weights, transform));
   if (*transform && !in_symbols) PetscCall(try_on_noise(linear, &weights, t, u, *transform, &holds));
   if (!holds) PetscCall(sw_transform_destroy(transform));
   PetscCall(sw_weights_destroy(&weights));

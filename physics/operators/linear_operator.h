@@ -1,6 +1,6 @@
-// The derivative of a plan with respect to the fields, as one object that can apply itself, assemble itself, give its
-// Fourier symbol and solve. Implicit stages, exponentials and the analysis of stability all use it.
-// Functions are collective unless they say otherwise.
+// The derivative of a plan with respect to its evaluator's group of fields, as one object that can apply itself,
+// assemble itself, give its Fourier symbol and solve. Implicit stages, exponentials, constraints and the analysis of
+// stability all use it. Functions are collective unless they say otherwise.
 #pragma once
 #include "physics/kernels/evaluator.h"
 #include "physics/problem/problem.h"
@@ -24,5 +24,7 @@ PetscErrorCode sw_operator_assemble(SwLinearOperator *linear, double t, Vec u, M
 // not constant or its boundaries allow none. The state may be NULL for a linear plan. Release the transform with
 // sw_transform_destroy.
 PetscErrorCode sw_operator_diagonalise(SwLinearOperator *linear, double t, Vec u, SwTransform **transform);
+// The same, given that the coefficients are constant whatever the fields of other groups are.
+PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransform **transform);
 // Otherwise: sets the method and the preconditioner that suit that equation.
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver);

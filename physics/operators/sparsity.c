@@ -57,11 +57,13 @@ static PetscErrorCode widen_for_boundaries(const SwLayout *layout, int axis, Ent
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwSparsity **pattern) {
+PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwFieldGroup group,
+                                  SwSparsity **pattern) {
   const int fields = layout->fields;
   Entries *slots, all = {0};
   PetscCall(PetscCalloc1(plan->slot_count, &slots));
-  for (int field = 0; field < fields; field++) PetscCall(append(&slots[field], (SwEntry){.field = field}));
+  for (int field = 0; field < fields; field++)
+    PetscCall(append(&slots[sw_group_field(group, field)], (SwEntry){.field = field}));
   for (const SwPlanStep *step = plan->steps; step < plan->steps + plan->step_count; step++)
     for (const SwRead *read = step->reads; read < step->reads + step->read_count; read++)
       PetscCall(spread(&slots[read->slot], &read->shape, &slots[step->first_slot + read->output]));

@@ -15,8 +15,10 @@ typedef struct {
   int colours, multiplier[3];
 } SwSparsity;
 
-// Not collective.
-PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwSparsity **pattern);
+// Of the derivative with respect to a group of the plan's fields. The layout is that of the group alone. Not
+// collective.
+PetscErrorCode sw_sparsity_create(const SwLayout *layout, const SwEvaluationPlan *plan, SwFieldGroup group,
+                                  SwSparsity **pattern);
 PetscErrorCode sw_sparsity_destroy(SwSparsity **pattern);
 
 // Finds the colours, unless that has been done.

@@ -7,8 +7,17 @@
 typedef enum {
   SW_LOCAL_KERNEL, // compiled code, over a row of points
   SW_WEIGHTED_SUM, // local too: a constant stencil, which is applied by its weights and so needs no code
-  SW_MAXIMUM       // a reduction over the grid, of `least` and of the slot that it reads, if any
+  SW_MAXIMUM,      // a reduction over the grid, of `least` and of the slot that it reads, if any
+  SW_SOLVE         // finds a group of fields from their constraints. These come first, and have no reads or outputs
 } SwPlanStepKind;
+
+// Fields that lie interleaved in one vector: those that evolve, or some that are solved for together.
+typedef struct {
+  int count;
+  int *fields; // in rising order; NULL for the first `count`
+} SwFieldGroup;
+
+static inline int sw_group_field(SwFieldGroup group, int n) { return group.fields ? group.fields[n] : n; }
 
 typedef struct {
   int output, slot;
@@ -44,6 +53,7 @@ typedef struct {
   SwKernelCall kernel, tangent; // SW_LOCAL_KERNEL
   SwWeights weights;            // SW_WEIGHTED_SUM
   double least;                 // SW_MAXIMUM
+  int group;                    // SW_SOLVE
 } SwPlanStep;
 
 typedef struct {
@@ -69,6 +79,9 @@ PetscErrorCode sw_weights_destroy(SwWeights *weights);
 // ---- Reading
 
 static inline SwPlanStep *sw_last_step(const SwEvaluationPlan *plan) { return &plan->steps[plan->step_count - 1]; }
+static inline bool sw_plan_solves(const SwEvaluationPlan *plan) {
+  return plan->step_count && plan->steps->kind == SW_SOLVE;
+}
 // The farthest reach of any slot along an axis.
 int sw_plan_reach(const SwEvaluationPlan *plan, int axis);
 

@@ -116,25 +116,32 @@ static PetscErrorCode compose(const SwPlanStep *step, const SwWeights *own, SwWe
 
 PetscErrorCode sw_plan_weights(SwGraph *graph, const SwSetting *setting, const SwEvaluationPlan *plan, int fields,
                                double t, const double *state, SwWeights *weights) {
+  return sw_plan_group_weights(graph, setting, plan, fields, (SwFieldGroup){.count = fields}, t, state, weights);
+}
+
+PetscErrorCode sw_plan_group_weights(SwGraph *graph, const SwSetting *setting, const SwEvaluationPlan *plan, int fields,
+                                     SwFieldGroup group, double t, const double *state, SwWeights *weights) {
   double *slots;
   *weights = (SwWeights){0};
   PetscCall(PetscCalloc1(plan->slot_count + 1, &weights->starts));
   if (!plan->step_count) return PETSC_SUCCESS;
   PetscCall(PetscCalloc1(plan->slot_count, &slots));
-  for (int field = 0; field < fields; field++) {
+  for (int field = 0, n = 0; field < fields; field++) {
     slots[field] = state ? state[field] : 0;
-    weights->starts[field + 1] = field;
-    PetscCall(add_weight(weights, field, (SwWeight){.slot = field, .value = 1}));
+    weights->starts[field + 1] = n;
+    if (n < group.count && sw_group_field(group, n) == field)
+      PetscCall(add_weight(weights, field, (SwWeight){.slot = n++, .value = 1}));
   }
   for (const SwPlanStep *step = plan->steps; step < plan->steps + plan->step_count; step++) {
     SwWeights own;
+    if (step->kind == SW_SOLVE) continue;
     PetscCall(differentiate_step(graph, setting, step, t, slots, &own));
     PetscCall(compose(step, &own, weights));
     PetscCall(sw_weights_destroy(&own));
   }
-  const int *last = weights->starts + plan->slot_count - fields, first = *last;
-  PetscCall(PetscArraymove(weights->at, weights->at + first, last[fields] - first));
-  for (int field = 0; field <= fields; field++) weights->starts[field] = last[field] - first;
+  const int *last = weights->starts + plan->slot_count - group.count, first = *last;
+  PetscCall(PetscArraymove(weights->at, weights->at + first, last[group.count] - first));
+  for (int field = 0; field <= group.count; field++) weights->starts[field] = last[field] - first;
   return PetscFree(slots);
 }
 

@@ -11,6 +11,10 @@ PetscErrorCode sw_step_weights(SwGraph *graph, const SwSetting *setting, const S
 PetscErrorCode sw_plan_weights(SwGraph *graph, const SwSetting *setting, const SwEvaluationPlan *plan, int fields,
                                double t, const double *state, SwWeights *weights);
 
+// The same on one group of the fields, whose places in it are the weights' slots. The plan has an output for each.
+PetscErrorCode sw_plan_group_weights(SwGraph *graph, const SwSetting *setting, const SwEvaluationPlan *plan, int fields,
+                                     SwFieldGroup group, double t, const double *state, SwWeights *weights);
+
 // Where a plan in symbols takes the coefficients of its derivative from.
 typedef enum { SW_FROM_NO_POINT, SW_FROM_THE_POINT, SW_FROM_NEIGHBOURS } SwDependence;
 // `on_slot` has an entry for each of the plan's slots.

@@ -21,7 +21,7 @@ static PetscErrorCode write_one(const SwModel *model, const SwParameterValue *va
   PetscCall(sw_rewrite(problem));
   PetscCall(sw_facts_create(problem, &setting, &facts));
   PetscCall(sw_plans_from_symbols(problem, &facts, &setting, plans));
-  PetscCall(sw_kernels_write(problem, plans, file, &numbers));
+  PetscCall(sw_kernels_write(problem, SW_QUANTITIES, plans, file, &numbers));
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(sw_plan_destroy(&plans[quantity]));
   PetscCall(sw_list_destroy(&numbers));
   PetscCall(sw_facts_destroy(&facts));

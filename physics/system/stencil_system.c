@@ -153,7 +153,8 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   if (problem->model) PetscCall(sw_plans_from_model(problem, &layout->setting, system->plans));
   else PetscCall(sw_plans_from_symbols(problem, facts, &layout->setting, system->plans));
   PetscCall(create_boundaries(system));
-  if (!problem->model) PetscCall(sw_kernels_compile(layout->mesh->comm, problem, system->plans, &system->code));
+  if (!problem->model)
+    PetscCall(sw_kernels_compile(layout->mesh->comm, problem, SW_QUANTITIES, system->plans, &system->code));
 
   for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES; quantity++) {
     system->evaluators[quantity] = (SwEvaluator){layout, .plan = &system->plans[quantity]};

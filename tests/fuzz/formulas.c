@@ -33,7 +33,7 @@ static void try_source(const SwProblem *problem, const SwFacts *facts) {
   SwList numbers = {0};
   if (!problem->grid.dimension) (void)sw_write_odes(problem, facts, &file.source);
   else if (!sw_plans_from_symbols(problem, facts, &setting, plans) && !sw_source_create(false, &file.source))
-    (void)sw_kernels_write(problem, plans, &file, &numbers);
+    (void)sw_kernels_write(problem, SW_QUANTITIES, plans, &file, &numbers);
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++)
     if (sw_plan_destroy(&plans[quantity])) abort();
   if (sw_list_destroy(&numbers) || sw_kernel_file_destroy(&file)) abort();
