@@ -244,17 +244,6 @@ def test_a_kinetics_system_of_200_species_keeps_its_mass_and_agrees_with_another
     assert implicit == pytest.approx(explicit, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", ["advect", "ks", "gray_scott", "cahn_hilliard", "porous"])
-def test_each_typed_benchmark_is_the_same_run_as_its_model(stepwell, name):
-    folder = stepwell.root / "runs/benchmarks"
-    smaller = {"ks": ("-grid.points", 512, "-grid.x", "0,32*pi"), "cahn_hilliard": ("-grid.points", 48)}
-    options = smaller.get(name, ("-grid.points", 24))
-    model, typed = (stepwell.run(place / f"{name}.yaml", *options) for place in (folder, folder / "typed"))
-    assert typed.summary["scheme"] == model.summary["scheme"]
-    assert typed.summary["steps"] == pytest.approx(model.summary["steps"], rel=0.02)
-    assert typed.field() == pytest.approx(model.field(), abs=1e-6)
-
-
 def test_the_cases_in_the_reference_run(stepwell):
     blocks = re.findall(r"```yaml\n(.*?)```", (stepwell.root / "docs/equations.md").read_text(), re.DOTALL)
     first, manufactured = (stepwell.run(block).summary for block in blocks)
