@@ -1,0 +1,321 @@
+#include "physics/elliptic/diffusion.h"
+
+#include "physics/kernels/denormals.h"
+
+#include <math.h>
+
+static bool is_boundary(const SwMesh *mesh, int axis, ptrdiff_t face) {
+  const ptrdiff_t global = mesh->first[axis] + face;
+  return !mesh->grid.periodic[axis] && (global == 0 || global == mesh->grid.points[axis]);
+}
+
+static double inverse_square(const SwMesh *mesh, int axis) {
+  return axis < mesh->grid.dimension ? mesh->inverse_spacing[axis] * mesh->inverse_spacing[axis] : 0;
+}
+
+// ---- Applying
+
+// One row of points with its neighbours and faces, below and above along each axis.
+typedef struct {
+  ptrdiff_t count;
+  const double *x, *beside[3][2], *faces[3][2], *diagonal;
+  double weight[3], energy_weight[3]; // 1/h²; the same, but 0 if the face below is a boundary
+} Row;
+
+// The values from a point of the block, or next to it, on along x.
+static inline PetscErrorCode find(const SwDiffusion *A, const double *x, const ptrdiff_t from[3], int axis,
+                                  ptrdiff_t index, const double **values) {
+  const SwMesh *mesh = A->mesh;
+  const PetscInt *count = mesh->count;
+  ptrdiff_t at[3] = {from[0], from[1], from[2]}, run;
+  at[axis] = index;
+  if (index < 0 || index == count[axis]) {
+    *values = A->zeros;
+    if (is_boundary(mesh, axis, PetscMax(index, 0))) return PETSC_SUCCESS;
+    if (mesh->ranks[axis] > 1) {
+      for (int d = 0; d < 3; d++) at[d] += mesh->first[d];
+      return sw_halo_find(A->halo, at, values, &run);
+    }
+    at[axis] = index < 0 ? count[axis] - 1 : 0;
+  }
+  *values = x + at[0] + count[0] * (at[1] + count[1] * at[2]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode find_row(const SwDiffusion *A, const double *x, ptrdiff_t j, ptrdiff_t k, Row *row) {
+  const SwMesh *mesh = A->mesh;
+  const ptrdiff_t at[3] = {0, j, k}, start = mesh->count[0] * (j + mesh->count[1] * k);
+  row->count = mesh->count[0];
+  row->x = x + start;
+  row->diagonal = A->diagonal ? A->diagonal + start : A->zeros;
+  for (int axis = 0; axis < 3; axis++) {
+    row->weight[axis] = inverse_square(mesh, axis);
+    row->energy_weight[axis] = is_boundary(mesh, axis, at[axis]) ? 0 : row->weight[axis];
+    for (int side = 0; side < 2; side++) {
+      row->beside[axis][side] = row->faces[axis][side] = A->zeros;
+      if (axis >= mesh->grid.dimension) continue;
+      row->faces[axis][side] = sw_face_row(A, axis, j + (side && axis == 1), k + (side && axis == 2));
+      const ptrdiff_t index = !side ? at[axis] - 1 : axis ? at[axis] + 1 : row->count;
+      PetscCall(find(A, x, at, axis, index, &row->beside[axis][side]));
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+// Sets y[i] = (A x)[i], and gives the energy of the faces below the point.
+static inline __attribute__((always_inline)) double apply_at(const Row *row, bool solid, ptrdiff_t i, double west,
+                                                             double east, double west_weight, double *y) {
+  const double x = row->x[i], from_west = row->faces[0][0][i] * (x - west);
+  const double south = x - row->beside[1][0][i], from_south = row->faces[1][0][i] * south;
+  double sum = row->diagonal[i] * x + row->weight[0] * (from_west - row->faces[0][0][i + 1] * (east - x)) +
+               row->weight[1] * (from_south - row->faces[1][1][i] * (row->beside[1][1][i] - x));
+  double energy = west_weight * from_west * (x - west) + row->energy_weight[1] * from_south * south;
+  if (solid) {
+    const double below = x - row->beside[2][0][i], from_below = row->faces[2][0][i] * below;
+    sum += row->weight[2] * (from_below - row->faces[2][1][i] * (row->beside[2][1][i] - x));
+    energy += row->energy_weight[2] * from_below * below;
+  }
+  y[i] = sum;
+  return energy;
+}
+
+static inline __attribute__((always_inline)) double apply_row(const Row *given, bool solid, double *restrict y) {
+  const Row row = *given;
+  const ptrdiff_t last = row.count - 1;
+  const double *x = row.x, beyond = *row.beside[0][1];
+  double energy = apply_at(&row, solid, 0, *row.beside[0][0], last ? x[1] : beyond, row.energy_weight[0], y);
+#pragma omp simd reduction(+ : energy)
+  for (ptrdiff_t i = 1; i < last; i++) energy += apply_at(&row, solid, i, x[i - 1], x[i + 1], row.weight[0], y);
+  return last ? energy + apply_at(&row, solid, last, x[last - 1], beyond, row.weight[0], y) : energy;
+}
+
+static void subtract_from_source(ptrdiff_t count, const double *b, double offset, const double *x, double *r,
+                                 SwResidualSums *sums) {
+  double residual_squares = 0, sum = 0, squares = 0;
+#pragma omp simd reduction(+ : residual_squares, sum, squares)
+  for (ptrdiff_t i = 0; i < count; i++) {
+    r[i] = b[i] - offset - r[i];
+    residual_squares += r[i] * r[i];
+    sum += x[i];
+    squares += x[i] * x[i];
+  }
+  sums->residual_squares += residual_squares;
+  sums->sum += sum;
+  sums->squares += squares;
+}
+
+// y = A x, or with b, the residual and its sums on this rank.
+static PetscErrorCode apply(SwDiffusion *A, Vec input, const double *b, double offset, Vec output,
+                            SwResidualSums *sums) {
+  const PetscInt *count = A->mesh->count;
+  const bool solid = A->mesh->grid.dimension == 3;
+  const double *x;
+  double *y;
+  PetscCall(VecGetArrayRead(input, &x));
+  PetscCall(VecGetArrayWrite(output, &y));
+  PetscCall(sw_halo_start(A->halo, x));
+  const unsigned long mode = sw_flush_denormals();
+  for (ptrdiff_t k = 0, start = 0; k < count[2]; k++) {
+    for (ptrdiff_t j = 0; j < count[1]; j++, start += count[0]) {
+      Row row;
+      PetscCall(find_row(A, x, j, k, &row));
+      if (b) {
+        sums->energy += solid ? apply_row(&row, true, y + start) : apply_row(&row, false, y + start);
+        subtract_from_source(count[0], b + start, offset, x + start, y + start, sums);
+      } else if (solid) apply_row(&row, true, y + start);
+      else apply_row(&row, false, y + start);
+    }
+  }
+  sw_set_float_mode(mode);
+  PetscCall(sw_halo_finish(A->halo));
+  PetscCall(VecRestoreArrayWrite(output, &y));
+  return VecRestoreArrayRead(input, &x);
+}
+
+static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+  SwDiffusion *A;
+  PetscCall(MatShellGetContext(shell, &A));
+  return apply(A, x, NULL, 0, y, NULL);
+}
+
+PetscErrorCode sw_diffusion_residual(SwDiffusion *A, Vec b, double offset, Vec x, Vec r, SwResidualSums *sums) {
+  const double *source;
+  *sums = (SwResidualSums){0};
+  PetscCall(VecGetArrayRead(b, &source));
+  PetscCall(apply(A, x, source, offset, r, sums));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, sizeof *sums / sizeof(double), MPI_DOUBLE, MPI_SUM, A->mesh->comm));
+  return VecRestoreArrayRead(b, &source);
+}
+
+// ---- Entries
+
+// The diagonal comes first. On a periodic axis of two points, a column comes twice.
+static int entries_of(const SwDiffusion *A, PetscInt point, PetscInt columns[7], double values[7]) {
+  const SwMesh *mesh = A->mesh;
+  const PetscInt *count = mesh->count, stride[3] = {1, count[0], count[0] * count[1]};
+  const ptrdiff_t at[3] = {point % count[0], point / count[0] % count[1], point / stride[2]};
+  int n = 1;
+  columns[0] = A->first_row + point;
+  values[0] = A->diagonal ? A->diagonal[point] : 0;
+  for (int axis = 0; axis < mesh->grid.dimension; axis++) {
+    if (mesh->grid.periodic[axis] && mesh->grid.points[axis] == 1) continue;
+    for (int side = 0; side < 2; side++) {
+      const double *faces = sw_face_row(A, axis, at[1] + (side && axis == 1), at[2] + (side && axis == 2));
+      const double conductance = faces[at[0] + (side && axis == 0)] * inverse_square(mesh, axis);
+      const int step = side ? 1 : -1;
+      values[0] += conductance;
+      if (is_boundary(mesh, axis, at[axis] + side)) continue;
+      columns[n] = columns[0] + step * stride[axis];
+      if (at[axis] + step < 0 || at[axis] + step == count[axis]) {
+        ptrdiff_t other[3] = {mesh->first[0] + at[0], mesh->first[1] + at[1], mesh->first[2] + at[2]};
+        other[axis] = sw_wrapped(&mesh->grid, axis, other[axis] + step);
+        columns[n] = sw_mesh_point_number(mesh, other);
+      }
+      values[n++] = -conductance;
+    }
+  }
+  return n;
+}
+
+static PetscErrorCode get_row(Mat shell, PetscInt row, PetscInt *count, PetscInt **columns, PetscScalar **values) {
+  SwDiffusion *A;
+  PetscCall(MatShellGetContext(shell, &A));
+  *count = entries_of(A, row - A->first_row, A->row_columns, A->row_values);
+  if (columns) *columns = A->row_columns;
+  if (values) *values = A->row_values;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_diffusion_assemble(SwDiffusion *A, bool pinned, Mat *matrix) {
+  const PetscInt points = sw_block_points(A->mesh), neighbours = 2 * A->mesh->grid.dimension;
+  PetscInt columns[7], strongest = 0;
+  double values[7], largest = 0;
+  if (*matrix) PetscCall(MatZeroEntries(*matrix));
+  else
+    PetscCall(MatCreateAIJ(A->mesh->comm, points, points, PETSC_DETERMINE, PETSC_DETERMINE,
+                           PetscMin(neighbours + 1, points), NULL, neighbours, NULL, matrix));
+  for (PetscInt point = 0; point < points; point++) {
+    const int count = entries_of(A, point, columns, values);
+    PetscCall(MatSetValues(*matrix, 1, columns, count, columns, values, ADD_VALUES));
+    if (values[0] > largest) largest = values[0], strongest = columns[0];
+  }
+  if (pinned && A->first_row == 0) PetscCall(MatSetValue(*matrix, strongest, strongest, largest, ADD_VALUES));
+  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
+  return MatSetOption(*matrix, MAT_SPD, PETSC_TRUE);
+}
+
+// ---- The survey
+
+typedef struct {
+  double least, most, sum;
+} Range;
+
+static void widen(Range *range, ptrdiff_t count, const double *values) {
+  enum { LANES = 16 }; // several vectors, so that none waits for the last
+  double least[LANES], most[LANES], sum[LANES] = {0};
+  ptrdiff_t i = 0;
+  for (int lane = 0; lane < LANES; lane++) least[lane] = range->least, most[lane] = range->most;
+  for (; i + LANES <= count; i += LANES) {
+#pragma omp simd
+    for (int lane = 0; lane < LANES; lane++) {
+      least[lane] = PetscMin(least[lane], values[i + lane]);
+      most[lane] = PetscMax(most[lane], values[i + lane]);
+      sum[lane] += values[i + lane];
+    }
+  }
+  for (int lane = 0; i && lane < LANES; lane++)
+    *range = (Range){PetscMin(range->least, least[lane]), PetscMax(range->most, most[lane]), range->sum + sum[lane]};
+  for (; i < count; i++)
+    *range = (Range){PetscMin(range->least, values[i]), PetscMax(range->most, values[i]), range->sum + values[i]};
+}
+
+static void survey_faces(const SwDiffusion *A, int axis, Range *inner, Range *boundary) {
+  const SwMesh *mesh = A->mesh;
+  const ptrdiff_t along = mesh->count[axis], low = is_boundary(mesh, axis, 0), high = is_boundary(mesh, axis, along);
+  ptrdiff_t layer = 1, stacks = 1;
+  for (int d = 0; d < 3; d++)
+    if (d != axis) *(d < axis ? &layer : &stacks) *= mesh->count[d];
+  if (!low && !high) {
+    widen(inner, stacks * (along + 1) * layer, A->faces[axis]);
+    return;
+  }
+  for (ptrdiff_t stack = 0; stack < stacks; stack++) {
+    const double *faces = A->faces[axis] + stack * (along + 1) * layer;
+    widen(boundary, low * layer, faces);
+    widen(inner, (along + 1 - low - high) * layer, faces + low * layer);
+    widen(boundary, high * layer, faces + along * layer);
+  }
+}
+
+static bool has_loose_point(const SwDiffusion *A) {
+  PetscInt columns[7];
+  double values[7];
+  for (PetscInt point = 0; point < sw_block_points(A->mesh); point++)
+    if (entries_of(A, point, columns, values) > 1 && values[0] == 0) return true;
+  return false;
+}
+
+PetscErrorCode sw_diffusion_survey(const SwDiffusion *A, SwDiffusionSurvey *survey) {
+  const SwMesh *mesh = A->mesh;
+  const long long *points = mesh->grid.points;
+  struct {
+    double not_finite, not_definite, anchor, most[3], minus_least[3];
+  } top = {0};
+  bool has_zero = false;
+  *survey = (SwDiffusionSurvey){.contrast = 1};
+  for (int axis = -1; axis < mesh->grid.dimension; axis++) {
+    Range inner = {INFINITY, 0, 0}, outer = inner;
+    if (axis >= 0) survey_faces(A, axis, &inner, &outer);
+    else if (A->diagonal) widen(&outer, sw_block_points(mesh), A->diagonal);
+    const double weight = axis < 0 ? 1 : inverse_square(mesh, axis);
+    top.not_finite += !isfinite(weight * (inner.sum + outer.sum));
+    top.not_definite += inner.least < 0 || outer.least < 0;
+    top.anchor = fmax(top.anchor, weight * outer.most);
+    if (axis < 0) continue;
+    has_zero |= inner.least == 0;
+    top.most[axis] = weight * inner.most;
+    top.minus_least[axis] = -weight * inner.least;
+    survey->strength[axis] = weight * inner.sum / (double)(points[0] * points[1] * points[2]);
+  }
+  top.not_definite += has_zero && has_loose_point(A);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &top, sizeof top / sizeof(double), MPI_DOUBLE, MPI_MAX, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, survey->strength, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  survey->finite = top.not_finite == 0;
+  survey->definite = top.not_definite == 0;
+  survey->singular = top.anchor == 0;
+  survey->largest = top.anchor;
+  for (int axis = 0; axis < mesh->grid.dimension; axis++) {
+    survey->largest = fmax(survey->largest, top.most[axis]);
+    survey->contrast = fmax(survey->contrast, top.most[axis] / fabs(top.minus_least[axis]));
+  }
+  return PETSC_SUCCESS;
+}
+
+// ---- Life cycle
+
+PetscErrorCode sw_diffusion_create(const SwMesh *mesh, bool has_diagonal, SwDiffusion *A) {
+  const PetscInt points = sw_block_points(mesh);
+  int depth[3] = {0};
+  *A = (SwDiffusion){.mesh = mesh};
+  for (int axis = 0; axis < mesh->grid.dimension; axis++) {
+    PetscCall(PetscCalloc1((size_t)(points / mesh->count[axis]) * (mesh->count[axis] + 1), &A->faces[axis]));
+    depth[axis] = 1;
+  }
+  if (has_diagonal) PetscCall(PetscCalloc1(points, &A->diagonal));
+  PetscCall(PetscCalloc1(mesh->count[0], &A->zeros));
+  PetscCall(sw_halo_create(mesh, 1, depth, &A->halo));
+  PetscCall(MatCreateShell(mesh->comm, points, points, PETSC_DETERMINE, PETSC_DETERMINE, A, &A->shell));
+  PetscCall(MatShellSetOperation(A->shell, MATOP_MULT, (SwShellOperation)multiply));
+  PetscCall(MatShellSetOperation(A->shell, MATOP_MULT_TRANSPOSE, (SwShellOperation)multiply));
+  PetscCall(MatShellSetOperation(A->shell, MATOP_GET_ROW, (SwShellOperation)get_row));
+  return MatGetOwnershipRange(A->shell, &A->first_row, NULL);
+}
+
+PetscErrorCode sw_diffusion_destroy(SwDiffusion *A) {
+  for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(A->faces[axis]));
+  PetscCall(PetscFree(A->diagonal));
+  PetscCall(PetscFree(A->zeros));
+  PetscCall(sw_halo_destroy(&A->halo));
+  return MatDestroy(&A->shell);
+}

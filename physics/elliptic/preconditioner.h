@@ -1,0 +1,25 @@
+// An approximate inverse of a diffusion operator, as a PETSc PC. All calls are collective.
+#pragma once
+#include "physics/elliptic/hierarchy.h"
+
+typedef enum { SW_BY_ELIMINATION, SW_BY_GEOMETRIC_MULTIGRID, SW_BY_ALGEBRAIC_MULTIGRID } SwInversion;
+
+// Start it with the operator and zeros.
+typedef struct {
+  SwDiffusion *A;
+  SwInversion method;
+  double magnitude; // of the residuals to come, if the caller knows it; else 0
+  double product;   // r·z of the last application
+
+  SwHierarchy hierarchy;
+  double *work;
+  Mat matrix;
+  PC algebraic;
+} SwPreconditioner;
+
+// Makes `pc` a shell for it.
+PetscErrorCode sw_preconditioner_attach(SwPreconditioner *M, PC pc);
+// Follows the operator's coefficients; nothing depends on earlier ones. BoomerAMG or GAMG reads options by the prefix.
+PetscErrorCode sw_preconditioner_update(SwPreconditioner *M, SwInversion method, const SwDiffusionSurvey *survey,
+                                        const char *prefix);
+PetscErrorCode sw_preconditioner_destroy(SwPreconditioner *M);
