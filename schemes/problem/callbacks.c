@@ -1,6 +1,7 @@
 #include "schemes/problem/callbacks.h"
 
 #include "schemes/petsc_internals.h"
+#include "schemes/problem/matrices.h"
 #include "schemes/problem/vectors.h"
 
 #include <petscdm.h>
@@ -18,7 +19,8 @@ typedef struct {
 typedef struct SwCallbacks {
   Side sides[SIDES];
   bool have_jacobians;
-  Vec zero; // u' in every call of F
+  bool shifts_by_identity; // the IJacobian is TSComputeIJacobianConstant, which knows no mass matrix
+  Vec zero;                // u' where F stands for −stiff
 } SwCallbacks;
 
 static PetscErrorCode get_position(TS ts, PetscReal *t, Vec *u) {
@@ -51,6 +53,7 @@ static PetscErrorCode find_jacobians(TS ts, SwCallbacks *callbacks, bool *consta
   PetscCall(TSGetRHSJacobian(ts, NULL, NULL, &rhs_jacobian, NULL));
   *constant_stiff_part =
       implicit->part ? ijacobian == TSComputeIJacobianConstant : rhs_jacobian == TSComputeRHSJacobianConstant;
+  callbacks->shifts_by_identity = ijacobian == TSComputeIJacobianConstant;
   callbacks->have_jacobians = (!implicit->part || ijacobian) && (!rhs->part || rhs_jacobian);
   if (implicit->part && ijacobian) PetscCall(adopt_matrices(ts, callbacks, IMPLICIT));
   if (rhs->part && rhs_jacobian) PetscCall(adopt_matrices(ts, callbacks, RHS));
@@ -124,6 +127,11 @@ PetscErrorCode sw_callbacks_create(SwIvp *problem) {
   PetscCall(DMTSGetI2Function(dm, &second_order, NULL));
   PetscCheck(!second_order, problem->comm, PETSC_ERR_USER_INPUT,
              "stepwell's schemes take first-order equations: rewrite the I2Function as a system, or use alpha2");
+  PetscBool transient;
+  PetscCall(TSHasTransientVariable(ts, &transient));
+  PetscCheck(!transient, problem->comm, PETSC_ERR_USER_INPUT,
+             "stepwell's schemes do not read TSSetTransientVariable: give `conserved` in SwCapabilities, or use "
+             "PETSc's bdf");
   PetscCheck(ifunction || rhs_function, problem->comm, PETSC_ERR_USER_INPUT,
              "the TS has no equation: call TSSetRHSFunction or TSSetIFunction");
 
@@ -142,6 +150,11 @@ PetscErrorCode sw_callbacks_create(SwIvp *problem) {
     PetscCall(VecZeroEntries(callbacks->zero));
   }
   if (!attached) PetscCall(find_linearity(problem, constant, &problem->offers->stiff_is_linear));
+  TSEquationType stated;
+  PetscCall(TSGetEquationType(ts, &stated));
+  if (ifunction && stated >= TS_EQ_DAE_IMPLICIT_INDEX1) problem->has_mass = true;
+  if (ifunction && stated > TS_EQ_DAE_IMPLICIT_INDEX1)
+    problem->offers->highest_index = stated == TS_EQ_DAE_IMPLICIT_INDEX2 ? 2 : 3;
   PetscReal t;
   Vec u;
   PetscCall(get_position(ts, &t, &u));
@@ -159,10 +172,9 @@ PetscErrorCode sw_callbacks_destroy(SwIvp *problem) {
   return PetscFree(problem->callbacks);
 }
 
-PetscErrorCode sw_callbacks_check_form(SwIvp *problem, PetscReal t, Vec u) {
-  if (!problem->callbacks || !problem->callbacks->zero) return PETSC_SUCCESS;
-  Vec at_rest, probe, moving;
-  PetscReal mismatch;
+// How far F(t, u, v) − F(t, u, 0) lies from v, or else from M v, in relative terms, for one v.
+static PetscErrorCode probe_mass(SwIvp *problem, PetscReal t, Vec u, bool against_identity, PetscReal *mismatch) {
+  Vec at_rest, probe, moving, expected;
   PetscCall(sw_ivp_borrow(problem, &at_rest));
   PetscCall(sw_ivp_borrow(problem, &probe));
   PetscCall(sw_ivp_borrow(problem, &moving));
@@ -170,18 +182,59 @@ PetscErrorCode sw_callbacks_check_form(SwIvp *problem, PetscReal t, Vec u) {
   PetscCall(TSComputeIFunction(problem->ts, t, u, problem->callbacks->zero, at_rest, PETSC_TRUE));
   PetscCall(fill_probe(at_rest, probe));
   PetscCall(TSComputeIFunction(problem->ts, t, u, probe, moving, PETSC_TRUE));
-  PetscCall(sw_combine(moving, 3, (double[]){1, -1, -1}, (Vec[]){moving, at_rest, probe}));
-  PetscCall(VecPointwiseDivide(moving, moving, probe));
-  PetscCall(VecNorm(moving, NORM_INFINITY, &mismatch));
+  if (against_identity) {
+    PetscCall(sw_combine(moving, 3, (double[]){1, -1, -1}, (Vec[]){moving, at_rest, probe}));
+    PetscCall(VecPointwiseDivide(moving, moving, probe));
+    PetscCall(VecNorm(moving, NORM_INFINITY, mismatch));
+  } else {
+    PetscReal sizes[2];
+    PetscCall(sw_ivp_borrow(problem, &expected));
+    PetscCall(sw_callbacks_mass_times(problem, t, u, probe, expected));
+    PetscCall(VecNorm(moving, NORM_INFINITY, &sizes[0]));
+    PetscCall(VecNorm(at_rest, NORM_INFINITY, &sizes[1]));
+    PetscCall(sw_combine(moving, 3, (double[]){1, -1, -1}, (Vec[]){moving, at_rest, expected}));
+    PetscCall(VecNorm(moving, NORM_1, mismatch));
+    *mismatch = isnan(*mismatch) && isfinite(sizes[1]) ? INFINITY : *mismatch / (sizes[0] + sizes[1] + 1e-50);
+    PetscCall(sw_ivp_give_back(problem, &expected));
+  }
   PetscCall(sw_ivp_give_back(problem, &at_rest));
   PetscCall(sw_ivp_give_back(problem, &probe));
-  PetscCall(sw_ivp_give_back(problem, &moving));
-  // NaN passes: the step that follows reports it as what it is.
+  return sw_ivp_give_back(problem, &moving);
+}
+
+// NaN passes both tests: the step that follows reports it as what it is.
+PetscErrorCode sw_callbacks_check_form(SwIvp *problem, PetscReal t, Vec u) {
+  SwCallbacks *callbacks = problem->callbacks;
+  PetscReal mismatch = INFINITY;
+  if (!callbacks || !callbacks->zero) return PETSC_SUCCESS;
+  if (!problem->has_mass) PetscCall(probe_mass(problem, t, u, true, &mismatch));
+  if (!(mismatch > 1e-7)) return PETSC_SUCCESS;
+  problem->has_mass = true;
+  if (callbacks->shifts_by_identity) callbacks->have_jacobians = false;
+  PetscCall(probe_mass(problem, t, u, false, &mismatch));
   PetscCheck(!(mismatch > 1e-7), problem->comm, PETSC_ERR_USER_INPUT,
-             "at t = %g the IFunction has a mass matrix or algebraic equations, but stepwell's schemes need the form "
-             "u' - f(t, u): use PETSc's bdf, beuler or arkimex",
+             "at t = %g the IFunction is not linear in u', but stepwell's schemes need the form M(t, u) u' - f(t, u): "
+             "use PETSc's bdf or beuler",
              (double)t);
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_callbacks_net_rate(SwIvp *problem, PetscReal t, Vec u, Vec slope, Vec rate) {
+  PetscCall(TSPreStage(problem->ts, t));
+  PetscCall(TSComputeIFunction(problem->ts, t, u, slope, rate, PETSC_FALSE));
+  return VecScale(rate, -1);
+}
+
+// Beside so large a u', the rest of F is lost, so that no difference is taken and no digit cancels.
+PetscErrorCode sw_callbacks_mass_times(SwIvp *problem, PetscReal t, Vec u, Vec v, Vec product) {
+  const double huge = 0x1p400;
+  Vec slope;
+  PetscCall(sw_ivp_borrow(problem, &slope));
+  PetscCall(sw_combine(slope, 1, &huge, &v));
+  PetscCall(TSPreStage(problem->ts, t));
+  PetscCall(TSComputeIFunction(problem->ts, t, u, slope, product, PETSC_TRUE));
+  PetscCall(VecScale(product, 1 / huge));
+  return sw_ivp_give_back(problem, &slope);
 }
 
 PetscErrorCode sw_callbacks_evaluate(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec f) {
@@ -198,7 +251,7 @@ bool sw_callbacks_have_jacobians(const SwIvp *problem) {
   return problem->callbacks && problem->callbacks->have_jacobians;
 }
 
-static PetscErrorCode fill_side(SwIvp *problem, int s, PetscReal t, Vec u) {
+static PetscErrorCode fill_side(SwIvp *problem, int s, PetscReal t, Vec u, Vec slope, PetscReal shift) {
   Side *side = &problem->callbacks->sides[s];
   TS ts = problem->ts;
   if (!side->matrix) {
@@ -210,7 +263,8 @@ static PetscErrorCode fill_side(SwIvp *problem, int s, PetscReal t, Vec u) {
   }
   PetscCall(TSPreStage(ts, t));
   if (s == RHS) return TSComputeRHSJacobian(ts, t, u, side->matrix, side->preconditioner);
-  return TSComputeIJacobian(ts, t, u, problem->callbacks->zero, 0, side->matrix, side->preconditioner, PETSC_TRUE);
+  return TSComputeIJacobian(ts, t, u, slope ? slope : problem->callbacks->zero, shift, side->matrix,
+                            side->preconditioner, PETSC_TRUE);
 }
 
 // Adds to each row's entry of `lengths`.
@@ -225,25 +279,6 @@ static PetscErrorCode count_entries(Mat matrix, PetscInt *lengths) {
   return PETSC_SUCCESS;
 }
 
-// By rows, since the program's matrices may differ from ours in type, and from call to call in pattern.
-static PetscErrorCode add_entries(Mat matrix, Mat sum) {
-  PetscInt first, end, length;
-  const PetscInt *columns;
-  const PetscScalar *values;
-  PetscCall(MatGetOwnershipRange(matrix, &first, &end));
-  for (PetscInt row = first; row < end; row++) {
-    PetscCall(MatGetRow(matrix, row, &length, &columns, &values));
-    PetscCall(MatSetValues(sum, 1, &row, length, columns, values, ADD_VALUES));
-    PetscCall(MatRestoreRow(matrix, row, &length, &columns, &values));
-  }
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode assemble(Mat matrix) {
-  PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
-}
-
 PetscErrorCode sw_callbacks_create_matrix(SwIvp *problem, SwPart part, Mat *jacobian) {
   const Side *sides = problem->callbacks->sides;
   const PetscInt n = problem->local_size;
@@ -254,7 +289,7 @@ PetscErrorCode sw_callbacks_create_matrix(SwIvp *problem, SwPart part, Mat *jaco
   PetscCall(PetscCalloc2(n, &own, n, &others));
   for (int s = 0; s < SIDES; s++) {
     if (!(sides[s].part & part)) continue;
-    PetscCall(fill_side(problem, s, t, u));
+    PetscCall(fill_side(problem, s, t, u, NULL, problem->has_mass));
     PetscCall(count_entries(sides[s].matrix, own));
   }
   for (PetscInt i = 0; i < n; i++) {
@@ -267,19 +302,28 @@ PetscErrorCode sw_callbacks_create_matrix(SwIvp *problem, SwPart part, Mat *jaco
   PetscCall(MatGetOwnershipRange(*jacobian, &first, NULL));
   for (PetscInt row = first; row < first + n; row++) PetscCall(MatSetValue(*jacobian, row, row, 0, ADD_VALUES));
   for (int s = 0; s < SIDES; s++)
-    if (sides[s].part & part) PetscCall(add_entries(sides[s].matrix, *jacobian));
-  return assemble(*jacobian);
+    if (sides[s].part & part) PetscCall(sw_add_matrix(1, sides[s].matrix, *jacobian));
+  return sw_finish_assembly(*jacobian);
 }
 
-PetscErrorCode sw_callbacks_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, Mat jacobian) {
+PetscErrorCode sw_callbacks_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec slope, Mat jacobian) {
   const Side *sides = problem->callbacks->sides;
   PetscCall(MatZeroEntries(jacobian));
   for (int s = 0; s < SIDES; s++) {
     if (!(sides[s].part & part)) continue;
-    PetscCall(fill_side(problem, s, t, u));
-    PetscCall(add_entries(sides[s].matrix, jacobian));
-    PetscCall(assemble(jacobian));
-    if (s == IMPLICIT) PetscCall(MatScale(jacobian, -1)); // it comes first, so it is alone in the sum
+    PetscCall(fill_side(problem, s, t, u, slope, 0));
+    PetscCall(sw_add_matrix(s == IMPLICIT ? -1 : 1, sides[s].matrix, jacobian));
+  }
+  return PETSC_SUCCESS;
+}
+
+// The difference of the IJacobian at two shifts, one so large that the round-off in ∂F/∂u does not show.
+PetscErrorCode sw_callbacks_mass_matrix(SwIvp *problem, PetscReal t, Vec u, Mat mass) {
+  const double shift = 0x1p26;
+  PetscCall(MatZeroEntries(mass));
+  for (int far = 0; far < 2; far++) {
+    PetscCall(fill_side(problem, IMPLICIT, t, u, NULL, far * shift));
+    PetscCall(sw_add_matrix((far ? 1 : -1) / shift, problem->callbacks->sides[IMPLICIT].matrix, mass));
   }
   return PETSC_SUCCESS;
 }

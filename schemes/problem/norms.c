@@ -51,10 +51,33 @@ PetscErrorCode sw_local_norm(Vec error, Vec before, Vec after, SwSweepNorm *norm
   return local_norm(error, before, after, NULL, NULL, 0, norm);
 }
 
+bool sw_ivp_weighs_by_index(const SwIvp *problem) {
+  return problem->offers->unknown_index && problem->offers->highest_index > 1;
+}
+
+PetscErrorCode sw_ivp_weigh_by_index(const SwIvp *problem, Vec error, Vec weighted) {
+  const double h = fmin(problem->step, 1);
+  const PetscScalar *index;
+  PetscScalar *values;
+  PetscCall(VecCopy(error, weighted));
+  PetscCall(VecGetArrayRead(problem->offers->unknown_index, &index));
+  PetscCall(VecGetArray(weighted, &values));
+  for (PetscInt i = 0; i < problem->local_size; i++) values[i] *= index[i] > 2 ? h * h : index[i] > 1 ? h : 1;
+  PetscCall(VecRestoreArray(weighted, &values));
+  return VecRestoreArrayRead(problem->offers->unknown_index, &index);
+}
+
 PetscErrorCode sw_ivp_error_norm(SwIvp *problem, Vec error, Vec before, Vec after, PetscReal *norm) {
+  Vec weighted = NULL;
+  if (sw_ivp_weighs_by_index(problem)) {
+    PetscCall(sw_ivp_borrow(problem, &weighted));
+    PetscCall(sw_ivp_weigh_by_index(problem, error, weighted));
+    error = weighted;
+  }
   const SwErrorMeasure measure = sw_ts_error_measure(problem->ts);
   SwSweepNorm local = {.atol = measure.atol, .rtol = measure.rtol};
   PetscCall(local_norm(error, before, after, measure.atols, measure.rtols, measure.ignored, &local));
+  if (weighted) PetscCall(sw_ivp_give_back(problem, &weighted));
   return sw_ivp_sweep_norm(problem, &local, norm);
 }
 

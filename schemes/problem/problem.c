@@ -11,6 +11,7 @@ static PetscErrorCode describe(SwIvp *problem, Vec state) {
   PetscCall(sw_ts_counters(problem->ts, &problem->counters));
   PetscCall(sw_given_capabilities(problem->ts, &problem->attached));
   PetscCall(sw_ivp_refresh(problem));
+  problem->has_mass = problem->offers->mass_times != NULL;
   return problem->offers->evaluate ? PETSC_SUCCESS : sw_callbacks_create(problem);
 }
 
@@ -63,21 +64,24 @@ PetscErrorCode sw_ivp_create_matrix(SwIvp *problem, SwPart part, Mat *jacobian) 
 PetscErrorCode sw_ivp_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, Mat jacobian) {
   problem->counters->jacobians++;
   if (offers_matrix(problem)) return problem->offers->jacobian(problem->offers->context, part, t, u, jacobian);
-  if (sw_callbacks_have_jacobians(problem)) return sw_callbacks_jacobian(problem, part, t, u, jacobian);
-  return sw_difference_jacobian(problem, part, t, u, jacobian);
+  if (sw_callbacks_have_jacobians(problem)) return sw_callbacks_jacobian(problem, part, t, u, NULL, jacobian);
+  const SwFunction function = sw_part_function(problem, part);
+  return sw_difference_jacobian(&function, t, u, jacobian);
 }
 
 PetscErrorCode sw_ivp_jacobian_times(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
   const SwCapabilities *offers = problem->offers;
   if (offers->jacobian_times) return offers->jacobian_times(offers->context, part, t, u, v, product);
-  return sw_difference_times(problem, part, t, u, v, product);
+  const SwFunction function = sw_part_function(problem, part);
+  return sw_difference_times(&function, t, u, v, product);
 }
 
 PetscErrorCode sw_ivp_time_derivative(SwIvp *problem, SwPart part, PetscReal t, PetscReal h, Vec u, Vec derivative) {
   const SwCapabilities *offers = problem->offers;
   if (offers->autonomous) return VecZeroEntries(derivative);
   if (offers->time_derivative) return offers->time_derivative(offers->context, part, t, u, derivative);
-  return sw_difference_in_time(problem, part, t, h, u, derivative);
+  const SwFunction function = sw_part_function(problem, part);
+  return sw_difference_in_time(&function, t, h, u, derivative);
 }
 
 PetscErrorCode sw_ivp_transform(SwIvp *problem, SwTransform **transform) {

@@ -1,5 +1,6 @@
 // The initial value problem (IVP) u' = stiff(t, u) + nonstiff(t, u) as steppers see it, from capabilities or PETSc's
 // callbacks. With an IFunction and an RHSFunction, the first is the stiff part; either alone is all stiff.
+// The left side may hold a mass operator: see mass.h.
 // Every function here is collective, counts its work, and works for every problem unless it says otherwise.
 #pragma once
 #include "schemes/archive.h"
@@ -8,7 +9,7 @@
 #include "schemes/problem/vectors.h"
 #include "schemes/problem/workspace.h"
 
-// The TS needs its solution vector. Refuses a mass matrix, a DAE and a second-order form.
+// The TS needs its solution vector. Refuses a second-order form, and an IFunction that is not linear in u'.
 PetscErrorCode sw_ivp_create(TS ts, bool adaptive, SwIvp **problem);
 PetscErrorCode sw_ivp_destroy(SwIvp **problem);
 // Takes in what the program has changed in its capabilities since. Not collective.

@@ -19,6 +19,8 @@ typedef struct SwIvp {
   SwGiven attached;     // the program's own
   SwCounters *counters; // a stepper adds what it does not do through those functions: factorisations, iterations
   bool adaptive;        // steps follow the tolerances; if not, stages are to be solved to near round-off
+  bool has_mass;        // the left side is not plain u': see mass.h
+  PetscReal step;       // of the attempt in hand, which weighs the errors in unknowns of index 2 and 3
 
   struct SwCallbacks *callbacks;
   SwVectorPool pool;

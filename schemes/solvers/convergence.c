@@ -93,7 +93,13 @@ PetscErrorCode sw_convergence_judge(SwConvergence *progress, const SwStageEquati
                                     const Vec *corrections, SwVerdict *verdict) {
   const SwConvergence before = *progress;
   if (equations->problem->adaptive) PetscCall(measure_weighted(progress, equations, stages, corrections));
-  else PetscCall(measure_plainly(progress, equations, stages, corrections));
+  else if (!sw_ivp_weighs_by_index(equations->problem))
+    PetscCall(measure_plainly(progress, equations, stages, corrections));
+  else {
+    for (int j = 0; j < equations->count; j++)
+      PetscCall(sw_ivp_weigh_by_index(equations->problem, corrections[j], equations->rates[j]));
+    PetscCall(measure_plainly(progress, equations, stages, equations->rates));
+  }
   progress->iterations++;
   if (before.iterations) progress->contraction = progress->size / (before.size + DBL_MIN);
   progress->best_contraction = before.iterations ? fmin(before.best_contraction, progress->contraction) : 1;

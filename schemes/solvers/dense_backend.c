@@ -7,6 +7,7 @@
 typedef struct {
   PetscBLASInt order, *pivots;
   double *factors, *values;
+  double *mass; // by columns, or NULL for the identity
 } Dense;
 
 static PetscErrorCode create(SwBackend *backend) {
@@ -16,11 +17,14 @@ static PetscErrorCode create(SwBackend *backend) {
   backend->direct = backend->builds = true;
   PetscCall(PetscBLASIntCast(backend->width * backend->jacobian->problem->local_size, &dense->order));
   const size_t order = (size_t)dense->order;
+  const size_t n = (size_t)backend->jacobian->problem->local_size;
+  if (backend->jacobian->problem->has_mass) PetscCall(PetscMalloc1(n * n, &dense->mass));
   return PetscMalloc3(order * order, &dense->factors, order, &dense->values, order, &dense->pivots);
 }
 
 static PetscErrorCode destroy(SwBackend *backend) {
   Dense *dense = backend->data;
+  PetscCall(PetscFree(dense->mass));
   PetscCall(PetscFree3(dense->factors, dense->values, dense->pivots));
   return PetscFree(backend->data);
 }
@@ -53,15 +57,17 @@ static PetscErrorCode build(SwBackend *backend) {
   const PetscInt n = backend->jacobian->problem->local_size;
   const size_t stride = (size_t)dense->order;
   const double re = creal(backend->gamma), im = cimag(backend->gamma);
-  Mat matrix;
+  Mat matrix, mass;
+  PetscCall(sw_jacobian_mass(backend->jacobian, &mass));
   PetscCall(sw_jacobian_matrix(backend->jacobian, &matrix));
   if (!n) return PETSC_SUCCESS;
   PetscCall(gather(matrix, n, stride, dense->factors));
+  if (mass) PetscCall(gather(mass, n, (size_t)n, dense->mass));
   for (PetscInt j = 0; j < n; j++) {
     double *left = dense->factors + j * stride;
     for (PetscInt i = 0; i < n; i++) {
       const double entry = left[i];
-      left[i] = (i == j) - re * entry;
+      left[i] = (mass ? dense->mass[i + j * n] : i == j) - re * entry;
       if (backend->width == 1) continue;
       double *right = left + n * stride;
       right[n + i] = left[i];

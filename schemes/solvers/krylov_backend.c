@@ -6,6 +6,7 @@
 #include "schemes/solvers/stack.h"
 #include "schemes/solvers/true_residual.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct {
@@ -19,6 +20,18 @@ typedef struct {
   bool one_pass, unchecked; // unchecked: the KSP is one that the user chose, and may report a false success
 } Krylov;
 
+// sum = weight · sum + mass_weight · M v
+static PetscErrorCode add_mass_product(SwBackend *backend, double mass_weight, Vec v, double weight, Vec sum) {
+  SwIvp *problem = backend->jacobian->problem;
+  Vec product = NULL;
+  if (problem->has_mass) {
+    PetscCall(sw_ivp_borrow(problem, &product));
+    PetscCall(sw_jacobian_mass_times(backend->jacobian, v, product));
+  }
+  PetscCall(sw_combine(sum, 2, (double[]){mass_weight, weight}, (Vec[]){product ? product : v, sum}));
+  return sw_ivp_give_back(problem, &product);
+}
+
 static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   SwBackend *backend;
   PetscCall(MatShellGetContext(shell, &backend));
@@ -27,10 +40,12 @@ static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   Vec *in = krylov->in, *out = krylov->out;
   if (backend->width == 1) {
     PetscCall(sw_jacobian_times(backend->jacobian, x, y));
-    return sw_combine(y, 2, (double[]){1, -re}, (Vec[]){x, y});
+    return add_mass_product(backend, 1, x, -re, y);
   }
   PetscCall(sw_stack_unpack(x, 2, in));
   for (int part = 0; part < 2; part++) PetscCall(sw_jacobian_times(backend->jacobian, in[part], out[part]));
+  for (int part = 0; part < 2 && backend->jacobian->problem->has_mass; part++)
+    PetscCall(add_mass_product(backend, 1, in[part], 0, in[part]));
   PetscCall(sw_combine(in[0], 3, (double[]){1, -re, im}, (Vec[]){in[0], out[0], out[1]}));
   PetscCall(sw_combine(in[1], 3, (double[]){1, -im, -re}, (Vec[]){in[1], out[0], out[1]}));
   return sw_stack_pack(2, in, y);
@@ -39,8 +54,9 @@ static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
 // The real γ from which a complex system's preconditioner is built.
 static double real_gamma(double complex gamma) { return 1 / (fabs(creal(1 / gamma)) + fabs(cimag(1 / gamma))); }
 
-// With 1/γ = α + iβ, A = α − J and B = |β|, the system is γ [A, −B; B, A]. Adding 2B to its last block leaves two real
-// solves with A + B, and eigenvalues between 1/2 and 1 for diffusion (Axelsson's preconditioned square block method).
+// With 1/γ = α + iβ, A = αM − J and B = |β|M, the system is γ [A, −B; B, A]. Adding 2B to its last block leaves two
+// real solves with A + B, and eigenvalues between 1/2 and 1 for diffusion (Axelsson's preconditioned square block
+// method).
 static PetscErrorCode precondition_complex(SwBackend *backend) {
   Krylov *krylov = backend->data;
   Vec *in = krylov->in, *out = krylov->out;
@@ -49,8 +65,7 @@ static PetscErrorCode precondition_complex(SwBackend *backend) {
   PetscCall(sw_scale_pair(2, shift * real_gamma(backend->gamma), in));
   PetscCall(sw_combine(in[1], 2, (double[]){1, sign}, in));
   PetscCall(PCApply(krylov->inner, in[1], out[1]));
-  PetscCall(
-      sw_combine(in[0], 2, (double[]){1, fabs(cimag(shift)) * real_gamma(backend->gamma)}, (Vec[]){in[0], out[1]}));
+  PetscCall(add_mass_product(backend, fabs(cimag(shift)) * real_gamma(backend->gamma), out[1], 1, in[0]));
   PetscCall(PCApply(krylov->inner, in[0], out[0]));
   return sw_combine(out[1], 2, (double[]){-sign, sign}, out);
 }
@@ -82,6 +97,26 @@ static PetscErrorCode choose_plainly(const SwIvp *problem, KSP ksp, PC pc) {
   return PCSetType(pc, problem->ranks == 1 ? PCLU : PCREDUNDANT);
 }
 
+// An algebraic equation may have a tiny diagonal or none, and PETSc's own LU does not pivot.
+static PetscErrorCode prepare_for_small_pivots(PC pc) {
+  PetscBool redundant, lu;
+  MatSolverType package = NULL;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDUNDANT, &redundant));
+  if (redundant) {
+    KSP inner;
+    PetscCall(PCRedundantGetKSP(pc, &inner));
+    PetscCall(KSPGetPC(inner, &pc));
+  }
+  PetscCall(PCFactorSetZeroPivot(pc, DBL_MIN));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCLU, &lu));
+  if (lu) PetscCall(PCFactorGetMatSolverType(pc, &package));
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &ranks));
+  if (!lu || ranks > 1 || (package && strcmp(package, MATSOLVERPETSC) != 0) || !PetscDefined(HAVE_SUITESPARSE))
+    return PETSC_SUCCESS;
+  return PCFactorSetMatSolverType(pc, MATSOLVERKLU);
+}
+
 static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   const SwIvp *problem = backend->jacobian->problem;
   const SwCapabilities *offers = problem->offers;
@@ -97,6 +132,7 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   else if (offers->choose_solver) PetscCall(offers->choose_solver(offers->context, backend->jacobian->part, ksp));
   else PetscCall(choose_plainly(problem, ksp, pc));
   PetscCall(KSPSetFromOptions(ksp));
+  if (problem->has_mass) PetscCall(prepare_for_small_pivots(pc));
   PetscCall(sw_ksp_prefer_true_residual(ksp));
   return PCGAMGSetReuseInterpolation(pc, PETSC_FALSE); // a build must not depend on the builds before it
 }
@@ -165,10 +201,11 @@ static PetscErrorCode destroy(SwBackend *backend) {
 static PetscErrorCode build(SwBackend *backend) {
   Krylov *krylov = backend->data;
   const bool by_real_solves = backend->width == 2 && !backend->direct;
-  Mat jacobian;
+  Mat jacobian, mass;
+  PetscCall(sw_jacobian_mass(backend->jacobian, &mass));
   PetscCall(sw_jacobian_matrix(backend->jacobian, &jacobian));
-  if (by_real_solves) PetscCall(sw_shifted_matrix(jacobian, 1, real_gamma(backend->gamma), &krylov->matrix));
-  else PetscCall(sw_shifted_matrix(jacobian, backend->width, backend->gamma, &krylov->matrix));
+  if (by_real_solves) PetscCall(sw_shifted_matrix(mass, jacobian, 1, real_gamma(backend->gamma), &krylov->matrix));
+  else PetscCall(sw_shifted_matrix(mass, jacobian, backend->width, backend->gamma, &krylov->matrix));
   PetscCall(PCSetOperators(krylov->inner, krylov->matrix, krylov->matrix));
   PetscCall(PCSetFailedReason(krylov->inner, PC_NOERROR));
   return PCSetUp(krylov->inner);

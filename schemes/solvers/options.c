@@ -77,6 +77,11 @@ PetscErrorCode sw_stage_options_read(const SwIvp *problem, SwStageOptions *optio
                               .predictor_given = predictor_given,
                               .iterations = (PetscInt)count,
                               .use_snes = sw_ts_option_given(problem, "snes_")};
+  PetscCheck(!problem->has_mass || (options->method != SW_FIXED_POINT && options->predictor != SW_PREDICT_EULER),
+             problem->comm, PETSC_ERR_USER_INPUT,
+             "%s needs equations that are solved for their time derivatives, and these have a mass matrix: leave the "
+             "option out",
+             options->method == SW_FIXED_POINT ? "-stage_solver fixed_point" : "-stage_predictor euler");
   PetscCheck(!options->use_snes || !(iterations_given || sw_ts_option_given(problem, "stage_solver")), problem->comm,
              PETSC_ERR_USER_INPUT,
              "a -snes_ option hands the stages to PETSc's SNES, which -stage_solver and -stage_iterations do not "

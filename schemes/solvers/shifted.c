@@ -51,7 +51,8 @@ static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
   // As a preconditioner in 1-D, the transform loses to banded factors.
   const bool transform_pays = (constant || dimension > 1 || !has_matrix) && !solver->transform_retired;
   solver->transform = NULL;
-  if (problem->offers->stiff_is_linear && transform_pays && !sw_ts_option_given(problem, "pc_type"))
+  if (problem->offers->stiff_is_linear && !problem->has_mass && transform_pays &&
+      !sw_ts_option_given(problem, "pc_type"))
     PetscCall(sw_ivp_transform(problem, &solver->transform));
 
   const bool small = largest_share == problem->size && problem->size <= (dimension ? 32 : 500);
@@ -112,7 +113,7 @@ static PetscErrorCode build(SwShiftedSolver *solver, Slot *slot, double complex 
   slot->backend.gamma = gamma;
   slot->version = jacobian->version;
   slot->effort = slot->waste = 0;
-  if (!solver->direct) PetscCall(sw_jacobian_freeze(&slot->origin, jacobian->time, jacobian->state));
+  if (!solver->direct) PetscCall(sw_jacobian_freeze(&slot->origin, jacobian->time, jacobian->state, jacobian->slope));
   return solver->type->build(&slot->backend);
 }
 
@@ -207,7 +208,7 @@ static PetscErrorCode archive_slot(SwShiftedSolver *solver, Slot *slot, SwArchiv
   if (!solver->direct) slot->backend.jacobian = &slot->origin;
   PetscCall(solver->type->build(&slot->backend));
   slot->backend.jacobian = &solver->jacobian;
-  return MatDestroy(&slot->origin.matrix);
+  return sw_jacobian_drop_matrices(&slot->origin);
 }
 
 PetscErrorCode sw_shifted_archive(SwShiftedSolver *solver, SwArchive *archive) {

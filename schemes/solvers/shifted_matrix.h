@@ -1,4 +1,4 @@
-// I − γJ as an assembled matrix.
+// M − γJ as an assembled matrix. A mass matrix of NULL is the identity.
 #pragma once
 #include "schemes/petsc_versions.h"
 
@@ -6,4 +6,4 @@
 
 // Creates *shifted if it is NULL, and fills it. With a width of 2 it acts on interleaved real and imaginary parts.
 // Collective.
-PetscErrorCode sw_shifted_matrix(Mat jacobian, int width, double complex gamma, Mat *shifted);
+PetscErrorCode sw_shifted_matrix(Mat mass, Mat jacobian, int width, double complex gamma, Mat *shifted);

@@ -54,7 +54,7 @@ PetscErrorCode sw_splitting_destroy(SwSplitting *splitting) {
 }
 
 // Solves (I − hλJ) x = b for the block of R that starts at a row. Rows above it need hJx, which is left in place of b:
-// the equation itself gives it as (x − b)/λ.
+// the equation itself gives it as (Mx − b)/λ.
 static PetscErrorCode solve_block(SwSplitting *splitting, int row, int width, double h, double tolerance,
                                   bool *solved) {
   const int s = splitting->count;
@@ -68,8 +68,13 @@ static PetscErrorCode solve_block(SwSplitting *splitting, int row, int width, do
   }
   PetscCall(sw_shifted_solve(splitting->shifted, (SwShift){row, h * lambda}, tolerance, b, x, solved));
   if (row == 0) return PETSC_SUCCESS;
-  for (int part = 0; part < width; part++)
-    PetscCall(sw_combine(b[part], 2, (double[]){1, -1}, (Vec[]){x[part], b[part]}));
+  Vec product = NULL;
+  if (splitting->problem->has_mass) PetscCall(sw_ivp_borrow(splitting->problem, &product));
+  for (int part = 0; part < width; part++) {
+    if (product) PetscCall(sw_jacobian_mass_times(sw_shifted_jacobian(splitting->shifted), x[part], product));
+    PetscCall(sw_combine(b[part], 2, (double[]){1, -1}, (Vec[]){product ? product : x[part], b[part]}));
+  }
+  if (product) PetscCall(sw_ivp_give_back(splitting->problem, &product));
   return sw_scale_pair(width, 1 / lambda, b);
 }
 

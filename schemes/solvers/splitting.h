@@ -1,4 +1,4 @@
-// Solves the coupled system (I − h A ⊗ J) X = B of an implicit tableau A as one shifted system for each real
+// Solves the coupled system (I ⊗ M − h A ⊗ J) X = B of an implicit tableau A as one shifted system for each real
 // eigenvalue of A, and one for each complex pair. It goes by the real Schur form, so A may be singular or defective.
 // The idea is that of Butcher (1976) and Bickart (1977).
 #pragma once

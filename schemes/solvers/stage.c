@@ -3,6 +3,8 @@
 #include "schemes/problem/archiving.h"
 #include "schemes/problem/callbacks.h"
 #include "schemes/solvers/convergence.h"
+#include "schemes/solvers/damping.h"
+#include "schemes/solvers/dense_lu.h"
 #include "schemes/solvers/whole_system.h"
 
 static const char newton_failed[] = "Newton's method did not converge on an implicit stage";
@@ -20,10 +22,27 @@ struct SwStageSolver {
   SwShiftedSolver *shifted; // the splitting's, or NULL
   SwWholeSystem *whole;     // created at first use
   Vec *corrections;
-  bool in_one_solve;  // the equations are linear, and their matrix is exact and is solved directly
-  double contraction; // that the last solve measured, or 1
-  int debt;           // solves beyond the fewest possible, since the Jacobian was frozen
+  bool in_one_solve;    // the equations are linear, and their matrix is exact and is solved directly
+  double contraction;   // that the last solve measured, or 1
+  int debt;             // solves beyond the fewest possible, since the Jacobian was frozen
+  int failures;         // solves that have failed since one converged
+  double residual_size; // before the last correction, if that may be damped
 };
+
+// A's rows are read as the columns of its transpose, whose inverse's columns are then the rows of A⁻¹.
+static PetscErrorCode invert_tableau(SwStageEquations *equations) {
+  const int s = equations->count;
+  double factors[s * s];
+  PetscBLASInt pivots[s];
+  memcpy(factors, equations->a, sizeof factors);
+  sw_dense_factor(s, factors, pivots);
+  PetscCall(PetscCalloc1(s * s, &equations->a_inverse));
+  for (int i = 0; i < s; i++) {
+    equations->a_inverse[i * s + i] = 1;
+    sw_dense_solve(s, factors, pivots, equations->a_inverse + i * s);
+  }
+  return PETSC_SUCCESS;
+}
 
 static PetscErrorCode create(SwIvp *problem, SwPart part, int count, const double *a, SwStageSolver **result) {
   PetscCall(PetscNew(result));
@@ -38,6 +57,7 @@ static PetscErrorCode create(SwIvp *problem, SwPart part, int count, const doubl
   PetscCall(VecDuplicateVecs(state, count, &solver->corrections));
   if (solver->options.method == SW_FIXED_POINT) return PETSC_SUCCESS;
 
+  if (sw_mass_needs_slope(problem)) PetscCall(invert_tableau(equations));
   PetscCall(sw_splitting_create(problem, part, count, a, &equations->splitting));
   solver->shifted = equations->splitting.shifted;
   if (solver->options.use_snes) return sw_whole_system_create(equations, &solver->whole);
@@ -64,6 +84,7 @@ PetscErrorCode sw_stage_solver_destroy(SwStageSolver **solver) {
   PetscCall(sw_splitting_destroy(&equations->splitting));
   PetscCall(VecDestroyVecs(equations->count, &equations->rates));
   PetscCall(VecDestroyVecs(equations->count, &(*solver)->corrections));
+  PetscCall(PetscFree(equations->a_inverse));
   return PetscFree(*solver);
 }
 
@@ -72,8 +93,8 @@ static PetscErrorCode solve_linear(SwStageSolver *solver, const SwStages *stages
   SwStageEquations *equations = &solver->equations;
   const int s = equations->count;
   bool solved;
-  PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(solver->shifted), stages->times[0], stages->start));
-  if (equations->problem->offers->stiff_is_forced) {
+  PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(solver->shifted), stages->times[0], stages->start, NULL));
+  if (equations->problem->offers->stiff_is_forced || equations->problem->has_mass) {
     SwStages at_zero = *stages;
     at_zero.values = solver->corrections;
     for (int i = 0; i < s; i++) PetscCall(VecZeroEntries(at_zero.values[i]));
@@ -87,6 +108,12 @@ static PetscErrorCode solve_linear(SwStageSolver *solver, const SwStages *stages
   return sw_splitting_solve(&equations->splitting, stages->h, 0, stages->values, &solved);
 }
 
+// A shorter step brings no algebraic unknown closer to its first guess, so with a mass operator Newton's method proper
+// is damped.
+static bool is_damped(const SwStageSolver *solver, Effort effort) {
+  return effort == EVERY_JACOBIAN && solver->equations.problem->has_mass;
+}
+
 static PetscErrorCode find_correction(SwStageSolver *solver, const SwStages *stages, Effort effort, double tolerance,
                                       bool *solved) {
   SwStageEquations *equations = &solver->equations;
@@ -94,6 +121,7 @@ static PetscErrorCode find_correction(SwStageSolver *solver, const SwStages *sta
   *solved = true;
   PetscCall(sw_stage_residual(equations, stages, solver->corrections));
   if (effort == NO_JACOBIAN) return PETSC_SUCCESS;
+  if (is_damped(solver, effort)) PetscCall(sw_residual_size(equations, solver->corrections, &solver->residual_size));
   if (effort == EVERY_JACOBIAN && equations->count > 1) {
     if (!solver->whole) PetscCall(sw_whole_system_create(equations, &solver->whole));
     return sw_whole_system_correct(solver->whole, stages, solver->corrections, solved);
@@ -124,6 +152,8 @@ static PetscErrorCode iterate_exactly(SwStageSolver *solver, const SwStages *sta
 
 // A step that can shrink gives up early. A fixed one has no better choice than to go on.
 static SwConvergence first_progress(const SwStageSolver *solver, Effort effort) {
+  if (is_damped(solver, effort))
+    return (SwConvergence){.limit = solver->equations.problem->adaptive ? 30 : 200, .patient = true, .contraction = 1};
   if (solver->equations.problem->adaptive)
     return (SwConvergence){.limit = effort == NO_JACOBIAN ? 30 : 8, .contraction = solver->contraction};
   if (effort == NO_JACOBIAN) return (SwConvergence){.limit = 1000, .patient = true, .contraction = 1};
@@ -144,7 +174,11 @@ static PetscErrorCode iterate(SwStageSolver *solver, const SwStages *stages, Eff
     PetscCall(find_correction(solver, stages, effort, tolerance, &solved));
     if (solved) PetscCall(sw_convergence_judge(&progress, equations, stages, solver->corrections, verdict));
     else *verdict = SW_DIVERGED, *failure = sw_linear_solve_failed;
-    if (*verdict != SW_DIVERGED) PetscCall(add_correction(solver, stages));
+    double fraction = 0;
+    if (*verdict == SW_GOING_ON && is_damped(solver, effort))
+      PetscCall(sw_add_damped(equations, stages, solver->corrections, solver->residual_size, &fraction));
+    // Where nothing lowers the residual, it is at round-off or in a false minimum, and the whole correction is taken.
+    if (*verdict != SW_DIVERGED && fraction == 0) PetscCall(add_correction(solver, stages));
   }
   // A rate that was not measured is not passed on, so a Jacobian that has gone stale is caught by the next solve.
   solver->contraction = *verdict == SW_CONVERGED && progress.iterations > 1 ? fmin(progress.contraction, 1) : 1;
@@ -163,12 +197,13 @@ static Effort first_effort(SwStageSolver *solver) {
 }
 
 static PetscErrorCode iterate_until_converged(SwStageSolver *solver, const SwStages *stages, const char **failure) {
-  const bool adaptive = solver->equations.problem->adaptive;
+  const SwIvp *problem = solver->equations.problem;
+  const bool shrinking_helps = problem->adaptive && !(problem->has_mass && solver->failures >= 2);
   bool from_start = false;
   for (Effort effort = first_effort(solver);;) {
     SwVerdict verdict;
     PetscCall(iterate(solver, stages, effort, &verdict, failure));
-    if (!*failure || effort == NO_JACOBIAN || (adaptive && effort != KEPT_JACOBIAN)) return PETSC_SUCCESS;
+    if (!*failure || effort == NO_JACOBIAN || (shrinking_helps && effort != KEPT_JACOBIAN)) return PETSC_SUCCESS;
     if (effort == EVERY_JACOBIAN && from_start) return PETSC_SUCCESS;
     from_start = verdict == SW_DIVERGED || effort == EVERY_JACOBIAN;
     for (int i = 0; i < solver->equations.count && from_start; i++)
@@ -181,7 +216,11 @@ PetscErrorCode sw_stage_solve_coupled(SwStageSolver *solver, const SwStages *sta
   *failure = NULL;
   if (solver->in_one_solve) return solve_linear(solver, stages);
   if (solver->options.iterations) return iterate_exactly(solver, stages, failure);
-  if (!solver->options.use_snes) return iterate_until_converged(solver, stages, failure);
+  if (!solver->options.use_snes) {
+    PetscCall(iterate_until_converged(solver, stages, failure));
+    solver->failures = *failure ? solver->failures + 1 : 0;
+    return PETSC_SUCCESS;
+  }
   bool solved;
   PetscCall(sw_whole_system_solve(solver->whole, stages, &solved));
   if (!solved) *failure = snes_failed;
@@ -193,6 +232,7 @@ PetscErrorCode sw_stage_solve(SwStageSolver *solver, const SwImplicitStage *stag
   const SwStages stages = {.times = &stage->time,
                            .h = stage->gamma,
                            .known = stage->known,
+                           .known_theta = stage->known_theta,
                            .start = stage->start ? stage->start : stage->known,
                            .values = &value};
   PetscCall(sw_stage_solve_coupled(solver, &stages, failure));
@@ -220,6 +260,7 @@ PetscErrorCode sw_stage_solver_archive(SwStageSolver *solver, SwArchive *archive
   bool has_jacobian = solver->shifted != NULL;
   PetscCall(archive->reals(archive, "stage_contraction", 1, &solver->contraction));
   PetscCall(sw_archive_int(archive, "stage_debt", &solver->debt));
+  if (solver->equations.problem->has_mass) PetscCall(sw_archive_int(archive, "stage_failures", &solver->failures));
   PetscCall(sw_archive_flag(archive, "stage_has_jacobian", &has_jacobian));
   return has_jacobian && solver->shifted ? sw_shifted_archive(solver->shifted, archive) : PETSC_SUCCESS;
 }

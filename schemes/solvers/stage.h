@@ -16,6 +16,7 @@ typedef struct {
   Vec value;             // the first guess on entry, Y on return
   Vec rate;              // NULL, or receives part(t, Y) as (Y − Z)/γ, which does not amplify the solve's error
   Vec start;             // the guess to fall back on, such as the state at the start of the step; Z if NULL
+  Vec known_theta;       // Θ, if the problem has a θ. With any mass operator, `rate` receives the slope u'.
 } SwImplicitStage;
 
 // Both read the options. The problem, and the count × count matrix a, must outlive the solver. After an error the

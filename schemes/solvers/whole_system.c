@@ -38,21 +38,11 @@ static PetscErrorCode linearise(SNES snes, Vec x, Mat jacobian, Mat precondition
 static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   SwWholeSystem *system;
   PetscCall(MatShellGetContext(shell, &system));
-  SwStageEquations *equations = system->equations;
-  const int s = equations->count;
-  double weights[s + 1];
-  Vec terms[s + 1];
+  const int s = system->equations->count;
+  SwStages here = *system->stages;
+  here.values = system->points;
   PetscCall(sw_stack_unpack(x, s, system->in));
-  for (int j = 0; j < s; j++) {
-    terms[j] = system->out[j];
-    PetscCall(sw_ivp_jacobian_times(equations->problem, equations->part, system->stages->times[j], system->points[j],
-                                    system->in[j], terms[j]));
-  }
-  for (int i = 0; i < s; i++) {
-    for (int j = 0; j < s; j++) weights[j] = -system->stages->h * equations->a[i * s + j];
-    terms[s] = system->in[i], weights[s] = 1;
-    PetscCall(sw_combine(system->in[i], s + 1, weights, terms));
-  }
+  PetscCall(sw_stage_jacobian_times(system->equations, &here, system->in, system->out));
   return sw_stack_pack(s, system->in, y);
 }
 

@@ -1,8 +1,10 @@
 // Additive (Kennedy and Carpenter 2003) and diagonally implicit (Alexander 1977) Runge–Kutta methods:
 //   Y_i = u + h Σ (a_ij k_j + â_ij l_j),   k_i = stiff(t + c_i h, Y_i),   l_i = nonstiff(t + ĉ_i h, Y_i).
-// A diagonally implicit method takes all of f for k, and has no l.
+// A diagonally implicit method takes all of f for k, and has no l. With a mass operator, k is the slope u',
+// and the same sums over the rates of θ give θ(Y_i).
 #include "schemes/catalogue/lagrange.h"
 #include "schemes/problem/archiving.h"
+#include "schemes/solvers/slope.h"
 #include "schemes/solvers/stage.h"
 #include "schemes/stepping/stepper.h"
 
@@ -26,6 +28,7 @@ typedef struct {
   bool first_stage_known;  // its rates are left from an attempt at the same start
   Vec last_rate;           // k of the last stage of the step before, where there is a use for it
   double last_h;           // that step's size, or 0 if there is none
+  Vec *theta_rates;        // dθ/dt at each stage, then θ at the start, then Θ; NULL without a θ
 } Additive;
 
 static bool is_used(const SwTableau *table, int s, int j) {
@@ -64,6 +67,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   method->predictor = sw_stage_solver_predictor(method->solver, SW_PREDICT_LINEAR);
   PetscCall(sw_ivp_create_vector(problem, &method->known));
   PetscCall(sw_ivp_create_vector(problem, &method->value));
+  if (sw_mass_has_theta(problem)) PetscCall(VecDuplicateVecs(method->value, s + 2, &method->theta_rates));
   const bool fsal = method->starts_at_u && method->implicit.rates[0] ? method->ends_on_last_stage && !split
                                                                      : sw_stage_solver_needs_guess(method->solver);
   return fsal && method->implicit.rates[s - 1] ? sw_ivp_create_vector(problem, &method->last_rate) : PETSC_SUCCESS;
@@ -127,13 +131,29 @@ static PetscErrorCode evaluate(SwIvp *problem, const Half *half, const SwStep *s
   return sw_ivp_evaluate(problem, half->part, step->t + half->table->c[i] * step->h, value, half->rates[i]);
 }
 
-static PetscErrorCode take_first_stage(SwStepper *stepper, const SwStep *step) {
+// result = base · θ(u) + h Σ (weights − less) dθ/dt, over the first `count` stages. `less` may be NULL.
+static PetscErrorCode sum_theta(const Additive *method, double base, double h, const double *weights,
+                                const double *less, int count, Vec result) {
+  const int s = method->stages;
+  double all[s + 1];
+  for (int j = 0; j < s; j++) all[j] = j < count ? h * (weights[j] - (less ? less[j] : 0)) : 0;
+  all[s] = base;
+  return sw_combine(result, s + 1, all, method->theta_rates);
+}
+
+static PetscErrorCode take_first_stage(SwStepper *stepper, SwStep *step) {
   Additive *method = stepper->data;
   if (method->first_stage_known) return PETSC_SUCCESS;
   method->first_stage_known = true;
   // The rate (Y − Z)/γ of a much shorter step holds too much round-off for this one.
   if (method->implicit.rates[0] && method->last_rate && step->h < 20 * method->last_h)
     return sw_combine(method->implicit.rates[0], 1, (double[]){1}, &method->last_rate);
+  if (stepper->problem->has_mass && method->implicit.rates[0]) {
+    PetscCall(sw_find_slope(sw_stage_solver_splitting(method->solver)->shifted, 0, step->t, step->h, step->u,
+                            method->implicit.rates[0], &method->first_stage_known));
+    if (!method->first_stage_known) step->failure = sw_linear_solve_failed;
+    return PETSC_SUCCESS;
+  }
   PetscCall(evaluate(stepper->problem, &method->implicit, step, 0, step->u));
   return evaluate(stepper->problem, &method->explicit, step, 0, step->u);
 }
@@ -153,11 +173,46 @@ static PetscErrorCode take_stage(SwStepper *stepper, SwStep *step, int i) {
                                    .known = method->known,
                                    .value = method->value,
                                    .rate = method->implicit.rates[i],
-                                   .start = step->u};
+                                   .start = step->u,
+                                   .known_theta = method->theta_rates ? method->theta_rates[s + 1] : NULL};
+    if (stage.known_theta) PetscCall(sum_theta(method, 1, step->h, table->a + i * s, NULL, i, stage.known_theta));
     if (sw_stage_solver_needs_guess(method->solver)) PetscCall(predict(stepper, step, i, gamma));
     PetscCall(sw_stage_solve(method->solver, &stage, &step->failure));
+    if (stage.known_theta && !step->failure) {
+      Vec rate = method->theta_rates[i];
+      PetscCall(sw_mass_theta(stepper->problem, stage.time, stage.value, rate));
+      PetscCall(sw_combine(rate, 2, (double[]){1, -1}, (Vec[]){rate, stage.known_theta}));
+      PetscCall(VecScale(rate, 1 / gamma));
+    }
   }
   return step->failure ? PETSC_SUCCESS : evaluate(stepper->problem, &method->explicit, step, i, method->value);
+}
+
+static PetscErrorCode look_at_theta(SwStepper *stepper, const SwStep *step) {
+  Additive *method = stepper->data;
+  Vec slope = method->implicit.rates[0];
+  PetscCall(sw_mass_theta(stepper->problem, step->t, step->u, method->theta_rates[method->stages]));
+  if (!method->starts_at_u || !slope) return PETSC_SUCCESS;
+  return sw_net_rate(stepper->problem, step->t, step->u, slope, method->theta_rates[0]);
+}
+
+// The embedded solution need not meet the constraints. So its defect in the equation's left side is solved for with
+// M − γJ, whose factors are at hand (Shampine's filter; Hairer and Wanner 1996, IV.8).
+static PetscErrorCode filter_error(SwStepper *stepper, SwStep *step, Vec error) {
+  Additive *method = stepper->data;
+  SwShiftedSolver *solver = sw_stage_solver_splitting(method->solver)->shifted;
+  const SwTableau *table = method->implicit.table;
+  const int s = method->stages;
+  Vec defect = method->value;
+  bool solved;
+  if (method->theta_rates) {
+    PetscCall(sw_mass_unconserved_times(stepper->problem, step->t + step->h, step->next, error, defect));
+    PetscCall(sum_theta(method, 0, step->h, table->b, table->b_embedded, s, error));
+    PetscCall(VecAXPY(defect, 1, error));
+  } else PetscCall(sw_jacobian_mass_times(sw_shifted_jacobian(solver), error, defect));
+  PetscCall(sw_shifted_solve(solver, (SwShift){0, step->h * table->a[s * s - 1]}, 1e-3, &defect, &error, &solved));
+  if (!solved) step->failure = sw_linear_solve_failed;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
@@ -165,6 +220,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   const int s = method->stages;
   const SwTableau *table = method->implicit.table, *partner = method->explicit.table ? method->explicit.table : table;
   if (method->starts_at_u) PetscCall(take_first_stage(stepper, step));
+  if (method->theta_rates) PetscCall(look_at_theta(stepper, step));
   for (int i = method->starts_at_u; i < s && !step->failure; i++) PetscCall(take_stage(stepper, step, i));
   if (step->failure) return PETSC_SUCCESS;
 
@@ -176,6 +232,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   if (!step->wants_error) return PETSC_SUCCESS;
   const Weights difference = {.weights = {table->b, partner->b}, .less = {table->b_embedded, partner->b_embedded}};
   PetscCall(sum_rates(method, NULL, step->h, difference, s, method->known));
+  if (stepper->problem->has_mass) PetscCall(filter_error(stepper, step, method->known));
   return sw_ivp_error_norm(stepper->problem, method->known, step->u, step->next, &step->error_norm);
 }
 
@@ -223,6 +280,7 @@ static PetscErrorCode destroy(SwStepper *stepper) {
     PetscCall(PetscFree(halves[side]->rates));
   }
   PetscCall(sw_stage_solver_destroy(&method->solver));
+  PetscCall(VecDestroyVecs(method->stages + 2, &method->theta_rates));
   PetscCall(VecDestroy(&method->known));
   PetscCall(VecDestroy(&method->value));
   PetscCall(VecDestroy(&method->last_rate));

@@ -16,7 +16,7 @@ typedef struct {
   Vec *values;   // Y
   Vec *history;  // the stage values of the step before, and then its start; NULL if no guess needs them
   double last_h; // that step's size, or 0 if there is none
-  Vec start_rate;
+  Vec start_rate, start_theta;
   bool start_rate_known;
   // The result is u + Σ d_i (Y_i − u) with d = bA⁻¹, which does not amplify the solve's error as f(Y_i) would.
   // The estimate has weights of the same kind. If A is singular, both weigh h f(Y_i) instead.
@@ -81,6 +81,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   find_weights(stepper);
   PetscCall(sw_ivp_create_vector(problem, &method->start_rate));
   PetscCall(VecDuplicateVecs(method->start_rate, s, &method->values));
+  if (sw_mass_has_theta(problem)) PetscCall(sw_ivp_create_vector(problem, &method->start_theta));
   const bool extrapolates = method->predictor == SW_PREDICT_LINEAR || method->predictor == SW_PREDICT_POLYNOMIAL;
   if (extrapolates && sw_stage_solver_needs_guess(method->solver))
     PetscCall(VecDuplicateVecs(method->start_rate, s + 1, &method->history));
@@ -151,7 +152,25 @@ static PetscErrorCode sum_rates(SwStepper *stepper, const SwStep *step, const do
   return sw_ivp_give_back(stepper->problem, &rate);
 }
 
-// The estimate of RADAU5 (Hairer and Wanner 1996, IV.8): (I − γJ)⁻¹ γ (f(t, u) − p'(t)), with p the collocation
+// result = the left side of the equation at the start of the step, times h, for the collocation polynomials.
+static PetscErrorCode find_left_side(SwStepper *stepper, const SwStep *step, Vec result) {
+  Collocation *method = stepper->data;
+  SwIvp *problem = stepper->problem;
+  if (!problem->has_mass) return sum_values(method, step, 0, method->error_weights, result);
+  Vec work;
+  PetscCall(sw_ivp_borrow(problem, &work));
+  PetscCall(sum_values(method, step, 0, method->error_weights, work));
+  PetscCall((method->start_theta ? sw_mass_unconserved_times : sw_mass_times)(problem, step->t, step->u, work, result));
+  for (int j = 0; j < method->stages && method->start_theta; j++) {
+    const double weight = method->error_weights[j];
+    PetscCall(
+        sw_mass_theta(problem, step->t + stepper->scheme->implicit_table.c[j] * step->h, method->values[j], work));
+    PetscCall(sw_combine(result, 3, (double[]){1, weight, -weight}, (Vec[]){result, work, method->start_theta}));
+  }
+  return sw_ivp_give_back(problem, &work);
+}
+
+// The estimate of RADAU5 (Hairer and Wanner 1996, IV.8): (M − γJ)⁻¹ γ (f(t, u) − M p'(t)), with p the collocation
 // polynomial and γ/h the real eigenvalue of A, whose factors are at hand. It stays bounded for stiff components, and a
 // second pass, with f taken at u plus the first estimate, makes it vanish for them.
 static PetscErrorCode estimate_radau(SwStepper *stepper, SwStep *step, Vec error) {
@@ -165,7 +184,7 @@ static PetscErrorCode estimate_radau(SwStepper *stepper, SwStep *step, Vec error
   PetscCall(sw_ivp_borrow(problem, &spare));
   for (int pass = 0; pass < 2; pass++) {
     bool solved;
-    PetscCall(sum_values(method, step, 0, method->error_weights, error));
+    PetscCall(find_left_side(stepper, step, error));
     PetscCall(sw_combine(error, 2, weights, (Vec[]){rate, error}));
     PetscCall(sw_shifted_solve(splitting->shifted, shift, 1e-3, &error, &error, &solved));
     PetscCall(sw_ivp_error_norm(problem, error, step->u, step->next, &step->error_norm));
@@ -191,7 +210,13 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   Collocation *method = stepper->data;
   double times[method->stages];
   for (int i = 0; i < method->stages; i++) times[i] = step->t + stepper->scheme->implicit_table.c[i] * step->h;
-  const SwStages stages = {.times = times, .h = step->h, .known = step->u, .start = step->u, .values = method->values};
+  const SwStages stages = {.times = times,
+                           .h = step->h,
+                           .known = step->u,
+                           .known_theta = method->start_theta,
+                           .start = step->u,
+                           .values = method->values};
+  if (method->start_theta) PetscCall(sw_mass_theta(stepper->problem, step->t, step->u, method->start_theta));
   if (sw_stage_solver_needs_guess(method->solver)) PetscCall(predict(stepper, step));
   PetscCall(sw_stage_solve_coupled(method->solver, &stages, &step->failure));
   Vec error = NULL;
@@ -251,6 +276,7 @@ static PetscErrorCode destroy(SwStepper *stepper) {
   PetscCall(VecDestroyVecs(method->stages, &method->values));
   PetscCall(VecDestroyVecs(method->stages + 1, &method->history));
   PetscCall(VecDestroy(&method->start_rate));
+  PetscCall(VecDestroy(&method->start_theta));
   PetscCall(PetscFree2(method->result_weights, method->error_weights));
   return PetscFree(stepper->data);
 }

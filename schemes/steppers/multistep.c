@@ -39,16 +39,18 @@ static void add_terms(Sum *sum, int first, int end, double scale, const double *
 
 static bool is_split(const SwScheme *scheme) { return scheme->variant == SW_SEMI_IMPLICIT_BDF; }
 
-static const SwScheme *starting_scheme(const SwScheme *scheme) {
+static const SwScheme *starting_scheme(const SwScheme *scheme, const SwIvp *problem) {
   if (is_split(scheme)) return sw_catalogue_find("ark436");
   if (!sw_scheme_is_implicit(scheme)) return sw_catalogue_find(scheme->order <= 5 ? "dopri5" : "dop853");
-  return sw_catalogue_find(scheme->order <= 4 ? "bijl4" : scheme->order == 5 ? "radau3" : "radau4");
+  return sw_catalogue_find(scheme->order <= 4 && !problem->has_mass ? "bijl4"
+                           : scheme->order <= 5                     ? "radau3"
+                                                                    : "radau4");
 }
 
 static PetscErrorCode summon_starter(SwStepper *stepper) {
   Multistep *method = stepper->data;
   if (method->starter) return PETSC_SUCCESS;
-  PetscCall(sw_stepper_create(starting_scheme(stepper->scheme), stepper->problem, &method->starter));
+  PetscCall(sw_stepper_create(starting_scheme(stepper->scheme, stepper->problem), stepper->problem, &method->starter));
   if (stepper->problem->adaptive && !method->starter->error_order) PetscCall(sw_doubling_wrap(&method->starter));
   return PETSC_SUCCESS;
 }
@@ -64,6 +66,7 @@ static PetscErrorCode record_level(SwStepper *stepper, PetscReal t, PetscReal ga
   SwHistory *history = &((Multistep *)stepper->data)->history;
   PetscCall(find_rate(stepper, t, u));
   if (history->keeps_states) PetscCall(VecCopy(u, history->incoming.state));
+  if (history->keeps_thetas) PetscCall(sw_mass_theta(stepper->problem, t, u, history->incoming.theta));
   sw_history_push(history, gap);
   return PETSC_SUCCESS;
 }
@@ -112,6 +115,12 @@ static PetscErrorCode solve(SwStepper *stepper, SwStep *step) {
   method->has_rate = stage.rate != NULL;
   PetscCall(sw_ivp_borrow(stepper->problem, &stage.known));
   PetscCall(sum_known(method, split ? formula->beta_explicit : formula->beta, false, stage.known));
+  if (method->history.keeps_thetas) {
+    Sum sum = {0};
+    stage.known_theta = method->history.incoming.theta;
+    add_terms(&sum, 1, window->count, -1, formula->alpha, window->thetas);
+    PetscCall(sw_combine(stage.known_theta, sum.count, sum.weights, sum.vectors));
+  }
   if (sw_stage_solver_needs_guess(method->solver)) PetscCall(guess(stepper, step));
   PetscCall(sw_stage_solve(method->solver, &stage, &step->failure));
   return sw_ivp_give_back(stepper->problem, &stage.known);
@@ -233,7 +242,7 @@ static PetscErrorCode adjust_step(SwStepper *stepper, PetscReal h, PetscReal *ne
 static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
   if (scheme->variant == SW_LEAPFROG && problem->adaptive)
     *reason = "it cannot follow a tolerance, and needs a fixed step (-ts_adapt_type none)";
-  else PetscCall(sw_stepper_obstacle(starting_scheme(scheme), problem, reason));
+  else PetscCall(sw_stepper_obstacle(starting_scheme(scheme, problem), problem, reason));
   return PETSC_SUCCESS;
 }
 
@@ -252,6 +261,7 @@ static PetscErrorCode setup(SwStepper *stepper) {
   history->keeps_states = scheme->variant != SW_ADAMS_BASHFORTH && scheme->variant != SW_ADAMS_PREDICTOR_CORRECTOR;
   history->keeps_rates = is_split(scheme) ? !stepper->problem->offers->nonstiff_is_zero : !method->solver;
   for (int j = 1; j <= even->steps; j++) history->keeps_rates |= even->beta[j] != 0;
+  history->keeps_thetas = sw_mass_has_theta(stepper->problem);
   history->depth = PetscMax(even->steps, scheme->order + history->keeps_states);
   PetscCheck(history->depth + 2 <= SW_MOST_TIME_LEVELS, stepper->problem->comm, PETSC_ERR_USER_INPUT,
              "a multistep method may have %d steps at most", SW_MAX_STEPS);
@@ -274,7 +284,7 @@ static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
 
 static PetscErrorCode view(SwStepper *stepper, PetscViewer ascii) {
   Multistep *method = stepper->data;
-  PetscCall(PetscViewerASCIIPrintf(ascii, "started by %s\n", starting_scheme(stepper->scheme)->name));
+  PetscCall(PetscViewerASCIIPrintf(ascii, "started by %s\n", starting_scheme(stepper->scheme, stepper->problem)->name));
   return method->solver ? sw_stage_solver_view(method->solver, ascii) : PETSC_SUCCESS;
 }
 

@@ -12,6 +12,7 @@ static bool same(double a, double b) { return fabs(a - b) <= 1e-9 * fabs(b); }
 static PetscErrorCode furnish(const SwHistory *history, const SwIvp *problem, SwTimeLevel *level) {
   if (history->keeps_states && !level->state) PetscCall(sw_ivp_create_vector(problem, &level->state));
   if (history->keeps_rates && !level->rate) PetscCall(sw_ivp_create_vector(problem, &level->rate));
+  if (history->keeps_thetas && !level->theta) PetscCall(sw_ivp_create_vector(problem, &level->theta));
   return PETSC_SUCCESS;
 }
 
@@ -66,6 +67,7 @@ void sw_history_window(SwHistory *history, PetscReal h, bool fixed, SwWindow *wi
     window->nodes[j] = -age / window->span;
     window->states[j] = level->state;
     window->rates[j] = level->rate;
+    window->thetas[j] = level->theta;
     age += level->gap;
   }
 }
@@ -91,12 +93,14 @@ PetscErrorCode sw_history_archive(SwHistory *history, const SwIvp *problem, SwAr
     PetscCall(entry->reals(entry, "gap", 1, &level->gap));
     if (level->state) PetscCall(entry->vector(entry, "state", level->state));
     if (level->rate) PetscCall(entry->vector(entry, "rate", level->rate));
+    if (level->theta) PetscCall(entry->vector(entry, "theta", level->theta));
   }
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode clear(SwTimeLevel *level) {
   PetscCall(VecDestroy(&level->state));
+  PetscCall(VecDestroy(&level->theta));
   return VecDestroy(&level->rate);
 }
 

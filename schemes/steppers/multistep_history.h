@@ -6,12 +6,12 @@
 enum { SW_MOST_TIME_LEVELS = 2 * SW_MAX_STEPS + 3 }; // k steps reach order 2k at most
 
 typedef struct {
-  Vec state, rate; // NULL where the method keeps none
-  PetscReal gap;   // the time since the level before
+  Vec state, rate, theta; // NULL where the method keeps none
+  PetscReal gap;          // the time since the level before
 } SwTimeLevel;
 
 typedef struct {
-  bool keeps_states, keeps_rates;
+  bool keeps_states, keeps_rates, keeps_thetas;
   int depth; // the most levels that a step uses
   int count;
   SwTimeLevel levels[SW_MOST_TIME_LEVELS]; // newest first
@@ -23,7 +23,7 @@ typedef struct {
   int count;
   PetscReal span; // the time from node 0 to node 1
   double nodes[SW_MOST_TIME_LEVELS];
-  Vec states[SW_MOST_TIME_LEVELS], rates[SW_MOST_TIME_LEVELS];
+  Vec states[SW_MOST_TIME_LEVELS], rates[SW_MOST_TIME_LEVELS], thetas[SW_MOST_TIME_LEVELS];
 } SwWindow;
 
 // Gives the incoming level its vectors.

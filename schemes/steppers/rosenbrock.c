@@ -1,8 +1,8 @@
 // Rosenbrock–Wanner methods (Hairer and Wanner 1996, IV.7), in the variables U = hΓk, which need no product with J:
 //   (I − hγ_ii J) U_i = γ_ii (h f(t + α_i h, u + Σ a_ij U_j) + Σ c_ij U_j + γ_i h² ∂f/∂t),   u⁺ = u + Σ m_i U_i,
-// with a = αΓ⁻¹, c = −Γ⁻¹ below the diagonal, and m = bΓ⁻¹.
-#include "schemes/solvers/shifted.h"
-#include "schemes/stepping/stepper.h"
+// with a = αΓ⁻¹, c = −Γ⁻¹ below the diagonal, and m = bΓ⁻¹. A constant mass matrix replaces I and multiplies the sum
+// over c; for any other, see rosenbrock_mass.h.
+#include "schemes/steppers/rosenbrock_mass.h"
 
 #include <math.h>
 
@@ -13,6 +13,8 @@ typedef struct {
   Vec *increments;
   Vec start_rate, time_derivative, rate;
   bool start_known; // J and the first two of those are left from an attempt at the same start
+  bool mass_varies;
+  SwRosenbrockMass mass;
 } Rosenbrock;
 
 static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
@@ -61,18 +63,27 @@ static PetscErrorCode setup(SwStepper *stepper) {
   if (scheme->explicit_table.b_embedded) stepper->error_order = PetscMin(scheme->embedded_order, scheme->order) + 1;
   PetscCall(PetscCalloc4(s * s, &method->inverse, s * s, &method->a, s, &method->m, s, &method->m_error));
   transform_tableau(scheme, method);
-  PetscCall(sw_shifted_create(problem, SW_WHOLE, 1, &method->solver));
+  method->mass_varies = problem->has_mass && !sw_mass_is_plain(problem);
+  PetscCall(sw_rosenbrock_mass_create(problem, s, &method->mass));
+  PetscCall(sw_shifted_create(problem, SW_WHOLE, method->mass.slope ? 2 : 1, &method->solver));
   PetscCall(sw_ivp_create_vector(problem, &method->rate));
   PetscCall(VecDuplicate(method->rate, &method->start_rate));
-  if (!problem->offers->autonomous) PetscCall(VecDuplicate(method->rate, &method->time_derivative));
+  if (!problem->offers->autonomous || method->mass.slope)
+    PetscCall(VecDuplicate(method->rate, &method->time_derivative));
   return VecDuplicateVecs(method->rate, s, &method->increments);
 }
 
-static PetscErrorCode look_at_start(SwStepper *stepper, const SwStep *step) {
+static PetscErrorCode look_at_start(SwStepper *stepper, SwStep *step) {
   Rosenbrock *method = stepper->data;
   SwIvp *problem = stepper->problem;
+  if (method->mass_varies) {
+    PetscCall(sw_rosenbrock_mass_begin(&method->mass, method->solver, step));
+    PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(method->solver), step->t, step->u, method->mass.slope));
+    if (!method->time_derivative) return PETSC_SUCCESS;
+    return sw_net_time_derivative(problem, step->t, step->h, step->u, method->mass.slope, method->time_derivative);
+  }
   if (!method->start_known) {
-    PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(method->solver), step->t, step->u));
+    PetscCall(sw_jacobian_freeze(sw_shifted_jacobian(method->solver), step->t, step->u, NULL));
     PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, step->t, step->u, method->start_rate));
   }
   // A difference in time takes its scale from the step.
@@ -101,6 +112,31 @@ static PetscErrorCode find_linear_tolerance(SwStepper *stepper, const SwStep *st
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode take_stage_with_varying_mass(SwStepper *stepper, SwStep *step, int i, double tolerance) {
+  Rosenbrock *method = stepper->data;
+  const int s = method->stages;
+  const double *gamma = stepper->scheme->gamma + i * s, h = step->h;
+  double c[s];
+  SwRosenbrockStage stage = {.index = i,
+                             .a = method->a + i * s,
+                             .c = c,
+                             .gamma = gamma[i],
+                             .row_sum = gamma[i],
+                             .time = step->t + stepper->scheme->explicit_table.c[i] * h,
+                             .value = step->next,
+                             .increments = method->increments};
+  for (int j = 0; j < i; j++) c[j] = -gamma[i] * method->inverse[i * s + j], stage.row_sum += gamma[j];
+  Vec *increment = &method->increments[i];
+  bool solved;
+  PetscCall(add_increments(method, step->u, i, stage.a, stage.value));
+  PetscCall(sw_rosenbrock_mass_side(&method->mass, stepper->problem, step, &stage, *increment));
+  if (method->time_derivative)
+    PetscCall(VecAXPY(*increment, gamma[i] * stage.row_sum * h * h, method->time_derivative));
+  PetscCall(sw_shifted_solve(method->solver, (SwShift){0, h * gamma[i]}, tolerance, increment, increment, &solved));
+  if (!solved) step->failure = sw_linear_solve_failed;
+  return sw_rosenbrock_mass_advance(&method->mass, stepper->problem, step, &stage);
+}
+
 static PetscErrorCode take_stage(SwStepper *stepper, SwStep *step, int i, double tolerance) {
   Rosenbrock *method = stepper->data;
   const SwScheme *scheme = stepper->scheme;
@@ -123,7 +159,14 @@ static PetscErrorCode take_stage(SwStepper *stepper, SwStep *step, int i, double
   weights[i + 1] = gamma[i] * row_sum * h * h, terms[i + 1] = method->time_derivative;
   Vec *increment = &method->increments[i];
   bool solved;
-  PetscCall(sw_combine(*increment, method->time_derivative ? i + 2 : i + 1, weights, terms));
+  int first = 0;
+  if (stepper->problem->has_mass && i > 0) {
+    PetscCall(sw_combine(step->next, i, weights, terms));
+    PetscCall(sw_mass_times(stepper->problem, step->t, step->u, step->next, *increment));
+    first = i - 1;
+    weights[first] = 1, terms[first] = *increment;
+  }
+  PetscCall(sw_combine(*increment, (method->time_derivative ? i + 2 : i + 1) - first, weights + first, terms + first));
   PetscCall(sw_shifted_solve(method->solver, (SwShift){0, h * gamma[i]}, tolerance, increment, increment, &solved));
   if (!solved) step->failure = sw_linear_solve_failed;
   return PETSC_SUCCESS;
@@ -135,7 +178,8 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   double tolerance;
   PetscCall(look_at_start(stepper, step));
   PetscCall(find_linear_tolerance(stepper, step, &tolerance));
-  for (int i = 0; i < count && !step->failure; i++) PetscCall(take_stage(stepper, step, i, tolerance));
+  for (int i = 0; i < count && !step->failure; i++)
+    PetscCall((method->mass_varies ? take_stage_with_varying_mass : take_stage)(stepper, step, i, tolerance));
   if (step->failure) return PETSC_SUCCESS;
   PetscCall(add_increments(method, step->u, count, method->m, step->next));
   if (!step->wants_error) return PETSC_SUCCESS;
@@ -167,6 +211,7 @@ static PetscErrorCode view(SwStepper *stepper, PetscViewer ascii) {
 
 static PetscErrorCode destroy(SwStepper *stepper) {
   Rosenbrock *method = stepper->data;
+  PetscCall(sw_rosenbrock_mass_destroy(&method->mass));
   PetscCall(sw_shifted_destroy(&method->solver));
   PetscCall(VecDestroyVecs(method->stages, &method->increments));
   PetscCall(VecDestroy(&method->start_rate));

@@ -42,6 +42,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
   if (!step->failure) PetscCall(take_halves(doubling, step));
   if (!step->failure) {
     PetscCall(sw_combine(whole.next, 2, (double[]){1, -1}, (Vec[]){whole.next, step->next}));
+    problem->step = step->h;
     PetscCall(sw_ivp_error_norm(problem, whole.next, step->u, step->next, &step->error_norm));
     step->error_norm /= ldexp(1, stepper->scheme->order) - 1;
   }

@@ -1,6 +1,8 @@
 #include "schemes/stepping/stepper.h"
 
+#include "schemes/catalogue/dae.h"
 #include "schemes/problem/archiving.h"
+#include "schemes/problem/mass.h"
 #include "schemes/problem/norms.h"
 
 #include <math.h>
@@ -21,8 +23,24 @@ static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
     [SW_TAYLOR] = {&sw_taylor_stepper},
 };
 
+static const char *mass_obstacle(const SwScheme *scheme, const SwIvp *problem) {
+  if (!problem->has_mass) return NULL;
+  const int index = sw_mass_may_be_singular(problem) ? PetscMax(problem->offers->highest_index, 1) : 0;
+  const int highest = sw_scheme_highest_index(scheme);
+  if (index <= highest) return NULL;
+  if (highest < 0)
+    return "it needs equations that are solved for their time derivatives, and these have a mass matrix or algebraic "
+           "equations, which only Radau, BDF, Rosenbrock and stiffly accurate DIRK schemes take";
+  if (highest == 0) return "it does not damp errors in algebraic equations, which a singular mass matrix brings";
+  return highest == 1 ? "it takes algebraic equations of index 1 only"
+                      : "it takes algebraic equations up to index 2 only";
+}
+
 // Gives a type, or else the last choice's obstacle.
 static PetscErrorCode choose(const SwScheme *scheme, SwIvp *problem, const SwStepperType **type, const char **reason) {
+  *type = NULL;
+  *reason = mass_obstacle(scheme, problem);
+  if (*reason) return PETSC_SUCCESS;
   for (int i = 0; i < CHOICES && steppers[scheme->family][i]; i++) {
     *type = steppers[scheme->family][i];
     *reason = NULL;
@@ -39,16 +57,17 @@ PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwIvp *problem, const
 }
 
 static PetscErrorCode explain(const SwScheme *scheme, SwIvp *problem, const char *obstacle, char *text, size_t size) {
-  static const char *const all_rounders[] = {"dopri5", "ark436", "rodas4", "radau3"};
+  static const char *const all_rounders[] = {"dopri5", "ark436", "rodas4", "radau3", "bdf5", "bijl4"};
   const char *lead = "; schemes that can include ";
   PetscCall(PetscSNPrintf(text, size, "%s cannot run this problem: %s", scheme->name, obstacle));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(all_rounders); i++) {
+  for (size_t i = 0, named = 0; i < PETSC_STATIC_ARRAY_LENGTH(all_rounders) && named < 4; i++) {
     const SwScheme *other = sw_catalogue_find(all_rounders[i]);
     PetscCall(sw_stepper_obstacle(other, problem, &obstacle));
     if (obstacle) continue;
     PetscCall(PetscStrlcat(text, lead, size));
     PetscCall(PetscStrlcat(text, other->name, size));
     lead = ", ";
+    named++;
   }
   return PETSC_SUCCESS;
 }
@@ -91,6 +110,7 @@ PetscErrorCode sw_stepper_attempt(SwStepper *stepper, SwStep *step) {
   step->error_norm = 0;
   step->known_finite = false;
   step->failure = NULL;
+  stepper->problem->step = step->h;
   PetscCall(stepper->type->attempt(stepper, step));
   if (step->failure) return PETSC_SUCCESS;
   if (!step->known_finite) {

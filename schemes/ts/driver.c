@@ -98,8 +98,14 @@ static PetscErrorCode interpolate(TS ts, PetscReal t, Vec result) {
   if (t >= ts->ptime) return VecCopy(ts->vec_sol, result);
   PetscCall(check_last_step(ts));
   if (t <= driver->step.t) return VecCopy(driver->spare, result);
-  if (stepper->type->interpolate) return stepper->type->interpolate(stepper, &driver->step, t, result);
-  return sw_stepper_retake(stepper, &driver->step, t, result);
+  if (stepper->type->interpolate) PetscCall(stepper->type->interpolate(stepper, &driver->step, t, result));
+  else PetscCall(sw_stepper_retake(stepper, &driver->step, t, result));
+  const SwCapabilities *offers = driver->problem->offers;
+  bool done = true;
+  if (offers->project) PetscCall(offers->project(offers->context, t, result, &done));
+  PetscCheck(done, driver->problem->comm, PETSC_ERR_NOT_CONVERGED,
+             "Cannot interpolate to t = %g: the state cannot be brought back to its constraints", (double)t);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode roll_back(TS ts) {

@@ -1,6 +1,7 @@
 // One TSStep: attempts until the controller accepts one, or the run has failed. The solution vector is only ever
 // exchanged with a whole, finite result, so a rejection or a failure leaves it exactly as it was.
 #include "schemes/problem/callbacks.h"
+#include "schemes/solvers/consistency.h"
 #include "schemes/ts/driver.h"
 
 #include <petsc/private/tsimpl.h>
@@ -9,6 +10,7 @@
 #include <math.h>
 
 static const char outside_domain[] = "the solution has left the domain that the program allows";
+static const char off_constraints[] = "the solution cannot be brought back to its constraints";
 static const char too_inaccurate[] = "the error stays above the tolerance";
 
 static PetscErrorCode fail_fixed_step(TS ts, const char *cause) {
@@ -40,6 +42,41 @@ static PetscErrorCode check_domain(TS ts, SwStep *step) {
     PetscCall(TSAdaptCheckStage(ts->adapt, ts, step->t + step->h, step->next, &inside));
   if (!inside) step->failure = outside_domain;
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode project(const SwIvp *problem, SwStep *step) {
+  const SwCapabilities *offers = problem->offers;
+  bool done = true;
+  PetscCall(offers->project(offers->context, step->t + step->h, step->next, &done));
+  if (!done) step->failure = off_constraints;
+  return PETSC_SUCCESS;
+}
+
+// A shorter step does not mend a state that misses its algebraic equations.
+static PetscErrorCode make_consistent(TS ts) {
+  SwDriver *driver = ts->data;
+  bool moved;
+  PetscCall(sw_make_consistent(driver->problem, ts->ptime, ts->time_step, ts->vec_sol, &moved));
+  return moved ? sw_stepper_restart(driver->stepper) : PETSC_SUCCESS;
+}
+
+// An IFunction's mass matrix may be the identity at first. If an attempt finds that it no longer is, and all steps
+// before it were checked too, the stepper is made anew and *again is set.
+static PetscErrorCode check_form(TS ts, bool *again) {
+  enum { EVERY = 16 };
+  SwDriver *driver = ts->data;
+  SwIvp *problem = driver->problem;
+  const bool had_mass = problem->has_mass;
+  if (ts->steps >= EVERY && ts->steps % EVERY != 0) return PETSC_SUCCESS;
+  PetscCall(sw_callbacks_check_form(problem, driver->step.t + driver->step.h, driver->step.next));
+  *again = problem->has_mass != had_mass;
+  if (!*again) return PETSC_SUCCESS;
+  PetscCall(sw_stepper_destroy(&driver->stepper));
+  PetscCheck(ts->steps <= EVERY, problem->comm, PETSC_ERR_USER_INPUT,
+             "by t = %g the IFunction has gained a mass matrix or algebraic equations, which the last steps have "
+             "missed: say so from the start, with TSSetEquationType(ts, TS_EQ_DAE_IMPLICIT_INDEX1)",
+             (double)ts->ptime);
+  return sw_driver_catch_up(ts);
 }
 
 // A program that knows only PETSc's callbacks may hold on to the solution's array, so there the storage stays put.
@@ -99,9 +136,9 @@ static PetscErrorCode prepare(TS ts) {
   }
   PetscCheck(ts->time_step > 0 || driver->control == SW_PRESCRIBED_STEPS, driver->problem->comm, PETSC_ERR_USER_INPUT,
              "the step must be positive, not %g", (double)ts->time_step);
-  // A mass matrix may be the identity at first.
-  if (ts->steps < 16 || ts->steps % 16 == 0)
-    PetscCall(sw_callbacks_check_form(driver->problem, ts->ptime, ts->vec_sol));
+  // The estimate of a one-step scheme shows whether this is needed.
+  const bool unchecked = !driver->problem->adaptive || driver->scheme->family == SW_MULTISTEP;
+  if (!driver->position.known && unchecked && driver->problem->has_mass) PetscCall(make_consistent(ts));
   return PETSC_SUCCESS;
 }
 
@@ -116,6 +153,10 @@ PetscErrorCode sw_driver_step(TS ts) {
     *step = (SwStep){.t = ts->ptime, .h = ts->time_step, .u = ts->vec_sol, .next = driver->spare};
     step->wants_error = sw_control_wants_error(ts->adapt, driver->control, rejections > 1 ? 0 : ts->steps);
     PetscCall(sw_stepper_attempt(driver->stepper, step));
+    bool again = false;
+    if (!step->failure && driver->problem->callbacks) PetscCall(check_form(ts, &again));
+    if (again) PetscCall(sw_stepper_attempt(driver->stepper, step));
+    if (!step->failure && driver->problem->offers->project) PetscCall(project(driver->problem, step));
     if (!step->failure) PetscCall(check_domain(ts, step));
     PetscReal next_h = step->h * ts->adapt->scale_solve_failed;
     if (step->failure) {
@@ -132,6 +173,7 @@ PetscErrorCode sw_driver_step(TS ts) {
     const bool too_many = ts->max_reject >= 0 && rejections > ts->max_reject;
     if (too_many || next_h <= 4 * DBL_EPSILON * fabs(ts->ptime) || step->h < 1.001 * ts->adapt->dt_min)
       return fail_adaptive_step(ts, step->failure ? step->failure : too_inaccurate);
+    if (driver->problem->has_mass && rejections == (driver->position.known ? 4 : 1)) PetscCall(make_consistent(ts));
     ts->time_step = next_h;
   }
 }

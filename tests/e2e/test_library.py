@@ -49,6 +49,20 @@ def test_schemes_run_on_any_callbacks_and_leak_nothing(stepwell, wave, options, 
     assert found["monitored"] == found["steps"] + 1
 
 
+@pytest.mark.parametrize(
+    "options, ranks",
+    [
+        ("-ts_type radau3 -form ifunction -pinned", 2),
+        ("-ts_type rodas4 -form ifunction -pinned", 1),
+        ("-ts_type bdf5 -form ifunction -pinned -jacobians false", 1),
+        ("-ts_type bijl4 -form split", 1),
+    ],
+)
+def test_an_ifunction_may_have_a_mass_matrix_and_algebraic_equations(stepwell, options, ranks):
+    found = plain(stepwell, f"-mass 2 {TIGHT} -malloc_dump {options}", ranks=ranks).json
+    assert found["largest"] == pytest.approx(math.tanh(0.5), abs=1e-7)
+
+
 @pytest.mark.parametrize("scheme", ["rk4", "bdf5"])
 @pytest.mark.parametrize("mode, time", [("stepover", 1.02), ("interpolate", 1), ("matchstep", 1)])
 def test_final_time_modes_keep_the_accuracy(stepwell, scheme, mode, time):
@@ -69,8 +83,7 @@ def test_events_are_located_and_may_change_the_state(stepwell, options):
 @pytest.mark.parametrize(
     "options, words",
     [
-        ("-ts_type radau3 -form ifunction -mass 2", "has a mass matrix or algebraic equations"),
-        ("-ts_type rk4 -form split -mass 0", "has a mass matrix or algebraic equations"),
+        ("-ts_type rk4 -form split -mass 0", "have a mass matrix or algebraic equations"),
         ("-ts_type etd1 -ts_stiff_is_linear", "the stiff part is not L u + g(t)"),
         ("-ts_type etd1", "schemes that can include dopri5"),
     ],

@@ -2,6 +2,7 @@
 // but for a wave of amplitude -wave; without the wave it is tanh t. It prints what it finds as JSON.
 //   -form rhs|ifunction|split   which callbacks hold the equation      -jacobians false   gives none
 //   -mass m                     multiplies u' in the IFunction         -event level       empties u when it gets there
+//   -pinned                     makes the first point's equation in the IFunction algebraic: u = tanh(t/m)
 #include <petscdmda.h>
 #include <petscts.h>
 
@@ -11,6 +12,7 @@ typedef struct {
   int implicit_terms;
   PetscReal mass, level, event_times[8];
   int events, monitored;
+  PetscBool pinned;
 } Program;
 
 static PetscErrorCode evaluate(DMDALocalInfo *info, int terms, const PetscScalar *u, PetscScalar *f) {
@@ -45,13 +47,16 @@ static PetscErrorCode residual(DMDALocalInfo *info, PetscReal t, void *u, void *
   PetscScalar *f = result;
   PetscCall(evaluate(info, program->implicit_terms, u, f));
   for (PetscInt i = info->xs; i < info->xs + info->xm; i++) f[i] = program->mass * ((PetscScalar *)u_t)[i] - f[i];
+  if (program->pinned && info->xs == 0) f[0] = ((PetscScalar *)u)[0] - PetscTanhReal(t / program->mass);
   return 0;
 }
 
 static PetscErrorCode residual_jacobian(DMDALocalInfo *info, PetscReal t, void *u, void *u_t, PetscReal shift, Mat same,
                                         Mat matrix, void *context) {
   const Program *program = context;
-  return fill(info, program->implicit_terms, u, shift * program->mass, -1, matrix);
+  PetscCall(fill(info, program->implicit_terms, u, shift * program->mass, -1, matrix));
+  PetscCall(MatSetOption(matrix, MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));
+  return MatZeroRows(matrix, program->pinned && info->xs == 0, (PetscInt[]){0}, 1, NULL, NULL);
 }
 
 static PetscErrorCode monitor(TS ts, PetscInt step, PetscReal t, Vec u, void *program) {
@@ -79,6 +84,7 @@ static PetscErrorCode pose(DM dm, Program *program) {
   PetscCall(PetscOptionsGetEList(NULL, NULL, "-form", forms, 3, &form, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-jacobians", &jacobians, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-mass", &program->mass, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-pinned", &program->pinned, NULL));
   program->implicit_terms = form == 0 ? 0 : form == 1 ? DIFFUSION : DIFFUSION | REACTION;
   if (form < 2) PetscCall(DMDATSSetRHSFunctionLocal(dm, INSERT_VALUES, rhs, program));
   if (form < 2 && jacobians) PetscCall(DMDATSSetRHSJacobianLocal(dm, rhs_jacobian, program));

@@ -1,0 +1,52 @@
+// Two tiny steps of backward Euler (Sincovec, Erisman, Yip and Epton 1981). If the first goes much further than the
+// second, it holds a jump, and the line through the two results leads back to the state just after that jump.
+#include "schemes/solvers/consistency.h"
+
+#include "schemes/solvers/stage.h"
+
+#include <float.h>
+#include <math.h>
+
+static PetscErrorCode euler_step(SwIvp *problem, SwStageSolver *solver, PetscReal t, PetscReal h, Vec u, Vec next,
+                                 PetscReal *distance) {
+  const char *failure;
+  Vec work;
+  PetscCall(sw_ivp_borrow(problem, &work));
+  if (sw_mass_has_theta(problem)) PetscCall(sw_mass_theta(problem, t, u, work));
+  PetscCall(VecCopy(u, next));
+  const SwImplicitStage stage = {.time = t + h, .gamma = h, .known = u, .known_theta = work, .value = next};
+  PetscCall(sw_stage_solve(solver, &stage, &failure));
+  PetscCall(VecWAXPY(work, -1, u, next));
+  PetscCall(sw_ivp_error_norm(problem, work, u, next, distance));
+  if (failure) *distance = NAN;
+  return sw_ivp_give_back(problem, &work);
+}
+
+static PetscErrorCode jump(SwIvp *problem, SwStageSolver *solver, PetscReal t, PetscReal h, Vec u, bool *moved) {
+  const PetscReal tiny = fmax(1e-6 * h, 64 * DBL_EPSILON * fabs(t));
+  PetscReal distances[2] = {NAN, NAN};
+  Vec first, second;
+  PetscCall(sw_ivp_borrow(problem, &first));
+  PetscCall(sw_ivp_borrow(problem, &second));
+  PetscCall(euler_step(problem, solver, t, tiny, u, first, &distances[0]));
+  if (distances[0] > 0) PetscCall(euler_step(problem, solver, t + tiny, tiny, first, second, &distances[1]));
+  *moved = distances[0] > 10 * distances[1];
+  if (*moved) PetscCall(sw_combine(u, 2, (double[]){2, -1}, (Vec[]){first, second}));
+  PetscCall(sw_ivp_give_back(problem, &first));
+  return sw_ivp_give_back(problem, &second);
+}
+
+// The stages are solved as for fixed steps: to round-off, and with every effort.
+PetscErrorCode sw_make_consistent(SwIvp *problem, PetscReal t, PetscReal h, Vec u, bool *moved) {
+  *moved = false;
+  if (!sw_mass_may_be_singular(problem) || problem->offers->highest_index > 1) return PETSC_SUCCESS;
+  const bool adaptive = problem->adaptive;
+  SwStageSolver *solver = NULL;
+  problem->adaptive = false;
+  PetscErrorCode code = sw_stage_solver_create(problem, SW_WHOLE, &solver);
+  if (!code) code = jump(problem, solver, t, h, u, moved);
+  problem->adaptive = adaptive;
+  PetscCall(sw_stage_solver_destroy(&solver));
+  PetscCall(code);
+  return PETSC_SUCCESS;
+}
