@@ -15,7 +15,7 @@ static PetscErrorCode check_outline(const SwYamlNode *root) {
                      "the file is empty. A case needs a model or equations, initial data and an end time.");
   PetscCall(sw_yaml_expect(root, SW_YAML_MAP, "a case"));
   PetscCall(sw_yaml_check_format(root, SW_CASE_FORMAT));
-  return sw_yaml_check_keys(root, "a case", sw_case_keys);
+  return sw_check_keys(root, "a case", sw_case_keys);
 }
 
 static PetscErrorCode read_sections(SwCase *settings) {

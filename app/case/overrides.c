@@ -1,15 +1,11 @@
 #include "app/case/overrides.h"
 
-#include "app/case/tree.h"
+#include "app/case/keys.h"
 #include "app/case/yaml_reader.h"
 
 #include <strings.h>
 
 enum { LONGEST_KEY = 4 };
-
-const char *const sw_case_keys[] = {"model",       "parameters", "definitions", "equations",      "grid",   "boundary",
-                                    "initial",     "exact",      "stop_when",   "time",           "scheme", "output",
-                                    "diagnostics", "checkpoint", "options",     "format_version", NULL};
 
 const char *sw_key_of_option(const char *option) {
   static const char *const equivalents[][2] = {{"-ts_type", "scheme"},          {"-ts_dt", "time.step"},
@@ -18,8 +14,8 @@ const char *sw_key_of_option(const char *option) {
                                                {"-ts_init_time", "time.start"}, {"-ts_final_time", "time.end"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(equivalents); i++)
     if (!strcasecmp(option, equivalents[i][0])) return equivalents[i][1];
-  for (int i = 0; sw_case_keys[i]; i++)
-    if (!strcasecmp(option + 1, sw_case_keys[i])) return option + 1;
+  for (int i = 0; sw_case_keys[i].name; i++)
+    if (!strcasecmp(option + 1, sw_case_keys[i].name)) return option + 1;
   return strchr(option, '.') ? option + 1 : NULL;
 }
 

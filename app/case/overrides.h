@@ -5,9 +5,6 @@
 // Where a setting comes from, in rising precedence.
 typedef enum { SW_FROM_NOWHERE, SW_FROM_CASE, SW_FROM_ENVIRONMENT, SW_FROM_COMMAND_LINE } SwOrigin;
 
-// The keys of a case file, up to a NULL.
-extern const char *const sw_case_keys[];
-
 // The dotted key that an option sets, or NULL if it sets none. Usable before PetscInitialize.
 const char *sw_key_of_option(const char *option);
 

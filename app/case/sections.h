@@ -1,6 +1,7 @@
 // Readers of a case's sections. Each checks its own keys and numbers, and fills in its part of the case.
 #pragma once
 #include "app/case/case.h"
+#include "app/case/keys.h"
 
 enum { SW_MOST_MODEL_PARAMETERS = 1000 }; // in a case that names a model
 

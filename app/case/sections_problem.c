@@ -191,7 +191,7 @@ PetscErrorCode sw_read_grid(SwCaseReader *reader) {
   const SwYamlNode *map = sw_yaml_find(reader->root, "grid");
   const SwPlace place = map ? map->key.place : reader->file;
   *grid = (SwCaseGrid){.points = {1, 1, 1}, .order = 2, .place = place, .points_place = place};
-  PetscCall(sw_yaml_check_keys(map, "grid", (const char *[]){"x", "y", "z", "points", "periodic", "order", NULL}));
+  PetscCall(sw_check_section(map, "grid"));
   if (!map || !map->count) return PETSC_SUCCESS;
   for (int axis = 0; axis < 3; axis++) {
     const SwYamlNode *extent = sw_yaml_find(map, axes[axis]);
@@ -210,12 +210,12 @@ PetscErrorCode sw_read_grid(SwCaseReader *reader) {
 }
 
 PetscErrorCode sw_read_boundary(SwCaseReader *reader) {
-  static const char *const sides[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", "all", NULL};
+  static const char *const sides[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
   SwCaseBoundary *boundary = &reader->settings->boundary;
   const SwCaseGrid *grid = &reader->settings->grid;
   const SwYamlNode *map = sw_yaml_find(reader->root, "boundary");
   boundary->place = map ? map->key.place : grid->place;
-  PetscCall(sw_yaml_check_keys(map, "boundary", sides));
+  PetscCall(sw_check_section(map, "boundary"));
   bool has_boundaries = false;
   for (int side = 0; side < 6; side++) {
     const int axis = side / 2;
@@ -260,7 +260,7 @@ PetscErrorCode sw_read_initial(SwCaseReader *reader) {
       continue;
     }
     SwText dataset = {0};
-    PetscCall(sw_yaml_check_keys(entry, "a field's initial data", (const char *[]){"file", "dataset", NULL}));
+    PetscCall(sw_check_keys(entry, "a field's initial data", sw_keys_under("initial.*")));
     if (!sw_yaml_find(entry, "file")) return sw_refuse(entry->value.place, "give a formula, or {file: PATH}.");
     PetscCall(read_initial_file(reader, sw_yaml_find(entry, "file"), initial));
     PetscCall(read_text(sw_yaml_find(entry, "dataset"), "dataset", &dataset));

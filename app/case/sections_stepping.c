@@ -71,8 +71,7 @@ PetscErrorCode sw_read_time(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
   SwCaseTime *time = &settings->time;
   const SwYamlNode *map = sw_yaml_find(reader->root, "time");
-  PetscCall(sw_yaml_check_keys(
-      map, "time", (const char *[]){"start", "end", "step", "tolerance", "rtol", "atol", "estimate_error", NULL}));
+  PetscCall(sw_check_section(map, "time"));
   const SwYamlNode *start = sw_yaml_find(map, "start"), *end = sw_yaml_find(map, "end"),
                    *step = sw_yaml_find(map, "step");
   if (!end) return sw_refuse(map ? map->key.place : reader->file, "the case needs an end time, as in time: {end: 1}.");
@@ -124,7 +123,7 @@ PetscErrorCode sw_read_output(SwCaseReader *reader) {
   SwCaseOutput *output = &reader->settings->output;
   const SwCaseTime *time = &reader->settings->time;
   const SwYamlNode *map = sw_yaml_find(reader->root, "output");
-  PetscCall(sw_yaml_check_keys(map, "output", (const char *[]){"every", "times", NULL}));
+  PetscCall(sw_check_section(map, "output"));
   const SwYamlNode *every = sw_yaml_find(map, "every"), *times = sw_yaml_find(map, "times");
   if (every && times) return sw_refuse(times->key.place, "output takes `every` or `times`, not both.");
   PetscCall(read_positive(reader, every, "output.every", false, &output->every));
@@ -147,7 +146,7 @@ PetscErrorCode sw_read_checkpoint(SwCaseReader *reader) {
   enum { DEFAULT_MINUTES = 10 };
   SwCaseCheckpoint *checkpoint = &reader->settings->checkpoint;
   const SwYamlNode *map = sw_yaml_find(reader->root, "checkpoint");
-  PetscCall(sw_yaml_check_keys(map, "checkpoint", (const char *[]){"minutes", "steps", NULL}));
+  PetscCall(sw_check_section(map, "checkpoint"));
   const SwYamlNode *steps = sw_yaml_find(map, "steps");
   if (steps) PetscCall(sw_yaml_integer_in(reader->scope, steps, "checkpoint.steps", 1, INT64_MAX, &checkpoint->steps));
   checkpoint->minutes = steps ? 0 : DEFAULT_MINUTES;

@@ -1,5 +1,6 @@
 // stepwell list: the schemes and the models.
 #include "app/basics/json_output.h"
+#include "app/case/schema.h"
 #include "app/command/command.h"
 #include "physics/presets/models.h"
 #include "schemes/catalogue/scheme.h"
@@ -62,6 +63,7 @@ static void print_model(const SwModel *model) {
 }
 
 static PetscErrorCode list(const SwCommandLine *line, int *status) {
+  if (sw_option_given(line, "-schema")) return sw_print_json(sw_case_schema());
   if (sw_option_given(line, "-json")) return print_as_json();
   if (PetscGlobalRank != 0) return PETSC_SUCCESS;
   print_schemes();
@@ -70,7 +72,10 @@ static PetscErrorCode list(const SwCommandLine *line, int *status) {
   return PETSC_SUCCESS;
 }
 
-const SwCommand sw_list_command = {.name = "list",
-                                   .summary = "show the schemes and the models",
-                                   .options = (const SwOption[]){{"-json", NULL, "print JSON"}, {0}},
-                                   .execute = list};
+const SwCommand sw_list_command = {
+    .name = "list",
+    .summary = "show the schemes and the models",
+    .options = (const SwOption[]){{"-json", NULL, "print JSON"},
+                                  {"-schema", NULL, "print a JSON Schema of the case file, for editors"},
+                                  {0}},
+    .execute = list};

@@ -1,0 +1,111 @@
+#include "app/case/keys.h"
+
+#include "app/case/document.h"
+
+enum {
+  VALUE = SW_HOLDS_VALUE,
+  FLAG = SW_HOLDS_FLAG,
+  LIST = SW_HOLDS_LIST,
+  MAP = SW_HOLDS_MAP,
+  MAPS = SW_HOLDS_MAPS,
+};
+
+static const SwKey named_values[] = {{SW_ANY_NAME, VALUE, NULL, NULL}, {0}};
+static const SwKey parameters[] = {{SW_ANY_NAME, VALUE | LIST, NULL, NULL}, {0}};
+
+static const SwKey grid[] = {
+    {"x", LIST, "The two ends of the axis, as in [0, 1].", NULL},
+    {"y", LIST, "The two ends of the axis.", NULL},
+    {"z", LIST, "The two ends of the axis.", NULL},
+    {"points", VALUE | LIST, "One count for all axes, or one for each.", NULL},
+    {"periodic", FLAG | VALUE | LIST, "true, false, or a list of axes such as [x].", NULL},
+    {"order", VALUE, "Of the central differences: 2 (the default), 4, 6 or 8.", NULL},
+    {0},
+};
+
+static const char conditions[] = "One condition, such as u = 0 or dn(u) = 0, or a list of them.";
+static const SwKey boundary[] = {
+    {"x_min", VALUE | LIST, conditions, NULL},
+    {"x_max", VALUE | LIST, conditions, NULL},
+    {"y_min", VALUE | LIST, conditions, NULL},
+    {"y_max", VALUE | LIST, conditions, NULL},
+    {"z_min", VALUE | LIST, conditions, NULL},
+    {"z_max", VALUE | LIST, conditions, NULL},
+    {"all", VALUE | LIST, "The conditions wherever no others are given.", NULL},
+    {0},
+};
+
+static const SwKey stored_field[] = {
+    {"file", VALUE, "An HDF5 file, such as a snapshot.", NULL},
+    {"dataset", VALUE, "By default, the field's name.", NULL},
+    {0},
+};
+static const SwKey initial[] = {{SW_ANY_NAME, VALUE | MAP, NULL, stored_field}, {0}};
+
+static const SwKey time_keys[] = {
+    {"start", VALUE, "0 by default.", NULL},
+    {"end", VALUE, "The run ends exactly here.", NULL},
+    {"step", VALUE, "A fixed step; with a tolerance, the first one.", NULL},
+    {"tolerance", VALUE, "Both rtol and atol.", NULL},
+    {"rtol", VALUE, "The relative tolerance of a step.", NULL},
+    {"atol", VALUE | MAP, "The absolute tolerance of a step: one, or one for each field.", named_values},
+    {"estimate_error", FLAG, "Whether to estimate the global error. By default, small runs do.", NULL},
+    {0},
+};
+
+static const SwKey output[] = {
+    {"every", VALUE, "The interval between outputs.", NULL},
+    {"times", VALUE | LIST, "The times of the outputs.", NULL},
+    {0},
+};
+
+static const SwKey checkpoint[] = {
+    {"minutes", VALUE, "Of wall time between checkpoints; 10 by default.", NULL},
+    {"steps", VALUE, "Between checkpoints.", NULL},
+    {0},
+};
+
+const SwKey sw_case_keys[] = {
+    {"model", VALUE, "A model from `stepwell list`, or the path of a shared object that holds one.", NULL},
+    {"parameters", MAP, "Named numbers. They may use one another.", parameters},
+    {"definitions", MAP, "Named formulas of time, place and fields.", named_values},
+    {"equations", VALUE | LIST, "In place of a model: equations such as dt(u) = dxx(u).", NULL},
+    {"grid", MAP, "The box and its points. ODEs have none.", grid},
+    {"boundary", MAP, "Boundary conditions.", boundary},
+    {"initial", MAP, "For each field, a formula or {file: PATH}.", initial},
+    {"exact", MAP, "A formula for each field whose solution is known.", named_values},
+    {"stop_when", VALUE, "A condition such as u > 5. The run ends where it first holds.", NULL},
+    {"time", MAP, "The span of time, and the step or the tolerance.", time_keys},
+    {"scheme", VALUE | LIST, "auto (the default), a scheme's name, one of PETSc's TS types, or a scheme file's path.",
+     NULL},
+    {"output", MAP, "When results are written.", output},
+    {"diagnostics", MAP, "Named formulas to integrate over the grid or, for ODEs, to evaluate.", named_values},
+    {"checkpoint", MAP, "How often the run saves its state.", checkpoint},
+    {"options", VALUE | LIST, "PETSc options, as on a command line.", NULL},
+    {"format_version", VALUE, "1, which is the default.", NULL},
+    {0},
+};
+
+const SwKey *sw_keys_under(const char *path) {
+  const SwKey *key = sw_case_keys;
+  while (key && *path) {
+    const size_t length = strcspn(path, ".");
+    while (key->name && (strlen(key->name) != length || strncmp(key->name, path, length) != 0)) key++;
+    key = key->keys;
+    path += length + (path[length] == '.');
+  }
+  return key;
+}
+
+PetscErrorCode sw_check_keys(const SwYamlNode *map, const char *what, const SwKey keys[]) {
+  const char *names[64] = {0};
+  for (size_t i = 0; keys[i].name; i++) {
+    PetscCheck(i + 1 < PETSC_STATIC_ARRAY_LENGTH(names), PETSC_COMM_SELF, PETSC_ERR_PLIB, "too many keys in %s", what);
+    names[i] = keys[i].name;
+  }
+  return sw_yaml_check_keys(map, what, names);
+}
+
+PetscErrorCode sw_check_section(const SwYamlNode *map, const char *path) {
+  return sw_check_keys(map, path, sw_keys_under(path));
+}
