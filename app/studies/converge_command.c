@@ -95,7 +95,9 @@ static void print_verdict(const json_t *scheme, bool space) {
   const json_t *runs = json_object_get(scheme, "runs");
   const double order = sw_json_real(scheme, "order", NAN), expected = sw_json_real(scheme, "expected_order", NAN);
   if (isnan(order) && strstr(sw_json_text(json_array_get(runs, json_array_size(runs) - 1), "status"), "floor"))
-    printf("  No order shows: the error is at its floor from the start.%s\n",
+    printf("  No order shows: the error is at its floor %s.%s\n",
+           strstr(sw_json_text(json_array_get(runs, 0), "status"), "floor") ? "from the start"
+                                                                            : "before it has fallen steadily",
            space ? "" : " Try a longer step or a later end.");
   else if (isnan(order))
     puts("  No order shows: the error does not fall steadily. If the solution is chaotic, try an earlier -time.end.");

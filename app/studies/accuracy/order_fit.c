@@ -27,6 +27,10 @@ static double least_squares_order(const SwErrorSeries *series, int first, int la
 
 // A tiny error that has stopped falling is at the floor too, wherever that was thought to be.
 static bool is_at_floor(const SwErrorSeries *series, int i) {
+  // Two coarse runs agree if both pass over a pulse, which finer ones then find.
+  for (int later = i + 1; later < series->count; later++)
+    if (series->is_stable[later] && series->errors[later] > 1e6 * fmax(series->errors[i], series->floors[later]))
+      return false;
   if (series->errors[i] <= series->floors[i]) return true;
   return i > 0 && series->errors[i] < 1e-9 * series->size && local_order(series, i - 1) < LEAST_ORDER;
 }
@@ -56,11 +60,11 @@ SwOrderFit sw_fit_order(const SwErrorSeries *series) {
     // A step just beyond the limit leaves an error far above the line, yet smaller than the solution.
     const bool blew_up = !(series->errors[i] <= 10 * series->size) ||
                          (i < first && i + 1 < end && local_order(series, i) > fit.order + 6);
-    fit.kinds[i] = i >= end    ? SW_AT_FLOOR
-                   : blew_up   ? SW_UNSTABLE
-                   : i < first ? SW_TOO_COARSE
-                   : i <= last ? SW_FITTED
-                               : SW_IRREGULAR;
+    fit.kinds[i] = i >= end                                                            ? SW_AT_FLOOR
+                   : blew_up && !(series->is_stable[i] && isfinite(series->errors[i])) ? SW_UNSTABLE
+                   : i < first                                                         ? SW_TOO_COARSE
+                   : i <= last                                                         ? SW_FITTED
+                                                                                       : SW_IRREGULAR;
   }
   return fit;
 }

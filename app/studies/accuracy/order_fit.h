@@ -14,9 +14,10 @@ typedef enum {
 
 typedef struct {
   int count;
-  double size;                   // of the solution
-  double errors[SW_MOST_LEVELS]; // INFINITY for a run that failed
-  double floors[SW_MOST_LEVELS]; // an error below this says nothing
+  double size;                    // of the solution
+  double errors[SW_MOST_LEVELS];  // INFINITY for a run that failed
+  double floors[SW_MOST_LEVELS];  // an error below this says nothing
+  bool is_stable[SW_MOST_LEVELS]; // known to be, however large the error
 } SwErrorSeries;
 
 typedef struct {

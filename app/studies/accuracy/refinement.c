@@ -1,7 +1,9 @@
 #include "app/studies/accuracy/refinement.h"
+#include "app/stability/extent.h"
 #include "app/studies/accuracy/grid_distance.h"
 #include "app/studies/accuracy/measured_run.h"
 #include "schemes/analysis/characteristic.h"
+#include "schemes/analysis/region.h"
 
 #include <float.h>
 
@@ -51,6 +53,22 @@ static void record(SwErrorSeries *series, int level, double error) {
   series->count = level + 1;
 }
 
+// A step that passes over a pulse has a large error too, and the next finer one may have a far smaller one.
+static PetscErrorCode note_stability(Refiner *refiner, int level, const SwMeasuredRun *measured) {
+  const double safe_reach = 0.5; // of the step times the spectral radius, under any scheme
+  const SwScheme *scheme = refiner->stepping.scheme;
+  SwRegion region = {0};
+  SwExtent extent = {0};
+  if (!measured->finished) return PETSC_SUCCESS;
+  if (scheme && sw_scheme_is_implicit(scheme) && !sw_scheme_is_split(scheme)) sw_scheme_region(scheme, false, &region);
+  if (!isinf(region.real_limit) || !isinf(region.imaginary_limit))
+    PetscCall(sw_extent_measure(
+        (SwLinearisation){refiner->subject->setup->system, SW_WHOLE_RATE, measured->time, measured->state}, &extent));
+  refiner->exact.is_stable[level] = refiner->finer.is_stable[level] =
+      measured->longest_step * extent.radius < safe_reach;
+  return PETSC_SUCCESS;
+}
+
 // ---- The three kinds of refinement
 
 static PetscErrorCode refine_time(Refiner *refiner, int level, Run *run, const Run *before) {
@@ -59,6 +77,7 @@ static PetscErrorCode refine_time(Refiner *refiner, int level, Run *run, const R
   double distance;
   if (!by_model) stepping.adaptive = false, stepping.step = step_at(refiner, level);
   PetscCall(measure(refiner, refiner->subject->setup, stepping, by_model ? ldexp(1, -level) : 0, &run->measured));
+  PetscCall(note_stability(refiner, level, &run->measured));
   const bool counted = by_model || run->measured.finished;
   refiner->sequence->levels[level] = (SwLevel){by_model ? run->measured.longest_step : stepping.step,
                                                counted ? (double)run->measured.work.steps
