@@ -90,3 +90,7 @@ PetscErrorCode sw_yaml_put(SwPool *pool, SwYamlNode *map, const char *key, const
   *node = (SwYamlNode){.kind = SW_YAML_SCALAR, .key.text = key, .value.text = text};
   return PETSC_SUCCESS;
 }
+
+bool sw_yaml_reads_as_empty(const char *text) {
+  return !*text || !strcmp(text, "~") || !strcmp(text, "null") || !strcmp(text, "Null") || !strcmp(text, "NULL");
+}

@@ -34,5 +34,8 @@ void sw_yaml_remove(SwYamlNode *map, const char *key);
 int sw_yaml_length(const SwYamlNode *node);
 const SwYamlNode *sw_yaml_item(const SwYamlNode *node, int index);
 
+// Whether YAML takes this text, without quotes, for no value.
+bool sw_yaml_reads_as_empty(const char *text);
+
 // Whether any scalar of the subtree holds `word` as a whole name.
 bool sw_yaml_mentions(const SwYamlNode *node, const char *word);

@@ -6,7 +6,7 @@
 #include <ctype.h>
 #include <yaml.h>
 
-enum { DEEPEST = 32, MOST_NODES = 500000, MOST_ANCHORS = 1000, MOST_PIECES = 10000 };
+enum { DEEPEST = 32, MOST_NODES = 500000, MOST_ANCHORS = 1000, MOST_PIECES = 10000, MOST_COMPARISONS = 10000000 };
 
 typedef struct {
   const char *name;
@@ -20,7 +20,7 @@ typedef struct {
   yaml_event_t event; // the next one to be handled
   const char *line_start;
   int line; // of line_start, from 1
-  size_t nodes, bytes;
+  size_t nodes, bytes, comparisons;
   int anchor_count;
   Anchor anchors[MOST_ANCHORS];
 } Reader;
@@ -111,7 +111,7 @@ static PetscErrorCode read_scalar(Reader *reader, SwYamlNode *node) {
   case YAML_LITERAL_SCALAR_STYLE:
   case YAML_FOLDED_SCALAR_STYLE: place->column = (int)strspn(find_line(reader, ++place->line), " ") + 1; break;
   default:
-    if (!*text || !strcmp(text, "~") || !strcmp(text, "null")) return advance(reader);
+    if (sw_yaml_reads_as_empty(text)) return advance(reader);
   }
   if (strlen(text) != reader->event.data.scalar.length) return sw_refuse(*place, "a text cannot hold a zero byte.");
   if (strstr(text, SW_UNDECODED))
@@ -200,6 +200,25 @@ static PetscErrorCode refuse_repeated_keys(Reader *reader, const SwYamlNode *map
   return PETSC_SUCCESS;
 }
 
+// The merge key of YAML 1.1: `<<: *a` or `<<: [*a, *b]` adds the entries that the map does not have yet.
+static PetscErrorCode merge(Reader *reader, SwYamlNode *map) {
+  const int position = sw_yaml_position(map, "<<", false);
+  if (position < 0) return PETSC_SUCCESS;
+  const SwYamlNode *sources = map->items[position];
+  sw_yaml_remove(map, "<<");
+  for (int i = 0; i < sw_yaml_length(sources); i++) {
+    const SwYamlNode *source = sw_yaml_item(sources, i);
+    if (source->kind != SW_YAML_MAP) return sw_refuse(sources->key.place, "'<<' takes a map, or a list of maps.");
+    for (int k = 0; k < source->count; k++) {
+      if ((reader->comparisons += (size_t)map->count) > MOST_COMPARISONS)
+        return sw_refuse(sources->key.place, "these maps are too large to merge. Write them out.");
+      if (sw_yaml_position(map, source->items[k]->key.text, false) < 0)
+        PetscCall(sw_yaml_append(reader->pool, map, source->items[k]));
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode read_collection(Reader *reader, int depth, SwYamlNode *node) {
   const bool is_map = reader->event.type == YAML_MAPPING_START_EVENT;
   const bool flow = is_map ? reader->event.data.mapping_start.style == YAML_FLOW_MAPPING_STYLE
@@ -218,6 +237,7 @@ static PetscErrorCode read_collection(Reader *reader, int depth, SwYamlNode *nod
     PetscCall(sw_yaml_append(reader->pool, node, item));
   }
   if (is_map) PetscCall(refuse_repeated_keys(reader, node));
+  if (is_map) PetscCall(merge(reader, node));
   return advance(reader);
 }
 
@@ -259,7 +279,29 @@ static PetscErrorCode read_stream(Reader *reader, SwYamlNode **root) {
   return PETSC_SUCCESS;
 }
 
+// The half of a UTF-16 surrogate pair that is escaped here, if it lies in the 1024 codes from `first`; or -1.
+static long surrogate_at(const char *text, long first) {
+  if (strncmp(text, "\\u", 2) != 0 || strspn(text + 2, "0123456789abcdefABCDEF") < 4) return -1;
+  const long half = strtol((char[]){text[2], text[3], text[4], text[5], 0}, NULL, 16) - first;
+  return half >= 0 && half < 0x400 ? half : -1;
+}
+
+// JSON escapes a character beyond U+FFFF as such a pair, and libyaml reads only YAML's own escape for it.
+static PetscErrorCode join_surrogates(SwPool *pool, const char **text) {
+  const char *from = *text;
+  char *to;
+  if (!strstr(from, "\\u")) return PETSC_SUCCESS;
+  PetscCall(SW_POOL_NEW(pool, strlen(from) + 1, &to));
+  for (*text = to; *from;) {
+    const long high = surrogate_at(from, 0xD800), low = high < 0 ? -1 : surrogate_at(from + 6, 0xDC00);
+    if (low >= 0) to += sprintf(to, "\\U%08lX", 0x10000 + (high << 10) + low), from += 12;
+    else if ((*to++ = *from++) == '\\' && *from) *to++ = *from++;
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_tree_parse(SwPool *pool, const char *source, const char *text, SwYamlNode **root) {
+  PetscCall(join_surrogates(pool, &text));
   Reader reader = {.pool = pool, .source = source, .text = text, .line_start = text, .line = 1};
   PetscCheck(yaml_parser_initialize(&reader.parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory to read YAML");
   yaml_parser_set_input_string(&reader.parser, (const unsigned char *)text, strlen(text));

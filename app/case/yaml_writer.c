@@ -4,8 +4,7 @@
 
 static bool emit_text(yaml_emitter_t *emitter, const char *text) {
   yaml_event_t event;
-  const bool reads_as_empty = !*text || !strcmp(text, "null") || !strcmp(text, "~");
-  return yaml_scalar_event_initialize(&event, NULL, NULL, (yaml_char_t *)text, -1, !reads_as_empty, 1,
+  return yaml_scalar_event_initialize(&event, NULL, NULL, (yaml_char_t *)text, -1, !sw_yaml_reads_as_empty(text), 1,
                                       YAML_ANY_SCALAR_STYLE) &&
          yaml_emitter_emit(emitter, &event);
 }

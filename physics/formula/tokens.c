@@ -134,12 +134,25 @@ static bool exponent_follows(const SwTokens *tokens) {
   return is_digit(tokens->next[sign == '-' || sign == '+' ? 1 + bytes : 1]);
 }
 
+// As YAML writes them: 0x1F and 0o17.
+static bool read_prefixed_integer(SwTokens *tokens) {
+  const char *text = tokens->next;
+  if (text[0] != '0' || (text[1] != 'x' && text[1] != 'o')) return false;
+  const size_t length = strspn(text + 2, text[1] == 'x' ? "0123456789abcdefABCDEF" : "01234567");
+  if (!length || length > 13) return false;
+  tokens->token.value = (double)strtoll(text + 2, NULL, text[1] == 'x' ? 16 : 8);
+  while (tokens->next < text + 2 + length) advance(tokens);
+  return true;
+}
+
 static PetscErrorCode read_number(SwTokens *tokens) {
+  if (read_prefixed_integer(tokens)) return PETSC_SUCCESS;
   char digits[400];
   size_t count = 0;
   bool point = false, exponent = false;
   for (;; advance(tokens)) {
     int character = peek(tokens);
+    if (character == '_' && count && is_digit(digits[count - 1]) && is_digit(tokens->next[1])) continue;
     if (character == '.' && !point && !exponent) point = true;
     else if (!exponent && exponent_follows(tokens)) exponent = true, character = 'e';
     else if (count && digits[count - 1] == 'e' && !is_digit(character)) character = symbol_of(character);
