@@ -32,6 +32,16 @@ static inline PetscInt sw_ksp_true_residual_support(KSP ksp, PCSide side) {
   return ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED][side];
 }
 
+// Whether a KSP's type supports the side and the norm that it has been given. KSPSetUp fails otherwise.
+static inline bool sw_ksp_supports_its_settings(KSP ksp) {
+  for (int norm = 0; norm < KSP_NORM_MAX; norm++)
+    for (int side = 0; side < PC_SIDE_MAX; side++)
+      if ((ksp->normtype_set == KSP_NORM_DEFAULT || ksp->normtype_set == norm) &&
+          (ksp->pc_side_set == PC_SIDE_DEFAULT || ksp->pc_side_set == side) && ksp->normsupporttable[norm][side])
+        return true;
+  return false;
+}
+
 // ---- Time steppers
 
 typedef struct {
