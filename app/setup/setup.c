@@ -37,7 +37,7 @@ PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text) {
   if (!setup->problem->model) return sw_problem_describe_split(setup->problem, text);
   const SwTraits traits = sw_system_facts(setup->system)->traits;
   char line[160];
-  snprintf(line, sizeof line, "%s is stiff, and it is %s\n",
+  snprintf(line, sizeof line, "an implicit or split scheme solves for %s, which is %s\n",
            traits.nonstiff_is_zero ? "the whole right-hand side" : "the part with the highest derivatives",
            traits.stiff_is_uniform  ? "linear with constant coefficients"
            : traits.stiff_is_linear ? "linear"

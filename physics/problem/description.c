@@ -5,9 +5,14 @@
 static void describe_part(FILE *file, const SwProblem *problem, SwPart part) {
   enum { MOST_LISTED = 40 };
   int listed = 0;
+  const bool is_split =
+      problem->split_reason == SW_SPLIT_AS_MARKED || problem->split_reason == SW_SPLIT_BY_LINEAR_TERMS;
   for (int field = 0; field < sw_problem_fields(problem); field++) {
     if (problem->formulas[part][field] == SW_ZERO || listed++ >= MOST_LISTED) continue;
-    fprintf(file, "%-8s  %s: ", part == SW_STIFF ? "stiff" : "nonstiff",
+    fprintf(file, "%-8s  %s: ",
+            !is_split          ? "rate"
+            : part == SW_STIFF ? "stiff"
+                               : "nonstiff",
             sw_scope_field(problem->scope, field)->typed.text);
     sw_print_expression(file, problem->scope, problem->formulas[part][field]);
     fputc('\n', file);
@@ -19,10 +24,11 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
   static const char *const reasons[] = {
       [SW_SPLIT_AS_MARKED] = "as stiff(...) marks it",
       [SW_SPLIT_BY_LINEAR_TERMS] = "linear terms with constant coefficients and second or higher derivatives are stiff",
-      [SW_NO_LINEAR_TERMS] = ("the whole right-hand side is stiff: no linear term with a constant coefficient has a "
-                              "second or higher derivative"),
-      [SW_HIGHEST_TERM_NONLINEAR] =
-          "the whole right-hand side is stiff: a highest derivative is nonlinear, or has a varying coefficient"};
+      [SW_NO_LINEAR_TERMS] =
+          ("not split, so an implicit scheme takes all of it: no linear term with a constant coefficient has a "
+           "second or higher derivative"),
+      [SW_HIGHEST_TERM_NONLINEAR] = "not split, so an implicit scheme takes all of it: a highest derivative is "
+                                    "nonlinear, or has a varying coefficient"};
   char *lines = NULL;
   size_t length;
   FILE *file = open_memstream(&lines, &length);

@@ -251,9 +251,9 @@ static void the_stiff_part_is_found_by_the_rules(void **state) {
       {"∂u/∂t = dx(dy(u))/a - b*(1 - u)", "stiff     u: dx(dy(u))/a\nnonstiff  u: -b*(1 - u)\n"},
       {"du/dt = div(a*grad(u)) + u", "stiff     u: a*dxx(u) + a*dyy(u)\nnonstiff  u: u\n"},
       {"dt(u) = -dxxxx(u) + dx(u*dx(u))", "stiff     u: -dxxxx(u)\nnonstiff  u: dx(u*dx(u))\n"},
-      {"dt(u) = (1 + u)*dxx(u) + u", "the whole right-hand side is stiff: no linear term"},
-      {"dt(u) = dxx(u) + x*dyy(u) + u", "varying coefficient\nstiff     u: dxx(u) + x*dyy(u) + u\n"},
-      {"u' = -dx(u) + u^2", "stiff     u: -dx(u) + u^2\n"},
+      {"dt(u) = (1 + u)*dxx(u) + u", "an implicit scheme takes all of it: no linear term"},
+      {"dt(u) = dxx(u) + x*dyy(u) + u", "varying coefficient\nrate      u: dxx(u) + x*dyy(u) + u\n"},
+      {"u' = -dx(u) + u^2", "rate      u: -dx(u) + u^2\n"},
       {"dt(u) = lap(u) + x*dx(stiff(u^2) + u)", "stiff     u: x*dx(u^2)\nnonstiff  u: lap(u) + x*dx(u)\n"},
       {"dtt(u) = dxx(u) - a*dt(u)", "stiff     u: u_t\nstiff     u_t: dxx(u)\nnonstiff  u_t: -a*u_t\n"}};
   EACH(split, splits) {
