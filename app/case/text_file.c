@@ -74,6 +74,9 @@ PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_
   PetscCall(SW_POOL_NEW(pool, size + 1, &bytes));
   if (buffer) memcpy(bytes, buffer, size);
   PetscCall(PetscFree(buffer));
+  if (count == -EISDIR)
+    return sw_refuse(named_at, "'%s' is a folder, and a file is needed here. A run's folder has its case in case.yaml.",
+                     path);
   if (count < 0) return sw_refuse(named_at, "cannot read '%s': %s.", path, strerror(-count));
   if (count > SW_LARGEST_TEXT_FILE)
     return sw_refuse(named_at, "'%s' is larger than the limit of %d MB. Large data belongs in an HDF5 file.", path,

@@ -170,6 +170,12 @@ PetscErrorCode sw_checkpoint_open(MPI_Comm comm, const char *folder, SwCheckpoin
   return transfer_layout(checkpoint);
 }
 
+PetscErrorCode sw_checkpoint_fingerprint(SwCheckpoint *checkpoint, uint64_t *fingerprint) {
+  static const char name[] = "case_fingerprint";
+  if (checkpoint->archive.restoring && !sw_hdf5_describe(checkpoint->source, name).exists) return PETSC_SUCCESS;
+  return transfer_list(checkpoint, name, H5T_NATIVE_UINT64, 1, fingerprint);
+}
+
 void sw_checkpoint_close(SwCheckpoint *checkpoint) {
   if (checkpoint->source > 0) H5Fclose(checkpoint->source);
   checkpoint->source = 0;

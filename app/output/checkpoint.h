@@ -26,5 +26,7 @@ PetscErrorCode sw_checkpoint_commit(SwCheckpoint *checkpoint);
 // Refuses a file that is damaged or of a newer format, here or when the damaged part is restored. Set `system` before
 // restoring a vector.
 PetscErrorCode sw_checkpoint_open(MPI_Comm comm, const char *folder, SwCheckpoint *checkpoint);
+// Stores the fingerprint of the run's case; or reads it, unless the checkpoint is too old to have one.
+PetscErrorCode sw_checkpoint_fingerprint(SwCheckpoint *checkpoint, uint64_t *fingerprint);
 // Does nothing to a zeroed or closed checkpoint. Not collective.
 void sw_checkpoint_close(SwCheckpoint *checkpoint);

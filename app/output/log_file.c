@@ -6,19 +6,19 @@
 
 enum { BUFFER_SIZE = 1 << 16 };
 
-static off_t end_of_last_line(int file, off_t length) {
-  for (char last; length > 0 && (pread(file, &last, 1, length - 1) != 1 || last != '\n');) length--;
-  return length;
-}
-
 PetscErrorCode sw_log_open(const char *path, PetscInt64 length, SwLogFile *log) {
   *log = (SwLogFile){.file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666)};
   snprintf(log->path.text, sizeof log->path.text, "%s", path);
   if (log->file < 0) return sw_cannot_write(path, NULL);
   const off_t present = lseek(log->file, 0, SEEK_END);
-  log->length = present < length ? end_of_last_line(log->file, present) : length;
+  log->length = PetscMin(present, length);
   if (ftruncate(log->file, log->length)) return sw_cannot_write(path, NULL);
   return PetscMalloc1(BUFFER_SIZE, &log->buffer);
+}
+
+PetscErrorCode sw_log_drop_partial_line(SwLogFile *log) {
+  for (char last; log->length > 0 && (pread(log->file, &last, 1, log->length - 1) != 1 || last != '\n');) log->length--;
+  return ftruncate(log->file, log->length) ? sw_cannot_write(log->path.text, NULL) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode write_at(const SwLogFile *log, off_t offset, const char *bytes, size_t size) {

@@ -11,8 +11,10 @@ typedef struct {
   size_t buffered;
 } SwLogFile;
 
-// Creates the file, or goes on from its first `length` bytes. If it is shorter than that, it keeps its whole lines.
+// Creates the file, or goes on from its first `length` bytes, or from its end if it is shorter.
 PetscErrorCode sw_log_open(const char *path, PetscInt64 length, SwLogFile *log);
+// For a text that has just been opened.
+PetscErrorCode sw_log_drop_partial_line(SwLogFile *log);
 PetscErrorCode sw_log_append(SwLogFile *log, const void *record, size_t size);
 // Hands the buffer to the system. If that fails, no part of a record is left in the file.
 PetscErrorCode sw_log_flush(SwLogFile *log);

@@ -3,6 +3,7 @@
 #include "app/basics/clock.h"
 #include "app/output/log_event.h"
 #include "app/output/number_text.h"
+#include "app/output/plain_text.h"
 #include "app/output/snapshot.h"
 #include "app/output/xdmf.h"
 #include "physics/basics/warning.h"
@@ -74,7 +75,9 @@ static PetscErrorCode append_text(SwLogFile *log, const char *text) { return sw_
 
 static PetscErrorCode open_table(const SwResults *results, const char *name, SwLogFile *log) {
   const PetscInt64 expected = log->length;
+  if (expected) PetscCall(sw_restore_plain_text(path_of(results, name).text));
   PetscCall(sw_log_open(path_of(results, name).text, expected, log));
+  PetscCall(sw_log_drop_partial_line(log));
   if (log->length < expected)
     sw_warn("lost_rows", "'%s' has lost rows since the checkpoint. It goes on with a gap.", log->path.text);
   return PETSC_SUCCESS;
@@ -171,6 +174,12 @@ static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state
     PetscCall(append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text));
   results->diagnostics_seconds += sw_clock() - began;
   return PETSC_SUCCESS;
+}
+
+bool sw_results_keep_step(const SwResults *results, PetscInt64 step) {
+  const double bytes_between_halvings = 16e6;
+  const double bytes = (double)results->count * sizeof(double) * (1.0 + sw_system_size(results->setup->system));
+  return step % ((PetscInt64)1 << (int)fmin(bytes / bytes_between_halvings, 20)) == 0;
 }
 
 PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {

@@ -34,6 +34,8 @@ PetscErrorCode sw_results_open(SwResults *results);
 
 // Not collective.
 PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length);
+// For an ODE with no output times: every step, until the trajectory grows large, and then ever fewer. Not collective.
+bool sw_results_keep_step(const SwResults *results, PetscInt64 step);
 // Writes the state and its diagnostics, unless the newest output is of that time.
 PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state);
 // Brings run.xmf and the buffered files up to date, if that is due. `now` is by sw_clock. Not collective.

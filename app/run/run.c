@@ -1,6 +1,7 @@
 #include "app/run/run.h"
 
 #include "app/basics/clock.h"
+#include "app/case/fingerprint.h"
 #include "app/case/petsc_options.h"
 #include "app/command/command.h"
 #include "app/output/checkpoint.h"
@@ -44,6 +45,7 @@ typedef struct {
   SwResults results;
   SwProgressBar progress;
   Ending ending;
+  uint64_t fingerprint;   // of the case that the run began with
   PetscInt64 first_step;  // of this launch
   double next_checkpoint; // by sw_clock
   double checkpoint_seconds;
@@ -86,6 +88,7 @@ static PetscErrorCode write_checkpoint(Run *run, bool has_state) {
                                  sw_simulation_steps(run->simulation), &checkpoint));
   PetscCall(sw_archive_flag(&checkpoint.archive, "has_state", &has_state));
   if (has_state) {
+    PetscCall(sw_checkpoint_fingerprint(&checkpoint, &run->fingerprint));
     PetscCall(sw_results_archive(&run->results, &checkpoint.archive));
     PetscCall(sw_simulation_save(run->simulation, &checkpoint.archive));
   }
@@ -102,6 +105,7 @@ static PetscErrorCode restore(Run *run, const SwStepping *stepping, SwCheckpoint
   PetscCall(sw_archive_flag(&checkpoint->archive, "has_state", &has_state));
   if (!has_state) return PETSC_SUCCESS;
   PetscCall(sw_simulation_restore(run->setup, stepping, &checkpoint->archive, &run->simulation));
+  PetscCall(sw_checkpoint_fingerprint(checkpoint, &run->fingerprint));
   PetscCall(sw_results_archive(&run->results, &checkpoint->archive));
   const double time = sw_simulation_time(run->simulation);
   if (stepping->end >= time) return PETSC_SUCCESS;
@@ -157,6 +161,11 @@ static PetscErrorCode start_assurance(Run *run) {
                     .deadline = options->wall_seconds > 0 ? options->launched + options->wall_seconds : INFINITY};
   if (run->first_step && starts_from_files(run->settings))
     run->assurance.unrepeatable = "a resumed run does not read the files of its initial data again";
+  if (run->fingerprint != sw_case_fingerprint(run->settings)) {
+    run->assurance.unrepeatable = "the case has changed on the way";
+    sw_warn("edited_case", "the case has changed since the run began, so case.yaml will not repeat these results. To "
+                           "keep them apart, start a new run with a snapshot as its initial data.");
+  }
   return sw_assurance_start(&run->assurance);
 }
 
@@ -229,7 +238,8 @@ static PetscErrorCode advance(Run *run) {
 
     const double time = sw_simulation_time(simulation), step = sw_simulation_last_step(simulation);
     PetscCall(sw_results_add_step(&run->results, sw_simulation_steps(simulation), time, step));
-    if (time >= target || writes_every_step || outcome == SW_CONDITION_MET) PetscCall(write_state(run));
+    const bool is_row = writes_every_step && sw_results_keep_step(&run->results, sw_simulation_steps(simulation));
+    if (time >= target || is_row || outcome == SW_CONDITION_MET) PetscCall(write_state(run));
     if (time >= target) target = sw_next_output_time(settings, time);
     now = sw_clock();
     PetscCall(sw_results_refresh(&run->results, now));
@@ -322,6 +332,7 @@ PetscErrorCode sw_run(SwSetup *setup, const SwFolder *folder, const SwRunOptions
              .options = *options,
              .speaks = folder->writes && !options->quiet,
              .results = {.folder = folder, .setup = setup},
+             .fingerprint = sw_case_fingerprint(setup->settings),
              .ending = not_yet};
   PetscCallMPI(MPI_Comm_size(folder->comm, &run.ranks));
   PetscErrorCode code = prepare(&run);
