@@ -27,10 +27,10 @@ typedef struct {
 // A parameter, or a field's own tolerance.
 typedef struct {
   SwText name;
-  SwPlace place; // of the value
-  double value;
-  SwCaseTexts per_axis; // in place of the value, if a list was given; the model says whether these may vary
-  bool is_used;         // a formula of the case holds the name
+  SwPlace place;           // of the value
+  double value, imaginary; // the second is NaN for a real parameter
+  SwCaseTexts per_axis;    // in place of the value, if a list was given; the model says whether these may vary
+  bool is_used;            // a formula of the case holds the name
 } SwCaseNumber;
 
 typedef struct {

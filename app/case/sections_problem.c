@@ -85,9 +85,13 @@ PetscErrorCode sw_read_parameters(SwCaseReader *reader) {
     PetscCall(sw_yaml_expect(entry, SW_YAML_SCALAR, entry->key.text));
     PetscCall(sw_scope_add_parameter(reader->scope, entry->key, entry->value));
   }
-  for (int i = 0, in_scope = 0; i < parameters->count; i++)
-    if (!parameters->items[i].per_axis.count)
-      PetscCall(sw_scope_parameter_value(reader->scope, in_scope++, &parameters->items[i].value));
+  for (int i = 0, in_scope = 0; i < parameters->count; i++) {
+    SwCaseNumber *parameter = &parameters->items[i];
+    if (parameter->per_axis.count) continue;
+    PetscCall(sw_scope_parameter_value(reader->scope, in_scope++, &parameter->value, &parameter->imaginary));
+    if (has_model && !isnan(parameter->imaginary))
+      return sw_refuse(parameter->place, "a model's parameters must be real.");
+  }
   return PETSC_SUCCESS;
 }
 

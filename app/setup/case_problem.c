@@ -19,8 +19,9 @@ static SwGrid grid_of(const SwCaseGrid *given) {
 static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
   for (int i = 0; i < settings->parameters.count; i++) {
     const SwCaseNumber *parameter = &settings->parameters.items[i];
-    char digits[32];
-    snprintf(digits, sizeof digits, "%.17g", parameter->value);
+    char digits[64];
+    if (isnan(parameter->imaginary)) snprintf(digits, sizeof digits, "%.17g", parameter->value);
+    else snprintf(digits, sizeof digits, "%.17g + %.17g*i", parameter->value, parameter->imaginary);
     if (!parameter->per_axis.count)
       PetscCall(sw_scope_add_parameter(scope, parameter->name, (SwText){digits, parameter->place}));
   }
@@ -64,12 +65,16 @@ static PetscErrorCode read_diagnostics(const SwCaseFormulas *given, const SwMode
 static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem) {
   SwEquationTexts texts = {settings->equations.count, settings->equations.items, .place = settings->equations.place};
   const char **declared;
-  PetscCall(PetscMalloc1(settings->initial_count, &declared));
-  for (int i = 0; i < settings->initial_count; i++)
+  SwText *initial;
+  PetscCall(PetscMalloc2(settings->initial_count, &declared, settings->initial_count, &initial));
+  for (int i = 0; i < settings->initial_count; i++) {
+    initial[texts.declared_count] = settings->initial[i].formula;
     if (settings->initial[i].field.text) declared[texts.declared_count++] = settings->initial[i].field.text;
+  }
   texts.declared = declared;
+  texts.initial = initial;
   const PetscErrorCode refusal = sw_problem_read_equations(problem, &texts);
-  PetscCall(PetscFree(declared));
+  PetscCall(PetscFree2(declared, initial));
   return refusal;
 }
 

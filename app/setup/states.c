@@ -2,6 +2,7 @@
 #include "app/setup/cautions.h"
 #include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
+#include "physics/problem/complex_fields.h"
 
 #include <math.h>
 #include <strings.h>
@@ -16,6 +17,24 @@ static PetscErrorCode find_field(const SwStates *states, SwText name, const char
                                          sw_system_facts(states->system)->fields);
 }
 
+// A complex field has two parts.
+typedef struct {
+  int count, fields[2];
+} Parts;
+
+static PetscErrorCode find_parts(const SwStates *states, SwText name, const char *section, Parts *parts) {
+  parts->count = PetscMax(1, sw_find_field_parts(sw_system_problem(states->system)->scope, name.text, parts->fields));
+  return parts->count == 2 ? PETSC_SUCCESS : find_field(states, name, section, parts->fields);
+}
+
+static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned allowed, Parts parts, int part,
+                                SwFormula **formula) {
+  SwScope *scope = sw_system_problem(states->system)->scope;
+  SwExpr values[2];
+  PetscCall(sw_parse_parts(scope, text, allowed, parts.count, values));
+  return sw_formula_create(scope, values[part], text.place, formula);
+}
+
 static PetscErrorCode refuse_repeat(SwText name, const char *section) {
   return sw_refuse(name.place, "%s gives the field '%s' twice. Keep one of them.", section, name.text);
 }
@@ -23,7 +42,7 @@ static PetscErrorCode refuse_repeat(SwText name, const char *section) {
 static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *entry,
                                          const SwCaseInitial **whole_file) {
   const SwPlace place = entry->file.text ? entry->file.place : entry->field.place;
-  int field;
+  Parts parts;
   if (sw_system_facts(states->system)->members > 1)
     return sw_refuse(place, "%s makes its own initial data. Remove this.", sw_system_facts(states->system)->name);
   if (entry->file.text && !sw_system_dm(states->system))
@@ -32,12 +51,18 @@ static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *
     *whole_file = entry;
     return PETSC_SUCCESS;
   }
-  PetscCall(find_field(states, entry->field, "initial", &field));
-  SwFieldSource *source = &states->initial[field];
-  if (source->entry) return refuse_repeat(entry->field, "initial");
-  source->entry = entry;
-  if (entry->file.text) return PETSC_SUCCESS;
-  return sw_formula_parse(sw_system_problem(states->system)->scope, entry->formula, SW_INITIAL_DATA, &source->formula);
+  PetscCall(find_parts(states, entry->field, "initial", &parts));
+  if (parts.count == 2 && entry->dataset)
+    return sw_refuse(place, "a dataset is real. Name one for each of %s and %s.",
+                     sw_system_facts(states->system)->fields[parts.fields[0]],
+                     sw_system_facts(states->system)->fields[parts.fields[1]]);
+  for (int part = 0; part < parts.count; part++) {
+    SwFieldSource *source = &states->initial[parts.fields[part]];
+    if (source->entry) return refuse_repeat(entry->field, "initial");
+    source->entry = entry;
+    if (!entry->file.text) PetscCall(read_part(states, entry->formula, SW_INITIAL_DATA, parts, part, &source->formula));
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode read_initial(SwStates *states) {
@@ -65,11 +90,13 @@ static PetscErrorCode read_exact(SwStates *states) {
     return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
                      sw_system_facts(states->system)->name);
   for (int i = 0; i < given->count; i++) {
-    int field;
-    PetscCall(find_field(states, given->items[i].name, "exact", &field));
-    if (states->exact[field]) return refuse_repeat(given->items[i].name, "exact");
-    PetscCall(sw_formula_parse(sw_system_problem(states->system)->scope, given->items[i].value, SW_EXACT_DATA,
-                               &states->exact[field]));
+    Parts parts;
+    PetscCall(find_parts(states, given->items[i].name, "exact", &parts));
+    for (int part = 0; part < parts.count; part++) {
+      SwFormula **formula = &states->exact[parts.fields[part]];
+      if (*formula) return refuse_repeat(given->items[i].name, "exact");
+      PetscCall(read_part(states, given->items[i].value, SW_EXACT_DATA, parts, part, formula));
+    }
   }
   return PETSC_SUCCESS;
 }
@@ -82,9 +109,9 @@ static PetscErrorCode read_tolerances(SwStates *states) {
   PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &tolerances));
   for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) tolerances[field] = time->atol;
   for (int i = 0; i < time->field_atol.count; i++) {
-    int field;
-    PetscCall(find_field(states, time->field_atol.items[i].name, "time.atol", &field));
-    tolerances[field] = time->field_atol.items[i].value;
+    Parts parts;
+    PetscCall(find_parts(states, time->field_atol.items[i].name, "time.atol", &parts));
+    for (int part = 0; part < parts.count; part++) tolerances[parts.fields[part]] = time->field_atol.items[i].value;
   }
   PetscCall(sw_system_create_vector(states->system, &states->atol));
   PetscCall(VecGetLocalSize(states->atol, &size));

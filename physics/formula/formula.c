@@ -1,5 +1,6 @@
 #include "physics/formula/formula.h"
 
+#include "physics/formula/complex_values.h"
 #include "physics/formula/parser.h"
 
 PetscErrorCode sw_scope_check(SwScope *scope) {
@@ -12,11 +13,14 @@ PetscErrorCode sw_scope_check(SwScope *scope) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_scope_parameter_value(SwScope *scope, int index, double *value) {
+PetscErrorCode sw_scope_parameter_value(SwScope *scope, int index, double *value, double *imaginary) {
   SwName *name = scope->names[SW_PARAMETER_NAME].items[index];
   SwExpr meaning = SW_ZERO;
   PetscCall(sw_parse_name(scope, name, name->typed.place, &meaning));
-  *value = scope->graph.nodes[meaning].value;
+  *value = scope->graph.nodes[sw_complex_part(&scope->graph, meaning, 0)].value;
+  *imaginary = !sw_is_complex(&scope->graph, meaning)
+                   ? NAN
+                   : scope->graph.nodes[sw_complex_part(&scope->graph, meaning, 1)].value;
   return PETSC_SUCCESS;
 }
 

@@ -5,7 +5,8 @@
 
 // Reads every parameter and definition, so that a mistake in an unused one is refused too. Call it last.
 PetscErrorCode sw_scope_check(SwScope *scope);
-PetscErrorCode sw_scope_parameter_value(SwScope *scope, int index, double *value);
+// The imaginary part is NaN if the parameter is real.
+PetscErrorCode sw_scope_parameter_value(SwScope *scope, int index, double *value, double *imaginary);
 
 // The value of a formula of numbers and parameters; refused unless finite. The scope may be NULL.
 PetscErrorCode sw_formula_number(SwScope *scope, SwText text, double *value);

@@ -82,7 +82,9 @@ PetscErrorCode sw_graph_check(const SwGraph *graph, SwPlace place) {
 
 static unsigned own_uses(const SwNode *node) {
   switch (node->op) {
+  case SW_OP_COMPLEX:
   case SW_OP_NUMBER: return 0;
+  case SW_OP_NOISE: return SW_USES_NOISE | SW_USES_TIME | SW_VARIES_IN_ROW;
   case SW_OP_PARAMETER: return SW_USES_PARAMETERS;
   case SW_OP_TIME: return SW_USES_TIME;
   case SW_OP_MIRRORED:

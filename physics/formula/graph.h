@@ -23,6 +23,7 @@ enum {
   SW_USES_VARIATION = 512,
   SW_IS_VECTOR = 1024,
   SW_USES_RATES = 16384,
+  SW_USES_NOISE = 1 << 20, // not part of SW_ANYTHING
 };
 
 typedef struct {

@@ -2,6 +2,8 @@
 //   or;  and;  not;  < <= > >= == !=, which chain;  + -;  * /;  a leading sign;  ^, which groups to the right.
 #include "physics/formula/parser.h"
 
+#include "physics/formula/complex_values.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -114,8 +116,35 @@ static PetscErrorCode read_bracket(SwParser *parser, SwExpr *result) {
   return close_bracket(parser, opening);
 }
 
+static bool is_bar(const SwParser *parser) { return kind(parser) == '|' && *parser->tokens.token.start == '|'; }
+
+// Of || only the first is passed.
+static PetscErrorCode pass_bar(SwParser *parser) {
+  SwToken *token = &parser->tokens.token;
+  if (token->length == 1) return pass(parser);
+  token->start++;
+  token->length--;
+  token->place.column++;
+  return PETSC_SUCCESS;
+}
+
+// |a|, within which a bar does not mean `or`.
+static PetscErrorCode read_modulus(SwParser *parser, SwExpr *result) {
+  const SwPlace opening = place_of(parser);
+  PetscCall(pass_bar(parser));
+  parser->open_bars++;
+  PetscCall(read_nested(parser, SUM, result));
+  parser->open_bars--;
+  if (!is_bar(parser)) return sw_refuse(opening, "This '|' is never closed, as it is in |a|.");
+  PetscCall(pass_bar(parser));
+  if (!parser->open_bars && is_bar(parser) && parser->tokens.token.length == 1)
+    return sw_refuse(place_of(parser), "An operator is missing before this '|'. For a product, write |a|*|b|.");
+  return sw_mean_call(parser, "abs", opening, 1, result, result);
+}
+
 // What √, ∇ or ∂ applies to.
 static PetscErrorCode read_operand(SwParser *parser, SwExpr *result) {
+  if (is_bar(parser)) return read_modulus(parser, result);
   if (kind(parser) == '(') return read_bracket(parser, result);
   if (kind(parser) == SW_TOKEN_NAME) return read_word(parser, result);
   if (kind(parser) != SW_TOKEN_NUMBER) return refuse_token(parser, "a number, a name or '('");
@@ -240,9 +269,15 @@ static PetscErrorCode read_level(SwParser *parser, int level, SwExpr *result) {
   const Infix *infix;
   for (bool first = true; (infix = infix_at(parser, level)); first = false) {
     const SwPlace place = place_of(parser);
+    const bool closes_modulus = !first && is_bar(parser) && parser->tokens.token.length == 1;
     SwExpr value;
     PetscCall(pass(parser));
+    if (closes_modulus && (kind(parser) == SW_TOKEN_END || kind(parser) == SW_TOKEN_SUPERSCRIPT ||
+                           (kind(parser) < SW_TOKEN_NUMBER && strchr("+-*/^)", kind(parser)))))
+      return sw_refuse(place, "An operator is missing before this modulus. For a product, write 2*|a|.");
     PetscCall(read_level(parser, level + 1, &right));
+    if (level == EITHER && is_bar(parser) && (sw_is_complex(graph, left) || sw_is_complex(graph, right)))
+      return sw_refuse(place, "An operator is missing before this modulus. For a product, write 2*|a|.");
     PetscCall(sw_mean_operation(parser, infix->op, place, infix->swapped ? right : left, infix->swapped ? left : right,
                                 &value));
     if (infix->negated) value = sw_unary(graph, SW_OP_NOT, value);
@@ -274,15 +309,22 @@ PetscErrorCode sw_parse(SwScope *scope, SwText text, unsigned allowed, SwExpr *r
 
 PetscErrorCode sw_parse_scalar(SwScope *scope, SwText text, unsigned allowed, SwExpr *result) {
   PetscCall(sw_parse(scope, text, allowed, result));
-  return sw_check_scalar(&(SwParser){.scope = scope}, text.place, *result);
+  return sw_check_scalar(&(SwParser){.scope = scope, .allowed = allowed}, text.place, *result);
+}
+
+static PetscErrorCode parse_constant(SwScope *scope, SwText text, unsigned allowed, SwExpr *result) {
+  PetscCall(sw_parse_scalar(scope, text, allowed, result));
+  for (int part = 0; part < 2; part++) {
+    const double value = scope->graph.nodes[sw_complex_part(&scope->graph, *result, part)].value;
+    if (!isfinite(value))
+      return sw_refuse(text.place, "'%.60s' is %s, but a finite number is needed here.", text.text,
+                       isnan(value) ? "not a number" : "infinite");
+  }
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_parse_number(SwScope *scope, SwText text, SwExpr *result) {
-  PetscCall(sw_parse_scalar(scope, text, 0, result));
-  const double value = scope->graph.nodes[*result].value;
-  if (isfinite(value)) return PETSC_SUCCESS;
-  return sw_refuse(text.place, "'%.60s' is %s, but a finite number is needed here.", text.text,
-                   isnan(value) ? "not a number" : "infinite");
+  return parse_constant(scope, text, 0, result);
 }
 
 PetscErrorCode sw_parse_name(SwScope *scope, SwName *name, SwPlace use, SwExpr *meaning) {
@@ -291,8 +333,9 @@ PetscErrorCode sw_parse_name(SwScope *scope, SwName *name, SwPlace use, SwExpr *
                      sw_name_kinds[name->kind], name->typed.text, name->typed.text);
   if (name->progress == SW_UNREAD) {
     name->progress = SW_BEING_READ;
-    const PetscErrorCode code = name->kind == SW_DEFINITION_NAME ? sw_parse(scope, name->formula, SW_ANYTHING, meaning)
-                                                                 : sw_parse_number(scope, name->formula, meaning);
+    const PetscErrorCode code = name->kind == SW_DEFINITION_NAME
+                                    ? sw_parse(scope, name->formula, SW_ANYTHING | SW_USES_NOISE, meaning)
+                                    : parse_constant(scope, name->formula, SW_MAY_BE_COMPLEX, meaning);
     if (code) name->progress = SW_UNREAD;
     PetscCall(code);
     sw_scope_settle(scope, name, *meaning);

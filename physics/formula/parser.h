@@ -7,7 +7,7 @@ enum { SW_DEEPEST_NESTING = 1000, SW_MOST_ARGUMENTS = 100 };
 PetscErrorCode sw_parse(SwScope *scope, SwText text, unsigned allowed, SwExpr *result);
 PetscErrorCode sw_parse_scalar(SwScope *scope, SwText text, unsigned allowed, SwExpr *result);
 
-// A finite constant.
+// A finite constant, which is real.
 PetscErrorCode sw_parse_number(SwScope *scope, SwText text, SwExpr *result);
 // What a name stands for, read now if it has not been. `use` is where it is needed.
 PetscErrorCode sw_parse_name(SwScope *scope, SwName *name, SwPlace use, SwExpr *meaning);

@@ -1,5 +1,7 @@
 #include "physics/formula/scope.h"
 
+#include "physics/formula/complex_values.h"
+
 #include <math.h>
 #include <search.h>
 #include <string.h>
@@ -13,23 +15,36 @@ PetscErrorCode sw_scope_create(SwScope **scope) {
   return sw_graph_create(&(*scope)->graph);
 }
 
+static PetscErrorCode destroy_name(SwScope *scope, SwName *name) {
+  tdelete(name, &scope->tree, compare_keys);
+  PetscCall(PetscFree(name->typed.text));
+  PetscCall(PetscFree(name->formula.text));
+  return PetscFree(name);
+}
+
 PetscErrorCode sw_scope_destroy(SwScope **pointer) {
   SwScope *scope = *pointer;
   if (!scope) return PETSC_SUCCESS;
   for (int kind = 0; kind < SW_NAME_KINDS; kind++) {
-    for (int i = 0; i < scope->names[kind].count; i++) {
-      SwName *name = scope->names[kind].items[i];
-      tdelete(name, &scope->tree, compare_keys);
-      PetscCall(PetscFree(name->typed.text));
-      PetscCall(PetscFree(name->formula.text));
-      PetscCall(PetscFree(name));
-    }
+    for (int i = 0; i < scope->names[kind].count; i++) PetscCall(destroy_name(scope, scope->names[kind].items[i]));
     PetscCall(PetscFree(scope->names[kind].items));
   }
   PetscCall(sw_formulas_destroy(&scope->formulas));
   PetscCall(sw_list_destroy(&scope->forcing));
+  PetscCall(sw_list_destroy(&scope->seeds));
+  PetscCall(PetscSegBufferDestroy(&scope->texts));
   PetscCall(sw_graph_destroy(&scope->graph));
   return PetscFree(*pointer);
+}
+
+PetscErrorCode sw_scope_keep_text(SwScope *scope, const char *start, const char *end, const char **text) {
+  const size_t size = strlen(start) + strlen(end) + 1;
+  char *joined;
+  if (!scope->texts) PetscCall(PetscSegBufferCreate(1, size, &scope->texts));
+  PetscCall(PetscSegBufferGet(scope->texts, size, &joined));
+  snprintf(joined, size, "%s%s", start, end);
+  *text = joined;
+  return PETSC_SUCCESS;
 }
 
 SwName *sw_scope_find(const SwScope *scope, const char *key) {
@@ -89,7 +104,8 @@ static PetscErrorCode add_name(SwScope *scope, SwNameKind kind, SwText typed, Sw
 
 void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning) {
   const SwNode leaf = {.op = SW_OP_PARAMETER, .index = name->index, .value = scope->graph.nodes[meaning].value};
-  name->meaning = name->kind == SW_PARAMETER_NAME ? sw_graph_node(&scope->graph, leaf) : meaning;
+  const bool is_leaf = name->kind == SW_PARAMETER_NAME && !sw_is_complex(&scope->graph, meaning);
+  name->meaning = is_leaf ? sw_graph_node(&scope->graph, leaf) : meaning;
   name->progress = SW_READ;
 }
 
@@ -127,9 +143,22 @@ PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order) {
     fields[i]->index = i;
     sw_scope_settle(scope, fields[i], sw_leaf(&scope->graph, SW_OP_FIELD, i));
   }
+  sw_scope_forget_definitions(scope);
+  return PetscFree(before);
+}
+
+PetscErrorCode sw_scope_rename_field(SwScope *scope, int field, SwText name) {
+  PetscCall(sw_scope_add_field(scope, name));
+  SwName **fields = scope->names[SW_FIELD_NAME].items, *old = fields[field];
+  fields[field] = fields[--scope->names[SW_FIELD_NAME].count];
+  fields[field]->index = field;
+  sw_scope_settle(scope, fields[field], sw_leaf(&scope->graph, SW_OP_FIELD, field));
+  return destroy_name(scope, old);
+}
+
+void sw_scope_forget_definitions(SwScope *scope) {
   for (int i = 0; i < scope->names[SW_DEFINITION_NAME].count; i++)
     scope->names[SW_DEFINITION_NAME].items[i]->progress = SW_UNREAD;
-  return PetscFree(before);
 }
 
 typedef struct {

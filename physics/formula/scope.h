@@ -25,10 +25,12 @@ typedef struct SwScope {
     SwName **items;
     int count, capacity;
   } names[SW_NAME_KINDS];
-  void *tree;          // of all names, by key
-  int depth;           // of the brackets and definitions that are being read
-  SwList forcing;      // the rates, boundary conditions and model functions that hold t
-  SwFormula *formulas; // the newest; each points to the one before
+  void *tree;           // of all names, by key
+  int depth;            // of the brackets and definitions that are being read
+  SwList forcing;       // the rates, boundary conditions and model functions that hold t
+  PetscSegBuffer texts; // see sw_scope_keep_text
+  SwList seeds;         // of the processes of noise
+  SwFormula *formulas;  // the newest; each points to the one before
 } SwScope;
 
 PetscErrorCode sw_scope_create(SwScope **scope);
@@ -42,6 +44,9 @@ PetscErrorCode sw_scope_add_definition(SwScope *scope, SwText name, SwText formu
 PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name);
 // Gives each field its place in `order`, which lists their present numbers. The definitions will be read anew.
 PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order);
+PetscErrorCode sw_scope_rename_field(SwScope *scope, int field, SwText name);
+// Has the definitions read anew, when a field's meaning has changed.
+void sw_scope_forget_definitions(SwScope *scope);
 // Makes the first `dimension` of x, y and z coordinates. Until then, and for ODEs, they are ordinary names.
 PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension);
 // Records what a name's formula has come to. For a parameter that is a constant.
@@ -49,6 +54,9 @@ void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning);
 
 // Copies expressions from a scope with the same fields. Their parameters come along, out of the reach of any text.
 PetscErrorCode sw_scope_import(SwScope *scope, SwScope *from, int count, const SwExpr *roots, SwExpr *copies);
+
+// Two texts joined, which last as long as the scope.
+PetscErrorCode sw_scope_keep_text(SwScope *scope, const char *start, const char *end, const char **text);
 
 // By its normal form. NULL if there is none.
 SwName *sw_scope_find(const SwScope *scope, const char *key);

@@ -1,6 +1,7 @@
 #include "physics/formula/vocabulary.h"
 
 #include "physics/basics/nearest.h"
+#include "physics/formula/complex_values.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/rates.h"
 
@@ -51,14 +52,27 @@ static Function find_function(const char *name) {
   return (Function){0};
 }
 
+typedef enum { REAL_PART, IMAGINARY_PART, CONJUGATE, PHASE, NO_PART } Part;
+
+// These names are common for numbers too, as Re is, and the user's meaning wins.
+static Part find_part(const SwScope *scope, const char *name) {
+  static const char *const names[NO_PART][2] = {
+      {"re", "real"}, {"im", "imag"}, {"conj", "conjugate"}, {"arg", "angle"}};
+  for (Part part = 0; part < NO_PART && !sw_scope_find(scope, name); part++)
+    if (!strcasecmp(name, names[part][0]) || !strcasecmp(name, names[part][1])) return part;
+  return NO_PART;
+}
+
 PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e) {
+  if (sw_is_complex(&parser->scope->graph, e) && !(parser->allowed & SW_MAY_BE_COMPLEX))
+    return sw_refuse(place, "This is complex, but a real number is needed here. Take re(...), im(...) or abs(...).");
   if (!sw_is_vector(&parser->scope->graph, e)) return PETSC_SUCCESS;
   return sw_refuse(place, "A gradient is a vector, but a number is needed here. Use it as in div(a*grad(u)), "
                           "dot(grad(u), grad(v)) or abs(grad(u)), or take one component with dx(u).");
 }
 
 static PetscErrorCode check_allowed(const SwParser *parser, const char *name, SwPlace place, SwExpr e) {
-  const unsigned allowed = parser->allowed, excess = sw_uses(&parser->scope->graph, e) & ~allowed;
+  const unsigned allowed = parser->allowed & ~SW_MAY_BE_COMPLEX, excess = sw_uses(&parser->scope->graph, e) & ~allowed;
   const char *rule = NULL;
   if (excess & SW_USES_STIFF) rule = "stiff(...) marks terms of an equation";
   else if (excess & SW_USES_RANDOM) rule = "random(...) serves only in initial data";
@@ -101,9 +115,8 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
   if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
     return sw_refuse(place, "'%s' is not a finite number.", name);
   if (!strcmp(name, "e")) return sw_refuse(place, "Unknown name 'e'. Define it, or for Euler's number write exp(1).");
-  if (!strcmp(name, "i"))
-    return sw_refuse(place, "Unknown name 'i'. Fields are real: give a complex one as its real and imaginary parts.");
-  if (!parser->allowed && !name[1] && strchr("xyz", name[0]))
+  const bool is_constant = !(parser->allowed & SW_ANYTHING);
+  if (is_constant && !name[1] && strchr("xyz", name[0]))
     return sw_refuse(
         place, "Unknown name '%s': this must be a constant. What varies in space goes under 'definitions'.", name);
   if (scope->dimension && name[0] >= 'x' && name[0] <= 'z' && !name[1])
@@ -114,7 +127,7 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
     for (int i = 0; i < scope->names[kind].count; i++)
       if (scope->names[kind].items[i]->key[0]) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
   static const char *const built_in[] = {"pi", "t", "x", "y", "z"};
-  for (int i = 0; i < (parser->allowed ? 2 + scope->dimension : 1); i++) sw_nearest_offer(&nearest, built_in[i]);
+  for (int i = 0; i < (is_constant ? 1 : 2 + scope->dimension); i++) sw_nearest_offer(&nearest, built_in[i]);
   const int length = first_factor(scope, name);
   if (length)
     return sw_refuse(place, "Unknown name '%s'.%s For a product, write %.*s*%s.", name, sw_nearest_hint(&nearest),
@@ -178,12 +191,51 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   else if (!strcmp(name, "t")) *result = sw_leaf(&scope->graph, SW_OP_TIME, 0);
   else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
+  else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);
   else PetscCall(mean_shorthand(parser, name, place, result));
   return check_allowed(parser, name, place, *result);
 }
 
+// Complex vectors are added and multiplied by their parts, each of which is a real vector.
+static PetscErrorCode mean_on_complex_vectors(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b,
+                                              SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  const bool is_sum = op == SW_OP_ADD || op == SW_OP_SUBTRACT || op == SW_OP_NEGATE;
+  SwExpr terms[2][2];
+  if (op == SW_OP_ABS) {
+    PetscCall(sw_mean_operation(parser, SW_OP_MULTIPLY, place, a, sw_conjugate(graph, a), result));
+    *result = sw_unary(graph, SW_OP_SQRT, sw_complex_part(graph, *result, 0));
+    return PETSC_SUCCESS;
+  }
+  if (op == SW_OP_POWER && b == sw_number(graph, 2))
+    return sw_mean_operation(parser, SW_OP_MULTIPLY, place, a, a, result);
+  if (op == SW_OP_DIVIDE && !sw_is_vector(graph, b)) {
+    PetscCall(sw_mean_operation(parser, op, place, SW_ONE, b, &b));
+    op = SW_OP_MULTIPLY;
+  }
+  if (!is_sum && op != SW_OP_MULTIPLY) return sw_check_scalar(parser, place, sw_is_vector(graph, a) ? a : b);
+  for (int j = 0; j < 2; j++)
+    for (int k = 0; k < 2; k++)
+      if (!is_sum || j == k)
+        PetscCall(sw_mean_operation(parser, op, place, sw_complex_part(graph, a, j), sw_complex_part(graph, b, k),
+                                    &terms[j][k]));
+  if (!is_sum) PetscCall(sw_mean_operation(parser, SW_OP_SUBTRACT, place, terms[0][0], terms[1][1], &terms[0][0]));
+  if (!is_sum) PetscCall(sw_mean_operation(parser, SW_OP_ADD, place, terms[0][1], terms[1][0], &terms[1][1]));
+  *result = sw_complex_value(graph, terms[0][0], terms[1][1]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode mean_on_complex(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  if (sw_is_vector(graph, a) || sw_is_vector(graph, b)) return mean_on_complex_vectors(parser, op, place, a, b, result);
+  if (sw_complex_operation(graph, op, a, b, result)) return PETSC_SUCCESS;
+  return sw_refuse(place, "%s needs real numbers, but has a complex one here. Take re(...), im(...) or abs(...).",
+                   sw_operations[op].name ? sw_operations[op].name : "A condition");
+}
+
 PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result) {
   SwGraph *graph = &parser->scope->graph;
+  if (sw_is_complex(graph, a) || sw_is_complex(graph, b)) return mean_on_complex(parser, op, place, a, b, result);
   const int dimension = parser->scope->dimension;
   const bool left = sw_is_vector(graph, a), right = sw_is_vector(graph, b);
   if (op == SW_OP_MULTIPLY && left && right) return sw_dot(graph, dimension, a, b, result);
@@ -197,11 +249,12 @@ PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExp
     if (op != SW_OP_DIVIDE) PetscCall(sw_check_scalar(parser, place, a));
     PetscCall(sw_check_scalar(parser, place, b));
   }
-  *result = sw_binary(graph, op, a, b);
+  *result = op == SW_OP_POWER ? sw_real_power(graph, a, b) : sw_binary(graph, op, a, b);
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place) {
+  if (find_part(parser->scope, name) != NO_PART) return PETSC_SUCCESS;
   const Function function = find_function(name);
   const int dimension = parser->scope->dimension;
   const SwName *own = sw_scope_find(parser->scope, name);
@@ -270,14 +323,48 @@ static PetscErrorCode mean_function(SwParser *parser, Function f, SwPlace place,
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode mean_part(SwParser *parser, Part part, SwPlace place, SwExpr z, SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  if (part == PHASE)
+    PetscCall(
+        sw_check_scalar(parser, place, sw_add(graph, sw_complex_part(graph, z, 0), sw_complex_part(graph, z, 1))));
+  *result = part == PHASE       ? sw_phase(graph, z)
+            : part == CONJUGATE ? sw_conjugate(graph, z)
+                                : sw_complex_part(graph, z, part == IMAGINARY_PART);
+  return PETSC_SUCCESS;
+}
+
+// An operator or a choice is linear in all arguments but those that steer it, and so acts on each part by itself.
+static PetscErrorCode mean_complex_call(SwParser *parser, Function f, SwPlace place, int count, const SwExpr *arguments,
+                                        SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  const int steering = f.op == SW_OP_IF || f.op == SW_OP_UPWIND;
+  SwExpr parts[2], own[3];
+  if (f.op == SW_OP_RANDOM || f.op == SW_OP_LESS || f.op == SW_OP_BESSEL || count > 3 ||
+      (steering && sw_is_complex(graph, arguments[0])))
+    return sw_refuse(place, "%s needs a real number, but has a complex one here.", f.name);
+  if (sw_is_pointwise(f.op) && !steering) return mean_function(parser, f, place, count, arguments, result);
+  for (int part = 0; part < 2; part++) {
+    for (int k = 0; k < count; k++) own[k] = k < steering ? arguments[k] : sw_complex_part(graph, arguments[k], part);
+    PetscCall(sw_mean_call(parser, f.name, place, count, own, &parts[part]));
+  }
+  *result = sw_complex_value(graph, parts[0], parts[1]);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
                             SwExpr *result) {
   PetscCall(sw_check_callable(parser, name, place));
-  const Function f = find_function(name);
+  const Part part = find_part(parser->scope, name);
+  const Function f = part == NO_PART ? find_function(name) : (Function){.arity = 1};
   const bool takes_more = f.op == SW_OP_MIN || f.op == SW_OP_MAX;
   if (count < f.arity || (count > f.arity && !takes_more))
     return sw_refuse(place, "'%s' takes %d%s argument%s, not %d.", name, f.arity, takes_more ? " or more" : "",
                      f.arity == 1 ? "" : "s", count);
+  if (part != NO_PART) return mean_part(parser, part, place, arguments[0], result);
+  for (int i = 0; i < count; i++)
+    if (sw_is_complex(&parser->scope->graph, arguments[i]))
+      return mean_complex_call(parser, f, place, count, arguments, result);
   if (f.op != SW_OP_FLUX && f.op != SW_OP_MULTIPLY && f.op != SW_OP_ABS)
     for (int i = 0; i < count; i++) PetscCall(sw_check_scalar(parser, place, arguments[i]));
   if (f.axis == NO_AXIS) PetscCall(mean_function(parser, f, place, count, arguments, result));

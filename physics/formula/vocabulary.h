@@ -2,7 +2,7 @@
 #pragma once
 #include "physics/formula/scope.h"
 
-enum { SW_ANYTHING = 0xffff };
+enum { SW_ANYTHING = 0xffff, SW_MAY_BE_COMPLEX = 1 << 21 }; // the second is for what a whole text comes to
 
 typedef struct {
   SwScope *scope;
@@ -10,6 +10,7 @@ typedef struct {
   bool at_boundary; // then dn is the outward derivative at this boundary:
   int boundary_axis, boundary_side;
   SwTokens tokens;
+  int open_bars; // of |...|
 } SwParser;
 
 // Whether the word has the form Δu or u_xt. Then `stem` is u.
@@ -27,4 +28,5 @@ PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExp
 
 // Refuses a name that is followed by a bracket, unless it is a function or an operator.
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place);
+// Refuses a vector, and a complex value unless the parser allows it.
 PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e);

@@ -3,6 +3,7 @@
 #include "physics/problem/boundary_conditions.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/complex_values.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
@@ -40,7 +41,7 @@ static PetscErrorCode check_outflow(const Boundary *boundary, const Clause *clau
 // left = right, outflow, outflow(u) or u = outflow
 static PetscErrorCode read_clause(const Boundary *boundary, SwText text, Clause *clause) {
   SwParser parser = {.scope = boundary->scope,
-                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES,
+                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_MAY_BE_COMPLEX,
                      .at_boundary = true,
                      .boundary_axis = boundary->axis,
                      .boundary_side = boundary->side};
@@ -58,16 +59,26 @@ static PetscErrorCode read_clause(const Boundary *boundary, SwText text, Clause 
   if (clause->outflow) PetscCall(sw_tokens_next(tokens));
   if (!clause->outflow || tokens->token.kind == '(') PetscCall(sw_parser_scalar(&parser, &right));
   PetscCall(sw_parser_expect(&parser, SW_TOKEN_END));
-  clause->residual = sw_binary(boundary->graph, clause->outflow ? SW_OP_ADD : SW_OP_SUBTRACT, clause->residual, right);
+  return sw_mean_operation(&parser, clause->outflow ? SW_OP_ADD : SW_OP_SUBTRACT, text.place, clause->residual, right,
+                           &clause->residual);
+}
+
+// Keeps one part of a clause that may be complex, and evaluates it on the boundary.
+static PetscErrorCode take_part(const Boundary *boundary, int part, Clause *clause) {
+  const SwPlace place = clause->place;
+  clause->residual = sw_complex_part(boundary->graph, clause->residual, part);
+  if (part && !(sw_uses(boundary->graph, clause->residual) & SW_USES_FIELDS))
+    return sw_refuse(place, "This condition is complex, but its field is real. A field is complex if i stands in its "
+                            "equation or its initial value, as in 0*i.");
   if (clause->outflow) return check_outflow(boundary, clause);
 
   const double position =
       boundary->side ? boundary->grid->upper[boundary->axis] : boundary->grid->lower[boundary->axis];
-  PetscCall(sw_check_derivative_order(boundary->graph, clause->residual, text.place));
+  PetscCall(sw_check_derivative_order(boundary->graph, clause->residual, place));
   PetscCall(sw_expand_to_jets(boundary->graph, clause->residual, &clause->residual));
   PetscCall(sw_substitute(boundary->graph, clause->residual, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
                           sw_number(boundary->graph, position), &clause->residual));
-  return sw_graph_check(boundary->graph, text.place);
+  return sw_graph_check(boundary->graph, place);
 }
 
 typedef enum { SOUND, NO_FIELD, ALONG_BOUNDARY, TOO_HIGH, SEVERAL_FIELDS, NONLINEAR } Fault;
@@ -189,13 +200,17 @@ static PetscErrorCode add_list(Boundary *boundary, SwTexts texts, bool for_all_b
   const int first = boundary->clause_count;
   const Clause *outflow = NULL;
   for (int i = 0; i < texts.count; i++) {
-    Clause *clause = &boundary->clauses[boundary->clause_count];
-    bool overruled = false;
-    *clause = (Clause){.place = texts.items[i].place, .for_all_boundaries = for_all_boundaries};
-    PetscCall(read_clause(boundary, texts.items[i], clause));
-    PetscCall(is_overruled(boundary, clause, &overruled));
-    PetscCall(note_if_simple(boundary, clause));
-    if (!overruled) boundary->clause_count++;
+    Clause whole = {.place = texts.items[i].place, .for_all_boundaries = for_all_boundaries};
+    PetscCall(read_clause(boundary, texts.items[i], &whole));
+    for (int part = 0; part <= sw_is_complex(boundary->graph, whole.residual); part++) {
+      Clause *clause = &boundary->clauses[boundary->clause_count];
+      bool overruled = false;
+      *clause = whole;
+      PetscCall(take_part(boundary, part, clause));
+      PetscCall(is_overruled(boundary, clause, &overruled));
+      PetscCall(note_if_simple(boundary, clause));
+      if (!overruled) boundary->clause_count++;
+    }
   }
   for (const Clause *clause = boundary->clauses + first; clause < boundary->clauses + boundary->clause_count; clause++)
     if (clause->outflow && clause->residual == SW_ZERO) outflow = clause;
@@ -237,7 +252,7 @@ PetscErrorCode sw_problem_read_boundary(SwProblem *problem, const SwBoundaryText
       return sw_refuse(own.items[most].place, "This boundary has far more conditions than its fields can take.");
   }
   Boundary boundary = {.scope = scope, .graph = &scope->graph, .grid = &problem->grid, .problem = problem};
-  PetscCall(PetscMalloc2(2 * most, &boundary.clauses, fields, &boundary.covered));
+  PetscCall(PetscMalloc2(4 * most, &boundary.clauses, fields, &boundary.covered));
   const PetscErrorCode code = add_boundaries(&boundary, texts);
   PetscCall(PetscFree2(boundary.clauses, boundary.covered));
   return code;

@@ -2,9 +2,11 @@
 #include "physics/problem/equations.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/complex_values.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/rates.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/complex_fields.h"
 #include "physics/problem/pairing.h"
 
 #include <string.h>
@@ -14,39 +16,42 @@ typedef struct {
   const SwEquationTexts *texts;
   SwHead *heads;
   SwExpr (*sides)[2];
-  int *field_of; // by equation
-  int *orders;   // by field, as they are first numbered
+  int *field_of;     // by equation
+  int *imaginary_of; // by equation: the field for its imaginary part, or 0 if it is real
+  int *orders;       // by field, as they are first numbered
 } Reading;
 
 // The factors before the head are read with 1 in its place.
-static PetscErrorCode read_first_term(SwScope *scope, SwText text, const SwHead *head, SwExpr *term) {
+static PetscErrorCode read_first_term(SwParser *parser, SwText text, const SwHead *head, SwExpr *term) {
+  SwScope *scope = parser->scope;
   const size_t length = (size_t)(head->start - text.text);
   SwExpr factor = SW_ONE;
-  char *product;
+  char *product, key[SW_LONGEST_NAME + 1];
   PetscCall(PetscCalloc1(length + 2, &product));
   memcpy(product, text.text, length);
   product[length] = '1';
-  const PetscErrorCode code =
-      sw_parse_scalar(scope, (SwText){product, text.place},
-                      SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES, &factor);
+  const PetscErrorCode code = sw_parse_scalar(
+      scope, (SwText){product, text.place},
+      SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES | SW_MAY_BE_COMPLEX, &factor);
   PetscCall(PetscFree(product));
   PetscCall(code);
-  *term = sw_scope_field(scope, sw_scope_find_field(scope, head->field))->meaning;
-  for (int n = 0; n < head->order; n++) PetscCall(sw_mean_time_derivative(scope, *term, term));
-  *term = sw_multiply(&scope->graph, factor, *term);
-  return PETSC_SUCCESS;
+  sw_normal_name(head->field, key);
+  PetscCall(sw_parse_name(scope, sw_scope_find(scope, key), head->place, term));
+  for (int n = 0; n < head->order; n++) PetscCall(sw_mean_call(parser, "dt", head->place, 1, term, term));
+  return sw_mean_operation(parser, SW_OP_MULTIPLY, head->place, factor, *term, term);
 }
 
 static PetscErrorCode read_sides(SwScope *scope, SwText text, const SwHead *head, SwExpr sides[2]) {
-  SwParser parser = {.scope = scope, .allowed = SW_ANYTHING & ~SW_USES_RANDOM, .tokens = head->rest};
+  SwParser parser = {
+      .scope = scope, .allowed = (SW_ANYTHING & ~SW_USES_RANDOM) | SW_MAY_BE_COMPLEX, .tokens = head->rest};
   SwExpr first = SW_ZERO, others = SW_ZERO;
-  if (head->order) PetscCall(read_first_term(scope, text, head, &first));
+  if (head->order) PetscCall(read_first_term(&parser, text, head, &first));
   else PetscCall(sw_tokens_start(&parser.tokens, text));
   if (!head->order || parser.tokens.token.kind != '=') PetscCall(sw_parser_scalar(&parser, &others));
   if (parser.tokens.token.kind == SW_TOKEN_END)
     return sw_refuse(text.place, "An equation needs '=', as in dt(u) = ... or 0 = ...");
   PetscCall(sw_parser_expect(&parser, '='));
-  sides[0] = sw_add(&scope->graph, first, others);
+  PetscCall(sw_mean_operation(&parser, SW_OP_ADD, text.place, first, others, &sides[0]));
   PetscCall(sw_parser_scalar(&parser, &sides[1]));
   return sw_parser_expect(&parser, SW_TOKEN_END);
 }
@@ -59,6 +64,37 @@ static PetscErrorCode read_all_sides(Reading *reading) {
   return PETSC_SUCCESS;
 }
 
+static bool is_complex_field(const SwScope *scope, int field) {
+  return sw_is_complex(&scope->graph, sw_scope_field(scope, field)->meaning);
+}
+
+// `i` reaches a field through its initial value, its equation, or another complex field in its equation. The sweeps
+// go both ways in turn, so that a chain of equations takes few of them.
+static PetscErrorCode find_complex_fields(Reading *reading) {
+  SwScope *scope = reading->problem->scope;
+  const int count = reading->texts->count;
+  bool is_stale;
+  PetscCall(sw_suppose_complex_by_initial(scope, reading->texts, &is_stale));
+  for (bool has_grown = true, backward = false; has_grown; backward = !backward) {
+    has_grown = false;
+    for (int n = 0; n < count; n++) {
+      const int i = backward ? count - 1 - n : n;
+      SwExpr *sides = reading->sides[i];
+      if (is_complex_field(scope, reading->field_of[i])) continue;
+      if (is_stale) PetscCall(read_sides(scope, reading->texts->items[i], &reading->heads[i], sides));
+      if (!sw_is_complex(&scope->graph, sides[0]) && !sw_is_complex(&scope->graph, sides[1])) continue;
+      sw_suppose_complex(scope, reading->field_of[i]);
+      has_grown = is_stale = true;
+    }
+  }
+  for (int i = 0; i < count; i++) {
+    if (!is_complex_field(scope, reading->field_of[i])) continue;
+    reading->imaginary_of[i] = sw_scope_field_count(scope);
+    PetscCall(sw_split_field(scope, reading->field_of[i]));
+  }
+  return sw_check_field_limit(scope, sw_scope_field_count(scope), reading->texts->place);
+}
+
 static PetscErrorCode add_velocity(SwScope *scope, int field, SwPlace place) {
   char name[SW_LONGEST_NAME + 3];
   const SwText typed = sw_scope_field(scope, field)->typed;
@@ -67,24 +103,28 @@ static PetscErrorCode add_velocity(SwScope *scope, int field, SwPlace place) {
   return sw_check_field_limit(scope, sw_scope_field_count(scope), place);
 }
 
-// `order` has room for two fields an equation.
+// `order` has room for four fields an equation.
 static PetscErrorCode arrange_fields(Reading *reading, int *order, bool *has_changed) {
   SwScope *scope = reading->problem->scope;
-  const int equations = reading->texts->count;
+  const int equations = reading->texts->count, unknowns = sw_scope_field_count(scope);
   int count = 0;
   *has_changed = false;
   for (int i = 0; i < equations; i++) {
-    const int field = reading->field_of[i];
-    *has_changed |= field != i || reading->orders[field] == 2;
-    reading->field_of[i] = count;
-    order[count++] = field;
-    if (reading->orders[field] < 2) continue;
-    order[count++] = sw_scope_field_count(scope);
-    PetscCall(add_velocity(scope, field, reading->texts->items[i].place));
+    int *parts[] = {&reading->field_of[i], &reading->imaginary_of[i]};
+    const bool has_velocity = reading->orders[*parts[0]] == 2;
+    *has_changed |= *parts[0] != i || *parts[1] || has_velocity;
+    for (int part = 0; part < 1 + !!*parts[1]; part++) {
+      const int field = *parts[part];
+      *parts[part] = count;
+      order[count++] = field;
+      if (!has_velocity) continue;
+      order[count++] = sw_scope_field_count(scope);
+      PetscCall(add_velocity(scope, field, reading->texts->items[i].place));
+    }
   }
   if (*has_changed) PetscCall(sw_scope_reorder_fields(scope, order));
   for (int field = 1; field < count; field++)
-    if (order[field] >= equations) sw_scope_field(scope, field - 1)->rate = sw_scope_field(scope, field)->meaning;
+    if (order[field] >= unknowns) sw_scope_field(scope, field - 1)->rate = sw_scope_field(scope, field)->meaning;
   return PETSC_SUCCESS;
 }
 
@@ -137,12 +177,11 @@ static PetscErrorCode state_mass(SwGraph *graph, int field, SwExpr left, SwPlace
 }
 
 // Until it is rewritten, the equation of u and u_t stands with u.
-static PetscErrorCode state_equation(Reading *reading, int number) {
+static PetscErrorCode state_real_equation(Reading *reading, int number, int field, const SwExpr sides[2]) {
   SwProblem *problem = reading->problem;
   SwGraph *graph = sw_problem_graph(problem);
   const SwText text = reading->texts->items[number];
-  const int field = reading->field_of[number],
-            highest = field + (sw_scope_field(problem->scope, field)->rate != SW_ZERO);
+  const int highest = field + (sw_scope_field(problem->scope, field)->rate != SW_ZERO);
   const SwExpr derivative = sw_unary(graph, SW_OP_DT, sw_leaf(graph, SW_OP_FIELD, highest));
   SwEquation *equation = &problem->equations[field];
   SwExpr left = SW_ZERO, factor, *right = &problem->formulas[SW_WHOLE][field];
@@ -150,7 +189,7 @@ static PetscErrorCode state_equation(Reading *reading, int number) {
   problem->places[field] = text.place;
   equation->number = number + 1;
   sw_excerpt(text.text, equation->excerpt, sizeof equation->excerpt);
-  PetscCall(sort_terms(graph, reading->sides[number], text.place, &left, right));
+  PetscCall(sort_terms(graph, sides, text.place, &left, right));
   PetscCall(is_plain(graph, left, derivative, &plain));
   if (left == SW_ZERO && !(sw_uses(graph, *right) & SW_USES_FIELDS))
     return sw_refuse(text.place, "The factor of this time derivative is 0, and the rest holds no field.");
@@ -158,6 +197,15 @@ static PetscErrorCode state_equation(Reading *reading, int number) {
   PetscCall(sw_substitute(graph, left, derivative, SW_ONE, &factor));
   if (sw_is_constant(graph, factor) && graph->nodes[factor].value == 0) equation->is_solved_for = true;
   else *right = sw_divide(graph, *right, factor);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode state_equation(Reading *reading, int number) {
+  const int fields[] = {reading->field_of[number], reading->imaginary_of[number]};
+  SwExpr sides[2][2];
+  if (!fields[1]) return state_real_equation(reading, number, fields[0], reading->sides[number]);
+  PetscCall(sw_split_equation(reading->problem->scope, fields, reading->sides[number], sides));
+  for (int part = 0; part < 2; part++) PetscCall(state_real_equation(reading, number, fields[part], sides[part]));
   return PETSC_SUCCESS;
 }
 
@@ -170,6 +218,7 @@ static PetscErrorCode read_equations(Reading *reading, int *order) {
   PetscCall(read_all_sides(reading));
   PetscCall(sw_pair_equations(scope, texts, reading->heads, (const SwExpr(*)[2])reading->sides, reading->field_of,
                               reading->orders));
+  PetscCall(find_complex_fields(reading));
   PetscCall(arrange_fields(reading, order, &has_changed));
   if (has_changed) PetscCall(read_all_sides(reading));
   PetscCall(sw_problem_state_quantity(problem, SW_WHOLE_RATE));
@@ -189,9 +238,9 @@ PetscErrorCode sw_problem_read_equations(SwProblem *problem, const SwEquationTex
   problem->name = "equations";
   problem->equation = "typed in the case";
   problem->equations_place = texts->place;
-  PetscCall(PetscCalloc5(count, &reading.heads, count, &reading.sides, count, &reading.field_of, count, &reading.orders,
-                         2 * count, &order));
+  PetscCall(PetscCalloc6(count, &reading.heads, count, &reading.sides, count, &reading.field_of, count, &reading.orders,
+                         count, &reading.imaginary_of, 4 * count, &order));
   const PetscErrorCode refusal = read_equations(&reading, order);
-  PetscCall(PetscFree5(reading.heads, reading.sides, reading.field_of, reading.orders, order));
+  PetscCall(PetscFree6(reading.heads, reading.sides, reading.field_of, reading.orders, reading.imaginary_of, order));
   return refusal;
 }

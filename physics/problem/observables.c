@@ -1,21 +1,28 @@
 #include "physics/problem/observables.h"
 
+#include "physics/formula/complex_values.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
 
 #include <float.h>
 
-static PetscErrorCode read_text(SwScope *scope, SwText text, SwExpr *e) {
-  PetscCall(sw_parse_scalar(scope, text, SW_ANYTHING & ~(SW_USES_RANDOM | SW_USES_RATES), e));
+static PetscErrorCode read_text(SwScope *scope, SwText text, unsigned also, SwExpr *e) {
+  PetscCall(sw_parse_scalar(scope, text, (SW_ANYTHING & ~(SW_USES_RANDOM | SW_USES_RATES)) | also, e));
   PetscCall(sw_without_marks(&scope->graph, 1, e, e));
   return sw_check_derivative_order(&scope->graph, *e, text.place);
 }
 
 PetscErrorCode sw_problem_read_diagnostic(SwProblem *problem, const char *name, SwText text) {
-  SwObservable diagnostic = {.name = name, .place = text.place};
-  PetscCall(read_text(problem->scope, text, &diagnostic.value));
-  PetscCall(PetscRealloc((problem->diagnostic_count + 1) * sizeof diagnostic, &problem->diagnostics));
-  problem->diagnostics[problem->diagnostic_count++] = diagnostic;
+  SwExpr value;
+  PetscCall(read_text(problem->scope, text, SW_MAY_BE_COMPLEX, &value));
+  const bool is_complex = sw_is_complex(sw_problem_graph(problem), value);
+  PetscCall(PetscRealloc((problem->diagnostic_count + 2) * sizeof(SwObservable), &problem->diagnostics));
+  for (int part = 0; part <= is_complex; part++) {
+    SwObservable *diagnostic = &problem->diagnostics[problem->diagnostic_count++];
+    *diagnostic = (SwObservable){
+        .name = name, .value = sw_complex_part(sw_problem_graph(problem), value, part), .place = text.place};
+    if (is_complex) PetscCall(sw_scope_keep_text(problem->scope, name, part ? "_im" : "_re", &diagnostic->name));
+  }
   return PETSC_SUCCESS;
 }
 
@@ -47,7 +54,7 @@ static PetscErrorCode margin_of_node(void *context, SwExpr e, const SwExpr *imag
 PetscErrorCode sw_problem_read_stop(SwProblem *problem, SwText text) {
   SwGraph *graph = sw_problem_graph(problem);
   SwExpr condition, margin, strict;
-  PetscCall(read_text(problem->scope, text, &condition));
+  PetscCall(read_text(problem->scope, text, 0, &condition));
   PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, 0}, &margin));
   PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, DBL_MIN}, &strict));
   if (margin == NO_MARGIN)

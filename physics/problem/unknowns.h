@@ -11,6 +11,7 @@ typedef struct {
   SwPlace place; // where a fault of the whole list points
   int declared_count;
   const char *const *declared; // the keys under `initial`
+  const SwText *initial;       // their formulas, whose texts may be NULL; or NULL
 } SwEquationTexts;
 
 // Adds the fields to a scope that holds the parameters and definitions: first those of the heads, then the others as

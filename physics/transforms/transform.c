@@ -1,5 +1,7 @@
 #include "physics/transforms/transform.h"
 
+#include "physics/transforms/pairs.h"
+
 #include <complex.h>
 #include <math.h>
 
@@ -8,13 +10,36 @@ typedef struct {
   SwBasis *basis;
   double complex *work; // a block, and two vectors of its size
   double *held;         // an array of modes, made by the first complex solve
+  bool *starts_pair;    // by field: see pairs.h
+  double *joined;       // a panel, if there are pairs
 } Transform;
+
+typedef struct {
+  const Transform *transform;
+  SwPanelFilter *filter;
+  void *context;
+  bool reads, writes;
+} PairFilter;
+
+static void filter_pairs(void *context, PetscInt panel, double *modes) {
+  const PairFilter *job = context;
+  const Transform *transform = job->transform;
+  const SwModeLayout layout = sw_basis_layout(transform->basis);
+  if (job->reads) sw_join_pairs(layout, transform->starts_pair, modes, transform->joined);
+  job->filter(job->context, panel, transform->joined);
+  if (job->writes) sw_part_pairs(layout, transform->starts_pair, transform->joined, modes);
+}
 
 static PetscErrorCode filter_vector(void *context, Vec in, SwPanelFilter *filter, void *filter_context, Vec out) {
   Transform *transform = context;
   double nothing = 0; // a rank without points may have no array
   const double *source = NULL;
   double *target = NULL;
+  PairFilter pairs = {transform, filter, filter_context, in, out};
+  if (transform->joined) {
+    filter = filter_pairs;
+    filter_context = &pairs;
+  }
   if (out) PetscCall(VecGetArray(out, &target));
   if (in == out) source = target;
   else if (in) PetscCall(VecGetArrayRead(in, &source));
@@ -193,6 +218,32 @@ PetscErrorCode sw_transform_multiply(const SwTransform *transform, Vec v, Vec pr
 
 SwBasis *sw_transform_basis(const SwTransform *transform) { return ((Transform *)transform->context)->basis; }
 
+typedef struct {
+  const Transform *transform;
+  const SwSymbolFunction *blocks;
+} PairSymbol;
+
+static void pair_symbol_at(void *context, const PetscInt wave[3], int field, double complex *value) {
+  const PairSymbol *symbol = context;
+  const Transform *transform = symbol->transform;
+  symbol->blocks->at(symbol->blocks->context, wave, 0, transform->work);
+  *value = sw_paired_symbol(symbol->blocks->block, transform->starts_pair, transform->work, field);
+}
+
+// Trades the blocks for scalars, if they join nothing but pairs.
+static PetscErrorCode use_pairs(MPI_Comm comm, const SwSymbolFunction *blocks, Transform *transform) {
+  SwTransform *offered = &transform->offered;
+  bool found;
+  PetscCall(PetscMalloc1(offered->fields, &transform->starts_pair));
+  PetscCall(sw_find_pairs(comm, &offered->symbol, transform->starts_pair, &found));
+  if (!found) return PETSC_SUCCESS;
+  offered->parts = 2;
+  PetscCall(PetscMalloc1(sw_panel_size(offered), &transform->joined));
+  PetscCall(sw_symbol_destroy(&offered->symbol));
+  const SwSymbolFunction scalars = {pair_symbol_at, &(PairSymbol){transform, blocks}, 1};
+  return sw_symbol_create(comm, transform->basis, &scalars, &offered->symbol);
+}
+
 PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3],
                                    const SwSymbolFunction *symbol, SwTransform **created) {
   Transform *transform;
@@ -210,7 +261,7 @@ PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves
                             .panels = layout.panels,
                             .panel_modes = layout.panel_modes};
   PetscCall(sw_symbol_create(mesh->comm, transform->basis, symbol, &(*created)->symbol));
-  return PETSC_SUCCESS;
+  return symbol->block > 1 ? use_pairs(mesh->comm, symbol, transform) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_transform_destroy(SwTransform **destroyed) {
@@ -221,5 +272,7 @@ PetscErrorCode sw_transform_destroy(SwTransform **destroyed) {
   PetscCall(sw_basis_destroy(&transform->basis));
   PetscCall(PetscFree(transform->work));
   PetscCall(PetscFree(transform->held));
+  PetscCall(PetscFree(transform->starts_pair));
+  PetscCall(PetscFree(transform->joined));
   return PetscFree(transform);
 }

@@ -56,6 +56,19 @@ def open_hdf5(path: Path) -> h5py.File:
     return file
 
 
+def is_phase(name: str) -> bool:
+    return name.startswith("arg ")
+
+
+def values_of(file: h5py.File, name: str, where: tuple[int | slice, ...]) -> Array:
+    """Of a dataset, or of the modulus or phase of a complex field."""
+    if name in file:
+        return np.asarray(file[name][where])
+    whole = name[4:] if is_phase(name) else name[1:-1]
+    real, imaginary = (file[f"{whole}_{part}"][where] for part in ("re", "im"))
+    return np.asarray(np.arctan2(imaginary, real) if is_phase(name) else np.hypot(real, imaginary))
+
+
 class Run:
     def __init__(self, folder: Path, fields: list[str] | None, until: float | None) -> None:
         if not folder.is_dir():
@@ -70,8 +83,10 @@ class Run:
             self.axes: list[Array] = [file[name][...] for name in "xyz"[: self.dimension]]
             self.fields = [name for name in file if name not in (list("xyz"[: self.dimension]) or ["time"])]
             self.times: Array = np.array([self.time_of(path) for path in self.snapshots] or file["time"][...])
+        self.stored = self.fields
+        self.fields = [shown for name in self.stored for shown in self.shown_for(name)]
         if fields:
-            self.fields = [self.checked(name.strip()) for name in fields]
+            self.fields = [shown for name in fields for shown in self.checked(name.strip())]
         self.until = np.inf
         if until is not None:
             self.times = self.times[: np.abs(self.times - until).argmin() + 1]
@@ -82,9 +97,21 @@ class Run:
         with open_hdf5(path) as file:
             return float(file.attrs["time"])
 
-    def checked(self, name: str) -> str:
-        if name in self.fields:
-            return name
+    def is_complex(self, name: str) -> bool:
+        return f"{name}_re" in self.stored and f"{name}_im" in self.stored
+
+    def shown_for(self, name: str) -> list[str]:
+        """A complex field is shown by its modulus and its phase, in place of its parts."""
+        whole = name[:-3]
+        if name[-3:] not in ("_re", "_im") or not self.is_complex(whole):
+            return [name]
+        return [f"|{whole}|", f"arg {whole}"] if name.endswith("_re") else []
+
+    def checked(self, name: str) -> list[str]:
+        if name in self.fields or name in self.stored:
+            return [name]
+        if self.is_complex(name):
+            return self.shown_for(f"{name}_re")
         near = difflib.get_close_matches(name, self.fields, 1)
         advice = f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(self.fields)}."
         raise BadInput(f"-field: this run has no field '{name}'. {advice}")
@@ -99,11 +126,11 @@ class Run:
     def read(self, name: str, index: int, where: tuple[int | slice, ...]) -> Array:
         """Part of a field in one snapshot, with the axes in the file's order, x last."""
         with open_hdf5(self.snapshots[index]) as file:
-            return np.asarray(file[name][where])
+            return values_of(file, name, where)
 
     def trajectory(self, name: str, rows: slice) -> Array:
         with open_hdf5(self.folder / "trajectory.h5") as file:
-            return np.asarray(file[name][rows])
+            return values_of(file, name, (rows,))
 
     def extent(self, axis: int) -> tuple[float, float]:
         points = self.axes[axis]

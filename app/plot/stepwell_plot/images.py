@@ -74,7 +74,7 @@ class Images:
         across, up = (self.run.extent(axis) for axis in cut.axes)
         shape = (across[1] - across[0]) / (up[1] - up[0])
         aspect = "equal" if 1 / LONGEST_TRUE_SHAPE <= shape <= LONGEST_TRUE_SHAPE else "auto"
-        colours, least, most = colour_scale(*limits)
+        colours, least, most = colour_scale(name, *limits)
         values = self.plane(name, cut)
         axes.set(xlabel="xyz"[cut.axes[0]], ylabel="xyz"[cut.axes[1]], title=self.caption(cut))
         return axes.imshow(values, colours, vmin=least, vmax=most, aspect=aspect, origin="lower", extent=(*across, *up))

@@ -42,7 +42,7 @@ class Profiles:
         times = self.run.times[indices]
         # Snapshots need not be evenly spaced: each row of pixels shows the nearest.
         nearest = np.rint(np.interp(np.linspace(times[0], times[-1], 2 * MOST_TIMES), times, np.arange(len(times))))
-        colours, least, most = colour_scale(*finite_range([rows]))
+        colours, least, most = colour_scale(name, *finite_range([rows]))
         extent = (*self.run.extent(0), times[0], times[-1])
         image = axes.imshow(
             rows[nearest.astype(int)], colours, vmin=least, vmax=most, aspect="auto", origin="lower", extent=extent

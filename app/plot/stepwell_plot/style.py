@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+
+from .folder import is_phase
 
 matplotlib.rcParams.update(
     {
@@ -32,8 +36,10 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def colour_scale(least: float, most: float) -> tuple[str, float, float]:
+def colour_scale(name: str, least: float, most: float) -> tuple[str, float, float]:
     """A colour map and its limits: diverging about 0 for values of both signs, and otherwise sequential."""
+    if is_phase(name):
+        return "twilight", -math.pi, math.pi
     if least < 0 < most and min(-least, most) > 0.4 * max(-least, most):
         return "RdBu_r", -max(-least, most), max(-least, most)
     return "viridis", least, most

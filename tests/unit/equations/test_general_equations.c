@@ -25,7 +25,8 @@ static PetscErrorCode read_example(const Example *example, SwProblem **problem) 
   SwText texts[8];
   snprintf(equations, sizeof equations, "%s", example->equations);
   snprintf(names, sizeof names, "%s", example->declared);
-  const SwEquationTexts given = {split(equations, items), texts, text_of("").place, split(names, declared), declared};
+  const SwEquationTexts given = {split(equations, items), texts,    text_of("").place,
+                                 split(names, declared),  declared, NULL};
   for (int i = 0; i < given.count; i++) texts[i] = text_of(items[i]);
   *problem = problem_on(periodic_grid(example->dimension, 2, 8));
   if (strstr(example->equations, "theta"))
