@@ -2,17 +2,6 @@
 
 #include "physics/kernels/denormals.h"
 
-#include <math.h>
-
-static bool is_boundary(const SwMesh *mesh, int axis, ptrdiff_t face) {
-  const ptrdiff_t global = mesh->first[axis] + face;
-  return !mesh->grid.periodic[axis] && (global == 0 || global == mesh->grid.points[axis]);
-}
-
-static double inverse_square(const SwMesh *mesh, int axis) {
-  return axis < mesh->grid.dimension ? mesh->inverse_spacing[axis] * mesh->inverse_spacing[axis] : 0;
-}
-
 // ---- Applying
 
 // One row of points with its neighbours and faces, below and above along each axis.
@@ -31,7 +20,7 @@ static inline PetscErrorCode find(const SwDiffusion *A, const double *x, const p
   at[axis] = index;
   if (index < 0 || index == count[axis]) {
     *values = A->zeros;
-    if (is_boundary(mesh, axis, PetscMax(index, 0))) return PETSC_SUCCESS;
+    if (sw_is_boundary_face(mesh, axis, PetscMax(index, 0))) return PETSC_SUCCESS;
     if (mesh->ranks[axis] > 1) {
       for (int d = 0; d < 3; d++) at[d] += mesh->first[d];
       return sw_halo_find(A->halo, at, values, &run);
@@ -49,8 +38,8 @@ static PetscErrorCode find_row(const SwDiffusion *A, const double *x, ptrdiff_t 
   row->x = x + start;
   row->diagonal = A->diagonal ? A->diagonal + start : A->zeros;
   for (int axis = 0; axis < 3; axis++) {
-    row->weight[axis] = inverse_square(mesh, axis);
-    row->energy_weight[axis] = is_boundary(mesh, axis, at[axis]) ? 0 : row->weight[axis];
+    row->weight[axis] = sw_inverse_square(mesh, axis);
+    row->energy_weight[axis] = sw_is_boundary_face(mesh, axis, at[axis]) ? 0 : row->weight[axis];
     for (int side = 0; side < 2; side++) {
       row->beside[axis][side] = row->faces[axis][side] = A->zeros;
       if (axis >= mesh->grid.dimension) continue;
@@ -94,7 +83,7 @@ static void subtract_from_source(ptrdiff_t count, const double *b, double offset
   double residual_squares = 0, sum = 0, squares = 0;
 #pragma omp simd reduction(+ : residual_squares, sum, squares)
   for (ptrdiff_t i = 0; i < count; i++) {
-    r[i] = b[i] - offset - r[i];
+    r[i] = offset - b[i] - r[i];
     residual_squares += r[i] * r[i];
     sum += x[i];
     squares += x[i] * x[i];
@@ -105,40 +94,43 @@ static void subtract_from_source(ptrdiff_t count, const double *b, double offset
 }
 
 // y = A x, or with b, the residual and its sums on this rank.
-static PetscErrorCode apply(SwDiffusion *A, Vec input, const double *b, double offset, Vec output,
+static PetscErrorCode apply(SwDiffusion *A, Vec input, const double *b, double offset, SwResidualTarget output,
                             SwResidualSums *sums) {
   const PetscInt *count = A->mesh->count;
   const bool solid = A->mesh->grid.dimension == 3;
   const double *x;
-  double *y;
+  double *whole = NULL;
   PetscCall(VecGetArrayRead(input, &x));
-  PetscCall(VecGetArrayWrite(output, &y));
+  if (output.vector) PetscCall(VecGetArrayWrite(output.vector, &whole));
   PetscCall(sw_halo_start(A->halo, x));
   const unsigned long mode = sw_flush_denormals();
   for (ptrdiff_t k = 0, start = 0; k < count[2]; k++) {
     for (ptrdiff_t j = 0; j < count[1]; j++, start += count[0]) {
+      double *y = whole ? whole + start : A->row;
       Row row;
       PetscCall(find_row(A, x, j, k, &row));
       if (b) {
-        sums->energy += solid ? apply_row(&row, true, y + start) : apply_row(&row, false, y + start);
-        subtract_from_source(count[0], b + start, offset, x + start, y + start, sums);
-      } else if (solid) apply_row(&row, true, y + start);
-      else apply_row(&row, false, y + start);
+        sums->energy += solid ? apply_row(&row, true, y) : apply_row(&row, false, y);
+        subtract_from_source(count[0], b + start, offset, x + start, y, sums);
+      } else if (solid) apply_row(&row, true, y);
+      else apply_row(&row, false, y);
+      if (output.take_row) output.take_row(output.context, j, k, y);
     }
   }
   sw_set_float_mode(mode);
   PetscCall(sw_halo_finish(A->halo));
-  PetscCall(VecRestoreArrayWrite(output, &y));
+  if (output.vector) PetscCall(VecRestoreArrayWrite(output.vector, &whole));
   return VecRestoreArrayRead(input, &x);
 }
 
 static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   SwDiffusion *A;
   PetscCall(MatShellGetContext(shell, &A));
-  return apply(A, x, NULL, 0, y, NULL);
+  return apply(A, x, NULL, 0, (SwResidualTarget){.vector = y}, NULL);
 }
 
-PetscErrorCode sw_diffusion_residual(SwDiffusion *A, Vec b, double offset, Vec x, Vec r, SwResidualSums *sums) {
+PetscErrorCode sw_diffusion_residual(SwDiffusion *A, Vec b, double offset, Vec x, SwResidualTarget r,
+                                     SwResidualSums *sums) {
   const double *source;
   *sums = (SwResidualSums){0};
   PetscCall(VecGetArrayRead(b, &source));
@@ -149,22 +141,26 @@ PetscErrorCode sw_diffusion_residual(SwDiffusion *A, Vec b, double offset, Vec x
 
 // ---- Entries
 
-// The diagonal comes first. On a periodic axis of two points, a column comes twice.
-static int entries_of(const SwDiffusion *A, PetscInt point, PetscInt columns[7], double values[7]) {
+void sw_diffusion_stencil(const SwDiffusion *A, PetscInt point, SwStencil *stencil) {
   const SwMesh *mesh = A->mesh;
   const PetscInt *count = mesh->count, stride[3] = {1, count[0], count[0] * count[1]};
   const ptrdiff_t at[3] = {point % count[0], point / count[0] % count[1], point / stride[2]};
+  PetscInt *columns = stencil->columns;
+  double *values = stencil->values;
   int n = 1;
   columns[0] = A->first_row + point;
-  values[0] = A->diagonal ? A->diagonal[point] : 0;
+  values[0] = stencil->leak = A->diagonal ? A->diagonal[point] : 0;
   for (int axis = 0; axis < mesh->grid.dimension; axis++) {
     if (mesh->grid.periodic[axis] && mesh->grid.points[axis] == 1) continue;
     for (int side = 0; side < 2; side++) {
       const double *faces = sw_face_row(A, axis, at[1] + (side && axis == 1), at[2] + (side && axis == 2));
-      const double conductance = faces[at[0] + (side && axis == 0)] * inverse_square(mesh, axis);
+      const double conductance = faces[at[0] + (side && axis == 0)] * sw_inverse_square(mesh, axis);
       const int step = side ? 1 : -1;
       values[0] += conductance;
-      if (is_boundary(mesh, axis, at[axis] + side)) continue;
+      if (sw_is_boundary_face(mesh, axis, at[axis] + side)) {
+        stencil->leak += conductance;
+        continue;
+      }
       columns[n] = columns[0] + step * stride[axis];
       if (at[axis] + step < 0 || at[axis] + step == count[axis]) {
         ptrdiff_t other[3] = {mesh->first[0] + at[0], mesh->first[1] + at[1], mesh->first[2] + at[2]};
@@ -174,122 +170,37 @@ static int entries_of(const SwDiffusion *A, PetscInt point, PetscInt columns[7],
       values[n++] = -conductance;
     }
   }
-  return n;
+  stencil->count = n;
 }
 
 static PetscErrorCode get_row(Mat shell, PetscInt row, PetscInt *count, PetscInt **columns, PetscScalar **values) {
   SwDiffusion *A;
   PetscCall(MatShellGetContext(shell, &A));
-  *count = entries_of(A, row - A->first_row, A->row_columns, A->row_values);
-  if (columns) *columns = A->row_columns;
-  if (values) *values = A->row_values;
+  sw_diffusion_stencil(A, row - A->first_row, &A->stencil);
+  *count = A->stencil.count;
+  if (columns) *columns = A->stencil.columns;
+  if (values) *values = A->stencil.values;
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_diffusion_assemble(SwDiffusion *A, bool pinned, Mat *matrix) {
+PetscErrorCode sw_diffusion_assemble(const SwDiffusion *A, PetscInt pin_count, const PetscInt *pins, Mat *matrix) {
   const PetscInt points = sw_block_points(A->mesh), neighbours = 2 * A->mesh->grid.dimension;
-  PetscInt columns[7], strongest = 0;
-  double values[7], largest = 0;
   if (*matrix) PetscCall(MatZeroEntries(*matrix));
   else
     PetscCall(MatCreateAIJ(A->mesh->comm, points, points, PETSC_DETERMINE, PETSC_DETERMINE,
                            PetscMin(neighbours + 1, points), NULL, neighbours, NULL, matrix));
   for (PetscInt point = 0; point < points; point++) {
-    const int count = entries_of(A, point, columns, values);
-    PetscCall(MatSetValues(*matrix, 1, columns, count, columns, values, ADD_VALUES));
-    if (values[0] > largest) largest = values[0], strongest = columns[0];
+    SwStencil row;
+    PetscInt pin;
+    sw_diffusion_stencil(A, point, &row);
+    PetscCall(PetscFindInt(row.columns[0], pin_count, pins, &pin));
+    if (pin >= 0) row.values[0] *= 2;
+    if (row.values[0] == 0) row.values[0] = 1;
+    PetscCall(MatSetValues(*matrix, 1, row.columns, row.count, row.columns, row.values, ADD_VALUES));
   }
-  if (pinned && A->first_row == 0) PetscCall(MatSetValue(*matrix, strongest, strongest, largest, ADD_VALUES));
   PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
   return MatSetOption(*matrix, MAT_SPD, PETSC_TRUE);
-}
-
-// ---- The survey
-
-typedef struct {
-  double least, most, sum;
-} Range;
-
-static void widen(Range *range, ptrdiff_t count, const double *values) {
-  enum { LANES = 16 }; // several vectors, so that none waits for the last
-  double least[LANES], most[LANES], sum[LANES] = {0};
-  ptrdiff_t i = 0;
-  for (int lane = 0; lane < LANES; lane++) least[lane] = range->least, most[lane] = range->most;
-  for (; i + LANES <= count; i += LANES) {
-#pragma omp simd
-    for (int lane = 0; lane < LANES; lane++) {
-      least[lane] = PetscMin(least[lane], values[i + lane]);
-      most[lane] = PetscMax(most[lane], values[i + lane]);
-      sum[lane] += values[i + lane];
-    }
-  }
-  for (int lane = 0; i && lane < LANES; lane++)
-    *range = (Range){PetscMin(range->least, least[lane]), PetscMax(range->most, most[lane]), range->sum + sum[lane]};
-  for (; i < count; i++)
-    *range = (Range){PetscMin(range->least, values[i]), PetscMax(range->most, values[i]), range->sum + values[i]};
-}
-
-static void survey_faces(const SwDiffusion *A, int axis, Range *inner, Range *boundary) {
-  const SwMesh *mesh = A->mesh;
-  const ptrdiff_t along = mesh->count[axis], low = is_boundary(mesh, axis, 0), high = is_boundary(mesh, axis, along);
-  ptrdiff_t layer = 1, stacks = 1;
-  for (int d = 0; d < 3; d++)
-    if (d != axis) *(d < axis ? &layer : &stacks) *= mesh->count[d];
-  if (!low && !high) {
-    widen(inner, stacks * (along + 1) * layer, A->faces[axis]);
-    return;
-  }
-  for (ptrdiff_t stack = 0; stack < stacks; stack++) {
-    const double *faces = A->faces[axis] + stack * (along + 1) * layer;
-    widen(boundary, low * layer, faces);
-    widen(inner, (along + 1 - low - high) * layer, faces + low * layer);
-    widen(boundary, high * layer, faces + along * layer);
-  }
-}
-
-static bool has_loose_point(const SwDiffusion *A) {
-  PetscInt columns[7];
-  double values[7];
-  for (PetscInt point = 0; point < sw_block_points(A->mesh); point++)
-    if (entries_of(A, point, columns, values) > 1 && values[0] == 0) return true;
-  return false;
-}
-
-PetscErrorCode sw_diffusion_survey(const SwDiffusion *A, SwDiffusionSurvey *survey) {
-  const SwMesh *mesh = A->mesh;
-  const long long *points = mesh->grid.points;
-  struct {
-    double not_finite, not_definite, anchor, most[3], minus_least[3];
-  } top = {0};
-  bool has_zero = false;
-  *survey = (SwDiffusionSurvey){.contrast = 1};
-  for (int axis = -1; axis < mesh->grid.dimension; axis++) {
-    Range inner = {INFINITY, 0, 0}, outer = inner;
-    if (axis >= 0) survey_faces(A, axis, &inner, &outer);
-    else if (A->diagonal) widen(&outer, sw_block_points(mesh), A->diagonal);
-    const double weight = axis < 0 ? 1 : inverse_square(mesh, axis);
-    top.not_finite += !isfinite(weight * (inner.sum + outer.sum));
-    top.not_definite += inner.least < 0 || outer.least < 0;
-    top.anchor = fmax(top.anchor, weight * outer.most);
-    if (axis < 0) continue;
-    has_zero |= inner.least == 0;
-    top.most[axis] = weight * inner.most;
-    top.minus_least[axis] = -weight * inner.least;
-    survey->strength[axis] = weight * inner.sum / (double)(points[0] * points[1] * points[2]);
-  }
-  top.not_definite += has_zero && has_loose_point(A);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &top, sizeof top / sizeof(double), MPI_DOUBLE, MPI_MAX, mesh->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, survey->strength, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  survey->finite = top.not_finite == 0;
-  survey->definite = top.not_definite == 0;
-  survey->singular = top.anchor == 0;
-  survey->largest = top.anchor;
-  for (int axis = 0; axis < mesh->grid.dimension; axis++) {
-    survey->largest = fmax(survey->largest, top.most[axis]);
-    survey->contrast = fmax(survey->contrast, top.most[axis] / fabs(top.minus_least[axis]));
-  }
-  return PETSC_SUCCESS;
 }
 
 // ---- Life cycle
@@ -303,7 +214,7 @@ PetscErrorCode sw_diffusion_create(const SwMesh *mesh, bool has_diagonal, SwDiff
     depth[axis] = 1;
   }
   if (has_diagonal) PetscCall(PetscCalloc1(points, &A->diagonal));
-  PetscCall(PetscCalloc1(mesh->count[0], &A->zeros));
+  PetscCall(PetscCalloc2(mesh->count[0], &A->zeros, mesh->count[0], &A->row));
   PetscCall(sw_halo_create(mesh, 1, depth, &A->halo));
   PetscCall(MatCreateShell(mesh->comm, points, points, PETSC_DETERMINE, PETSC_DETERMINE, A, &A->shell));
   PetscCall(MatShellSetOperation(A->shell, MATOP_MULT, (SwShellOperation)multiply));
@@ -315,7 +226,7 @@ PetscErrorCode sw_diffusion_create(const SwMesh *mesh, bool has_diagonal, SwDiff
 PetscErrorCode sw_diffusion_destroy(SwDiffusion *A) {
   for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(A->faces[axis]));
   PetscCall(PetscFree(A->diagonal));
-  PetscCall(PetscFree(A->zeros));
+  PetscCall(PetscFree2(A->zeros, A->row));
   PetscCall(sw_halo_destroy(&A->halo));
   return MatDestroy(&A->shell);
 }

@@ -1,131 +1,132 @@
-// In here the equation is A x = b, with A = c − div(a grad) positive, and x = −p.
+// In here the equation is A p + b = 0, with A = c − div(a grad) positive.
 #include "physics/elliptic/elliptic.h"
 
 #include "physics/elliptic/first_guess.h"
 #include "physics/elliptic/preconditioner.h"
+#include "physics/elliptic/stopping.h"
+#include "physics/elliptic/v_cycle.h"
 
 #include <math.h>
 
-static const double round_off = 1e-15;
-// No cycle is trusted to reduce the error by more than this. The next may do worse than the last, hence the margin.
-static const double best_contraction = 0.1, margin = 2;
-// Above this contrast the preconditioner may all but miss a few modes, whose error the estimate then understates.
-static const double mild_contrast = 1e3, highest_contrast = 1e9;
-// Geometric multigrid has failed if it takes more iterations than this.
-static const double spare_iterations = 12, iterations_a_digit = 5;
+// The most that one run of the Krylov method reduces its residual by. Beyond it, round-off in the null space would
+// make it diverge, so a further run starts from a new residual.
+static const double deepest_reduction = 1e-11;
 
 // What one solve learns for the next.
 typedef struct {
   bool algebraic;
-  double contraction; // of the error, by the first iteration
+  bool brief; // one iteration was enough
+  double contraction;
 } Experience;
-
-// One run of the Krylov method. Errors are in the energy norm.
-typedef struct {
-  SwEllipticRequest request;
-  SwResidualSums start;
-  double source_norm;
-  double first_error, last_error; // √(r·z), before the first iteration and before the latest
-  double estimate;                // of the error that is left
-  bool too_slow;
-  Experience experience;
-} Progress;
 
 struct SwElliptic {
   SwDiffusion A;
   SwDiffusionSurvey survey;
+  SwRegions regions;
   SwPreconditioner M;
   bool surveyed, prepared; // for the present coefficients
   double points;
   KSP ksp;
   // What the user's options leave of the defaults.
-  bool own_preconditioner, own_test, estimates, may_switch;
-  Mat matrix; // for a preconditioner of the user's
+  bool own_preconditioner, estimates, may_switch;
+  double norm_factor;     // from the norm that the KSP measures to that of the residual
+  double given_tolerance; // -ksp_rtol, or negative
   Vec residual, correction;
+  Vec source; // b without its part in the null space, if the box is cut
   SwFirstGuess *guess;
   Experience experience;
-  Progress progress;
+  SwProgress progress;
 };
 
-// ---- When to stop
-
-static double affordable_error(const SwElliptic *solver, double flux_norm) {
-  const Progress *progress = &solver->progress;
-  const double contrast = PetscClipInterval(solver->survey.contrast, mild_contrast, highest_contrast);
-  const double relative = fmax(progress->request.error * sqrt(mild_contrast / contrast), round_off);
-  return fmax(relative * flux_norm, round_off * sqrt(solver->survey.largest * progress->start.squares));
-}
-
-// With a good preconditioner, √(r·z) is near the error. It is known only from before the latest iteration, since z
-// costs a cycle; the rest is taken to be a geometric series.
-static bool error_is_affordable(SwElliptic *solver, PetscInt iteration) {
-  Progress *progress = &solver->progress;
-  const double error = sqrt(fabs(solver->M.product));
-  if (iteration == 1) progress->first_error = error;
-  if (iteration == 2) progress->experience.contraction = error / progress->last_error;
-  double contraction = progress->experience.contraction;
-  if (iteration > 2)
-    contraction = fmax(error / progress->last_error, pow(error / progress->first_error, 1. / (iteration - 1)));
-  contraction = PetscClipInterval(contraction, best_contraction, 0.9);
-  progress->last_error = error;
-  progress->estimate = margin * error * contraction / (1 - contraction);
-  progress->too_slow = solver->may_switch && solver->M.method == SW_BY_GEOMETRIC_MULTIGRID &&
-                       iteration > spare_iterations + iterations_a_digit * log10(progress->first_error / error);
-  return progress->estimate <= affordable_error(solver, fmax(sqrt(progress->start.energy), progress->first_error));
-}
+// ---- Solving
 
 static PetscErrorCode test_convergence(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
                                        void *context) {
   SwElliptic *solver = context;
-  const Progress *progress = &solver->progress;
-  const double allowed = progress->request.residual > 0 ? progress->request.residual * sqrt(solver->points) : INFINITY;
-  const double least = round_off * fmax(progress->source_norm, sqrt(progress->start.residual_squares));
-  // Another Krylov method or preconditioner gives no estimate, so the residual must do, with a margin.
-  const bool accurate = solver->estimates
-                            ? iteration > 0 && error_is_affordable(solver, iteration)
-                            : norm <= fmax(1e-3 * progress->request.error * progress->source_norm, 100 * least);
+  SwProgress *progress = &solver->progress;
+  const double first_norm = sqrt(progress->start.residual_squares);
+  if (iteration == 0) solver->norm_factor = solver->estimates || norm == 0 ? 1 : first_norm / norm;
+  norm *= solver->norm_factor;
+  bool accurate = solver->estimates && iteration > 0 && sw_progress_note(progress, iteration, solver->M.product);
+  // -ksp_rtol is relative to b, not to what the first guess leaves of it. Another Krylov method or preconditioner
+  // gives no estimate, so the residual must do, with a margin.
+  if (solver->given_tolerance >= 0) accurate = norm <= solver->given_tolerance * progress->source_norm;
+  else if (!solver->estimates) accurate = norm <= fmax(1e-3 * progress->request.error, 1e-13) * progress->source_norm;
+  const bool gives_up = progress->too_slow && solver->may_switch && solver->M.method == SW_BY_GEOMETRIC_MULTIGRID;
+  const bool suffices = sw_progress_suffices(progress, accurate, norm);
+  progress->unfinished = !suffices;
   if (!isfinite(norm)) *reason = KSP_DIVERGED_NANORINF;
-  else if (norm <= least || (accurate && norm <= fmax(allowed, 100 * least))) *reason = KSP_CONVERGED_RTOL;
-  else *reason = progress->too_slow ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITERATING;
+  else if (suffices || norm <= deepest_reduction * first_norm) *reason = KSP_CONVERGED_RTOL;
+  else *reason = gives_up ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITERATING;
   return PETSC_SUCCESS;
 }
 
-// ---- Solving
-
-static PetscErrorCode prepare(SwElliptic *solver) {
+static PetscErrorCode prepare(SwElliptic *solver, bool algebraic) {
   const char *prefix;
-  const SwInversion method = solver->A.mesh->grid.dimension == 1     ? SW_BY_ELIMINATION
-                             : solver->progress.experience.algebraic ? SW_BY_ALGEBRAIC_MULTIGRID
-                                                                     : SW_BY_GEOMETRIC_MULTIGRID;
+  const SwInversion method = solver->A.mesh->grid.dimension == 1 ? SW_BY_ELIMINATION
+                             : algebraic                         ? SW_BY_ALGEBRAIC_MULTIGRID
+                                                                 : SW_BY_GEOMETRIC_MULTIGRID;
   if (solver->prepared && (!solver->own_preconditioner || method == solver->M.method)) return PETSC_SUCCESS;
   solver->prepared = true;
   PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
-  if (solver->own_preconditioner) return sw_preconditioner_update(&solver->M, method, &solver->survey, prefix);
-  PetscCall(sw_diffusion_assemble(&solver->A, solver->survey.singular, &solver->matrix));
-  return KSPSetOperators(solver->ksp, solver->A.shell, solver->matrix);
+  if (solver->own_preconditioner) return sw_preconditioner_update(&solver->M, method, prefix);
+  PetscCall(sw_preconditioner_assemble(&solver->M));
+  return KSPSetOperators(solver->ksp, solver->A.shell, solver->M.matrix);
+}
+
+static PetscErrorCode find_residual(SwElliptic *solver, Vec b, Vec p, const SwEllipticReport *report,
+                                    SwResidualTarget target) {
+  const double offset = solver->survey.singular ? report->source_mean : 0;
+  return sw_diffusion_residual(&solver->A, b, offset, p, target, &solver->progress.start);
+}
+
+// The first iteration of conjugate gradients, without the KSP's vectors. After a good guess it is the only one.
+static PetscErrorCode iterate_once(SwElliptic *solver, Vec b, Vec p, SwEllipticReport *report, bool *done) {
+  SwProgress *progress = &solver->progress;
+  SwCycleInPlace cycle = {&solver->M.hierarchy, report->source_rms};
+  SwCycleSums sums;
+  double *values;
+  PetscCall(prepare(solver, false));
+  PetscCall(
+      find_residual(solver, b, p, report, (SwResidualTarget){.take_row = sw_v_cycle_take_row, .context = &cycle}));
+  PetscCall(sw_v_cycle_in_place(&cycle, &sums));
+  const double step = sums.rz / (sums.rz - sums.sz), rest = 1 - step;
+  const double squares =
+      rest * rest * progress->start.residual_squares + 2 * rest * step * sums.rs + step * step * sums.ss;
+  if (!(step > 0 && isfinite(squares + sums.z))) return PETSC_SUCCESS;
+  const double mean = solver->survey.singular ? (progress->start.sum + step * sums.z) / solver->points : 0;
+  PetscCall(VecGetArray(p, &values));
+  sw_v_cycle_add(&cycle, step, -mean, values);
+  report->iterations++;
+  *done = sw_progress_suffices(progress, sw_progress_note(progress, 1, sums.rz), sqrt(fabs(squares)));
+  return VecRestoreArray(p, &values);
+}
+
+static PetscErrorCode remove_null_space(const SwElliptic *solver, Vec values) {
+  double sum;
+  if (solver->survey.cut) return sw_regions_project(&solver->regions, values, &sum);
+  if (!solver->survey.singular) return PETSC_SUCCESS;
+  PetscCall(VecSum(values, &sum));
+  return VecShift(values, -sum / solver->points);
 }
 
 // Solves for the correction that the residual calls for.
 static PetscErrorCode correct(SwElliptic *solver, SwEllipticReport *report) {
-  Progress *progress = &solver->progress;
+  SwProgress *progress = &solver->progress;
   KSPConvergedReason reason;
   PetscInt iterations;
   progress->first_error = progress->estimate = 0;
-  progress->too_slow = false;
+  progress->too_slow = progress->unfinished = false;
   solver->M.magnitude = solver->estimates ? sqrt(progress->start.residual_squares / solver->points) : 0;
-  PetscCall(prepare(solver));
-  if (!solver->own_test) { // -ksp_rtol is relative to b, not to what the first guess leaves of it
-    PetscReal relative;
-    PetscCall(KSPGetTolerances(solver->ksp, &relative, NULL, NULL, NULL));
-    progress->request.error = relative;
-  }
+  PetscCall(prepare(solver, report->algebraic));
   PetscCall(KSPSolve(solver->ksp, solver->residual, solver->correction));
   PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
   PetscCall(KSPGetIterationNumber(solver->ksp, &iterations));
   report->iterations += (int)iterations;
   report->status = reason > 0 ? SW_ELLIPTIC_SOLVED : SW_ELLIPTIC_DIVERGED;
-  if (reason > 0 || !solver->may_switch || solver->M.method != SW_BY_GEOMETRIC_MULTIGRID) return PETSC_SUCCESS;
-  progress->experience = (Experience){.algebraic = true, .contraction = 1};
+  if (reason > 0 || !solver->may_switch || report->algebraic) return PETSC_SUCCESS;
+  report->algebraic = true;
+  progress->contraction = 1;
   return correct(solver, report);
 }
 
@@ -162,45 +163,70 @@ static PetscErrorCode measure_source(const SwElliptic *solver, Vec source, SwEll
 // Then the flux is measured again.
 static PetscErrorCode iterate(SwElliptic *solver, Vec b, Vec x, SwEllipticReport *report) {
   enum { MOST_PASSES = 4 };
-  Progress *progress = &solver->progress;
+  const SwProgress *progress = &solver->progress;
+  if (!solver->residual) PetscCall(VecDuplicate(x, &solver->residual));
+  if (!solver->correction) PetscCall(VecDuplicate(x, &solver->correction));
   for (int pass = 0; pass < MOST_PASSES; pass++) {
-    PetscCall(sw_diffusion_residual(&solver->A, b, report->singular ? report->source_mean : 0, x, solver->residual,
-                                    &progress->start));
+    PetscCall(find_residual(solver, b, x, report, (SwResidualTarget){.vector = solver->residual}));
     const double flux_norm = sqrt(progress->start.energy);
-    if (pass && progress->estimate <= affordable_error(solver, flux_norm)) break;
+    if (pass && !progress->unfinished && progress->estimate <= sw_affordable_error(progress, flux_norm)) break;
+    PetscCall(remove_null_space(solver, solver->residual));
     PetscCall(correct(solver, report));
     if (report->status != SW_ELLIPTIC_SOLVED) break;
     PetscCall(add_correction(solver, x));
-    if (progress->first_error <= flux_norm / 2) break;
+    if (!progress->unfinished && (progress->first_error <= flux_norm / 2 || solver->given_tolerance >= 0)) break;
   }
+  if (progress->unfinished) report->status = SW_ELLIPTIC_DIVERGED;
+  return PETSC_SUCCESS;
+}
+
+// Describes the problem in the report. In a box that is cut, it puts the solver's own source in the place of b.
+static PetscErrorCode examine(SwElliptic *solver, Vec *b, SwEllipticReport *report) {
+  const SwDiffusionSurvey *survey = &solver->survey;
+  if (!solver->surveyed) PetscCall(sw_diffusion_survey(&solver->A, &solver->survey));
+  *report = (SwEllipticReport){.singular = survey->singular, .algebraic = solver->experience.algebraic};
+  if (!survey->finite || !survey->definite) {
+    report->status = survey->finite ? SW_ELLIPTIC_INDEFINITE : SW_ELLIPTIC_NOT_FINITE;
+    return PETSC_SUCCESS;
+  }
+  double mean = 0;
+  if (survey->cut) {
+    if (!solver->surveyed) PetscCall(sw_regions_update(&solver->regions, &solver->A));
+    if (!solver->source) PetscCall(VecDuplicate(*b, &solver->source));
+    PetscCall(VecCopy(*b, solver->source));
+    *b = solver->source;
+    PetscCall(sw_regions_project(&solver->regions, *b, &mean));
+    report->singular = solver->regions.count > 0;
+  }
+  solver->surveyed = true;
+  PetscCall(measure_source(solver, *b, report));
+  if (survey->cut && report->singular) report->source_mean = mean;
+  report->source_rms = hypot(report->source_rms, mean);
+  if (!isfinite(report->source_rms)) report->status = SW_ELLIPTIC_NOT_FINITE;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_elliptic_solve(SwElliptic *solver, Vec b, SwEllipticRequest request, Vec p,
                                  SwEllipticReport *report) {
-  const SwDiffusionSurvey *survey = &solver->survey;
-  if (!solver->surveyed) PetscCall(sw_diffusion_survey(&solver->A, &solver->survey));
-  solver->surveyed = true;
-  *report = (SwEllipticReport){.singular = survey->singular, .algebraic = solver->experience.algebraic};
-  PetscCall(measure_source(solver, b, report));
-  if (!survey->finite || !isfinite(report->source_rms)) report->status = SW_ELLIPTIC_NOT_FINITE;
-  else if (!survey->definite) report->status = SW_ELLIPTIC_INDEFINITE;
+  const bool direct = solver->own_preconditioner && solver->A.mesh->grid.dimension == 1;
+  bool done = false;
+  PetscCall(examine(solver, &b, report));
   if (report->status != SW_ELLIPTIC_SOLVED) return PETSC_SUCCESS;
   if (report->source_rms == 0) return VecZeroEntries(p);
-
-  const bool direct = solver->own_preconditioner && solver->A.mesh->grid.dimension == 1;
-  if (!solver->residual) PetscCall(VecDuplicate(p, &solver->residual));
-  if (!solver->correction) PetscCall(VecDuplicate(p, &solver->correction));
-  solver->progress = (Progress){
-      .request = request, .source_norm = report->source_rms * sqrt(solver->points), .experience = solver->experience};
+  if (solver->given_tolerance >= 0) request.residual = 0;
+  solver->progress = (SwProgress){.survey = &solver->survey,
+                                  .request = request,
+                                  .points = solver->points,
+                                  .source_norm = report->source_rms * sqrt(solver->points),
+                                  .contraction = solver->experience.contraction};
   PetscCall(sw_first_guess_form(solver->guess, solver->A.shell, b, p));
-  PetscCall(iterate(solver, b, p, report));
-  report->algebraic = solver->progress.experience.algebraic;
-  if (report->status == SW_ELLIPTIC_SOLVED && !request.forget) {
-    solver->experience = solver->progress.experience;
-    if (!direct) PetscCall(sw_first_guess_record(solver->guess, p));
-  }
-  return VecScale(p, -1);
+  if (solver->experience.brief && solver->estimates && solver->given_tolerance < 0 && !report->algebraic)
+    PetscCall(iterate_once(solver, b, p, report, &done));
+  if (!done) PetscCall(iterate(solver, b, p, report));
+  if (solver->survey.cut) PetscCall(remove_null_space(solver, p));
+  if (report->status != SW_ELLIPTIC_SOLVED || request.forget) return PETSC_SUCCESS;
+  solver->experience = (Experience){report->algebraic, report->iterations <= 1, solver->progress.contraction};
+  return direct ? PETSC_SUCCESS : sw_first_guess_record(solver->guess, p);
 }
 
 SwEllipticCoefficients sw_elliptic_change_coefficients(SwElliptic *solver) {
@@ -211,10 +237,10 @@ SwEllipticCoefficients sw_elliptic_change_coefficients(SwElliptic *solver) {
 
 PetscErrorCode sw_elliptic_archive(SwElliptic *solver, const char *name, Vec like, SwArchive *archive) {
   char key[256];
-  PetscReal values[2] = {solver->experience.algebraic, solver->experience.contraction};
+  PetscReal values[3] = {solver->experience.algebraic, solver->experience.brief, solver->experience.contraction};
   snprintf(key, sizeof key, "%s_experience", name);
-  PetscCall(archive->reals(archive, key, 2, values));
-  solver->experience = (Experience){values[0] != 0, values[1]};
+  PetscCall(archive->reals(archive, key, 3, values));
+  solver->experience = (Experience){values[0] != 0, values[1] != 0, values[2]};
   return sw_first_guess_archive(solver->guess, name, like, archive);
 }
 
@@ -223,17 +249,18 @@ PetscErrorCode sw_elliptic_archive(SwElliptic *solver, const char *name, Vec lik
 static PetscErrorCode create_ksp(SwElliptic *solver, const char *prefix) {
   const bool line = solver->A.mesh->grid.dimension == 1;
   char asked[64] = "";
-  PetscBool has_tolerance, is_cg;
+  PetscBool is_cg;
   PC pc;
   PetscCall(KSPCreate(solver->A.mesh->comm, &solver->ksp));
   KSP ksp = solver->ksp;
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", asked, sizeof asked, NULL));
-  PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_rtol", &has_tolerance));
+  solver->given_tolerance = -1;
+  PetscCall(PetscOptionsGetReal(NULL, prefix, "-ksp_rtol", &solver->given_tolerance, NULL));
   solver->own_preconditioner = !*asked || !strcmp(asked, PCMG);
-  solver->own_test = !has_tolerance;
   PetscCall(KSPSetOptionsPrefix(ksp, prefix));
   PetscCall(KSPSetOperators(ksp, solver->A.shell, solver->A.shell));
   PetscCall(KSPSetType(ksp, line && solver->own_preconditioner ? KSPPREONLY : KSPCG));
+  if (solver->own_preconditioner) PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 500));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCNONE));
   PetscCall(KSPSetFromOptions(ksp));
@@ -251,7 +278,7 @@ PetscErrorCode sw_elliptic_create(const SwMesh *mesh, bool has_diagonal, const c
   SwElliptic *solver = *result;
   solver->points = (double)(points[0] * points[1] * points[2]);
   solver->experience.contraction = 1;
-  solver->M.A = &solver->A;
+  solver->M = (SwPreconditioner){.A = &solver->A, .survey = &solver->survey, .regions = &solver->regions};
   PetscCall(sw_diffusion_create(mesh, has_diagonal, &solver->A));
   PetscCall(sw_first_guess_create(&solver->guess));
   return create_ksp(solver, prefix);
@@ -261,7 +288,8 @@ PetscErrorCode sw_elliptic_destroy(SwElliptic **handle) {
   SwElliptic *solver = *handle;
   if (!solver) return PETSC_SUCCESS;
   PetscCall(KSPDestroy(&solver->ksp));
-  PetscCall(MatDestroy(&solver->matrix));
+  PetscCall(sw_regions_destroy(&solver->regions));
+  PetscCall(VecDestroy(&solver->source));
   PetscCall(VecDestroy(&solver->residual));
   PetscCall(VecDestroy(&solver->correction));
   PetscCall(sw_first_guess_destroy(&solver->guess));

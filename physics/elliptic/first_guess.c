@@ -1,20 +1,24 @@
 #include "physics/elliptic/first_guess.h"
 
+#include <float.h>
 #include <math.h>
 #include <petscblaslapack.h>
 
 enum {
   DEPTH = 8, // solutions that are kept
   COLUMNS = DEPTH + 1,
-  STRETCHES = 256, // the rows are cut into so many, and each gives two to the sample
+  STRETCHES = 128, // the rows are cut into so many, and each gives two to the sample
+  PIECE = 256,     // of a vector, which stays in the cache
 };
 
+// Earlier solutions are kept as the changes between them. Those are small, so single precision serves.
 struct SwFirstGuess {
   int count;
-  Vec solutions[DEPTH]; // the latest first
+  Vec latest;
+  float *changes[DEPTH - 1]; // the latest first
 };
 
-// A least-squares problem, by columns: A times each solution, and then b.
+// A least-squares problem, by columns: A times the latest solution and each change, and then b.
 typedef struct {
   PetscBLASInt rows, columns, room;
   double *entries;
@@ -23,7 +27,9 @@ typedef struct {
 PetscErrorCode sw_first_guess_create(SwFirstGuess **result) { return PetscNew(result); }
 
 PetscErrorCode sw_first_guess_destroy(SwFirstGuess **handle) {
-  for (int n = 0; *handle && n < DEPTH; n++) PetscCall(VecDestroy(&(*handle)->solutions[n]));
+  if (!*handle) return PETSC_SUCCESS;
+  for (int n = 0; n < DEPTH - 1; n++) PetscCall(PetscFree((*handle)->changes[n]));
+  PetscCall(VecDestroy(&(*handle)->latest));
   return PetscFree(*handle);
 }
 
@@ -32,65 +38,73 @@ static PetscErrorCode allocate_fit(PetscInt room, int columns, Fit *fit) {
   return PetscCalloc1((size_t)fit->room * columns, &fit->entries);
 }
 
-static PetscErrorCode take_all_rows(const SwFirstGuess *guess, Mat A, Vec b, Vec work, Fit *fit) {
-  PetscInt rows;
-  PetscCall(VecGetLocalSize(b, &rows));
-  PetscCall(allocate_fit(rows, guess->count + 1, fit));
-  for (int n = 0; n <= guess->count; n++) {
-    const double *values;
-    Vec column = n < guess->count ? work : b;
-    if (n < guess->count) PetscCall(MatMult(A, guess->solutions[n], work));
-    PetscCall(VecGetArrayRead(column, &values));
-    PetscCall(PetscArraycpy(fit->entries + (size_t)n * fit->room, values, rows));
-    PetscCall(VecRestoreArrayRead(column, &values));
-  }
-  return PETSC_SUCCESS;
-}
+// The rows that this rank owns, with its entries of b and of the latest solution.
+typedef struct {
+  Mat A;
+  PetscInt first, end;
+  const double *b, *latest;
+} Rows;
 
 // A row that reaches another rank's entries is left out.
-static PetscErrorCode take_row(Mat A, PetscInt first, PetscInt end, PetscInt row, const double *const *vectors,
-                               Fit *fit) {
+static PetscErrorCode take_row(const SwFirstGuess *guess, const Rows *rows, PetscInt row, Fit *fit) {
   const PetscInt *columns;
   const double *values;
   PetscInt count;
   bool own = true;
-  PetscCall(MatGetRow(A, first + row, &count, &columns, &values));
-  for (PetscInt m = 0; m < count; m++) own &= columns[m] >= first && columns[m] < end;
+  PetscCall(MatGetRow(rows->A, rows->first + row, &count, &columns, &values));
+  for (PetscInt m = 0; m < count; m++) own &= columns[m] >= rows->first && columns[m] < rows->end;
   double *entry = fit->entries + fit->rows;
-  for (int n = 0; own && n < fit->columns - 1; n++, entry += fit->room)
-    for (PetscInt m = 0; m < count; m++) *entry += values[m] * vectors[n][columns[m] - first];
-  if (own) *entry = vectors[fit->columns - 1][row];
+  for (int n = 0; own && n < guess->count; n++, entry += fit->room) {
+    double sum = 0;
+    for (PetscInt m = 0; m < count; m++) {
+      const PetscInt i = columns[m] - rows->first;
+      sum += values[m] * (n ? guess->changes[n - 1][i] : rows->latest[i]);
+    }
+    *entry = sum;
+  }
+  if (own) *entry = rows->b[row];
   fit->rows += own;
-  return MatRestoreRow(A, first + row, &count, &columns, &values);
+  return MatRestoreRow(rows->A, rows->first + row, &count, &columns, &values);
 }
 
-static PetscInt largest_entry(const double *b, PetscInt low, PetscInt high) {
-  PetscInt found = low;
+// The largest entry in the piece that has the largest sum, which is much quicker to find than the largest of all.
+static PetscInt strong_entry(const double *b, PetscInt low, PetscInt high) {
+  PetscInt start = low;
   double largest = 0;
-  for (PetscInt i = low; i < high; i++)
+  for (PetscInt piece = low; piece < high; piece += PIECE) {
+    const PetscInt end = PetscMin(piece + PIECE, high);
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (PetscInt i = piece; i < end; i++) sum += b[i] * b[i];
+    if (sum > largest) largest = sum, start = piece;
+  }
+  PetscInt found = start;
+  largest = 0;
+  for (PetscInt i = start; i < PetscMin(start + PIECE, high); i++)
     if (fabs(b[i]) > largest) largest = fabs(b[i]), found = i;
   return found;
 }
 
-// From each stretch, one row that the golden ratio scatters, and that of the largest source: a well or a boundary may
+// From each stretch, one row that the golden ratio scatters, and one with a strong source: a well or a boundary may
 // be all that drives the solution.
-static PetscErrorCode take_sample(const SwFirstGuess *guess, Mat A, Vec b, PetscInt size, Fit *fit) {
-  const double *vectors[COLUMNS];
-  PetscInt first, end;
-  PetscCall(VecGetOwnershipRange(b, &first, &end));
-  const PetscInt64 rows = end - first, stretches = PetscMin(rows, PetscMax(STRETCHES * rows / size, DEPTH));
+static PetscErrorCode take_sample(const SwFirstGuess *guess, Mat A, Vec b, Fit *fit) {
+  Rows rows = {.A = A};
+  PetscInt size;
+  PetscCall(VecGetSize(b, &size));
+  PetscCall(VecGetOwnershipRange(b, &rows.first, &rows.end));
+  const PetscInt64 count = rows.end - rows.first,
+                   stretches = PetscMin(count, PetscMax(STRETCHES * count / size, DEPTH));
   PetscCall(allocate_fit(2 * (PetscInt)stretches, guess->count + 1, fit));
-  for (int n = 0; n <= guess->count; n++)
-    PetscCall(VecGetArrayRead(n < guess->count ? guess->solutions[n] : b, &vectors[n]));
+  PetscCall(VecGetArrayRead(b, &rows.b));
+  PetscCall(VecGetArrayRead(guess->latest, &rows.latest));
   for (PetscInt64 s = 0; s < stretches; s++) {
-    const PetscInt low = (PetscInt)(s * rows / stretches), high = (PetscInt)((s + 1) * rows / stretches);
+    const PetscInt low = (PetscInt)(s * count / stretches), high = (PetscInt)((s + 1) * count / stretches);
     const PetscInt scattered = low + (PetscInt)(fmod(0.6180339887498949 * (double)s, 1) * (high - low));
-    PetscCall(take_row(A, first, end, scattered, vectors, fit));
-    PetscCall(take_row(A, first, end, largest_entry(vectors[guess->count], low, high), vectors, fit));
+    PetscCall(take_row(guess, &rows, scattered, fit));
+    PetscCall(take_row(guess, &rows, strong_entry(rows.b, low, high), fit));
   }
-  for (int n = 0; n <= guess->count; n++)
-    PetscCall(VecRestoreArrayRead(n < guess->count ? guess->solutions[n] : b, &vectors[n]));
-  return PETSC_SUCCESS;
+  PetscCall(VecRestoreArrayRead(guess->latest, &rows.latest));
+  return VecRestoreArrayRead(b, &rows.b);
 }
 
 // Replaces each rank's rows by the triangles of all ranks' QR factorisations, which have the same best fit (Demmel,
@@ -122,7 +136,7 @@ static PetscErrorCode solve_fit(Fit *fit, double weights[DEPTH]) {
   for (int n = 0; n < unknowns; n++) weights[n] = n == 0;
   for (int i = 0; i < fit->room * fit->columns; i++) sum += fit->entries[i];
   if (!isfinite(sum)) return PETSC_SUCCESS;
-  for (int i = 0; i < fit->room; i++) target[i] -= fit->entries[i];
+  for (int i = 0; i < fit->room; i++) target[i] = -target[i] - fit->entries[i];
   PetscCall(PetscMalloc1(length, &work));
   LAPACKgelss_(&fit->room, &unknowns, &one, fit->entries, &fit->room, target, &fit->room, singular_values, &cutoff,
                &rank, work, &length, &info);
@@ -130,40 +144,34 @@ static PetscErrorCode solve_fit(Fit *fit, double weights[DEPTH]) {
   return PetscFree(work);
 }
 
+// Weights beyond the count are 0.
 static PetscErrorCode combine(const SwFirstGuess *guess, const double *weights, Vec result) {
-  enum { PIECE = 512 }; // of the result, which stays in the cache
-  const double *terms[DEPTH + 3];
-  double *x, w[DEPTH + 3] = {0};
+  const float *changes[DEPTH - 1];
+  const double *latest;
+  double *x;
   PetscInt rows;
+  if (guess->count == 1) return VecAXPBY(result, weights[0], 0, guess->latest);
+  for (int n = 0; n < DEPTH - 1; n++) changes[n] = guess->changes[PetscMin(n, guess->count - 2)];
   PetscCall(VecGetLocalSize(result, &rows));
   PetscCall(VecGetArrayWrite(result, &x));
-  for (int n = 0; n < guess->count; n++) PetscCall(VecGetArrayRead(guess->solutions[n], &terms[n]));
-  for (int n = guess->count; n < guess->count + 3; n++) terms[n] = terms[0];
-  PetscCall(PetscArraycpy(w, weights, guess->count));
-  for (PetscInt low = 0; low < rows; low += PIECE) {
-    const PetscInt high = PetscMin(low + PIECE, rows);
-    for (int n = 0; n < guess->count; n += 4) {
-      const double *a = terms[n], *b = terms[n + 1], *c = terms[n + 2], *d = terms[n + 3];
+  PetscCall(VecGetArrayRead(guess->latest, &latest));
 #pragma omp simd
-      for (PetscInt i = low; i < high; i++)
-        x[i] = (n ? x[i] : 0) + w[n] * a[i] + w[n + 1] * b[i] + w[n + 2] * c[i] + w[n + 3] * d[i];
-    }
+  for (PetscInt i = 0; i < rows; i++) {
+    double sum = 0;
+#pragma GCC unroll 16
+    for (int n = 1; n < DEPTH; n++) sum += weights[n] * changes[n - 1][i];
+    x[i] = weights[0] * latest[i] + sum;
   }
-  for (int n = 0; n < guess->count; n++) PetscCall(VecRestoreArrayRead(guess->solutions[n], &terms[n]));
+  PetscCall(VecRestoreArrayRead(guess->latest, &latest));
   return VecRestoreArrayWrite(result, &x);
 }
 
 PetscErrorCode sw_first_guess_form(SwFirstGuess *guess, Mat A, Vec b, Vec x) {
   MPI_Comm comm = PetscObjectComm((PetscObject)b);
-  double weights[DEPTH];
-  PetscBool has_rows;
-  PetscInt size;
+  double weights[DEPTH] = {0};
   Fit fit;
   if (!guess->count) return VecZeroEntries(x);
-  PetscCall(VecGetSize(b, &size));
-  PetscCall(MatHasOperation(A, MATOP_GET_ROW, &has_rows));
-  if (has_rows && size > 4 * STRETCHES) PetscCall(take_sample(guess, A, b, size, &fit));
-  else PetscCall(take_all_rows(guess, A, b, x, &fit));
+  PetscCall(take_sample(guess, A, b, &fit));
   PetscCall(share_fit(comm, &fit));
   PetscCall(solve_fit(&fit, weights));
   PetscCall(PetscFree(fit.entries));
@@ -173,12 +181,42 @@ PetscErrorCode sw_first_guess_form(SwFirstGuess *guess, Mat A, Vec b, Vec x) {
 }
 
 PetscErrorCode sw_first_guess_record(SwFirstGuess *guess, Vec x) {
-  if (guess->count < DEPTH) guess->count++;
-  Vec slot = guess->solutions[guess->count - 1];
-  if (!slot) PetscCall(VecDuplicate(x, &slot));
-  PetscCall(PetscArraymove(guess->solutions + 1, guess->solutions, guess->count - 1));
-  guess->solutions[0] = slot;
-  return VecCopy(x, slot);
+  const double *next;
+  double *latest;
+  PetscInt rows;
+  if (!guess->latest) PetscCall(VecDuplicate(x, &guess->latest));
+  guess->count = PetscMin(guess->count + 1, DEPTH);
+  if (guess->count == 1) return VecCopy(x, guess->latest);
+  float *change = guess->changes[guess->count - 2];
+  PetscCall(VecGetLocalSize(x, &rows));
+  if (!change) PetscCall(PetscMalloc1(rows, &change));
+  PetscCall(PetscArraymove(guess->changes + 1, guess->changes, guess->count - 2));
+  guess->changes[0] = change;
+  PetscCall(VecGetArrayRead(x, &next));
+  PetscCall(VecGetArray(guess->latest, &latest));
+#pragma omp simd
+  for (PetscInt i = 0; i < rows; i++) {
+    const double difference = next[i] - latest[i];
+    change[i] = (float)(fabs(difference) < FLT_MAX ? difference : 0);
+    latest[i] = next[i];
+  }
+  PetscCall(VecRestoreArray(guess->latest, &latest));
+  return VecRestoreArrayRead(x, &next);
+}
+
+static PetscErrorCode archive_change(float **change, const char *key, Vec carrier, SwArchive *archive) {
+  double *values;
+  PetscInt rows;
+  PetscCall(VecGetLocalSize(carrier, &rows));
+  if (!*change) PetscCall(PetscMalloc1(rows, change));
+  if (archive->restoring) PetscCall(archive->vector(archive, key, carrier));
+  PetscCall(VecGetArray(carrier, &values));
+  for (PetscInt i = 0; i < rows; i++) {
+    if (archive->restoring) (*change)[i] = (float)values[i];
+    else values[i] = (*change)[i];
+  }
+  PetscCall(VecRestoreArray(carrier, &values));
+  return archive->restoring ? PETSC_SUCCESS : archive->vector(archive, key, carrier);
 }
 
 PetscErrorCode sw_first_guess_archive(SwFirstGuess *guess, const char *name, Vec like, SwArchive *archive) {
@@ -187,10 +225,17 @@ PetscErrorCode sw_first_guess_archive(SwFirstGuess *guess, const char *name, Vec
   snprintf(key, sizeof key, "%s_solutions", name);
   PetscCall(archive->integers(archive, key, 1, &count));
   guess->count = (int)PetscClipInterval(count, 0, DEPTH);
-  for (int n = 0; n < guess->count; n++) {
-    if (!guess->solutions[n]) PetscCall(VecDuplicate(like, &guess->solutions[n]));
-    snprintf(key, sizeof key, "%s_solution_%d", name, n);
-    PetscCall(archive->vector(archive, key, guess->solutions[n]));
+  if (!guess->count) return PETSC_SUCCESS;
+  Vec carrier;
+  PetscCall(VecDuplicate(like, &carrier));
+  if (!guess->latest) PetscCall(VecDuplicate(like, &guess->latest));
+  snprintf(key, sizeof key, "%s_latest", name);
+  if (!archive->restoring) PetscCall(VecCopy(guess->latest, carrier));
+  PetscCall(archive->vector(archive, key, carrier));
+  if (archive->restoring) PetscCall(VecCopy(carrier, guess->latest));
+  for (int n = 0; n < guess->count - 1; n++) {
+    snprintf(key, sizeof key, "%s_change_%d", name, n);
+    PetscCall(archive_change(&guess->changes[n], key, carrier, archive));
   }
-  return PETSC_SUCCESS;
+  return VecDestroy(&carrier);
 }

@@ -2,8 +2,8 @@
 // along each axis. Its faces sum the fine faces that they cover, and are scaled for the longer way between centres:
 // on an even grid that is half the Galerkin product for piecewise constant interpolation (Braess 1995).
 #pragma once
-#include "physics/elliptic/diffusion.h"
 #include "physics/elliptic/level.h"
+#include "physics/elliptic/survey.h"
 
 enum { SW_MOST_LEVELS = 100 }; // three axes, each halved alone 31 times
 

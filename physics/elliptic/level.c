@@ -1,6 +1,6 @@
 #include "physics/elliptic/level.h"
 
-enum { LINE = 16, VECTOR = 8 }; // floats in a cache line and in a vector register
+enum { LINE = 16 }; // floats in a cache line
 
 static PetscErrorCode allocate_axis(int blocks, int place, PetscInt cells, bool periodic, SwLevelAxis *axis) {
   *axis = (SwLevelAxis){.blocks = blocks, .place = place, .periodic = periodic};
@@ -20,13 +20,15 @@ static PetscErrorCode describe_layer(SwLevel *level, int axis) {
 }
 
 static PetscErrorCode allocate_arrays(SwLevel *level, bool has_diagonal) {
+  level->chequered = true;
   for (int d = 0; d < 3; d++) {
     const SwLevelAxis *axis = &level->axes[d];
+    if (d < level->dimension && axis->periodic && sw_level_cells(level, d) % 2) level->chequered = false;
     level->first[d] = axis->starts[axis->place];
     level->count[d] = axis->starts[axis->place + 1] - level->first[d];
   }
   const bool solid = level->dimension == 3;
-  level->half = (level->count[0] / 2 + 2 + VECTOR - 1) / VECTOR * VECTOR;
+  level->half = (level->count[0] / 2 + 2 + LINE - 1) / LINE * LINE;
   level->stride[1] = 2 * level->half;
   level->stride[2] = level->stride[1] * (level->count[1] + 2);
   level->size = level->stride[2] * (solid ? level->count[2] + 2 : 1);

@@ -16,7 +16,8 @@ typedef struct {
   const SwMesh *mesh;
   int dimension;
   SwLevelAxis axes[3];
-  bool gathered; // it is the finer level again, whole on every rank
+  bool gathered;  // it is the finer level again, whole on every rank
+  bool chequered; // no period is odd, so no cell has a neighbour of its own colour
   ptrdiff_t first[3], count[3];
   ptrdiff_t half, stride[3], size; // from even cells to odd ones; between rows and planes; of an array
   float *faces[3];                 // the conductance of the face below each cell

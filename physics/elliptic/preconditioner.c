@@ -46,10 +46,15 @@ PetscErrorCode sw_preconditioner_attach(SwPreconditioner *M, PC pc) {
   return PCShellSetApply(pc, apply);
 }
 
+PetscErrorCode sw_preconditioner_assemble(SwPreconditioner *M) {
+  if (M->survey->cut) return sw_diffusion_assemble(M->A, M->regions->count, M->regions->roots, &M->matrix);
+  return sw_diffusion_assemble(M->A, M->survey->singular, (PetscInt[]){0}, &M->matrix);
+}
+
 // A new PC each time, since GAMG would keep its interpolations, and a resumed run could not have them.
-static PetscErrorCode set_up_algebraic(SwPreconditioner *M, bool singular, const char *prefix) {
+static PetscErrorCode set_up_algebraic(SwPreconditioner *M, const char *prefix) {
   PetscCall(PCDestroy(&M->algebraic));
-  PetscCall(sw_diffusion_assemble(M->A, singular, &M->matrix));
+  PetscCall(sw_preconditioner_assemble(M));
   PetscCall(PCCreate(M->A->mesh->comm, &M->algebraic));
   PetscCall(PCSetOptionsPrefix(M->algebraic, prefix));
   PetscCall(PCSetOperators(M->algebraic, M->matrix, M->matrix));
@@ -63,12 +68,11 @@ static PetscErrorCode set_up_algebraic(SwPreconditioner *M, bool singular, const
   return PCSetUp(M->algebraic);
 }
 
-PetscErrorCode sw_preconditioner_update(SwPreconditioner *M, SwInversion method, const SwDiffusionSurvey *survey,
-                                        const char *prefix) {
+PetscErrorCode sw_preconditioner_update(SwPreconditioner *M, SwInversion method, const char *prefix) {
   M->method = method;
-  if (method == SW_BY_GEOMETRIC_MULTIGRID) return sw_hierarchy_update(&M->hierarchy, M->A, survey);
+  if (method == SW_BY_GEOMETRIC_MULTIGRID) return sw_hierarchy_update(&M->hierarchy, M->A, M->survey);
   PetscCall(sw_hierarchy_destroy(&M->hierarchy));
-  if (method == SW_BY_ALGEBRAIC_MULTIGRID) return set_up_algebraic(M, survey->singular, prefix);
+  if (method == SW_BY_ALGEBRAIC_MULTIGRID) return set_up_algebraic(M, prefix);
   return M->work ? PETSC_SUCCESS : PetscMalloc1(2 * (size_t)sw_block_points(M->A->mesh), &M->work);
 }
 

@@ -7,7 +7,8 @@
 
 #define INLINED static inline __attribute__((always_inline))
 
-// The way down is `relaxations` of alternate colours, then restriction. The way up is interpolation, then as many.
+// The way down is an even number of `relaxations` of alternate colours, then restriction. The way up is interpolation,
+// then as many.
 typedef struct {
   const SwLevel *level, *coarse; // the coarsest level has no other
   int relaxations;
@@ -15,6 +16,7 @@ typedef struct {
   // On the finest level only:
   const double *r;
   double *z, r_factor, z_factor, product;
+  SwCycleSums *sums; // asks for one more stage on the way up
 } Pass;
 
 // ---- The cells of one parity in one row
@@ -68,8 +70,15 @@ static void relax(const SwLevel *level, int colour, ptrdiff_t j, ptrdiff_t k) {
 static void relax_from_zero(const SwLevel *level, ptrdiff_t j, ptrdiff_t k) {
   const ptrdiff_t row = sw_level_index(level, 0, j, k);
   const int parity = parity_of(level, 0, j, k);
-  memset(level->solution + row + !parity * level->half, 0, (level->count[0] + parity) / 2 * sizeof(float));
+  if (!level->chequered)
+    memset(level->solution + row + !parity * level->half, 0, (level->count[0] + parity) / 2 * sizeof(float));
   operate(level, row, parity, FROM_ZERO, level->solution + row + parity * level->half);
+}
+
+// Relaxing a colour leaves it no residual, and does not read its old values, unless its cells meet across an odd
+// period.
+static bool is_settled(const SwLevel *level, int colour, int parity, ptrdiff_t j, ptrdiff_t k) {
+  return level->chequered && parity == parity_of(level, colour, j, k);
 }
 
 static ptrdiff_t coarse_row(const SwLevel *coarse, ptrdiff_t j, ptrdiff_t k) {
@@ -80,8 +89,10 @@ static void restrict_residual(const SwLevel *level, const SwLevel *coarse, ptrdi
   const ptrdiff_t row = sw_level_index(level, 0, j, k), count = level->count[0];
   float *even = level->scratch, *odd = even + level->half;
   float *to = coarse->source + coarse_row(coarse, j, k), *to_odd = to + coarse->half;
-  operate(level, row, 0, RESIDUAL, even);
-  operate(level, row, 1, RESIDUAL, odd);
+  for (int parity = 0; parity < 2; parity++) {
+    if (is_settled(level, 1, parity, j, k)) memset(parity ? odd : even, 0, level->half * sizeof *even);
+    else operate(level, row, parity, RESIDUAL, parity ? odd : even);
+  }
   even[(count + 1) / 2] = odd[count / 2] = odd[count / 2 + 1] = 0;
   const ptrdiff_t pairs = (coarse->count[0] + 1) / 2;
   if (coarse->axes[0].halved) {
@@ -107,6 +118,7 @@ static void interpolate(const SwLevel *level, const SwLevel *coarse, ptrdiff_t j
     from[0] = from[1] = ordered;
   }
   for (int parity = 0; parity < 2; parity++) {
+    if (is_settled(level, 1, parity, j, k)) continue;
     float *x = level->solution + sw_level_index(level, parity, j, k);
     const ptrdiff_t count = (level->count[0] + 1 - parity) / 2;
 #pragma omp simd
@@ -137,10 +149,30 @@ static void store(Pass *pass, ptrdiff_t j, ptrdiff_t k) {
   pass->product += product;
 }
 
+static void measure(const SwLevel *level, ptrdiff_t j, ptrdiff_t k, SwCycleSums *sums) {
+  const ptrdiff_t row = sw_level_index(level, 0, j, k);
+  float total = 0, rz = 0, sz = 0, rs = 0, ss = 0, *s = level->scratch;
+  for (int parity = 0; parity < 2; parity++) {
+    const float *r = level->source + row + parity * level->half, *z = level->solution + row + parity * level->half;
+    const ptrdiff_t count = (level->count[0] + 1 - parity) / 2;
+    operate(level, row, parity, RESIDUAL, s);
+#pragma omp simd reduction(+ : total, rz, sz, rs, ss)
+    for (ptrdiff_t i = 0; i < count; i++) {
+      total += z[i];
+      rz += r[i] * z[i];
+      sz += s[i] * z[i];
+      rs += r[i] * s[i];
+      ss += s[i] * s[i];
+    }
+  }
+  *sums = (SwCycleSums){sums->z + total, sums->rz + rz, sums->sz + sz, sums->rs + rs, sums->ss + ss};
+}
+
 static void run_row(Pass *pass, int stage, ptrdiff_t j, ptrdiff_t k) {
   const SwLevel *level = pass->level;
   if (pass->upward) {
     if (stage == 0) interpolate(level, pass->coarse, j, k);
+    else if (stage > pass->relaxations) measure(level, j, k, pass->sums);
     else relax(level, (pass->relaxations - stage) & 1, j, k);
     if (stage == pass->relaxations && pass->z) store(pass, j, k);
   } else if (stage == 0) {
@@ -178,7 +210,7 @@ static void run_slice(Pass *pass, int stage, ptrdiff_t slice) {
 
 static PetscErrorCode run_pass(Pass *pass) {
   const SwLevel *level = pass->level;
-  const int last = level->dimension - 1, stages = pass->relaxations + 1;
+  const int last = level->dimension - 1, stages = pass->relaxations + 1 + (pass->upward && pass->sums);
   const ptrdiff_t slices = level->count[last];
   const bool whole_slices = level->axes[0].blocks == 1 && level->axes[last - 1].blocks == 1;
   for (ptrdiff_t front = 0; front < slices; front++)
@@ -228,4 +260,43 @@ PetscErrorCode sw_v_cycle(const SwHierarchy *hierarchy, const double *r, double 
   sw_set_float_mode(mode);
   *product = finest.product * magnitude * finest.z_factor;
   return code;
+}
+
+// ---- In place
+
+void sw_v_cycle_take_row(void *context, ptrdiff_t j, ptrdiff_t k, const double *row) {
+  const SwCycleInPlace *in_place = context;
+  const SwLevel *level = in_place->hierarchy->levels;
+  sw_level_set_row(level, level->count[0], 1 / in_place->magnitude, row,
+                   level->source + sw_level_index(level, 0, j, k));
+}
+
+PetscErrorCode sw_v_cycle_in_place(const SwCycleInPlace *in_place, SwCycleSums *sums) {
+  const double r = in_place->magnitude, z = r * in_place->hierarchy->scale;
+  SwCycleSums own = {0};
+  const unsigned long mode = sw_flush_denormals();
+  const PetscErrorCode code = cycle(in_place->hierarchy, 0, &(Pass){.sums = &own});
+  sw_set_float_mode(mode);
+  PetscCall(code);
+  own = (SwCycleSums){own.z * z, own.rz * r * z, own.sz * r * z, own.rs * r * r, own.ss * r * r};
+  PetscCallMPI(MPI_Allreduce(&own, sums, sizeof own / sizeof(double), MPI_DOUBLE, MPI_SUM,
+                             in_place->hierarchy->levels->mesh->comm));
+  return PETSC_SUCCESS;
+}
+
+void sw_v_cycle_add(const SwCycleInPlace *in_place, double factor, double shift, double *x) {
+  const SwLevel *level = in_place->hierarchy->levels;
+  const ptrdiff_t count = level->count[0], pairs = count / 2;
+  factor *= in_place->magnitude * in_place->hierarchy->scale;
+  for (ptrdiff_t k = 0; k < level->count[2]; k++) {
+    for (ptrdiff_t j = 0; j < level->count[1]; j++, x += count) {
+      const float *even = level->solution + sw_level_index(level, 0, j, k), *odd = even + level->half;
+#pragma omp simd
+      for (ptrdiff_t i = 0; i < pairs; i++) {
+        x[2 * i] += factor * even[i] + shift;
+        x[2 * i + 1] += factor * odd[i] + shift;
+      }
+      if (count % 2) x[count - 1] += factor * even[pairs] + shift;
+    }
+  }
 }

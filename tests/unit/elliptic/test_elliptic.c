@@ -118,6 +118,75 @@ static void a_singular_problem_loses_the_mean_of_its_source(void **state) {
   close_diffusion(&problem);
 }
 
+// Two discs and a ring that nothing anchors, and a strip along the boundary x = 0.
+static bool pools(const double x[3]) {
+  const double one = hypot(x[0] - 0.4, x[1] - 0.5), two = hypot(x[0] - 0.85, x[1] - 0.2 - phase);
+  return x[0] < 0.08 || one < 0.1 || (one > 0.17 && one < 0.27) || two < 0.1;
+}
+static double in_pools(const double x[3]) { return pools(x) ? 1 : NAN; }
+static double in_strip(const double x[3]) { return x[0] < 0.08; }
+static double across_ring(const double x[3]) { return pools(x) && x[0] < 0.7 ? x[1] - 0.5 + in_strip(x) : 0; }
+
+static void check_pools(Diffusion *problem) {
+  Vec strip;
+  set_at_points(problem, across_ring, problem->b);
+  assert_int_equal(solve_diffusion(problem, 1e-8).status, SW_ELLIPTIC_SOLVED);
+  assert_near(error_against_lu(problem), 0, 1e-8);
+
+  // Of a source of 1, only the strip's part can flow away.
+  set_at_points(problem, in_pools, problem->b);
+  const SwEllipticReport report = solve_diffusion(problem, 0);
+  assert_true(report.singular && report.status == SW_ELLIPTIC_SOLVED);
+  assert_near(report.source_mean, 1, 1e-13);
+  set_at_points(problem, in_strip, problem->b);
+  assert_near(error_against_lu(problem), 0, 1e-10);
+  assert_ok(VecDuplicate(problem->p, &strip));
+  assert_ok(VecPointwiseMult(strip, problem->p, problem->b));
+  assert_ok(VecAXPY(strip, -1, problem->p));
+  assert_near(largest(strip), 0, 1e-14);
+  assert_ok(VecDestroy(&strip));
+}
+
+static void each_region_of_a_cut_box_has_its_own_null_space(void **state) {
+  const long long sizes[][3] = {{90}, {61, 67}, {30, 31, 3}};
+  for (size_t n = 0; n < sizeof sizes / sizeof *sizes; n++) {
+    Diffusion problem;
+    open_diffusion(&(Medium){{sizes[n][0], sizes[n][1], sizes[n][2]}, {0}, {VALUE, NO_FLUX, PERIODIC}, NULL, 0, pools},
+                   &problem);
+    check_pools(&problem);
+    phase = 0.3; // moves a disc
+    set_medium(&problem);
+    check_pools(&problem);
+    phase = 0;
+    close_diffusion(&problem);
+  }
+}
+
+static bool around_a_ball(const double x[3]) { return hypot(hypot(x[0] - 0.5, x[1] - 0.5), x[2] - 0.5) > 0.23; }
+
+static void an_obstacle_keeps_iterations_flat(void **state) {
+  const long long sizes[][3] = {{40, 40}, {203, 199}, {37, 35, 33}};
+  for (size_t n = 0; n < sizeof sizes / sizeof *sizes; n++) {
+    const Medium medium = {{sizes[n][0], sizes[n][1], sizes[n][2]}, {0}, {PERIODIC}, NULL, 0, around_a_ball};
+    const SwEllipticReport report = solve_once(&medium, 1e-5, false);
+    assert_true(report.singular && !report.algebraic);
+    assert_in_range(report.iterations, 1, 14);
+  }
+}
+
+static void petsc_options_choose_another_method(void **state) {
+  const char *options[] = {"-pc_type gamg", "-pc_type jacobi -ksp_type bcgs", "-ksp_type fgmres", "-ksp_rtol 1e-9"};
+  for (size_t n = 0; n < sizeof options / sizeof *options; n++) {
+    PetscOptions chosen;
+    assert_ok(PetscOptionsCreate(&chosen));
+    assert_ok(PetscOptionsPush(chosen));
+    assert_ok(PetscOptionsInsertString(NULL, options[n]));
+    solve_once(&(Medium){{31, 27}, {0}, {PERIODIC, NO_FLUX}, smooth, 0, NULL}, 1e-6, true);
+    assert_ok(PetscOptionsPop());
+    assert_ok(PetscOptionsDestroy(&chosen));
+  }
+}
+
 static double negative(int axis, const double x[3]) { return 0.9 - x[1]; }
 static double undefined(int axis, const double x[3]) { return sqrt(0.9 - x[1]); }
 
@@ -204,6 +273,9 @@ int main(int argc, char **argv) {
       cmocka_unit_test(a_contrast_of_a_million_is_solved),
       cmocka_unit_test(stretched_axes_and_polar_coordinates_are_solved),
       cmocka_unit_test(a_singular_problem_loses_the_mean_of_its_source),
+      cmocka_unit_test(each_region_of_a_cut_box_has_its_own_null_space),
+      cmocka_unit_test(an_obstacle_keeps_iterations_flat),
+      cmocka_unit_test(petsc_options_choose_another_method),
       cmocka_unit_test(bad_coefficients_are_reported_on_every_rank),
       cmocka_unit_test(earlier_solves_shorten_later_ones_also_after_a_resume),
   };
