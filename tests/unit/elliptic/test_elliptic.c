@@ -265,6 +265,22 @@ static void earlier_solves_shorten_later_ones_also_after_a_resume(void **state) 
   phase = 0;
 }
 
+static void a_demand_on_the_residual_holds_after_a_good_guess(void **state) {
+  const Medium medium = {{48, 45}, {0}, {PERIODIC, VALUE}, smooth, 0, NULL};
+  Diffusion problem;
+  SwEllipticReport report;
+  open_diffusion(&medium, &problem);
+  for (int step = 0; step < 12; step++) solve_at(&problem, step);
+  assert_int_equal(solve_at(&problem, 12), 1);
+  phase = 0.2;
+  set_medium(&problem);
+  assert_ok(sw_elliptic_solve(problem.solver, problem.b, (SwEllipticRequest){.error = 0.1, .residual = 1e-10},
+                              problem.p, &report));
+  assert_near(error_against_lu(&problem), 0, 1e-9);
+  close_diffusion(&problem);
+  phase = 0;
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(an_eigenfunction_is_divided_by_its_eigenvalue),
@@ -277,6 +293,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(an_obstacle_keeps_iterations_flat),
       cmocka_unit_test(petsc_options_choose_another_method),
       cmocka_unit_test(bad_coefficients_are_reported_on_every_rank),
+      cmocka_unit_test(a_demand_on_the_residual_holds_after_a_good_guess),
       cmocka_unit_test(earlier_solves_shorten_later_ones_also_after_a_resume),
   };
   return run_in_petsc(argc, argv, tests);
