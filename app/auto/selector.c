@@ -23,6 +23,10 @@
 #define SHORT_STAY 40
 #define BACKOFF_AFTER_SHORT_STAY 2
 #define BACKOFF_IF_STILL_STIFF 10
+// Chebyshev stages that come back within so many steps of a back-off are kept for a multiple of the steps so far.
+// So schemes of like cost take turns only a logarithmic number of times.
+#define QUICK_RETURN 200
+#define STAY_AFTER_QUICK_RETURN 1
 
 // ---- The cheapest role, with no more estimates than it takes
 
@@ -179,6 +183,12 @@ static bool are_steady(const SwRecentSteps *recent) {
   return recent->last_step < 1.5 * recent->mean_step && recent->last_step > 0.4 * recent->mean_step;
 }
 
+static bool is_wavering(const SwSelector *selector, const SwRecentSteps *recent) {
+  return selector->role == SW_STABILISED_EXPLICIT && selector->backoff_until > 0 &&
+         selector->switched_at < selector->backoff_until + QUICK_RETURN &&
+         (double)recent->steps < (1 + STAY_AFTER_QUICK_RETURN) * (double)selector->switched_at;
+}
+
 PetscErrorCode sw_selector_review(SwSelector *selector, const SwRecentSteps *recent, const SwStateEstimates *estimates,
                                   SwAdvice *advice) {
   const SwCandidates *candidates = &selector->candidates;
@@ -192,7 +202,8 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwRecentSteps *rec
   PetscCall(sw_selector_limit_step(selector, estimates, &cfl_limit));
   if (recent->mean_step > STABILITY_LIMITED * cfl_limit) return PETSC_SUCCESS;
   PetscCall(is_stability_limited(selector, recent, estimates, &outlook, &limited));
-  if (!limited && (role == SW_PLAIN_EXPLICIT || !candidates->adaptive)) return PETSC_SUCCESS;
+  if (!limited && (role == SW_PLAIN_EXPLICIT || !candidates->adaptive || is_wavering(selector, recent)))
+    return PETSC_SUCCESS;
   // Chebyshev stages cost little to try, so they need not wait out the back-off.
   outlook.explicit_only = limited && recent->steps < selector->backoff_until;
   if (outlook.explicit_only && (role != SW_PLAIN_EXPLICIT || recent->steps < selector->switched_at + SHORT_STAY))
