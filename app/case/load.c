@@ -1,5 +1,6 @@
 #include "app/case/load.h"
 
+#include "app/case/field_keys.h"
 #include "app/case/option_sources.h"
 #include "app/case/overrides.h"
 #include "app/case/own_options.h"
@@ -25,6 +26,7 @@ static PetscErrorCode read_sections(SwCase *settings) {
   SwDocument *document = settings->document;
   SwCaseReader reader = {settings, document->root, &document->pool, {settings->path, 1, 1}, NULL};
   PetscCall(check_outline(document->root));
+  PetscCall(sw_respell_field_keys(document));
   PetscCall(sw_read_own_options(settings));
   PetscCall(sw_scope_create(&reader.scope));
   PetscErrorCode code = PETSC_SUCCESS;

@@ -72,3 +72,17 @@ def test_a_side_that_the_solver_lacks_is_refused_with_a_cure(stepwell: Stepwell)
     options = ("-ts_type", "rodas4", "-ksp_pc_side", "left", "-time.end", 0.01, "-grid.points", 16)
     assert "-ksp_type gmres" in stepwell.run("cahn_hilliard", *options, status=2).stderr
     assert stepwell.run("cahn_hilliard", *options, "-ksp_type", "gmres").summary["status"] == "finished"
+
+
+@pytest.mark.parametrize("velocity", ["y'", "y′", "dt(y)", "dy/dt"])
+def test_a_velocity_is_named_as_in_equations(stepwell: Stepwell, velocity: str) -> None:
+    case = f"equations: y'' = -10\ninitial: {{y: 1, {velocity}: 2}}\nexact: {{{velocity}: 2 - 10*t}}\ntime: {{end: 1}}"
+    result = stepwell.run(case)
+    assert (result.trajectory("y")[-1], result.summary["error"]) == pytest.approx((-2, 0), abs=1e-9)
+
+
+def test_auto_does_not_waver_on_a_viscous_front(stepwell: Stepwell) -> None:
+    case = "equations: dt(u) = -dx(u^2/(u^2 + 0.5*(1 - u)^2)) + 0.01*dx((0.01 + u^2)*dx(u))\ninitial: {u: 0}\n"
+    case += "grid: {x: [0, 1], points: 800}\nboundary: {x_min: u = 1, x_max: dn(u) = 0}\n"
+    result = stepwell.run(case + "time: {end: 0.5, tolerance: 1e-8, estimate_error: false}")
+    assert result.stdout.count("auto switched") < 16
