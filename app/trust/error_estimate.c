@@ -82,6 +82,7 @@ static PetscErrorCode seek_second_opinion(const SwFinishedRun *run, SwReferenceP
     if (loose.state && tight.state) PetscCall(distance(loose.state, tight.state, &unsure));
     if (tight.state) PetscCall(distance(state, tight.state, &apart));
     const bool both_fail = loose.end == SW_REFERENCE_FAILED && tight.end == SW_REFERENCE_FAILED;
+    tight.is_singular = both_fail && fabs(tight.time - loose.time) < 1e-3 * fabs(tight.time - plan.stepping.start);
     if (both_fail || (loose.state && tight.state && unsure < apart / 3)) {
       const SwReference outvoted = *reference;
       *reference = tight;
@@ -115,5 +116,9 @@ PetscErrorCode sw_estimate_error(const SwFinishedRun *run, SwErrorEstimate *esti
   if (reference.state) PetscCall(distance(sw_simulation_state(run->simulation), reference.state, &estimate->error));
   estimate->is_conclusive = reference.state && !reference.has_small_values;
   PetscCall(sw_judge_run(run->setup, run->stepping, run->simulation, &reference, &estimate->warning));
+  if (reference.state && !estimate->is_conclusive && !estimate->warning.kind) {
+    estimate->error = NAN;
+    estimate->lack = "a more accurate run depends on values below its atol too";
+  }
   return sw_reference_free(&reference);
 }

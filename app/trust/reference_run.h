@@ -36,6 +36,7 @@ typedef struct {
   double *late_size;     // and in its second half
   double final_size;     // of all fields, at `time`
   bool has_small_values; // on which something depends: see small_values.h
+  bool is_singular;      // for the caller: it has failed where one at another tolerance has too
   double atol_needed;    // for the caller: the factor on atol that it took to be rid of those; or 0
 } SwReference;
 

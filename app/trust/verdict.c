@@ -72,10 +72,9 @@ static PetscErrorCode explain(const Hearing *hearing, const Worst *worst, const 
              "The result depends on values below the absolute tolerance, whose errors are not controlled. Set "
              "time.atol to %.0e or so.",
              stepping->atol * hearing->reference->atol_needed);
-  } else if (size > 10 * hearing->peak) {
+  } else if (!hearing->by_tolerance && size > 10 * hearing->peak) {
     warning->kind = "instability";
-    snprintf(cure, sizeof cure, "%s is unstable here. Try a %s, or another scheme.", scheme,
-             hearing->by_tolerance ? "tighter tolerance" : "smaller step, a tolerance");
+    snprintf(cure, sizeof cure, "%s is unstable here. Try a smaller step, a tolerance, or another scheme.", scheme);
   } else if (!hearing->by_tolerance) {
     warning->kind = "long_step";
     snprintf(cure, sizeof cure, "The step is too long for %s%s. Take a smaller one, or give a tolerance in its place.",
@@ -101,15 +100,16 @@ static PetscErrorCode judge_failure(const Hearing *hearing, SwMessage *warning) 
   const SwReference *reference = hearing->reference;
   const double time = sw_simulation_time(hearing->simulation);
   const double share = (time - reference->time) / (time - hearing->stepping->start);
-  if (share < STOP_TIME_SHARE || reference->final_size < hearing->peak) return PETSC_SUCCESS;
+  if (share < STOP_TIME_SHARE) return PETSC_SUCCESS;
   PetscReal size;
   PetscCall(VecNorm(sw_simulation_state(hearing->simulation), NORM_INFINITY, &size));
-  if (reference->final_size < 100 * size) return PETSC_SUCCESS;
+  if (!reference->is_singular && reference->final_size < fmax(hearing->peak, 100 * size)) return PETSC_SUCCESS;
   warning->kind = "blow_up";
-  return PetscSNPrintf(warning->text, sizeof warning->text,
-                       "a more accurate run blows up at t = %.6g, so what this one shows from there on is probably no "
-                       "solution. End the run before then, or try a %s.",
-                       reference->time, hearing->by_tolerance ? "tighter tolerance" : "tolerance in place of the step");
+  return PetscSNPrintf(
+      warning->text, sizeof warning->text,
+      "a more accurate run meets a singularity at t = %.6g, so what this one shows from there on is probably no "
+      "solution. End the run before then, or try a %s.",
+      reference->time, hearing->by_tolerance ? "tighter tolerance" : "tolerance in place of the step");
 }
 
 PetscErrorCode sw_judge_run(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,

@@ -12,6 +12,7 @@ typedef struct {
   SwMessages findings, doubts; // for the caller to take
   SwSmallValues *small_values;
   SwFixedSteps fixed_steps;
+  Vec first_state;    // of a small ODE
   double next_review; // the share of the run
   bool told_of_cfl, told_of_round_off;
 } SwWatch;

@@ -75,6 +75,15 @@ def test_a_fixed_step_across_a_pole_is_told(stepwell, equation, estimate):
     assert "blow_up" in stepwell.run(ode(equation, "y: 1", 2), *options).warnings
 
 
+def test_a_fixed_step_across_a_mild_singularity_is_told(stepwell):
+    assert stepwell.run(ode("dt(y) = tan(t)", "y: 0", 2), "-time.step", 0.01).warnings == ["blow_up"]
+
+
+def test_an_unstable_state_is_told_unless_the_run_began_in_it(stepwell):
+    assert "unstable_state" in stepwell.run(ode("dt(y) = (t - 10)*(y - 5)", "y: 6", 20, "scheme: rodas4")).warnings
+    assert stepwell.run(ode("dt(y) = (t - 10)*(y - 5)", "y: 5", 20, "scheme: rodas4")).warnings == []
+
+
 def test_a_false_steady_state_is_told(stepwell):
     """The midpoint rule has the fixed point 2/h on the logistic equation (Griffiths, Sweby and Yee 1992)."""
     case = ode("dt(y) = y*(1 - y)", "y: 0.3", 500, "scheme: midpoint")
