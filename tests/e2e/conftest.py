@@ -88,8 +88,12 @@ class Stepwell:
         return Result(done.returncode, done.stdout, done.stderr, folder)
 
     def run(self, case, *options, folder=None, **keywords):
-        folder = folder or self.fresh("out{}")
-        return self.command(self.case(case), "-o", folder, *options, folder=folder, **keywords)
+        """An example that is run as it stands must be quiet, unless its heading says that "the run warns"."""
+        folder, path = folder or self.fresh("out{}"), self.case(case)
+        result = self.command(path, "-o", folder, *options, folder=folder, **keywords)
+        if path.parent == ROOT / "runs" and not options and result.status == 0 and "env" not in keywords:
+            assert bool(result.warnings) == ("run warns" in path.read_text(encoding="utf-8")), result.stderr
+        return result
 
     def refuse(self, case, *options, **keywords):
         """Checks that a case is refused as bad input, with nothing written, and returns the message."""
