@@ -100,10 +100,12 @@ static PetscErrorCode judge_failure(const Hearing *hearing, SwMessage *warning) 
   const SwReference *reference = hearing->reference;
   const double time = sw_simulation_time(hearing->simulation);
   const double share = (time - reference->time) / (time - hearing->stepping->start);
-  if (share < STOP_TIME_SHARE) return PETSC_SUCCESS;
+  const bool is_close = share < STOP_TIME_SHARE;
+  if (is_close && sw_simulation_outcome(hearing->simulation) == SW_CONDITION_MET) return PETSC_SUCCESS;
   PetscReal size;
   PetscCall(VecNorm(sw_simulation_state(hearing->simulation), NORM_INFINITY, &size));
-  if (!reference->is_singular && reference->final_size < fmax(hearing->peak, 100 * size)) return PETSC_SUCCESS;
+  if ((is_close || !reference->is_singular) && reference->final_size < fmax(hearing->peak, 100 * size))
+    return PETSC_SUCCESS;
   warning->kind = "blow_up";
   return PetscSNPrintf(
       warning->text, sizeof warning->text,
