@@ -86,3 +86,23 @@ PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_
   if (encoding) PetscCall(narrow(path, encoding, pool, &bytes, &size));
   return normalise(path, bytes, size, pool, text);
 }
+
+// The half of a UTF-16 surrogate pair that is escaped here, if it lies in the 1024 codes from `first`; or -1.
+static long surrogate_at(const char *text, long first) {
+  if (strncmp(text, "\\u", 2) != 0 || strspn(text + 2, "0123456789abcdefABCDEF") < 4) return -1;
+  const long half = strtol((char[]){text[2], text[3], text[4], text[5], 0}, NULL, 16) - first;
+  return half >= 0 && half < 0x400 ? half : -1;
+}
+
+PetscErrorCode sw_join_surrogates(SwPool *pool, const char **text) {
+  const char *from = *text;
+  char *to;
+  if (!strstr(from, "\\u")) return PETSC_SUCCESS;
+  PetscCall(SW_POOL_NEW(pool, strlen(from) + 1, &to));
+  for (*text = to; *from;) {
+    const long high = surrogate_at(from, 0xD800), low = high < 0 ? -1 : surrogate_at(from + 6, 0xDC00);
+    if (low >= 0) to += sprintf(to, "\\U%08lX", 0x10000 + (high << 10) + low), from += 12;
+    else if ((*to++ = *from++) == '\\' && *from) *to++ = *from++;
+  }
+  return PETSC_SUCCESS;
+}

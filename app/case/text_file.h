@@ -11,3 +11,5 @@ enum { SW_LARGEST_TEXT_FILE = 8 << 20 };
 // Rank 0 reads. UTF-16 and UTF-32 are converted, a byte-order mark is dropped, lines come to end in LF, and no-break
 // spaces become spaces. `named_at` is where the path was given. Collective.
 PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_at, SwPool *pool, const char **text);
+// JSON escapes a character beyond U+FFFF as a surrogate pair, which libyaml refuses. This puts YAML's escape there.
+PetscErrorCode sw_join_surrogates(SwPool *pool, const char **text);

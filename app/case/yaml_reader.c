@@ -279,29 +279,8 @@ static PetscErrorCode read_stream(Reader *reader, SwYamlNode **root) {
   return PETSC_SUCCESS;
 }
 
-// The half of a UTF-16 surrogate pair that is escaped here, if it lies in the 1024 codes from `first`; or -1.
-static long surrogate_at(const char *text, long first) {
-  if (strncmp(text, "\\u", 2) != 0 || strspn(text + 2, "0123456789abcdefABCDEF") < 4) return -1;
-  const long half = strtol((char[]){text[2], text[3], text[4], text[5], 0}, NULL, 16) - first;
-  return half >= 0 && half < 0x400 ? half : -1;
-}
-
-// JSON escapes a character beyond U+FFFF as such a pair, and libyaml reads only YAML's own escape for it.
-static PetscErrorCode join_surrogates(SwPool *pool, const char **text) {
-  const char *from = *text;
-  char *to;
-  if (!strstr(from, "\\u")) return PETSC_SUCCESS;
-  PetscCall(SW_POOL_NEW(pool, strlen(from) + 1, &to));
-  for (*text = to; *from;) {
-    const long high = surrogate_at(from, 0xD800), low = high < 0 ? -1 : surrogate_at(from + 6, 0xDC00);
-    if (low >= 0) to += sprintf(to, "\\U%08lX", 0x10000 + (high << 10) + low), from += 12;
-    else if ((*to++ = *from++) == '\\' && *from) *to++ = *from++;
-  }
-  return PETSC_SUCCESS;
-}
-
 PetscErrorCode sw_tree_parse(SwPool *pool, const char *source, const char *text, SwYamlNode **root) {
-  PetscCall(join_surrogates(pool, &text));
+  PetscCall(sw_join_surrogates(pool, &text));
   Reader reader = {.pool = pool, .source = source, .text = text, .line_start = text, .line = 1};
   PetscCheck(yaml_parser_initialize(&reader.parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory to read YAML");
   yaml_parser_set_input_string(&reader.parser, (const unsigned char *)text, strlen(text));
