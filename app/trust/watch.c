@@ -1,25 +1,24 @@
 #include "app/trust/watch.h"
 
 #include "app/trust/scheme_fitness.h"
-#include "app/trust/unstable_rest.h"
 
 enum { STEPS_BETWEEN_REVIEWS = 8, REVIEWS = 16 };
 
 PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,
                               SwWatch *watch) {
-  *watch = (SwWatch){
-      .setup = setup, .stepping = stepping, .simulation = simulation, .fixed_steps = {setup, stepping, simulation}};
+  *watch = (SwWatch){.setup = setup,
+                     .stepping = stepping,
+                     .simulation = simulation,
+                     .fixed_steps = {setup, stepping, simulation},
+                     .unstable_rest = {setup, stepping, simulation}};
   if (!sw_estimate_sets_steps(stepping)) return PETSC_SUCCESS;
-  if (sw_can_check_unstable_rest(setup->system)) {
-    PetscCall(VecDuplicate(sw_simulation_state(simulation), &watch->first_state));
-    PetscCall(VecCopy(sw_simulation_state(simulation), watch->first_state));
-  }
+  PetscCall(sw_unstable_rest_start(&watch->unstable_rest));
   return sw_small_values_create(setup, stepping, simulation, &watch->doubts, &watch->small_values);
 }
 
 PetscErrorCode sw_watch_destroy(SwWatch *watch) {
   PetscCall(sw_fixed_steps_destroy(&watch->fixed_steps));
-  PetscCall(VecDestroy(&watch->first_state));
+  PetscCall(sw_unstable_rest_destroy(&watch->unstable_rest));
   return sw_small_values_destroy(&watch->small_values);
 }
 
@@ -45,6 +44,7 @@ static PetscErrorCode review(SwWatch *watch) {
 PetscErrorCode sw_watch_after_step(SwWatch *watch) {
   const SwStepping *stepping = watch->stepping;
   if (watch->small_values) PetscCall(sw_small_values_observe(watch->small_values));
+  sw_unstable_rest_after_step(&watch->unstable_rest);
   if (!stepping->adaptive) PetscCall(sw_fixed_steps_after(&watch->fixed_steps, &watch->findings, &watch->doubts));
   const double share = (sw_simulation_time(watch->simulation) - stepping->start) / (stepping->end - stepping->start);
   const bool is_cheap = sw_system_facts(watch->setup->system)->has_kinks;
@@ -56,9 +56,7 @@ PetscErrorCode sw_watch_after_step(SwWatch *watch) {
 
 PetscErrorCode sw_watch_conclude(SwWatch *watch) {
   if (watch->small_values) PetscCall(sw_small_values_conclude(watch->small_values));
-  if (watch->first_state)
-    PetscCall(
-        sw_check_unstable_rest(watch->setup, watch->stepping, watch->simulation, watch->first_state, &watch->findings));
+  PetscCall(sw_unstable_rest_conclude(&watch->unstable_rest, &watch->findings));
   // Adaptive steps make up for a low order by being many.
   return sw_check_boundary_order(watch->setup, watch->simulation,
                                  watch->stepping->adaptive ? &watch->doubts : &watch->findings);

@@ -3,6 +3,7 @@
 #pragma once
 #include "app/trust/fixed_steps.h"
 #include "app/trust/small_values.h"
+#include "app/trust/unstable_rest.h"
 
 // It must stay where it is. A zeroed one can be destroyed.
 typedef struct {
@@ -12,7 +13,7 @@ typedef struct {
   SwMessages findings, doubts; // for the caller to take
   SwSmallValues *small_values;
   SwFixedSteps fixed_steps;
-  Vec first_state;    // of a small ODE
+  SwUnstableRest unstable_rest;
   double next_review; // the share of the run
   bool told_of_cfl, told_of_round_off;
 } SwWatch;

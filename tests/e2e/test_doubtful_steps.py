@@ -84,6 +84,24 @@ def test_an_unstable_state_is_told_unless_the_run_began_in_it(stepwell):
     assert stepwell.run(ode("dt(y) = (t - 10)*(y - 5)", "y: 5", 20, "scheme: rodas4")).warnings == []
 
 
+def test_a_region_at_rest_in_an_unstable_state_is_told(stepwell):
+    case = line("dt(u) = 1e-30*dxx(u) + (t - 10)*u*(x > 0.5)", "dn(u) = 0", 1, points=20) + "time: {end: 20}"
+    assert "unstable_state" in stepwell.run(case, "-ts_type", "rodas4", ranks=2).warnings
+
+
+@pytest.mark.parametrize(
+    "equations, initial",
+    [
+        ("dt(u) = 0.01*dxx(u) + u - u^3", "0.1*cos(pi*x)"),
+        ("[dt(u) = dxx(u) + u - 1 - 4e3*v, dt(v) = dxx(v) + 1e-3*(u - 1) - 2*v]", "2, v: 0"),
+    ],
+    ids=["interface", "activator"],
+)
+def test_a_stable_state_with_local_growth_is_quiet(stepwell, equations, initial):
+    case = line(equations, "dn(u) = 0" if "v" not in initial else "[dn(u) = 0, dn(v) = 0]", initial, points=41)
+    assert stepwell.run(case + "time: {end: 500}", "-ts_type", "rodas4").warnings == []
+
+
 def test_a_false_steady_state_is_told(stepwell):
     """The midpoint rule has the fixed point 2/h on the logistic equation (Griffiths, Sweby and Yee 1992)."""
     case = ode("dt(y) = y*(1 - y)", "y: 0.3", 500, "scheme: midpoint")
