@@ -38,7 +38,8 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .stiff_is_linear = offers->stiff_is_linear,
                              .stiff_is_forced = offers->stiff_is_forced,
                              .nonstiff_is_zero = offers->nonstiff_is_zero,
-                             .has_stop_condition = sw_system_has_stop(setup->system),
+                             .has_stop_condition = sw_system_has_stop(setup->system) || setup->problem->event_count ||
+                                                   setup->problem->state_switches.count,
                              .writes_every_step = sw_case_writes_every_step(setup->settings)};
   return find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal);
 }
@@ -59,12 +60,35 @@ static PetscErrorCode round_off_grows(const void *context, double span, bool *gr
   return sw_round_off_grows(*(const SwLinearisation *)context, span, grows);
 }
 
+// A polynomial in one field that is negligible can come to matter only as the field grows, which a step's error shows.
+// Any other term may lie in wait: for a place, for another field, or behind a threshold.
+static PetscErrorCode can_lie_in_wait(const SwProblem *problem, bool *can) {
+  SwGraph *graph = sw_problem_graph(problem);
+  SwList nodes;
+  *can = !problem->model && sw_problem_fields(problem) > 1;
+  if (problem->model || *can) return PETSC_SUCCESS;
+  PetscCall(sw_graph_schedule(graph, 1, problem->formulas[SW_NONSTIFF], SW_UNTIL_CONSTANT, &nodes));
+  for (int i = 0; i < nodes.count; i++) {
+    const SwNode *node = &graph->nodes[nodes.items[i]];
+    const bool is_polynomial =
+        node->op == SW_OP_ADD || node->op == SW_OP_SUBTRACT || node->op == SW_OP_MULTIPLY || node->op == SW_OP_NEGATE ||
+        !sw_is_pointwise(node->op) ||
+        ((node->op == SW_OP_POWER || node->op == SW_OP_DIVIDE) && sw_is_constant(graph, node->argument[1]));
+    *can |= node->uses & SW_USES_SPACE || (node->uses & SW_USES_FIELDS && !is_polynomial);
+  }
+  return sw_list_destroy(&nodes);
+}
+
 static PetscErrorCode nonstiff_vanishes(const void *context, double span, bool *vanishes) {
   const double negligible = 1e-12; // of the state's size
   const SwLinearisation *linear = context;
   const SwCapabilities *offers = sw_system_capabilities(linear->system);
   PetscReal size, slope;
   Vec rate;
+  bool may_lie_in_wait;
+  *vanishes = false;
+  PetscCall(can_lie_in_wait(sw_system_problem(linear->system), &may_lie_in_wait));
+  if (may_lie_in_wait) return PETSC_SUCCESS;
   PetscCall(VecDuplicate(linear->state, &rate));
   PetscCall(offers->evaluate(offers->context, SW_NONSTIFF, linear->time, linear->state, rate));
   PetscCall(VecNorm(rate, NORM_INFINITY, &slope));

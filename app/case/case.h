@@ -60,10 +60,18 @@ typedef struct {
   const char *dataset; // NULL: the field's name
 } SwCaseInitial;
 
+typedef struct {
+  SwText when; // the text is NULL if it goes by the clock
+  SwEventTimes clock;
+  SwCaseTexts actions;
+} SwCaseEvent;
+
 typedef enum { SW_ESTIMATE_IF_SMALL, SW_ESTIMATE_ALWAYS, SW_ESTIMATE_NEVER } SwEstimateWish;
 
 typedef struct {
   double start, end;
+  bool backward;   // then every time here and in the run is minus the user's, so that it rises
+  double max_step; // or 0
   bool adaptive;
   bool set_by_model; // -ts_adapt_type model
   double step;       // the fixed step; if adaptive, the first step, or 0 to have it chosen
@@ -102,6 +110,9 @@ typedef struct SwCase {
   SwCaseInitial *initial;
   SwPlace initial_place;
   SwText stop_when;
+  int event_count;
+  SwCaseEvent *events;
+  SwCaseTexts positive;
   SwCaseTime time;
   int scheme_count; // at least 1; a command that runs one scheme calls sw_case_expect_one_scheme
   SwCaseScheme *schemes;
@@ -117,6 +128,11 @@ PetscErrorCode sw_case_destroy(SwCase **settings);
 
 static inline bool sw_case_model_is_file(const SwCase *settings) {
   return settings->model.text && strpbrk(settings->model.text, "./");
+}
+
+// A time of the run as the user counts it, or the other way round.
+static inline double sw_case_time(const SwCase *settings, double time) {
+  return settings->time.backward ? 0 - time : time;
 }
 
 // As ODEs do that are given no output times.

@@ -45,11 +45,22 @@ static const SwKey initial[] = {{SW_ANY_NAME, VALUE | MAP, NULL, stored_field}, 
 static const SwKey time_keys[] = {
     {"start", VALUE, "0 by default.", NULL},
     {"end", VALUE, "The run ends exactly here.", NULL},
+    {"backward", FLAG, "Whether the end lies before the start.", NULL},
+    {"max_step", VALUE, "No step is longer.", NULL},
     {"step", VALUE, "A fixed step; with a tolerance, the first one.", NULL},
     {"tolerance", VALUE, "Both rtol and atol.", NULL},
     {"rtol", VALUE, "The relative tolerance of a step.", NULL},
     {"atol", VALUE | MAP, "The absolute tolerance of a step: one, or one for each field.", named_values},
     {"estimate_error", FLAG, "Whether to estimate the global error. By default, small runs do.", NULL},
+    {0},
+};
+
+static const SwKey event[] = {
+    {"when", VALUE, "A condition. The event happens each time that it turns from false to true.", NULL},
+    {"every", VALUE, "The interval between events.", NULL},
+    {"from", VALUE, "With `every`, the first time; by default one interval after the start.", NULL},
+    {"at", VALUE | LIST, "The times of the event.", NULL},
+    {"do", VALUE | LIST, "Assignments such as v = -v. Right sides see the state before the event.", NULL},
     {0},
 };
 
@@ -75,6 +86,8 @@ const SwKey sw_case_keys[] = {
     {"initial", MAP, "For each field, a formula or {file: PATH}.", initial},
     {"exact", MAP, "A formula for each field whose solution is known.", named_values},
     {"stop_when", VALUE, "A condition such as u > 5. The run ends where it first holds.", NULL},
+    {"events", MAP | MAPS, "Changes of the state at an instant.", event},
+    {"positive", VALUE | LIST, "Fields or definitions that never fall below 0.", NULL},
     {"time", MAP, "The span of time, and the step or the tolerance.", time_keys},
     {"scheme", VALUE | LIST, "auto (the default), a scheme's name, one of PETSc's TS types, or a scheme file's path.",
      NULL},

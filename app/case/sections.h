@@ -20,9 +20,12 @@ PetscErrorCode sw_read_formulas(SwCaseReader *reader);
 PetscErrorCode sw_read_grid(SwCaseReader *reader);
 PetscErrorCode sw_read_boundary(SwCaseReader *reader);
 PetscErrorCode sw_read_initial(SwCaseReader *reader);
+// One text, or a list of them.
+PetscErrorCode sw_read_texts(SwCaseReader *reader, const SwYamlNode *node, const char *what, SwCaseTexts *texts);
 
 // sections_stepping.c: how it is integrated, and what is kept.
 PetscErrorCode sw_read_time(SwCaseReader *reader);
+PetscErrorCode sw_read_events(SwCaseReader *reader);
 PetscErrorCode sw_read_schemes(SwCaseReader *reader);
 PetscErrorCode sw_read_output(SwCaseReader *reader);
 PetscErrorCode sw_read_checkpoint(SwCaseReader *reader);

@@ -18,8 +18,7 @@ static PetscErrorCode read_text(const SwYamlNode *node, const char *what, SwText
   return PETSC_SUCCESS;
 }
 
-// One text, or a list of them.
-static PetscErrorCode read_texts(SwCaseReader *reader, const SwYamlNode *node, const char *what, SwCaseTexts *texts) {
+PetscErrorCode sw_read_texts(SwCaseReader *reader, const SwYamlNode *node, const char *what, SwCaseTexts *texts) {
   texts->count = sw_yaml_length(node);
   texts->place = node ? node->key.place : reader->file;
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)texts->count, &texts->items));
@@ -30,7 +29,7 @@ static PetscErrorCode read_texts(SwCaseReader *reader, const SwYamlNode *node, c
 PetscErrorCode sw_read_model(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
   PetscCall(read_text(sw_yaml_find(reader->root, "model"), "model", &settings->model));
-  PetscCall(read_texts(reader, sw_yaml_find(reader->root, "equations"), "an equation", &settings->equations));
+  PetscCall(sw_read_texts(reader, sw_yaml_find(reader->root, "equations"), "an equation", &settings->equations));
   if (settings->model.text && settings->equations.count)
     return sw_refuse(settings->model.place, "a case has either a model or equations. Remove one of them.");
   if (!settings->model.text && !settings->equations.count)
@@ -79,7 +78,7 @@ PetscErrorCode sw_read_parameters(SwCaseReader *reader) {
     *parameter = (SwCaseNumber){.name = entry->key, .place = entry->value.place};
     parameter->is_used = !has_model || sw_yaml_mentions(reader->root, entry->key.text);
     if (has_model && entry->kind == SW_YAML_LIST && entry->count) {
-      PetscCall(read_texts(reader, entry, entry->key.text, &parameter->per_axis));
+      PetscCall(sw_read_texts(reader, entry, entry->key.text, &parameter->per_axis));
       continue;
     }
     PetscCall(sw_yaml_expect(entry, SW_YAML_SCALAR, entry->key.text));
@@ -224,14 +223,14 @@ PetscErrorCode sw_read_boundary(SwCaseReader *reader) {
   for (int side = 0; side < 6; side++) {
     const int axis = side / 2;
     SwCaseTexts *conditions = &boundary->sides[axis][side % 2];
-    PetscCall(read_texts(reader, sw_yaml_find(map, sides[side]), "a condition", conditions));
+    PetscCall(sw_read_texts(reader, sw_yaml_find(map, sides[side]), "a condition", conditions));
     const bool is_boundary = axis < grid->dimension && !grid->periodic[axis];
     has_boundaries |= is_boundary;
     if (conditions->count && !is_boundary)
       return sw_refuse(conditions->place, "there is no boundary %s, since the %s axis %s. Remove its conditions.",
                        sides[side], axes[axis], axis < grid->dimension ? "is periodic" : "does not exist");
   }
-  PetscCall(read_texts(reader, sw_yaml_find(map, "all"), "a condition", &boundary->all));
+  PetscCall(sw_read_texts(reader, sw_yaml_find(map, "all"), "a condition", &boundary->all));
   if (boundary->all.count && !has_boundaries)
     return sw_refuse(boundary->all.place, "there are no boundaries, since %s. Remove the conditions.",
                      grid->dimension ? "every axis is periodic" : "there is no grid");

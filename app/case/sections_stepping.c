@@ -67,6 +67,23 @@ static PetscErrorCode read_estimate_wish(const SwYamlNode *node, SwCaseTime *tim
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode read_direction(SwCaseReader *reader, const SwYamlNode *backward) {
+  SwCase *settings = reader->settings;
+  SwCaseTime *time = &settings->time;
+  const double start = time->start, end = time->end;
+  if (backward) PetscCall(sw_yaml_bool(backward, "time.backward", &time->backward));
+  if (backward && time->backward && settings->model.text)
+    return sw_refuse(backward->key.place, "time.backward needs typed equations, not a model.");
+  time->start = sw_case_time(settings, start);
+  time->end = sw_case_time(settings, end);
+  if (time->end > time->start && isfinite(end - start)) return PETSC_SUCCESS;
+  if (time->backward)
+    return sw_refuse(time->end_place, "with time.backward, time.end must come before the start, %g, but is %g.", start,
+                     end);
+  return sw_refuse(time->end_place, "time.end must come after the start, %g, but is %g.%s", start, end,
+                   end < start ? " To run backward, set time.backward." : "");
+}
+
 PetscErrorCode sw_read_time(SwCaseReader *reader) {
   SwCase *settings = reader->settings;
   SwCaseTime *time = &settings->time;
@@ -79,12 +96,18 @@ PetscErrorCode sw_read_time(SwCaseReader *reader) {
   time->step_place = step ? step->value.place : map->key.place;
   if (start) PetscCall(sw_yaml_real_in(reader->scope, start, "time.start", &time->start));
   PetscCall(sw_yaml_real_in(reader->scope, end, "time.end", &time->end));
-  if (time->end <= time->start || !isfinite(time->end - time->start))
-    return sw_refuse(time->end_place, "time.end must come after the start, %g, but is %g.", time->start, time->end);
+  PetscCall(read_direction(reader, sw_yaml_find(map, "backward")));
   PetscCall(read_positive(reader, step, "time.step", false, &time->step));
   PetscCall(read_tolerances(reader, map));
   PetscCall(read_estimate_wish(sw_yaml_find(map, "estimate_error"), time));
   if (sw_arguments_find(&settings->options, "-ts_adapt_type")) time->adaptive = true;
+  PetscCall(read_positive(reader, sw_yaml_find(map, "max_step"), "time.max_step", false, &time->max_step));
+  if (!time->adaptive && time->max_step && time->step > time->max_step)
+    return sw_refuse(time->step_place, "the fixed step of %g is longer than time.max_step, %g.", time->step,
+                     time->max_step);
+  if (time->max_step && time->max_step <= 4 * PETSC_MACHINE_EPSILON * fmax(fabs(time->start), fabs(time->end)))
+    return sw_refuse(sw_yaml_find(map, "max_step")->value.place,
+                     "time.max_step is lost in the round-off of the time. Take a larger one.");
   const double latest = time->adaptive ? fabs(time->start) : fmax(fabs(time->start), fabs(time->end));
   if (step && time->step <= 4 * PETSC_MACHINE_EPSILON * latest)
     return sw_refuse(time->step_place, "a step of %g is lost in the round-off of the time %g. Take a larger one.",
@@ -135,6 +158,7 @@ PetscErrorCode sw_read_output(SwCaseReader *reader) {
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)given, &output->times));
   for (int i = 0; i < given; i++)
     PetscCall(sw_yaml_real_in(reader->scope, sw_yaml_item(times, i), "an output time", &output->times[i]));
+  for (int i = 0; i < given; i++) output->times[i] = sw_case_time(reader->settings, output->times[i]);
   qsort(output->times, (size_t)given, sizeof *output->times, rising);
   for (int i = 0; i < given; i++)
     if (!i || output->times[i] > output->times[output->time_count - 1])

@@ -5,6 +5,7 @@
 
 #define SW_CASE_NAME "case.yaml"
 #define SW_STEPS_NAME "steps.csv"
+#define SW_EVENTS_NAME "events.csv"
 #define SW_DIAGNOSTICS_NAME "diagnostics.csv"
 #define SW_SUMMARY_NAME "summary.json"
 

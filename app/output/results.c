@@ -16,6 +16,8 @@
 
 static bool has_grid(const SwResults *results) { return sw_system_dm(results->setup->system) != NULL; }
 
+static double shown(const SwResults *results, double time) { return sw_case_time(results->setup->settings, time); }
+
 static SwPath path_of(const SwResults *results, const char *name) { return sw_path(results->folder->path, name); }
 
 static SwPath snapshot_path(const SwResults *results, PetscInt64 number) {
@@ -49,7 +51,7 @@ PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   if (output->time_count &&
       (output->times[0] < settings->time.start || output->times[output->time_count - 1] > settings->time.end))
     sw_warn("output_times", "output times outside the run, which goes from %g to %g, are left out.",
-            settings->time.start, settings->time.end);
+            sw_case_time(settings, settings->time.start), sw_case_time(settings, settings->time.end));
   return PETSC_SUCCESS;
 }
 
@@ -63,6 +65,8 @@ PetscErrorCode sw_results_archive(SwResults *results, SwArchive *archive) {
   PetscCall(archive->integers(archive, "output_count", 1, &results->count));
   PetscCall(archive->integers(archive, "output_steps_bytes", 1, &results->steps.length));
   PetscCall(archive->integers(archive, "output_diagnostics_bytes", 1, &results->diagnostics_log.length));
+  if (results->setup->problem->event_count)
+    PetscCall(archive->integers(archive, "output_events_bytes", 1, &results->events.length));
   PetscCall(archive->reals(archive, "output_last_time", 1, &results->last_time));
   PetscCall(archive->reals(archive, "output_seconds", 1, &results->seconds));
   PetscCall(archive->reals(archive, "diagnostics_seconds", 1, &results->diagnostics_seconds));
@@ -97,6 +101,10 @@ static PetscErrorCode open_tables(SwResults *results) {
   SwLogFile *log = &results->diagnostics_log;
   PetscCall(open_table(results, SW_STEPS_NAME, &results->steps));
   if (!results->steps.length) PetscCall(append_text(&results->steps, "step,time,dt\n"));
+  if (results->setup->problem->event_count) {
+    PetscCall(open_table(results, SW_EVENTS_NAME, &results->events));
+    if (!results->events.length) PetscCall(append_text(&results->events, "time,event\n"));
+  }
   if (!diagnostics) return PETSC_SUCCESS;
   PetscCall(open_table(results, SW_DIAGNOSTICS_NAME, log));
   if (log->length) return PETSC_SUCCESS;
@@ -160,15 +168,22 @@ PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double t
   if (!results->folder->writes) return PETSC_SUCCESS;
   char row[3 * sizeof(SwNumberText)];
   PetscCall(begin_writing(results));
-  PetscCall(append_row(&results->steps, 3, (double[]){(double)step, time, length}, row));
+  PetscCall(
+      append_row(&results->steps, 3, (double[]){(double)step, shown(results, time), shown(results, length)}, row));
   return end_writing(results);
+}
+
+PetscErrorCode sw_results_add_event(SwResults *results, double time, int event) {
+  char row[2 * sizeof(SwNumberText)];
+  return results->folder->writes ? append_row(&results->events, 2, (double[]){shown(results, time), event}, row)
+                                 : PETSC_SUCCESS;
 }
 
 static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
   const int count = results->setup->problem->diagnostic_count;
   if (!count) return PETSC_SUCCESS;
   const double began = sw_clock();
-  results->diagnostics[0] = time;
+  results->diagnostics[0] = shown(results, time);
   PetscCall(sw_system_diagnostics(results->setup->system, time, state, results->diagnostics + 1));
   if (results->folder->writes)
     PetscCall(append_row(&results->diagnostics_log, 1 + count, results->diagnostics, results->diagnostics_text));
@@ -186,11 +201,12 @@ PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double 
   if (time <= results->last_time) return PETSC_SUCCESS;
   PetscCall(begin_writing(results));
   if (has_grid(results)) {
-    PetscCall(
-        sw_snapshot_write(results->setup->system, snapshot_path(results, results->count).text, time, step, state));
+    PetscCall(sw_snapshot_write(results->setup->system, snapshot_path(results, results->count).text,
+                                shown(results, time), step, state));
     PetscCall(make_room(results, results->count + 1));
-    results->times[results->count] = time;
-  } else if (results->folder->writes) PetscCall(sw_trajectory_append(&results->trajectory, time, state));
+    results->times[results->count] = shown(results, time);
+  } else if (results->folder->writes)
+    PetscCall(sw_trajectory_append(&results->trajectory, shown(results, time), state));
   results->count++;
   results->last_time = time;
   PetscCall(end_writing(results));
@@ -203,6 +219,7 @@ PetscErrorCode sw_results_refresh(SwResults *results, double now) {
   if (!results->folder->writes || now < results->next_refresh) return PETSC_SUCCESS;
   PetscCall(begin_writing(results));
   PetscCall(sw_log_flush(&results->steps));
+  PetscCall(sw_log_flush(&results->events));
   PetscCall(sw_log_flush(&results->diagnostics_log));
   if (results->indexed != results->count) PetscCall(update_index(results));
   results->next_refresh = results->began + fmax(pause_factor * (sw_clock() - results->began), least_pause);
@@ -228,6 +245,7 @@ PetscErrorCode sw_results_sync(SwResults *results) {
   PetscCall(PetscLogEventBegin(results->event, 0, 0, 0, 0)); // its seconds are the checkpoint's
   PetscCall(sw_file_sync(path_of(results, SW_CASE_NAME).text));
   PetscCall(sw_log_sync(&results->steps));
+  PetscCall(sw_log_sync(&results->events));
   PetscCall(sw_log_sync(&results->diagnostics_log));
   PetscCall(has_grid(results) ? sync_snapshots(results) : sw_log_sync(&results->trajectory.journal));
   return PetscLogEventEnd(results->event, 0, 0, 0, 0);
@@ -238,6 +256,7 @@ PetscErrorCode sw_results_close(SwResults *results) {
   PetscCall(begin_writing(results));
   PetscCall(has_grid(results) ? update_index(results) : sw_trajectory_close(&results->trajectory));
   PetscCall(sw_log_close(&results->steps));
+  PetscCall(sw_log_close(&results->events));
   PetscCall(sw_log_close(&results->diagnostics_log));
   return end_writing(results);
 }

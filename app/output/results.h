@@ -20,7 +20,7 @@ typedef struct {
   PetscLogEvent event;
   double *diagnostics; // a row of diagnostics.csv
   char *diagnostics_text;
-  SwLogFile steps, diagnostics_log;
+  SwLogFile steps, diagnostics_log, events;
   SwTrajectory trajectory;
 } SwResults;
 
@@ -34,6 +34,7 @@ PetscErrorCode sw_results_open(SwResults *results);
 
 // Not collective.
 PetscErrorCode sw_results_add_step(SwResults *results, PetscInt64 step, double time, double length);
+PetscErrorCode sw_results_add_event(SwResults *results, double time, int event);
 // For an ODE with no output times: every step, until the trajectory grows large, and then ever fewer. Not collective.
 bool sw_results_keep_step(const SwResults *results, PetscInt64 step);
 // Writes the state and its diagnostics, unless the newest output is of that time.

@@ -69,6 +69,8 @@ static PetscErrorCode estimate_error(SwAssurance *assurance, SwErrorEstimate *es
   PetscCall(PetscLogStageRegister("Error estimate", &stage));
   PetscCall(PetscLogStagePush(stage));
   PetscCall(sw_step_times_read(assurance->folder, sw_simulation_steps(assurance->simulation), &steps));
+  for (int i = 0; i < steps.count; i++)
+    steps.items[i].time = sw_case_time(assurance->setup->settings, steps.items[i].time);
   PetscCall(sw_estimate_error(&run, estimate));
   PetscCall(PetscFree(steps.items));
   assurance->seconds = sw_clock() - began;

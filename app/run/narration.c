@@ -46,7 +46,8 @@ void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, co
   printf("stepwell %s: %s on %d rank%s\n", sw_version(), setup->settings->path, ranks, plural(ranks));
   print_problem(setup);
   print_stepping(time, simulation);
-  printf("time     %g to %g", sw_simulation_time(simulation), time->end);
+  printf("time     %g to %g", sw_case_time(setup->settings, sw_simulation_time(simulation)),
+         sw_case_time(setup->settings, time->end));
   if (steps) printf(", resumed after %lld step%s", steps, plural(steps));
   printf("\noutput   %s\n", folder);
   fflush(stdout);

@@ -56,8 +56,8 @@ static PetscErrorCode summarise(const Run *run, SwSummary *summary) {
                          .reason = run->ending.reason,
                          .message = sw_simulation_failure(run->simulation),
                          .scheme = sw_simulation_scheme_name(run->simulation),
-                         .time = sw_simulation_time(run->simulation),
-                         .end = run->settings->time.end,
+                         .time = sw_case_time(run->settings, sw_simulation_time(run->simulation)),
+                         .end = sw_case_time(run->settings, run->settings->time.end),
                          .ranks = run->ranks,
                          .error_estimate = run->assurance.error,
                          .estimate_seconds = run->assurance.seconds,
@@ -110,7 +110,7 @@ static PetscErrorCode restore(Run *run, const SwStepping *stepping, SwCheckpoint
   const double time = sw_simulation_time(run->simulation);
   if (stepping->end >= time) return PETSC_SUCCESS;
   return sw_refuse(run->settings->time.end_place, "the run has already reached t = %.10g. Give a later end than %g.",
-                   time, stepping->end);
+                   sw_case_time(run->settings, time), sw_case_time(run->settings, stepping->end));
 }
 
 // All that may be refused. It writes nothing.
@@ -148,6 +148,12 @@ static PetscErrorCode write_state(Run *run) {
                               sw_simulation_state(simulation));
 }
 
+static PetscErrorCode write_events(Run *run) {
+  for (int event; (event = sw_simulation_next_event(run->simulation));)
+    PetscCall(sw_results_add_event(&run->results, sw_simulation_time(run->simulation), event));
+  return PETSC_SUCCESS;
+}
+
 static bool starts_from_files(const SwCase *settings) {
   for (int i = 0; i < settings->initial_count; i++)
     if (settings->initial[i].file.text) return true;
@@ -183,6 +189,7 @@ static PetscErrorCode begin(Run *run) {
   if (at_start) PetscCall(write_checkpoint(run, false));
   PetscCall(report_running(run));
   PetscCall(sw_results_open(&run->results));
+  PetscCall(write_events(run));
   if (at_start) PetscCall(write_state(run));
   if (at_start && starts_from_files(settings)) PetscCall(write_checkpoint(run, true));
   run->next_checkpoint = settings->checkpoint.minutes > 0 ? sw_clock() + 60 * settings->checkpoint.minutes : INFINITY;
@@ -233,6 +240,7 @@ static PetscErrorCode advance(Run *run) {
     PetscCall(sw_watch_before_step(&run->assurance.watch));
     PetscCall(sw_simulation_step(simulation, target, &outcome));
     pass_on_messages(run);
+    PetscCall(write_events(run));
     if (sw_simulation_steps(simulation) == steps_before) continue;
     PetscCall(sw_assurance_after_step(&run->assurance, &run->progress));
 
@@ -274,7 +282,8 @@ static PetscErrorCode finish(Run *run) {
   PetscCall(sw_assurance_conclude(&run->assurance, status == SW_EXIT_SUCCESS));
   PetscCall(summarise(run, &summary));
   summary.has_error = run->setup->settings->exact.count;
-  if (summary.has_error) PetscCall(sw_states_error(run->setup->states, summary.time, state, &summary.error));
+  if (summary.has_error)
+    PetscCall(sw_states_error(run->setup->states, sw_simulation_time(run->simulation), state, &summary.error));
   PetscCall(TSViewFromOptions(sw_simulation_ts(run->simulation), NULL, "-ts_view"));
   PetscCall(VecViewFromOptions(state, (PetscObject)sw_simulation_ts(run->simulation), "-ts_view_solution"));
   warn_of_unused_tuning(run->setup);

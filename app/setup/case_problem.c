@@ -3,6 +3,7 @@
 #include "app/setup/named_model.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/problem/equations.h"
+#include "physics/problem/events.h"
 #include "physics/problem/observables.h"
 
 static SwGrid grid_of(const SwCaseGrid *given) {
@@ -83,6 +84,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   const SwModel *model = NULL;
   PetscCall(sw_problem_create(&grid, problem));
   (*problem)->start_time = settings->time.start;
+  (*problem)->scope->runs_backward = settings->time.backward;
   (*problem)->grid_place = settings->grid.place;
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));
@@ -90,6 +92,12 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   else PetscCall(read_equations(settings, *problem));
   (*problem)->grid_place = settings->grid.points_place; // what can still be wrong with the grid is its size
   if (settings->stop_when.text) PetscCall(sw_problem_read_stop(*problem, settings->stop_when));
+  for (int i = 0; i < settings->event_count; i++) {
+    const SwCaseEvent *event = &settings->events[i];
+    PetscCall(sw_problem_read_event(*problem, event->when, event->clock, event->actions.count, event->actions.items));
+  }
+  for (int i = 0; i < settings->positive.count; i++)
+    PetscCall(sw_problem_read_positive(*problem, settings->positive.items[i]));
   PetscCall(read_diagnostics(&settings->diagnostics, model, *problem));
   return read_boundary(&settings->boundary, *problem);
 }

@@ -1,5 +1,6 @@
 #include "app/setup/named_model.h"
 
+#include "physics/formula/parser.h"
 #include "physics/presets/models.h"
 #include "physics/presets/plug_in.h"
 
@@ -98,6 +99,16 @@ static PetscErrorCode add_names(const SwModel *model, const SwCase *settings, Sw
   return PETSC_SUCCESS;
 }
 
+// A model calls its functions as black boxes, so their switches and pulses are looked for in these copies.
+static PetscErrorCode keep_functions(const SwCaseNumber *entry, SwProblem *problem) {
+  for (int axis = 0; entry && axis < entry->per_axis.count; axis++) {
+    SwExpr e;
+    PetscCall(sw_parse_scalar(problem->scope, entry->per_axis.items[axis], SW_EXACT_DATA, &e));
+    PetscCall(sw_list_append(&problem->model_functions, e));
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode pose(const SwModel *model, const SwCase *settings, SwPool *pool, SwProblem *problem) {
   SwParameterValue *values;
   PetscCall(sw_model_declare(model, settings->model.place, problem));
@@ -108,6 +119,7 @@ static PetscErrorCode pose(const SwModel *model, const SwCase *settings, SwPool 
     const SwParameter *parameter = &model->parameters[p];
     PetscCall(read_parameter(problem->scope, parameter, entry_for(&settings->parameters, parameter->name),
                              settings->grid.dimension, &values[p]));
+    PetscCall(keep_functions(entry_for(&settings->parameters, parameter->name), problem));
   }
   return sw_model_pose(model, values, sw_built_in_kernels, problem);
 }

@@ -26,7 +26,6 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   if (!*setup) return PETSC_SUCCESS;
   if ((*setup)->states) PetscCall(sw_states_destroy((*setup)->states));
   PetscCall(PetscFree((*setup)->states));
-  PetscCall(sw_timetable_destroy(&(*setup)->timetable));
   PetscCall(sw_system_destroy(&(*setup)->system));
   PetscCall(sw_problem_destroy(&(*setup)->problem));
   sw_model_unload(&(*setup)->library);
@@ -43,14 +42,4 @@ PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text) {
            : traits.stiff_is_linear ? "linear"
                                     : "nonlinear");
   return PetscStrallocpy(line, text);
-}
-
-PetscErrorCode sw_setup_heed_forcing(SwSetup *setup, double time, double *step, double *target) {
-  const SwCaseTime *span = &setup->settings->time;
-  if (!setup->has_timetable)
-    PetscCall(
-        sw_timetable_create(setup->problem->scope, &setup->problem->grid, span->start, span->end, &setup->timetable));
-  setup->has_timetable = true;
-  sw_timetable_limit(&setup->timetable, time, step, target);
-  return PETSC_SUCCESS;
 }

@@ -1,16 +1,13 @@
 // What a case describes, built: its problem, the system of that on a mesh, and its states.
 #pragma once
 #include "app/setup/states.h"
-#include "physics/formula/timetable.h"
 
 typedef struct {
   const SwCase *settings; // borrowed: it must outlive the set-up
   SwProblem *problem;
   SwSystem *system;
   SwStates *states;
-  void *library;         // the shared object of a model from outside
-  SwTimetable timetable; // made when an adaptive step first asks
-  bool has_timetable;
+  void *library; // the shared object of a model from outside
 } SwSetup;
 
 // Allocates nothing of the grid's size but the states' `atol`. Collective.
@@ -19,7 +16,3 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup);
 
 // Whole lines on which terms are stiff, to be freed with PetscFree. Not collective.
 PetscErrorCode sw_setup_describe_split(const SwSetup *setup, char **text);
-
-// Shortens an adaptive step, or brings its target forward, so that it passes over no pulse or switch of the forcing.
-// Not collective.
-PetscErrorCode sw_setup_heed_forcing(SwSetup *setup, double time, double *step, double *target);

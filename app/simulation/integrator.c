@@ -23,7 +23,7 @@ static PetscErrorCode set_control(TS ts, const SwSetup *setup, const SwStepping 
   PetscCall(TSAdaptSetType(adapt, sw_model_sets_steps(stepping) ? SW_ADAPT_MODEL : TSADAPTBASIC));
   // PETSc's limits on the step suit a run whose length is near 1.
   const double span = stepping->end - stepping->start;
-  PetscCall(TSAdaptSetStepLimits(adapt, 1e-20 * fmin(span, 1), fmax(span, 1e20)));
+  PetscCall(TSAdaptSetStepLimits(adapt, 1e-100 * fmin(span, 1), fmax(span, 1e20)));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(TSSetFromOptions(ts));
   if (!stepping->adaptive) PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));

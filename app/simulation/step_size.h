@@ -7,6 +7,7 @@ typedef struct {
   double step;
   double arrival;   // the time after the step, free of the round-off in time + step
   bool on_multiple; // that time is the start plus a multiple of the fixed step
+  bool is_inset;    // the step is shorter than that by round-off, to keep clear of a switch at one end
 } SwNextStep;
 
 // A fixed step ends on the next of the times start + n · step, of which `passed` lie behind, or on the target if that

@@ -4,6 +4,8 @@
 #include "physics/formula/calculus.h"
 #include "physics/plan/differences.h"
 
+#include <math.h>
+
 enum { PIECE = 200 };                  // steps
 enum { MOST_JACOBIAN_WORK = 4000000 }; // nodes to visit; beyond it the Jacobian is left to be built from tangents
 
@@ -31,6 +33,7 @@ static void write_value(const Function *function, int position) {
   else if (sw_is_pointwise(step->op)) sw_write_operation(function->source, step, write_argument, function);
   else if (step->op == SW_OP_TIME) fputs("t", file);
   else if (step->op == SW_OP_TIME_VARIATION) fputs("delta_t", file);
+  else if (step->op == SW_OP_MODE) fprintf(file, "p[%d].value", step->index);
   else fprintf(file, "%s[%d]", step->op == SW_OP_FIELD ? "u" : "delta", step->index);
 }
 
@@ -161,10 +164,13 @@ PetscErrorCode sw_write_odes(const SwProblem *problem, const SwFacts *facts, SwS
   SwExpr *values, *variations;
   bool has_jacobian = true;
   PetscCall(PetscMalloc2(facts->field_count, &values, facts->field_count, &variations));
+  for (int k = 0, number; k < problem->state_switches.count; k++)
+    PetscCall(sw_source_constant(source, &(SwNode){SW_OP_MODE, .value = NAN}, &number));
   for (int part = facts->traits.nonstiff_is_zero ? SW_NONSTIFF : SW_STIFF; part <= SW_WHOLE; part++) {
-    // There is no operator here, but powers and constant factors are made cheap.
     PetscCall(
-        sw_differences_apply(&(SwDifferences){.graph = graph}, facts->field_count, problem->formulas[part], values));
+        sw_switches_hold(graph, &problem->state_switches, facts->field_count, problem->formulas[part], variations));
+    // There is no operator here, but powers and constant factors are made cheap.
+    PetscCall(sw_differences_apply(&(SwDifferences){.graph = graph}, facts->field_count, variations, values));
     PetscCall(sw_variations(graph, facts->field_count, values, SW_USES_FIELDS | SW_USES_TIME, variations));
     PetscCall(write_function(source, graph, "rate", part, facts->field_count, values, NULL));
     PetscCall(write_function(source, graph, "tangent", part, facts->field_count, variations, NULL));

@@ -95,6 +95,7 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_DT:
   case SW_OP_RATE: return SW_USES_RATES | SW_USES_FIELDS | SW_VARIES_IN_ROW;
   case SW_OP_VARIATION: return SW_USES_VARIATION | SW_VARIES_IN_ROW;
+  case SW_OP_MODE: return SW_VARIES_IN_ROW;
   case SW_OP_RANDOM: return SW_USES_RANDOM | SW_VARIES_IN_ROW;
   case SW_OP_STIFF: return SW_USES_STIFF;
   case SW_OP_GRAD: return SW_USES_DERIVATIVES | SW_IS_VECTOR;

@@ -73,6 +73,7 @@ typedef enum {
   SW_OP_FIELD,     // index: a field, or after the fields an auxiliary array; read at `offset` from the point
   SW_OP_VARIATION, // the same, of the direction in which a derivative is taken
   SW_OP_RATE,      // the time derivative of a field: see rates.h
+  SW_OP_MODE,      // index: a switch of an ODE, which it holds on one side: see switching.h
   SW_OP_NOISE,     // index: the process, as the scope numbers them
   SW_OP_COMPLEX,   // no leaf, but a pair of parts: see complex_values.h
   // Operators, which look beyond the point. Their index is the axis.

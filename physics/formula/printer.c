@@ -83,3 +83,16 @@ static void print(Printer *printer, SwExpr e, int least_level) {
 }
 
 void sw_print_expression(FILE *file, const SwScope *scope, SwExpr e) { print(&(Printer){file, scope, 300}, e, EITHER); }
+
+void sw_expression_text(const SwScope *scope, SwExpr e, char *text, size_t size) {
+  static const char ellipsis[] = "…";
+  memset(text, 0, size);
+  FILE *file = fmemopen(text, size - sizeof ellipsis, "w");
+  if (!file) return;
+  sw_print_expression(file, scope, e);
+  fclose(file);
+  size_t length = strlen(text);
+  if (length + 1 < size - sizeof ellipsis) return;
+  while (length && (text[--length] & 0xc0) == 0x80) continue; // to the start of the last character
+  memcpy(text + length, ellipsis, sizeof ellipsis);
+}

@@ -4,3 +4,5 @@
 
 // A very long one is cut short with "…".
 void sw_print_expression(FILE *file, const SwScope *scope, SwExpr e);
+// The same for a message, cut short to fit.
+void sw_expression_text(const SwScope *scope, SwExpr e, char *text, size_t size);

@@ -29,7 +29,9 @@ static PetscErrorCode differentiate_node(void *context, SwExpr e, const SwExpr *
   if (node.op == SW_OP_FIELD)
     *image =
         chain->scope ? sw_scope_field(chain->scope, node.index)->rate : sw_leaf(chain->graph, SW_OP_RATE, node.index);
-  else if (!images) *image = node.op == SW_OP_TIME ? SW_ONE : SW_ZERO;
+  else if (!images)
+    *image =
+        node.op != SW_OP_TIME ? SW_ZERO : sw_number(chain->graph, chain->scope && chain->scope->runs_backward ? -1 : 1);
   else
     *image = sw_is_pointwise(node.op) ? sw_chain_rule(chain->graph, e, images) : product_rule(chain->graph, e, images);
   return PETSC_SUCCESS;
@@ -41,7 +43,11 @@ static PetscErrorCode differentiate(Chain chain, SwExpr e, SwExpr *result) {
 
 PetscErrorCode sw_mean_time_derivative(SwScope *scope, SwExpr e, SwExpr *result) {
   SwGraph *graph = &scope->graph;
-  if (!(sw_uses(graph, e) & SW_USES_FIELDS)) return sw_partial(graph, e, sw_leaf(graph, SW_OP_TIME, 0), result);
+  if (!(sw_uses(graph, e) & SW_USES_FIELDS)) {
+    PetscCall(sw_partial(graph, e, sw_leaf(graph, SW_OP_TIME, 0), result));
+    if (scope->runs_backward) *result = sw_negate(graph, *result);
+    return PETSC_SUCCESS;
+  }
   SwList fields;
   bool is_known = !has_rates(graph, e);
   PetscCall(sw_collect(graph, 1, &e, SW_OP_FIELD, &fields));

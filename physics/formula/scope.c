@@ -30,7 +30,6 @@ PetscErrorCode sw_scope_destroy(SwScope **pointer) {
     PetscCall(PetscFree(scope->names[kind].items));
   }
   PetscCall(sw_formulas_destroy(&scope->formulas));
-  PetscCall(sw_list_destroy(&scope->forcing));
   PetscCall(sw_list_destroy(&scope->seeds));
   PetscCall(PetscSegBufferDestroy(&scope->texts));
   PetscCall(sw_graph_destroy(&scope->graph));
@@ -212,6 +211,5 @@ PetscErrorCode sw_formula_create(SwScope *scope, SwExpr e, SwPlace place, SwForm
 }
 
 PetscErrorCode sw_function_create(SwScope *scope, SwExpr e, SwPlace place, SwFunction *function) {
-  PetscCall(sw_interpret_function(&scope->graph, e, place, &scope->formulas, function));
-  return function->varies_in_time ? sw_list_append(&scope->forcing, e) : PETSC_SUCCESS;
+  return sw_interpret_function(&scope->graph, e, place, &scope->formulas, function);
 }

@@ -27,7 +27,7 @@ typedef struct SwScope {
   } names[SW_NAME_KINDS];
   void *tree;           // of all names, by key
   int depth;            // of the brackets and definitions that are being read
-  SwList forcing;       // the rates, boundary conditions and model functions that hold t
+  bool runs_backward;   // then the user's t is minus the leaf SW_OP_TIME, which rises as ever
   PetscSegBuffer texts; // see sw_scope_keep_text
   SwList seeds;         // of the processes of noise
   SwFormula *formulas;  // the newest; each points to the one before

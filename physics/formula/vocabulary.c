@@ -188,7 +188,9 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   SwName *own = sw_scope_find(scope, name);
   const int axis = name[1] ? -1 : name[0] - 'x';
   if (own) *result = own->meaning;
-  else if (!strcmp(name, "t")) *result = sw_leaf(&scope->graph, SW_OP_TIME, 0);
+  else if (!strcmp(name, "t"))
+    *result = sw_multiply(&scope->graph, sw_number(&scope->graph, scope->runs_backward ? -1 : 1),
+                          sw_leaf(&scope->graph, SW_OP_TIME, 0));
   else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
   else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);

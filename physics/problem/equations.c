@@ -223,10 +223,6 @@ static PetscErrorCode read_equations(Reading *reading, int *order) {
   if (has_changed) PetscCall(read_all_sides(reading));
   PetscCall(sw_problem_state_quantity(problem, SW_WHOLE_RATE));
   for (int i = 0; i < texts->count; i++) PetscCall(state_equation(reading, i));
-  for (int field = 0; field < sw_problem_fields(problem); field++) {
-    const SwExpr rate = problem->formulas[SW_WHOLE][field];
-    if (sw_uses(&scope->graph, rate) & SW_USES_TIME) PetscCall(sw_list_append(&scope->forcing, rate));
-  }
   return sw_graph_check(&scope->graph, texts->place);
 }
 

@@ -7,7 +7,7 @@
 #include <float.h>
 
 static PetscErrorCode read_text(SwScope *scope, SwText text, unsigned also, SwExpr *e) {
-  PetscCall(sw_parse_scalar(scope, text, (SW_ANYTHING & ~(SW_USES_RANDOM | SW_USES_RATES)) | also, e));
+  PetscCall(sw_parse_scalar(scope, text, SW_OBSERVABLE | also, e));
   PetscCall(sw_without_marks(&scope->graph, 1, e, e));
   return sw_check_derivative_order(&scope->graph, *e, text.place);
 }
@@ -26,12 +26,28 @@ PetscErrorCode sw_problem_read_diagnostic(SwProblem *problem, const char *name, 
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_problem_read_positive(SwProblem *problem, SwText text) {
+  SwObservable quantity = {.name = text.text, .place = text.place};
+  PetscCall(read_text(problem->scope, text, 0, &quantity.value));
+  if (!(sw_uses(sw_problem_graph(problem), quantity.value) & SW_USES_FIELDS))
+    return sw_refuse(text.place, "`positive` lists fields, or definitions that hold one. '%.60s' is neither.",
+                     text.text);
+  PetscCall(PetscRealloc((problem->positive_count + 1) * sizeof quantity, &problem->positive));
+  problem->positive[problem->positive_count++] = quantity;
+  return PETSC_SUCCESS;
+}
+
 enum { NO_MARGIN = -1 };
 
 typedef struct {
   SwGraph *graph;
   double gap; // by which the sides of a strict comparison must differ
 } Margins;
+
+// A comparison with NaN does not hold, and must not hide the others.
+static SwExpr unless_nan(SwGraph *graph, SwExpr margin) {
+  return sw_if(graph, sw_binary(graph, SW_OP_EQUAL, margin, margin), margin, sw_number(graph, -DBL_MAX));
+}
 
 // The image is the node's margin, if it is a condition.
 static PetscErrorCode margin_of_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
@@ -43,7 +59,7 @@ static PetscErrorCode margin_of_node(void *context, SwExpr e, const SwExpr *imag
   *image = NO_MARGIN;
   if (e == SW_ZERO || e == SW_ONE) *image = sw_number(graph, e == SW_ONE ? DBL_MAX : -DBL_MAX);
   else if (node.op == SW_OP_LESS || node.op == SW_OP_LESS_EQUAL)
-    *image = sw_subtract(graph, sw_subtract(graph, node.argument[1], node.argument[0]), gap);
+    *image = unless_nan(graph, sw_subtract(graph, sw_subtract(graph, node.argument[1], node.argument[0]), gap));
   else if (joins_conditions && node.op == SW_OP_NOT) *image = sw_subtract(graph, sw_negate(graph, images[0]), gap);
   else if (joins_conditions && node.op == SW_OP_OR) *image = sw_binary(graph, SW_OP_MAX, images[0], images[1]);
   else if (joins_conditions && (node.op == SW_OP_AND || node.op == SW_OP_MULTIPLY))
@@ -51,15 +67,22 @@ static PetscErrorCode margin_of_node(void *context, SwExpr e, const SwExpr *imag
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_read_condition(SwScope *scope, SwText text, const char *whose, SwExpr *condition, SwExpr *margin,
+                                 SwExpr *strict) {
+  SwGraph *graph = &scope->graph;
+  PetscCall(read_text(scope, text, 0, condition));
+  PetscCall(sw_graph_map(graph, 1, condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, 0}, margin));
+  PetscCall(sw_graph_map(graph, 1, condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, DBL_MIN}, strict));
+  if (*margin != NO_MARGIN) return PETSC_SUCCESS;
+  return sw_refuse(text.place,
+                   "%s condition compares with <, <=, > or >=, as in u > 5, and may join comparisons "
+                   "with 'and' and 'or'. Equality cannot serve, since a step would pass over it.",
+                   whose);
+}
+
 PetscErrorCode sw_problem_read_stop(SwProblem *problem, SwText text) {
-  SwGraph *graph = sw_problem_graph(problem);
-  SwExpr condition, margin, strict;
-  PetscCall(read_text(problem->scope, text, 0, &condition));
-  PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, 0}, &margin));
-  PetscCall(sw_graph_map(graph, 1, &condition, SW_EVERY_NODE, margin_of_node, &(Margins){graph, DBL_MIN}, &strict));
-  if (margin == NO_MARGIN)
-    return sw_refuse(text.place, "A stop condition compares with <, <=, > or >=, as in u > 5, and may join comparisons "
-                                 "with 'and' and 'or'. Equality cannot serve, since a step would pass over it.");
+  SwExpr margin, strict;
+  PetscCall(sw_read_condition(problem->scope, text, "A stop", &problem->stop_condition, &margin, &strict));
   problem->has_stop = true;
   problem->stop_margin = (SwObservable){"stop_when", margin, text.place};
   problem->strict_stop_margin = (SwObservable){"stop_when", strict, text.place};

@@ -16,6 +16,12 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->diagnostics));
+  for (int i = 0; i < problem->event_count; i++) PetscCall(PetscFree(problem->events[i].assignments));
+  PetscCall(PetscFree(problem->events));
+  PetscCall(PetscFree(problem->positive));
+  PetscCall(PetscFree(problem->time_switches.items));
+  PetscCall(PetscFree(problem->state_switches.items));
+  PetscCall(sw_list_destroy(&problem->model_functions));
   PetscCall(sw_scope_destroy(&problem->scope));
   return PetscFree(*handle);
 }

@@ -3,7 +3,9 @@
 // Nothing in this folder communicates.
 #pragma once
 #include "physics/formula/formula.h"
+#include "physics/formula/switching.h"
 #include "physics/problem/condition.h"
+#include "physics/problem/event.h"
 #include "schemes/capabilities/sweep.h"
 
 enum { SW_QUANTITIES = SW_INVERSE_STEP + 1 };
@@ -72,6 +74,7 @@ typedef struct {
   // Or they are a model in C, with a value for each of its parameters.
   const SwModel *model;
   SwParameterValue *parameters;
+  SwList model_functions; // those values that are formulas in t, x, y and z
 
   int condition_count;
   SwCondition *conditions;
@@ -82,6 +85,13 @@ typedef struct {
   // start, is negative where the sides of a < or > are equal.
   bool has_stop;
   SwObservable stop_margin, strict_stop_margin;
+  SwExpr stop_condition;
+
+  int event_count, positive_count;
+  SwStateEvent *events;
+  SwObservable *positive; // what may not fall below 0
+  // Of the rewritten problem: the switches in time alone, and those in the state of ODEs.
+  SwSwitches time_switches, state_switches;
 } SwProblem;
 
 // With no equations yet. Entries for the grid's unused axes are ignored. All names and places that are given to a

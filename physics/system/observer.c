@@ -23,6 +23,25 @@ PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *
   return sw_formula_create(problem->scope, e, observable->place, &observer->formula);
 }
 
+static PetscErrorCode widen(const SwProblem *problem, SwExpr e, SwPlace place, int *halo) {
+  SwObserver observer;
+  PetscCall(sw_observer_create(problem, &(SwObservable){.value = e, .place = place}, &observer));
+  *halo = PetscMax(*halo, observer.halo);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_observer_widen_halo(const SwProblem *problem, int *halo) {
+  for (int i = 0; i < problem->positive_count; i++)
+    PetscCall(widen(problem, problem->positive[i].value, problem->positive[i].place, halo));
+  for (int i = 0; i < problem->event_count; i++) {
+    const SwStateEvent *event = &problem->events[i];
+    PetscCall(widen(problem, event->margin, event->place, halo));
+    for (int k = 0; k < event->assignment_count; k++)
+      PetscCall(widen(problem, event->assignments[k].value, event->place, halo));
+  }
+  return PETSC_SUCCESS;
+}
+
 // The state as a formula reads it: in place, or if it needs a halo, from copies of the fields that it uses.
 typedef struct {
   const PetscScalar *state;
@@ -111,4 +130,43 @@ PetscErrorCode sw_observer_maximum(const SwObserver *observer, const SwLayout *l
   PetscCall(visit_block(observer->formula, observer->halo, layout, t, u, keep_largest, value));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_MAX, layout->mesh->comm));
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_observer_value(const SwObserver *observer, const SwLayout *layout, double t, Vec u,
+                                 const int64_t point[3], double *value) {
+  int64_t local[3];
+  bool is_own = true;
+  SwPoints points;
+  View view;
+  for (int axis = 0; axis < 3; axis++) {
+    local[axis] = point[axis] - layout->mesh->first[axis];
+    is_own &= local[axis] >= 0 && local[axis] < layout->mesh->count[axis];
+  }
+  *value = 0;
+  PetscCall(open_view(observer->formula, observer->halo, layout, t, u, &view, &points));
+  if (is_own) {
+    points.count = 1;
+    aim(layout, &view, local, &points);
+    sw_formula_evaluate(observer->formula, &points, value, 1);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_SUM, layout->mesh->comm));
+  return close_view(layout, u, &view);
+}
+
+typedef struct {
+  double *values;
+  int64_t next, stride;
+} Column;
+
+static void store(void *result, int count, double *values) {
+  Column *column = result;
+  for (int i = 0; i < count; i++, column->next += column->stride) column->values[column->next] = values[i];
+}
+
+PetscErrorCode sw_observer_store(const SwObserver *observer, const SwLayout *layout, double t, Vec u, int field,
+                                 Vec target) {
+  Column column = {.next = field, .stride = layout->fields};
+  PetscCall(VecGetArray(target, &column.values));
+  PetscCall(visit_block(observer->formula, observer->halo, layout, t, u, store, &column));
+  return VecRestoreArray(target, &column.values);
 }

@@ -164,3 +164,7 @@ PetscErrorCode sw_ode_system_initial(const SwOdeSystem *system, Vec u) {
 PetscErrorCode sw_ode_system_stop(const SwOdeSystem *system, double t, Vec u, double *value) {
   return tell_all_ranks(system, system->ode->stop, t, u, value);
 }
+
+void sw_ode_system_hold(SwOdeSystem *system, int count, const double *modes) {
+  for (int k = 0; k < count; k++) system->constants[k].value = modes ? modes[k] : NAN;
+}

@@ -12,6 +12,9 @@ PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *fac
                                     SwOdeSystem **created, SwCapabilities *offers);
 PetscErrorCode sw_ode_system_destroy(SwOdeSystem **handle);
 
+// The modes of the switches are the first constants of the generated code. Not collective.
+void sw_ode_system_hold(SwOdeSystem *system, int count, const double *modes);
+
 // What a model in C may have of its own: initial data, and a number that ends the run as it rises to 0. Collective.
 PetscErrorCode sw_ode_system_initial(const SwOdeSystem *system, Vec u);
 PetscErrorCode sw_ode_system_stop(const SwOdeSystem *system, double t, Vec u, double *value);

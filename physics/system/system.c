@@ -2,6 +2,7 @@
 
 #include "physics/basics/events.h"
 #include "physics/mesh/dmda.h"
+#include "physics/problem/discontinuities.h"
 #include "physics/rewrites/rewrites.h"
 #include "physics/system/observer.h"
 #include "physics/system/ode_system.h"
@@ -32,6 +33,7 @@ static PetscErrorCode create_observers(SwSystem *system, int *halo) {
     PetscCall(sw_observer_create(problem, &problem->strict_stop_margin, &system->strict_stop));
   }
   *halo = system->stop.halo;
+  PetscCall(sw_observer_widen_halo(problem, halo));
   PetscCall(PetscMalloc1(problem->diagnostic_count, &system->diagnostics));
   for (int n = 0; n < problem->diagnostic_count; n++) {
     PetscCall(sw_observer_create(problem, &problem->diagnostics[n], &system->diagnostics[n]));
@@ -73,6 +75,7 @@ static PetscErrorCode refuse_what_cannot_run(const SwProblem *problem, const SwF
 static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *tuning, SwSystem *system) {
   SwLayout *layout = &system->layout;
   PetscCall(sw_rewrite(problem));
+  PetscCall(sw_problem_find_switches(problem));
   *layout = (SwLayout){&system->mesh, sw_grid_setting(&problem->grid), .fields = sw_problem_fields(problem)};
   layout->setting.parameters = problem->parameters;
   memcpy(layout->tile_width, tuning->sweep_tile, sizeof layout->tile_width);
@@ -122,6 +125,7 @@ PetscErrorCode sw_system_destroy(SwSystem **handle) {
 
 const SwProblem *sw_system_problem(const SwSystem *system) { return system->problem; }
 const SwMesh *sw_system_mesh(const SwSystem *system) { return &system->mesh; }
+const SwLayout *sw_system_layout(const SwSystem *system) { return &system->layout; }
 const SwFacts *sw_system_facts(const SwSystem *system) { return &system->facts; }
 SwCapabilities *sw_system_capabilities(const SwSystem *system) { return (SwCapabilities *)&system->capabilities; }
 DM sw_system_dm(const SwSystem *system) { return system->dm; }
@@ -170,6 +174,10 @@ PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **n
   *notice = NULL;
   if (!system->vector || !system->vector->prepare_initial) return PETSC_SUCCESS;
   return system->vector->prepare_initial(system->capabilities.context, u, notice);
+}
+
+void sw_system_hold_switches(SwSystem *system, const double *modes) {
+  sw_ode_system_hold(system->ode, system->problem->state_switches.count, modes);
 }
 
 PetscErrorCode sw_system_diagnostics(const SwSystem *system, double t, Vec u, double *values) {

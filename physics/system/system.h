@@ -1,6 +1,7 @@
 // A problem on a mesh, spread over ranks: all that a scheme needs to advance it, and a run to watch it.
 // Functions are collective unless they say otherwise.
 #pragma once
+#include "physics/kernels/layout.h"
 #include "physics/mesh/mesh.h"
 #include "physics/problem/facts.h"
 #include "schemes/capabilities.h"
@@ -26,6 +27,7 @@ PetscErrorCode sw_system_destroy(SwSystem **handle);
 
 const SwProblem *sw_system_problem(const SwSystem *system);
 const SwMesh *sw_system_mesh(const SwSystem *system);
+const SwLayout *sw_system_layout(const SwSystem *system); // for observers
 const SwFacts *sw_system_facts(const SwSystem *system);
 SwCapabilities *sw_system_capabilities(const SwSystem *system);
 static inline MPI_Comm sw_system_comm(const SwSystem *system) { return sw_system_mesh(system)->comm; }
@@ -55,6 +57,10 @@ bool sw_system_has_initial(const SwSystem *system);
 PetscErrorCode sw_system_initial(const SwSystem *system, Vec u);
 // To be called on any initial data. *notice is NULL, or a sentence for the user on how the data was changed.
 PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice);
+
+// Holds each of the problem's switches in the state in a mode, so that the right-hand side goes on smoothly past it.
+// NaN leaves one free, and NULL all, as they are at first. Not collective.
+void sw_system_hold_switches(SwSystem *system, const double *modes);
 
 // ---- What can be told of a state. Numbers are the same on every rank.
 

@@ -56,7 +56,7 @@ def test_it_sees_what_a_fixed_step_and_its_half_both_miss(stepwell):
     case = "equations: dt(y) = cos(40*pi*t)\ninitial: {y: 1}\nexact: {y: 1 + sin(40*pi*t)/(40*pi)}\n"
     result = stepwell.run(case + "time: {end: 1, step: 0.1}\nscheme: forward_euler")
     assert_sharp(result)
-    assert result.warnings == ["long_step"]
+    assert result.warnings == ["narrow_feature", "long_step"]
 
 
 def test_it_leaves_the_solution_the_counts_and_the_monitors_alone(stepwell):

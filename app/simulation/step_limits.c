@@ -1,0 +1,116 @@
+#include "app/simulation/step_limits.h"
+
+#include "physics/formula/narrow_features.h"
+#include "physics/formula/printer.h"
+#include "physics/problem/discontinuities.h"
+
+static PetscErrorCode warn_of_narrow_feature(const SwStepLimits *limits, const SwList *formulas) {
+  const SwProblem *problem = limits->setup->problem;
+  const SwPulses *pulses = &limits->in_time;
+  SwNarrowFeature found;
+  PetscCall(sw_find_narrow_feature(sw_problem_graph(problem), formulas, &pulses->run, pulses->spacing, &found));
+  if (!found.node) return PETSC_SUCCESS;
+  char name[160], place[96] = "", text[512];
+  sw_expression_text(problem->scope, found.node, name, sizeof name);
+  for (int axis = 0, length = 0; axis < 3; axis++)
+    if (found.axes[axis])
+      length += snprintf(place + length, sizeof place - length, "%s%c = %.6g", length ? ", " : "", 'x' + axis,
+                         found.place[axis]);
+  snprintf(text, sizeof text,
+           "'%s' has a feature near %s that is narrower than a cell, so the grid misses it or gives it the wrong "
+           "weight. Use more points, or widen it.",
+           name, place);
+  sw_messages_warn(limits->messages, "narrow_feature", text);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *stepping, SwMessages *messages,
+                                     SwStepLimits *limits) {
+  const SwProblem *problem = setup->problem;
+  SwGraph *graph = sw_problem_graph(problem);
+  SwList formulas;
+  *limits = (SwStepLimits){setup, stepping, messages,
+                           .in_time.run = sw_problem_region(problem, stepping->start, stepping->end)};
+  PetscCall(PetscArraycpy(limits->in_time.spacing, sw_system_mesh(setup->system)->spacing, 3));
+  limits->in_state = limits->in_time;
+  PetscCall(sw_problem_driving_formulas(problem, &formulas));
+  PetscCall(sw_pulses_in_time(graph, &formulas, &limits->in_time));
+  if (!problem->grid.dimension && stepping->adaptive)
+    PetscCall(sw_pulses_in_state(graph, &formulas, &limits->in_state));
+  if (problem->grid.dimension && stepping->wants_warnings) PetscCall(warn_of_narrow_feature(limits, &formulas));
+  PetscCall(PetscMalloc2(3 * sw_problem_fields(problem), &limits->fields, problem->positive_count, &limits->negatives));
+  for (int i = 0; i < problem->positive_count; i++) {
+    SwObservable negative = problem->positive[i];
+    negative.value = sw_negate(graph, negative.value);
+    PetscCall(sw_observer_create(problem, &negative, &limits->negatives[i]));
+  }
+  return sw_list_destroy(&formulas);
+}
+
+PetscErrorCode sw_step_limits_destroy(SwStepLimits *limits) {
+  PetscCall(sw_pulses_destroy(&limits->in_time));
+  PetscCall(sw_pulses_destroy(&limits->in_state));
+  return PetscFree2(limits->fields, limits->negatives);
+}
+
+double sw_step_limits_apply(SwStepLimits *limits, double time, double step) {
+  if (!limits->in_time.count) return step;
+  if (limits->stepping->adaptive) return sw_pulses_limit_step(&limits->in_time, time, step);
+  if (limits->told_of_pulse || !limits->stepping->wants_warnings) return step;
+  const SwExpr pulse = sw_pulse_passed_over(&limits->in_time, time, step);
+  if (!pulse) return step;
+  char name[160], text[512];
+  sw_expression_text(limits->setup->problem->scope, pulse, name, sizeof name);
+  snprintf(text, sizeof text,
+           "near t = %.6g, '%s' changes too fast for the fixed step of %g. Take a smaller step, or give a tolerance in "
+           "place of the step.",
+           sw_case_time(limits->setup->settings, time), name, limits->stepping->step);
+  sw_messages_warn(limits->messages, "narrow_feature", text);
+  limits->told_of_pulse = true;
+  return step;
+}
+
+PetscErrorCode sw_step_limits_find_negative(const SwStepLimits *limits, double time, Vec state,
+                                            const SwObservable **negative) {
+  const SwProblem *problem = limits->setup->problem;
+  *negative = NULL;
+  for (int i = 0; i < problem->positive_count && !*negative; i++) {
+    double depth;
+    PetscCall(sw_observer_maximum(&limits->negatives[i], sw_system_layout(limits->setup->system), time, state, &depth));
+    if (depth > 0) *negative = &problem->positive[i];
+  }
+  return PETSC_SUCCESS;
+}
+
+// Only the rank that holds the state has it.
+static PetscErrorCode read_fields(Vec state, SwInterval *fields) {
+  const double *values;
+  PetscInt size;
+  PetscCall(VecGetLocalSize(state, &size));
+  PetscCall(VecGetArrayRead(state, &values));
+  for (PetscInt f = 0; f < size; f++) fields[f] = sw_point(values[f]);
+  return VecRestoreArrayRead(state, &values);
+}
+
+PetscErrorCode sw_step_limits_note_start(SwStepLimits *limits, Vec state) {
+  return limits->in_state.count ? read_fields(state, limits->fields) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_step_limits_find_leap(SwStepLimits *limits, const SwLastStep *step, bool *has_leapt) {
+  *has_leapt = false;
+  if (!limits->in_state.count) return PETSC_SUCCESS;
+  const SwMesh *mesh = sw_system_mesh(limits->setup->system);
+  const int count = sw_problem_fields(limits->setup->problem);
+  SwInterval *before = limits->fields, *after = before + count, *between = after + count;
+  SwExpr pulse = SW_ZERO;
+  if (mesh->count[0]) {
+    PetscCall(read_fields(step->state, after));
+    for (int f = 0; f < count; f++) between[f] = sw_hull(before[f], after[f]);
+    pulse = sw_pulse_between(&limits->in_state, &(SwRegion){sw_point(step->began), .fields = before},
+                             &(SwRegion){sw_point(step->ended), .fields = after},
+                             &(SwRegion){{step->began, step->ended}, .fields = between});
+  }
+  PetscCallMPI(MPI_Bcast(&pulse, 1, MPI_INT, 0, mesh->comm));
+  *has_leapt = pulse != SW_ZERO;
+  return PETSC_SUCCESS;
+}

@@ -1,0 +1,248 @@
+#include "physics/formula/pulses.h"
+
+#include "physics/formula/calculus.h"
+#include "physics/formula/switching.h"
+
+#include <float.h>
+
+typedef enum {
+  EXPONENTIAL, // also a power or a quotient, as exp(p log|a|)
+  HYPERBOLIC,
+  ERROR_FUNCTION,
+  ARCTANGENT,
+  PERIODIC,
+  MOVING_SWITCH, // in time and space, which no step can end on
+  WINDOW         // two conditions in time and space that must both hold
+} Shape;
+
+typedef struct SwPulse {
+  SwExpr node;
+  Shape shape;
+  SwSwitch moving;
+  bool has_pole;
+  bool axes[3]; // along which it varies
+  double
+      top; // of an exponential: the argument at which it counts as 1. Of a moving switch: how far its function passes 0
+  SwBounds bounds; // of the argument and its rate of change; of a window's two conditions
+  // Steps up to clear_step are known to pass within `clear`. Failing that, the next look ahead waits some steps.
+  SwInterval clear;
+  double clear_step;
+  int wait;
+} Pulse;
+
+// A function counts as flat where it is within exp(−depth) of its limit.
+typedef struct {
+  double depth, most_widths;
+  double least_turn; // a moving switch may turn round within a step if its function sweeps less than so many `top`
+} Criterion;
+static const Criterion resolved = {37, 1, 0.25}, seen = {5, 1.4, 1};
+
+static bool is_condition(const SwGraph *graph, SwExpr e) {
+  const SwOp op = graph->nodes[e].op;
+  return op == SW_OP_LESS || op == SW_OP_LESS_EQUAL || op == SW_OP_AND || op == SW_OP_NOT;
+}
+
+static SwExpr log_of_power(SwGraph *graph, SwExpr base, SwExpr exponent) {
+  return sw_multiply(graph, exponent, sw_unary(graph, SW_OP_LOG, sw_unary(graph, SW_OP_ABS, base)));
+}
+
+// Sets the shape and gives the argument; SW_ZERO for a node that makes no pulse.
+static SwExpr recognise(SwGraph *graph, Pulse *pulse) {
+  enum { STEEP_POWER = 8 };
+  const SwNode node = graph->nodes[pulse->node];
+  const SwExpr a = node.argument[0], b = node.argument[1];
+  const double exponent = sw_is_constant(graph, b) ? graph->nodes[b].value : NAN;
+  switch (node.op) {
+  case SW_OP_EXP:
+  case SW_OP_EXP2:
+  case SW_OP_EXPM1: return a;
+  case SW_OP_DIVIDE: pulse->has_pole = true; return log_of_power(graph, b, sw_number(graph, -1));
+  case SW_OP_POWER:
+    pulse->has_pole = !(exponent > 0);
+    return exponent >= 0 && exponent < STEEP_POWER ? SW_ZERO : log_of_power(graph, a, b);
+  case SW_OP_SECH:
+  case SW_OP_COSH:
+  case SW_OP_TANH: pulse->shape = HYPERBOLIC; return a;
+  case SW_OP_ERF:
+  case SW_OP_ERFC: pulse->shape = ERROR_FUNCTION; return a;
+  case SW_OP_ATAN: pulse->shape = ARCTANGENT; return a;
+  case SW_OP_SIN:
+  case SW_OP_COS: pulse->shape = PERIODIC; return a;
+  case SW_OP_BESSEL: pulse->shape = PERIODIC; return b;
+  case SW_OP_AND:
+  case SW_OP_MULTIPLY:
+    pulse->shape = WINDOW;
+    const unsigned both = sw_uses(graph, a) & sw_uses(graph, b);
+    return both & SW_USES_TIME && both & SW_USES_SPACE && is_condition(graph, a) && is_condition(graph, b) ? a
+                                                                                                           : SW_ZERO;
+  default:
+    pulse->shape = MOVING_SWITCH;
+    if (!(node.uses & SW_USES_SPACE) || !sw_switch_of(graph, pulse->node, &pulse->moving)) return SW_ZERO;
+    return pulse->moving.function;
+  }
+}
+
+static PetscErrorCode add(SwGraph *graph, Pulse pulse, SwExpr argument, SwExpr second, SwPulses *pulses) {
+  PetscCall(sw_bounds_create(graph, 2, (SwExpr[]){argument, second}, &pulse.bounds));
+  for (int n = 0; n < pulse.bounds.steps.count; n++)
+    if (pulse.bounds.steps.nodes[n].op == SW_OP_COORDINATE) pulse.axes[pulse.bounds.steps.nodes[n].index] = true;
+  sw_bounds_evaluate(&pulse.bounds, &pulses->run);
+  const double highest = sw_bound(&pulse.bounds, 0).high;
+  if (pulse.shape == EXPONENTIAL && isfinite(highest)) pulse.top = fmin(0, highest);
+  if (pulse.shape == MOVING_SWITCH) pulse.top = fmin(highest, -sw_bound(&pulse.bounds, 0).low);
+  PetscCall(PetscRealloc((pulses->count + 1) * sizeof pulse, &pulses->items));
+  pulses->items[pulses->count++] = pulse;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_pulses_in_time(SwGraph *graph, const SwList *roots, SwPulses *pulses) {
+  enum { ALLOWED = SW_USES_TIME | SW_USES_PARAMETERS | SW_USES_SPACE | SW_VARIES_IN_ROW };
+  SwList nodes;
+  PetscCall(sw_graph_schedule(graph, roots->count, roots->items, SW_USES_TIME, &nodes));
+  for (int i = 0; i < nodes.count; i++) {
+    Pulse pulse = {.node = nodes.items[i]};
+    if (!(sw_uses(graph, pulse.node) & SW_USES_TIME)) continue;
+    const SwExpr argument = recognise(graph, &pulse);
+    SwExpr second = graph->nodes[pulse.node].argument[1];
+    const unsigned uses = sw_uses(graph, pulse.shape == WINDOW && argument ? pulse.node : argument);
+    if (!(uses & SW_USES_TIME) || uses & ~ALLOWED || (pulse.shape == MOVING_SWITCH && !(uses & SW_USES_SPACE)))
+      continue;
+    if (pulse.shape != WINDOW) PetscCall(sw_variations(graph, 1, &argument, SW_USES_TIME, &second));
+    PetscCall(add(graph, pulse, argument, second, pulses));
+  }
+  return sw_list_destroy(&nodes);
+}
+
+PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, SwPulses *pulses) {
+  SwList nodes;
+  PetscCall(sw_graph_schedule(graph, roots->count, roots->items, SW_USES_FIELDS, &nodes));
+  for (int i = 0; i < nodes.count; i++) {
+    Pulse pulse = {.node = nodes.items[i]};
+    const SwOp op = graph->nodes[pulse.node].op;
+    if (!(sw_uses(graph, pulse.node) & SW_USES_FIELDS) || op == SW_OP_DIVIDE || op == SW_OP_POWER) continue;
+    const SwExpr argument = recognise(graph, &pulse);
+    if (argument && pulse.shape <= ERROR_FUNCTION) PetscCall(add(graph, pulse, argument, SW_ZERO, pulses));
+  }
+  return sw_list_destroy(&nodes);
+}
+
+PetscErrorCode sw_pulses_destroy(SwPulses *pulses) {
+  for (; pulses->count; pulses->count--) PetscCall(sw_bounds_destroy(&pulses->items[pulses->count - 1].bounds));
+  return PetscFree(pulses->items);
+}
+
+// How far an argument is from the function's centre, in widths. For exp(−z²) a width is 1.5 in z.
+static double in_widths(const Pulse *pulse, double argument, double depth) {
+  const double a = argument - pulse->top, size = fmin(fabs(a), depth);
+  switch (pulse->shape) {
+  case EXPONENTIAL: return a < 0 ? -sqrt(size) / 1.5 : size / 4;
+  case HYPERBOLIC: return copysign(sqrt(size), a) / 1.5;
+  case ERROR_FUNCTION: return copysign(fmin(size, sqrt(depth)), a) / 1.5;
+  case ARCTANGENT: return asinh(a) / 2;
+  default: return a / M_PI;
+  }
+}
+
+static bool meets_pole(const Pulse *pulse) { return pulse->has_pole && sw_bound(&pulse->bounds, 0).high == INFINITY; }
+
+static bool passes_in_box(Pulse *pulse, const SwRegion *box, double step, Criterion criterion) {
+  sw_bounds_evaluate(&pulse->bounds, box);
+  const SwInterval range = sw_bound(&pulse->bounds, 0), rate = sw_bound(&pulse->bounds, 1);
+  if (pulse->shape == WINDOW) return !(sw_width(range) > 0 && sw_width(rate) > 0);
+  const double sweep = fmin(step * sw_magnitude(rate), sw_width(range));
+  if (!(sweep > 0)) return true;
+  if (pulse->shape == PERIODIC) return sweep <= criterion.most_widths * M_PI;
+  if (pulse->shape == MOVING_SWITCH) {
+    const SwOp rule = pulse->moving.rule;
+    const bool repeats = rule != SW_OP_LESS && rule != SW_OP_LESS_EQUAL && rule != SW_OP_SIGN;
+    const bool turns = rate.low < 0 && rate.high > 0 && sweep > criterion.least_turn * pulse->top;
+    return sw_switch_mode(&pulse->moving, range.low) == sw_switch_mode(&pulse->moving, range.high) ||
+           (repeats ? sweep < 0.5 : !turns);
+  }
+  if (meets_pole(pulse)) return true; // the error estimate meets a pole soon enough
+  const double centre = fmin(fmax(pulse->top, range.low), range.high), at = in_widths(pulse, centre, criterion.depth);
+  const double below = isinf(sweep) ? range.low : fmax(range.low, centre - sweep);
+  const double above = isinf(sweep) ? range.high : fmin(range.high, centre + sweep);
+  return fmax(at - in_widths(pulse, below, criterion.depth), in_widths(pulse, above, criterion.depth) - at) <=
+         criterion.most_widths;
+}
+
+typedef struct {
+  const SwPulses *pulses;
+  Pulse *pulse;
+  double step;
+  Criterion criterion;
+  int boxes_left; // below 0, the search has been given up
+} Search;
+
+// Branch and bound: bounds over a part of space are tighter. A box of one cell is judged at its centre.
+static bool passes(Search *search, SwRegion box) {
+  if (search->boxes_left-- <= 0 || passes_in_box(search->pulse, &box, search->step, search->criterion)) return true;
+  int widest = -1;
+  double most = 0;
+  for (int axis = 0; axis < 3; axis++) {
+    const double cells = search->pulse->axes[axis] ? sw_width(box.space[axis]) / search->pulses->spacing[axis] : 0;
+    if (cells > most) widest = axis;
+    most = fmax(most, cells);
+  }
+  if (widest < 0) return false;
+  if (most <= 1) {
+    for (int axis = 0; axis < 3; axis++) box.space[axis] = sw_point(sw_middle(box.space[axis]));
+    return passes_in_box(search->pulse, &box, search->step, search->criterion);
+  }
+  SwRegion upper = box;
+  upper.space[widest].low = box.space[widest].high = sw_middle(box.space[widest]);
+  return passes(search, box) && passes(search, upper);
+}
+
+// Bounds over a shorter time are no wider, so one look ahead can answer for many steps.
+static bool step_passes(const SwPulses *pulses, Pulse *pulse, double time, double step, Criterion criterion) {
+  enum { MOST_BOXES = 4000, BOXES_AHEAD = 400, STEPS_AHEAD = 64, WAIT = 16 };
+  if (step <= pulse->clear_step && time >= pulse->clear.low && time + step <= pulse->clear.high) return true;
+  SwRegion box = pulses->run;
+  if (pulse->wait-- <= 0) {
+    Search ahead = {pulses, pulse, 1.5 * step, criterion, BOXES_AHEAD};
+    box.time = (SwInterval){time, time + STEPS_AHEAD * step};
+    sw_bounds_evaluate(&pulse->bounds, &box);
+    const bool is_clear = !meets_pole(pulse) && passes(&ahead, box) && ahead.boxes_left >= 0;
+    pulse->wait = is_clear ? 0 : WAIT;
+    pulse->clear = box.time;
+    pulse->clear_step = is_clear ? ahead.step : 0;
+    if (is_clear) return true;
+  }
+  box.time = (SwInterval){time, time + step};
+  return passes(&(Search){pulses, pulse, step, criterion, MOST_BOXES}, box);
+}
+
+double sw_pulses_limit_step(SwPulses *pulses, double time, double step) {
+  for (int k = 0; k < pulses->count; k++) {
+    const double least = 64 * DBL_EPSILON * fmax(fabs(time), DBL_EPSILON * step);
+    double shorter = step;
+    while (shorter > least && !step_passes(pulses, &pulses->items[k], time, shorter, resolved)) shorter /= 2;
+    // What no step resolves is a jump, and is left to the error estimate.
+    if (shorter > least) step = shorter;
+  }
+  return step;
+}
+
+SwExpr sw_pulse_passed_over(SwPulses *pulses, double time, double step) {
+  for (Pulse *pulse = pulses->items; pulse < pulses->items + pulses->count; pulse++)
+    if (!step_passes(pulses, pulse, time, step, seen)) return pulse->node;
+  return SW_ZERO;
+}
+
+SwExpr sw_pulse_between(SwPulses *pulses, const SwRegion *before, const SwRegion *after, const SwRegion *between) {
+  for (Pulse *pulse = pulses->items; pulse < pulses->items + pulses->count; pulse++) {
+    sw_bounds_evaluate(&pulse->bounds, between);
+    const SwInterval range = sw_bound(&pulse->bounds, 0);
+    if (!(sw_width(range) > 2)) continue;
+    const double nearest = fabs(in_widths(pulse, fmin(fmax(pulse->top, range.low), range.high), resolved.depth));
+    bool is_hidden = true;
+    for (int end = 0; end < 2; end++) {
+      sw_bounds_evaluate(&pulse->bounds, end ? after : before);
+      is_hidden &= fabs(in_widths(pulse, sw_bound(&pulse->bounds, 0).low, resolved.depth)) > nearest + seen.most_widths;
+    }
+    if (is_hidden) return pulse->node;
+  }
+  return SW_ZERO;
+}

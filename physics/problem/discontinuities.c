@@ -1,0 +1,50 @@
+#include "physics/problem/discontinuities.h"
+
+#include "physics/formula/calculus.h"
+
+PetscErrorCode sw_problem_driving_formulas(const SwProblem *problem, SwList *formulas) {
+  SwGraph *graph = sw_problem_graph(problem);
+  *formulas = (SwList){0};
+  for (int field = 0; !problem->model && field < sw_problem_fields(problem); field++)
+    PetscCall(sw_list_append(formulas, problem->formulas[SW_WHOLE][field]));
+  for (int field = 0; problem->equations && field < sw_problem_fields(problem); field++)
+    if (problem->equations[field].left != SW_ZERO) PetscCall(sw_list_append(formulas, problem->equations[field].left));
+  for (int i = 0; i < problem->model_functions.count; i++)
+    PetscCall(sw_list_append(formulas, problem->model_functions.items[i]));
+  for (int i = 0; i < problem->condition_count; i++) {
+    const SwCondition *condition = &problem->conditions[i];
+    const double plane = (condition->side ? problem->grid.upper : problem->grid.lower)[condition->axis];
+    SwExpr on_plane;
+    PetscCall(sw_substitute(graph, condition->residual, sw_leaf(graph, SW_OP_COORDINATE, condition->axis),
+                            sw_number(graph, plane), &on_plane));
+    PetscCall(sw_list_append(formulas, on_plane));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_problem_conditions(const SwProblem *problem, SwList *conditions) {
+  for (int i = 0; i < problem->event_count; i++) PetscCall(sw_list_append(conditions, problem->events[i].condition));
+  return sw_list_append(conditions, problem->stop_condition);
+}
+
+SwRegion sw_problem_region(const SwProblem *problem, double start, double end) {
+  SwRegion region = {.time = {start, end}};
+  for (int axis = 0; axis < problem->grid.dimension; axis++)
+    region.space[axis] = (SwInterval){problem->grid.lower[axis], problem->grid.upper[axis]};
+  return region;
+}
+
+PetscErrorCode sw_problem_find_switches(SwProblem *problem) {
+  SwGraph *graph = sw_problem_graph(problem);
+  SwList roots;
+  PetscCall(sw_problem_driving_formulas(problem, &roots));
+  const int driving = roots.count;
+  PetscCall(sw_problem_conditions(problem, &roots));
+  problem->time_switches.count = problem->state_switches.count = 0;
+  PetscCall(sw_switches_collect(graph, &roots, driving, SW_USES_TIME, 0, &problem->time_switches));
+  if (!problem->grid.dimension && !problem->model)
+    PetscCall(sw_switches_collect(graph, &roots, driving, SW_USES_FIELDS, SW_USES_TIME | SW_VARIES_IN_ROW,
+                                  &problem->state_switches));
+  PetscCall(sw_list_destroy(&roots));
+  return sw_graph_check(graph, problem->equations_place);
+}
