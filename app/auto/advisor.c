@@ -50,14 +50,16 @@ PetscErrorCode sw_advisor_start(SwAdvisor *advisor, const SwPosition *at, SwAdvi
   const SwStepping *stepping = advisor->stepping;
   const SwLinearisation linear = linearised(advisor, at);
   open_window(advisor, at);
-  advisor->watching = advisor->automatic;
+  // With a mass operator there is one candidate, and the eigenvalues of ∂f/∂u tell nothing.
+  const bool has_mass = sw_system_capabilities(advisor->setup->system)->mass_times;
+  advisor->watching = advisor->automatic && !has_mass;
   if (advisor->automatic) {
     const SwStateEstimates estimates = sw_estimates_at(&linear);
     SwAutoProblem problem = {0}; // there is nothing to choose if the model sets the steps
     if (!sw_model_sets_steps(stepping)) PetscCall(sw_auto_problem(advisor->setup, &problem));
     return sw_selector_start(&advisor->selector, &problem, stepping, &estimates, advice);
   }
-  if (!stepping->wants_warnings) return PETSC_SUCCESS;
+  if (!stepping->wants_warnings || has_mass) return PETSC_SUCCESS;
   PetscCall(sw_warn_of_growing_round_off(stepping, linear, advice));
   if (!stepping->adaptive) return sw_warn_of_unstable_step(advisor->setup, stepping, linear, advice);
   PetscCall(sw_stepping_real_limit(stepping, &advisor->real_limit));

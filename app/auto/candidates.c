@@ -67,10 +67,23 @@ static SwCandidate fully_implicit(const SwCandidates *run) {
   }
 }
 
+// Rosenbrock schemes keep a conserved sum only as closely as the solution, and lose order where a singular M varies.
+static SwCandidate for_mass_operator(const SwCandidates *run) {
+  const SwAutoProblem *problem = &run->problem;
+  if (problem->has_higher_index) return candidate("radau3", "the constraints are of index 2");
+  if (problem->dimension <= 1 && !problem->mass_varies)
+    return candidate("rodas4", "the mass operator is constant, and in 1-D its matrix is banded");
+  return candidate(problem->dimension <= 1 ? "radau3" : "bijl4", "there is a mass operator, which may be singular");
+}
+
 SwCandidates sw_candidates(const SwAutoProblem *problem, const SwStepping *stepping) {
   const double tolerance = stepping->rtol > 0 ? stepping->rtol : stepping->atol;
   SwCandidates run = {
       .problem = *problem, .adaptive = stepping->adaptive, .tolerance = PetscClipInterval(tolerance, 1e-15, 0.1)};
+  if (problem->has_mass) {
+    run.roles[SW_FULLY_IMPLICIT] = for_mass_operator(&run);
+    return run;
+  }
   run.roles[SW_PLAIN_EXPLICIT] = plain_explicit(&run);
   run.roles[SW_STABILISED_EXPLICIT] = stabilised_explicit(&run);
   run.roles[SW_SPLIT_IMPLICIT] = split_implicit(&run);

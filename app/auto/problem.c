@@ -38,6 +38,9 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .stiff_is_linear = offers->stiff_is_linear,
                              .stiff_is_forced = offers->stiff_is_forced,
                              .nonstiff_is_zero = offers->nonstiff_is_zero,
+                             .has_mass = offers->mass_times != NULL,
+                             .mass_varies = offers->mass_times && !offers->mass_is_constant,
+                             .has_higher_index = offers->highest_index > 1,
                              .has_stop_condition = sw_system_has_stop(setup->system) || setup->problem->event_count ||
                                                    setup->problem->state_switches.count,
                              .writes_every_step = sw_case_writes_every_step(setup->settings)};

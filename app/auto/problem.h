@@ -17,6 +17,9 @@ typedef struct {
   bool stiff_is_diagonal; // in a Fourier, sine or cosine transform
   bool has_stop_condition;
   bool writes_every_step;
+  bool has_mass; // the schemes see a mass operator, so that only fully implicit ones are cheap
+  bool mass_varies;
+  bool has_higher_index; // 2 or more
 } SwAutoProblem;
 
 // Collective.

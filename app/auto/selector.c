@@ -103,8 +103,8 @@ PetscErrorCode sw_selector_start(SwSelector *selector, const SwAutoProblem *prob
   SwOutlook outlook = {.remaining = span,
                        .accurate_step = stepping->adaptive ? accurate_step : stepping->step,
                        .error_order = REFERENCE_ORDER};
-  SwChoice choice = {SW_PLAIN_EXPLICIT, 0};
-  if (span > 0)
+  SwChoice choice = {problem->has_mass ? SW_FULLY_IMPLICIT : SW_PLAIN_EXPLICIT, 0};
+  if (span > 0 && !problem->has_mass)
     PetscCall(
         (stepping->adaptive ? choose : choose_with_care)(candidates, estimates, SW_PLAIN_EXPLICIT, &outlook, &choice));
   SwCandidate chosen = candidates->roles[choice.role];

@@ -78,6 +78,7 @@ static PetscErrorCode warn_of_instability(const SwStepWarnings *watch, double be
 PetscErrorCode sw_step_warnings_before(SwStepWarnings *watch, const SwPosition *at) {
   if (!watch->stepping->wants_warnings || sw_estimate_sets_steps(watch->stepping) || watch->first_size != 0)
     return PETSC_SUCCESS;
+  if (sw_system_capabilities(watch->setup->system)->mass_times) return PETSC_SUCCESS; // f is not the rate
   watch->first_size_time = at->time;
   return VecNorm(at->state, NORM_INFINITY, &watch->first_size);
 }

@@ -13,8 +13,10 @@ static PetscErrorCode add_usual_schemes(SwSubject *subject, SwComparison *compar
   static const char *const for_linear[] = {"auto",      "tsit5",  "rk4",   "tsrkc3", "etdrk5",
                                            "krogstad4", "ark436", "sbdf3", "bdf3",   NULL};
   static const char *const for_nonlinear[] = {"auto", "tsit5", "rk4", "tsrkc3", "bijl4", "rodas4", "bdf3", NULL};
+  static const char *const for_mass[] = {"auto", "radau3", "bijl4", "rodas4", "bdf3", "bdf5", NULL};
   const SwSystem *system = subject->setup->system;
   const char *const *name = !sw_system_dm(system)                             ? for_odes
+                            : sw_system_capabilities(system)->mass_times      ? for_mass
                             : sw_system_capabilities(system)->stiff_is_linear ? for_linear
                                                                               : for_nonlinear;
   for (; *name; name++) PetscCall(sw_subject_visit_quietly(subject, *name, sw_comparison_add_scheme, comparison));

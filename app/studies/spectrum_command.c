@@ -132,6 +132,10 @@ static PetscErrorCode examine_problem(SwSubject *subject, json_t *findings) {
       .stability = {.linear = {.system = system, .quantity = SW_WHOLE_RATE}, .effort = SW_THOROUGH},
       .findings = findings};
   SwLinearisation *linear = &examination.stability.linear;
+  if (sw_system_capabilities(system)->mass_times)
+    return sw_refuse(sw_system_problem(system)->equations_place,
+                     "spectrum cannot examine these equations: they have a mass operator that no transform inverts, or "
+                     "constraints that are solved with the steps. `stepwell compare` shows which schemes suit them.");
   PetscCall(find_state(subject, &linear->time, &linear->state));
   if (!linear->state) return PETSC_SUCCESS;
   PetscCall(TSCreate(sw_system_comm(system), &examination.problem));

@@ -4,6 +4,9 @@
 
 enum { STEPS_BETWEEN_REVIEWS = 8, REVIEWS = 16 };
 
+// The checks that take f for the state's rate of change are left out where a mass operator stands between them.
+static bool knows_rates(const SwWatch *watch) { return !sw_system_capabilities(watch->setup->system)->mass_times; }
+
 PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,
                               SwWatch *watch) {
   *watch = (SwWatch){.setup = setup,
@@ -11,7 +14,7 @@ PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, 
                      .simulation = simulation,
                      .fixed_steps = {setup, stepping, simulation},
                      .unstable_rest = {setup, stepping, simulation}};
-  if (!sw_estimate_sets_steps(stepping)) return PETSC_SUCCESS;
+  if (!sw_estimate_sets_steps(stepping) || !knows_rates(watch)) return PETSC_SUCCESS;
   PetscCall(sw_unstable_rest_start(&watch->unstable_rest));
   return sw_small_values_create(setup, stepping, simulation, &watch->doubts, &watch->small_values);
 }
@@ -23,7 +26,7 @@ PetscErrorCode sw_watch_destroy(SwWatch *watch) {
 }
 
 PetscErrorCode sw_watch_before_step(SwWatch *watch) {
-  return watch->stepping->adaptive ? PETSC_SUCCESS : sw_fixed_steps_before(&watch->fixed_steps);
+  return watch->stepping->adaptive || !knows_rates(watch) ? PETSC_SUCCESS : sw_fixed_steps_before(&watch->fixed_steps);
 }
 
 // The checks that cost about as much as a step.

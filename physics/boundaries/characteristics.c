@@ -104,7 +104,7 @@ static PetscErrorCode check_axis(Linear *part, const SwSetting *setting, const S
 PetscErrorCode sw_check_characteristics(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
                                         const SwEvaluationPlan plans[SW_QUANTITIES],
                                         const SwFieldBoundaries *boundaries) {
-  for (int axis = 0; axis < 3; axis++)
+  for (int axis = 0; axis < 3 && !facts->has_mass; axis++)
     if (!setting->grid.periodic[axis] && facts->traits.stiff_is_uniform)
       PetscCall(check_axis(&(Linear){problem, facts, boundaries, .axis = axis}, setting, plans));
   return PETSC_SUCCESS;

@@ -2,6 +2,7 @@
 
 #include "physics/coupling/coupling.h"
 #include "physics/coupling/irk.h"
+#include "physics/coupling/mass.h"
 #include "physics/coupling/newton_matrix.h"
 #include "physics/coupling/rosw.h"
 #include "schemes/petsc_internals.h"
@@ -20,7 +21,7 @@ static PetscErrorCode implicit_function(TS ts, PetscReal t, Vec u, Vec u_t, Vec 
   SwCoupling *coupling = context;
   PetscCall(evaluate(coupling, coupling->implicit_part, t, u, residual));
   if (coupling->time_term) PetscCall(sw_rosw_add_time_term(coupling, ts, residual));
-  return VecAYPX(residual, -1, u_t);
+  return sw_mass_residual(coupling, t, u, u_t, residual);
 }
 
 // The part of f that a type treats implicitly, or 0. *known is false for a type that is not PETSc's.
@@ -48,7 +49,7 @@ static PetscErrorCode choose_newton(TS ts, const SwCoupling *coupling) {
   PetscCall(TSGetSNES(ts, &snes));
   PetscCall(SNESSetType(snes, one_solve ? SNESKSPONLY : SNESNEWTONLS));
   PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-12, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT));
-  if (!one_solve) {
+  if (!one_solve && !coupling->problem->conserved) {
     PetscCall(SNESGetLineSearch(snes, &search));
     PetscCall(SNESLineSearchSetType(search, SW_FULL_STEP));
   }
@@ -95,6 +96,7 @@ PetscErrorCode sw_couple(TS ts, SwCapabilities *capabilities) {
   *coupling = (SwCoupling){.problem = capabilities, .implicit_part = implicit_part};
   PetscCall(sw_compose_memory((PetscObject)ts, "stepwell_coupling", coupling));
   PetscCall(sw_ts_counters(ts, &coupling->counters));
+  if (capabilities->mass_times) PetscCall(sw_mass_couple(coupling, ts));
   if (implicit_part != SW_WHOLE) PetscCall(TSSetRHSFunction(ts, NULL, rhs_function, coupling));
   return implicit_part ? set_implicit_part(ts, coupling) : PETSC_SUCCESS;
 }

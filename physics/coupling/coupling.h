@@ -7,10 +7,12 @@ typedef struct {
   SwCounters *counters;
   SwPart implicit_part;         // what the IFunction holds, or 0
   struct SwTimeTerm *time_term; // for rosw on a problem that depends on time
+  Vec mass_product;             // workspace
 } SwCoupling;
 
 static inline bool sw_coupling_is_linear(const SwCoupling *coupling) {
   const SwCapabilities *problem = coupling->problem;
+  if (problem->mass_times && !problem->mass_is_constant) return false;
   return problem->stiff_is_linear && (coupling->implicit_part == SW_STIFF || problem->nonstiff_is_zero);
 }
 

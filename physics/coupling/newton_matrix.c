@@ -8,7 +8,7 @@ typedef struct {
   PetscReal time, shift;  // with `state`, where the operator stands
   PetscReal scale;        // by which the stepper has since multiplied it
   Vec state;
-  Mat assembled;             // or NULL
+  Mat assembled, mass;       // or NULL
   PetscReal assembled_shift; // 0 before the first fill
   PetscInt first_iterations; // of the first solve after that fill; negative until it is known
 } NewtonMatrix;
@@ -65,6 +65,10 @@ static PetscErrorCode fill(NewtonMatrix *newton, Vec u) {
   newton->first_iterations = -1;
   PetscCall(problem->jacobian(problem->context, coupling->implicit_part, newton->time, u, newton->assembled));
   PetscCall(MatScale(newton->assembled, -1));
+  if (newton->mass) { // its own change with u is left out, which Newton's method makes up for
+    PetscCall(problem->mass_matrix(problem->context, newton->time, u, newton->mass));
+    return MatAXPY(newton->assembled, newton->shift, newton->mass, SAME_NONZERO_PATTERN);
+  }
   return MatShift(newton->assembled, newton->shift);
 }
 
@@ -199,6 +203,9 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
   const bool has_matrix = problem->create_matrix && !problem->prefers_no_matrix;
   PetscCheck(has_matrix || !wishes.needs_entries, PetscObjectComm((PetscObject)ts), PETSC_ERR_USER_INPUT,
              "this problem has no assembled Jacobian for -pc_type or -snes_fd to work on: leave the option out");
+  PetscCheck(!problem->mass_times || (has_matrix && problem->mass_matrix && !problem->get_transform),
+             PetscObjectComm((PetscObject)ts), PETSC_ERR_USER_INPUT,
+             "PETSc's types need a mass operator as an assembled matrix: try radau3");
   // As a preconditioner in 1-D, the transform loses to banded factors.
   const bool transform_pays = sw_coupling_is_linear(coupling) || dimension > 1 || !has_matrix;
   if (problem->stiff_is_linear && problem->get_transform && transform_pays && !wishes.own_preconditioner &&
@@ -213,7 +220,11 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
     PetscCall(problem->create_matrix(problem->context, coupling->implicit_part, &newton->assembled));
     PetscCall(sw_leave_to_ts(ts, "stepwell_newton_assembled", (PetscObject)newton->assembled));
     if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
-    if (dimension > 1 && problem->jacobian_times && !wishes.differences) PetscCall(create_shell(newton, ts, &shell));
+    if (problem->mass_times) {
+      PetscCall(problem->create_matrix(problem->context, SW_WHOLE, &newton->mass));
+      PetscCall(sw_leave_to_ts(ts, "stepwell_newton_mass", (PetscObject)newton->mass));
+    } else if (dimension > 1 && problem->jacobian_times && !wishes.differences)
+      PetscCall(create_shell(newton, ts, &shell));
   }
   if (wishes.differenced_products) PetscCall(set_differenced_solver(&wishes, ksp));
   PetscCall(check_single_pass(newton, snes, ksp));

@@ -1,5 +1,7 @@
 #include "physics/operators/fourier_symbol.h"
 
+#include "physics/operators/block_division.h"
+
 #include <complex.h>
 #include <float.h>
 #include <math.h>
@@ -9,7 +11,7 @@ static const double round_off = 16 * DBL_EPSILON; // of a stencil's weights, aga
 typedef struct {
   const SwMesh *mesh;
   int fields;
-  const SwWeights *weights;
+  SwWeights weights[1]; // sorted
   SwWaves (*waves)[3];
   double *sums, *sizes; // Σ w and Σ |w|: [field written][field read]
   bool coupled, symmetric;
@@ -57,33 +59,45 @@ static bool sum_weights(Analysis *analysis) {
 
 // ---- The boundaries
 
-// A field that is never read past a boundary takes the waves of those that it is coupled to, or else cosines.
-static void spread_waves(Analysis *analysis, int axis) {
-  const int fields = analysis->fields;
-  for (int round = 1; round < fields; round++)
-    for (int f = 0; f < fields; f++)
-      for (int g = 0; g < fields && analysis->waves[f][axis] == SW_FOURIER; g++)
-        if (analysis->sizes[f * fields + g] + analysis->sizes[g * fields + f] > 0)
-          analysis->waves[f][axis] = analysis->waves[g][axis];
-  for (int f = 0; f < fields; f++)
-    if (analysis->waves[f][axis] == SW_FOURIER) analysis->waves[f][axis] = SW_EVEN_EVEN;
+static bool joins(int count, const Analysis *stencils, int f, int g) {
+  double size = 0;
+  for (int k = 0; k < count; k++)
+    size += stencils[k].sizes[f * stencils->fields + g] + stencils[k].sizes[g * stencils->fields + f];
+  return size > 0;
 }
 
-// Returns whether there are any that serve.
-static bool choose_waves(Analysis *analysis, const SwFieldBoundaries *boundaries, int axis) {
+// A field that is never read past a boundary takes the waves of those that it is coupled to, or else cosines.
+static void spread_waves(int count, Analysis *stencils, int axis) {
+  const int fields = stencils->fields;
+  SwWaves(*waves)[3] = stencils->waves;
+  for (int round = 1; round < fields; round++)
+    for (int f = 0; f < fields; f++)
+      for (int g = 0; g < fields && waves[f][axis] == SW_FOURIER; g++)
+        if (joins(count, stencils, f, g)) waves[f][axis] = waves[g][axis];
+  for (int f = 0; f < fields; f++)
+    if (waves[f][axis] == SW_FOURIER) waves[f][axis] = SW_EVEN_EVEN;
+}
+
+// Returns whether there are any that serve all the stencils, which share them.
+static bool choose_waves(int count, Analysis *stencils, const SwFieldBoundaries *boundaries, int axis) {
   static const SwWaves by_oddness[2][2] = {{SW_EVEN_EVEN, SW_EVEN_ODD}, {SW_ODD_EVEN, SW_ODD_ODD}};
-  const int fields = analysis->fields;
-  for (int n = 0; n < analysis->weights->starts[fields]; n++) {
-    const SwWeight *weight = &analysis->weights->at[n];
-    const SwBoundary *sides = boundaries[weight->slot].at[axis];
-    if (!weight->offset[axis]) continue;
-    if (sides[0].parity == SW_NO_PARITY || sides[1].parity == SW_NO_PARITY) return false;
-    analysis->waves[weight->slot][axis] = by_oddness[sides[0].parity == SW_ODD][sides[1].parity == SW_ODD];
+  const int fields = stencils->fields;
+  SwWaves(*waves)[3] = stencils->waves;
+  for (int k = 0; k < count; k++) {
+    if (!is_even(&stencils[k], 1U << axis)) return false;
+    for (int n = 0; n < stencils[k].weights->starts[fields]; n++) {
+      const SwWeight *weight = &stencils[k].weights->at[n];
+      const SwBoundary *sides = boundaries[weight->slot].at[axis];
+      if (!weight->offset[axis]) continue;
+      if (sides[0].parity == SW_NO_PARITY || sides[1].parity == SW_NO_PARITY) return false;
+      waves[weight->slot][axis] = by_oddness[sides[0].parity == SW_ODD][sides[1].parity == SW_ODD];
+    }
   }
-  spread_waves(analysis, axis);
+  spread_waves(count, stencils, axis);
   for (int i = 0; i < fields * fields; i++)
-    if (analysis->sizes[i] > 0 && analysis->waves[i / fields][axis] != analysis->waves[i % fields][axis]) return false;
-  return is_even(analysis, 1U << axis);
+    if (joins(count, stencils, i / fields, i % fields) && waves[i / fields][axis] != waves[i % fields][axis])
+      return false;
+  return true;
 }
 
 // ---- The symbol
@@ -140,26 +154,102 @@ static int along_x_first(const void *first, const void *second) {
   return a->slot - b->slot;
 }
 
+// Gives whether all weights are finite. The waves are the caller's.
+static PetscErrorCode begin_analysis(const SwMesh *mesh, int fields, const SwWeights *weights, SwWaves (*waves)[3],
+                                     Analysis *analysis, bool *finite) {
+  const int *starts = weights->starts;
+  *analysis = (Analysis){mesh, fields, .weights = {{.starts = weights->starts}}, .waves = waves};
+  PetscCall(PetscMalloc1(starts[fields] + 1, &analysis->weights->at));
+  SwWeight *sorted = analysis->weights->at;
+  PetscCall(PetscArraycpy(sorted, weights->at, starts[fields]));
+  for (int f = 0; f < fields; f++) qsort(sorted + starts[f], starts[f + 1] - starts[f], sizeof *sorted, along_x_first);
+  PetscCall(PetscCalloc2(fields * fields, &analysis->sums, fields * fields, &analysis->sizes));
+  *finite &= sum_weights(analysis);
+  for (int axis = 0; axis < 3; axis++) PetscCall(tabulate_phases(analysis, axis));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode end_analysis(Analysis *analysis) {
+  for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(analysis->phases[axis]));
+  PetscCall(PetscFree(analysis->weights->at));
+  return PetscFree2(analysis->sums, analysis->sizes);
+}
+
+// ---- One stencil over another
+
+typedef struct {
+  Analysis *pair; // the operator, and the divisor
+  double complex *divisor;
+  double modes[2]; // on this rank: all, and those at which the divisor is singular
+} Quotient;
+
+static void quotient_at(void *context, const PetscInt wave[3], int field, double complex *value) {
+  Quotient *quotient = context;
+  const Analysis *under = &quotient->pair[1];
+  const int fields = under->fields, n = under->coupled ? fields : 1;
+  symbol_at(&quotient->pair[0], wave, field, value);
+  symbol_at(&quotient->pair[1], wave, field, quotient->divisor);
+  for (int i = 0; i < n; i++) {
+    double size = DBL_MIN;
+    for (int j = 0; j < fields; j++) size += under->sizes[(field + i) * fields + j];
+    for (int j = 0; j < n; j++) value[i * n + j] /= size, quotient->divisor[i * n + j] /= size;
+  }
+  quotient->modes[0]++;
+  quotient->modes[1] += !sw_divide_blocks(n, round_off, quotient->divisor, value);
+}
+
+static PetscErrorCode create_quotient(Analysis pair[2], SwTransform **transform, bool *has_null_modes) {
+  const int fields = pair->fields;
+  Quotient quotient = {.pair = pair};
+  pair[0].coupled = pair[1].coupled = pair[0].coupled || pair[1].coupled;
+  PetscCall(PetscMalloc1(fields * fields, &quotient.divisor));
+  const SwSymbolFunction symbol = {quotient_at, &quotient, pair->coupled ? fields : 1};
+  PetscCall(sw_transform_create(pair->mesh, fields, (const SwWaves(*)[3])pair->waves, &symbol, transform));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, quotient.modes, 2, MPI_DOUBLE, MPI_SUM, pair->mesh->comm));
+  // So many make algebraic equations.
+  if (quotient.modes[1] * (pair->coupled ? 1 : fields) >= quotient.modes[0]) PetscCall(sw_transform_destroy(transform));
+  if (has_null_modes) *has_null_modes = *transform && quotient.modes[1] > 0;
+  return PetscFree(quotient.divisor);
+}
+
+static PetscErrorCode create(const SwMesh *mesh, int fields, const SwWeights *weights, const SwWeights *divisor,
+                             const SwFieldBoundaries *boundaries, SwTransform **transform, bool *has_null_modes) {
+  const int count = divisor ? 2 : 1;
+  Analysis pair[2];
+  SwWaves(*waves)[3];
+  bool diagonal = true;
+  PetscCall(PetscCalloc1(fields, &waves));
+  for (int k = 0; k < count; k++)
+    PetscCall(begin_analysis(mesh, fields, k ? divisor : weights, waves, &pair[k], &diagonal));
+  for (int axis = 0; axis < 3 && diagonal; axis++)
+    if (!mesh->grid.periodic[axis]) diagonal = choose_waves(count, pair, boundaries, axis);
+  const SwSymbolFunction symbol = {symbol_at, pair, pair->coupled ? fields : 1};
+  *transform = NULL;
+  if (diagonal && divisor) PetscCall(create_quotient(pair, transform, has_null_modes));
+  else if (diagonal) PetscCall(sw_transform_create(mesh, fields, (const SwWaves(*)[3])waves, &symbol, transform));
+  for (int k = 0; k < count; k++) PetscCall(end_analysis(&pair[k]));
+  return PetscFree(waves);
+}
+
 PetscErrorCode sw_stencil_transform_create(const SwMesh *mesh, int fields, const SwWeights *weights,
                                            const SwFieldBoundaries *boundaries, SwTransform **transform) {
-  SwWeights sorted = {.starts = weights->starts};
-  const int *starts = weights->starts;
-  PetscCall(PetscMalloc1(starts[fields] + 1, &sorted.at));
-  PetscCall(PetscArraycpy(sorted.at, weights->at, starts[fields]));
-  for (int f = 0; f < fields; f++)
-    qsort(sorted.at + starts[f], starts[f + 1] - starts[f], sizeof(SwWeight), along_x_first);
+  return create(mesh, fields, weights, NULL, boundaries, transform, NULL);
+}
 
-  Analysis analysis = {mesh, fields, .weights = &sorted};
-  PetscCall(PetscCalloc3(fields, &analysis.waves, fields * fields, &analysis.sums, fields * fields, &analysis.sizes));
-  bool diagonal = sum_weights(&analysis);
-  for (int axis = 0; axis < 3 && diagonal; axis++) {
-    if (!mesh->grid.periodic[axis]) diagonal = choose_waves(&analysis, boundaries, axis);
-    PetscCall(tabulate_phases(&analysis, axis));
-  }
-  const SwSymbolFunction symbol = {symbol_at, &analysis, analysis.coupled ? fields : 1};
-  *transform = NULL;
-  if (diagonal) PetscCall(sw_transform_create(mesh, fields, (const SwWaves(*)[3])analysis.waves, &symbol, transform));
-  for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(analysis.phases[axis]));
-  PetscCall(PetscFree(sorted.at));
-  return PetscFree3(analysis.waves, analysis.sums, analysis.sizes);
+PetscErrorCode sw_stencil_quotient_create(const SwMesh *mesh, int fields, const SwWeights *weights,
+                                          const SwWeights *divisor, const SwFieldBoundaries *boundaries,
+                                          SwTransform **transform) {
+  return create(mesh, fields, weights, divisor, boundaries, transform, NULL);
+}
+
+PetscErrorCode sw_stencil_inverse_create(const SwMesh *mesh, int fields, const SwWeights *weights,
+                                         const SwFieldBoundaries *boundaries, SwTransform **transform,
+                                         bool *has_null_modes) {
+  SwWeights identity;
+  PetscCall(PetscMalloc1(fields + 1, &identity.starts));
+  PetscCall(PetscMalloc1(fields, &identity.at));
+  for (int field = 0; field <= fields; field++) identity.starts[field] = field;
+  for (int field = 0; field < fields; field++) identity.at[field] = (SwWeight){field, .value = 1};
+  PetscCall(create(mesh, fields, &identity, weights, boundaries, transform, has_null_modes));
+  return sw_weights_destroy(&identity);
 }

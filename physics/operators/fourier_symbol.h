@@ -10,3 +10,12 @@
 // sw_transform_destroy. Collective.
 PetscErrorCode sw_stencil_transform_create(const SwMesh *mesh, int fields, const SwWeights *weights,
                                            const SwFieldBoundaries *boundaries, SwTransform **transform);
+// The same for D⁻¹A, where both are such stencils or D is NULL, and for A⁻¹. At a few modes the divisor may be
+// singular: the result then leaves as many fields at 0 as its rank falls short. If it is singular at all modes, they
+// give NULL.
+PetscErrorCode sw_stencil_quotient_create(const SwMesh *mesh, int fields, const SwWeights *weights,
+                                          const SwWeights *divisor, const SwFieldBoundaries *boundaries,
+                                          SwTransform **transform);
+PetscErrorCode sw_stencil_inverse_create(const SwMesh *mesh, int fields, const SwWeights *weights,
+                                         const SwFieldBoundaries *boundaries, SwTransform **transform,
+                                         bool *has_null_modes);

@@ -12,6 +12,7 @@ struct SwLinearOperator {
   SwEvaluator *evaluator;
   DM dm;
   SwSparsity *pattern;
+  const SwWeights *divisor; // of the symbol, or NULL
   SwFieldGroup group;
   SwLayout layout; // of that group alone
 };
@@ -124,8 +125,11 @@ static PetscErrorCode transform_at(const SwLinearOperator *linear, double t, con
   const SwLayout *layout = &linear->layout;
   PetscCall(sw_plan_group_weights(sw_problem_graph(linear->problem), &layout->setting, linear->evaluator->plan,
                                   linear->evaluator->layout->fields, linear->group, t, state, weights));
-  return sw_stencil_transform_create(layout->mesh, layout->fields, weights, layout->boundaries, transform);
+  return sw_stencil_quotient_create(layout->mesh, layout->fields, weights, linear->divisor, layout->boundaries,
+                                    transform);
 }
+
+void sw_operator_divide_symbol(SwLinearOperator *linear, const SwWeights *divisor) { linear->divisor = divisor; }
 
 PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransform **transform) {
   SwWeights weights;

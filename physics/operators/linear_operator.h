@@ -26,5 +26,7 @@ PetscErrorCode sw_operator_assemble(SwLinearOperator *linear, double t, Vec u, M
 PetscErrorCode sw_operator_diagonalise(SwLinearOperator *linear, double t, Vec u, SwTransform **transform);
 // The same, given that the coefficients are constant whatever the fields of other groups are.
 PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransform **transform);
-// Otherwise: sets the method and the preconditioner that suit that equation.
+// From now on those transforms hold the symbol of D⁻¹A. The weights must outlive the operator. Not collective.
+void sw_operator_divide_symbol(SwLinearOperator *linear, const SwWeights *divisor);
+// Without a transform: sets the method and the preconditioner that suit that equation.
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver);

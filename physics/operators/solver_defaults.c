@@ -38,7 +38,7 @@ static PetscErrorCode check_preconditioner(MPI_Comm comm, const char *type, bool
   return has_grid && ranks > 1 ? check_parallel_factors(comm, type) : PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
+static PetscErrorCode choose(const SwMesh *mesh, int fields, bool prefers_factors, KSP solver) {
   const int dimension = mesh->grid.dimension;
   const long long *points = mesh->grid.points;
   PC pc;
@@ -49,7 +49,7 @@ PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", asked, sizeof asked, NULL));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", method, sizeof method, NULL));
   const bool flexible = !strcmp(method, KSPFGMRES) || !strcmp(method, KSPGCR);
-  const bool small = dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
+  const bool small = prefers_factors || dimension <= 1 || points[0] * points[1] * points[2] * fields <= few_unknowns;
   PetscCall(check_preconditioner(PetscObjectComm((PetscObject)solver), asked, dimension > 0, dimension ? fields : 1));
   if (!strcmp(asked, PCLU) || (!*asked && small)) return choose_direct(solver, pc);
 
@@ -57,4 +57,12 @@ PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
   // GMRES judges the true residual, which an unstable preconditioner cannot make look small.
   PetscCall(KSPSetType(solver, KSPFGMRES));
   return !*asked || !strcmp(asked, PCMG) ? sw_multigrid_set_up(mesh, fields, flexible, pc) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
+  return choose(mesh, fields, false, solver);
+}
+
+PetscErrorCode sw_choose_direct_unless_asked(const SwMesh *mesh, int fields, KSP solver) {
+  return choose(mesh, fields, true, solver);
 }

@@ -3,6 +3,7 @@
 #include "physics/formula/structure.h"
 #include "physics/plan/differences.h"
 #include "physics/plan/weights.h"
+#include "physics/problem/left_side.h"
 
 typedef struct {
   SwGraph *graph;
@@ -126,5 +127,24 @@ PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *fa
   PetscCall(PetscFree(outputs));
   PetscCall(sw_list_destroy(&planner.differences.auxiliaries));
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(sw_plan_finish(&plans[quantity]));
+  return sw_graph_check(graph, problem->equations_place);
+}
+
+PetscErrorCode sw_plan_mass(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
+                            SwEvaluationPlan *plan) {
+  const int fields = facts->field_count;
+  SwGraph *graph = sw_problem_graph(problem);
+  Planner planner = {graph, setting,
+                     .differences = {.graph = graph, .order = problem->grid.order, .field_count = fields}};
+  SwExpr *formulas, *outputs;
+  *plan = (SwEvaluationPlan){.slot_count = fields};
+  PetscCall(PetscMalloc2(fields, &formulas, fields, &outputs));
+  for (int field = 0; field < fields; field++)
+    PetscCall(sw_mass_formula(problem, facts->has_conserved_forms, field, &formulas[field]));
+  PetscCall(sw_differences_apply(&planner.differences, fields, formulas, outputs));
+  PetscCall(plan_quantity(&planner, SW_WHOLE_RATE, outputs, plan));
+  PetscCall(PetscFree2(formulas, outputs));
+  PetscCall(sw_list_destroy(&planner.differences.auxiliaries));
+  PetscCall(sw_plan_finish(plan));
   return sw_graph_check(graph, problem->equations_place);
 }

@@ -7,3 +7,6 @@
 // Their kernels have yet to be compiled. Destroy the plans after a refusal too.
 PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
                                      SwEvaluationPlan plans[SW_QUANTITIES]);
+// Of the formulas that sw_mass_formula gives, so that the plan's derivative is the mass operator.
+PetscErrorCode sw_plan_mass(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
+                            SwEvaluationPlan *plan);

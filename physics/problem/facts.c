@@ -2,6 +2,7 @@
 
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/left_side.h"
 
 static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   SwGraph *graph = sw_problem_graph(problem);
@@ -30,9 +31,9 @@ static PetscErrorCode read_left_sides(const SwProblem *problem, SwFacts *facts) 
     facts->has_mass = true;
     if (linearity <= SW_COEFFICIENTS_IN_SPACE) continue;
     facts->mass_is_constant = false;
-    facts->has_conserved_forms |= equation->conserved != SW_ZERO;
     if (sw_uses(sw_problem_graph(problem), equation->left) & SW_USES_TIME) facts->traits.depends_on_time = true;
   }
+  if (facts->has_mass) PetscCall(sw_has_conserved_forms(problem, &facts->has_conserved_forms));
   return PETSC_SUCCESS;
 }
 
@@ -48,6 +49,10 @@ static PetscErrorCode read_derivatives(const SwProblem *problem, SwFacts *facts)
       PetscCall(sw_derivative_order(graph, operators.count, operators.items,
                                     (SwDerivativeFilter){.field = field, .axis = axis},
                                     &facts->derivative_order[field][axis]));
+    for (int axis = 0, order; facts->has_mass && axis < problem->grid.dimension; axis++) {
+      PetscCall(sw_left_side_order(problem, (SwDerivativeFilter){.field = field, .axis = axis}, &order));
+      facts->derivative_order[field][axis] = PetscMax(facts->derivative_order[field][axis], order);
+    }
     if (!of_others)
       PetscCall(sw_derivative_order(graph, 1, &rates[field], (SwDerivativeFilter){field, SW_ANY, .other_fields = true},
                                     &of_others));

@@ -3,6 +3,7 @@
 
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/left_side.h"
 
 // Whether a field is stiff depends on the derivatives that are taken of it further out: none, one, or more.
 enum { STIFF_ORDER = 2, CONTEXTS };
@@ -10,8 +11,9 @@ enum { NONSTIFF, STIFF, SIDES };
 
 typedef struct {
   SwGraph *graph;
-  bool marked;   // the marks decide
-  SwList halves; // by visited node, context and side
+  bool marked;     // the marks decide
+  int least_order; // of a stiff term
+  SwList halves;   // by visited node, context and side
 } Splitter;
 
 static SwExpr half(const Splitter *splitter, int image, int context, int side) {
@@ -43,7 +45,8 @@ static SwExpr half_of_node(Splitter *splitter, SwExpr e, const int *images, int 
   const SwNode node = splitter->graph->nodes[e];
   const unsigned linear = images ? linear_arguments(splitter, &node) : 0;
   if (!linear) {
-    const bool stiff = splitter->marked ? node.op == SW_OP_STIFF : node.op == SW_OP_FIELD && context == STIFF_ORDER;
+    const bool stiff =
+        splitter->marked ? node.op == SW_OP_STIFF : node.op == SW_OP_FIELD && context >= splitter->least_order;
     return stiff == (side == STIFF) ? e : SW_ZERO;
   }
   const int inner = PetscMin(context + sw_operator_order(&node, SW_ANY), STIFF_ORDER);
@@ -63,8 +66,8 @@ static PetscErrorCode split_node(void *context, SwExpr e, const int *images, int
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode split_all(SwProblem *problem, bool marked) {
-  Splitter splitter = {.graph = sw_problem_graph(problem), .marked = marked};
+static PetscErrorCode split_all(SwProblem *problem, bool marked, int least_order) {
+  Splitter splitter = {.graph = sw_problem_graph(problem), .marked = marked, .least_order = least_order};
   int *images = problem->formulas[SW_STIFF];
   PetscCall(sw_graph_map(splitter.graph, sw_problem_fields(problem), problem->formulas[SW_WHOLE],
                          marked ? SW_USES_STIFF : SW_USES_FIELDS, split_node, &splitter, images));
@@ -79,7 +82,7 @@ static PetscErrorCode split_all(SwProblem *problem, bool marked) {
 static PetscErrorCode split_as_marked(SwProblem *problem) {
   SwGraph *graph = sw_problem_graph(problem);
   problem->split_reason = SW_SPLIT_AS_MARKED;
-  PetscCall(split_all(problem, true));
+  PetscCall(split_all(problem, true, 0));
   for (int field = 0; field < sw_problem_fields(problem); field++)
     if (sw_uses(graph, problem->formulas[SW_NONSTIFF][field]) & SW_USES_STIFF)
       return sw_refuse(problem->places[field],
@@ -98,16 +101,18 @@ static void make_stiff(SwProblem *problem, int field) {
 static PetscErrorCode split_by_order(SwProblem *problem) {
   SwGraph *graph = sw_problem_graph(problem);
   const SwDerivativeFilter all = {.field = SW_ANY, .axis = SW_ANY};
-  int linear_order = 0, other_order = 0;
+  int linear_order = 0, other_order = 0, left_order = 0;
   if (problem->scope->dimension) {
-    PetscCall(split_all(problem, false));
+    // Inverting a left side with derivatives takes as many away, and leaves waves of first order as stiff as any term.
+    PetscCall(sw_left_side_order(problem, all, &left_order));
+    PetscCall(split_all(problem, false, left_order ? 1 : STIFF_ORDER));
     PetscCall(sw_derivative_order(graph, sw_problem_fields(problem), problem->formulas[SW_STIFF], all, &linear_order));
     PetscCall(
         sw_derivative_order(graph, sw_problem_fields(problem), problem->formulas[SW_NONSTIFF], all, &other_order));
   }
-  problem->split_reason = !linear_order                 ? SW_NO_LINEAR_TERMS
-                          : other_order >= linear_order ? SW_HIGHEST_TERM_NONLINEAR
-                                                        : SW_SPLIT_BY_LINEAR_TERMS;
+  problem->split_reason = !linear_order                                             ? SW_NO_LINEAR_TERMS
+                          : other_order >= linear_order && other_order > left_order ? SW_HIGHEST_TERM_NONLINEAR
+                                                                                    : SW_SPLIT_BY_LINEAR_TERMS;
   for (int field = 0; field < sw_problem_fields(problem) && problem->split_reason != SW_SPLIT_BY_LINEAR_TERMS; field++)
     make_stiff(problem, field);
   return PETSC_SUCCESS;

@@ -7,13 +7,18 @@
 #include "physics/operators/linear_operator.h"
 #include "physics/plan/from_model.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/system/stencil_mass.h"
 #include "physics/transforms/transform.h"
+
+enum { LEFT_SIDE = SW_QUANTITIES, PLANS };
 
 struct SwStencilSystem {
   SwStencilInputs inputs;
-  SwEvaluationPlan plans[SW_QUANTITIES];
+  SwEvaluationPlan plans[PLANS];
+  int plan_count; // the last is only for a mass operator
+  SwStencilMass *mass;
   SwLoadedCode code;
-  SwEvaluator evaluators[SW_QUANTITIES];
+  SwEvaluator evaluators[PLANS];
   SwLinearOperator *derivatives[SW_SECOND_DERIVATIVE + 1];
   SwSweeper *sweeper;
   SwTransform *transform; // of the stiff part
@@ -130,7 +135,7 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   int ghosts[3];
   for (int axis = 0; axis < 3; axis++) {
     ghosts[axis] = PetscMax(1, in->least_halo);
-    for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES; quantity++) {
+    for (int quantity = SW_STIFF_RATE; quantity < system->plan_count; quantity++) {
       const int reach = sw_plan_reach(&system->plans[quantity], axis);
       if (quantity <= SW_WHOLE_RATE) in->facts->reach[axis] = PetscMax(in->facts->reach[axis], reach);
       ghosts[axis] = PetscMax(ghosts[axis], reach);
@@ -152,11 +157,13 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   system->inputs = *inputs;
   if (problem->model) PetscCall(sw_plans_from_model(problem, &layout->setting, system->plans));
   else PetscCall(sw_plans_from_symbols(problem, facts, &layout->setting, system->plans));
+  system->plan_count = facts->has_mass || facts->solved_count ? PLANS : SW_QUANTITIES;
+  if (system->plan_count == PLANS) PetscCall(sw_plan_mass(problem, facts, &layout->setting, &system->plans[LEFT_SIDE]));
   PetscCall(create_boundaries(system));
   if (!problem->model)
-    PetscCall(sw_kernels_compile(layout->mesh->comm, problem, SW_QUANTITIES, system->plans, &system->code));
+    PetscCall(sw_kernels_compile(layout->mesh->comm, problem, system->plan_count, system->plans, &system->code));
 
-  for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES; quantity++) {
+  for (int quantity = SW_STIFF_RATE; quantity < system->plan_count; quantity++) {
     system->evaluators[quantity] = (SwEvaluator){layout, .plan = &system->plans[quantity]};
     if (quantity <= SW_SECOND_DERIVATIVE)
       PetscCall(sw_operator_create(problem, &system->evaluators[quantity], inputs->dm, &system->derivatives[quantity]));
@@ -164,15 +171,24 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   PetscCall(sw_sweeper_create(problem, facts, layout, system->plans, inputs->sweep_stages, &system->sweeper));
   facts->has_kinks = system->plans[SW_INVERSE_STEP].step_count && !facts->traits.stiff_is_linear;
   offer_capabilities(system, offers);
-  return PETSC_SUCCESS;
+  if (system->plan_count < PLANS) return PETSC_SUCCESS;
+  return sw_stencil_mass_create(
+      &(SwMassInputs){problem, facts, inputs->dm, &system->evaluators[LEFT_SIDE], system->derivatives}, &system->mass,
+      offers);
+}
+
+PetscErrorCode sw_stencil_system_start(SwStencilSystem *system, const SwCapabilities *offers, Vec u,
+                                       const char **notice) {
+  return system->mass ? sw_stencil_mass_start(system->mass, offers, u, notice) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle) {
   SwStencilSystem *system = *handle;
   if (!system) return PETSC_SUCCESS;
+  PetscCall(sw_stencil_mass_destroy(&system->mass));
   PetscCall(sw_transform_destroy(&system->transform));
   PetscCall(sw_sweeper_destroy(&system->sweeper));
-  for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) {
+  for (int quantity = 0; quantity < PLANS; quantity++) {
     if (quantity <= SW_SECOND_DERIVATIVE) PetscCall(sw_operator_destroy(&system->derivatives[quantity]));
     PetscCall(sw_evaluator_destroy(&system->evaluators[quantity]));
     PetscCall(sw_plan_destroy(&system->plans[quantity]));

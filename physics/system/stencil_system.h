@@ -22,6 +22,10 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
                                         SwCapabilities *offers);
 PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle);
 
+// As sw_system_prepare_initial.
+PetscErrorCode sw_stencil_system_start(SwStencilSystem *system, const SwCapabilities *offers, Vec u,
+                                       const char **notice);
+
 // The entries of a part's Jacobian at one point. Not collective.
 int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part);
 // As sw_operator_diagonalise, for a rate or SW_SECOND_DERIVATIVE.

@@ -85,7 +85,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
     system->mesh.sharing = tuning->transform_sharing;
   }
   PetscCall(sw_facts_create(problem, &layout->setting, &system->facts));
-  PetscCall(refuse_what_cannot_run(problem, &system->facts));
+  if (!system->dm) PetscCall(refuse_what_cannot_run(problem, &system->facts));
   if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
   PetscCall(create_capabilities(system, tuning));
 
@@ -172,6 +172,7 @@ PetscErrorCode sw_system_initial(const SwSystem *system, Vec u) { return sw_ode_
 
 PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice) {
   *notice = NULL;
+  if (system->stencil) return sw_stencil_system_start(system->stencil, &system->capabilities, u, notice);
   if (!system->vector || !system->vector->prepare_initial) return PETSC_SUCCESS;
   return system->vector->prepare_initial(system->capabilities.context, u, notice);
 }

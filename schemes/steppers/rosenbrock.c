@@ -18,6 +18,8 @@ typedef struct {
 } Rosenbrock;
 
 static PetscErrorCode obstacle(const SwScheme *scheme, SwIvp *problem, const char **reason) {
+  if (sw_mass_has_theta(problem) && sw_mass_needs_slope(problem))
+    *reason = "it would lose its order on a left side that is only partly in conservative form";
   for (int i = 0; i < scheme->stages; i++)
     if (scheme->gamma[i * (scheme->stages + 1)] == 0) *reason = "its matrix gamma has a zero on the diagonal";
   return PETSC_SUCCESS;

@@ -23,14 +23,14 @@ static const SwStepperType *const steppers[SW_FAMILY_COUNT][CHOICES] = {
     [SW_TAYLOR] = {&sw_taylor_stepper},
 };
 
-static const char *mass_obstacle(const SwScheme *scheme, const SwIvp *problem) {
+const char *sw_mass_obstacle(const SwScheme *scheme, const SwIvp *problem) {
   if (!problem->has_mass) return NULL;
   const int index = sw_mass_may_be_singular(problem) ? PetscMax(problem->offers->highest_index, 1) : 0;
   const int highest = sw_scheme_highest_index(scheme);
   if (index <= highest) return NULL;
   if (highest < 0)
-    return "it needs equations that are solved for their time derivatives, and these have a mass matrix or algebraic "
-           "equations, which only Radau, BDF, Rosenbrock and stiffly accurate DIRK schemes take";
+    return "it needs equations that can be solved for their time derivatives, and these have algebraic equations or a "
+           "singular mass matrix, which only Radau, BDF, Rosenbrock and stiffly accurate DIRK schemes take";
   if (highest == 0) return "it does not damp errors in algebraic equations, which a singular mass matrix brings";
   return highest == 1 ? "it takes algebraic equations of index 1 only"
                       : "it takes algebraic equations up to index 2 only";
@@ -39,7 +39,7 @@ static const char *mass_obstacle(const SwScheme *scheme, const SwIvp *problem) {
 // Gives a type, or else the last choice's obstacle.
 static PetscErrorCode choose(const SwScheme *scheme, SwIvp *problem, const SwStepperType **type, const char **reason) {
   *type = NULL;
-  *reason = mass_obstacle(scheme, problem);
+  *reason = sw_mass_obstacle(scheme, problem);
   if (*reason) return PETSC_SUCCESS;
   for (int i = 0; i < CHOICES && steppers[scheme->family][i]; i++) {
     *type = steppers[scheme->family][i];

@@ -85,3 +85,5 @@ PetscErrorCode sw_stepper_retake(SwStepper *stepper, const SwStep *step, PetscRe
 
 // The failure of a step whose result holds NaN or infinity.
 extern const char sw_not_finite[];
+// Why a scheme cannot take the problem's mass operator as it stands, or NULL. Not collective.
+const char *sw_mass_obstacle(const SwScheme *scheme, const SwIvp *problem);

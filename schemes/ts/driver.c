@@ -9,6 +9,11 @@
 #include <float.h>
 #include <math.h>
 
+// A scheme that cannot take the mass operator gets u' = M⁻¹f, if M is regular.
+static PetscErrorCode suit_problem(const SwScheme *scheme, SwIvp **problem, SwSolvedForm **form) {
+  return sw_mass_obstacle(scheme, *problem) ? sw_solved_form_create(problem, form) : PETSC_SUCCESS;
+}
+
 static PetscErrorCode make_stepper(TS ts, SwControl control) {
   SwDriver *driver = ts->data;
   const bool one_step = driver->scheme->family != SW_MULTISTEP && !sw_scheme_is_two_step_chebyshev(driver->scheme);
@@ -20,6 +25,7 @@ static PetscErrorCode make_stepper(TS ts, SwControl control) {
   PetscCall(sw_stepper_destroy(&driver->stepper));
   driver->control = control;
   driver->can_look_back = driver->position.known = false;
+  PetscCall(suit_problem(driver->scheme, &driver->problem, &driver->solved_form));
   driver->problem->adaptive = sw_control_is_adaptive(control);
   PetscCall(sw_stepper_create(driver->scheme, driver->problem, &driver->stepper));
   if (control == SW_DOUBLED_ERROR || (control == SW_EMBEDDED_ERROR && !driver->stepper->error_order))
@@ -66,6 +72,7 @@ static PetscErrorCode reset(TS ts) {
   SwDriver *driver = ts->data;
   PetscCall(sw_stepper_destroy(&driver->stepper));
   PetscCall(sw_ivp_destroy(&driver->problem));
+  PetscCall(sw_solved_form_destroy(&driver->solved_form));
   PetscCall(VecDestroy(&driver->spare));
   *driver = (SwDriver){.scheme = {*driver->scheme}, .given = driver->given};
   return PETSC_SUCCESS;
@@ -168,10 +175,13 @@ PetscErrorCode sw_ts_scheme_applies_sized(TS ts, const SwScheme *scheme, bool *a
                                           size_t scheme_size) {
   SwScheme copy;
   SwIvp *problem;
+  SwSolvedForm *form = NULL;
   PetscCall(sw_given_scheme((SwGiven){scheme, scheme_size}, &copy));
   PetscCall(sw_ivp_create(ts, sw_control_adapts(ts->adapt), &problem));
+  PetscCall(suit_problem(&copy, &problem, &form));
   PetscCall(sw_stepper_applies(&copy, problem, applies, reason, size));
-  return sw_ivp_destroy(&problem);
+  PetscCall(sw_ivp_destroy(&problem));
+  return sw_solved_form_destroy(&form);
 }
 
 #undef sw_ts_scheme_applies

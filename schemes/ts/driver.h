@@ -1,5 +1,6 @@
 // The TS type behind every scheme's name: its data, and the one loop that accepts and rejects steps.
 #pragma once
+#include "schemes/solvers/solved_form.h"
 #include "schemes/stepping/stepper.h"
 #include "schemes/ts/control.h"
 
@@ -7,6 +8,7 @@ typedef struct {
   SwScheme scheme[1];    // a copy of full size
   const SwScheme *given; // the record as it was registered
   SwIvp *problem;
+  SwSolvedForm *solved_form; // if that is what the problem is
   SwStepper *stepper;
   SwControl control;  // what the stepper was set up for
   Vec spare;          // takes each attempt's result; after a step it holds the state before

@@ -33,6 +33,9 @@ static PetscErrorCode archive_driver(TS ts, SwArchive *archive) {
   if (has_eigenvector && !problem->eigenvector) PetscCall(sw_ivp_create_vector(problem, &problem->eigenvector));
   if (has_eigenvector) PetscCall(archive->vector(archive, "eigenvector", problem->eigenvector));
   else PetscCall(VecDestroy(&problem->eigenvector));
+  SwPrefixedArchive prefixed;
+  if (driver->solved_form)
+    PetscCall(sw_solved_form_archive(driver->solved_form, sw_archive_prefixed(archive, "mass", &prefixed)));
 
   // What a stepper keeps depends on how its steps are controlled. Under another control it starts afresh.
   int control = (int)driver->control;

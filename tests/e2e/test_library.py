@@ -56,6 +56,7 @@ def test_schemes_run_on_any_callbacks_and_leak_nothing(stepwell, wave, options, 
         ("-ts_type rodas4 -form ifunction -pinned", 1),
         ("-ts_type bdf5 -form ifunction -pinned -jacobians false", 1),
         ("-ts_type bijl4 -form split", 1),
+        ("-ts_type dopri5 -form split", 2),
     ],
 )
 def test_an_ifunction_may_have_a_mass_matrix_and_algebraic_equations(stepwell, options, ranks):
@@ -83,7 +84,7 @@ def test_events_are_located_and_may_change_the_state(stepwell, options):
 @pytest.mark.parametrize(
     "options, words",
     [
-        ("-ts_type rk4 -form split -mass 0", "have a mass matrix or algebraic equations"),
+        ("-ts_type rk4 -form split -mass 0", "have algebraic equations or a singular mass matrix"),
         ("-ts_type etd1 -ts_stiff_is_linear", "the stiff part is not L u + g(t)"),
         ("-ts_type etd1", "schemes that can include dopri5"),
     ],

@@ -1,5 +1,4 @@
 // dθ/dt + N u' = f on three unknowns, with a source that makes a known function the solution.
-// Ranks: 1 2
 #include "schemes/catalogue/dae.h"
 #include "tests/unit/stepping/shelf.h"
 #include "tests/unit/stepping/trial.h"
@@ -177,33 +176,45 @@ static double error_of(Dae dae, int count) {
   return error;
 }
 
+// Over the last halving of the step whose error is well above that of the differences in the Jacobians.
 static void check_order(Dae dae, int count, double expected) {
-  dae.step = sw_catalogue_find(dae.type)->family == SW_MULTISTEP ? 1. / 64 : 1. / 24;
-  const double coarse = error_of(dae, count);
-  dae.step /= 2;
-  const double order = log2(coarse / error_of(dae, count));
+  double order = 0, coarse = NAN;
+  for (int steps = 12; steps <= 96; steps *= 2) {
+    dae.step = 1.0 / steps;
+    const double error = error_of(dae, count);
+    if (steps > 24 && error < 1e-11) break;
+    order = log2(coarse / error);
+    coarse = error;
+  }
   assert_scheme(dae.type, order > expected - 0.3, "left side %d: order %.2f", dae.left, order);
 }
 
 static const char *const stiff_schemes[] = {"radau3", "bdf3", "rodas4", "bijl4"};
 #define for_each(name, list) for (const char *const *name = list; name < list + PETSC_STATIC_ARRAY_LENGTH(list); name++)
 
+static bool takes(const char *type, Left left) {
+  return !strcmp(type, "radau3") || left <= (strcmp(type, "rodas4") ? INDEX_2 : CONSERVED);
+}
+
 // Where the null space of N turns with the state, the slope is of index 2, and a low stage order tells (Lubich 1989).
 static void each_family_keeps_its_order_on_every_left_side(void **state) {
   for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= MIXED; left++) {
+    if (!takes(*type, left)) continue;
     const SwScheme *scheme = sw_catalogue_find(*type);
     int order = scheme->order;
     if (left == VARYING || left == MIXED)
       order = scheme->family == SW_ROSENBROCK ? 2 : scheme->family == SW_DIAGONAL_RK ? 3 : order;
     check_order((Dae){.type = *type, .left = left}, N, order);
+    check_order((Dae){.type = *type, .left = left, .regular = true}, N, scheme->order);
     if (left == VARYING) check_order((Dae){.type = *type, .left = left, .form = IFUNCTION}, N, order);
   }
+  check_order((Dae){.type = "rk4", .left = MIXED, .regular = true}, N, 4);
 }
 
-static void every_scheme_that_is_let_run_shows_its_order(void **state) {
+static void with_a_regular_mass_matrix_every_scheme_shows_its_order(void **state) {
   for (int i = 0; i < sw_catalogue_size(); i++) {
     const SwScheme *scheme = sw_catalogue_entry(i);
-    if (sw_scheme_highest_index(scheme) < 0 || scheme->order > 6) continue;
+    if (scheme->order > 6 || scheme->family > SW_ROSENBROCK) continue;
     check_order((Dae){.type = scheme->name, .left = VARYING, .regular = true}, N, scheme->order);
     if (sw_scheme_highest_index(scheme) > 0) check_order((Dae){.type = scheme->name}, N, scheme->order);
   }
@@ -220,7 +231,7 @@ static void higher_index_has_the_orders_of_the_theory(void **state) {
 
 static void errors_follow_the_tolerance(void **state) {
   for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= INDEX_3; left++) {
-    if (left >= INDEX_2 && sw_scheme_highest_index(sw_catalogue_find(*type)) < (left == INDEX_2 ? 2 : 3)) continue;
+    if (!takes(*type, left)) continue;
     Dae dae = {.type = *type, .left = left, .tolerance = 1e-6};
     PetscInt steps, rejected;
     begin(&dae);
@@ -237,7 +248,7 @@ static void errors_follow_the_tolerance(void **state) {
 static void krylov_and_snes_solve_the_same_stages(void **state) {
   static const char *const options[] = {"-ksp_type gmres -pc_type jacobi", "-pc_type none", "-snes_rtol 1e-12"};
   for_each(type, stiff_schemes) for_each(option, options) {
-    const Dae plain = {.type = *type, .left = MIXED, .step = 0.125};
+    const Dae plain = {.type = *type, .left = takes(*type, MIXED) ? MIXED : VARYING, .step = 0.125};
     Dae other = plain;
     other.options = *option;
     const double expected = error_of(plain, N), error = error_of(other, N);
@@ -272,7 +283,8 @@ static void results_and_interpolations_are_projected(void **state) {
 }
 
 static void resumes_with_the_same_bits(void **state) {
-  for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= MIXED; left += MIXED) {
+  for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= MIXED; left++) {
+    if (!takes(*type, left)) continue;
     Dae straight = {.type = *type, .left = left, .tolerance = 1e-4}, resumed = straight;
     begin(&straight);
     advance(&straight, 0.5, N);
@@ -294,6 +306,7 @@ static void an_invalid_scheme_is_refused_with_the_reason(void **state) {
     const char *words;
   } cases[] = {{{.type = "rk4"}, "solved for their time derivatives"},
                {{.type = "gauss2", .form = IFUNCTION}, "schemes that can include rodas4, radau3"},
+               {{.type = "rodas4", .left = MIXED}, "would lose its order"},
                {{.type = "rodas4", .left = INDEX_2}, "index 1 only"},
                {{.type = "bdf3", .left = INDEX_3}, "up to index 2 only; schemes that can include radau3"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
@@ -308,7 +321,7 @@ static void an_invalid_scheme_is_refused_with_the_reason(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(each_family_keeps_its_order_on_every_left_side),
-      cmocka_unit_test(every_scheme_that_is_let_run_shows_its_order),
+      cmocka_unit_test(with_a_regular_mass_matrix_every_scheme_shows_its_order),
       cmocka_unit_test(higher_index_has_the_orders_of_the_theory),
       cmocka_unit_test(errors_follow_the_tolerance),
       cmocka_unit_test(krylov_and_snes_solve_the_same_stages),
