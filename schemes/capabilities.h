@@ -2,6 +2,7 @@
 // This is all that physics and schemes know of each other. Any function may be NULL; all are collective.
 #pragma once
 #include "schemes/capabilities/counters.h"
+#include "schemes/capabilities/entries.h"
 #include "schemes/capabilities/sweep.h"
 #include "schemes/capabilities/transform.h"
 #include "schemes/petsc_versions.h"
@@ -60,6 +61,10 @@ typedef struct SwCapabilities {
   // Moves u, the result of a step or an interpolation, onto the constraints, by about the step's error. If that fails,
   // it clears *done on all ranks alike, and the step is rejected. It needs no mass operator.
   PetscErrorCode (*project)(void *context, PetscReal t, Vec u, bool *done);
+
+  // A part's Jacobian, where it is sparse and one rank holds the whole state. The entries' places never change, and
+  // their values last until the next call. Stages are then solved directly, unless there is a mass operator.
+  PetscErrorCode (*jacobian_entries)(void *context, SwPart part, PetscReal t, Vec u, SwEntries *entries);
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"

@@ -153,6 +153,7 @@ static PetscErrorCode read_number(SwTokens *tokens) {
   for (;; advance(tokens)) {
     int character = peek(tokens);
     if (character == '_' && count && is_digit(digits[count - 1]) && is_digit(tokens->next[1])) continue;
+    if (character == '.' && tokens->has_indices && tokens->next[1] == '.') break;
     if (character == '.' && !point && !exponent) point = true;
     else if (!exponent && exponent_follows(tokens)) exponent = true, character = 'e';
     else if (count && digits[count - 1] == 'e' && !is_digit(character)) character = symbol_of(character);
@@ -220,7 +221,11 @@ PetscErrorCode sw_tokens_next(SwTokens *tokens) {
   SwToken *token = &tokens->token;
   *token = (SwToken){.place = tokens->place, .start = tokens->next};
   int character = peek(tokens);
-  if (is_digit(character) || (character == '.' && is_digit(tokens->next[1]))) {
+  if (tokens->has_indices && (character == '[' || character == ']' || !strncmp(tokens->next, "..", 2))) {
+    token->kind = character == '.' ? SW_TOKEN_RANGE : character;
+    do advance(tokens);
+    while (character == '.' && peek(tokens) == '.');
+  } else if (is_digit(character) || (character == '.' && is_digit(tokens->next[1]))) {
     token->kind = SW_TOKEN_NUMBER;
     PetscCall(read_number(tokens));
   } else if (symbol_of(character)) {
@@ -239,9 +244,13 @@ PetscErrorCode sw_tokens_next(SwTokens *tokens) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_tokens_start(SwTokens *tokens, SwText text) {
+static PetscErrorCode start(SwTokens *tokens, SwText text, bool has_indices) {
   *tokens = (SwTokens){.next = text.text ? text.text : "", .place = text.place, .margin = text.place.column};
+  tokens->has_indices = has_indices;
   if (strnlen(tokens->next, SW_LONGEST_FORMULA + 1) > SW_LONGEST_FORMULA)
     return sw_refuse(text.place, "This formula is longer than %d bytes, which is the limit.", SW_LONGEST_FORMULA);
   return sw_tokens_next(tokens);
 }
+
+PetscErrorCode sw_tokens_start(SwTokens *tokens, SwText text) { return start(tokens, text, false); }
+PetscErrorCode sw_tokens_start_with_indices(SwTokens *tokens, SwText text) { return start(tokens, text, true); }

@@ -17,6 +17,7 @@ enum {
   SW_TOKEN_ROOT,
   SW_TOKEN_NABLA,
   SW_TOKEN_PARTIAL,
+  SW_TOKEN_RANGE, // ..
 };
 
 typedef struct {
@@ -31,12 +32,14 @@ typedef struct {
   SwToken token;
   char name[SW_LONGEST_NAME + 1]; // the last name read, in its normal form: 𝑢 is u, µ is μ and y₁ is y1
   const char *next;
-  SwPlace place; // of `next`
-  int margin;    // the column at which a further line starts
+  SwPlace place;    // of `next`
+  int margin;       // the column at which a further line starts
+  bool has_indices; // then [, ] and .. are tokens too
 } SwTokens;
 
 // Reads the first token.
 PetscErrorCode sw_tokens_start(SwTokens *tokens, SwText text);
+PetscErrorCode sw_tokens_start_with_indices(SwTokens *tokens, SwText text);
 PetscErrorCode sw_tokens_next(SwTokens *tokens);
 
 // Whether the present token and the next are `/dt`.

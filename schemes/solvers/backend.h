@@ -30,7 +30,7 @@ struct SwBackend {
   void *data;
 };
 
-extern const SwBackendType sw_transform_backend, sw_dense_backend, sw_krylov_backend;
+extern const SwBackendType sw_transform_backend, sw_dense_backend, sw_sparse_backend, sw_krylov_backend;
 
 // x = (I − γL)⁻¹ b by the backend's transform.
 PetscErrorCode sw_transform_solve(const SwBackend *backend, double complex gamma, const Vec *b, Vec *x);

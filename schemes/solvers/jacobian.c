@@ -5,6 +5,7 @@
 PetscErrorCode sw_jacobian_destroy(SwJacobian *jacobian) {
   PetscCall(VecDestroy(&jacobian->state));
   PetscCall(VecDestroy(&jacobian->slope));
+  PetscCall(PetscFree(jacobian->ordering.positions));
   return sw_jacobian_drop_matrices(jacobian);
 }
 
@@ -53,6 +54,13 @@ PetscErrorCode sw_jacobian_matrix(SwJacobian *jacobian, Mat *matrix) {
   jacobian->assembled = true;
   *matrix = jacobian->matrix;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_jacobian_entries(SwJacobian *jacobian, SwEntries *entries) {
+  const SwCapabilities *offers = jacobian->problem->offers;
+  jacobian->problem->counters->jacobians += jacobian->counted != jacobian->version;
+  jacobian->counted = jacobian->version;
+  return offers->jacobian_entries(offers->context, jacobian->part, jacobian->time, jacobian->state, entries);
 }
 
 PetscErrorCode sw_jacobian_times(SwJacobian *jacobian, Vec v, Vec product) {

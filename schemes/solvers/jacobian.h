@@ -4,6 +4,7 @@
 #include "schemes/archive.h"
 #include "schemes/problem/mass.h"
 #include "schemes/problem/problem.h"
+#include "schemes/solvers/band_ordering.h"
 
 // Fill in `problem` and `part`, and leave the rest zero.
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
   Vec slope;          // u' at the point, if the net rate depends on it
   Mat matrix, mass, workspace;
   bool assembled, mass_assembled; // each matrix holds this version
+  PetscInt64 counted;             // the last version whose entries were counted as work
+  SwBandOrdering ordering;        // of the entries, kept here for all their factorisations
 } SwJacobian;
 
 PetscErrorCode sw_jacobian_destroy(SwJacobian *jacobian);
@@ -30,6 +33,8 @@ bool sw_jacobian_is_matrix_free(const SwJacobian *jacobian);
 PetscErrorCode sw_jacobian_freeze(SwJacobian *jacobian, PetscReal t, Vec u, Vec slope);
 // The matrix stays the Jacobian's, and is not to be changed.
 PetscErrorCode sw_jacobian_matrix(SwJacobian *jacobian, Mat *matrix);
+// For a problem that offers them.
+PetscErrorCode sw_jacobian_entries(SwJacobian *jacobian, SwEntries *entries);
 PetscErrorCode sw_jacobian_times(SwJacobian *jacobian, Vec v, Vec product);
 // The same two for M. Its matrix is NULL without a mass operator, and then it has no product.
 PetscErrorCode sw_jacobian_mass(SwJacobian *jacobian, Mat *mass);

@@ -57,6 +57,7 @@ static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
 
   const bool small = largest_share == problem->size && problem->size <= (dimension ? 32 : 500);
   if (!steered && solver->transform && constant) solver->type = &sw_transform_backend;
+  else if (!steered && problem->offers->jacobian_entries && !problem->has_mass) solver->type = &sw_sparse_backend;
   else if (!steered && small && has_matrix) solver->type = &sw_dense_backend;
   else solver->type = &sw_krylov_backend;
   return PETSC_SUCCESS;
@@ -180,6 +181,7 @@ bool sw_shifted_is_direct(const SwShiftedSolver *solver) { return solver->direct
 
 int sw_shifted_refresh_cost(const SwShiftedSolver *solver) {
   if (solver->type == &sw_dense_backend) return 2 + (int)solver->jacobian.problem->size / 8;
+  if (solver->type == &sw_sparse_backend) return 4;
   if (solver->direct) return 12;
   return sw_jacobian_is_matrix_free(&solver->jacobian) ? 0 : 2;
 }

@@ -1,6 +1,6 @@
 // Solves (I − γJ) x = b, with J = ∂part/∂u frozen at a point, by the cheapest means that the problem allows: its
-// transform, dense LU, or a KSP. Factors and preconditioners are kept while they serve. Functions are collective,
-// but those that return a plain value. With a mass operator, M stands for I, here and in the back ends.
+// transform, dense or sparse LU, or a KSP. Factors and preconditioners are kept while they serve. Functions are
+// collective, but those that return a plain value. With a mass operator, M stands for I, here and in the back ends.
 #pragma once
 #include "schemes/solvers/jacobian.h"
 
