@@ -137,6 +137,10 @@ PetscErrorCode sw_warn_of_stiffness(const SwSetup *setup, const SwStepping *step
   if (left < 10 || extent.radius < held_radius) return PETSC_SUCCESS;
   PetscCall(sw_extent_measure(linear, &extent));
   if (extent.radius < held_radius) return PETSC_SUCCESS;
+  SwLinearisation later = linear; // a pulse in a coefficient soon passes
+  later.time += left / 3 * recent->mean_step;
+  PetscCall(sw_extent_measure(later, &extent));
+  if (extent.radius < held_radius / 100) return PETSC_SUCCESS;
   PetscCall(find_alternative(setup, stepping, recent, linear, &alternative));
   advice->warning_kind = "stiffness";
   snprintf(
