@@ -1,7 +1,7 @@
 # A drug taken twice a day for a year: each dose enters the gut, G, and passes into the blood, C.
 #     G' = −G,   C' = G − 0.1 C,   and G gains a dose every 12 hours
 # Look for: within three days C swings between the same trough, 47.89, and the same peak.
-# Try: -time.end 96                 the first four days
+# Try: -time.end 96                 the first four days, which the gallery shows
 # Try: -parameters.interval 24      deeper troughs
 parameters: {dose: 100, interval: 12, clearance: 0.1}
 equations:

@@ -18,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = Path(os.environ.get("STEPWELL_BUILD", ROOT / "build")) / "stepwell"
 PICTURES = ROOT / "docs/gallery"
+CLOSE_UPS = {"dosing": ["-time.end", "96"]}  # of runs too long for a small picture
 OPENING = """# Gallery
 
 Each case in `runs/` runs as it stands, and its first lines suggest options to try. Start from the nearest.
@@ -28,7 +29,7 @@ Each case in `runs/` runs as it stands, and its first lines suggest options to t
 def draw(case: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, case.stem)
-        subprocess.run([PROGRAM, case, "-o", folder, "-quiet"], check=True)
+        subprocess.run([PROGRAM, case, "-o", folder, "-quiet", *CLOSE_UPS.get(case.stem, [])], check=True)
         subprocess.run([PROGRAM, "plot", folder, "-thumbnail", "-o", PICTURES / f"{case.stem}.png"], check=True)
 
 

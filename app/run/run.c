@@ -194,7 +194,9 @@ static PetscErrorCode begin(Run *run) {
   if (at_start && starts_from_files(settings)) PetscCall(write_checkpoint(run, true));
   run->next_checkpoint = settings->checkpoint.minutes > 0 ? sw_clock() + 60 * settings->checkpoint.minutes : INFINITY;
   if (run->speaks)
-    run->progress = sw_progress_begin(settings->time.start, settings->time.end, sw_simulation_time(run->simulation));
+    run->progress =
+        sw_progress_begin(sw_case_time(settings, settings->time.start), sw_case_time(settings, settings->time.end),
+                          sw_case_time(settings, sw_simulation_time(run->simulation)));
   return sw_results_refresh(&run->results, sw_clock());
 }
 
@@ -251,7 +253,7 @@ static PetscErrorCode advance(Run *run) {
     if (time >= target) target = sw_next_output_time(settings, time);
     now = sw_clock();
     PetscCall(sw_results_refresh(&run->results, now));
-    sw_progress_update(&run->progress, now, time, step, sw_simulation_steps(simulation));
+    sw_progress_update(&run->progress, now, sw_case_time(settings, time), step, sw_simulation_steps(simulation));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "app/simulation/diagnosis.h"
 #include "app/simulation/step_size.h"
+#include "physics/formula/printer.h"
 #include "schemes/stepwell.h"
 
 #include <float.h>
@@ -46,7 +47,7 @@ static PetscErrorCode take_step(SwAdvance *advance, SwNextStep next, const char 
   const double from = advance->hybrid.from;
   PetscInt rejected_before, rejected;
   PetscCall(TSGetStepRejections(ts, &rejected_before));
-  PetscCall(TSSetTime(ts, from));
+  if (from > at->time) PetscCall(TSSetTime(ts, from));
   PetscCall(sw_integrator_step(&advance->integrator, next.step, failure));
   if (*failure) return PETSC_SUCCESS;
 
@@ -77,10 +78,26 @@ static PetscErrorCode fail_by_sign(SwAdvance *advance, const SwObservable *negat
   return PETSC_SUCCESS;
 }
 
+// Whether the stop condition or that of an event has come to hold. A step may cross 0 by round-off to reach one.
+static PetscErrorCode meets_condition(const SwAdvance *advance, bool *meets) {
+  const SwHybrid *hybrid = &advance->hybrid;
+  const int events = advance->setup->problem->event_count;
+  *meets = false;
+  for (int i = 0; i < events + hybrid->watches_stop && !*meets; i++) {
+    double margin;
+    if (i < events && (hybrid->held[i] || !hybrid->events[i].threshold.observer.formula)) continue;
+    PetscCall(sw_threshold_measure(i < events ? &hybrid->events[i].threshold : &hybrid->stop, advance->last.ended,
+                                   advance->at.state, &margin));
+    *meets = margin >= 0;
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode take_back(SwAdvance *advance) {
   Vec start;
   PetscCall(sw_last_step_state(&advance->last, advance->last.began, &start));
   PetscCall(VecCopy(start, advance->at.state));
+  PetscCall(TSSetTime(advance->integrator.ts, advance->last.began));
   return TSRestartStep(advance->integrator.ts);
 }
 
@@ -105,12 +122,14 @@ static PetscErrorCode take_valid_step(SwAdvance *advance, SwNextStep next) {
   const SwPosition before = advance->at;
   const PetscInt64 multiples = advance->multiples_passed;
   const double from = advance->hybrid.from;
-  PetscCall(sw_step_limits_note_start(&advance->limits, before.state));
+  const bool has_checks = advance->limits.in_state.count || advance->setup->problem->positive_count;
+  if (has_checks) PetscCall(sw_step_limits_note_start(&advance->limits, before.state));
   for (int halvings = 0;; halvings++) {
     const SwObservable *negative = NULL;
     const char *failure;
-    bool has_leapt = false;
+    bool has_leapt = false, is_caught = false;
     PetscCall(take_step(advance, next, &failure));
+    if (!failure && !has_checks) return PETSC_SUCCESS;
     const double half = (failure ? next.step : advance->last.ended - from) / 2;
     const bool may_halve = halvings < MOST_HALVINGS && half > 8 * DBL_EPSILON * fabs(from);
     if (failure && (!may_halve || advance->stepping.adaptive || !nears_stop(advance, next.step)))
@@ -118,7 +137,8 @@ static PetscErrorCode take_valid_step(SwAdvance *advance, SwNextStep next) {
     if (!failure) {
       PetscCall(sw_step_limits_find_negative(&advance->limits, advance->last.ended, before.state, &negative));
       if (may_halve) PetscCall(sw_step_limits_find_leap(&advance->limits, &advance->last, &has_leapt));
-      if (!negative && !has_leapt) return PETSC_SUCCESS;
+      else if (negative) PetscCall(meets_condition(advance, &is_caught));
+      if (is_caught || (!negative && !has_leapt)) return PETSC_SUCCESS;
       if (!may_halve) PetscCall(fail_by_sign(advance, negative));
       PetscCall(take_back(advance));
     }
@@ -143,6 +163,22 @@ static PetscErrorCode restart(const SwAdvance *advance) {
   return TSSetTimeStep(ts, step);
 }
 
+static void warn_of_undecided_switch(SwAdvance *advance) {
+  const SwHybrid *hybrid = &advance->hybrid;
+  const SwSwitchSearch *search = &hybrid->breaks.switches;
+  if (search->undecided < 0 && hybrid->has_state_switches) search = &hybrid->switches.search;
+  if (search->undecided < 0 || advance->told_of_switch) return;
+  char name[160], text[512];
+  sw_expression_text(advance->setup->problem->scope, search->switches->items[search->undecided].node, name,
+                     sizeof name);
+  snprintf(text, sizeof text,
+           "near t = %.6g the switch '%s' stays so close to changing that a brief change may have been missed. "
+           "Simplify it, or set time.max_step.",
+           sw_case_time(advance->setup->settings, advance->at.time), name);
+  sw_messages_warn(advance->limits.messages, "undecided_switch", text);
+  advance->told_of_switch = true;
+}
+
 PetscErrorCode sw_advance(SwAdvance *advance, double target) {
   SwHybrid *hybrid = &advance->hybrid;
   SwPosition *at = &advance->at;
@@ -164,6 +200,7 @@ PetscErrorCode sw_advance(SwAdvance *advance, double target) {
   if (is_on_multiple && at->time < next.arrival &&
       at->time < stepping->start + (double)advance->multiples_passed * stepping->step)
     advance->multiples_passed--;
+  warn_of_undecided_switch(advance);
   if (*hybrid->failure) return PetscStrncpy(advance->failure, hybrid->failure, sizeof advance->failure);
   return hybrid->has_jumped ? restart(advance) : PETSC_SUCCESS;
 }

@@ -16,7 +16,8 @@ typedef struct {
 
   SwPosition at;
   PetscInt64 multiples_passed; // of the fixed step, since the start
-  char failure[1536];          // empty, or why there can be no more steps
+  bool told_of_switch;
+  char failure[1536]; // empty, or why there can be no more steps
 } SwAdvance;
 
 // Takes one accepted step toward the target, unless it fails or hybrid.has_stopped comes to hold with none.

@@ -27,7 +27,7 @@ static SwInterval at_ends(SwOp op, SwInterval a) { return sw_between(at(op, a.lo
 static SwInterval monotonic(SwOp op, SwInterval a) { return widened(at_ends(op, a)); }
 
 static SwInterval absolute(SwInterval a) {
-  return a.low >= 0 ? a : a.high <= 0 ? (SwInterval){-a.high, -a.low} : (SwInterval){0, sw_magnitude(a)};
+  return (SwInterval){a.low > 0 ? a.low : a.high < 0 ? -a.high : 0, sw_magnitude(a)};
 }
 
 // For an operation that is monotonic in each argument while the other is held.
@@ -108,7 +108,7 @@ static SwInterval gamma_function(SwOp op, SwInterval a) {
 }
 
 static SwInterval polygamma(SwInterval order, SwInterval a) {
-  if (!is_point(order) || a.low <= 0) return everything;
+  if (!is_point(order) || order.low < 0 || order.low != floor(order.low) || a.low <= 0) return everything;
   const SwInterval ends = at_corners(SW_OP_POLYGAMMA, order, a);
   const double noise = 1e-12 * (1 + sw_magnitude(ends));
   return sum(ends.low - noise, ends.high + noise);

@@ -151,6 +151,18 @@ def test_positive_shortens_steps_and_clips_nothing(stepwell: Stepwell) -> None:
     assert "'a' falls below 0" in result.stderr and result.summary["time"] == pytest.approx(1)
 
 
+def test_positive_lets_a_run_reach_a_condition_at_zero(stepwell: Stepwell) -> None:
+    result = stepwell.run("bouncing_ball", "-positive", "y", "-time.end", 1.5)
+    np.testing.assert_allclose(events(result)[:, 0], [FALL, 2.6 * FALL])
+    result = stepwell.run(ode("dt(a) = -1", "a: 1", "end: 4", "positive: [a]\nstop_when: a < 0"))
+    assert result.summary["time"] == pytest.approx(1)
+
+
+def test_a_switch_that_bounds_cannot_decide_is_told(stepwell: Stepwell) -> None:
+    result = stepwell.run(ode("dt(u) = 1 + (sin(t)^2 + cos(t)^2 > 1 + 1e-13)", "u: 0", "end: 1, step: 1"))
+    assert result.warnings == ["undecided_switch"]
+
+
 def test_a_failure_names_field_place_and_term(stepwell: Stepwell) -> None:
     grid = "grid: {x: [0, 8], points: 8, periodic: true}"
     dry = stepwell.run(ode("dt(h) = 0; dt(q) = 1 - q^2/h", "h: abs(x - 6), q: 1", "end: 1", grid), status=1, ranks=2)

@@ -1,0 +1,47 @@
+// Interval arithmetic against the values of the operations themselves.
+#include "physics/formula/interval.h"
+#include "tests/unit/support/harness.h"
+
+static unsigned short seed[3] = {1, 2, 3};
+
+// Whole numbers and halves are where operations jump.
+static double draw_number(void) {
+  const double number = (2 * erand48(seed) - 1) * pow(10, 4 * erand48(seed) - 2);
+  return erand48(seed) < 0.3 ? round(2 * number) / 2 : number;
+}
+
+static SwInterval draw_interval(void) {
+  const double end = draw_number(), kind = erand48(seed);
+  return sw_between(end, kind < 0.2 ? end : kind < 0.6 ? end + 0.01 * draw_number() : draw_number());
+}
+
+static double draw_within(SwInterval a) {
+  return fmin(fmax(a.low + (1.4 * erand48(seed) - 0.2) * sw_width(a), a.low), a.high);
+}
+
+static void bounds_hold_every_value(void **state) {
+  for (SwOp op = SW_OP_ADD; op < SW_OP_COUNT; op++)
+    for (int trial = 0; trial < 5000; trial++) {
+      const SwInterval in[3] = {draw_interval(), draw_interval(), draw_interval()};
+      const double a = draw_within(in[0]), b = draw_within(in[1]), c = draw_within(in[2]);
+      const SwInterval bound = sw_interval_apply(op, in);
+      double value;
+      sw_operation_apply(op, 1, &a, &b, &c, &value);
+      if (isfinite(value) && !sw_contains(bound, value))
+        fail_msg("%s is %.17g at %.17g, %.17g: not in [%.17g, %.17g], of [%g, %g], [%g, %g]", sw_operations[op].code,
+                 value, a, b, bound.low, bound.high, in[0].low, in[0].high, in[1].low, in[1].high);
+    }
+}
+
+static void bounds_are_tight_across_an_extremum(void **state) {
+  const SwInterval sine = sw_interval_apply(SW_OP_SIN, (SwInterval[3]){{1, 2}});
+  assert_near(sine.low, sin(1), 1e-14);
+  assert_near(sine.high, 1, 0);
+  assert_near(sw_interval_square((SwInterval){-2, 1}).low, 0, 0);
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(bounds_hold_every_value),
+                                     cmocka_unit_test(bounds_are_tight_across_an_extremum)};
+  return run_in_petsc(argc, argv, tests);
+}
