@@ -9,6 +9,15 @@
 
 #include <stdbool.h>
 
+// The noise of an Itô equation du = f dt + Σ g_k(t, u) dW_k. The paths W_k are functions of t alone.
+typedef struct {
+  void *context;
+  // Σ g_k(t, u) (W_k(t + h) − W_k(t)), and with `milstein` the terms that raise the strong order to 1.
+  PetscErrorCode (*increment)(void *context, PetscReal t, PetscReal h, Vec u, bool milstein, Vec increment);
+  bool is_additive; // no g_k depends on u
+  bool commutes;    // g_j' g_k = g_k' g_j, without which `milstein` is never set
+} SwNoise;
+
 // New members go at the end, and their zero means that the problem does not offer them.
 typedef struct SwCapabilities {
   void *context; // the first argument of every function here
@@ -65,6 +74,7 @@ typedef struct SwCapabilities {
   // A part's Jacobian, where it is sparse and one rank holds the whole state. The entries' places never change, and
   // their values last until the next call. Stages are then solved directly, unless there is a mass operator.
   PetscErrorCode (*jacobian_entries)(void *context, SwPart part, PetscReal t, Vec u, SwEntries *entries);
+  SwNoise noise; // with its `increment`, f is the drift, and only stochastic schemes run
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"

@@ -21,6 +21,7 @@ static SwCandidate candidate(const char *name, const char *reason) {
 
 static SwCandidate plain_explicit(const SwCandidates *run) {
   const SwAutoProblem *problem = &run->problem;
+  if (problem->has_noise) return candidate("stochastic_rk2", "there is noise, and the step resolves every mode");
   if (!run->adaptive) return candidate("rk4", "the step is within its stability limit");
   if (problem->has_kinks) {
     SwCandidate doubled = candidate("rk4", "upwind switches would mislead an embedded estimate");
@@ -37,14 +38,14 @@ static SwCandidate plain_explicit(const SwCandidates *run) {
 
 // The stages of tsrkc3 look past the step's end, where a forcing may jump or not be defined.
 static SwCandidate stabilised_explicit(const SwCandidates *run) {
-  if (!run->problem.dimension || run->problem.has_kinks) return (SwCandidate){0};
+  if (!run->problem.dimension || run->problem.has_kinks || run->problem.has_noise) return (SwCandidate){0};
   return candidate(run->problem.autonomous && run->adaptive ? "tsrkc3" : "rkc2",
                    "the stiffness is diffusive, so Chebyshev stages can replace the solves");
 }
 
 static SwCandidate split_implicit(const SwCandidates *run) {
   const SwAutoProblem *problem = &run->problem;
-  if (!problem->stiff_is_linear) return (SwCandidate){0};
+  if (!problem->stiff_is_linear || problem->has_noise) return (SwCandidate){0};
   const bool small = !problem->dimension && problem->unknowns <= MOST_UNKNOWNS_FOR_DENSE_EXPONENTIAL;
   const bool exact = problem->nonstiff_is_zero && !problem->stiff_is_forced && (problem->stiff_is_diagonal || small);
   // Steps as long as the run would hide the course of an ODE that is written at every step, and could pass over a stop.
@@ -59,6 +60,7 @@ static SwCandidate split_implicit(const SwCandidates *run) {
 }
 
 static SwCandidate fully_implicit(const SwCandidates *run) {
+  if (run->problem.has_noise) return candidate("stochastic_imex2", "there is noise, and the problem is stiff");
   const bool tight = run->adaptive && run->tolerance < TIGHT_FOR_IMPLICIT_ODES;
   switch (run->problem.dimension) {
   case 0: return candidate(tight ? "radau3" : "rodas4", "the problem is stiff, and small enough to solve directly");

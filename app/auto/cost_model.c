@@ -127,7 +127,11 @@ double sw_step_cost(const SwCandidates *candidates, SwRole role, const SwOutlook
 #define CHEBYSHEV_IMAGINARY_REACH 1
 #define CHEBYSHEV_REAL_REACH 1e6
 
+// Chosen: half of the stable step, toward which a mode's variance goes far wrong.
+#define REACH_WITH_NOISE 1
+
 static double explicit_reach(const SwCandidate *candidate) {
+  if (candidate->scheme->noise) return REACH_WITH_NOISE;
   if (candidate->cfl_multiple > 0) return 2 * REACH_OF_FOUR_STAGES; // a doubled step
   return is_dop853(candidate) ? REACH_OF_DOP853 : is_rk4(candidate) ? REACH_OF_FOUR_STAGES : REACH_OF_MORE_STAGES;
 }

@@ -12,6 +12,7 @@ typedef struct {
   bool finite_differences; // a grid model that is not pseudo-spectral
   bool has_kinks;          // the right-hand side switches between stencils, as under upwinding
   bool may_carry_waves;
+  bool has_noise;
   bool autonomous;
   bool stiff_is_linear, stiff_is_forced, nonstiff_is_zero;
   bool stiff_is_diagonal; // in a Fourier, sine or cosine transform

@@ -92,7 +92,7 @@ static void note_conditions(SwHybrid *hybrid) {
 
 static void count_firing(SwHybrid *hybrid, int number, double time, double step) {
   SwRecurrence *firings = &hybrid->events[number].firings;
-  if (sw_recurrence_add(firings, time, step) == SW_RECURS_FREELY) return;
+  if (sw_has_noise(hybrid->setup->problem) || sw_recurrence_add(firings, time, step) == SW_RECURS_FREELY) return;
   snprintf(hybrid->failure, sizeof hybrid->failure,
            "Event %d happens ever more often, and its times pile up at t = %.10g (Zeno's behaviour). The case does not "
            "say what comes after: end the run before then with stop_when, or let the state come to rest.",
@@ -179,7 +179,9 @@ static void count_change(SwHybrid *hybrid, int which, double time, double step) 
 static PetscErrorCode locate(SwHybrid *hybrid, SwLastStep *step, int *which) {
   *which = -1;
   if (hybrid->has_state_switches) PetscCall(sw_state_switches_locate(&hybrid->switches, step, hybrid->held, which));
-  for (int i = 0; !hybrid->has_state_switches && i < hybrid->setup->problem->event_count; i++) {
+  // With noise, events wait for the step's end: a path that is brought to a level crosses it again at once.
+  const bool has_thresholds = !hybrid->has_state_switches && !sw_has_noise(hybrid->setup->problem);
+  for (int i = 0; has_thresholds && i < hybrid->setup->problem->event_count; i++) {
     double margin;
     if (hybrid->events[i].threshold.observer.formula && !hybrid->held[i])
       PetscCall(sw_threshold_locate(&hybrid->events[i].threshold, step, &margin));

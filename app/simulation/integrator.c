@@ -38,6 +38,9 @@ PetscErrorCode sw_integrator_create(SwSetup *setup, const SwStepping *stepping, 
                                     SwMessages *messages, SwIntegrator *integrator) {
   const char *petsc_type = stepping->petsc_type;
   *integrator = (SwIntegrator){.petsc_type = petsc_type};
+  if (petsc_type && sw_has_noise(setup->problem))
+    return sw_refuse((SwPlace){.source = petsc_type}, "PETSc's schemes are not valid for equations with noise. Take "
+                                                      "stochastic_rk2, stochastic_imex2 or auto.");
   PetscCall(TSCreate(sw_system_comm(setup->system), &integrator->ts));
   TS ts = integrator->ts;
   PetscCall(set_grid(integrator, sw_system_dm(setup->system)));

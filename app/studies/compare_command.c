@@ -66,6 +66,10 @@ static PetscErrorCode read_options(const SwCommandLine *line, SwComparison *comp
 static PetscErrorCode examine(SwSubject *subject) {
   SwComparison comparison;
   PetscCall(read_options(subject->study->line, &comparison));
+  if (sw_has_noise(subject->setup->problem))
+    return sw_refuse(subject->setup->problem->equations_place,
+                     "compare needs an accurate solution, which noise does not allow. `stepwell converge -ts_type a,b` "
+                     "gives each scheme's error along the same paths.");
   subject->stepping.set_by_model = false;
   PetscCall(sw_comparison_begin(subject, &comparison));
   if (!comparison.reference.finished) {

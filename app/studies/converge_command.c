@@ -20,11 +20,17 @@ static const char *kind_name(const SwRefinementSequence *sequence, SwRefinement 
   return sequence->against_exact && sequence->spatial_error > 0 ? "spatial error floor" : "round-off floor";
 }
 
+static double strong_order(const SwSystem *system, const SwScheme *scheme) {
+  const SwNoise *noise = &sw_system_capabilities(system)->noise;
+  return noise->is_additive || (noise->commutes && scheme->noise != SW_MARUYAMA) ? 1 : 0.5;
+}
+
 static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
   const SwSystem *system = subject->setup->system;
   if (refinement == SW_IN_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
   if (refinement == SW_IN_SPACE)
     return sw_system_facts(system)->finite_differences ? sw_system_mesh(system)->grid.order : NAN;
+  if (scheme && sw_has_noise(subject->setup->problem)) return strong_order(system, scheme);
   return scheme ? scheme->order + (refinement == SW_IN_ONE_STEP) : NAN;
 }
 
@@ -71,6 +77,9 @@ static PetscErrorCode examine(SwSubject *subject) {
   const bool space = sw_option_given(line, "-space"), local = sw_option_given(line, "-local");
   SwRefinementPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
   if (space && local) return sw_refuse((SwPlace){.source = "-local"}, "give -space or -local, not both");
+  if ((space || local) && sw_has_noise(subject->setup->problem))
+    return sw_refuse((SwPlace){.source = space ? "-space" : "-local"},
+                     "with noise, only the order in time of whole runs can be observed");
   if (space && !sw_system_dm(subject->setup->system))
     return sw_refuse((SwPlace){.source = "-space"}, "this case has no grid to refine");
   PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_LEVELS - 1, &plan.levels));
@@ -102,7 +111,7 @@ static void print_verdict(const json_t *scheme, bool space) {
   else if (isnan(order))
     puts("  No order shows: the error does not fall steadily. If the solution is chaotic, try an earlier -time.end.");
   else
-    printf("  Observed order %.2f%s%s\n", order, sw_cell(scheme, "expected_order", ", nominal %.0f", "").text,
+    printf("  Observed order %.2f%s%s\n", order, sw_cell(scheme, "expected_order", ", nominal %g", "").text,
            sw_json_flag(scheme, "settled") ? "." : ". It had not settled.");
   if (order < expected - 0.5 && sw_json_flag(scheme, "settled"))
     puts(space ? "  Boundaries, upwinding and kinks in the solution all lower the order."

@@ -44,6 +44,12 @@ PetscErrorCode sw_judge_stiffness(SwSetup *setup, const SwStepping *stepping, Sw
   verdict->stiff = false;
   if (isinf(limit))
     return PetscSNPrintf(verdict->reason, sizeof verdict->reason, "no mode decays or oscillates at this time");
+  if (sw_has_noise(setup->problem)) { // which allows no adaptive steps to try
+    verdict->stiff = stepping->step > limit;
+    return PetscSNPrintf(verdict->reason, sizeof verdict->reason,
+                         "explicit steps are stable on the drift up to about %.3g, and the case's are %.3g", limit,
+                         stepping->step);
+  }
   if (span / limit < FEW_STEPS) {
     snprintf(verdict->reason, sizeof verdict->reason,
              "dopri5 is stable up to a step of %.3g, which covers the run in %.0f", limit, ceil(span / limit));

@@ -30,6 +30,8 @@ static PetscErrorCode plan_reference(const SwFinishedRun *run, SwReferencePlan *
                             .interruption = run->interruption};
   SwStepping *stepping = &plan->stepping;
   stepping->step /= 2;
+  // Shorter steps see crossings that longer ones miss, so with noise only the states are compared.
+  if (sw_has_noise(run->setup->problem)) stepping->ignore_stop_condition = true, plan->seeks_stop = false;
   if (!sw_estimate_sets_steps(stepping)) return PETSC_SUCCESS;
   stepping->rtol = fmax(factor * stepping->rtol, fmin(stepping->rtol, FINEST_RTOL));
   plan->atol_factor = run->stepping->rtol > 0 ? stepping->rtol / run->stepping->rtol : factor;
@@ -108,8 +110,9 @@ PetscErrorCode sw_estimate_error(const SwFinishedRun *run, SwErrorEstimate *esti
   if (!sw_simulation_steps(run->simulation)) return PETSC_SUCCESS;
   PetscCall(plan_reference(run, &plan));
   PetscCall(run_reference(run, plan, &reference));
-  // A compact scheme has differences in space of its own.
-  if (reference.state && !run->stepping->adaptive && !(scheme && sw_scheme_is_compact(scheme)))
+  // A compact scheme has differences in space of its own, and noise allows no adaptive run.
+  if (reference.state && !run->stepping->adaptive && !sw_has_noise(run->setup->problem) &&
+      !(scheme && sw_scheme_is_compact(scheme)))
     PetscCall(seek_second_opinion(run, plan, &reference));
   estimate->error = NAN;
   estimate->lack = lacks[reference.end];

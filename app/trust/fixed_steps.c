@@ -20,7 +20,8 @@ PetscErrorCode sw_fixed_steps_before(SwFixedSteps *watch) {
   Vec state = sw_simulation_state(watch->simulation);
   watch->time_before = sw_simulation_time(watch->simulation);
   const bool is_last = fabs(watch->stepping->end - watch->time_before) <= 1.001 * watch->stepping->step;
-  watch->has_before = !watch->has_told && (is_last || is_racing(watch));
+  // Noise moves the state whatever the drift does.
+  watch->has_before = !watch->has_told && !sw_has_noise(watch->setup->problem) && (is_last || is_racing(watch));
   if (!watch->has_before) return PETSC_SUCCESS;
   if (!watch->before) PetscCall(VecDuplicate(state, &watch->before));
   return VecCopy(state, watch->before);

@@ -10,6 +10,7 @@
 #define ADAPTIVE_SHARE 1e-3   // of its field's size
 // Fixed steps promise no accuracy, so only an error that would show in a plot counts.
 #define FIXED_SHARE 0.02
+#define NOISY_SHARE 0.3       // the same with noise, whose paths converge slowly even where their statistics are right
 #define NEGLIGIBLE_FIELD 1e-6 // of the largest, as one that symmetry keeps at 0
 #define STOP_TIME_SHARE 5e-3  // of the run
 
@@ -42,8 +43,10 @@ static PetscErrorCode find_worst(const Hearing *hearing, Vec truth, Worst *worst
   for (int f = 0; f < fields; f++) {
     const double size = hearing->by_tolerance ? reference->late_size[f] : reference->peaks[f];
     const double tolerance = atols[f] + hearing->stepping->rtol * size;
-    double allowed = hearing->by_tolerance ? fmax(TOLERANCE_MULTIPLE * tolerance, ADAPTIVE_SHARE * size)
-                                           : fmax(FIXED_SHARE * size, NEGLIGIBLE_FIELD * hearing->peak);
+    double allowed = hearing->by_tolerance
+                         ? fmax(TOLERANCE_MULTIPLE * tolerance, ADAPTIVE_SHARE * size)
+                         : fmax((sw_has_noise(hearing->setup->problem) ? NOISY_SHARE : FIXED_SHARE) * size,
+                                NEGLIGIBLE_FIELD * hearing->peak);
     // The tolerance itself is at fault if something depends on values below it.
     if (reference->atol_needed) allowed = fmin(allowed, fmax(FIXED_SHARE * size, NEGLIGIBLE_FIELD * hearing->peak));
     if (errors[f] > worst->excess * allowed) *worst = (Worst){f, errors[f], size, tolerance, errors[f] / allowed};
@@ -75,6 +78,12 @@ static PetscErrorCode explain(const Hearing *hearing, const Worst *worst, const 
   } else if (!hearing->by_tolerance && size > 10 * hearing->peak) {
     warning->kind = "instability";
     snprintf(cure, sizeof cure, "%s is unstable here. Try a smaller step, a tolerance, or another scheme.", scheme);
+  } else if (sw_has_noise(hearing->setup->problem)) {
+    warning->kind = "long_step";
+    snprintf(cure, sizeof cure,
+             "The step is too long for %s to follow this path of the noise. Take a smaller one or, if the "
+             "solution is chaotic, trust only its statistics.",
+             scheme);
   } else if (!hearing->by_tolerance) {
     warning->kind = "long_step";
     snprintf(cure, sizeof cure, "The step is too long for %s%s. Take a smaller one, or give a tolerance in its place.",

@@ -2,6 +2,7 @@
 // so that the cost of interpreting is shared by the block.
 #include "physics/formula/interpreter.h"
 
+#include "physics/basics/scramble.h"
 #include "physics/formula/calculus.h"
 
 #include <string.h>
@@ -86,20 +87,6 @@ bool sw_formula_reads_field(const SwFormula *formula, int field) {
   return false;
 }
 
-// The output function of SplitMix64 (Steele, Lea and Flood 2014).
-static uint64_t scramble(uint64_t bits) {
-  bits += 0x9e3779b97f4a7c15U;
-  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
-  return bits ^ bits >> 31;
-}
-
-static double random_at(double seed, int64_t i, int64_t j, int64_t k) {
-  uint64_t bits = 0;
-  if (seed != 0) memcpy(&bits, &seed, sizeof bits);
-  return (double)(scramble(scramble(scramble(scramble(bits) + k) + j) + i) >> 11) * 0x1p-53;
-}
-
 static double coordinate(const SwPoints *points, int axis) {
   return points->origin[axis] + (double)points->first[axis] * points->spacing[axis];
 }
@@ -149,7 +136,8 @@ static void work_out_for_block(SwFormula *formula, const Instruction *instructio
     for (int i = 0; i < count; i++) out[i] = points->origin[0] + ((double)(first[0] + start) + i) * points->spacing[0];
     break;
   case SW_OP_RANDOM:
-    for (int i = 0; i < count; i++) out[i] = random_at(in[0][i], first[0] + start + i, first[1], first[2]);
+    for (int i = 0; i < count; i++)
+      out[i] = sw_fraction_of(sw_bits_at(in[0][i], first[0] + start + i, first[1], first[2]));
     break;
   case SW_OP_FIELD: load_field(node, points, start, count, out); break;
   default: sw_operation_apply(node->op, count, in[0], in[1], in[2], out);

@@ -31,6 +31,7 @@ static const Function functions[] = {
     {"lap", SW_OP_LAPLACIAN, 1, ALL_AXES, 0}, {"Δ", SW_OP_LAPLACIAN, 1, ALL_AXES, 0},
     {"grad", SW_OP_GRAD, 1, ALL_AXES, 0}, {"div", SW_OP_FLUX, 1, ALL_AXES, 0},
     {"stiff", SW_OP_STIFF, 1, NO_AXIS, 0}, {"random", SW_OP_RANDOM, 1, NO_AXIS, 0},
+    {"noise", SW_OP_NOISE, 1, NO_AXIS, 0},
     {"j0", SW_OP_BESSEL, 1, NO_AXIS, 0}, {"j1", SW_OP_BESSEL, 1, NO_AXIS, 1},
     SYNONYM("dot", SW_OP_MULTIPLY, 2), SYNONYM("ln", SW_OP_LOG, 1), SYNONYM("gamma", SW_OP_TGAMMA, 1),
     SYNONYM("fabs", SW_OP_ABS, 1), SYNONYM("fmin", SW_OP_MIN, 2), SYNONYM("fmax", SW_OP_MAX, 2),
@@ -75,6 +76,8 @@ static PetscErrorCode check_allowed(const SwParser *parser, const char *name, Sw
   const unsigned allowed = parser->allowed & ~SW_MAY_BE_COMPLEX, excess = sw_uses(&parser->scope->graph, e) & ~allowed;
   const char *rule = NULL;
   if (excess & SW_USES_STIFF) rule = "stiff(...) marks terms of an equation";
+  else if (excess & SW_USES_NOISE)
+    rule = "noise(...) stands only in the terms of an equation. To watch its path, add one such as dt(W) = noise(1)";
   else if (excess & SW_USES_RANDOM) rule = "random(...) serves only in initial data";
   else if (excess & (SW_USES_FIELDS | SW_USES_SPACE | SW_USES_TIME) && !allowed)
     rule = "this must be a constant, made of numbers and parameters";
@@ -263,7 +266,8 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
   if (!function.name && own && own->kind != SW_PARAMETER_NAME)
     return sw_refuse(place, "'%s' is not a function: it stands without arguments. For a product, write %s*(...).", name,
                      name);
-  if (is_value(parser->scope, name) && (!function.name || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
+  if (is_value(parser->scope, name) &&
+      (!function.name || function.op == SW_OP_NOISE || !strcasecmp(name, "gamma") || !strcmp(name, "Δ")))
     return sw_refuse(place, "'%s' is not a function. For a product, write %s*(...).", name, name);
   if (!function.name) {
     SwNearest nearest = {.wrong = name};
@@ -292,6 +296,7 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
   const int dimension = parser->scope->dimension;
   const SwExpr e = arguments[f.arity - 1];
   if (sw_uses(graph, e) & SW_USES_RANDOM) return sw_refuse(place, "Random data has no derivative.");
+  if (sw_uses(graph, e) & SW_USES_NOISE) return sw_refuse(place, "noise(...) cannot stand under a derivative.");
   if (sw_uses(graph, e) & SW_USES_STIFF && !(sw_uses(graph, e) & SW_USES_FIELDS))
     return sw_refuse(place, "Put stiff(...) around this derivative, and not inside it.");
   if (f.axis == TIME_AXIS) return mean_time_derivative(parser->scope, f.index, e, result);
@@ -310,10 +315,24 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
   }
 }
 
+// Seeds of equal value are one process.
+static PetscErrorCode mean_noise(SwScope *scope, SwPlace place, SwExpr seed, SwExpr *result) {
+  SwGraph *graph = &scope->graph;
+  if (!sw_is_constant(graph, seed) || !isfinite(graph->nodes[seed].value))
+    return sw_refuse(place, "The seed of noise(...) must be a finite constant, as in noise(1).");
+  seed = sw_number(graph, graph->nodes[seed].value);
+  int process = 0;
+  while (process < scope->seeds.count && scope->seeds.items[process] != seed) process++;
+  if (process == SW_MOST_NAMES) return sw_refuse(place, "There are more than %d seeds, which is the limit.", process);
+  *result = sw_leaf(graph, SW_OP_NOISE, process);
+  return process == scope->seeds.count ? sw_list_append(&scope->seeds, seed) : PETSC_SUCCESS;
+}
+
 static PetscErrorCode mean_function(SwParser *parser, Function f, SwPlace place, int count, const SwExpr *arguments,
                                     SwExpr *result) {
   SwGraph *graph = &parser->scope->graph;
   SwExpr a = arguments[0];
+  if (f.op == SW_OP_NOISE) return mean_noise(parser->scope, place, a, result);
   if (f.op == SW_OP_IF) a = sw_if(graph, a, arguments[1], arguments[2]);
   else if (f.op == SW_OP_LESS) // heaviside
     a = sw_multiply(graph, sw_number(graph, 0.5), sw_add(graph, SW_ONE, sw_unary(graph, SW_OP_SIGN, a)));
@@ -342,7 +361,7 @@ static PetscErrorCode mean_complex_call(SwParser *parser, Function f, SwPlace pl
   SwGraph *graph = &parser->scope->graph;
   const int steering = f.op == SW_OP_IF || f.op == SW_OP_UPWIND;
   SwExpr parts[2], own[3];
-  if (f.op == SW_OP_RANDOM || f.op == SW_OP_LESS || f.op == SW_OP_BESSEL || count > 3 ||
+  if (f.op == SW_OP_RANDOM || f.op == SW_OP_NOISE || f.op == SW_OP_LESS || f.op == SW_OP_BESSEL || count > 3 ||
       (steering && sw_is_complex(graph, arguments[0])))
     return sw_refuse(place, "%s needs a real number, but has a complex one here.", f.name);
   if (sw_is_pointwise(f.op) && !steering) return mean_function(parser, f, place, count, arguments, result);

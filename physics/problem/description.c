@@ -36,6 +36,12 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
   fprintf(file, "%s\n", reasons[problem->split_reason]);
   describe_part(file, problem, SW_STIFF);
   describe_part(file, problem, SW_NONSTIFF);
+  if (sw_has_noise(problem))
+    fprintf(file, "noise     Itô's, %s, from %d seed%s\n",
+            problem->noise.is_additive ? "additive"
+            : problem->noise.commutes  ? "multiplicative"
+                                       : "multiplicative and not commuting",
+            problem->scope->seeds.count, problem->scope->seeds.count == 1 ? "" : "s");
   fclose(file);
   PetscCall(PetscStrallocpy(lines, text));
   free(lines);

@@ -38,11 +38,14 @@ PetscErrorCode sw_problem_find_switches(SwProblem *problem) {
   SwGraph *graph = sw_problem_graph(problem);
   SwList roots;
   PetscCall(sw_problem_driving_formulas(problem, &roots));
+  for (int field = 0; sw_has_noise(problem) && field < sw_problem_fields(problem); field++)
+    PetscCall(sw_list_append(&roots, problem->noise.increments[field][0]));
   const int driving = roots.count;
   PetscCall(sw_problem_conditions(problem, &roots));
   problem->time_switches.count = problem->state_switches.count = 0;
   PetscCall(sw_switches_collect(graph, &roots, driving, SW_USES_TIME, 0, &problem->time_switches));
-  if (!problem->grid.dimension && !problem->model)
+  // A Brownian path crosses a level infinitely often, if it does so once.
+  if (!problem->grid.dimension && !problem->model && !sw_has_noise(problem))
     PetscCall(sw_switches_collect(graph, &roots, driving, SW_USES_FIELDS, SW_USES_TIME | SW_VARIES_IN_ROW,
                                   &problem->state_switches));
   PetscCall(sw_list_destroy(&roots));

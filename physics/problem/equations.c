@@ -42,8 +42,9 @@ static PetscErrorCode read_first_term(SwParser *parser, SwText text, const SwHea
 }
 
 static PetscErrorCode read_sides(SwScope *scope, SwText text, const SwHead *head, SwExpr sides[2]) {
-  SwParser parser = {
-      .scope = scope, .allowed = (SW_ANYTHING & ~SW_USES_RANDOM) | SW_MAY_BE_COMPLEX, .tokens = head->rest};
+  SwParser parser = {.scope = scope,
+                     .allowed = (SW_ANYTHING & ~SW_USES_RANDOM) | SW_USES_NOISE | SW_MAY_BE_COMPLEX,
+                     .tokens = head->rest};
   SwExpr first = SW_ZERO, others = SW_ZERO;
   if (head->order) PetscCall(read_first_term(&parser, text, head, &first));
   else PetscCall(sw_tokens_start(&parser.tokens, text));

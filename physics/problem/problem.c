@@ -11,6 +11,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   SwProblem *problem = *handle;
   if (!problem) return PETSC_SUCCESS;
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(PetscFree(problem->formulas[quantity]));
+  PetscCall(PetscFree(problem->noise.increments));
   PetscCall(PetscFree(problem->places));
   PetscCall(PetscFree(problem->equations));
   PetscCall(PetscFree(problem->parameters));

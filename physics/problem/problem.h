@@ -50,6 +50,16 @@ typedef struct {
   char excerpt[64]; // of its text
 } SwEquation;
 
+// The noise, once a rewrite has taken it out of the rates.
+typedef struct {
+  double step; // the case's fixed step, which with the seeds decides the paths; 0 if it has none
+  int path;    // 0, but where a study draws further paths
+  // By field: what the noise adds in a step after Maruyama, and after Milstein; NULL if there is no noise. Past the
+  // problem's fields, SW_OP_FIELD numbers the increment of each process, and then their variance.
+  SwExpr (*increments)[2];
+  bool is_additive, commutes;
+} SwNoiseTerms;
+
 // Kernels that were compiled with the program, known by a hash of their source. The list ends with a NULL key.
 typedef struct {
   const char *key;
@@ -70,6 +80,7 @@ typedef struct {
   SwPlace *places;       // of each field's equation
   bool is_rewritten;
   SwSplitReason split_reason;
+  SwNoiseTerms noise;
   const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL
   // Or they are a model in C, with a value for each of its parameters.
   const SwModel *model;
@@ -105,6 +116,7 @@ static inline int sw_problem_fields(const SwProblem *problem) { return sw_scope_
 static inline bool sw_is_solved_for(const SwProblem *problem, int field) {
   return problem->equations && problem->equations[field].is_solved_for;
 }
+static inline bool sw_has_noise(const SwProblem *problem) { return problem->noise.increments; }
 // The left side in full, also where it is plain.
 SwExpr sw_problem_left_side(const SwProblem *problem, int field);
 

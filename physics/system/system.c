@@ -4,6 +4,7 @@
 #include "physics/mesh/dmda.h"
 #include "physics/problem/discontinuities.h"
 #include "physics/rewrites/rewrites.h"
+#include "physics/system/noise_source.h"
 #include "physics/system/observer.h"
 #include "physics/system/ode_system.h"
 #include "physics/system/stencil_system.h"
@@ -88,6 +89,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   if (!system->dm) PetscCall(refuse_what_cannot_run(problem, &system->facts));
   if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
   PetscCall(create_capabilities(system, tuning));
+  PetscCall(sw_noise_source_create(problem, &system->mesh, &system->capabilities));
 
   const SwTraits *traits = &system->facts.traits;
   system->capabilities.stiff_is_linear = traits->stiff_is_linear;
@@ -116,6 +118,7 @@ PetscErrorCode sw_system_destroy(SwSystem **handle) {
   if (system->vector && system->capabilities.context) PetscCall(system->vector->destroy(system->capabilities.context));
   PetscCall(sw_stencil_system_destroy(&system->stencil));
   PetscCall(sw_ode_system_destroy(&system->ode));
+  PetscCall(sw_noise_source_destroy(&system->capabilities));
   PetscCall(PetscFree(system->diagnostics));
   PetscCall(DMDestroy(&system->dm));
   PetscCall(sw_mesh_destroy(&system->mesh));

@@ -8,7 +8,8 @@
 #include <strings.h>
 
 static const SwScheme *const lists[] = {sw_explicit_records,    sw_additive_records,   sw_multistep_records,
-                                        sw_collocation_records, sw_rosenbrock_records, sw_exponential_records};
+                                        sw_collocation_records, sw_rosenbrock_records, sw_exponential_records,
+                                        sw_stochastic_records};
 
 #define MAX_RECORDS 128
 #define MAX_DERIVED 4096

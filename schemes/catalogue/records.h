@@ -15,4 +15,4 @@
 
 // Each list ends with a record that has no name.
 extern const SwScheme sw_explicit_records[], sw_additive_records[], sw_collocation_records[], sw_multistep_records[],
-    sw_rosenbrock_records[], sw_exponential_records[];
+    sw_rosenbrock_records[], sw_exponential_records[], sw_stochastic_records[];

@@ -1,6 +1,7 @@
 // A scheme is one record of data. The list of records drives registration, analysis, the docs and the tests.
 #pragma once
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef enum {
   SW_EXPLICIT_RK,        // explicit_table
@@ -29,6 +30,9 @@ typedef enum {
   SW_GIVEN_MULTISTEP // known only by its coefficients for even steps
 } SwMultistepKind;
 
+// What a scheme makes of noise.
+typedef enum { SW_NO_NOISE, SW_MARUYAMA, SW_MILSTEIN, SW_MILSTEIN_IF_COMMUTING } SwNoiseTreatment;
+
 // a is stages × stages, row by row, and c its row sums. b_embedded may be NULL.
 typedef struct {
   const double *a, *b, *b_embedded, *c;
@@ -56,6 +60,8 @@ typedef struct {
   // taken to be e² / √(e² + 0.01 e_coarse²), which falls as Δt^order.
   const double *b_coarse;
   int coarse_order;
+  // An SwNoiseTreatment. It is as wide as a pointer, so as not to lie in what was padding in release 0.1.0.
+  size_t noise;
 } SwScheme;
 
 #ifdef __cplusplus

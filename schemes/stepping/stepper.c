@@ -41,6 +41,11 @@ static PetscErrorCode choose(const SwScheme *scheme, SwIvp *problem, const SwSte
   *type = NULL;
   *reason = sw_mass_obstacle(scheme, problem);
   if (*reason) return PETSC_SUCCESS;
+  if (problem->offers->noise.increment) {
+    PetscCall(sw_stochastic_stepper.obstacle(scheme, problem, reason));
+    if (!*reason) *type = &sw_stochastic_stepper;
+    return PETSC_SUCCESS;
+  }
   for (int i = 0; i < CHOICES && steppers[scheme->family][i]; i++) {
     *type = steppers[scheme->family][i];
     *reason = NULL;
@@ -57,13 +62,14 @@ PetscErrorCode sw_stepper_obstacle(const SwScheme *scheme, SwIvp *problem, const
 }
 
 static PetscErrorCode explain(const SwScheme *scheme, SwIvp *problem, const char *obstacle, char *text, size_t size) {
-  static const char *const all_rounders[] = {"dopri5", "ark436", "rodas4", "radau3", "bdf5", "bijl4"};
+  static const char *const all_rounders[] = {"dopri5", "ark436",         "rodas4",           "radau3",        "bdf5",
+                                             "bijl4",  "stochastic_rk2", "stochastic_imex2", "euler_maruyama"};
   const char *lead = "; schemes that can include ";
   PetscCall(PetscSNPrintf(text, size, "%s cannot run this problem: %s", scheme->name, obstacle));
   for (size_t i = 0, named = 0; i < PETSC_STATIC_ARRAY_LENGTH(all_rounders) && named < 4; i++) {
     const SwScheme *other = sw_catalogue_find(all_rounders[i]);
     PetscCall(sw_stepper_obstacle(other, problem, &obstacle));
-    if (obstacle) continue;
+    if (obstacle || (other->noise && !problem->offers->noise.increment)) continue;
     PetscCall(PetscStrlcat(text, lead, size));
     PetscCall(PetscStrlcat(text, other->name, size));
     lead = ", ";

@@ -63,6 +63,7 @@ struct SwStepper {
 extern const SwStepperType sw_explicit_stepper, sw_chebyshev_stepper, sw_multistep_stepper, sw_taylor_stepper;
 extern const SwStepperType sw_transform_additive_stepper; // SW_ADDITIVE_RK, first choice
 extern const SwStepperType sw_additive_stepper;           // SW_ADDITIVE_RK and SW_DIAGONAL_RK
+extern const SwStepperType sw_stochastic_stepper;         // for a problem with noise
 extern const SwStepperType sw_collocation_stepper, sw_rosenbrock_stepper;
 extern const SwStepperType sw_exponential_stepper; // SW_INTEGRATING_FACTOR and SW_SPLITTING too
 

@@ -16,7 +16,10 @@ static const char too_inaccurate[] = "the error stays above the tolerance";
 static PetscErrorCode fail_fixed_step(TS ts, const char *cause) {
   SwDriver *driver = ts->data;
   const bool unsolved = cause != sw_not_finite && cause != outside_domain;
-  const char *advice = sw_scheme_is_implicit(driver->scheme)
+  const char *advice = driver->scheme->noise
+                           ? "Try a smaller step or, if the problem is stiff, stochastic_imex1. Noise can also push a "
+                             "field to where its equation is not defined, as below 0 under a root."
+                       : sw_scheme_is_implicit(driver->scheme)
                            ? "Try a smaller step, or a tolerance in place of the step."
                            : "The step may be beyond the scheme's stability limit: try a smaller step, a tolerance "
                              "in place of the step, or a scheme for stiff problems such as ark436 or rodas4.";

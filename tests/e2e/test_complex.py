@@ -65,6 +65,12 @@ time: {end: 1, tolerance: 1e-11}
     assert last["size"] == pytest.approx(np.exp(2 * k.real), abs=1e-8)
 
 
+def test_an_event_sets_both_parts(stepwell):
+    case = "equations: [dt(z) = i*z]\ninitial: {z: 2}\ntime: {end: 2, tolerance: 1e-10}\n"
+    result = stepwell.run(case + "events: [{when: arg(z) > 1.5, do: z = conj(z)/2}]")
+    assert final(result, "z") == pytest.approx(np.exp(-1j), abs=1e-7)
+
+
 def test_a_users_own_names_win(stepwell):
     case = "parameters: {Re: 2}\nequations: [dt(i) = -Re*i]\ninitial: {i: 1}\ntime: {end: 1}"
     assert stepwell.run(case).trajectory("i")[-1] == pytest.approx(np.exp(-2), rel=1e-4)

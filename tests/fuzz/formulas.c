@@ -42,6 +42,7 @@ static void try_source(const SwProblem *problem, const SwFacts *facts) {
 static void try_equations(SwProblem *problem, int count, const SwText *texts) {
   SwFacts facts = {0};
   char *description = NULL;
+  problem->noise.step = 1;
   if (sw_problem_read_equations(problem, &(SwEquationTexts){count, texts, .place = text_of("").place}) ||
       sw_rewrite(problem))
     return;

@@ -38,6 +38,8 @@ static bool is_at_floor(const SwErrorSeries *series, int i) {
 // The finest four levels that agree on an order, or failing those three. Two are trusted only in a short series that
 // falls throughout, as when a high order reaches round-off at once.
 static bool find_window(const SwErrorSeries *series, int begin, int end, int *first, int *last) {
+  *first = begin, *last = end - 1;
+  if (series->is_sampled) return *last > *first;
   for (*last = end - 1; *last > begin; --*last)
     for (*first = *last - 3; *first < *last - 1; ++*first)
       if (*first >= begin && spread(series, *first, *last) <= 0.25) return true;
@@ -55,6 +57,7 @@ SwOrderFit sw_fit_order(const SwErrorSeries *series) {
     fit.order = least_squares_order(series, first, last);
     const bool to_the_end = fit.at_floor || last == end - 1;
     fit.settled = to_the_end && last - first >= 2 && spread(series, last - 2, last) <= (fit.at_floor ? 0.25 : 0.05);
+    if (series->is_sampled) fit.settled = last - first >= 4;
   } else first = end, last = end - 1;
   for (int i = 0; i < series->count; i++) {
     // A step just beyond the limit leaves an error far above the line, yet smaller than the solution.

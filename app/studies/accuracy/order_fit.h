@@ -18,6 +18,7 @@ typedef struct {
   double errors[SW_MOST_LEVELS];  // INFINITY for a run that failed
   double floors[SW_MOST_LEVELS];  // an error below this says nothing
   bool is_stable[SW_MOST_LEVELS]; // known to be, however large the error
+  bool is_sampled;                // the errors are means over random paths, and scatter about their line
 } SwErrorSeries;
 
 typedef struct {

@@ -9,6 +9,7 @@
 
 #define SPACE_TOLERANCE 1e-11 // of the time stepping in a study of the grid
 enum { FEWEST_STEPS = 4, FEWEST_POINTS = 16, MOST_HALVINGS = 20, MOST_GRIDS = 6 };
+enum { NOISE_SAMPLES = 128, NOISE_LEVELS = 6 }; // the samples are paths times unknowns
 
 // A run, with the grid that it ran on if that is not the case's.
 typedef struct {
@@ -88,6 +89,29 @@ static PetscErrorCode refine_time(Refiner *refiner, int level, Run *run, const R
   return PETSC_SUCCESS;
 }
 
+// The strong error: the root mean square, over several paths of the noise, of the distance from a run at half the step.
+static PetscErrorCode refine_with_noise(Refiner *refiner, int level, Run *run) {
+  SwSetup *setup = refiner->subject->setup;
+  const int paths = (int)PetscMax(1, NOISE_SAMPLES / sw_system_size(setup->system));
+  SwStepping stepping = refiner->stepping, halved = stepping;
+  double squares = 0, distance;
+  stepping.step = step_at(refiner, level), halved.step = stepping.step / 2;
+  for (int path = paths - 1; path >= 0 && !refiner->sequence->cut_off; path--) {
+    SwMeasuredRun finer;
+    setup->problem->noise.path = path;
+    PetscCall(sw_measured_run_free(&run->measured));
+    PetscCall(measure(refiner, setup, stepping, 0, &run->measured));
+    PetscCall(measure(refiner, setup, halved, 0, &finer));
+    PetscCall(sw_measured_run_distance(&run->measured, &finer, &distance));
+    PetscCall(sw_measured_run_free(&finer));
+    squares += distance * distance;
+  }
+  refiner->sequence->levels[level] =
+      (SwLevel){stepping.step, ceil((stepping.end - stepping.start) / stepping.step - 1e-9)};
+  if (!refiner->sequence->cut_off) record(&refiner->finer, level, sqrt(squares / paths));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode refine_one_step(Refiner *refiner, int level, Run *run) {
   SwStepping stepping = refiner->stepping;
   SwMeasuredRun finer;
@@ -153,6 +177,7 @@ static PetscErrorCode refine(Refiner *refiner, int level) {
   SwRefusal refusal;
   bool refused;
   PetscCall(release(run));
+  if (refiner->finer.is_sampled) return refine_with_noise(refiner, level, run);
   if (refiner->plan->refinement == SW_IN_TIME) return refine_time(refiner, level, run, before);
   if (refiner->plan->refinement == SW_IN_ONE_STEP) return refine_one_step(refiner, level, run);
   if (level == 0) return refine_space(refiner, level, run, before);
@@ -200,6 +225,7 @@ static bool is_done(const Refiner *refiner) {
   const SwRefinementSequence *sequence = refiner->sequence;
   const int count = sequence->series.count;
   if (refiner->plan->levels) return count >= refiner->plan->levels;
+  if (refiner->finer.is_sampled) return count >= NOISE_LEVELS;
   if (refiner->plan->refinement == SW_IN_SPACE)
     return sequence->fit.at_floor || (sequence->fit.settled && count >= 4) || count >= MOST_GRIDS;
   if (sequence->fit.at_floor || count >= MOST_HALVINGS) return true;
@@ -209,8 +235,9 @@ static bool is_done(const Refiner *refiner) {
 
 static PetscErrorCode run_levels(Refiner *refiner) {
   const SwSetup *setup = refiner->subject->setup;
-  const bool by_exact =
-      setup->settings->exact.count && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_IN_SPACE);
+  refiner->finer.is_sampled = sw_has_noise(setup->problem);
+  const bool has_exact = setup->settings->exact.count && !refiner->finer.is_sampled;
+  const bool by_exact = has_exact && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_IN_SPACE);
   for (int level = 0; !is_done(refiner); level++) {
     const SwMeasuredRun *measured = &refiner->runs[level % 2].measured;
     PetscCall(refine(refiner, level));
@@ -226,8 +253,8 @@ static PetscErrorCode run_levels(Refiner *refiner) {
     refiner->finer.size = refiner->exact.size;
     judge(refiner, by_exact ? &refiner->exact : &refiner->finer, 0);
   }
-  if (setup->settings->exact.count && !by_exact) prefer_exact(refiner);
-  if (!refiner->sequence->against_exact) scale_differences(refiner);
+  if (has_exact && !by_exact) prefer_exact(refiner);
+  if (!refiner->sequence->against_exact && !refiner->finer.is_sampled) scale_differences(refiner);
   return PETSC_SUCCESS;
 }
 

@@ -46,7 +46,7 @@ def execute(command: Sequence[object]) -> tuple[str, int, float]:
         return done.stdout, int(kilobytes.read()) * 1024, wall
 
 
-def stepwell(case: Path, *options: object, fields: str = "", launcher: Sequence[object] = ()) -> Outcome:
+def stepwell(case: Path, *options: object, fields: Sequence[str] = "", launcher: Sequence[object] = ()) -> Outcome:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "out"
         _, peak, wall = execute([*launcher, BUILD / "stepwell", case, "-o", folder, "-quiet", *options])

@@ -174,9 +174,9 @@ static bool is_listed(const char *name, const char *list) {
 static void the_stiffly_stable_schemes_are_those_known_to_be(void **state) {
   const char *l_stable =
       " backward_euler bijl4 imex_euler ars222 ars343 ark324 ark436 ark548 am1 bdf1 bdf2 sbdf2 radau1 "
-      "radau2 radau3 radau4 semi_implicit_euler ros23 ros3prl2 rodas4 ";
+      "radau2 radau3 radau4 semi_implicit_euler ros23 ros3prl2 rodas4 stochastic_imex1 ";
   const char *only_a_stable = " implicit_midpoint trapezoid am2 gauss1 gauss2 gauss3 gauss4 gauss5 equidistant1 "
-                              "equidistant2 equidistant3 equidistant4 semi_implicit_midpoint ";
+                              "equidistant2 equidistant3 equidistant4 semi_implicit_midpoint stochastic_imex2 ";
   for (int i = 0; i < sw_catalogue_size(); i++) {
     const SwScheme *scheme = sw_catalogue_entry(i);
     const SwStiffStability found = stiff_stability_of(scheme);
