@@ -8,6 +8,7 @@ typedef struct {
   double time;      // at their end
   PetscInt64 steps; // since the start of the run
   double mean_step, last_step;
+  bool is_backward; // the user's time is minus `time`
 } SwRecentSteps;
 
 // The caller clears `scheme` and the first character of each text.

@@ -90,7 +90,10 @@ static PetscErrorCode review(SwAdvisor *advisor, const SwRecentSteps *recent, Sw
 
 PetscErrorCode sw_advisor_observe(SwAdvisor *advisor, TS ts, const SwPosition *at, SwAdvice *advice) {
   if (!advisor->watching || sw_model_sets_steps(advisor->stepping)) return PETSC_SUCCESS;
-  SwRecentSteps recent = {.time = at->time, .steps = at->steps, .last_step = at->last_step};
+  SwRecentSteps recent = {.time = at->time,
+                          .steps = at->steps,
+                          .last_step = at->last_step,
+                          .is_backward = advisor->setup->settings->time.backward};
   if (advisor->automatic && sw_selector_uses_stand_in(&advisor->selector, sw_ts_scheme(ts))) {
     PetscReal next_step;
     PetscCall(TSGetTimeStep(ts, &next_step));

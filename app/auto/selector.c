@@ -151,6 +151,8 @@ static PetscInt64 backoff(const SwSelector *selector, SwRole role, const SwRecen
   return (PetscInt64)(steps * sw_unit_cost(candidates, selector->role) / sw_unit_cost(candidates, role));
 }
 
+static double shown_time(const SwRecentSteps *recent) { return recent->is_backward ? 0 - recent->time : recent->time; }
+
 static void switch_to(SwSelector *selector, SwRole role, bool limited, const SwRecentSteps *recent,
                       const SwOutlook *outlook, SwAdvice *advice) {
   const SwCandidate *from = &selector->candidates.roles[selector->role], *to = &selector->candidates.roles[role];
@@ -161,7 +163,7 @@ static void switch_to(SwSelector *selector, SwRole role, bool limited, const SwR
   else if (selector->candidates.adaptive) snprintf(why, sizeof why, "%s", to->reason);
   else snprintf(why, sizeof why, "the step nears the stability limit of %s", from->scheme->name);
   snprintf(advice->note, sizeof advice->note, "auto switched from %s to %s at t = %.4g: %s", from->scheme->name,
-           to->scheme->name, recent->time, why);
+           to->scheme->name, shown_time(recent), why);
   advice->scheme = to->scheme;
   if (!stabler) selector->backoff_until = recent->steps + backoff(selector, role, recent, outlook);
   selector->role = role;
@@ -246,7 +248,7 @@ void sw_selector_review_stand_in(SwSelector *selector, const SwScheme *in_use, c
   advice->scheme = selector->candidates.roles[SW_SPLIT_IMPLICIT].scheme;
   snprintf(advice->note, sizeof advice->note,
            "auto switched from %s to %s at t = %.4g: the nonstiff part no longer vanishes", in_use->name,
-           advice->scheme->name, recent->time);
+           advice->scheme->name, shown_time(recent));
 }
 
 // The keys are those of checkpoint format 1.

@@ -69,7 +69,8 @@ static PetscErrorCode word_unstable_step(const SwSetup *setup, const SwStepping 
              name);
     return PETSC_SUCCESS;
   }
-  PetscCall(find_alternative(setup, stepping, &(SwRecentSteps){linear.time, 0, step, step}, linear, &alternative));
+  PetscCall(find_alternative(setup, stepping, &(SwRecentSteps){linear.time, 0, step, .last_step = step}, linear,
+                             &alternative));
   snprintf(advice->warning, sizeof advice->warning,
            "the step %g is beyond the stability limit of %s, so the run may blow up. The largest safe step is %.4g; or "
            "try -ts_type %s.",
@@ -147,7 +148,7 @@ PetscErrorCode sw_warn_of_stiffness(const SwSetup *setup, const SwStepping *step
       advice->warning, sizeof advice->warning,
       "the problem is stiff at t = %.4g: stability, not accuracy, holds the steps of %s near %.2g, with about %.0f "
       "to go. Try -ts_type %s, or auto.",
-      linear.time, stepping->scheme ? stepping->scheme->name : stepping->petsc_type, recent->mean_step, left,
-      alternative->name);
+      sw_case_time(setup->settings, linear.time), stepping->scheme ? stepping->scheme->name : stepping->petsc_type,
+      recent->mean_step, left, alternative->name);
   return PETSC_SUCCESS;
 }

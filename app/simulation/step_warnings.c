@@ -19,7 +19,7 @@ static void warn_of_tiny_steps(SwStepWarnings *watch, const SwPosition *at) {
   if (!watch->told_of_tiny_steps) return;
   SwMessage message;
   snprintf(message.text, sizeof message.text, "at t = %.6g the steps are held near %.2g, with about %.0e to go. %s%s.",
-           at->time, step, left, cause ? "Longer ones fail because " : "",
+           sw_case_time(watch->setup->settings, at->time), step, left, cause ? "Longer ones fail because " : "",
            cause ? cause : "If the equation has a jump here, such as sign(u), smooth it; or try another scheme");
   sw_messages_warn(watch->messages, "tiny_steps", message.text);
 }

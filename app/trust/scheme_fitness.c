@@ -89,7 +89,7 @@ PetscErrorCode sw_check_cfl_limit(const SwSetup *setup, const SwSimulation *simu
   snprintf(message.text, sizeof message.text,
            "at t = %.6g the step %.3g of %s is beyond the CFL limit of %s, whose own step is %.3g, so fronts may be "
            "misplaced. Try -ts_type auto, or -ts_adapt_type model.",
-           sw_simulation_time(simulation), step, sw_simulation_scheme_name(simulation),
+           sw_case_time(setup->settings, sw_simulation_time(simulation)), step, sw_simulation_scheme_name(simulation),
            sw_system_facts(setup->system)->name, allowed);
   sw_messages_warn(messages, "cfl_limit", message.text);
   return PETSC_SUCCESS;
@@ -107,7 +107,7 @@ PetscErrorCode sw_check_round_off(const SwSetup *setup, const SwSimulation *simu
   snprintf(message.text, sizeof message.text,
            "from t = %.4g part of the grid rests in an unstable state, where the round-off of the transforms in %s can "
            "grow to swamp the answer. Try a scheme without transforms, such as -ts_type tsit5 or rodas4.",
-           linear.time, scheme->name);
+           sw_case_time(setup->settings, linear.time), scheme->name);
   sw_messages_warn(messages, "round_off", message.text);
   return PETSC_SUCCESS;
 }

@@ -105,7 +105,8 @@ static void tell(SwSmallValues *watch, int field, const char *consequence) {
   snprintf(message.text, sizeof message.text,
            "'%s' was below its absolute tolerance of %g at t = %.6g, where its error is not controlled, and %s. Set "
            "time.atol far below the smallest value that matters, such as %.0e.",
-           name_of(watch, field), watch->atols[field], watch->fields[field].small_since, consequence,
+           name_of(watch, field), watch->atols[field],
+           sw_case_time(watch->setup->settings, watch->fields[field].small_since), consequence,
            fmax(1e-300, 1e-14 * watch->atols[field]));
   sw_messages_warn(watch->doubts, "below_atol", message.text);
   watch->has_told = true;

@@ -105,7 +105,11 @@ def test_the_unit_of_time_does_not_matter(stepwell, unit):
 @pytest.mark.parametrize(
     "case, options, words",
     [
-        (DECAY.replace("-y", "-2*sign(y)"), "-ts_type dopri5 -ts_rtol 1e-10", "smooth it"),
+        (
+            "equations: dt(u) = -2*sign(u)\ngrid: {x: [0, 1], points: 4, periodic: true}\ninitial: {u: 1}",
+            "-ts_type dopri5 -ts_rtol 1e-10",
+            "smooth it",
+        ),
         (
             DRIFT.replace("u: sin(x)", "u: random(1)"),
             "-ts_type ros23 -ts_rtol 1e-6 -ksp_max_it 1 -pc_type none",

@@ -72,7 +72,7 @@ static const char *first_choice(SwAutoProblem problem, SwStepping stepping, Stat
 static const char *review(SwSelector *selector, PetscInt64 steps, double step, State state) {
   const SwStateEstimates estimates = estimates_of(&state);
   SwAdvice advice = {0};
-  assert_ok(sw_selector_review(selector, &(SwRecentSteps){0.1, steps, step, step}, &estimates, &advice));
+  assert_ok(sw_selector_review(selector, &(SwRecentSteps){0.1, steps, step, .last_step = step}, &estimates, &advice));
   return advice.scheme ? advice.scheme->name : "stay";
 }
 
