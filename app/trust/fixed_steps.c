@@ -63,7 +63,8 @@ static PetscErrorCode examine_pole(SwFixedSteps *watch, Vec rates[2], SwMessages
   snprintf(message.text, sizeof message.text,
            "'%s' blows up near t = %.6g, and a fixed step has jumped across the pole, so what follows is no solution. "
            "End the run before then, or give a tolerance in place of the step.",
-           sw_system_facts(watch->setup->system)->fields[field], sw_simulation_time(watch->simulation));
+           sw_system_facts(watch->setup->system)->fields[field],
+           sw_case_time(watch->setup->settings, sw_simulation_time(watch->simulation)));
   sw_messages_warn(findings, "blow_up", message.text);
   watch->has_told = true;
   return PETSC_SUCCESS;

@@ -120,7 +120,8 @@ static PetscErrorCode judge_failure(const Hearing *hearing, SwMessage *warning) 
       warning->text, sizeof warning->text,
       "a more accurate run meets a singularity at t = %.6g, so what this one shows from there on is probably no "
       "solution. End the run before then, or try a %s.",
-      reference->time, hearing->by_tolerance ? "tighter tolerance" : "tolerance in place of the step");
+      sw_case_time(hearing->setup->settings, reference->time),
+      hearing->by_tolerance ? "tighter tolerance" : "tolerance in place of the step");
 }
 
 PetscErrorCode sw_judge_run(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,
@@ -141,8 +142,9 @@ PetscErrorCode sw_judge_run(const SwSetup *setup, const SwStepping *stepping, co
   PetscCall(find_worst(&hearing, reference->state, &worst));
   if (reference->stop_state ? fabs(reference->time - time) > slack : stopped && fabs(reference->time - time) >= slack) {
     snprintf(fact, sizeof fact, "the run %s at t = %.6g, but in a more accurate one the stop condition %s t = %.6g",
-             stopped ? "stopped" : "ended", time, reference->stop_state ? "holds at" : "does not hold by",
-             reference->time);
+             stopped ? "stopped" : "ended", sw_case_time(hearing.setup->settings, time),
+             reference->stop_state ? "holds at" : "does not hold by",
+             sw_case_time(hearing.setup->settings, reference->time));
     return explain(&hearing, &worst, fact, warning);
   }
   // Where the solution changes fast, a stop that is a moment early or late is still the right state.
@@ -152,6 +154,6 @@ PetscErrorCode sw_judge_run(const SwSetup *setup, const SwStepping *stepping, co
   }
   if (worst.excess <= 1) return PETSC_SUCCESS;
   snprintf(fact, sizeof fact, "the error of '%s' at t = %.6g is about %.2g, where its size is %.2g",
-           facts->fields[worst.field], time, worst.error, worst.size);
+           facts->fields[worst.field], sw_case_time(hearing.setup->settings, time), worst.error, worst.size);
   return explain(&hearing, &worst, fact, warning);
 }
