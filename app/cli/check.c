@@ -5,6 +5,7 @@
 #include "app/simulation/memory.h"
 #include "app/simulation/simulation.h"
 #include "physics/basics/warning.h"
+#include "physics/system/solved_fields.h"
 #include "physics/system/system.h"
 
 // A larger run is not tried out, so that a login node can check it.
@@ -53,9 +54,10 @@ static void print_problem(const Check *check) {
     printf("model     %s: %s\n", sw_system_facts(system)->name,
            sw_system_facts(system)->equation ? sw_system_facts(system)->equation : "");
   printf("fields   ");
-  for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+  for (int field = 0; field < sw_problem_fields(sw_system_problem(system)); field++)
     printf(" %s", sw_system_facts(system)->fields[field]);
   printf(" (%" PetscInt_FMT " unknown%s)\n", sw_system_size(system), sw_system_size(system) == 1 ? "" : "s");
+  sw_constraints_describe(sw_system_constraints(system), stdout);
   for (int axis = 0; axis < grid->dimension; axis++)
     printf("%-10s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
            grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
@@ -84,7 +86,7 @@ static PetscErrorCode report(const Check *check, bool as_json) {
            check->settings->path);
   if (!as_json) return PETSC_SUCCESS;
   json_t *fields = json_array();
-  for (int field = 0; field < sw_system_facts(check->setup->system)->field_count; field++)
+  for (int field = 0; field < sw_problem_fields(check->setup->problem); field++)
     json_array_append_new(fields, json_string(sw_system_facts(check->setup->system)->fields[field]));
   return sw_print_json(json_pack("{so sI ss ss sb sI}", "fields", fields, "unknowns",
                                  (json_int_t)sw_system_size(check->setup->system), "split", check->split, "scheme",

@@ -87,7 +87,11 @@ static PetscErrorCode transfer_vector(SwArchive *archive, const char *name, Vec 
   const SwSystem *system = checkpoint->system;
   SwBlock block = sw_block_of_list((size_t)sw_system_facts(system)->members, sw_system_mesh(system)->count[0] > 0);
   if (sw_system_dm(system)) PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
-  block.shape[block.axes] = block.count[block.axes] = (hsize_t)sw_system_facts(system)->field_count;
+  PetscInt fields = sw_system_facts(system)->field_count, size;
+  const long long *points = sw_system_mesh(system)->grid.points;
+  PetscCall(VecGetSize(vector, &size));
+  if (sw_system_dm(system)) fields = (PetscInt)(size / (points[0] * points[1] * points[2]));
+  block.shape[block.axes] = block.count[block.axes] = (hsize_t)fields;
   block.axes++;
   if (archive->restoring) {
     PetscScalar *entries;

@@ -39,7 +39,7 @@ static PetscErrorCode end_writing(SwResults *results) {
 PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   const SwCase *settings = setup->settings;
   const SwPlace place = settings->model.text ? settings->model.place : settings->equations.place;
-  for (int i = 0; i < sw_system_facts(setup->system)->field_count; i++) {
+  for (int i = 0; i < sw_problem_fields(setup->problem); i++) {
     const char *name = sw_system_facts(setup->system)->fields[i];
     const bool is_axis = !name[1] && *name >= 'x' && *name < 'x' + settings->grid.dimension;
     if (is_axis || (!settings->grid.dimension && !strcmp(name, "time")))

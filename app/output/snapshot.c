@@ -1,6 +1,8 @@
 #include "app/output/snapshot.h"
 
 #include "app/output/hdf5_writer.h"
+#include "physics/basics/warning.h"
+#include "physics/system/solved_fields.h"
 
 static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *grid) {
   static const char *const names[] = {"x", "y", "z"};
@@ -36,15 +38,20 @@ PetscErrorCode sw_snapshot_write(SwSystem *system, const char *path, double time
   SwHdf5Writer writer;
   SwBlock block;
   const double *entries;
+  Vec all;
+  PetscCall(sw_system_all_fields(system, time, state, NULL, &all));
+  const char *failure = sw_constraints_failure(sw_system_constraints(system), NULL);
+  if (failure) sw_warn("unsolved_field", "%s. It is stored as NaN.", failure);
   PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
   PetscCall(sw_hdf5_create(sw_system_comm(system), path, SW_SNAPSHOT_FORMAT, &writer));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "time", H5T_NATIVE_DOUBLE, &time));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "step", H5T_NATIVE_INT64, &step));
   PetscCall(write_coordinates(&writer, sw_system_mesh(system), &block));
-  PetscCall(VecGetArrayRead(state, &entries));
-  PetscCall(sw_hdf5_write_fields(&writer, sw_system_facts(system)->field_count, sw_system_facts(system)->fields, &block,
-                                 entries));
-  PetscCall(VecRestoreArrayRead(state, &entries));
+  PetscCall(VecGetArrayRead(all, &entries));
+  PetscCall(sw_hdf5_write_fields(&writer, sw_problem_fields(sw_system_problem(system)), sw_system_facts(system)->fields,
+                                 &block, entries));
+  PetscCall(VecRestoreArrayRead(all, &entries));
+  PetscCall(VecDestroy(&all));
   PetscCall(write_derived(&writer, system, &block, state));
   return sw_hdf5_finish(&writer, false);
 }

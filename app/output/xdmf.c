@@ -58,7 +58,7 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
     fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n",
             sw_number_text(times[i]).text);
     put_mesh(stream, grid, shape, file);
-    for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+    for (int field = 0; field < sw_problem_fields(sw_system_problem(system)); field++)
       put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
     for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], shape, file);
     fputs("</Grid>\n", stream);

@@ -3,18 +3,22 @@
 #include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
 #include "physics/problem/complex_fields.h"
+#include "physics/system/solved_fields.h"
 
 #include <math.h>
 #include <strings.h>
 
+// Those of a state, and then the eliminated ones.
+static int all_fields(const SwStates *states) { return sw_problem_fields(sw_system_problem(states->system)); }
+
 // The fields of a model written in C are our names, and so ignore letter case.
 static PetscErrorCode find_field(const SwStates *states, SwText name, const char *section, int *field) {
   *field = sw_scope_find_field(sw_system_problem(states->system)->scope, name.text);
-  for (int f = 0; *field < 0 && states->settings->model.text && f < sw_system_facts(states->system)->field_count; f++)
+  for (int f = 0; *field < 0 && states->settings->model.text && f < all_fields(states); f++)
     if (!strcasecmp(sw_system_facts(states->system)->fields[f], name.text)) *field = f;
-  return *field >= 0 ? PETSC_SUCCESS
-                     : sw_refuse_unknown(name, "field", section, sw_system_facts(states->system)->field_count,
-                                         sw_system_facts(states->system)->fields);
+  return *field >= 0
+             ? PETSC_SUCCESS
+             : sw_refuse_unknown(name, "field", section, all_fields(states), sw_system_facts(states->system)->fields);
 }
 
 // A complex field has two parts.
@@ -68,10 +72,10 @@ static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *
 static PetscErrorCode read_initial(SwStates *states) {
   const SwCase *settings = states->settings;
   const SwCaseInitial *whole_file = NULL;
-  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &states->initial));
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &states->initial));
   for (int i = 0; i < settings->initial_count; i++)
     PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
-  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) {
+  for (int field = 0; field < all_fields(states); field++) {
     if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field))
       states->initial[field].entry = whole_file;
     if (states->initial[field].entry || sw_system_has_initial(states->system)) continue;
@@ -85,7 +89,7 @@ static PetscErrorCode read_initial(SwStates *states) {
 
 static PetscErrorCode read_exact(SwStates *states) {
   const SwCaseFormulas *given = &states->settings->exact;
-  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &states->exact));
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &states->exact));
   if (given->count && sw_system_facts(states->system)->members > 1)
     return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
                      sw_system_facts(states->system)->name);
@@ -106,8 +110,8 @@ static PetscErrorCode read_tolerances(SwStates *states) {
   if (!time->field_atol.count) return PETSC_SUCCESS;
   double *tolerances, *values;
   PetscInt size;
-  PetscCall(SW_POOL_NEW(&states->pool, (size_t)sw_system_facts(states->system)->field_count, &tolerances));
-  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) tolerances[field] = time->atol;
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &tolerances));
+  for (int field = 0; field < all_fields(states); field++) tolerances[field] = time->atol;
   for (int i = 0; i < time->field_atol.count; i++) {
     Parts parts;
     PetscCall(find_parts(states, time->field_atol.items[i].name, "time.atol", &parts));
@@ -132,8 +136,9 @@ PetscErrorCode sw_states_destroy(SwStates *states) {
   return sw_pool_free(&states->pool);
 }
 
-static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, double t, int field, Vec state) {
-  const int64_t row_size = (int64_t)sw_system_mesh(system)->count[0] * sw_system_facts(system)->field_count;
+static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, double t, int field, int fields,
+                                 Vec state) {
+  const int64_t row_size = (int64_t)sw_system_mesh(system)->count[0] * fields;
   const PetscInt rows = !row_size              ? 0
                         : sw_system_dm(system) ? sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2]
                                                : 1;
@@ -150,7 +155,7 @@ static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, dou
       row.first[1] = sw_system_mesh(system)->first[1] + r % sw_system_mesh(system)->count[1];
       row.first[2] = sw_system_mesh(system)->first[2] + r / sw_system_mesh(system)->count[1];
     }
-    sw_formula_evaluate(formula, &row, values + r * row_size + field, sw_system_facts(system)->field_count);
+    sw_formula_evaluate(formula, &row, values + r * row_size + field, fields);
   }
   return VecRestoreArray(state, &values);
 }
@@ -175,12 +180,12 @@ static PetscErrorCode first_bad_point(const SwSystem *system, Vec state, int fie
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode check_finite(const SwStates *states, Vec state, int field) {
+static PetscErrorCode check_finite(const SwStates *states, Vec state, int field, int place) {
   const SwMesh *mesh = sw_system_mesh(states->system);
   const SwCaseInitial *entry = states->initial[field].entry;
   char where[160] = "";
   int64_t point;
-  PetscCall(first_bad_point(states->system, state, field, &point));
+  PetscCall(first_bad_point(states->system, state, place, &point));
   if (point == INT64_MAX) return PETSC_SUCCESS;
   for (int axis = 0; axis < mesh->grid.dimension; point /= mesh->grid.points[axis++])
     snprintf(where + strlen(where), sizeof where - strlen(where), "%s %c = %g", axis ? "," : " at", "xyz"[axis],
@@ -198,16 +203,21 @@ static PetscErrorCode fill_initial(SwStates *states, Vec state) {
   SwSystem *system = states->system;
   const char *notice;
   if (sw_system_has_initial(system)) PetscCall(sw_system_initial(system, state));
-  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++) {
+  // The first guess for an eliminated field passes through the state's first place, before that is filled.
+  for (int n = 0, in_state = sw_system_facts(states->system)->field_count; n < all_fields(states); n++) {
+    const int field = (n + in_state) % all_fields(states), place = field < in_state ? field : 0;
     const SwFieldSource source = states->initial[field];
+    if (!source.entry && field >= in_state) PetscCall(sw_constraints_guess(sw_system_constraints(system), field, NULL));
     if (!source.entry) continue;
     const char *dataset =
         source.entry->dataset ? source.entry->dataset : sw_system_facts(states->system)->fields[field];
-    if (source.formula) PetscCall(fill_field(system, source.formula, states->settings->time.start, field, state));
+    if (source.formula)
+      PetscCall(fill_field(system, source.formula, states->settings->time.start, place, in_state, state));
     else
-      PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), field,
+      PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), place,
                               state));
-    PetscCall(check_finite(states, state, field));
+    PetscCall(check_finite(states, state, field, place));
+    if (field >= in_state) PetscCall(sw_constraints_guess(sw_system_constraints(system), field, state));
   }
   PetscCall(sw_system_prepare_initial(system, state, &notice));
   if (states->has_given_notices) return PETSC_SUCCESS;
@@ -223,19 +233,25 @@ PetscErrorCode sw_states_initial(SwStates *states, Vec *state) {
   return code;
 }
 
-PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
-  for (int field = 0; field < sw_system_facts(states->system)->field_count; field++)
-    if (states->exact[field]) PetscCall(fill_field(states->system, states->exact[field], t, field, state));
+static PetscErrorCode fill_exact(const SwStates *states, PetscReal t, int fields, Vec values) {
+  for (int field = 0; field < fields; field++)
+    if (states->exact[field]) PetscCall(fill_field(states->system, states->exact[field], t, field, fields, values));
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
+  return fill_exact(states, t, sw_system_facts(states->system)->field_count, state);
+}
+
 PetscErrorCode sw_states_error(const SwStates *states, PetscReal t, Vec state, PetscReal *error) {
-  Vec difference;
+  Vec all, difference;
   PetscReal sum;
-  PetscCall(VecDuplicate(state, &difference));
-  PetscCall(VecCopy(state, difference));
-  PetscCall(sw_states_exact(states, t, difference));
-  PetscCall(VecAXPY(difference, -1, state));
+  PetscCall(sw_system_all_fields(states->system, t, state, NULL, &all));
+  PetscCall(VecDuplicate(all, &difference));
+  PetscCall(VecCopy(all, difference));
+  PetscCall(fill_exact(states, t, all_fields(states), difference));
+  PetscCall(VecAXPY(difference, -1, all));
+  PetscCall(VecDestroy(&all));
   PetscCall(VecNorm(difference, NORM_INFINITY, error));
   // A maximum over ranks may drop a NaN, which a sum keeps.
   PetscCall(VecSum(difference, &sum));

@@ -1,6 +1,7 @@
 #include "app/simulation/diagnosis.h"
 
 #include "physics/formula/printer.h"
+#include "physics/system/solved_fields.h"
 
 #include <float.h>
 #include <math.h>
@@ -19,7 +20,7 @@ typedef struct {
 static PetscErrorCode find_culprit(const SwSystem *system, Vec state, Vec rate, const SwStepping *tolerances,
                                    Culprit *culprit) {
   const SwMesh *mesh = sw_system_mesh(system);
-  const int fields = sw_system_layout(system)->fields;
+  const int fields = sw_system_facts(system)->field_count;
   const double *values, *rates;
   PetscInt size;
   *culprit = (Culprit){.score = -INFINITY};
@@ -61,7 +62,7 @@ PetscErrorCode sw_diagnose_place(const SwSetup *setup, const SwObserver *observe
   Vec values;
   PetscCall(VecDuplicate(at->state, &values));
   PetscCall(VecSet(values, -INFINITY));
-  PetscCall(sw_observer_store(observer, sw_system_layout(setup->system), at->time, at->state, 0, values));
+  PetscCall(sw_system_store(setup->system, observer, at->time, at->state, 0, values));
   PetscCall(find_culprit(setup->system, at->state, values, NULL, &culprit));
   write_place(sw_system_mesh(setup->system), &culprit, text, size);
   return VecDestroy(&values);
@@ -81,8 +82,8 @@ static PetscErrorCode value_of(const Scene *scene, SwExpr e, double *value) {
   PetscCall(sw_observer_create(scene->setup->problem, &(SwObservable){.value = e}, &observer));
   for (int axis = 0; axis < scene->setup->problem->grid.dimension; axis++)
     if (observer.halo > PetscMax(1, facts->reach[axis])) return PETSC_SUCCESS;
-  return sw_observer_value(&observer, sw_system_layout(scene->setup->system), scene->at->time, scene->at->state,
-                           scene->culprit.point, value);
+  return sw_system_value(scene->setup->system, &observer, scene->at->time, scene->at->state, scene->culprit.point,
+                         value);
 }
 
 static PetscErrorCode find_largest_term(const Scene *scene, SwExpr *term, double *largest) {

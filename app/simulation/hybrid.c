@@ -1,6 +1,7 @@
 #include "app/simulation/hybrid.h"
 
 #include "physics/formula/printer.h"
+#include "physics/system/solved_fields.h"
 
 #include <float.h>
 
@@ -55,8 +56,8 @@ static PetscErrorCode fire(SwHybrid *hybrid, int number, const SwPosition *at) {
   PetscCall(VecDuplicate(at->state, &after));
   PetscCall(VecCopy(at->state, after));
   for (int i = 0; i < event->assignment_count; i++)
-    PetscCall(sw_observer_store(&hybrid->events[number].values[i], sw_system_layout(system), hybrid->from, at->state,
-                                event->assignments[i].field, after));
+    PetscCall(sw_system_store(system, &hybrid->events[number].values[i], hybrid->from, at->state,
+                              event->assignments[i].field, after));
   // The new state is like initial data: it must meet the problem's constraints.
   PetscCall(sw_system_prepare_initial(system, after, &notice));
   PetscCall(VecNorm(after, NORM_1, &size));

@@ -4,6 +4,7 @@
 #include "app/simulation/advance.h"
 #include "app/simulation/memory.h"
 #include "app/simulation/step_warnings.h"
+#include "physics/system/solved_fields.h"
 #include "physics/system/system.h"
 #include "schemes/problem/archiving.h"
 #include "schemes/stepwell.h"
@@ -24,6 +25,17 @@ struct SwSimulation {
 // A clock that stands still while FFTs are planned.
 static double solve_clock(const SwSimulation *simulation) {
   return sw_clock() - sw_system_planning_seconds(simulation->advance.setup->system);
+}
+
+// While it steps, constraints are solved only as well as the tolerance needs, and each solve is a first guess for
+// later ones. Between steps they are solved exactly and leave no trace, so that output does not disturb the run.
+static void demand_solves(SwSimulation *simulation, bool stepping) {
+  SwConstraints *constraints = sw_system_constraints(simulation->advance.setup->system);
+  const char *failure = sw_constraints_failure(constraints, NULL);
+  if (failure && simulation->outcome == SW_FAILED)
+    snprintf(simulation->advance.failure, sizeof simulation->advance.failure, "%s.", failure);
+  const bool has_tolerance = stepping && sw_estimate_sets_steps(&simulation->advance.stepping);
+  sw_constraints_demand(constraints, has_tolerance ? 0.1 * simulation->advance.stepping.rtol : 0, stepping);
 }
 
 // Passes the advice's texts on, and changes to its scheme if it names one.
@@ -49,6 +61,9 @@ static PetscErrorCode start(SwSimulation *simulation) {
   PetscCall(sw_states_initial(setup->states, &simulation->advance.at.state));
   PetscCall(sw_system_prepare_initial(setup->system, simulation->advance.at.state, &notice));
   sw_messages_note(&simulation->messages, notice);
+  const double began = solve_clock(simulation);
+  demand_solves(simulation, true);
+  PetscCall(sw_system_solve_initial(setup->system, simulation->advance.at.state));
   PetscCall(sw_step_limits_find_negative(&simulation->advance.limits, simulation->advance.at.time,
                                          simulation->advance.at.state, &negative));
   if (negative) return sw_refuse(negative->place, "'%s' must not be negative, but starts so.", negative->name);
@@ -58,7 +73,6 @@ static PetscErrorCode start(SwSimulation *simulation) {
   if (simulation->advance.hybrid.has_stopped) simulation->outcome = SW_CONDITION_MET;
 
   SwAdvice advice;
-  const double began = solve_clock(simulation);
   PetscCall(consult_advisor(simulation, &advice));
   SwStepping chosen = simulation->advance.stepping;
   if (!chosen.step) chosen.step = advice.first_step;
@@ -69,6 +83,7 @@ static PetscErrorCode start(SwSimulation *simulation) {
   PetscCall(sw_integrator_create(setup, &chosen, &simulation->advance.at, &simulation->messages,
                                  &simulation->advance.integrator));
   simulation->solve_seconds += solve_clock(simulation) - began;
+  demand_solves(simulation, false);
   return follow(simulation, &advice);
 }
 
@@ -120,6 +135,7 @@ PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive) 
   snprintf(name, sizeof name, "%s", sw_simulation_scheme_name(simulation));
   PetscCall(archive_choices(simulation, archive, name));
   PetscCall(archive_position(simulation, archive));
+  PetscCall(sw_constraints_archive(sw_system_constraints(simulation->advance.setup->system), archive));
   return archive_parts(simulation, archive);
 }
 
@@ -130,6 +146,7 @@ static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
   PetscCall(archive_choices(simulation, archive, name));
   PetscCall(sw_system_create_vector(setup->system, &simulation->advance.at.state));
   PetscCall(archive_position(simulation, archive));
+  PetscCall(sw_constraints_archive(sw_system_constraints(setup->system), archive));
   const double began = solve_clock(simulation);
   PetscCall(consult_advisor(simulation, &outdated));
   SwStepping chosen = simulation->advance.stepping;
@@ -204,7 +221,11 @@ static PetscErrorCode step_and_watch(SwSimulation *simulation, double target) {
   simulation->events_read = 0;
   PetscCall(sw_step_warnings_before(&simulation->warnings, at));
   PetscCall(sw_advance(&simulation->advance, target));
-  if (*simulation->advance.failure) simulation->outcome = SW_FAILED;
+  bool lost = *simulation->advance.failure;
+  if (!lost)
+    PetscCall(
+        sw_constraints_follow(sw_system_constraints(simulation->advance.setup->system), at->time, at->state, &lost));
+  if (lost) simulation->outcome = SW_FAILED;
   else if (simulation->advance.hybrid.has_stopped) simulation->outcome = SW_CONDITION_MET;
   if (simulation->outcome != SW_ADVANCING) return PETSC_SUCCESS;
   PetscCall(sw_step_warnings_after(&simulation->warnings, began, at));
@@ -233,7 +254,9 @@ PetscErrorCode sw_simulation_step(SwSimulation *simulation, double target, SwOut
   }
   if (simulation->advance.at.steps == 0) PetscCall(call_monitors(simulation));
   const double began = solve_clock(simulation);
+  demand_solves(simulation, true);
   PetscCall(step_and_watch(simulation, target));
+  demand_solves(simulation, false);
   simulation->solve_seconds += solve_clock(simulation) - began;
   *outcome = simulation->outcome;
   return *outcome == SW_FAILED ? PETSC_SUCCESS : call_monitors(simulation);

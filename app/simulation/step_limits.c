@@ -3,6 +3,7 @@
 #include "physics/formula/narrow_features.h"
 #include "physics/formula/printer.h"
 #include "physics/problem/discontinuities.h"
+#include "physics/system/solved_fields.h"
 
 static PetscErrorCode warn_of_narrow_feature(const SwStepLimits *limits, const SwList *formulas) {
   const SwProblem *problem = limits->setup->problem;
@@ -76,7 +77,7 @@ PetscErrorCode sw_step_limits_find_negative(const SwStepLimits *limits, double t
   *negative = NULL;
   for (int i = 0; i < problem->positive_count && !*negative; i++) {
     double depth;
-    PetscCall(sw_observer_maximum(&limits->negatives[i], sw_system_layout(limits->setup->system), time, state, &depth));
+    PetscCall(sw_system_maximum(limits->setup->system, &limits->negatives[i], time, state, &depth));
     if (depth > 0) *negative = &problem->positive[i];
   }
   return PETSC_SUCCESS;

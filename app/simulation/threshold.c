@@ -1,6 +1,7 @@
 #include "app/simulation/threshold.h"
 
 #include "app/simulation/crossing.h"
+#include "physics/system/solved_fields.h"
 
 #include <float.h>
 #include <math.h>
@@ -8,7 +9,7 @@
 PetscErrorCode sw_threshold_measure(const SwThreshold *threshold, double time, Vec state, double *margin) {
   const SwSystem *system = threshold->setup->system;
   if (!threshold->observer.formula) return sw_system_stop_margin(system, time, state, margin);
-  return sw_observer_maximum(&threshold->observer, sw_system_layout(system), time, state, margin);
+  return sw_system_maximum(system, &threshold->observer, time, state, margin);
 }
 
 typedef struct {

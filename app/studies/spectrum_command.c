@@ -3,6 +3,7 @@
 #include "app/studies/scheme_findings.h"
 #include "app/studies/stiffness.h"
 #include "app/studies/subject.h"
+#include "physics/system/solved_fields.h"
 #include "schemes/stepwell.h"
 
 enum { MOST_VALUES = 8 };
@@ -108,6 +109,7 @@ static PetscErrorCode find_state(SwSubject *subject, double *time, Vec *state) {
   if (*time < stepping.start)
     return sw_refuse((SwPlace){.source = "-at"}, "%g is before the start, %g", *time, stepping.start);
   PetscCall(sw_states_initial(subject->setup->states, state));
+  PetscCall(sw_system_solve_initial(subject->setup->system, *state));
   if (*time == stepping.start) return PETSC_SUCCESS;
   if (!subject->schemes_named)
     PetscCall(sw_stepping_set_scheme(PETSC_COMM_WORLD, subject->setup->settings->schemes[0], &stepping, &file));

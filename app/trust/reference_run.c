@@ -15,7 +15,8 @@ PetscErrorCode sw_count_work(const SwSetup *setup, const SwSimulation *simulatio
   PetscCall(sw_simulation_work(simulation, &counts));
   const double passes = 4 * (double)(counts.rhs_evaluations + counts.steps) +
                         20 * (double)(counts.linear_iterations + counts.nonlinear_iterations);
-  *work = (unknowns + overhead) * passes + unknowns * factoring * (double)counts.factorisations;
+  const double with_solves = sw_system_facts(setup->system)->eliminated_count ? 10 : 1;
+  *work = (unknowns + overhead) * passes * with_solves + unknowns * factoring * (double)counts.factorisations;
   return PETSC_SUCCESS;
 }
 

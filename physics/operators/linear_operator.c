@@ -85,7 +85,7 @@ static PetscErrorCode read_constancy(const SwLinearOperator *linear, const doubl
   return PetscFree(on_slot);
 }
 
-static PetscErrorCode fill_with_noise(Vec vector) {
+PetscErrorCode sw_fill_with_noise(Vec vector) {
   PetscInt first, end;
   double *values;
   PetscCall(VecGetOwnershipRange(vector, &first, &end));
@@ -104,7 +104,7 @@ static PetscErrorCode try_on_noise(SwLinearOperator *linear, const SwWeights *we
   Vec v, product;
   PetscCall(DMCreateGlobalVector(linear->dm, &v));
   PetscCall(VecDuplicate(v, &product));
-  PetscCall(fill_with_noise(v));
+  PetscCall(sw_fill_with_noise(v));
   PetscCall(sw_operator_apply(linear, t, u ? u : v, v, product));
   PetscCall(sw_transform_multiply(transform, v, v));
   PetscCall(VecAXPY(product, -1, v));

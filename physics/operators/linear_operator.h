@@ -30,3 +30,6 @@ PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransf
 void sw_operator_divide_symbol(SwLinearOperator *linear, const SwWeights *divisor);
 // Without a transform: sets the method and the preconditioner that suit that equation.
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver);
+
+// Values between −½ and ½ that depend only on their places, to try an operator on.
+PetscErrorCode sw_fill_with_noise(Vec vector);

@@ -1,7 +1,6 @@
 #include "physics/plan/from_symbols.h"
 
 #include "physics/formula/structure.h"
-#include "physics/plan/differences.h"
 #include "physics/plan/weights.h"
 #include "physics/problem/left_side.h"
 
@@ -9,6 +8,7 @@ typedef struct {
   SwGraph *graph;
   const SwSetting *setting;
   SwDifferences differences;
+  int state_count; // of the fields that have rates
   bool by_weights; // constant stencils get no kernel
   int *slots;      // by the index of a field or an auxiliary, for the quantity at hand; -1 if it is not needed
 } Planner;
@@ -79,19 +79,38 @@ static PetscErrorCode add_step(Planner *planner, int count, const SwExpr *output
   return sw_step_weights(planner->graph, planner->setting, step, &step->weights);
 }
 
-static PetscErrorCode plan_quantity(Planner *planner, SwQuantity quantity, const SwExpr *outputs,
-                                    SwEvaluationPlan *plan) {
+static PetscErrorCode add_steps(Planner *planner, int count, const SwExpr *outputs, bool is_rate,
+                                SwEvaluationPlan *plan) {
   const SwList *auxiliaries = &planner->differences.auxiliaries;
-  const int fields = planner->differences.field_count, count = sw_quantity_size(quantity, fields);
-  const bool is_rate = quantity <= SW_WHOLE_RATE, is_maximum = quantity >= SW_RADIUS_BOUND;
-  if (is_maximum && sw_is_constant(planner->graph, *outputs))
-    return sw_plan_add_step(plan, (SwPlanStep){SW_MAXIMUM, .least = planner->graph->nodes[*outputs].value});
+  const int fields = planner->differences.field_count;
   PetscCall(assign_slots(planner, count, outputs));
   for (int k = 0; k < auxiliaries->count; k++)
     if (planner->slots[fields + k] >= 0) PetscCall(add_step(planner, 1, &auxiliaries->items[k], is_rate, plan));
   PetscCall(add_step(planner, count, outputs, is_rate, plan));
-  if (is_maximum) PetscCall(sw_plan_add_maximum(plan));
   return PetscFree(planner->slots);
+}
+
+static PetscErrorCode plan_quantity(Planner *planner, SwQuantity quantity, const SwExpr *outputs,
+                                    SwEvaluationPlan *plan) {
+  const bool is_maximum = quantity >= SW_RADIUS_BOUND;
+  if (is_maximum && sw_is_constant(planner->graph, *outputs))
+    return sw_plan_add_step(plan, (SwPlanStep){SW_MAXIMUM, .least = planner->graph->nodes[*outputs].value});
+  PetscCall(
+      add_steps(planner, sw_quantity_size(quantity, planner->state_count), outputs, quantity <= SW_WHOLE_RATE, plan));
+  return is_maximum ? sw_plan_add_maximum(plan) : PETSC_SUCCESS;
+}
+
+SwDifferences sw_differences_for(const SwProblem *problem) {
+  return (SwDifferences){
+      .graph = sw_problem_graph(problem), .order = problem->grid.order, .field_count = sw_problem_fields(problem)};
+}
+
+PetscErrorCode sw_plan_from_differences(const SwDifferences *differences, const SwSetting *setting, int count,
+                                        const SwExpr *outputs, bool with_tangent, SwEvaluationPlan *plan) {
+  Planner planner = {differences->graph, setting, .differences = *differences};
+  *plan = (SwEvaluationPlan){.slot_count = differences->field_count};
+  PetscCall(add_steps(&planner, count, outputs, with_tangent, plan));
+  return sw_plan_finish(plan);
 }
 
 static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const SwFacts *facts, SwExpr *outputs,
@@ -100,11 +119,12 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
     const SwExpr *formulas = problem->formulas[quantity];
     if (facts->traits.nonstiff_is_zero && quantity == SW_STIFF_RATE) formulas = problem->formulas[SW_WHOLE];
     if (!formulas || (facts->traits.nonstiff_is_zero && quantity == SW_NONSTIFF_RATE)) continue;
-    PetscCall(
-        sw_differences_apply(&planner->differences, sw_quantity_size(quantity, facts->field_count), formulas, outputs));
+    PetscCall(sw_differences_apply(&planner->differences, sw_quantity_size(quantity, planner->state_count), formulas,
+                                   outputs));
     PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
     // Where fields act on one another through derivatives, as in a wave, Gershgorin's bound may be far too large.
     if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || facts->coupled_derivatives) continue;
+    if (facts->eliminated_count) continue; // it would know nothing of the solves
     SwExpr bound = SW_ZERO;
     PetscCall(sw_differences_radius(&planner->differences, facts->field_count, outputs, &bound));
     PetscCall(plan_quantity(planner, SW_RADIUS_BOUND, &bound, &plans[SW_RADIUS_BOUND]));
@@ -115,8 +135,8 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
 PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
                                      SwEvaluationPlan plans[SW_QUANTITIES]) {
   SwGraph *graph = sw_problem_graph(problem);
-  Planner planner = {graph, setting,
-                     .differences = {.graph = graph, .order = problem->grid.order, .field_count = facts->field_count}};
+  Planner planner = {graph, setting, sw_differences_for(problem),
+                     .state_count = facts->field_count - facts->eliminated_count};
   // A linear preset has too many forms, as its terms come and go, for all their kernels to be built in.
   planner.by_weights = problem->built_in_kernels && sw_is_homogeneous(&facts->traits);
   SwExpr *outputs;
@@ -134,17 +154,14 @@ PetscErrorCode sw_plan_mass(const SwProblem *problem, const SwFacts *facts, cons
                             SwEvaluationPlan *plan) {
   const int fields = facts->field_count;
   SwGraph *graph = sw_problem_graph(problem);
-  Planner planner = {graph, setting,
-                     .differences = {.graph = graph, .order = problem->grid.order, .field_count = fields}};
+  SwDifferences differences = sw_differences_for(problem);
   SwExpr *formulas, *outputs;
-  *plan = (SwEvaluationPlan){.slot_count = fields};
   PetscCall(PetscMalloc2(fields, &formulas, fields, &outputs));
   for (int field = 0; field < fields; field++)
     PetscCall(sw_mass_formula(problem, facts->has_conserved_forms, field, &formulas[field]));
-  PetscCall(sw_differences_apply(&planner.differences, fields, formulas, outputs));
-  PetscCall(plan_quantity(&planner, SW_WHOLE_RATE, outputs, plan));
+  PetscCall(sw_differences_apply(&differences, fields, formulas, outputs));
+  PetscCall(sw_plan_from_differences(&differences, setting, fields, outputs, true, plan));
   PetscCall(PetscFree2(formulas, outputs));
-  PetscCall(sw_list_destroy(&planner.differences.auxiliaries));
-  PetscCall(sw_plan_finish(plan));
+  PetscCall(sw_list_destroy(&differences.auxiliaries));
   return sw_graph_check(graph, problem->equations_place);
 }

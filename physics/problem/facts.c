@@ -2,6 +2,7 @@
 
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/elimination.h"
 #include "physics/problem/left_side.h"
 
 static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
@@ -18,6 +19,20 @@ static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   for (int field = 0; field < fields; field++) traits->nonstiff_is_zero &= nonstiff[field] == SW_ZERO;
   PetscCall(sw_strict_linearity(graph, fields, nonstiff, &linearity));
   traits->nonstiff_is_uniform = linearity == SW_CONSTANT_COEFFICIENTS;
+  return PETSC_SUCCESS;
+}
+
+// A part that holds an eliminated field is no stencil of the state, however linear it looks.
+static PetscErrorCode heed_elimination(const SwProblem *problem, SwFacts *facts) {
+  const int fields = facts->field_count;
+  bool holds[SW_WHOLE];
+  PetscCall(sw_count_eliminated(problem, &facts->eliminated_count));
+  if (!facts->eliminated_count) return PETSC_SUCCESS;
+  for (SwPart part = SW_STIFF; part < SW_WHOLE; part++)
+    PetscCall(sw_holds_fields(sw_problem_graph(problem), fields, problem->formulas[part],
+                              fields - facts->eliminated_count, fields, &holds[part]));
+  if (holds[SW_STIFF]) facts->traits.stiff_is_linear = facts->traits.stiff_is_uniform = false;
+  if (holds[SW_NONSTIFF]) facts->traits.nonstiff_is_uniform = false;
   return PETSC_SUCCESS;
 }
 
@@ -79,6 +94,7 @@ PetscErrorCode sw_facts_create(const SwProblem *problem, const SwSetting *settin
   PetscCall(PetscCalloc2(fields, &facts->fields, fields, &facts->derivative_order));
   if (problem->model) ask_model(problem->model, setting, facts);
   else PetscCall(read_traits(problem, &facts->traits));
+  PetscCall(heed_elimination(problem, facts));
   if (!problem->model) PetscCall(read_left_sides(problem, facts));
   if (!problem->model && facts->finite_differences) PetscCall(read_derivatives(problem, facts));
   for (int field = 0; field < fields; field++) {

@@ -12,6 +12,7 @@ typedef struct {
 
   // See SwEquation. With neither constraints nor a mass operator, the problem is u' = f.
   int solved_count;         // of fields that are solved for
+  int eliminated_count;     // of those, which are not in the state: see elimination.h
   bool has_mass;            // some left side is not plain
   bool mass_is_constant;    // no left side has a coefficient that holds t or a field
   bool has_conserved_forms; // some left side is the derivative of a formula that is nonlinear, or holds t

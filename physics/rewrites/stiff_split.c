@@ -3,6 +3,7 @@
 
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/elimination.h"
 #include "physics/problem/left_side.h"
 
 // Whether a field is stiff depends on the derivatives that are taken of it further out: none, one, or more.
@@ -13,6 +14,7 @@ typedef struct {
   SwGraph *graph;
   bool marked;     // the marks decide
   int least_order; // of a stiff term
+  int state;       // the fields that are not eliminated
   SwList halves;   // by visited node, context and side
 } Splitter;
 
@@ -45,8 +47,9 @@ static SwExpr half_of_node(Splitter *splitter, SwExpr e, const int *images, int 
   const SwNode node = splitter->graph->nodes[e];
   const unsigned linear = images ? linear_arguments(splitter, &node) : 0;
   if (!linear) {
-    const bool stiff =
-        splitter->marked ? node.op == SW_OP_STIFF : node.op == SW_OP_FIELD && context >= splitter->least_order;
+    const bool stiff = splitter->marked
+                           ? node.op == SW_OP_STIFF
+                           : node.op == SW_OP_FIELD && node.index < splitter->state && context >= splitter->least_order;
     return stiff == (side == STIFF) ? e : SW_ZERO;
   }
   const int inner = PetscMin(context + sw_operator_order(&node, SW_ANY), STIFF_ORDER);
@@ -66,12 +69,12 @@ static PetscErrorCode split_node(void *context, SwExpr e, const int *images, int
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode split_all(SwProblem *problem, bool marked, int least_order) {
-  Splitter splitter = {.graph = sw_problem_graph(problem), .marked = marked, .least_order = least_order};
+static PetscErrorCode split_all(SwProblem *problem, int state, bool marked, int least_order) {
+  Splitter splitter = {sw_problem_graph(problem), marked, least_order, .state = state};
   int *images = problem->formulas[SW_STIFF];
-  PetscCall(sw_graph_map(splitter.graph, sw_problem_fields(problem), problem->formulas[SW_WHOLE],
-                         marked ? SW_USES_STIFF : SW_USES_FIELDS, split_node, &splitter, images));
-  for (int field = 0; field < sw_problem_fields(problem) && !splitter.graph->full; field++) {
+  PetscCall(sw_graph_map(splitter.graph, state, problem->formulas[SW_WHOLE], marked ? SW_USES_STIFF : SW_USES_FIELDS,
+                         split_node, &splitter, images));
+  for (int field = 0; field < state && !splitter.graph->full; field++) {
     problem->formulas[SW_NONSTIFF][field] = half(&splitter, images[field], 0, NONSTIFF);
     problem->formulas[SW_STIFF][field] = half(&splitter, images[field], 0, STIFF);
   }
@@ -79,10 +82,10 @@ static PetscErrorCode split_all(SwProblem *problem, bool marked, int least_order
   return sw_graph_check(splitter.graph, problem->places[0]);
 }
 
-static PetscErrorCode split_as_marked(SwProblem *problem) {
+static PetscErrorCode split_as_marked(SwProblem *problem, int state) {
   SwGraph *graph = sw_problem_graph(problem);
   problem->split_reason = SW_SPLIT_AS_MARKED;
-  PetscCall(split_all(problem, true, 0));
+  PetscCall(split_all(problem, state, true, 0));
   for (int field = 0; field < sw_problem_fields(problem); field++)
     if (sw_uses(graph, problem->formulas[SW_NONSTIFF][field]) & SW_USES_STIFF)
       return sw_refuse(problem->places[field],
@@ -98,22 +101,21 @@ static void make_stiff(SwProblem *problem, int field) {
   problem->formulas[SW_NONSTIFF][field] = SW_ZERO;
 }
 
-static PetscErrorCode split_by_order(SwProblem *problem) {
+static PetscErrorCode split_by_order(SwProblem *problem, int state) {
   SwGraph *graph = sw_problem_graph(problem);
   const SwDerivativeFilter all = {.field = SW_ANY, .axis = SW_ANY};
   int linear_order = 0, other_order = 0, left_order = 0;
   if (problem->scope->dimension) {
     // Inverting a left side with derivatives takes as many away, and leaves waves of first order as stiff as any term.
     PetscCall(sw_left_side_order(problem, all, &left_order));
-    PetscCall(split_all(problem, false, left_order ? 1 : STIFF_ORDER));
+    PetscCall(split_all(problem, state, false, left_order ? 1 : STIFF_ORDER));
     PetscCall(sw_derivative_order(graph, sw_problem_fields(problem), problem->formulas[SW_STIFF], all, &linear_order));
-    PetscCall(
-        sw_derivative_order(graph, sw_problem_fields(problem), problem->formulas[SW_NONSTIFF], all, &other_order));
+    PetscCall(sw_order_in_state(problem, problem->formulas[SW_NONSTIFF], &other_order));
   }
   problem->split_reason = !linear_order                                             ? SW_NO_LINEAR_TERMS
                           : other_order >= linear_order && other_order > left_order ? SW_HIGHEST_TERM_NONLINEAR
                                                                                     : SW_SPLIT_BY_LINEAR_TERMS;
-  for (int field = 0; field < sw_problem_fields(problem) && problem->split_reason != SW_SPLIT_BY_LINEAR_TERMS; field++)
+  for (int field = 0; field < state && problem->split_reason != SW_SPLIT_BY_LINEAR_TERMS; field++)
     make_stiff(problem, field);
   return PETSC_SUCCESS;
 }
@@ -122,9 +124,12 @@ PetscErrorCode sw_rewrite_stiff_split(SwProblem *problem) {
   PetscCall(sw_problem_state_quantity(problem, SW_STIFF_RATE));
   PetscCall(sw_problem_state_quantity(problem, SW_NONSTIFF_RATE));
   SwGraph *graph = sw_problem_graph(problem);
+  int eliminated; // their constraints belong to neither part
+  PetscCall(sw_count_eliminated(problem, &eliminated));
+  const int state = sw_problem_fields(problem) - eliminated;
   if (sw_uses_of_all(graph, sw_problem_fields(problem), problem->formulas[SW_WHOLE]) & SW_USES_STIFF)
-    PetscCall(split_as_marked(problem));
-  else PetscCall(split_by_order(problem));
+    PetscCall(split_as_marked(problem, state));
+  else PetscCall(split_by_order(problem, state));
   // A wave's two equations are stiff together: one of them taken explicitly would keep the limit on the step.
   for (int field = 0; field < sw_problem_fields(problem); field++)
     if (sw_scope_field(problem->scope, field)->rate != SW_ZERO && problem->formulas[SW_STIFF][field + 1] != SW_ZERO)

@@ -14,9 +14,11 @@ enum { LEFT_SIDE = SW_QUANTITIES, PLANS };
 
 struct SwStencilSystem {
   SwStencilInputs inputs;
-  SwEvaluationPlan plans[PLANS];
-  int plan_count; // the last is only for a mass operator
+  int plan_count;
+  SwEvaluationPlan *plans; // by quantity, and then either the left side's or the constraints'
   SwStencilMass *mass;
+  SwConstraintPlans constraint_plans;
+  SwConstraints *constraints;
   SwLoadedCode code;
   SwEvaluator evaluators[PLANS];
   SwLinearOperator *derivatives[SW_SECOND_DERIVATIVE + 1];
@@ -25,8 +27,19 @@ struct SwStencilSystem {
   bool sought_transform;
 };
 
+SwConstraints *sw_stencil_system_constraints(const SwStencilSystem *system) { return system->constraints; }
+
+// The derivative of a part along delta_t and v, through its solves.
+static PetscErrorCode vary(SwStencilSystem *system, SwPart part, double t, Vec u, double delta_t, Vec v, Vec result) {
+  const Vec *variations;
+  PetscCall(sw_constraints_vary(system->constraints, &system->plans[part], t, u, delta_t, v, &variations));
+  return sw_evaluate_variation(&system->evaluators[part], t, u, delta_t, variations, result);
+}
+
 static PetscErrorCode evaluate(void *context, SwPart part, PetscReal t, Vec u, Vec f) {
-  return sw_evaluate(&((SwStencilSystem *)context)->evaluators[part], t, u, f);
+  SwStencilSystem *system = context;
+  PetscCall(sw_constraints_solve(system->constraints, &system->plans[part], t, u));
+  return sw_evaluate(&system->evaluators[part], t, u, f);
 }
 
 static PetscErrorCode second_derivative(void *context, PetscReal t, Vec u, Vec u_tt) {
@@ -36,6 +49,7 @@ static PetscErrorCode second_derivative(void *context, PetscReal t, Vec u, Vec u
 static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, Vec u, Vec derivative) {
   SwStencilSystem *system = context;
   double *values;
+  if (sw_plan_solves(&system->plans[part])) return vary(system, part, t, u, 1, NULL, derivative);
   PetscCall(VecGetArrayWrite(derivative, &values));
   PetscCall(sw_evaluate_colour(&system->evaluators[part], t, u, &(SwColour){.field = -1}, 1, values));
   return VecRestoreArrayWrite(derivative, &values);
@@ -63,6 +77,7 @@ static SwLinearOperator *derivative_of(const void *system, int quantity) {
 }
 
 static PetscErrorCode jacobian_times(void *system, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
+  if (sw_plan_solves(&((SwStencilSystem *)system)->plans[part])) return vary(system, part, t, u, 0, v, product);
   return sw_operator_apply(derivative_of(system, part), t, u, v, product);
 }
 
@@ -70,12 +85,26 @@ static PetscErrorCode create_matrix(void *system, SwPart part, Mat *matrix) {
   return sw_operator_create_matrix(derivative_of(system, part), matrix);
 }
 
-static PetscErrorCode jacobian(void *system, SwPart part, PetscReal t, Vec u, Mat matrix) {
-  return sw_operator_assemble(derivative_of(system, part), t, u, matrix);
+// Eliminated fields are held fixed here, so for a part that holds them the matrix is only fit to precondition.
+static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat matrix) {
+  SwStencilSystem *system = context;
+  SwEvaluator *evaluator = &system->evaluators[part];
+  const Vec *latest = evaluator->others;
+  if (sw_plan_solves(evaluator->plan))
+    PetscCall(sw_constraints_for_matrix(system->constraints, evaluator->plan, t, u, &evaluator->others));
+  PetscCall(sw_operator_assemble(derivative_of(system, part), t, u, matrix));
+  evaluator->others = latest;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode choose_solver(void *system, SwPart part, KSP solver) {
-  return sw_operator_choose_solver(derivative_of(system, part), solver);
+  char method[16] = "";
+  PetscCall(sw_operator_choose_solver(derivative_of(system, part), solver));
+  if (!sw_plan_solves(&((SwStencilSystem *)system)->plans[part])) return PETSC_SUCCESS;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-ksp_type", method, sizeof method, NULL));
+  if (strcmp(method, KSPPREONLY) != 0) return KSPSetType(solver, KSPFGMRES);
+  return sw_refuse((SwPlace){.source = "-ksp_type"}, "the Jacobian's matrix leaves out the fields that are solved for, "
+                                                     "so one pass is not enough. Leave the option out.");
 }
 
 int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part) {
@@ -121,7 +150,10 @@ static void offer_capabilities(SwStencilSystem *system, SwCapabilities *offers) 
   offers->create_matrix = create_matrix;
   offers->jacobian = jacobian;
   offers->choose_solver = choose_solver;
-  offers->sweep = sweep;
+  if (system->sweeper) offers->sweep = sweep;
+  // Schemes factor so small a matrix unasked, and take it to be exact.
+  const long long *points = system->inputs.layout->mesh->grid.points;
+  offers->prefers_no_matrix = sw_plan_solves(&plans[SW_WHOLE]) && points[0] * points[1] * points[2] <= 32;
   if (!sw_conditions_change_form(system->inputs.problem)) offers->time_derivative = time_derivative;
   if (plans[SW_RADIUS_BOUND].step_count && !some_boundary_amplifies(facts, system->inputs.layout->boundaries))
     offers->spectral_radius = spectral_radius;
@@ -144,34 +176,45 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
+  if (in->facts->eliminated_count) return PETSC_SUCCESS;
   return sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries);
 }
 
 PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencilSystem **created,
                                         SwCapabilities *offers) {
   const SwProblem *problem = inputs->problem;
-  const SwLayout *layout = inputs->layout;
+  SwLayout *layout = inputs->layout;
   SwFacts *facts = inputs->facts;
   PetscCall(PetscNew(created));
   SwStencilSystem *system = *created;
   system->inputs = *inputs;
+  const bool has_mass = facts->has_mass || facts->solved_count > facts->eliminated_count;
+  system->plan_count = SW_QUANTITIES + has_mass + SW_PLANS_A_CONSTRAINT * facts->eliminated_count;
+  PetscCall(PetscCalloc1(system->plan_count, &system->plans));
   if (problem->model) PetscCall(sw_plans_from_model(problem, &layout->setting, system->plans));
   else PetscCall(sw_plans_from_symbols(problem, facts, &layout->setting, system->plans));
-  system->plan_count = facts->has_mass || facts->solved_count ? PLANS : SW_QUANTITIES;
-  if (system->plan_count == PLANS) PetscCall(sw_plan_mass(problem, facts, &layout->setting, &system->plans[LEFT_SIDE]));
+  if (has_mass) PetscCall(sw_plan_mass(problem, facts, &layout->setting, &system->plans[LEFT_SIDE]));
+  if (facts->eliminated_count)
+    PetscCall(sw_plan_constraints(problem, facts, &layout->setting, system->plans, &system->constraint_plans));
+  layout->constraint_count = system->constraint_plans.count;
+  layout->groups = system->constraint_plans.groups;
   PetscCall(create_boundaries(system));
   if (!problem->model)
     PetscCall(sw_kernels_compile(layout->mesh->comm, problem, system->plan_count, system->plans, &system->code));
+  if (facts->eliminated_count)
+    PetscCall(sw_constraints_create(problem, layout, &system->constraint_plans, &system->constraints));
 
-  for (int quantity = SW_STIFF_RATE; quantity < system->plan_count; quantity++) {
+  for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES + has_mass; quantity++) {
     system->evaluators[quantity] = (SwEvaluator){layout, .plan = &system->plans[quantity]};
+    if (system->constraints) system->evaluators[quantity].others = sw_constraints_values(system->constraints);
     if (quantity <= SW_SECOND_DERIVATIVE)
       PetscCall(sw_operator_create(problem, &system->evaluators[quantity], inputs->dm, &system->derivatives[quantity]));
   }
-  PetscCall(sw_sweeper_create(problem, facts, layout, system->plans, inputs->sweep_stages, &system->sweeper));
+  if (!system->constraints)
+    PetscCall(sw_sweeper_create(problem, facts, layout, system->plans, inputs->sweep_stages, &system->sweeper));
   facts->has_kinks = system->plans[SW_INVERSE_STEP].step_count && !facts->traits.stiff_is_linear;
   offer_capabilities(system, offers);
-  if (system->plan_count < PLANS) return PETSC_SUCCESS;
+  if (!has_mass) return PETSC_SUCCESS;
   return sw_stencil_mass_create(
       &(SwMassInputs){problem, facts, inputs->dm, &system->evaluators[LEFT_SIDE], system->derivatives}, &system->mass,
       offers);
@@ -191,8 +234,11 @@ PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle) {
   for (int quantity = 0; quantity < PLANS; quantity++) {
     if (quantity <= SW_SECOND_DERIVATIVE) PetscCall(sw_operator_destroy(&system->derivatives[quantity]));
     PetscCall(sw_evaluator_destroy(&system->evaluators[quantity]));
-    PetscCall(sw_plan_destroy(&system->plans[quantity]));
   }
+  PetscCall(sw_constraints_destroy(&system->constraints));
+  PetscCall(sw_constraint_plans_destroy(&system->constraint_plans));
+  for (int n = 0; n < system->plan_count; n++) PetscCall(sw_plan_destroy(&system->plans[n]));
+  PetscCall(PetscFree(system->plans));
   sw_source_unload(&system->code);
   PetscCall(sw_boundaries_destroy(system->inputs.layout->fields, &system->inputs.layout->boundaries));
   return PetscFree(*handle);

@@ -1,5 +1,6 @@
 // The capabilities of a problem that is discretised by finite differences. Functions are collective.
 #pragma once
+#include "physics/constraints/constraints.h"
 #include "physics/kernels/layout.h"
 #include "physics/problem/facts.h"
 #include "schemes/capabilities.h"
@@ -10,7 +11,7 @@ typedef struct SwStencilSystem SwStencilSystem;
 typedef struct {
   const SwProblem *problem;
   SwFacts *facts;   // it amends them for the boundaries, and adds what the plans tell
-  SwLayout *layout; // it adds the boundaries and the mirrors
+  SwLayout *layout; // it adds the boundaries, the mirrors and the groups
   DM dm;
   int least_halo, sweep_stages;
   double *planning_seconds; // it adds the time that planning transforms takes
@@ -26,6 +27,8 @@ PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle);
 PetscErrorCode sw_stencil_system_start(SwStencilSystem *system, const SwCapabilities *offers, Vec u,
                                        const char **notice);
 
+// NULL if no field is eliminated. Not collective.
+SwConstraints *sw_stencil_system_constraints(const SwStencilSystem *system);
 // The entries of a part's Jacobian at one point. Not collective.
 int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part);
 // As sw_operator_diagonalise, for a rate or SW_SECOND_DERIVATIVE.

@@ -3,16 +3,18 @@
 #include "physics/basics/events.h"
 #include "physics/mesh/dmda.h"
 #include "physics/problem/discontinuities.h"
+#include "physics/problem/elimination.h"
 #include "physics/rewrites/rewrites.h"
 #include "physics/system/noise_source.h"
 #include "physics/system/observer.h"
 #include "physics/system/ode_system.h"
+#include "physics/system/solved_fields.h"
 #include "physics/system/stencil_system.h"
 #include "physics/system/vector_model.h"
 
 struct SwSystem {
   const SwProblem *problem;
-  SwFacts facts;
+  SwFacts facts, state_facts; // the second count only the fields of a state
   SwMesh mesh;
   SwLayout layout;
   DM dm;
@@ -61,6 +63,16 @@ static PetscErrorCode create_capabilities(SwSystem *system, const SwTuning *tuni
                                 offers);
 }
 
+static PetscErrorCode check_events(const SwProblem *problem, const SwFacts *facts) {
+  for (const SwStateEvent *event = problem->events; event < problem->events + problem->event_count; event++)
+    for (int i = 0; i < event->assignment_count; i++)
+      if (event->assignments[i].field >= facts->field_count - facts->eliminated_count)
+        return sw_refuse(event->place,
+                         "'%s' is solved for, so an event cannot set it. Set the fields that it depends on.",
+                         facts->fields[event->assignments[i].field]);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode refuse_what_cannot_run(const SwProblem *problem, const SwFacts *facts) {
   for (int field = 0; !problem->model && field < facts->field_count; field++) {
     if (problem->equations[field].left != SW_ZERO)
@@ -82,15 +94,20 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   memcpy(layout->tile_width, tuning->sweep_tile, sizeof layout->tile_width);
   if (problem->grid.dimension) {
     PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
-    PetscCall(sw_mesh_create_dmda(&system->mesh, layout->fields, &system->dm));
+    int eliminated;
+    PetscCall(sw_count_eliminated(problem, &eliminated));
+    PetscCall(sw_mesh_create_dmda(&system->mesh, layout->fields - eliminated, &system->dm));
     system->mesh.sharing = tuning->transform_sharing;
   }
   PetscCall(sw_facts_create(problem, &layout->setting, &system->facts));
+  PetscCall(check_events(problem, &system->facts));
   if (!system->dm) PetscCall(refuse_what_cannot_run(problem, &system->facts));
   if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
   PetscCall(create_capabilities(system, tuning));
   PetscCall(sw_noise_source_create(problem, &system->mesh, &system->capabilities));
 
+  system->state_facts = system->facts;
+  system->state_facts.field_count -= system->facts.eliminated_count;
   const SwTraits *traits = &system->facts.traits;
   system->capabilities.stiff_is_linear = traits->stiff_is_linear;
   system->capabilities.stiff_is_forced = traits->stiff_is_forced;
@@ -129,7 +146,7 @@ PetscErrorCode sw_system_destroy(SwSystem **handle) {
 const SwProblem *sw_system_problem(const SwSystem *system) { return system->problem; }
 const SwMesh *sw_system_mesh(const SwSystem *system) { return &system->mesh; }
 const SwLayout *sw_system_layout(const SwSystem *system) { return &system->layout; }
-const SwFacts *sw_system_facts(const SwSystem *system) { return &system->facts; }
+const SwFacts *sw_system_facts(const SwSystem *system) { return &system->state_facts; }
 SwCapabilities *sw_system_capabilities(const SwSystem *system) { return (SwCapabilities *)&system->capabilities; }
 DM sw_system_dm(const SwSystem *system) { return system->dm; }
 double sw_system_compile_seconds(const SwSystem *system) { return system->compile_seconds; }
@@ -137,7 +154,8 @@ double sw_system_planning_seconds(const SwSystem *system) { return system->plann
 
 PetscInt sw_system_size(const SwSystem *system) {
   const long long *points = system->mesh.grid.points;
-  return (PetscInt)(points[0] * points[1] * points[2]) * system->facts.members * system->facts.field_count;
+  return (PetscInt)(points[0] * points[1] * points[2]) * system->facts.members *
+         (system->facts.field_count - system->facts.eliminated_count);
 }
 
 // A stencil system's own buffers are a few tiles a rank. A Jacobian holds a value and an index for each entry, and
@@ -148,9 +166,11 @@ SwSystemMemory sw_system_memory(const SwSystem *system) {
   SwSystemMemory memory = {.state = size * sizeof(double)};
   if (system->vector) memory.workspace = system->vector->state_copies * memory.state;
   if (system->stencil) memory.workspace = 4e6 * ranks[0] * ranks[1] * ranks[2];
+  // Multigrid and its first guesses take most.
+  memory.workspace += 25 * memory.state * system->facts.eliminated_count / system->state_facts.field_count;
   for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
     if (system->stencil) {
-      const double entries = size / system->facts.field_count * sw_stencil_system_entries(system->stencil, part);
+      const double entries = size / system->state_facts.field_count * sw_stencil_system_entries(system->stencil, part);
       memory.jacobian[part] = entries * (2 * sizeof(double) + sizeof(PetscInt)) + 3 * size * sizeof(PetscInt);
     } else if (system->capabilities.create_matrix) {
       memory.jacobian[part] = size * memory.state;
@@ -184,9 +204,72 @@ void sw_system_hold_switches(SwSystem *system, const double *modes) {
   sw_ode_system_hold(system->ode, system->problem->state_switches.count, modes);
 }
 
+SwConstraints *sw_system_constraints(const SwSystem *system) {
+  return system->stencil ? sw_stencil_system_constraints(system->stencil) : NULL;
+}
+
+PetscErrorCode sw_system_solve_initial(const SwSystem *system, Vec u) {
+  SwConstraints *constraints = sw_system_constraints(system);
+  SwPlace place;
+  if (!constraints) return PETSC_SUCCESS;
+  PetscCall(sw_constraints_solve(constraints, NULL, system->problem->start_time, u));
+  const char *failure = sw_constraints_failure(constraints, &place);
+  return failure ? sw_refuse(place, "%s.", failure) : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, const SwFormula *reader, Vec *all) {
+  const int fields = system->facts.field_count, in_state = system->state_facts.field_count;
+  SwConstraints *constraints = sw_system_constraints(system);
+  bool solves = !reader;
+  *all = u;
+  if (!constraints) return PetscObjectReference((PetscObject)u);
+  for (int field = in_state; field < fields && !solves; field++) solves = sw_formula_reads_field(reader, field);
+  return sw_constraints_gather(constraints, t, u, solves, all);
+}
+
+PetscErrorCode sw_system_maximum(const SwSystem *system, const SwObserver *observer, double t, Vec u, double *value) {
+  Vec all;
+  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
+  PetscCall(sw_observer_maximum(observer, &system->layout, t, all, value));
+  return VecDestroy(&all);
+}
+
+PetscErrorCode sw_system_value(const SwSystem *system, const SwObserver *observer, double t, Vec u,
+                               const int64_t point[3], double *value) {
+  Vec all;
+  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
+  PetscCall(sw_observer_value(observer, &system->layout, t, all, point, value));
+  return VecDestroy(&all);
+}
+
+PetscErrorCode sw_system_store(const SwSystem *system, const SwObserver *observer, double t, Vec u, int field,
+                               Vec target) {
+  if (!system->facts.eliminated_count) return sw_observer_store(observer, &system->layout, t, u, field, target);
+  const double *from;
+  double *to;
+  Vec all, stored;
+  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
+  PetscCall(VecDuplicate(all, &stored));
+  PetscCall(sw_observer_store(observer, &system->layout, t, all, field, stored));
+  PetscCall(VecGetArrayRead(stored, &from));
+  PetscCall(VecGetArray(target, &to));
+  for (ptrdiff_t i = 0; i < sw_block_points(&system->mesh); i++)
+    to[i * system->state_facts.field_count + field] = from[i * system->layout.fields + field];
+  PetscCall(VecRestoreArray(target, &to));
+  PetscCall(VecRestoreArrayRead(stored, &from));
+  PetscCall(VecDestroy(&stored));
+  return VecDestroy(&all);
+}
+
+static PetscErrorCode integrate(const SwSystem *system, int n, double t, Vec u, double *value) {
+  Vec all;
+  PetscCall(sw_system_all_fields(system, t, u, system->diagnostics[n].formula, &all));
+  PetscCall(sw_observer_integral(&system->diagnostics[n], &system->layout, t, all, value));
+  return VecDestroy(&all);
+}
+
 PetscErrorCode sw_system_diagnostics(const SwSystem *system, double t, Vec u, double *values) {
-  for (int n = 0; n < system->problem->diagnostic_count; n++)
-    PetscCall(sw_observer_integral(&system->diagnostics[n], &system->layout, t, u, &values[n]));
+  for (int n = 0; n < system->problem->diagnostic_count; n++) PetscCall(integrate(system, n, t, u, &values[n]));
   return PETSC_SUCCESS;
 }
 
@@ -196,7 +279,7 @@ bool sw_system_has_stop(const SwSystem *system) { return system->problem->has_st
 PetscErrorCode sw_system_stop_margin(const SwSystem *system, double t, Vec u, double *margin) {
   const SwObserver *stop = t == system->problem->start_time ? &system->strict_stop : &system->stop;
   double of_problem = -INFINITY, of_model = -INFINITY;
-  if (system->problem->has_stop) PetscCall(sw_observer_maximum(stop, &system->layout, t, u, &of_problem));
+  if (system->problem->has_stop) PetscCall(sw_system_maximum(system, stop, t, u, &of_problem));
   if (model_has_stop(system)) PetscCall(sw_ode_system_stop(system->ode, t, u, &of_model));
   *margin = fmax(of_problem, of_model);
   return PETSC_SUCCESS;

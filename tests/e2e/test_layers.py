@@ -28,6 +28,7 @@ LAYERS = {
     "physics": [
         "presets",
         "system coupling",
+        "constraints",
         "operators",
         "elliptic",
         "kernels transforms compiler",

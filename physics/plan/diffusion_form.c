@@ -1,0 +1,64 @@
+#include "physics/plan/diffusion_form.h"
+
+#include "physics/formula/calculus.h"
+#include "physics/formula/structure.h"
+#include "physics/problem/elimination.h"
+
+static bool is_uniform(const SwGraph *graph, SwExpr e) {
+  return !(sw_uses(graph, e) & (SW_USES_SPACE | SW_USES_FIELDS));
+}
+
+// What an operator that holds the field adds to div(a grad p). Clears *fits if it is of another kind.
+static PetscErrorCode add_term(SwGraph *graph, SwExpr residual, SwExpr e, int field, SwExpr *sum, bool *fits) {
+  SwNode node = graph->nodes[e];
+  const SwExpr p = sw_leaf(graph, SW_OP_FIELD, field);
+  const int last = node.op == SW_OP_FLUX;
+  SwExpr outer, inner;
+  int nested;
+  bool in_coefficient = false;
+  *fits = node.op == SW_OP_FLUX || node.op == SW_OP_D2 || node.op == SW_OP_LAPLACIAN;
+  if (!*fits) return PETSC_SUCCESS;
+  if (last) PetscCall(sw_holds_fields(graph, 1, &node.argument[0], field, field + 1, &in_coefficient));
+  PetscCall(sw_derivative_order(graph, 1, &node.argument[last], (SwDerivativeFilter){.field = field, .axis = SW_ANY},
+                                &nested));
+  PetscCall(sw_partial(graph, residual, e, &outer));
+  PetscCall(sw_partial(graph, node.argument[last], p, &inner));
+  *fits = !in_coefficient && !nested && is_uniform(graph, outer) && is_uniform(graph, inner);
+  node.argument[last] = p;
+  *sum = sw_add(graph, *sum,
+                sw_multiply(graph, sw_multiply(graph, outer, inner), sw_graph_rebuild(graph, e, node.argument)));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode find_diffusion(SwGraph *graph, SwExpr residual, int field, SwExpr *sum, bool *fits) {
+  SwList nodes;
+  PetscCall(sw_graph_schedule(graph, 1, &residual, SW_USES_DERIVATIVES, &nodes));
+  *sum = SW_ZERO;
+  *fits = true;
+  for (int i = 0; i < nodes.count && *fits; i++) {
+    const SwNode *node = &graph->nodes[nodes.items[i]];
+    bool holds = false;
+    if (sw_arity(node) && !sw_is_pointwise(node->op))
+      PetscCall(sw_holds_fields(graph, 1, &nodes.items[i], field, field + 1, &holds));
+    if (holds) PetscCall(add_term(graph, residual, nodes.items[i], field, sum, fits));
+  }
+  return sw_list_destroy(&nodes);
+}
+
+PetscErrorCode sw_diffusion_coefficients(SwDifferences *differences, int dimension, SwExpr residual, int field,
+                                         SwExpr *outputs, int *count) {
+  SwGraph *graph = differences->graph;
+  SwExpr diffusion = SW_ZERO, slope;
+  bool fits = false;
+  *count = 0;
+  PetscCall(find_diffusion(graph, residual, field, &diffusion, &fits));
+  if (!fits || differences->order != 2) return PETSC_SUCCESS;
+  PetscCall(sw_differences_apply(differences, 1, &diffusion, &diffusion));
+  for (int n = 0; n < 2 * dimension; n++) {
+    SwNode neighbour = {SW_OP_FIELD, .index = field};
+    neighbour.offset[n / 2] = n % 2 ? 1 : -1;
+    PetscCall(sw_partial(graph, diffusion, sw_graph_node(graph, neighbour), &outputs[(*count)++]));
+  }
+  PetscCall(sw_partial(graph, residual, sw_leaf(graph, SW_OP_FIELD, field), &slope));
+  return slope == SW_ZERO ? PETSC_SUCCESS : sw_differences_apply(differences, 1, &slope, &outputs[(*count)++]);
+}
