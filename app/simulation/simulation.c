@@ -273,7 +273,6 @@ TS sw_simulation_ts(const SwSimulation *simulation) { return simulation->advance
 const char *sw_simulation_failure(const SwSimulation *simulation) {
   return simulation->outcome == SW_FAILED ? simulation->advance.failure : NULL;
 }
-bool sw_simulation_has_restarted(const SwSimulation *simulation) { return simulation->advance.hybrid.has_jumped; }
 
 int sw_simulation_next_event(SwSimulation *simulation) {
   const SwList *fired = &simulation->advance.hybrid.fired;

@@ -48,8 +48,6 @@ const SwMessage *sw_simulation_next_message(SwSimulation *simulation);
 // Takes the oldest unread of the events that have happened at the present time, counted from 1; or gives 0. A step ends
 // at an event, with the state after it. Not collective.
 int sw_simulation_next_event(SwSimulation *simulation);
-// Whether the last step ended on a switch or an event, so that the rate or the state has jumped. Not collective.
-bool sw_simulation_has_restarted(const SwSimulation *simulation);
 
 // Saves all that decides the coming steps.
 PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive);
