@@ -1,5 +1,8 @@
 #include "physics/system/consistent_start.h"
 
+#include "physics/system/determinacy.h"
+#include "schemes/capabilities/pivots.h"
+
 typedef struct {
   const SwProblem *problem;
   const SwCapabilities *offers;
@@ -38,6 +41,7 @@ static PetscErrorCode choose_entries(Start *start, Vec u, bool *some_guessed) {
 static PetscErrorCode solve(Start *start, Vec u, bool *solved) {
   SNES snes;
   KSP ksp;
+  PC pc;
   Mat matrix;
   SNESConvergedReason reason;
   PetscCall(start->offers->create_matrix(start->offers->context, SW_WHOLE, &matrix));
@@ -50,6 +54,8 @@ static PetscErrorCode solve(Start *start, Vec u, bool *solved) {
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(start->offers->choose_solver(start->offers->context, SW_WHOLE, ksp));
   PetscCall(SNESSetFromOptions(snes));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(sw_prepare_for_small_pivots(pc));
   PetscCall(SNESSolve(snes, NULL, u));
   PetscCall(SNESGetConvergedReason(snes, &reason));
   // A line search fails at round-off too.
@@ -63,43 +69,23 @@ static PetscErrorCode solve(Start *start, Vec u, bool *solved) {
   return MatDestroy(&matrix);
 }
 
-// Whether adding a constant to a field changes no right side, beside what raising one of its points does.
-static PetscErrorCode has_open_level(const Start *start, Vec u, int field, bool *open) {
-  const SwCapabilities *offers = start->offers;
-  const double t = start->problem->start_time;
-  PetscReal changes[2];
-  Vec *work;
-  PetscCall(VecDuplicateVecs(u, 2, &work));
-  for (int everywhere = 0; everywhere < 2; everywhere++) {
-    PetscCall(VecZeroEntries(work[0]));
-    PetscCall(everywhere ? VecStrideSet(work[0], field, 1) : VecSetValue(work[0], field, 1, INSERT_VALUES));
-    PetscCall(VecAssemblyBegin(work[0]));
-    PetscCall(VecAssemblyEnd(work[0]));
-    PetscCall(offers->jacobian_times(offers->context, SW_WHOLE, t, u, work[0], work[1]));
-    PetscCall(VecNorm(work[1], NORM_INFINITY, &changes[everywhere]));
-  }
-  *open = changes[0] > 0 && changes[1] <= 1e-14 * changes[0];
-  return VecDestroyVecs(2, &work);
-}
-
 PetscErrorCode sw_consistent_start(const SwProblem *problem, const SwCapabilities *offers, Vec u, const char **notice) {
   Start start = {problem, .offers = offers};
   bool some_guessed = false, solved = false;
-  for (int field = 0; field < sw_problem_fields(problem); field++) {
-    bool open = false;
-    if (sw_is_solved_for(problem, field)) PetscCall(has_open_level(&start, u, field, &open));
-    if (open)
-      return sw_refuse(problem->places[field],
-                       "The equations fix '%s' only up to a constant, and here it must be solved for together with the "
-                       "fields that evolve, which needs its level. Give its value on some boundary.",
-                       sw_scope_field(problem->scope, field)->typed.text);
-  }
   PetscCall(choose_entries(&start, u, &some_guessed));
+  Vec guess;
+  PetscCall(VecDuplicate(u, &guess));
+  PetscCall(VecCopy(u, guess));
   PetscCall(solve(&start, u, &solved));
+  PetscCall(VecAXPY(u, -1, guess));
+  PetscCall(solved ? VecISSet(u, start.fixed, 0) : VecZeroEntries(u)); // pivoting leaves round-off in them
+  PetscCall(VecAXPY(u, 1, guess));
   PetscCall(ISDestroy(&start.fixed));
+  PetscCall(VecDestroy(&guess));
   if (some_guessed)
     *notice = "a field whose own equation does not give its value, such as a multiplier, holds only its first guess in "
               "the first output";
+  PetscCall(sw_check_determined(problem, offers, u));
   if (solved) return PETSC_SUCCESS;
   return sw_refuse(problem->equations_place,
                    "Newton's method cannot solve the constraints at the start. Give the fields "

@@ -6,6 +6,7 @@
 #include "physics/plan/weights.h"
 #include "physics/problem/left_side.h"
 #include "physics/system/consistent_start.h"
+#include "physics/system/determinacy.h"
 
 #include <petscdm.h>
 
@@ -266,7 +267,8 @@ PetscErrorCode sw_stencil_mass_create(const SwMassInputs *inputs, SwStencilMass 
 
 PetscErrorCode sw_stencil_mass_start(SwStencilMass *mass, const SwCapabilities *offers, Vec u, const char **notice) {
   if (mass->has_null_modes) return watch_null_modes(mass, mass->in.problem->start_time, u, true);
-  return mass->unknown_index ? sw_consistent_start(mass->in.problem, offers, u, notice) : PETSC_SUCCESS;
+  if (mass->unknown_index) return sw_consistent_start(mass->in.problem, offers, u, notice);
+  return mass->inverse ? PETSC_SUCCESS : sw_check_determined(mass->in.problem, offers, u);
 }
 
 PetscErrorCode sw_stencil_mass_destroy(SwStencilMass **handle) {

@@ -1,12 +1,12 @@
 // (I − γJ) x = b by a KSP, which every -ksp_ and -pc_ option reaches. The operator always has the γ and the J in hand.
 // The PC that the options describe works on a matrix of its own, so that it can be kept while those change.
+#include "schemes/capabilities/pivots.h"
 #include "schemes/solvers/backend.h"
 #include "schemes/solvers/options.h"
 #include "schemes/solvers/shifted_matrix.h"
 #include "schemes/solvers/stack.h"
 #include "schemes/solvers/true_residual.h"
 
-#include <float.h>
 #include <math.h>
 
 typedef struct {
@@ -97,26 +97,6 @@ static PetscErrorCode choose_plainly(const SwIvp *problem, KSP ksp, PC pc) {
   return PCSetType(pc, problem->ranks == 1 ? PCLU : PCREDUNDANT);
 }
 
-// An algebraic equation may have a tiny diagonal or none, and PETSc's own LU does not pivot.
-static PetscErrorCode prepare_for_small_pivots(PC pc) {
-  PetscBool redundant, lu;
-  MatSolverType package = NULL;
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDUNDANT, &redundant));
-  if (redundant) {
-    KSP inner;
-    PetscCall(PCRedundantGetKSP(pc, &inner));
-    PetscCall(KSPGetPC(inner, &pc));
-  }
-  PetscCall(PCFactorSetZeroPivot(pc, DBL_MIN));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCLU, &lu));
-  if (lu) PetscCall(PCFactorGetMatSolverType(pc, &package));
-  PetscMPIInt ranks;
-  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &ranks));
-  if (!lu || ranks > 1 || (package && strcmp(package, MATSOLVERPETSC) != 0) || !PetscDefined(HAVE_SUITESPARSE))
-    return PETSC_SUCCESS;
-  return PCFactorSetMatSolverType(pc, MATSOLVERKLU);
-}
-
 static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   const SwIvp *problem = backend->jacobian->problem;
   const SwCapabilities *offers = problem->offers;
@@ -132,7 +112,7 @@ static PetscErrorCode configure(SwBackend *backend, KSP ksp) {
   else if (offers->choose_solver) PetscCall(offers->choose_solver(offers->context, backend->jacobian->part, ksp));
   else PetscCall(choose_plainly(problem, ksp, pc));
   PetscCall(KSPSetFromOptions(ksp));
-  if (problem->has_mass) PetscCall(prepare_for_small_pivots(pc));
+  if (problem->has_mass) PetscCall(sw_prepare_for_small_pivots(pc));
   PetscCall(sw_ksp_prefer_true_residual(ksp));
   return PCGAMGSetReuseInterpolation(pc, PETSC_FALSE); // a build must not depend on the builds before it
 }

@@ -1,6 +1,7 @@
 // One TSStep: attempts until the controller accepts one, or the run has failed. The solution vector is only ever
 // exchanged with a whole, finite result, so a rejection or a failure leaves it exactly as it was.
 #include "schemes/problem/callbacks.h"
+#include "schemes/problem/mass.h"
 #include "schemes/solvers/consistency.h"
 #include "schemes/ts/driver.h"
 
@@ -139,8 +140,9 @@ static PetscErrorCode prepare(TS ts) {
   }
   PetscCheck(ts->time_step > 0 || driver->control == SW_PRESCRIBED_STEPS, driver->problem->comm, PETSC_ERR_USER_INPUT,
              "the step must be positive, not %g", (double)ts->time_step);
-  // The estimate of a one-step scheme shows whether this is needed.
-  const bool unchecked = !driver->problem->adaptive || driver->scheme->family == SW_MULTISTEP;
+  // The estimate of a one-step scheme shows whether this is needed, but not in conservative form.
+  const bool unchecked =
+      !driver->problem->adaptive || driver->scheme->family == SW_MULTISTEP || sw_mass_has_theta(driver->problem);
   if (!driver->position.known && unchecked && driver->problem->has_mass) PetscCall(make_consistent(ts));
   return PETSC_SUCCESS;
 }

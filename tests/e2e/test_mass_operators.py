@@ -135,10 +135,11 @@ time: {end: 0.02, step: 0.004}
 """
 
 
-@pytest.mark.parametrize("scheme, ranks", [("auto", 1), ("bdf2", 2)])
-def test_the_conservative_form_keeps_its_sum_where_the_slope_is_zero(stepwell, scheme, ranks):
+@pytest.mark.parametrize("scheme, points, ranks", [("auto", 36, 1), ("bdf2", 16, 2)])
+def test_the_conservative_form_keeps_its_sum_where_the_slope_is_zero(stepwell, scheme, points, ranks):
+    text = SOIL.replace("36", str(points))
     water = table(
-        stepwell.run(SOIL, "-ts_type", scheme, "-time.estimate_error", "false", ranks=ranks).folder / "diagnostics.csv"
+        stepwell.run(text, "-ts_type", scheme, "-time.estimate_error", "false", ranks=ranks).folder / "diagnostics.csv"
     )["water"]
     assert water[-1] - water[0] == pytest.approx(2e-4, abs=1e-12)
 
@@ -149,6 +150,16 @@ def test_ponded_water_saturates_the_top(stepwell):
     saturated = head[head > 0]
     assert len(saturated) > 2 and head[0] < -61
     assert_allclose(np.diff(saturated, 2), 0, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "options", [("-initial.h", 3), ("-boundary.x_max", "h = if(t < 20, 5, -30)")], ids=["at first", "after ponding"]
+)
+def test_a_saturated_soil_drains_as_under_small_fixed_steps(stepwell, options):
+    options += ("-grid.points", 50, "-time.end", 40, "-output.every", 40, "-time.estimate_error", "false")
+    adaptive = stepwell.run("richards", *options)
+    fixed = stepwell.run("richards", *options, "-ts_type", "backward_euler", "-ts_dt", 0.05)
+    assert_allclose(adaptive.field("h"), fixed.field("h"), atol=0.2)
 
 
 @pytest.mark.parametrize("problem, scheme", [("conserved", "auto"), ("varying_factor", "dopri5"), ("rossby", "ark436")])
@@ -168,7 +179,8 @@ def test_a_resumed_run_has_the_same_bits(stepwell, problem, scheme):
         (PROBLEMS["multiplier"][0], "-ts_type rodas4", "index 1 only"),
         (PROBLEMS["conserved"][0], "-ts_type beuler", "only bdf keeps a conservative form"),
         (case("dt(dxx(u)) = 1 + u", 'u: "sin(x)"'), "", "sends some modes to 0"),
-        (case("dt(T) = dxx(T) + dt(p); dxx(p) = T", 'T: "sin(x)", p: 0'), "", "fix 'p' only up to a constant"),
+        (case("dt(T) = dxx(T) + dx(dt(p)); dxx(p) = T", 'T: "sin(x)", p: 0'), "", "do not determine 'p'"),
+        (case("dt(dx((2 + sin(x))*dx(u))) = dxx(u)", 'u: "sin(x)"'), "", "do not determine 'u'"),
         (case("u*dt(u) = dxx(dt(u))", "u: 1", LINE, MOVING), "", "This condition changes in time"),
     ],
 )
