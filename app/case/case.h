@@ -3,6 +3,7 @@
 #pragma once
 #include "app/case/arguments.h"
 #include "app/case/document.h"
+#include "physics/formula/table.h"
 #include "physics/system/system.h"
 
 #define SW_CASE_FORMAT 1
@@ -66,6 +67,16 @@ typedef struct {
   SwCaseTexts actions;
 } SwCaseEvent;
 
+// A fixed field if it has a dataset, and otherwise a table.
+typedef struct {
+  SwText name, file;
+  const char *dataset;
+  const char *column, *against;
+  SwInterpolation interpolation;
+  SwOutside outside;
+  char decimal_mark; // 0 if it is to be found
+} SwCaseData;
+
 typedef enum { SW_ESTIMATE_IF_SMALL, SW_ESTIMATE_ALWAYS, SW_ESTIMATE_NEVER } SwEstimateWish;
 
 typedef struct {
@@ -103,6 +114,8 @@ typedef struct SwCase {
   SwText model;            // a name, or a shared object's path; the text is NULL with equations
   SwCaseNumbers parameters;
   SwCaseFormulas definitions, exact, diagnostics;
+  int data_count;
+  SwCaseData *data;
   SwCaseTexts equations;
   SwCaseGrid grid;
   SwCaseBoundary boundary;

@@ -31,8 +31,7 @@ static PetscErrorCode put_options(const SwCase *settings, SwPool *pool, SwYamlNo
   return *text ? sw_yaml_put(pool, root, "options", text) : PETSC_SUCCESS;
 }
 
-static PetscErrorCode resolve(const SwCase *settings, const char *scheme_path, const char *model_path, SwPool *pool,
-                              SwYamlNode **root) {
+static PetscErrorCode resolve(const SwCase *settings, SwCaseCopies copies, SwPool *pool, SwYamlNode **root) {
   const SwYamlNode *given = settings->document->root;
   const char *version;
   PetscCall(sw_yaml_create(pool, SW_YAML_MAP, (SwText){0}, root));
@@ -50,18 +49,24 @@ static PetscErrorCode resolve(const SwCase *settings, const char *scheme_path, c
     PetscCall(make_absolute(settings, pool, sw_yaml_find(initial->items[i], "file")));
   for (int i = 0; i < sw_yaml_length(schemes); i++)
     if (settings->schemes[i].is_file) PetscCall(make_absolute(settings, pool, sw_yaml_item(schemes, i)));
-  if (scheme_path) PetscCall(sw_yaml_put(pool, *root, "scheme", scheme_path));
+  if (copies.scheme) PetscCall(sw_yaml_put(pool, *root, "scheme", copies.scheme));
   if (sw_case_model_is_file(settings))
-    PetscCall(model_path ? sw_yaml_put(pool, *root, "model", model_path)
-                         : make_absolute(settings, pool, sw_yaml_find(*root, "model")));
+    PetscCall(copies.model ? sw_yaml_put(pool, *root, "model", copies.model)
+                           : make_absolute(settings, pool, sw_yaml_find(*root, "model")));
+  for (int i = 0; i < settings->data_count; i++) {
+    SwYamlNode *entry = sw_yaml_find(*root, "data")->items[i];
+    PetscCall(copies.data ? sw_yaml_put(pool, entry, "file", copies.data[i])
+                          : make_absolute(settings, pool, sw_yaml_find(entry, "file")));
+    if (copies.data && settings->data[i].dataset) PetscCall(sw_yaml_put(pool, entry, "dataset", SW_COPIED_DATASET));
+  }
   return put_options(settings, pool, *root);
 }
 
-PetscErrorCode sw_case_text(const SwCase *settings, const char *scheme_path, const char *model_path, char **text) {
+PetscErrorCode sw_case_text(const SwCase *settings, SwCaseCopies copies, char **text) {
   SwPool pool = {0};
   SwYamlNode *root;
   const char *emitted;
-  PetscCall(resolve(settings, scheme_path, model_path, &pool, &root));
+  PetscCall(resolve(settings, copies, &pool, &root));
   PetscCall(sw_tree_text(&pool, root, &emitted));
   PetscCall(PetscStrallocpy(emitted, text));
   PetscCall(sw_pool_free(&pool));

@@ -2,7 +2,14 @@
 #pragma once
 #include "app/case/case.h"
 
-// The text of a case file that repeats this case, to be freed with PetscFree. Its paths are absolute, but that
-// `scheme_path`, if not NULL, replaces the scheme, and `model_path` a shared object's path. Limits that bind one
-// launch, such as -ts_max_steps, are left out.
-PetscErrorCode sw_case_text(const SwCase *settings, const char *scheme_path, const char *model_path, char **text);
+#define SW_COPIED_DATASET "values"
+
+// Paths that take the place of a case's own. Any may be NULL.
+typedef struct {
+  const char *scheme, *model;
+  const char *const *data; // by entry; a fixed field is in the dataset SW_COPIED_DATASET
+} SwCaseCopies;
+
+// The text of a case file that repeats this case, to be freed with PetscFree. Its paths are absolute, but for those of
+// the copies. Limits that bind one launch, such as -ts_max_steps, are left out.
+PetscErrorCode sw_case_text(const SwCase *settings, SwCaseCopies copies, char **text);

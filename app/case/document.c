@@ -11,7 +11,7 @@
 static PetscErrorCode fill(MPI_Comm comm, const char *path, SwPlace named_at, SwDocument *document) {
   SwText *bytes = &document->bytes;
   PetscCall(sw_pool_print(&document->pool, &bytes->place.source, "%s", path));
-  PetscCall(sw_text_file_read(comm, path, named_at, &document->pool, &bytes->text));
+  PetscCall(sw_text_file_read(comm, path, named_at, &sw_yaml_text, &document->pool, &bytes->text));
   return sw_tree_parse(&document->pool, bytes->place.source, bytes->text, &document->root);
 }
 

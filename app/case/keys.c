@@ -42,6 +42,18 @@ static const SwKey stored_field[] = {
 };
 static const SwKey initial[] = {{SW_ANY_NAME, VALUE | MAP, NULL, stored_field}, {0}};
 
+static const SwKey data_entry[] = {
+    {"file", VALUE, "A CSV file with a table, or an HDF5 file with a field.", NULL},
+    {"column", VALUE, "The table's values. By default, the column with the entry's name.", NULL},
+    {"against", VALUE, "The column of the table's argument; time by default.", NULL},
+    {"interpolation", VALUE, "linear (the default), cubic or previous.", NULL},
+    {"outside", VALUE, "Beyond the table's ends: error (the default), hold or periodic.", NULL},
+    {"decimal", VALUE, "The decimal mark: auto (the default), point or comma.", NULL},
+    {"dataset", VALUE, "The field's values, in the grid's shape.", NULL},
+    {0},
+};
+static const SwKey data[] = {{SW_ANY_NAME, MAP, NULL, data_entry}, {0}};
+
 static const SwKey time_keys[] = {
     {"start", VALUE, "0 by default.", NULL},
     {"end", VALUE, "The run ends exactly here.", NULL},
@@ -80,6 +92,7 @@ const SwKey sw_case_keys[] = {
     {"model", VALUE, "A model from `stepwell list`, or the path of a shared object that holds one.", NULL},
     {"parameters", MAP, "Named numbers. They may use one another.", parameters},
     {"definitions", MAP, "Named formulas of time, place and fields.", named_values},
+    {"data", MAP, "Named tables and fixed fields, from files.", data},
     {"equations", VALUE | LIST, "In place of a model: equations such as dt(u) = dxx(u).", NULL},
     {"grid", MAP, "The box and its points. ODEs have none.", grid},
     {"boundary", MAP, "Boundary conditions.", boundary},

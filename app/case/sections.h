@@ -23,6 +23,10 @@ PetscErrorCode sw_read_initial(SwCaseReader *reader);
 // One text, or a list of them.
 PetscErrorCode sw_read_texts(SwCaseReader *reader, const SwYamlNode *node, const char *what, SwCaseTexts *texts);
 
+// sections_data.c: the files that formulas read.
+enum { SW_MOST_DATA = 1000 };
+PetscErrorCode sw_read_data(SwCaseReader *reader);
+
 // sections_stepping.c: how it is integrated, and what is kept.
 PetscErrorCode sw_read_time(SwCaseReader *reader);
 PetscErrorCode sw_read_events(SwCaseReader *reader);

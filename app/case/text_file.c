@@ -2,13 +2,20 @@
 
 #include <errno.h>
 #include <iconv.h>
+#include <sys/stat.h>
 #include <utf8proc.h>
 
-// Reads at most one byte past the limit. Gives the count, or minus errno.
-static int read_bytes(const char *path, char *bytes) {
+const SwTextKind sw_yaml_text = {"YAML", SW_LARGEST_TEXT_FILE, "Large data belongs in an HDF5 file.",
+                                 .folder_hint = " A run's folder has its case in case.yaml."};
+
+// Reads at most one byte past the limit, and nothing of a file that is known to be larger. Gives the count, or minus
+// errno.
+static int read_bytes(const char *path, int most, char *bytes) {
+  struct stat status;
+  if (!stat(path, &status) && status.st_size > most) return most + 1;
   FILE *file = fopen(path, "rb");
   if (!file) return -errno;
-  const int count = (int)fread(bytes, 1, SW_LARGEST_TEXT_FILE + 1, file);
+  const int count = (int)fread(bytes, 1, (size_t)most + 1, file);
   const int outcome = ferror(file) ? -errno : count;
   fclose(file);
   return outcome;
@@ -40,7 +47,8 @@ static PetscErrorCode narrow(const char *path, const char *encoding, SwPool *poo
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode normalise(const char *path, const char *bytes, size_t size, SwPool *pool, const char **text) {
+static PetscErrorCode normalise(const char *path, const SwTextKind *kind, const char *bytes, size_t size, SwPool *pool,
+                                const char **text) {
   enum { END_OF_FILE_MARK = 0x1A, NO_BREAK_SPACE = 0xA0, NARROW_SPACE = 0x202F, ZERO_WIDTH = 0x200B, MARK = 0xFEFF };
   utf8proc_uint8_t *to;
   PetscCall(SW_POOL_NEW(pool, 3 * size + 1, &to));
@@ -49,9 +57,10 @@ static PetscErrorCode normalise(const char *path, const char *bytes, size_t size
     utf8proc_int32_t code;
     const utf8proc_ssize_t width =
         utf8proc_iterate((const utf8proc_uint8_t *)bytes + at, (utf8proc_ssize_t)(size - at), &code);
+    if (width <= 0) code = kind->may_be_latin_1 ? (unsigned char)bytes[at] : 0xFFFD;
     at += width > 0 ? (size_t)width : 1;
-    if (width <= 0) code = 0xFFFD;
-    if (code == 0) return sw_refuse((SwPlace){.source = path}, "this is not a text file. A YAML file is needed here.");
+    if (code == 0)
+      return sw_refuse((SwPlace){.source = path}, "this is not a text file. A %s file is needed here.", kind->name);
     if (code == MARK || code == ZERO_WIDTH || (code == END_OF_FILE_MARK && at == size)) continue;
     if (code == '\r' && at < size && bytes[at] == '\n') continue;
     if (code == '\r') code = '\n';
@@ -61,30 +70,30 @@ static PetscErrorCode normalise(const char *path, const char *bytes, size_t size
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_at, SwPool *pool, const char **text) {
+PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_at, const SwTextKind *kind,
+                                 SwPool *pool, const char **text) {
   int rank, count = 0;
   char *buffer = NULL, *bytes;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) {
-    PetscCall(PetscMalloc1(SW_LARGEST_TEXT_FILE + 1, &buffer));
-    count = read_bytes(path, buffer);
+    PetscCall(PetscMalloc1(kind->most_bytes + 1, &buffer));
+    count = read_bytes(path, kind->most_bytes, buffer);
   }
   PetscCallMPI(MPI_Bcast(&count, 1, MPI_INT, 0, comm));
-  size_t size = count > 0 && count <= SW_LARGEST_TEXT_FILE ? (size_t)count : 0;
+  size_t size = count > 0 && count <= kind->most_bytes ? (size_t)count : 0;
   PetscCall(SW_POOL_NEW(pool, size + 1, &bytes));
   if (buffer) memcpy(bytes, buffer, size);
   PetscCall(PetscFree(buffer));
   if (count == -EISDIR)
-    return sw_refuse(named_at, "'%s' is a folder, and a file is needed here. A run's folder has its case in case.yaml.",
-                     path);
+    return sw_refuse(named_at, "'%s' is a folder, and a file is needed here.%s", path, kind->folder_hint);
   if (count < 0) return sw_refuse(named_at, "cannot read '%s': %s.", path, strerror(-count));
-  if (count > SW_LARGEST_TEXT_FILE)
-    return sw_refuse(named_at, "'%s' is larger than the limit of %d MB. Large data belongs in an HDF5 file.", path,
-                     SW_LARGEST_TEXT_FILE >> 20);
+  if (count > kind->most_bytes)
+    return sw_refuse(named_at, "'%s' is larger than the limit of %d MB. %s", path, kind->most_bytes >> 20,
+                     kind->size_hint);
   PetscCallMPI(MPI_Bcast(bytes, count, MPI_CHAR, 0, comm));
   const char *encoding = wide_encoding((const unsigned char *)bytes, size);
   if (encoding) PetscCall(narrow(path, encoding, pool, &bytes, &size));
-  return normalise(path, bytes, size, pool, text);
+  return normalise(path, kind, bytes, size, pool, text);
 }
 
 // The half of a UTF-16 surrogate pair that is escaped here, if it lies in the 1024 codes from `first`; or -1.

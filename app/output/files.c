@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 SwPath sw_path(const char *folder, const char *name) {
@@ -19,6 +20,11 @@ SwPath sw_temporary_path(const char *path) {
 }
 
 bool sw_file_exists(const char *path) { return !access(path, F_OK); }
+
+bool sw_is_same_file(const char *one, const char *other) {
+  struct stat a, b;
+  return !stat(one, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
 
 PetscErrorCode sw_cannot_write(const char *path, const char *reason) {
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write '%s': %s", path, reason ? reason : strerror(errno));

@@ -17,6 +17,7 @@ SwPath sw_path(const char *folder, const char *name);
 // The temporary name of a file.
 SwPath sw_temporary_path(const char *path);
 bool sw_file_exists(const char *path);
+bool sw_is_same_file(const char *one, const char *other);
 
 // Raises PETSC_ERR_FILE_WRITE, for the caller to return. A NULL reason stands for that of errno.
 PetscErrorCode sw_cannot_write(const char *path, const char *reason);

@@ -2,6 +2,7 @@
 
 #include "app/case/case_text.h"
 #include "app/output/checkpoint.h"
+#include "app/output/data_copies.h"
 #include "app/output/trajectory.h"
 #include "app/output/xdmf.h"
 #include "physics/basics/warning.h"
@@ -150,16 +151,12 @@ void sw_folder_release(SwFolder *folder) {
     if (sw_file_exists(path)) folder->made_levels = rmdir(path) ? 0 : folder->made_levels - 1;
 }
 
-static bool is_same_file(const char *one, const char *other) {
-  struct stat a, b;
-  return !stat(one, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
-
 static bool is_own_snapshot(const SwFolder *folder, const char *path) {
   SwPath real;
   if (!realpath(path, real.text)) return false;
   const char *name = strrchr(real.text, '/') + 1;
-  return snapshot_number(name) >= 0 && is_same_file(path, sw_path(sw_path(folder->path, "snapshots").text, name).text);
+  return snapshot_number(name) >= 0 &&
+         sw_is_same_file(path, sw_path(sw_path(folder->path, "snapshots").text, name).text);
 }
 
 PetscErrorCode sw_folder_check_sources(const SwFolder *folder, const SwCase *settings) {
@@ -211,17 +208,24 @@ static PetscErrorCode write_case(const SwFolder *folder, const char *text, const
   return sw_atomic_close(path.text, folder->has_checkpoint, &stream);
 }
 
-PetscErrorCode sw_folder_store_case(const SwFolder *folder, const SwCase *settings, const char *scheme_text) {
-  const char *model = sw_case_model_is_file(settings) ? settings->model.text : NULL;
+PetscErrorCode sw_folder_store_case(const SwFolder *folder, const SwSetup *setup, const char *scheme_text) {
+  const SwCase *settings = setup->settings;
+  const char *model = sw_case_model_is_file(settings) ? settings->model.text : NULL, **data;
+  SwPool pool = {0};
   char *text;
-  PetscCall(sw_case_text(settings, scheme_text ? scheme_name : NULL, model ? model_name : NULL, &text));
+  PetscCall(sw_data_copies_write(folder->comm, folder->path, setup, &pool, &data));
+  PetscCall(
+      sw_case_text(settings, (SwCaseCopies){scheme_text ? scheme_name : NULL, model ? model_name : NULL, data}, &text));
   if (folder->writes) PetscCall(write_case(folder, text, scheme_text, model));
+  if (folder->writes) PetscCall(sw_data_copies_prune(folder->path, settings, data));
+  PetscCall(sw_pool_free(&pool));
   return PetscFree(text);
 }
 
-PetscErrorCode sw_folder_remove_case(const SwFolder *folder) {
+PetscErrorCode sw_folder_remove_case(const SwFolder *folder, const SwCase *settings) {
   const char *const names[] = {SW_CASE_NAME, scheme_name, model_name};
-  for (size_t i = 0; folder->writes && i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
+  if (!folder->writes) return PETSC_SUCCESS;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
     PetscCall(sw_file_remove(sw_path(folder->path, names[i]).text));
-  return PETSC_SUCCESS;
+  return sw_data_copies_prune(folder->path, settings, NULL);
 }

@@ -1,7 +1,7 @@
 // The output folder as a place: who may write it, and which of its files are stepwell's. Rank 0 does the work.
 #pragma once
-#include "app/case/case.h"
 #include "app/output/files.h"
+#include "app/setup/setup.h"
 
 #define SW_CASE_NAME "case.yaml"
 #define SW_STEPS_NAME "steps.csv"
@@ -33,7 +33,7 @@ PetscErrorCode sw_folder_clear(const SwFolder *folder);
 // Removes the snapshots from number `first` on, and any temporary files that a killed run has left. Not collective.
 PetscErrorCode sw_folder_trim(const SwFolder *folder, PetscInt64 first);
 
-// Writes case.yaml, with copies of the case's scheme file (whose text is given, or NULL) and model. Collective.
-PetscErrorCode sw_folder_store_case(const SwFolder *folder, const SwCase *settings, const char *scheme_text);
+// Writes case.yaml, with copies of the case's scheme file (whose text is given, or NULL), model and data. Collective.
+PetscErrorCode sw_folder_store_case(const SwFolder *folder, const SwSetup *setup, const char *scheme_text);
 // Removes those again. Not collective.
-PetscErrorCode sw_folder_remove_case(const SwFolder *folder);
+PetscErrorCode sw_folder_remove_case(const SwFolder *folder, const SwCase *settings);

@@ -182,7 +182,7 @@ static PetscErrorCode begin(Run *run) {
   if (!run->options.resume) PetscCall(sw_folder_clear(run->folder));
   else if (run->folder->writes) sw_summary_recall_warnings(run->folder->path);
   PetscCall(
-      sw_folder_store_case(run->folder, settings, run->scheme_file ? run->scheme_file->document->bytes.text : NULL));
+      sw_folder_store_case(run->folder, run->setup, run->scheme_file ? run->scheme_file->document->bytes.text : NULL));
   if (run->speaks) sw_narrate_opening(run->setup, run->simulation, run->folder->path);
   pass_on_messages(run);
   PetscCallMPI(MPI_Barrier(run->folder->comm));
@@ -307,7 +307,7 @@ static PetscErrorCode salvage(Run *run, PetscErrorCode code, const char *message
   if (is_mistake && !run->options.resume && sw_simulation_steps(run->simulation) == 0) {
     PetscCall(sw_results_close(&run->results));
     PetscCall(sw_folder_clear(run->folder));
-    return sw_folder_remove_case(run->folder);
+    return sw_folder_remove_case(run->folder, run->settings);
   }
   if (code == PETSC_ERR_FILE_WRITE && !run->folder->writes) return PETSC_SUCCESS; // rank 0 has that error too
   run->ending = by_error;

@@ -79,7 +79,8 @@ static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem)
   return refusal;
 }
 
-PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, void **library) {
+PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, SwData **data,
+                               void **library) {
   const SwGrid grid = grid_of(&settings->grid);
   const SwModel *model = NULL;
   PetscCall(sw_problem_create(&grid, problem));
@@ -89,6 +90,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   (*problem)->grid_place = settings->grid.place;
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));
+  PetscCall(sw_data_create(comm, settings, *problem, data));
   if (settings->model.text) PetscCall(sw_pose_named_model(comm, settings, *problem, &model, library));
   else PetscCall(read_equations(settings, *problem));
   (*problem)->grid_place = settings->grid.points_place; // what can still be wrong with the grid is its size

@@ -57,27 +57,33 @@ static PetscErrorCode share(MPI_Comm comm, Obstacle *obstacle) {
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *dataset, DM grid, int field, Vec state) {
-  SwBlock block;
+PetscErrorCode sw_read_block(MPI_Comm comm, SwText path, const char *dataset, const SwBlock *block, double *values) {
   Obstacle obstacle = {""};
   const char *reason;
+  const hid_t file = sw_hdf5_open(path.text, &reason);
+  if (file < 0) snprintf(obstacle.text, sizeof obstacle.text, "%s.", reason);
+  else {
+    read_block(file, dataset, block, values, &obstacle);
+    H5Fclose(file);
+  }
+  PetscCall(share(comm, &obstacle));
+  return *obstacle.text ? sw_refuse(path.place, "cannot read '%s' from '%s': %s", dataset, path.text, obstacle.text)
+                        : PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *dataset, DM grid, int field, Vec state) {
+  SwBlock block;
   double *values, *entries;
   PetscInt fields;
   PetscCall(sw_block_of_grid(grid, &block));
   const size_t count = sw_block_size(&block);
   PetscCall(PetscCalloc1(count, &values));
-  const hid_t file = sw_hdf5_open(path, &reason);
-  if (file < 0) snprintf(obstacle.text, sizeof obstacle.text, "%s.", reason);
-  else {
-    read_block(file, dataset, &block, values, &obstacle);
-    H5Fclose(file);
-  }
+  const PetscErrorCode refusal =
+      sw_read_block(PetscObjectComm((PetscObject)grid), (SwText){path, place}, dataset, &block, values);
   PetscCall(DMDAGetDof(grid, &fields));
   PetscCall(VecGetArray(state, &entries));
   for (size_t i = 0; i < count; i++) entries[i * (size_t)fields + (size_t)field] = values[i];
   PetscCall(VecRestoreArray(state, &entries));
   PetscCall(PetscFree(values));
-  PetscCall(share(PetscObjectComm((PetscObject)grid), &obstacle));
-  return *obstacle.text ? sw_refuse(place, "cannot read '%s' from '%s': %s", dataset, path, obstacle.text)
-                        : PETSC_SUCCESS;
+  return refusal;
 }

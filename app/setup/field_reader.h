@@ -1,7 +1,9 @@
-// Initial data from a snapshot, or from any HDF5 file with a dataset of the right shape.
+// Fields from a snapshot, or from any HDF5 file with a dataset of the right shape. Each rank reads its own block.
+// A missing or foreign file, and a missing, misshapen or non-numeric dataset, are refused. Both are collective.
 #pragma once
+#include "app/hdf5/block.h"
 #include "physics/basics/refusal.h"
 
-// Fills one field of `state`, a DMDA's global vector, from the dataset of that name. Each rank reads its own block.
-// A missing or foreign file, and a missing, misshapen or non-numeric dataset, are refused at `place`. Collective.
+PetscErrorCode sw_read_block(MPI_Comm comm, SwText path, const char *dataset, const SwBlock *block, double *values);
+// Fills one field of `state`, a DMDA's global vector.
 PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *dataset, DM grid, int field, Vec state);

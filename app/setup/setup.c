@@ -7,10 +7,11 @@
 
 static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(PetscNew(&setup->states));
-  PetscCall(sw_case_problem(comm, setup->settings, &setup->problem, &setup->library));
+  PetscCall(sw_case_problem(comm, setup->settings, &setup->problem, &setup->data, &setup->library));
   PetscCall(sw_system_create(comm, setup->problem, &setup->settings->tuning, &setup->system));
   PetscCall(sw_states_create(setup->settings, setup->system, setup->states));
   PetscCall(sw_scope_check(setup->problem->scope));
+  PetscCall(sw_data_check_tables(setup->settings, setup->problem));
   return sw_caution_boundaries(setup->system);
 }
 
@@ -28,6 +29,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   PetscCall(PetscFree((*setup)->states));
   PetscCall(sw_system_destroy(&(*setup)->system));
   PetscCall(sw_problem_destroy(&(*setup)->problem));
+  PetscCall(sw_data_destroy(&(*setup)->data));
   sw_model_unload(&(*setup)->library);
   return PetscFree(*setup);
 }

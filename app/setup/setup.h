@@ -1,10 +1,12 @@
 // What a case describes, built: its problem, the system of that on a mesh, and its states.
 #pragma once
+#include "app/setup/data.h"
 #include "app/setup/states.h"
 
 typedef struct {
   const SwCase *settings; // borrowed: it must outlive the set-up
   SwProblem *problem;
+  SwData *data;
   SwSystem *system;
   SwStates *states;
   void *library; // the shared object of a model from outside

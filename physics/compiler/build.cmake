@@ -1,6 +1,6 @@
 # Generated code starts with these headers. They are kept in the program, so that it needs no source tree to compile.
 set(preamble "")
-foreach(header model.h stencil.h formula/functions.h compiler/vector_math.h)
+foreach(header model.h stencil.h formula/functions.h formula/lookup.h compiler/vector_math.h)
   set(path ${PROJECT_SOURCE_DIR}/physics/${header})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   file(READ ${path} text)

@@ -1,5 +1,8 @@
 #include "physics/formula/calculus.h"
 
+#include "physics/formula/fixed_field.h"
+#include "physics/formula/table.h"
+
 #include <math.h>
 
 static SwExpr square(SwGraph *g, SwExpr a) { return sw_multiply(g, a, a); }
@@ -90,6 +93,10 @@ SwExpr sw_chain_rule(SwGraph *g, SwExpr node, const SwExpr derivatives[3]) {
   }
   case SW_OP_COPYSIGN: return sw_multiply(g, sw_unary(g, SW_OP_SIGN, sw_multiply(g, a, node)), da);
   case SW_OP_BESSEL: return sw_multiply(g, bessel_slope(g, a, b), db);
+  case SW_OP_TABLE: return sw_multiply(g, sw_table_slope(g, node), db);
+  case SW_OP_FIXED_ROW:
+  case SW_OP_FIXED_VALUE:
+  case SW_OP_FIXED_DERIVATIVE: return sw_fixed_field_chain_rule(g, node, derivatives);
   case SW_OP_POLYGAMMA: return sw_multiply(g, sw_binary(g, SW_OP_POLYGAMMA, sw_add(g, a, SW_ONE), b), db);
   default: return sw_multiply(g, slope(g, node), da);
   }

@@ -1,5 +1,7 @@
 #include "physics/formula/interval.h"
 
+#include "physics/formula/table.h"
+
 #include <float.h>
 
 static const SwInterval everything = {-INFINITY, INFINITY}, nothing = {NAN, NAN}, either = {0, 1};
@@ -197,11 +199,29 @@ static SwInterval of_two(SwOp op, SwInterval a, SwInterval b) {
   }
 }
 
+// The first argument is a handle.
+static SwInterval of_data(SwOp op, const SwInterval arguments[3]) {
+  const SwInterval b = arguments[1], c = arguments[2];
+  const double handle = arguments[0].low;
+  SwInterval bounds = everything;
+  if (is_empty(b) || is_empty(c)) return nothing;
+  if (is_point(b) && is_point(c)) {
+    sw_operation_apply(op, 1, &handle, &b.low, &c.low, &bounds.low);
+    bounds.high = bounds.low;
+  } else if (op == SW_OP_TABLE) {
+    sw_table_bound(sw_table_of(handle), b.low, b.high, (int)c.low, &bounds.low, &bounds.high);
+  } else if (op == SW_OP_FIXED_VALUE) {
+    bounds = (SwInterval){sw_fixed_field_of(handle)->least, sw_fixed_field_of(handle)->most};
+  }
+  return bounds;
+}
+
 SwInterval sw_interval_apply(SwOp op, const SwInterval arguments[3]) {
   const int arity = sw_operations[op].arity;
   const SwInterval a = arguments[0];
   if (op == SW_OP_IF)
     return is_true(a) ? arguments[1] : is_false(a) ? arguments[2] : sw_hull(arguments[1], arguments[2]);
+  if (arity == 3) return of_data(op, arguments);
   if (arity == 2)
     return is_point(a) && is_point(arguments[1]) ? sw_point(at(op, a.low, arguments[1].low))
                                                  : of_two(op, a, arguments[1]);

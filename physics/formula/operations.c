@@ -1,6 +1,7 @@
 #include "physics/formula/operations.h"
 
 #include "physics/formula/functions.h"
+#include "physics/formula/lookup.h"
 
 #include <stddef.h>
 

@@ -55,6 +55,10 @@
   X(SW_OP_LGAMMA, "lgamma", 1, lgamma(A)) \
   X(SW_OP_POLYGAMMA, NULL, 2, sw_polygamma(A, B)) \
   X(SW_OP_BESSEL, "jn", 2, sw_bessel(A, B)) \
+  X(SW_OP_TABLE, NULL, 3, sw_look_up(A, B, C)) \
+  X(SW_OP_FIXED_ROW, NULL, 3, sw_fixed_row(A, B, C)) \
+  X(SW_OP_FIXED_VALUE, NULL, 3, sw_fixed_value(A, B, C)) \
+  X(SW_OP_FIXED_DERIVATIVE, NULL, 3, sw_fixed_derivative(A, B, C)) \
   X(SW_OP_FLOOR, "floor", 1, floor(A)) \
   X(SW_OP_CEIL, "ceil", 1, ceil(A)) \
   X(SW_OP_ROUND, "round", 1, round(A)) \

@@ -34,6 +34,10 @@ static const Notation notations[SW_OP_COUNT] = {
     [SW_OP_LAPLACIAN] = {"lap(A)", VALUE, 0, 0},
     [SW_OP_FLUX] = {"d#(A*d#(B))", VALUE, PRODUCT, 0},
     [SW_OP_UPWIND] = {"upwind_#(A, B)", VALUE, 0, 0},
+    [SW_OP_TABLE] = {"A(B)", VALUE, 0, 0},
+    [SW_OP_FIXED_ROW] = {"A", VALUE, 0, 0},
+    [SW_OP_FIXED_VALUE] = {"A", VALUE, 0, 0},
+    [SW_OP_FIXED_DERIVATIVE] = {"d(A)", VALUE, 0, 0},
     [SW_OP_POLYGAMMA] = {"polygamma(A, B)", VALUE, 0, 0},
 };
 
@@ -56,6 +60,7 @@ static const char *name_of(const SwScope *scope, SwExpr e) {
 
 static Notation notation_of(const SwNode *node) {
   static const char *const calls[] = {"", "(A)", "(A, B)", "(A, B, C)"};
+  if (node->op == SW_OP_TABLE && node->argument[2] != SW_ZERO) return (Notation){"A'(B)", VALUE, 0, 0};
   if (notations[node->op].pattern) return notations[node->op];
   return (Notation){calls[sw_arity(node)], node->op == SW_OP_NUMBER && node->value < 0 ? PRODUCT : VALUE, 0, 0};
 }

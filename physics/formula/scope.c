@@ -6,7 +6,7 @@
 #include <search.h>
 #include <string.h>
 
-const char *const sw_name_kinds[SW_NAME_KINDS] = {"parameter", "definition", "field"};
+const char *const sw_name_kinds[SW_NAME_KINDS] = {"parameter", "definition", "field", "name of data"};
 
 static int compare_keys(const void *a, const void *b) { return strcmp(a, b); }
 
@@ -30,6 +30,7 @@ PetscErrorCode sw_scope_destroy(SwScope **pointer) {
     PetscCall(PetscFree(scope->names[kind].items));
   }
   PetscCall(sw_formulas_destroy(&scope->formulas));
+  PetscCall(sw_list_destroy(&scope->table_calls));
   PetscCall(sw_list_destroy(&scope->seeds));
   PetscCall(PetscSegBufferDestroy(&scope->texts));
   PetscCall(sw_graph_destroy(&scope->graph));
@@ -132,6 +133,20 @@ PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name) {
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_scope_add_data(SwScope *scope, SwText name, SwName **added) {
+  PetscCall(add_name(scope, SW_DATA_NAME, name, (SwText){0}, added));
+  (*added)->progress = SW_READ;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_scope_hide_value(SwScope *scope, SwText name, double value, SwExpr *parameter) {
+  SwName *added = NULL;
+  PetscCall(append_name(scope, (SwName){.kind = SW_PARAMETER_NAME}, name, (SwText){0}, &added));
+  sw_scope_settle(scope, added, sw_number(&scope->graph, value));
+  *parameter = added->meaning;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order) {
   const int count = sw_scope_field_count(scope);
   SwName **fields = scope->names[SW_FIELD_NAME].items, **before;
@@ -170,11 +185,7 @@ static PetscErrorCode import_node(void *context, SwExpr e, const SwExpr *images,
   SwNode node = import->from->graph.nodes[e];
   if (node.op == SW_OP_PARAMETER) {
     const SwText typed = import->from->names[SW_PARAMETER_NAME].items[node.index]->typed;
-    SwName *added = NULL;
-    PetscCall(append_name(import->to, (SwName){.kind = SW_PARAMETER_NAME}, typed, (SwText){0}, &added));
-    sw_scope_settle(import->to, added, sw_number(&import->to->graph, node.value));
-    *image = added->meaning;
-    return PETSC_SUCCESS;
+    return sw_scope_hide_value(import->to, typed, node.value, image);
   }
   for (int k = 0; k < sw_arity(&node); k++) node.argument[k] = images[k];
   *image = sw_graph_node(&import->to->graph, node);

@@ -5,7 +5,7 @@
 #include "physics/formula/tokens.h"
 
 enum { SW_MOST_NAMES = 100000 };
-typedef enum { SW_PARAMETER_NAME, SW_DEFINITION_NAME, SW_FIELD_NAME, SW_NAME_KINDS } SwNameKind;
+typedef enum { SW_PARAMETER_NAME, SW_DEFINITION_NAME, SW_FIELD_NAME, SW_DATA_NAME, SW_NAME_KINDS } SwNameKind;
 extern const char *const sw_name_kinds[SW_NAME_KINDS];
 
 typedef struct {
@@ -16,6 +16,8 @@ typedef struct {
   enum { SW_UNREAD, SW_BEING_READ, SW_READ } progress;
   SwExpr meaning; // once read
   SwExpr rate;    // of a field u under dtt: the field u_t
+  // Of a table, whose meaning is its lenient handle: the strict one. See data_names.h.
+  SwExpr table;
 } SwName;
 
 typedef struct SwScope {
@@ -30,6 +32,7 @@ typedef struct SwScope {
   bool runs_backward;   // then the user's t is minus the leaf SW_OP_TIME, which rises as ever
   PetscSegBuffer texts; // see sw_scope_keep_text
   SwList seeds;         // of the processes of noise
+  SwList table_calls;   // those that can be checked before the run
   SwFormula *formulas;  // the newest; each points to the one before
 } SwScope;
 
@@ -42,6 +45,10 @@ PetscErrorCode sw_scope_add_parameter(SwScope *scope, SwText name, SwText formul
 PetscErrorCode sw_scope_add_value(SwScope *scope, const char *name, double value); // a parameter given as a number
 PetscErrorCode sw_scope_add_definition(SwScope *scope, SwText name, SwText formula);
 PetscErrorCode sw_scope_add_field(SwScope *scope, SwText name);
+// The caller gives it its meaning.
+PetscErrorCode sw_scope_add_data(SwScope *scope, SwText name, SwName **added);
+// A parameter that no text can reach. The name is for printing.
+PetscErrorCode sw_scope_hide_value(SwScope *scope, SwText name, double value, SwExpr *parameter);
 // Gives each field its place in `order`, which lists their present numbers. The definitions will be read anew.
 PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order);
 PetscErrorCode sw_scope_rename_field(SwScope *scope, int field, SwText name);

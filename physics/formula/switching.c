@@ -1,5 +1,7 @@
 #include "physics/formula/switching.h"
 
+#include "physics/formula/table.h"
+
 #include <math.h>
 
 bool sw_switch_of(SwGraph *graph, SwExpr node, SwSwitch *found) {
@@ -20,6 +22,11 @@ bool sw_switch_of(SwGraph *graph, SwExpr node, SwSwitch *found) {
   case SW_OP_ABS: *found = (SwSwitch){node, a, SW_OP_LESS_EQUAL, .is_kink = true}; break;
   case SW_OP_MIN: *found = (SwSwitch){node, sw_subtract(graph, b, a), SW_OP_LESS, .is_kink = true}; break;
   case SW_OP_MAX: *found = (SwSwitch){node, sw_subtract(graph, a, b), SW_OP_LESS, .is_kink = true}; break;
+  case SW_OP_TABLE: {
+    const bool jumps = graph->nodes[node].argument[2] != SW_ZERO || sw_table_jumps(sw_table_of(graph->nodes[a].value));
+    *found = (SwSwitch){node, sw_table_formula(graph, a, b, SW_TABLE_PLACE), SW_OP_FLOOR, .is_kink = !jumps};
+    break;
+  }
   default: return false;
   }
   return !sw_is_constant(graph, found->function);
@@ -79,6 +86,7 @@ static SwExpr in_mode(SwGraph *graph, SwOp op, const SwExpr *arguments, SwExpr m
     const SwExpr turn = sw_multiply(graph, sw_number(graph, 2 * M_PI), sw_binary(graph, SW_OP_LESS, b, SW_ZERO));
     return sw_add(graph, angle, sw_multiply(graph, crossed, turn));
   }
+  case SW_OP_TABLE: return sw_table_in_stretch(graph, arguments, mode);
   default: return mode;
   }
 }

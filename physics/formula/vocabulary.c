@@ -2,6 +2,7 @@
 
 #include "physics/basics/nearest.h"
 #include "physics/formula/complex_values.h"
+#include "physics/formula/data_names.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/rates.h"
 
@@ -190,6 +191,7 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   SwScope *scope = parser->scope;
   SwName *own = sw_scope_find(scope, name);
   const int axis = name[1] ? -1 : name[0] - 'x';
+  if (own && own->table) return sw_refuse(place, "'%s' is a table: give it an argument, as in %s(t).", name, name);
   if (own) *result = own->meaning;
   else if (!strcmp(name, "t"))
     *result = sw_multiply(&scope->graph, sw_number(&scope->graph, scope->runs_backward ? -1 : 1),
@@ -263,6 +265,7 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
   const Function function = find_function(name);
   const int dimension = parser->scope->dimension;
   const SwName *own = sw_scope_find(parser->scope, name);
+  if (own && own->table) return PETSC_SUCCESS;
   if (!function.name && own && own->kind != SW_PARAMETER_NAME)
     return sw_refuse(place, "'%s' is not a function: it stands without arguments. For a product, write %s*(...).", name,
                      name);
@@ -375,6 +378,13 @@ static PetscErrorCode mean_complex_call(SwParser *parser, Function f, SwPlace pl
 
 PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
                             SwExpr *result) {
+  const SwName *own = sw_scope_find(parser->scope, name);
+  if (own && own->table) {
+    if (count != 1 || sw_is_complex(&parser->scope->graph, arguments[0]))
+      return sw_refuse(place, "The table '%s' takes one real argument.", name);
+    PetscCall(sw_check_scalar(parser, place, arguments[0]));
+    return sw_mean_table(parser->scope, own, arguments[0], result);
+  }
   PetscCall(sw_check_callable(parser, name, place));
   const Part part = find_part(parser->scope, name);
   const Function f = part == NO_PART ? find_function(name) : (Function){.arity = 1};

@@ -22,6 +22,7 @@ LAYERS = {
         "simulation",
         "auto petsc_types",
         "stability setup",
+        "data",
         "case hdf5",
         "basics",
     ],

@@ -13,7 +13,7 @@ static char *load(const void *bytes, size_t size) {
   SwCase *settings = NULL;
   char *stored = NULL;
   if (sw_case_load("case.yaml", NULL, &settings)) return NULL;
-  if (sw_case_text(settings, NULL, NULL, &stored) || sw_case_destroy(&settings)) abort();
+  if (sw_case_text(settings, (SwCaseCopies){0}, &stored) || sw_case_destroy(&settings)) abort();
   return stored;
 }
 

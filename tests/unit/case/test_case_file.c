@@ -118,8 +118,8 @@ static void input_past_a_limit_is_refused(void **state) {
 
 static void assert_same_case(SwCase *one, SwCase *other) {
   char *texts[2];
-  assert_ok(sw_case_text(one, NULL, NULL, &texts[0]));
-  assert_ok(sw_case_text(other, NULL, NULL, &texts[1]));
+  assert_ok(sw_case_text(one, (SwCaseCopies){0}, &texts[0]));
+  assert_ok(sw_case_text(other, (SwCaseCopies){0}, &texts[1]));
   assert_string_equal(texts[0], texts[1]);
   assert_ok(PetscFree(texts[0]) || PetscFree(texts[1]) || sw_case_destroy(&one) || sw_case_destroy(&other));
 }
@@ -189,7 +189,7 @@ static void the_latest_word_on_steps_wins_and_is_stored(void **state) {
     char text[256], *stored;
     snprintf(text, sizeof text, MODEL GRID INITIAL "time: {end: 1%s\n", rows[i].keys);
     SwCase *settings = load(text, rows[i].options);
-    assert_ok(sw_case_text(settings, NULL, NULL, &stored));
+    assert_ok(sw_case_text(settings, (SwCaseCopies){0}, &stored));
     SwCase *both[] = {settings, load(stored, "")};
     for (int k = 0; k < 2; k++) {
       assert_int_equal(both[k]->time.adaptive, rows[i].adaptive);
@@ -231,7 +231,7 @@ static void our_own_options_become_values_and_are_stored(void **state) {
   }
   assert_ok(PetscOptionsHasName(NULL, NULL, "-ksp_type", &for_petsc));
   assert_true(for_petsc);
-  assert_ok(sw_case_text(settings, NULL, NULL, &stored));
+  assert_ok(sw_case_text(settings, (SwCaseCopies){0}, &stored));
   assert_ok(sw_case_destroy(&settings));
 
   settings = load(stored, "");
