@@ -28,7 +28,7 @@ write_basic_package_version_file(${generated}/stepwellConfigVersion.cmake COMPAT
 install(FILES ${generated}/stepwell.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(FILES ${generated}/stepwellConfig.cmake ${generated}/stepwellConfigVersion.cmake DESTINATION ${package_folder})
 
-install(DIRECTORY runs/ DESTINATION ${data_folder}/runs FILES_MATCHING PATTERN *.yaml PATTERN *.slurm
+install(DIRECTORY runs/ DESTINATION ${data_folder}/runs FILES_MATCHING PATTERN *.yaml PATTERN *.csv PATTERN *.slurm
         PATTERN benchmarks EXCLUDE)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -15,6 +15,13 @@ static PetscErrorCode read_columns(const SwCaseData *given, SwPool *pool, int *r
   PetscCall(sw_csv_numbers(&csv, column, given->decimal_mark, false, *numbers + csv.rows));
   if (csv.rows < 2)
     return sw_refuse(sw_csv_place(&csv, 0), "a table needs at least two rows, and this is the only one.");
+  for (int i = 0; i < 2 * csv.rows; i++) {
+    const bool is_crowded = i > 0 && i < csv.rows && (*numbers)[i] - (*numbers)[i - 1] < 1e-60;
+    if (fabs((*numbers)[i]) > 1e60 || is_crowded)
+      return sw_refuse(
+          sw_csv_place(&csv, i % csv.rows),
+          "a table's numbers may be up to 1e60 in size, and its rows no closer than 1e-60. Use other units.");
+  }
   *rows = csv.rows;
   return PETSC_SUCCESS;
 }

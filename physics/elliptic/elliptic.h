@@ -3,6 +3,7 @@
 // 1993), from a first guess that earlier solutions give. Where that converges slowly, algebraic multigrid takes over.
 // All calls are collective.
 #pragma once
+#include "physics/elliptic/request.h"
 #include "physics/mesh/mesh.h"
 #include "schemes/archive.h"
 
@@ -20,13 +21,6 @@ typedef struct {
   double *faces[3]; // NULL beyond the dimension
   double *diagonal; // c; NULL unless it was asked for
 } SwEllipticCoefficients;
-
-// What the caller can afford. The solve ends when both hold, or at round-off. -ksp_rtol overrides them.
-typedef struct {
-  double error;    // estimated, relative, in the energy norm: that is, of the flux a grad p
-  double residual; // root mean square, in the units of b; 0 for no demand
-  bool forget;     // leaves no trace on later solves, as a solve for output must not
-} SwEllipticRequest;
 
 typedef enum {
   SW_ELLIPTIC_SOLVED,

@@ -1,6 +1,6 @@
 // When an elliptic solve is accurate enough, and when its preconditioner has failed. Errors are in the energy norm.
 #pragma once
-#include "physics/elliptic/elliptic.h"
+#include "physics/elliptic/request.h"
 #include "physics/elliptic/survey.h"
 
 // One run of the Krylov method.
