@@ -5,9 +5,9 @@
 
 typedef struct SwSolvedForm SwSolvedForm;
 
-// If M is regular at the TS's state, *form takes over *problem, which is replaced by one with no mass operator.
-// Otherwise *form is NULL. Destroy the new problem as any other, and the form after it.
-PetscErrorCode sw_solved_form_create(SwIvp **problem, SwSolvedForm **form);
+// If M is regular at the TS's state, *result takes over *problem, which is replaced by one with no mass operator.
+// Otherwise *result is NULL. Destroy the new problem as any other, and the form after it.
+PetscErrorCode sw_solved_form_create(SwIvp **problem, SwSolvedForm **result);
 PetscErrorCode sw_solved_form_destroy(SwSolvedForm **form);
 
 PetscErrorCode sw_solved_form_archive(SwSolvedForm *form, SwArchive *archive);

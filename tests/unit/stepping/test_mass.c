@@ -189,8 +189,7 @@ static void check_order(Dae dae, int count, double expected) {
   assert_scheme(dae.type, order > expected - 0.3, "left side %d: order %.2f", dae.left, order);
 }
 
-static const char *const stiff_schemes[] = {"radau3", "bdf3", "rodas4", "bijl4"};
-#define for_each(name, list) for (const char *const *name = list; name < list + PETSC_STATIC_ARRAY_LENGTH(list); name++)
+static const char *const stiff_schemes[] = {"radau3", "bdf3", "rodas4", "bijl4", NULL};
 
 static bool takes(const char *type, Left left) {
   return !strcmp(type, "radau3") || left <= (strcmp(type, "rodas4") ? INDEX_2 : CONSERVED);
@@ -198,16 +197,17 @@ static bool takes(const char *type, Left left) {
 
 // Where the null space of N turns with the state, the slope is of index 2, and a low stage order tells (Lubich 1989).
 static void each_family_keeps_its_order_on_every_left_side(void **state) {
-  for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= MIXED; left++) {
-    if (!takes(*type, left)) continue;
-    const SwScheme *scheme = sw_catalogue_find(*type);
-    int order = scheme->order;
-    if (left == VARYING || left == MIXED)
-      order = scheme->family == SW_ROSENBROCK ? 2 : scheme->family == SW_DIAGONAL_RK ? 3 : order;
-    check_order((Dae){.type = *type, .left = left}, N, order);
-    check_order((Dae){.type = *type, .left = left, .regular = true}, N, scheme->order);
-    if (left == VARYING) check_order((Dae){.type = *type, .left = left, .form = IFUNCTION}, N, order);
-  }
+  for (const char *const *type = stiff_schemes; *type; type++)
+    for (Left left = CONSTANT; left <= MIXED; left++) {
+      if (!takes(*type, left)) continue;
+      const SwScheme *scheme = sw_catalogue_find(*type);
+      int order = scheme->order;
+      if (left == VARYING || left == MIXED)
+        order = scheme->family == SW_ROSENBROCK ? 2 : scheme->family == SW_DIAGONAL_RK ? 3 : order;
+      check_order((Dae){.type = *type, .left = left}, N, order);
+      check_order((Dae){.type = *type, .left = left, .regular = true}, N, scheme->order);
+      if (left == VARYING) check_order((Dae){.type = *type, .left = left, .form = IFUNCTION}, N, order);
+    }
   check_order((Dae){.type = "rk4", .left = MIXED, .regular = true}, N, 4);
 }
 
@@ -230,41 +230,44 @@ static void higher_index_has_the_orders_of_the_theory(void **state) {
 }
 
 static void errors_follow_the_tolerance(void **state) {
-  for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= INDEX_3; left++) {
-    if (!takes(*type, left)) continue;
-    Dae dae = {.type = *type, .left = left, .tolerance = 1e-6};
-    PetscInt steps, rejected;
-    begin(&dae);
-    const double error = advance(&dae, 1, left == INDEX_3 ? 1 : left == INDEX_2 ? 2 : 3);
-    assert_ok(TSGetStepNumber(dae.ts, &steps));
-    assert_ok(TSGetStepRejections(dae.ts, &rejected));
-    const double allowed = (double)steps * dae.tolerance * (1 + 3); // a step may err by atol + rtol |u|
-    assert_scheme(*type, error < allowed && steps + rejected < 150, "left side %d: error %g in %d + %d steps", left,
-                  error, (int)steps, (int)rejected);
-    end(&dae);
-  }
+  for (const char *const *type = stiff_schemes; *type; type++)
+    for (Left left = CONSTANT; left <= INDEX_3; left++) {
+      if (!takes(*type, left)) continue;
+      Dae dae = {.type = *type, .left = left, .tolerance = 1e-6};
+      PetscInt steps, rejected;
+      begin(&dae);
+      const double error = advance(&dae, 1, left == INDEX_3 ? 1 : left == INDEX_2 ? 2 : 3);
+      assert_ok(TSGetStepNumber(dae.ts, &steps));
+      assert_ok(TSGetStepRejections(dae.ts, &rejected));
+      const double allowed = (double)steps * dae.tolerance * (1 + 3); // a step may err by atol + rtol |u|
+      assert_scheme(*type, error < allowed && steps + rejected < 150, "left side %d: error %g in %d + %d steps", left,
+                    error, (int)steps, (int)rejected);
+      end(&dae);
+    }
 }
 
 static void krylov_and_snes_solve_the_same_stages(void **state) {
-  static const char *const options[] = {"-ksp_type gmres -pc_type jacobi", "-pc_type none", "-snes_rtol 1e-12"};
-  for_each(type, stiff_schemes) for_each(option, options) {
-    const Dae plain = {.type = *type, .left = takes(*type, MIXED) ? MIXED : VARYING, .step = 0.125};
-    Dae other = plain;
-    other.options = *option;
-    const double expected = error_of(plain, N), error = error_of(other, N);
-    assert_scheme(*type, fabs(error - expected) < 1e-2 * expected, "%s: %g, not %g", *option, error, expected);
-  }
+  static const char *const options[] = {"-ksp_type gmres -pc_type jacobi", "-pc_type none", "-snes_rtol 1e-12", NULL};
+  for (const char *const *type = stiff_schemes; *type; type++)
+    for (const char *const *option = options; *option; option++) {
+      const Dae plain = {.type = *type, .left = takes(*type, MIXED) ? MIXED : VARYING, .step = 0.125};
+      Dae other = plain;
+      other.options = *option;
+      const double expected = error_of(plain, N), error = error_of(other, N);
+      assert_scheme(*type, fabs(error - expected) < 1e-2 * expected, "%s: %g, not %g", *option, error, expected);
+    }
 }
 
 static void a_start_that_misses_its_constraint_is_mended(void **state) {
-  for_each(type, stiff_schemes) for (int adaptive = 0; adaptive < 2; adaptive++) {
-    Dae dae = {.type = *type, .left = CONSERVED, .step = 0.02, .tolerance = adaptive * 1e-6};
-    begin(&dae);
-    assert_ok(scatter((double[]){exact(0, 0, 0), exact(1, 0, 0), 7}, dae.u));
-    const double error = advance(&dae, 0.3, N);
-    assert_scheme(*type, error < 1e-4, "error %g", error);
-    end(&dae);
-  }
+  for (const char *const *type = stiff_schemes; *type; type++)
+    for (int adaptive = 0; adaptive < 2; adaptive++) {
+      Dae dae = {.type = *type, .left = CONSERVED, .step = 0.02, .tolerance = adaptive * 1e-6};
+      begin(&dae);
+      assert_ok(scatter((double[]){exact(0, 0, 0), exact(1, 0, 0), 7}, dae.u));
+      const double error = advance(&dae, 0.3, N);
+      assert_scheme(*type, error < 1e-4, "error %g", error);
+      end(&dae);
+    }
 }
 
 static void results_and_interpolations_are_projected(void **state) {
@@ -283,21 +286,22 @@ static void results_and_interpolations_are_projected(void **state) {
 }
 
 static void resumes_with_the_same_bits(void **state) {
-  for_each(type, stiff_schemes) for (Left left = CONSTANT; left <= MIXED; left++) {
-    if (!takes(*type, left)) continue;
-    Dae straight = {.type = *type, .left = left, .tolerance = 1e-4}, resumed = straight;
-    begin(&straight);
-    advance(&straight, 0.5, N);
-    Shelf *shelf = shelf_save(straight.ts);
-    advance(&straight, 1, N);
-    begin(&resumed);
-    shelf_restore(shelf, resumed.ts);
-    advance(&resumed, 1, N);
-    const double distance = trial_distance(straight.u, resumed.u);
-    assert_scheme(*type, distance == 0, "differs by %g", distance);
-    end(&straight);
-    end(&resumed);
-  }
+  for (const char *const *type = stiff_schemes; *type; type++)
+    for (Left left = CONSTANT; left <= MIXED; left++) {
+      if (!takes(*type, left)) continue;
+      Dae straight = {.type = *type, .left = left, .tolerance = 1e-4}, resumed = straight;
+      begin(&straight);
+      advance(&straight, 0.5, N);
+      Shelf *shelf = shelf_save(straight.ts);
+      advance(&straight, 1, N);
+      begin(&resumed);
+      shelf_restore(shelf, resumed.ts);
+      advance(&resumed, 1, N);
+      const double distance = trial_distance(straight.u, resumed.u);
+      assert_scheme(*type, distance == 0, "differs by %g", distance);
+      end(&straight);
+      end(&resumed);
+    }
 }
 
 static void an_invalid_scheme_is_refused_with_the_reason(void **state) {
