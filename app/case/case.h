@@ -78,6 +78,7 @@ typedef struct {
 } SwCaseData;
 
 typedef enum { SW_ESTIMATE_IF_SMALL, SW_ESTIMATE_ALWAYS, SW_ESTIMATE_NEVER } SwEstimateWish;
+typedef enum { SW_STEADY_NEVER, SW_STEADY_IF_TIMELESS, SW_STEADY_ALWAYS } SwSteadyWish;
 
 typedef struct {
   double start, end;
@@ -89,6 +90,8 @@ typedef struct {
   double rtol, atol; // always positive, but for one of them being 0; the defaults if steps are fixed
   SwCaseNumbers field_atol;
   SwEstimateWish estimate_error;
+  bool has_no_end;     // then `end` is `start`, which serves only a steady state
+  SwSteadyWish steady; // set by the command, once the case is loaded
   SwPlace end_place, step_place;
 } SwCaseTime;
 

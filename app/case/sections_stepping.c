@@ -91,10 +91,13 @@ PetscErrorCode sw_read_time(SwCaseReader *reader) {
   PetscCall(sw_check_section(map, "time"));
   const SwYamlNode *start = sw_yaml_find(map, "start"), *end = sw_yaml_find(map, "end"),
                    *step = sw_yaml_find(map, "step");
-  if (!end) return sw_refuse(map ? map->key.place : reader->file, "the case needs an end time, as in time: {end: 1}.");
-  time->end_place = end->value.place;
-  time->step_place = step ? step->value.place : map->key.place;
+  const SwPlace section = map ? map->key.place : reader->file;
+  time->end_place = end ? end->value.place : section;
+  time->step_place = step ? step->value.place : section;
   if (start) PetscCall(sw_yaml_real_in(reader->scope, start, "time.start", &time->start));
+  time->has_no_end = !end;
+  time->end = time->start;
+  if (!end) return read_tolerances(reader, map);
   PetscCall(sw_yaml_real_in(reader->scope, end, "time.end", &time->end));
   PetscCall(read_direction(reader, sw_yaml_find(map, "backward")));
   PetscCall(read_positive(reader, step, "time.step", false, &time->step));

@@ -5,6 +5,7 @@
 #include "app/simulation/memory.h"
 #include "app/simulation/simulation.h"
 #include "physics/basics/warning.h"
+#include "physics/problem/constraints_description.h"
 #include "physics/system/solved_fields.h"
 #include "physics/system/system.h"
 
@@ -20,15 +21,19 @@ typedef struct {
   char *split;
 } Check;
 
+static bool is_steady(const Check *check) { return check->setup->problem->goal == SW_FIND_STEADY_STATE; }
+
 static PetscErrorCode prepare(const SwCommandLine *line, Check *check) {
   PetscCall(sw_case_load(line->operands[0], &line->for_case, &check->settings));
   PetscCall(sw_case_expect_one_scheme(check->settings));
+  check->settings->time.steady = SW_STEADY_IF_TIMELESS;
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, check->settings, &check->setup));
   PetscCall(sw_setup_describe_split(check->setup, &check->split));
   check->stepping = sw_stepping_of_case(check->setup->settings);
   PetscCall(
       sw_stepping_set_scheme(PETSC_COMM_WORLD, check->settings->schemes[0], &check->stepping, &check->scheme_file));
   check->stepping.wants_warnings = true;
+  if (is_steady(check)) return PETSC_SUCCESS;
   if (sw_memory_needed(check->setup, &check->stepping) <= LARGEST_TRIED)
     return sw_simulation_create(check->setup, &check->stepping, &check->simulation);
   sw_warn("not_checked",
@@ -38,12 +43,14 @@ static PetscErrorCode prepare(const SwCommandLine *line, Check *check) {
 }
 
 static const char *scheme_name(const Check *check) {
+  if (is_steady(check)) return "newton";
   return check->simulation ? sw_simulation_scheme_name(check->simulation) : check->settings->schemes[0].name.text;
 }
 
 static double memory_needed(const Check *check) {
   SwStepping chosen = check->stepping;
-  if (!chosen.scheme && !chosen.petsc_type) chosen.scheme = sw_catalogue_find(scheme_name(check));
+  if (!chosen.scheme && !chosen.petsc_type)
+    chosen.scheme = sw_catalogue_find(is_steady(check) ? "backward_euler" : scheme_name(check));
   return sw_memory_needed(check->setup, &chosen);
 }
 
@@ -62,11 +69,16 @@ static void print_problem(const Check *check) {
     printf("%-10s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
            grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
            grid -> periodic[axis] ? "periodic" : "between boundaries", grid->order);
-  fputs(check->split, stdout);
+  sw_describe_constraints(stdout, check->setup->problem);
+  if (!is_steady(check) && !check->setup->problem->reduction) fputs(check->split, stdout);
 }
 
 static void print_stepping(const Check *check) {
   const SwStepping *stepping = &check->stepping;
+  if (is_steady(check)) {
+    puts("steady    no equation has a time derivative: all fields are solved for together, by Newton's method");
+    return;
+  }
   printf("time      %g to %g, ", stepping->start, stepping->end);
   if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
   else if (stepping->set_by_model) printf("steps set by the model\n");
@@ -85,12 +97,18 @@ static PetscErrorCode report(const Check *check, bool as_json) {
     printf("memory    about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,
            check->settings->path);
   if (!as_json) return PETSC_SUCCESS;
-  json_t *fields = json_array();
-  for (int field = 0; field < sw_problem_fields(check->setup->problem); field++)
+  const SwProblem *problem = check->setup->problem;
+  json_t *fields = json_array(), *solved = json_array();
+  for (int field = 0; field < sw_problem_fields(problem); field++)
+    if (problem->reduction ? problem->reduction->fields[field].how != SW_EVOLVES
+                           : is_steady(check) || sw_is_solved_for(problem, field))
+      json_array_append_new(solved, json_string(sw_system_facts(check->setup->system)->fields[field]));
+  const int index = problem->reduction ? problem->reduction->index : json_array_size(solved) > 0;
+  for (int field = 0; field < sw_problem_fields(problem); field++)
     json_array_append_new(fields, json_string(sw_system_facts(check->setup->system)->fields[field]));
-  return sw_print_json(json_pack("{so sI ss ss sb sI}", "fields", fields, "unknowns",
-                                 (json_int_t)sw_system_size(check->setup->system), "split", check->split, "scheme",
-                                 scheme_name(check), "adaptive", check->stepping.adaptive, "memory_bytes",
+  return sw_print_json(json_pack("{so so si sI ss ss sb sI}", "fields", fields, "solved_for", solved, "index", index,
+                                 "unknowns", (json_int_t)sw_system_size(check->setup->system), "split", check->split,
+                                 "scheme", scheme_name(check), "adaptive", check->stepping.adaptive, "memory_bytes",
                                  (json_int_t)memory_needed(check)));
 }
 

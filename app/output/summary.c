@@ -43,6 +43,11 @@ static json_t *as_json(const SwSummary *summary) {
   put(object, "scheme", json_string(summary->scheme));
   put(object, "time", json_real(summary->time));
   put(object, "end", json_real(summary->end));
+  if (summary->is_steady) {
+    put(object, "residual", json_real(summary->residual));
+    put(object, "growth_rate", json_real(summary->growth_rate));
+    put(object, "stable", isnan(summary->growth_rate) ? NULL : json_boolean(summary->growth_rate <= 0));
+  }
   if (summary->has_error) put(object, "error", json_real(summary->error));
   put(object, "error_estimate", json_real(summary->error_estimate));
   put(object, "warnings", warnings_as_json());

@@ -12,6 +12,8 @@ typedef struct {
   double time, end;
   SwWork work;
   int ranks;
+  bool is_steady;
+  double residual, growth_rate; // of a steady state; the rate is NaN if it is not known
   bool has_error;
   double error;
   double error_estimate, estimate_seconds; // the error is NaN if there is none

@@ -1,9 +1,10 @@
-// `stepwell CASE` and `stepwell resume DIR`.
+// `stepwell CASE`, `stepwell steady CASE` and `stepwell resume DIR`.
 #include "app/case/load.h"
 #include "app/command/command.h"
 #include "app/output/folder.h"
 #include "app/run/run.h"
 #include "app/run/signals.h"
+#include "app/run/steady_run.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -54,13 +55,15 @@ typedef struct {
 static PetscErrorCode start_run(const SwCommandLine *line, Launch *launch, int *status) {
   SwRunOptions options = {0};
   PetscCall(sw_case_load(line->operands[0], &line->for_case, &launch->settings));
+  launch->settings->time.steady = strcmp(line->command->name, "steady") ? SW_STEADY_IF_TIMELESS : SW_STEADY_ALWAYS;
   PetscCall(read_options(line, &options));
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, launch->settings, &launch->setup));
   const char *name = launch->settings->name, *named = sw_option_text(line, "-o").text;
   launch->default_folder = sw_path("out", name[strspn(name, ".")] ? name : "case");
   PetscCall(sw_folder_claim(PETSC_COMM_WORLD, named ? named : launch->default_folder.text,
                             sw_option_given(line, "-overwrite") ? SW_OVERWRITE : SW_NEW_RUN, &launch->folder));
-  return sw_run(launch->setup, &launch->folder, &options, status);
+  const bool is_steady = launch->setup->problem->goal == SW_FIND_STEADY_STATE;
+  return (is_steady ? sw_run_steady : sw_run)(launch->setup, &launch->folder, &options, status);
 }
 
 static PetscErrorCode check_resumable(const SwArguments *overrides) {
@@ -121,6 +124,13 @@ const SwCommand sw_run_command = {.name = "run",
                                   .options = run_options,
                                   .reads_case = true,
                                   .execute = run};
+
+const SwCommand sw_steady_command = {.name = "steady",
+                                     .operand = "CASE",
+                                     .summary = "find a state that does not change in time, from the initial data",
+                                     .options = run_options,
+                                     .reads_case = true,
+                                     .execute = run};
 
 const SwCommand sw_resume_command = {.name = "resume",
                                      .operand = "DIR",

@@ -38,13 +38,17 @@ static void print_stepping(const SwCaseTime *time, const SwSimulation *simulatio
   else printf(", rtol %g, atol %g\n", time->rtol, time->atol);
 }
 
-void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, const char *folder) {
-  const SwCaseTime *time = &setup->settings->time;
-  const long long steps = sw_simulation_steps(simulation);
+static void print_heading(const SwSetup *setup) {
   PetscMPIInt ranks;
   MPI_Comm_size(sw_system_comm(setup->system), &ranks);
   printf("stepwell %s: %s on %d rank%s\n", sw_version(), setup->settings->path, ranks, plural(ranks));
   print_problem(setup);
+}
+
+void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, const char *folder) {
+  const SwCaseTime *time = &setup->settings->time;
+  const long long steps = sw_simulation_steps(simulation);
+  print_heading(setup);
   print_stepping(time, simulation);
   printf("time     %g to %g", sw_case_time(setup->settings, sw_simulation_time(simulation)),
          sw_case_time(setup->settings, time->end));
@@ -88,8 +92,7 @@ static void print_quoted(const char *word) {
   putchar('\'');
 }
 
-void sw_narrate_closing(const SwSummary *summary, const char *cause, const char *folder) {
-  printf("%-8s at t = %.10g%s%s\n", summary->status, summary->time, cause ? ": " : "", cause ? cause : "");
+static void print_outcome(const SwSummary *summary, const char *folder) {
   print_work(summary);
   if (summary->has_error) printf("error    %.3g at most, against the exact solution\n", summary->error);
   else if (isfinite(summary->error_estimate))
@@ -99,4 +102,22 @@ void sw_narrate_closing(const SwSummary *summary, const char *cause, const char 
   print_quoted(folder);
   printf("\n");
   fflush(stdout);
+}
+
+void sw_narrate_closing(const SwSummary *summary, const char *cause, const char *folder) {
+  printf("%-8s at t = %.10g%s%s\n", summary->status, summary->time, cause ? ": " : "", cause ? cause : "");
+  print_outcome(summary, folder);
+}
+
+void sw_narrate_steady(const SwSetup *setup, const SwSummary *summary, int totals, const char *folder) {
+  const double rate = summary->growth_rate;
+  print_heading(setup);
+  printf("output   %s\nsteady   by %s, with a residual of %.1e", folder,
+         strcmp(summary->scheme, "newton") ? "pseudo-transient continuation" : "Newton's method", summary->residual);
+  if (totals) printf(", keeping %d total%s", totals, plural(totals));
+  printf("\n");
+  if (rate > 0) printf("unstable a small disturbance grows at the rate %.4g\n", rate);
+  else if (rate < 0) printf("stable   small disturbances decay at the rate %.4g or faster\n", -rate);
+  else if (rate == 0) printf("neutral  no small disturbance grows exponentially, but some do not decay\n");
+  print_outcome(summary, folder);
 }

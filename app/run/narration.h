@@ -6,3 +6,5 @@ void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, co
 
 // `cause` says what has stopped a run early, as "SIGTERM".
 void sw_narrate_closing(const SwSummary *summary, const char *cause, const char *folder);
+// All that is said of a steady state that has been found, with so many conserved totals.
+void sw_narrate_steady(const SwSetup *setup, const SwSummary *summary, int totals, const char *folder);

@@ -1,5 +1,6 @@
 #include "app/setup/case_problem.h"
 
+#include "app/setup/goal.h"
 #include "app/setup/named_model.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/problem/equations.h"
@@ -102,5 +103,6 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   for (int i = 0; i < settings->positive.count; i++)
     PetscCall(sw_problem_read_positive(*problem, settings->positive.items[i]));
   PetscCall(read_diagnostics(&settings->diagnostics, model, *problem));
-  return read_boundary(&settings->boundary, *problem);
+  PetscCall(read_boundary(&settings->boundary, *problem));
+  return sw_choose_goal(settings, *problem);
 }

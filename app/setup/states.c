@@ -79,7 +79,12 @@ static PetscErrorCode read_initial(SwStates *states) {
     if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field))
       states->initial[field].entry = whole_file;
     if (states->initial[field].entry || sw_system_has_initial(states->system)) continue;
-    if (sw_is_solved_for(sw_system_problem(states->system), field)) continue;
+    const SwProblem *problem = sw_system_problem(states->system);
+    if (sw_is_solved_for(problem, field) || problem->goal == SW_FIND_STEADY_STATE) continue;
+    if (problem->reduction && problem->reduction->fields[field].is_prescribed) {
+      problem->reduction->fields[field].lacks_value = true;
+      continue;
+    }
     const char *name = sw_system_facts(states->system)->fields[field];
     return sw_refuse(settings->initial_place, "the field '%s' has no initial value. Give one, as in initial: {%s: 0}.",
                      name, name);

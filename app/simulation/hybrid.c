@@ -50,7 +50,7 @@ PetscErrorCode sw_hybrid_destroy(SwHybrid *hybrid) {
 static PetscErrorCode fire(SwHybrid *hybrid, int number, const SwPosition *at) {
   const SwStateEvent *event = &hybrid->setup->problem->events[number];
   SwSystem *system = hybrid->setup->system;
-  const char *notice;
+  bool is_consistent = true;
   PetscReal size;
   Vec after;
   PetscCall(VecDuplicate(at->state, &after));
@@ -59,14 +59,23 @@ static PetscErrorCode fire(SwHybrid *hybrid, int number, const SwPosition *at) {
     PetscCall(sw_system_store(system, &hybrid->events[number].values[i], hybrid->from, at->state,
                               event->assignments[i].field, after));
   // The new state is like initial data: it must meet the problem's constraints.
-  PetscCall(sw_system_prepare_initial(system, after, &notice));
+  PetscCall(sw_system_make_consistent(system, hybrid->from, after, &is_consistent));
   PetscCall(VecNorm(after, NORM_1, &size));
-  if (isfinite(size)) {
+  if (isfinite(size) && !is_consistent) {
+    snprintf(hybrid->failure, sizeof hybrid->failure, "After event %d, the constraints have no solution.", number + 1);
+  } else if (isfinite(size)) {
     PetscCall(VecCopy(after, at->state));
     PetscCall(sw_list_append(&hybrid->fired, number));
     hybrid->has_jumped = true;
   } else snprintf(hybrid->failure, sizeof hybrid->failure, "Event %d gives a value that is not finite.", number + 1);
   return VecDestroy(&after);
+}
+
+// Fields that are solved for jump with a switch. Where they have no value beyond it, the next step fails.
+static PetscErrorCode follow_jump(const SwHybrid *hybrid, const SwPosition *at) {
+  bool done;
+  if (!hybrid->has_jumped || !hybrid->setup->problem->reduction) return PETSC_SUCCESS;
+  return sw_system_make_consistent(hybrid->setup->system, hybrid->from, at->state, &done);
 }
 
 static PetscErrorCode look(SwHybrid *hybrid, const SwPosition *at) {
@@ -105,6 +114,8 @@ static PetscErrorCode settle(SwHybrid *hybrid, const SwPosition *at, double step
   const int events = hybrid->setup->problem->event_count;
   for (int round = 0; round < MOST_ROUNDS; round++) {
     const int before = hybrid->fired.count;
+    if (hybrid->setup->problem->reduction) PetscCall(look(hybrid, at)); // for the modes that hold from here
+    PetscCall(follow_jump(hybrid, at));
     PetscCall(look(hybrid, at));
     for (int i = 0; i < events && !*hybrid->failure; i++) {
       if (hybrid->held[i] || !holds(hybrid, i)) continue;

@@ -66,17 +66,39 @@ PetscErrorCode sw_integrator_destroy(SwIntegrator *integrator) {
   return TSDestroy(&integrator->ts);
 }
 
+// Our own types do this within their steps.
+static PetscErrorCode project(TS ts, double time, Vec state, bool *done) {
+  SwCapabilities *offers;
+  PetscCall(sw_capabilities_find(ts, &offers));
+  *done = true;
+  return offers->project ? offers->project(offers->context, time, state, done) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode step_by_petsc(const SwIntegrator *integrator, const char **failure) {
+  PetscReal time;
+  Vec state;
+  bool done = true;
+  PetscCall(sw_petsc_stepper_step(integrator->petsc_stepper, failure));
+  PetscCall(TSGetTime(integrator->ts, &time));
+  PetscCall(TSGetSolution(integrator->ts, &state));
+  if (!*failure) PetscCall(project(integrator->ts, time, state, &done));
+  if (!done) *failure = "The state could not be brought back onto the constraints.";
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_integrator_step(const SwIntegrator *integrator, double step, const char **failure) {
   PetscCall(TSSetTimeStep(integrator->ts, step));
-  if (integrator->petsc_stepper) return sw_petsc_stepper_step(integrator->petsc_stepper, failure);
+  if (integrator->petsc_stepper) return step_by_petsc(integrator, failure);
   PetscCall(TSStep(integrator->ts));
   *failure = sw_ts_failure(integrator->ts);
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_integrator_interpolate(const SwIntegrator *integrator, double time, Vec state) {
-  return integrator->petsc_stepper ? sw_petsc_stepper_interpolate(integrator->petsc_stepper, time, state)
-                                   : TSInterpolate(integrator->ts, time, state);
+  bool done;
+  if (!integrator->petsc_stepper) return TSInterpolate(integrator->ts, time, state);
+  PetscCall(sw_petsc_stepper_interpolate(integrator->petsc_stepper, time, state));
+  return project(integrator->ts, time, state, &done);
 }
 
 const char *sw_integrator_scheme_name(const SwIntegrator *integrator) {

@@ -36,6 +36,11 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
   limits->in_state = limits->in_time;
   PetscCall(sw_problem_driving_formulas(problem, &formulas));
   PetscCall(sw_pulses_in_time(graph, &formulas, &limits->in_time));
+  for (int i = 0; i < formulas.count; i++) {
+    bool is_of_state;
+    PetscCall(sw_is_of_state(problem, formulas.items[i], &is_of_state));
+    if (!is_of_state) formulas.items[i] = SW_ZERO;
+  }
   if (!problem->grid.dimension && stepping->adaptive)
     PetscCall(sw_pulses_in_state(graph, &formulas, &limits->in_state));
   if (problem->grid.dimension && stepping->wants_warnings) PetscCall(warn_of_narrow_feature(limits, &formulas));

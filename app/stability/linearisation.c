@@ -22,23 +22,26 @@ PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product) {
 }
 
 // Each rank fills its own rows of the matrix.
-static PetscErrorCode fill_matrix(SwLinearisation *linear, double *matrix) {
-  const PetscInt size = sw_system_size(linear->system);
-  PetscInt first, end;
+PetscErrorCode sw_gather_matrix(SwProduct *apply, void *context, Vec like, double *matrix) {
+  PetscInt size, first, end;
   Vec *work;
-  PetscCall(VecDuplicateVecs(linear->state, 2, &work));
-  PetscCall(VecGetOwnershipRange(linear->state, &first, &end));
+  PetscCall(VecGetSize(like, &size));
+  PetscCall(PetscArrayzero(matrix, size * size));
+  PetscCall(VecDuplicateVecs(like, 2, &work));
+  PetscCall(VecGetOwnershipRange(like, &first, &end));
   for (PetscInt column = 0; column < size; column++) {
     double *unit;
     const double *product;
     PetscCall(VecGetArrayWrite(work[0], &unit));
     for (PetscInt i = first; i < end; i++) unit[i - first] = i == column;
     PetscCall(VecRestoreArrayWrite(work[0], &unit));
-    PetscCall(sw_linearisation_apply(linear, work[0], work[1]));
+    PetscCall(apply(context, work[0], work[1]));
     PetscCall(VecGetArrayRead(work[1], &product));
     PetscCall(PetscArraycpy(matrix + column * size + first, product, end - first));
     PetscCall(VecRestoreArrayRead(work[1], &product));
   }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, matrix, (int)(size * size), MPI_DOUBLE, MPI_SUM, PetscObjectComm((PetscObject)like)));
   return VecDestroyVecs(2, &work);
 }
 
@@ -55,8 +58,7 @@ PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double comp
   const int size = (int)sw_system_size(linear->system);
   double *matrix;
   PetscCall(PetscCalloc1(size * size, &matrix));
-  PetscCall(fill_matrix(linear, matrix));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, matrix, size * size, MPI_DOUBLE, MPI_SUM, sw_system_comm(linear->system)));
+  PetscCall(sw_gather_matrix(sw_linearisation_apply, linear, linear->state, matrix));
   PetscCall(shared_eigenvalues(sw_system_comm(linear->system), size, matrix, eigenvalues));
   return PetscFree(matrix);
 }

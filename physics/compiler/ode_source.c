@@ -1,149 +1,10 @@
-// A compiler's time grows faster than the length of a function, so long ones are cut in pieces.
 #include "physics/compiler/ode_source.h"
 
+#include "physics/compiler/dae_source.h"
 #include "physics/formula/calculus.h"
 #include "physics/plan/differences.h"
 
 #include <math.h>
-
-enum { PIECE = 200 };                  // steps
-enum { MOST_JACOBIAN_WORK = 4000000 }; // nodes to visit; beyond it the Jacobian is left to be built from tangents
-
-#define PARAMETERS                                                                                                     \
-  "const SwParameterValue *p, double t, const double *u, const double *delta, double delta_t, double *out"
-#define ARGUMENTS "p, t, u, delta, delta_t, out"
-
-// Where a step's value is held: nowhere, since it is written out at its one use; in a variable; or, for a later
-// piece, in the array `kept`. Each variable adds to the time of compiling.
-typedef enum { UNUSED, IN_PLACE, IN_VARIABLE, KEPT } Storage;
-
-typedef struct {
-  SwSource *source;
-  SwSteps steps;
-  Storage *storage;
-  int *constants; // for a constant step, its number from sw_source_constant
-} Function;
-
-static void write_argument(const void *context, int position);
-
-static void write_value(const Function *function, int position) {
-  const SwNode *step = &function->steps.nodes[position];
-  FILE *file = function->source->file;
-  if (sw_is_constant_step(step)) sw_source_write_constant(function->source, step, function->constants[position]);
-  else if (sw_is_pointwise(step->op)) sw_write_operation(function->source, step, write_argument, function);
-  else if (step->op == SW_OP_TIME) fputs("t", file);
-  else if (step->op == SW_OP_TIME_VARIATION) fputs("delta_t", file);
-  else if (step->op == SW_OP_MODE) fprintf(file, "p[%d].value", step->index);
-  else fprintf(file, "%s[%d]", step->op == SW_OP_FIELD ? "u" : "delta", step->index);
-}
-
-static void write_argument(const void *context, int position) {
-  const Function *function = context;
-  FILE *file = function->source->file;
-  if (function->storage[position] == IN_PLACE) {
-    fputc('(', file);
-    write_value(function, position);
-    fputc(')', file);
-  } else {
-    fprintf(file, function->storage[position] == KEPT ? "kept[%d]" : "v%d", position);
-  }
-}
-
-static void write_step(const Function *function, int position) {
-  FILE *file = function->source->file;
-  if (function->storage[position] == IN_PLACE) return;
-  fputs(function->storage[position] == KEPT ? "  " : "  const double ", file);
-  write_argument(function, position);
-  fputs(" = ", file);
-  write_value(function, position);
-  fputs(";\n", file);
-}
-
-static bool is_leaf(const SwNode *step) { return sw_is_constant_step(step) || !sw_is_pointwise(step->op); }
-
-static void note_use(Function *function, int position, int user) {
-  Storage *storage = &function->storage[position];
-  if (is_leaf(&function->steps.nodes[position])) *storage = IN_PLACE;
-  else if (position / PIECE != user / PIECE) *storage = KEPT;
-  else if (*storage < IN_VARIABLE) ++*storage;
-}
-
-static PetscErrorCode choose_storage(Function *function, int root_count) {
-  PetscCall(PetscCalloc2(function->steps.count, &function->storage, function->steps.count, &function->constants));
-  for (int n = 0; n < function->steps.count; n++) {
-    const SwNode *step = &function->steps.nodes[n];
-    if (sw_is_constant_step(step)) PetscCall(sw_source_constant(function->source, step, &function->constants[n]));
-    for (int k = 0; !is_leaf(step) && k < sw_arity(step); k++) note_use(function, step->argument[k], n);
-  }
-  for (int k = 0; k < root_count; k++) note_use(function, function->steps.roots[k], function->steps.roots[k]);
-  return PETSC_SUCCESS;
-}
-
-// Defines `name`_`part`, which sets out[targets[k]], or without targets out[k], to each value.
-static PetscErrorCode write_function(SwSource *source, SwGraph *graph, const char *name, int part, int count,
-                                     const SwExpr *values, const int *targets) {
-  Function function = {.source = source};
-  FILE *file = source->file;
-  PetscCall(sw_steps_create(graph, count, values, SW_UNTIL_CONSTANT, &function.steps));
-  PetscCall(choose_storage(&function, count));
-  const int pieces = (function.steps.count + PIECE - 1) / PIECE;
-  for (int piece = 0; piece < pieces && !sw_source_is_too_long(source); piece++) {
-    fprintf(file, "\nstatic %svoid %s_%d_%d(" PARAMETERS ", double *restrict kept) {\n",
-            pieces > 1 ? "__attribute__((noinline)) " : "", name, part, piece);
-    for (int n = piece * PIECE; n < PetscMin((piece + 1) * PIECE, function.steps.count); n++) write_step(&function, n);
-    for (int k = 0; k < count; k++) {
-      if (function.steps.roots[k] / PIECE != piece) continue;
-      fprintf(file, "  out[%d] = ", targets ? targets[k] : k);
-      write_argument(&function, function.steps.roots[k]);
-      fputs(";\n", file);
-      source->statements++;
-    }
-    fputs("}\n", file);
-  }
-  fprintf(file, "\nstatic void %s_%d(" PARAMETERS ") {\n  static double kept[%d];\n", name, part,
-          function.steps.count + 1);
-  for (int piece = 0; piece < pieces; piece++) fprintf(file, "  %s_%d_%d(" ARGUMENTS ", kept);\n", name, part, piece);
-  fputs("}\n", file);
-  PetscCall(PetscFree2(function.storage, function.constants));
-  return sw_steps_destroy(&function.steps);
-}
-
-// The entries that are not zero, and their places in a matrix by columns.
-typedef struct {
-  SwList values, targets;
-  int64_t work;
-} Jacobian;
-
-static PetscErrorCode add_row(SwGraph *graph, int size, int row, SwExpr rate, Jacobian *jacobian) {
-  SwList nodes;
-  PetscCall(sw_graph_schedule(graph, 1, &rate, SW_USES_FIELDS, &nodes));
-  for (int i = 0; i < nodes.count && jacobian->work <= MOST_JACOBIAN_WORK; i++) {
-    if (graph->nodes[nodes.items[i]].op != SW_OP_FIELD) continue;
-    SwExpr entry;
-    jacobian->work += nodes.count;
-    PetscCall(sw_partial(graph, rate, nodes.items[i], &entry));
-    if (entry == SW_ZERO) continue;
-    PetscCall(sw_list_append(&jacobian->values, entry));
-    PetscCall(sw_list_append(&jacobian->targets, row + size * graph->nodes[nodes.items[i]].index));
-  }
-  return sw_list_destroy(&nodes);
-}
-
-// Clears *written if the Jacobian would cost too much.
-static PetscErrorCode write_jacobian(SwSource *source, SwGraph *graph, int part, int size, const SwExpr *rates,
-                                     bool *written) {
-  const int most_nodes = graph->count + SW_MOST_STATEMENTS / 5;
-  Jacobian jacobian = {0};
-  for (int row = 0; row < size && *written; row++) {
-    PetscCall(add_row(graph, size, row, rates[row], &jacobian));
-    *written = jacobian.work <= MOST_JACOBIAN_WORK && graph->count + jacobian.values.count <= most_nodes;
-  }
-  if (*written)
-    PetscCall(write_function(source, graph, "jacobian", part, jacobian.values.count, jacobian.values.items,
-                             jacobian.targets.items));
-  PetscCall(sw_list_destroy(&jacobian.values));
-  return sw_list_destroy(&jacobian.targets);
-}
 
 // The function of SwOdeModel that calls each part's own.
 static void write_choice(FILE *file, const SwFacts *facts, const char *name, bool is_tangent) {
@@ -153,35 +14,43 @@ static void write_choice(FILE *file, const SwFacts *facts, const char *name, boo
   fprintf(file, "  const SwParameterValue *p = setting->parameters;\n%s",
           is_tangent ? "" : "  const double *delta = NULL, delta_t = 0;\n");
   for (int part = SW_STIFF; part <= SW_WHOLE; part++)
-    fprintf(file, "  if (part == %d) %s_%d(" ARGUMENTS ");\n", part, name,
+    fprintf(file, "  if (part == %d) %s_%d(" SW_ODE_ARGUMENTS ");\n", part, name,
             part == SW_STIFF && facts->traits.nonstiff_is_zero ? SW_WHOLE : part);
   fputs("}\n", file);
 }
 
-PetscErrorCode sw_write_odes(const SwProblem *problem, const SwFacts *facts, SwSource *source) {
-  PetscCall(sw_source_create(true, source));
+static PetscErrorCode write_model(const SwProblem *problem, const SwFacts *facts, SwSource *source) {
   SwGraph *graph = sw_problem_graph(problem);
+  const int size = facts->field_count;
   SwExpr *values, *variations;
   bool has_jacobian = true;
-  PetscCall(PetscMalloc2(facts->field_count, &values, facts->field_count, &variations));
-  for (int k = 0, number; k < problem->state_switches.count; k++)
-    PetscCall(sw_source_constant(source, &(SwNode){SW_OP_MODE, .value = NAN}, &number));
+  PetscCall(PetscMalloc2(size, &values, size, &variations));
   for (int part = facts->traits.nonstiff_is_zero ? SW_NONSTIFF : SW_STIFF; part <= SW_WHOLE; part++) {
-    PetscCall(
-        sw_switches_hold(graph, &problem->state_switches, facts->field_count, problem->formulas[part], variations));
+    PetscCall(sw_switches_hold(graph, &problem->state_switches, size, problem->formulas[part], values));
     // There is no operator here, but powers and constant factors are made cheap.
-    PetscCall(sw_differences_apply(&(SwDifferences){.graph = graph}, facts->field_count, variations, values));
-    PetscCall(sw_variations(graph, facts->field_count, values, SW_USES_FIELDS | SW_USES_TIME, variations));
-    PetscCall(write_function(source, graph, "rate", part, facts->field_count, values, NULL));
-    PetscCall(write_function(source, graph, "tangent", part, facts->field_count, variations, NULL));
-    PetscCall(write_jacobian(source, graph, part, facts->field_count, values, &has_jacobian));
+    PetscCall(sw_differences_apply(&(SwDifferences){.graph = graph}, size, values, values));
+    PetscCall(sw_variations(graph, size, values, SW_USES_FIELDS | SW_USES_TIME, variations));
+    PetscCall(sw_write_ode_function(source, graph, "rate", part, size, values, NULL));
+    PetscCall(sw_write_ode_function(source, graph, "tangent", part, size, variations, NULL));
+    PetscCall(sw_write_ode_jacobian(source, graph, "jacobian", part, &(SwJacobianShape){size, .columns = size}, values,
+                                    &has_jacobian));
   }
   write_choice(source->file, facts, "rate", false);
   write_choice(source->file, facts, "tangent", true);
   if (has_jacobian) write_choice(source->file, facts, "jacobian", false);
-  fprintf(source->file,
-          "\nconst SwOdeModel " SW_GENERATED_SYMBOL " = {.rate = rate, .tangent = tangent, .jacobian = %s};\n",
+  fprintf(source->file, "\n#define MODEL {.rate = rate, .tangent = tangent, .jacobian = %s}\n",
           has_jacobian ? "jacobian" : "NULL");
-  PetscCall(PetscFree2(values, variations));
-  return sw_source_check(source, graph, problem->equations_place);
+  return PetscFree2(values, variations);
+}
+
+PetscErrorCode sw_write_odes(const SwProblem *problem, const SwFacts *facts, SwSource *source) {
+  PetscCall(sw_source_create(true, source));
+  for (int k = 0, number; k < problem->state_switches.count; k++)
+    PetscCall(sw_source_constant(source, &(SwNode){SW_OP_MODE, .value = NAN}, &number));
+  if (sw_has_implicit_rates(problem->reduction)) fputs("\n#define MODEL {0}\n", source->file);
+  else PetscCall(write_model(problem, facts, source));
+  PetscCall(sw_write_dae_functions(problem, facts, source));
+  fputs("\nconst struct { SwOdeModel model; const void *functions; } " SW_GENERATED_SYMBOL " = {MODEL, functions};\n",
+        source->file);
+  return sw_source_check(source, sw_problem_graph(problem), problem->equations_place);
 }

@@ -4,7 +4,7 @@
 #include "physics/model.h"
 
 enum { SW_MOST_STATEMENTS = 300000 };
-// What a generated object exports: an array of kernels, or an SwOdeModel.
+// What a generated object exports: an array of kernels, or SwGeneratedOdes.
 #define SW_GENERATED_SYMBOL "stepwell_generated"
 
 // Each constant that depends on parameters is worked out here, and reaches the code as an entry of its parameters `p`.

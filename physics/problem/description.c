@@ -34,7 +34,7 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
   FILE *file = open_memstream(&lines, &length);
   PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a description");
   fprintf(file, "%s\n", reasons[problem->split_reason]);
-  describe_part(file, problem, SW_STIFF);
+  if (!sw_has_implicit_rates(problem->reduction)) describe_part(file, problem, SW_STIFF);
   describe_part(file, problem, SW_NONSTIFF);
   if (sw_has_noise(problem))
     fprintf(file, "noise     Itô's, %s, from %d seed%s\n",

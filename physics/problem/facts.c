@@ -15,6 +15,11 @@ static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   traits->stiff_is_uniform = linearity <= SW_CONSTANT_COEFFICIENTS;
   if (traits->stiff_is_linear) PetscCall(sw_has_source(graph, fields, stiff, &traits->stiff_is_forced));
   traits->depends_on_time = sw_uses_of_all(graph, fields, problem->formulas[SW_WHOLE]) & SW_USES_TIME;
+  if (sw_has_implicit_rates(problem->reduction)) {
+    const SwList *residuals = &problem->reduction->residuals;
+    traits->stiff_is_linear = traits->stiff_is_uniform = traits->stiff_is_forced = false;
+    if (sw_uses_of_all(graph, residuals->count, residuals->items) & SW_USES_TIME) traits->depends_on_time = true;
+  }
   traits->nonstiff_is_zero = true;
   for (int field = 0; field < fields; field++) traits->nonstiff_is_zero &= nonstiff[field] == SW_ZERO;
   PetscCall(sw_strict_linearity(graph, fields, nonstiff, &linearity));

@@ -14,6 +14,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(PetscFree(problem->noise.increments));
   PetscCall(PetscFree(problem->places));
   PetscCall(PetscFree(problem->equations));
+  PetscCall(sw_reduction_destroy(&problem->reduction));
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->diagnostics));

@@ -6,6 +6,7 @@
 #include "physics/formula/switching.h"
 #include "physics/problem/condition.h"
 #include "physics/problem/event.h"
+#include "physics/problem/reduction.h"
 #include "schemes/capabilities/sweep.h"
 
 enum { SW_QUANTITIES = SW_INVERSE_STEP + 1 };
@@ -19,6 +20,12 @@ typedef enum {
   SW_NO_LINEAR_TERMS,       // so all is stiff
   SW_HIGHEST_TERM_NONLINEAR // so all is stiff
 } SwSplitReason;
+
+typedef enum {
+  SW_EVOLVE,
+  SW_EVOLVE_WITHOUT_MASS, // under a scheme that takes no mass matrix
+  SW_FIND_STEADY_STATE
+} SwGoal;
 
 // A formula of the state that watches a run.
 typedef struct {
@@ -41,6 +48,7 @@ typedef struct {
 // The derivative of a field that is solved for may stand in other fields' left sides.
 typedef struct {
   bool is_solved_for; // the equation does not hold this field's time derivative
+  bool is_stationary; // in place of that, for a steady state: see rewrites/steady_state.h
   // Linear in the leaves SW_OP_RATE, with no term that is free of them; they may stand under operators. SW_ZERO stands
   // for the plain case: the field's own derivative if it evolves, and 0 if it is solved for.
   SwExpr left;
@@ -71,6 +79,7 @@ typedef struct {
   const char *name, *equation; // for people; the equation may be NULL
   SwGrid grid;
   double start_time;
+  SwGoal goal;
   SwPlace grid_place, equations_place, boundary_place; // where refusals point
 
   // The equations are either in symbols: by SwQuantity and then by field, or NULL for a quantity that is not stated.
@@ -81,6 +90,7 @@ typedef struct {
   bool is_rewritten;
   SwSplitReason split_reason;
   SwNoiseTerms noise;
+  SwReduction *reduction;                  // if it had constraints or a mass matrix, and has no grid
   const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL
   // Or they are a model in C, with a value for each of its parameters.
   const SwModel *model;

@@ -6,7 +6,7 @@
 PetscErrorCode sw_rewrite_conservative_form(SwProblem *problem) {
   SwGraph *graph = sw_problem_graph(problem);
   bool conservative = false, is_linear;
-  if (problem->grid.dimension) PetscCall(sw_has_conserved_forms(problem, &conservative));
+  PetscCall(sw_has_conserved_forms(problem, &conservative));
   for (int field = 0; conservative && field < sw_problem_fields(problem); field++) {
     SwExpr whole, through_fields, in_time, *right = &problem->formulas[SW_WHOLE][field];
     if (problem->equations[field].conserved == SW_ZERO) continue;

@@ -66,22 +66,12 @@ static PetscErrorCode create_capabilities(SwSystem *system, const SwTuning *tuni
 static PetscErrorCode check_events(const SwProblem *problem, const SwFacts *facts) {
   for (const SwStateEvent *event = problem->events; event < problem->events + problem->event_count; event++)
     for (int i = 0; i < event->assignment_count; i++)
-      if (event->assignments[i].field >= facts->field_count - facts->eliminated_count)
+      if (event->assignments[i].field >= facts->field_count - facts->eliminated_count ||
+          (problem->reduction && problem->reduction->fields[event->assignments[i].field].how == SW_BY_FORMULA &&
+           sw_is_solved_for(problem, event->assignments[i].field)))
         return sw_refuse(event->place,
                          "'%s' is solved for, so an event cannot set it. Set the fields that it depends on.",
                          facts->fields[event->assignments[i].field]);
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode refuse_what_cannot_run(const SwProblem *problem, const SwFacts *facts) {
-  for (int field = 0; !problem->model && field < facts->field_count; field++) {
-    if (problem->equations[field].left != SW_ZERO)
-      return sw_refuse(problem->places[field], "This equation must give one field's time derivative, as in "
-                                               "c*dt(u) = ...: a mass operator cannot be run.");
-    if (problem->equations[field].is_solved_for)
-      return sw_refuse(problem->places[field], "This equation has no time derivative, and '%s' cannot be solved for.",
-                       facts->fields[field]);
-  }
   return PETSC_SUCCESS;
 }
 
@@ -101,7 +91,6 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   }
   PetscCall(sw_facts_create(problem, &layout->setting, &system->facts));
   PetscCall(check_events(problem, &system->facts));
-  if (!system->dm) PetscCall(refuse_what_cannot_run(problem, &system->facts));
   if (!system->dm) PetscCall(sw_mesh_create_for_odes(comm, system->facts.members, &system->mesh));
   PetscCall(create_capabilities(system, tuning));
   PetscCall(sw_noise_source_create(problem, &system->mesh, &system->capabilities));
@@ -193,9 +182,16 @@ static const SwOdeModel *ode_in_c(const SwSystem *system) {
 bool sw_system_has_initial(const SwSystem *system) { return ode_in_c(system) && ode_in_c(system)->initial; }
 PetscErrorCode sw_system_initial(const SwSystem *system, Vec u) { return sw_ode_system_initial(system->ode, u); }
 
+PetscErrorCode sw_system_make_consistent(SwSystem *system, double t, Vec u, bool *done) {
+  const char *notice;
+  if (system->ode) return sw_ode_system_make_consistent(system->ode, t, u, done);
+  return sw_system_prepare_initial(system, u, &notice);
+}
+
 PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice) {
   *notice = NULL;
   if (system->stencil) return sw_stencil_system_start(system->stencil, &system->capabilities, u, notice);
+  if (system->ode) return sw_ode_system_prepare_initial(system->ode, u, notice);
   if (!system->vector || !system->vector->prepare_initial) return PETSC_SUCCESS;
   return system->vector->prepare_initial(system->capabilities.context, u, notice);
 }

@@ -58,6 +58,9 @@ PetscErrorCode sw_system_initial(const SwSystem *system, Vec u);
 // To be called on any initial data. *notice is NULL, or a sentence for the user on how the data was changed.
 PetscErrorCode sw_system_prepare_initial(SwSystem *system, Vec u, const char **notice);
 
+// The same after an event or a switch, at any time. It clears *done if the constraints cannot be met.
+PetscErrorCode sw_system_make_consistent(SwSystem *system, double t, Vec u, bool *done);
+
 // Holds each of the problem's switches in the state in a mode, so that the right-hand side goes on smoothly past it.
 // NaN leaves one free, and NULL all, as they are at first. Not collective.
 void sw_system_hold_switches(SwSystem *system, const double *modes);

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-COMMANDS = ["run", "resume", "check", "list", "scheme", "spectrum", "converge", "compare", "plot"]
+COMMANDS = ["run", "resume", "steady", "check", "list", "scheme", "spectrum", "converge", "compare", "plot"]
 SHORT = ("-time.end", 0.01)
 
 

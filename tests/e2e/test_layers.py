@@ -17,7 +17,7 @@ LAYERS = {
         "run studies",
         "plot",
         "command",
-        "trust",
+        "trust steady",
         "output",
         "simulation",
         "auto petsc_types",

@@ -87,7 +87,6 @@ static void mistakes_are_named_at_their_place(void **state) {
       {"model: pursuit\nparameters: {runners: 1}\n" TIME, "at least 2"},
       {GRID INITIAL TIME, "nothing to solve"},
       {MODEL INITIAL TIME, "needs a grid"},
-      {MODEL GRID INITIAL, "needs an end time"},
       {MODEL GRID INITIAL "time: {end: .nan}\n", "finite"},
       {MODEL GRID INITIAL "time: {start: 1e20, end: 2e20, step: 1}\n", "round-off"},
       {MODEL GRID INITIAL "time: {end: 1, tolerance: 1e6}\n", "allows any answer"},
