@@ -64,7 +64,7 @@ static PetscErrorCode write_solution(SteadyRun *run) {
 static PetscErrorCode report(SteadyRun *run, const SwRunOptions *options) {
   const SwFolder *folder = run->folder;
   PetscCall(sw_folder_clear(folder));
-  PetscCall(sw_folder_store_case(folder, run->setup->settings, NULL));
+  PetscCall(sw_folder_store_case(folder, run->setup, NULL));
   PetscCallMPI(MPI_Barrier(folder->comm));
   if (run->result.found) PetscCall(write_solution(run));
   PetscCall(sw_warn_of_unused_options());
