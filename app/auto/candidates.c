@@ -61,6 +61,9 @@ static SwCandidate split_implicit(const SwCandidates *run) {
 
 static SwCandidate fully_implicit(const SwCandidates *run) {
   if (run->problem.has_noise) return candidate("stochastic_imex2", "there is noise, and the problem is stiff");
+  if (run->problem.is_wave_in_potential)
+    return candidate("gauss3",
+                     "the potential limits the exponential's steps, and this scheme keeps the norm of a wave");
   const bool tight = run->adaptive && run->tolerance < TIGHT_FOR_IMPLICIT_ODES;
   switch (run->problem.dimension) {
   case 0: return candidate(tight ? "radau3" : "rodas4", "the problem is stiff, and small enough to solve directly");

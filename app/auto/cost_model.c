@@ -87,12 +87,14 @@ static Cost split_cost(const SwAutoProblem *problem, const SwCandidate *candidat
 #define DENSE_SETUP 60
 #define RADAU_FACTOR 3 // against rodas4
 #define BANDED_STEP 300
+#define BANDED_STEP_OF_WAVE 100 // a linear problem keeps its factors
 #define BANDED_SETUP 1000
 #define NEWTON_KRYLOV_STEP 4000
 #define NEWTON_KRYLOV_SETUP 5000
 
 static Cost implicit_cost(const SwAutoProblem *problem, const SwCandidate *candidate) {
   const double n = problem->unknowns, fields = problem->fields;
+  if (problem->is_wave_in_potential) return (Cost){BANDED_STEP_OF_WAVE * fields, BANDED_SETUP};
   if (problem->dimension == 1) return (Cost){BANDED_STEP * fields, BANDED_SETUP};
   if (problem->dimension) return (Cost){NEWTON_KRYLOV_STEP * fields, NEWTON_KRYLOV_SETUP};
   const double factor = candidate->scheme->family == SW_IMPLICIT_RK ? RADAU_FACTOR : 1;
@@ -129,6 +131,8 @@ double sw_step_cost(const SwCandidates *candidates, SwRole role, const SwOutlook
 
 // Chosen: half of the stable step, toward which a mode's variance goes far wrong.
 #define REACH_WITH_NOISE 1
+// Measured: an oscillation in the explicit part holds an exponential scheme's steps to about so many radians.
+#define REACH_IN_POTENTIAL 2
 
 static double explicit_reach(const SwCandidate *candidate) {
   if (candidate->scheme->noise) return REACH_WITH_NOISE;
@@ -142,7 +146,9 @@ double sw_stable_step(const SwCandidates *candidates, SwRole role, const SwOutlo
   case SW_PLAIN_EXPLICIT: return explicit_reach(candidate) / outlook->whole.radius;
   case SW_STABILISED_EXPLICIT:
     return fmin(CHEBYSHEV_IMAGINARY_REACH / outlook->whole.frequency, CHEBYSHEV_REAL_REACH / outlook->whole.radius);
-  case SW_SPLIT_IMPLICIT: return explicit_reach(candidate) / outlook->nonstiff.radius;
+  case SW_SPLIT_IMPLICIT:
+    return (candidates->problem.is_wave_in_potential ? REACH_IN_POTENTIAL : explicit_reach(candidate)) /
+           outlook->nonstiff.radius;
   default: return INFINITY;
   }
 }

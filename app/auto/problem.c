@@ -1,6 +1,9 @@
 #include "app/auto/problem.h"
 
 #include "app/stability/round_off_growth.h"
+#include "physics/formula/structure.h"
+
+#include <complex.h>
 
 // Fields that differentiate one another do, and so does a highest derivative of odd order, unless the model has a CFL
 // condition for it.
@@ -19,6 +22,25 @@ static PetscErrorCode find_whether_diagonal(const SwSystem *system, bool periodi
   if (!*diagonal || periodic) return PETSC_SUCCESS;
   PetscCall(offers->get_transform(offers->context, &transform));
   *diagonal = transform != NULL;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode find_whether_wave_in_potential(const SwSetup *setup, SwAutoProblem *problem) {
+  const SwCapabilities *offers = sw_system_capabilities(setup->system);
+  SwTransform *transform = NULL;
+  SwLinearity linearity;
+  if (problem->dimension != 1 || setup->problem->model || !problem->stiff_is_diagonal || problem->nonstiff_is_zero)
+    return PETSC_SUCCESS;
+  PetscCall(sw_linearity(sw_problem_graph(setup->problem), sw_problem_fields(setup->problem),
+                         setup->problem->formulas[SW_NONSTIFF], &linearity));
+  if (linearity == SW_COEFFICIENTS_IN_SPACE) PetscCall(offers->get_transform(offers->context, &transform));
+  if (!transform || transform->symbol.block > 1) return PETSC_SUCCESS;
+  int oscillates = 1;
+  for (const double complex *value = transform->symbol.values;
+       value < transform->symbol.values + transform->symbol.count; value++)
+    oscillates &= fabs(creal(*value)) <= 1e-9 * fabs(cimag(*value));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &oscillates, 1, MPI_INT, MPI_MIN, sw_system_comm(setup->system)));
+  problem->is_wave_in_potential = oscillates;
   return PETSC_SUCCESS;
 }
 
@@ -45,7 +67,8 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .has_stop_condition = sw_system_has_stop(setup->system) || setup->problem->event_count ||
                                                    setup->problem->state_switches.count,
                              .writes_every_step = sw_case_writes_every_step(setup->settings)};
-  return find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal);
+  PetscCall(find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal));
+  return find_whether_wave_in_potential(setup, problem);
 }
 
 // ---- At a state

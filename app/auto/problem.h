@@ -13,6 +13,8 @@ typedef struct {
   bool has_kinks;          // the right-hand side switches between stencils, as under upwinding
   bool may_carry_waves;
   bool has_noise;
+  bool is_wave_in_potential; // on a line, linear, with coefficients that vary in space and a diagonal stiff part that
+                             // only oscillates
   bool autonomous;
   bool stiff_is_linear, stiff_is_forced, nonstiff_is_zero;
   bool stiff_is_diagonal; // in a Fourier, sine or cosine transform

@@ -4,5 +4,5 @@ equations:
 grid: {x: [-8, 8], y: [-8, 8], points: 256, periodic: true, order: 8}
 initial:
   psi: exp(-((x - 1)^2 + 1.5*y^2)/2)
-time: {end: 2, step: 2/200}
-scheme: etdrk4
+time: {end: 2, step: 2/80}
+scheme: etdrk5

@@ -137,17 +137,39 @@ static void sum_with_real_weights(const Sum *job, int parts) {
     }
 }
 
-static void sum_with_complex_weights(const Sum *job) {
-  for (ptrdiff_t m = 0; m < job->modes; m++) {
-    const double *weight = job->table + 2 * (ptrdiff_t)job->index[m] * job->count;
+SPECIALISED void sum_complex(const Sum *job, int count) {
+  const double *unrolled[MOST_UNROLLED], *table = job->table;
+  const double *const *sources = count <= MOST_UNROLLED ? unrolled : job->sources;
+  const int32_t *index = job->index;
+  Pair *sum = (Pair *)job->sum;
+  for (int e = 0; count <= MOST_UNROLLED && e < count; e++) unrolled[e] = job->sources[e];
+  for (ptrdiff_t m = 0, modes = job->modes, last = job->last_index; m < modes; m++) {
+    const double *weight = table + 2 * (ptrdiff_t)index[m] * count;
+    const double *later = table + 2 * (ptrdiff_t)index[PetscMin(m + AHEAD, last)] * count;
+    for (int e = 0; e < count; e += 4) __builtin_prefetch(later + 2 * e);
+    __builtin_prefetch(later + 2 * count - 1);
     Pair along = {0, 0}, across = {0, 0};
-    for (int e = 0; e < job->count; e++) {
-      const Pair mode = ((const Pair *)job->sources[e])[m];
+    for (int e = 0; e < count; e++) {
+      const Pair mode = ((const Pair *)sources[e])[m];
       along += weight[2 * e] * mode;
       across += weight[2 * e + 1] * mode;
     }
-    ((Pair *)job->sum)[m] = along + (Pair){-across[1], across[0]};
+    sum[m] = along + (Pair){-across[1], across[0]};
   }
+}
+
+static void sum_with_complex_weights(const Sum *job) {
+  // clang-format off
+  switch (job->count) {
+  case 2: sum_complex(job, 2); return;
+  case 3: sum_complex(job, 3); return;
+  case 4: sum_complex(job, 4); return;
+  case 5: sum_complex(job, 5); return;
+  case 6: sum_complex(job, 6); return;
+  case 7: sum_complex(job, 7); return;
+  default: sum_complex(job, job->count);
+  }
+  // clang-format on
 }
 
 // Here job->modes counts those of one field.

@@ -142,6 +142,21 @@ def test_the_exponential_is_exact_in_a_box_by_a_sine_transform(stepwell):
     assert stepwell.run(BOX, "-ts_type", "radau3", "-ts_dt", "0.005").summary["error"] < 1e-8
 
 
+def test_auto_takes_long_steps_in_a_harmonic_potential(stepwell):
+    """A coherent state swings as a classical particle does."""
+    result = stepwell.run(
+        """
+equations: [i*dt(psi) = -dxx(psi) + x^2*psi]
+grid: {x: [-10, 10], points: 1000, periodic: true, order: 6}
+initial: {psi: exp(-(x - 1)^2/2)}
+time: {end: 10}
+"""
+    )
+    assert result.summary["scheme"] == "gauss3" and result.summary["steps"] < 150 and not result.warnings
+    swung = np.exp(-((result.field("x") - np.cos(20)) ** 2) / 2)
+    assert np.allclose(abs(complex_field(result, "psi")), swung, atol=2e-4)
+
+
 def test_a_resumed_run_repeats_its_bits(stepwell):
     whole = stepwell.run(PLANE_WAVE, "-ts_type", "etdrk4")
     cut = stepwell.run(PLANE_WAVE, "-ts_type", "etdrk4", "-ts_max_steps", "37", status=None)

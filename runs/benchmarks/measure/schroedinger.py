@@ -15,7 +15,7 @@ from measure.workloads import Workload
 ACCURACY = 1e-6
 FIELDS = "psi_re", "psi_im"
 TRUTH = 'algorithm="ARK89" tolerance="1e-10"'
-QUICKEST = 'algorithm="RK4" steps="400"'  # of RK4, RK45, RK9, ARK45 and ARK89, at ACCURACY
+QUICKEST = 'algorithm="RK4" steps="320"'  # of RK4, RK9, ARK45 and ARK89, at ACCURACY
 
 
 def compile_xmds(setting: str) -> Path:
