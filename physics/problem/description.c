@@ -1,6 +1,7 @@
 #include "physics/problem/description.h"
 
 #include "physics/formula/printer.h"
+#include "physics/problem/left_side.h"
 
 static void describe_part(FILE *file, const SwProblem *problem, SwPart part) {
   enum { MOST_LISTED = 40 };
@@ -20,6 +21,17 @@ static void describe_part(FILE *file, const SwProblem *problem, SwPart part) {
   if (listed > MOST_LISTED) fprintf(file, "%-8s  and %d more\n", "", listed - MOST_LISTED);
 }
 
+static void describe_left_sides(FILE *file, const SwProblem *problem) {
+  for (int field = 0; field < sw_problem_fields(problem); field++) {
+    const SwEquation *equation = &problem->equations[field];
+    if (equation->left == SW_ZERO) continue;
+    fprintf(file, "left      %s: %s", sw_scope_field(problem->scope, field)->typed.text,
+            equation->conserved != SW_ZERO ? "dt(" : "");
+    sw_print_expression(file, problem->scope, equation->conserved != SW_ZERO ? equation->conserved : equation->left);
+    fputs(equation->conserved != SW_ZERO ? ")\n" : "\n", file);
+  }
+}
+
 PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) {
   static const char *const reasons[] = {
       [SW_SPLIT_AS_MARKED] = "as stiff(...) marks it",
@@ -29,11 +41,18 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
            "second or higher derivative"),
       [SW_HIGHEST_TERM_NONLINEAR] = "not split, so an implicit scheme takes all of it: a highest derivative is "
                                     "nonlinear, or has a varying coefficient"};
+  int left_order = 0;
+  if (problem->grid.dimension)
+    PetscCall(sw_left_side_order(problem, (SwDerivativeFilter){.field = SW_ANY, .axis = SW_ANY}, &left_order));
+  const bool from_first = left_order && problem->split_reason == SW_SPLIT_BY_LINEAR_TERMS;
   char *lines = NULL;
   size_t length;
   FILE *file = open_memstream(&lines, &length);
   PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a description");
-  fprintf(file, "%s\n", reasons[problem->split_reason]);
+  fprintf(file, "%s\n",
+          from_first ? "linear terms with constant coefficients and derivatives are stiff"
+                     : reasons[problem->split_reason]);
+  if (problem->grid.dimension) describe_left_sides(file, problem);
   if (!sw_has_implicit_rates(problem->reduction)) describe_part(file, problem, SW_STIFF);
   describe_part(file, problem, SW_NONSTIFF);
   if (sw_has_noise(problem))

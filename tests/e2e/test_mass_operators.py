@@ -102,6 +102,10 @@ def test_the_first_output_holds_the_solved_field_and_keeps_the_others(stepwell):
     assert_allclose(result.field("p", 0), wave / 2, atol=1e-8)
 
 
+def test_check_shows_the_left_side(stepwell):
+    assert "left      u: dt(u - dxx(u))\nstiff     u: -dx(u)" in stepwell.command("check", stepwell.case("bbm")).stdout
+
+
 def test_bbm_carries_its_solitary_wave(stepwell):
     result = stepwell.run("bbm")
     wave = 1.5 / np.cosh((result.field("x") - 37.5) / np.sqrt(12)) ** 2
