@@ -29,6 +29,8 @@ static PetscErrorCode solve(SteadyRun *run) {
   PetscCall(VecDuplicate(run->initial, &run->state));
   if (!sw_system_capabilities(setup->system)->autonomous)
     sw_warn("frozen_forcing", "the equations depend on t. This is their steady state with t held at %g.", time);
+  if (setup->problem->event_count || setup->problem->positive_count)
+    sw_warn("unused_option", "`events` and `positive` bear on steps in time, and not on a steady state.");
   const double began = sw_clock();
   PetscCall(sw_steady_equations_create(setup->system, time, run->initial, &run->equations));
   PetscCall(sw_steady_search(&run->equations, run->state, &run->result));

@@ -1,6 +1,7 @@
 #include "app/simulation/diagnosis.h"
 
 #include "physics/formula/printer.h"
+#include "physics/problem/naming.h"
 #include "physics/system/solved_fields.h"
 
 #include <float.h>
@@ -160,7 +161,11 @@ PetscErrorCode sw_diagnose_failure(const SwSetup *setup, const SwStepping *stepp
 
   char place[96], name[160], of_term[256] = "", cause[384] = "";
   write_place(sw_system_mesh(setup->system), culprit, place, sizeof place);
-  if (!setup->problem->model) {
+  if (sw_has_implicit_rates(setup->problem->reduction)) {
+    const SwList *origins = &setup->problem->reduction->origins;
+    snprintf(cause, sizeof cause, " The solution of %.280s may cease to exist here.",
+             sw_name_equations(setup->problem, origins->count, origins->items).text);
+  } else if (!setup->problem->model) {
     SwExpr term;
     double value;
     PetscCall(find_largest_term(&scene, &term, &value));

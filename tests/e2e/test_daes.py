@@ -158,6 +158,11 @@ def test_an_event_leaves_a_consistent_state(stepwell):
     assert_allclose(final(stepwell.run(json.dumps(kicked), *QUICK), "x", "y", "x_t", "y_t", "f"), expected, atol=1e-7)
 
 
+def test_a_root_that_ceases_to_exist_ends_the_run_with_its_equation(stepwell):
+    result = stepwell.run(case(["x' = -1", "z^2 = x"], {"x": 0.5}), *QUICK, status=1)
+    assert result.summary["time"] == pytest.approx(0.5, abs=1e-9) and "equation 2 (z^2 = x)" in result.stderr
+
+
 def test_a_resumed_run_repeats_an_unbroken_one(stepwell):
     options = "-time.end", 0.02, *QUICK
     whole, broken = (
