@@ -2,6 +2,7 @@
 #include "physics/formula/printer.h"
 #include "physics/problem/equations.h"
 #include "physics/rewrites/rewrites.h"
+#include "physics/rewrites/second_order.h"
 #include "tests/unit/equations/typed.h"
 
 #include <string.h>
@@ -32,7 +33,7 @@ static PetscErrorCode read_example(const Example *example, SwProblem **problem) 
   if (strstr(example->equations, "theta"))
     assert_ok(sw_scope_add_definition((*problem)->scope, text_of("theta"), text_of("exp(h)")));
   PetscCall(sw_problem_read_equations(*problem, &given));
-  return sw_rewrite(*problem);
+  return example->dimension ? sw_rewrite(*problem) : sw_rewrite_second_order(*problem); // DAEs are left unreduced
 }
 
 // "u: left = right [conserved]; ", with a ! after a field that is solved for.
