@@ -32,7 +32,7 @@ static const char *const rare_options[] = {
 static const char *const solver_prefixes[] = {
     "ts", "stage", "sweep", "snes", "npc", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "mat",
     "matptap", "matmatmult", "vec", "vecscatter", "dm", "da", "is", "sf", "viewer", "draw", "random", "adapt", "build",
-    "fas", "all", "matstash", "vecstash", "splitreduction", "lg", "ao", NULL};
+    "fas", "all", "matstash", "vecstash", "splitreduction", "lg", "ao", "constraint", NULL};
 static const char *const startup_prefixes[] = {
     "help", "options", "prefix", "skip", "log", "info", "history", "malloc", "memory", "objects", "mpi", "mpidump",
     "on", "start", "stop_for", "debugger", "debug", "no_signal", "fp", "dll", "display", "nox", "x", "petsc", "omp",

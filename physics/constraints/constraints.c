@@ -26,6 +26,7 @@ struct SwConstraints {
   SwPastSolutions past;
   double time;
   SwSolveRequest request;
+  double given_error; // by the user, for the solves within steps; or 0
   char failure[512];
   SwPlace failure_place;
   bool has_warned;
@@ -37,6 +38,9 @@ PetscErrorCode sw_constraints_create(const SwProblem *problem, const SwLayout *l
   SwConstraints *all = *result;
   *all = (SwConstraints){problem, layout, .groups = plans->count + 1, .request = {exact_enough, true}};
   all->past.groups = all->groups;
+  PetscCall(PetscOptionsGetReal(NULL, SW_CONSTRAINT_PREFIX, "-tolerance", &all->given_error, NULL));
+  if (!(all->given_error >= 0 && all->given_error < 1))
+    return sw_refuse((SwPlace){.source = "-constraint_tolerance"}, "this is a relative error, between 0 and 1.");
   PetscCall(PetscCalloc3(all->groups, &all->at, all->groups, &all->values, all->groups, &all->variations));
   for (int group = 1; group < all->groups; group++) {
     Constraint *one = &all->at[group];
@@ -87,6 +91,7 @@ static void outdate(SwConstraints *all) {
 void sw_constraints_demand(SwConstraints *constraints, double error, bool remember) {
   if (!constraints) return;
   constraints->request = (SwSolveRequest){error > 0 ? PetscClipInterval(error, 1e-13, 1e-4) : exact_enough, !remember};
+  if (remember && constraints->given_error) constraints->request.error = constraints->given_error;
   constraints->failure[0] = '\0';
   for (int group = 1; group < constraints->groups; group++) constraints->at[group].was_needed = false;
   outdate(constraints);

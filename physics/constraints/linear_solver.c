@@ -35,7 +35,7 @@ static PetscErrorCode prepare(SwMethodInUse *use, Vec r) {
 // A fast method has its own picture of A, which a boundary or a coefficient that is not periodic may belie. So it is
 // tried once against the tangent.
 static PetscErrorCode check_fast_method(SwConstraintSolver *solver) {
-  const SwLinearised *constraint = solver->constraint;
+  SwLinearised *constraint = solver->constraint;
   SwSolveReport report = {0};
   double of_r, of_rest;
   Vec x, r, rest;
@@ -51,6 +51,7 @@ static PetscErrorCode check_fast_method(SwConstraintSolver *solver) {
   PetscCall(VecAXPY(rest, 1, r));
   PetscCall(VecNorm(rest, NORM_INFINITY, &of_rest));
   if (report.solved && !(of_rest <= 1e-3 * of_r)) PetscCall(drop(&solver->fast));
+  PetscCall(sw_evaluator_destroy(&constraint->residual)); // the tangent's loop may never run again
   PetscCall(VecDestroy(&rest));
   PetscCall(VecDestroy(&x));
   return VecDestroy(&r);

@@ -220,10 +220,12 @@ PetscErrorCode sw_newton_matrix_couple(SwCoupling *coupling, TS ts) {
     PetscCall(problem->create_matrix(problem->context, coupling->implicit_part, &newton->assembled));
     PetscCall(sw_leave_to_ts(ts, "stepwell_newton_assembled", (PetscObject)newton->assembled));
     if (problem->choose_solver) PetscCall(problem->choose_solver(problem->context, coupling->implicit_part, ksp));
+    PetscBool one_pass; // or else the matrix may be approximate
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &one_pass));
     if (problem->mass_times) {
       PetscCall(problem->create_matrix(problem->context, SW_WHOLE, &newton->mass));
       PetscCall(sw_leave_to_ts(ts, "stepwell_newton_mass", (PetscObject)newton->mass));
-    } else if (dimension > 1 && problem->jacobian_times && !wishes.differences)
+    } else if ((dimension > 1 || (dimension && !one_pass)) && problem->jacobian_times && !wishes.differences)
       PetscCall(create_shell(newton, ts, &shell));
   }
   if (wishes.differenced_products) PetscCall(set_differenced_solver(&wishes, ksp));

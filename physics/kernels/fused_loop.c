@@ -13,6 +13,8 @@ PetscErrorCode sw_loop_create(const SwLayout *layout, int ports, SwFusedLoop **r
 
 PetscErrorCode sw_row_operation_destroy(SwRowOperation *operation) {
   PetscCall(PetscFree(operation->weights));
+  if (operation->kept) PetscCall(PetscFree(operation->kept->values));
+  PetscCall(PetscFree(operation->kept));
   return PetscFree3(operation->operands, operation->lines, operation->out);
 }
 
@@ -153,6 +155,7 @@ static PetscErrorCode add_kernel(SwFusedLoop *loop, const SwPlanStep *step, cons
                               .variation = values != NULL};
   const SwKernelCall *call = values ? &step->tangent : &step->kernel;
   operation.kernel = call->function;
+  if (step->fixed && !values) PetscCall(PetscNew(&operation.kept));
   operation.setting = loop->layout->setting;
   if (call->constants) operation.setting.parameters = call->constants;
   operation.line_count = (values ? 2 : 1) * step->first_slot;

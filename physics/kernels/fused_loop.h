@@ -46,6 +46,12 @@ typedef struct {
   double *ring;      // the operation's first row in the ring's first plane
 } SwOperand;
 
+// The rows of a fixed step, one after another. Every run of a loop visits them in the same order.
+typedef struct {
+  double *values;
+  ptrdiff_t next, count, room;
+} SwKeptRows;
+
 typedef struct {
   SwRowOperationKind kind;
   int read_count, write_count, line_count;
@@ -53,6 +59,7 @@ typedef struct {
   int port, number;    // `number` is where its numbers start among the loop's
   int overhang;        // SW_STORE: how far past the block it writes
   SwKernel *kernel;
+  SwKeptRows *kept;             // or NULL
   SwSetting setting;            // with the kernel's own parameters
   double *weights;              // SW_SUM: its own, if it takes no numbers
   int axis;                     // SW_EXTEND

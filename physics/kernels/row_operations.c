@@ -51,6 +51,20 @@ static PetscErrorCode load(const SwFusedLoop *loop, const SwRowOperation *operat
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode recall(const SwRowOperation *operation) {
+  SwKeptRows *kept = operation->kept;
+  const ptrdiff_t count = operation->row.count, first = kept->next;
+  kept->next += count;
+  if (kept->next <= kept->count) return PetscArraycpy(operation->out[0], kept->values + first, count);
+  if (kept->next > kept->room) {
+    kept->room = kept->next + kept->next / 4;
+    PetscCall(PetscRealloc(kept->room * sizeof(double), &kept->values));
+  }
+  kept->count = kept->next;
+  operation->kernel(&operation->row);
+  return PetscArraycpy(kept->values + first, operation->out[0], count);
+}
+
 static void store(const SwFusedLoop *loop, const SwRowOperation *operation, const ptrdiff_t first[3]) {
   const SwMesh *mesh = loop->layout->mesh;
   const int fields = operation->read_count, overhang = operation->overhang;
@@ -213,7 +227,10 @@ static PetscErrorCode operate_on_row(SwFusedLoop *loop, SwRowOperation *operatio
   case SW_LOAD: return load(loop, operation, first);
   case SW_SEED: sow(&loop->seed, operation, first); break;
   case SW_EXTEND: extend(operation, first); break;
-  case SW_KERNEL_CALL: operation->kernel(&operation->row); break;
+  case SW_KERNEL_CALL:
+    if (operation->kept) return recall(operation);
+    operation->kernel(&operation->row);
+    break;
   case SW_SUM: break;
   case SW_STORE: store(loop, operation, first); break;
   case SW_NORM: measure(loop, operation, numbers[0], numbers[1]); break;

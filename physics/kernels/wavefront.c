@@ -217,8 +217,11 @@ PetscErrorCode sw_loop_run(SwFusedLoop *loop) {
   PetscCall(sw_event_begin(SW_EVENT_KERNELS));
   for (int n = 0; n < loop->port_count; n++)
     if (ports[n].halo && ports[n].source) PetscCall(sw_halo_start(ports[n].halo, ports[n].source));
-  for (SwRowOperation *operation = loop->operations; operation < loop->operations + loop->operation_count; operation++)
+  for (SwRowOperation *operation = loop->operations; operation < loop->operations + loop->operation_count;
+       operation++) {
     if (operation->kind == SW_KERNEL_CALL || operation->kind == SW_EXTEND) set_time(loop, operation);
+    if (operation->kept) operation->kept->next = 0;
+  }
   loop->sum_of_squares = loop->largest = 0;
   loop->finite = true;
 

@@ -3,6 +3,7 @@
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/diffusion_form.h"
+#include "physics/plan/fixed_parts.h"
 #include "physics/plan/from_symbols.h"
 #include "physics/problem/elimination.h"
 
@@ -124,6 +125,9 @@ static PetscErrorCode plan_group(Sorter *sorter, SwFieldGroup group, SwConstrain
     PetscCall(sw_diffusion_coefficients(&differences, grid->dimension, *residuals, *group.fields, outputs + 1, &count));
   if (count)
     PetscCall(sw_plan_from_differences(&differences, sorter->setting, 1 + count, outputs, false, form->diffusion));
+  // A transform is made from the residual's weights.
+  if (!form->uniform) PetscCall(sw_plan_keep_fixed_parts(sorter->graph, sorter->fields, form->residual));
+  PetscCall(sw_plan_keep_fixed_parts(sorter->graph, sorter->fields, form->diffusion));
   form->has_diagonal = count > 2 * grid->dimension;
   PetscCall(sw_list_destroy(&differences.auxiliaries));
   return PetscFree2(residuals, outputs);
@@ -139,6 +143,8 @@ PetscErrorCode sw_plan_constraints(const SwProblem *problem, const SwFacts *fact
   PetscCall(form_groups(&sorter, constraints));
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++)
     PetscCall(add_solves(&sorter, constraints, &plans[quantity]));
+  for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++)
+    if (sw_plan_solves(&plans[part])) PetscCall(sw_plan_keep_fixed_parts(sorter.graph, fields, &plans[part]));
   for (sorter.group = 1; sorter.group <= constraints->count; sorter.group++) {
     SwConstraintForm *form = &constraints->forms[sorter.group];
     form->residual = &plans[SW_QUANTITIES + SW_PLANS_A_CONSTRAINT * (sorter.group - 1)];

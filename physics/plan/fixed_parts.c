@@ -76,7 +76,8 @@ PetscErrorCode sw_plan_keep_fixed_parts(SwGraph *graph, int fields, SwEvaluation
   *plan = (SwEvaluationPlan){.slot_count = fields};
   for (step = old.steps; step->kind == SW_SOLVE; step++) PetscCall(sw_plan_add_step(plan, *step));
   for (int n = 0; n < parts.count; n++) {
-    PetscCall(sw_plan_add_step(plan, (SwPlanStep){SW_LOCAL_KERNEL, .outputs = 1, .needs_tangent = true, .fixed = true}));
+    PetscCall(
+        sw_plan_add_step(plan, (SwPlanStep){SW_LOCAL_KERNEL, .outputs = 1, .needs_tangent = true, .fixed = true}));
     PetscCall(PetscMalloc1(1, &sw_last_step(plan)->formulas));
     *sw_last_step(plan)->formulas = parts.parts[n];
   }

@@ -50,6 +50,7 @@ typedef struct {
   SwExpr *formulas;
   bool needs_tangent;           // or else the step is linear, and its own tangent
   bool uniform;                 // linear with constant coefficients, and no source
+  bool fixed;                   // its one output depends on the coordinates alone, so loops keep it
   SwKernelCall kernel, tangent; // SW_LOCAL_KERNEL
   SwWeights weights;            // SW_WEIGHTED_SUM
   double least;                 // SW_MAXIMUM

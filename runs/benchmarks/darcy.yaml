@@ -7,5 +7,6 @@ equations:
 grid: {x: [0, 1], y: [0, 1], points: 512, periodic: true}
 initial:
   c: exp(-100*((x - 0.5)^2 + (y - 0.5)^2))
-time: {end: 0.025, step: 1.25e-3}
-scheme: rk4
+time: {end: 0.025, step: 0.025/14}
+scheme: krogstad4
+options: -constraint_tolerance 1e-4
