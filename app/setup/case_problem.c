@@ -3,6 +3,7 @@
 #include "app/setup/goal.h"
 #include "app/setup/named_model.h"
 #include "physics/problem/boundary_conditions.h"
+#include "physics/problem/elimination.h"
 #include "physics/problem/equations.h"
 #include "physics/problem/events.h"
 #include "physics/problem/observables.h"
@@ -77,7 +78,7 @@ static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem)
   texts.initial = initial;
   const PetscErrorCode refusal = sw_problem_read_equations(problem, &texts);
   PetscCall(PetscFree2(declared, initial));
-  return refusal;
+  return refusal ? refusal : sw_order_for_elimination(problem);
 }
 
 PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, SwData **data,

@@ -20,13 +20,14 @@ PetscErrorCode sw_holds_fields(SwGraph *graph, int count, const SwExpr *roots, i
   return sw_list_destroy(&leaves);
 }
 
-PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
+// Wherever they stand among the fields.
+static PetscErrorCode count_eliminable(const SwProblem *problem, int *count) {
   const int fields = sw_problem_fields(problem);
   int solved = 0;
   *count = 0;
   if (problem->model || !problem->grid.dimension) return PETSC_SUCCESS;
   for (int field = 0; field < fields; field++) {
-    bool can = problem->equations[field].left == SW_ZERO && (!solved || sw_is_solved_for(problem, field));
+    bool can = problem->equations[field].left == SW_ZERO;
     if (can && sw_is_solved_for(problem, field))
       PetscCall(
           sw_holds_fields(sw_problem_graph(problem), 1, &problem->formulas[SW_WHOLE][field], field, field + 1, &can));
@@ -35,6 +36,62 @@ PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
   }
   if (solved < fields) *count = solved;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
+  PetscCall(count_eliminable(problem, count));
+  for (int n = 1; n <= *count; n++)
+    if (!sw_is_solved_for(problem, sw_problem_fields(problem) - n)) *count = 0;
+  return PETSC_SUCCESS;
+}
+
+typedef struct {
+  SwGraph *graph;
+  int *place; // by a field's present number
+} Renumbering;
+
+static PetscErrorCode renumber(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Renumbering *to = context;
+  const SwNode node = to->graph->nodes[e];
+  *image = node.op == SW_OP_FIELD ? sw_leaf(to->graph, SW_OP_FIELD, to->place[node.index])
+                                  : sw_graph_rebuild(to->graph, e, images);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode move_equations(SwProblem *problem, Renumbering *to) {
+  const int fields = sw_problem_fields(problem);
+  SwEquation *equations;
+  SwPlace *places;
+  SwExpr *sides;
+  PetscCall(PetscMalloc3(fields, &equations, fields, &places, fields, &sides));
+  PetscCall(PetscArraycpy(equations, problem->equations, fields));
+  PetscCall(PetscArraycpy(places, problem->places, fields));
+  PetscCall(sw_graph_map(to->graph, fields, problem->formulas[SW_WHOLE], SW_USES_FIELDS, renumber, to, sides));
+  for (int field = 0; field < fields; field++) {
+    SwName *name = sw_scope_field(problem->scope, field);
+    if (name->rate != SW_ZERO) PetscCall(renumber(to, name->rate, NULL, &name->rate));
+    problem->equations[to->place[field]] = equations[field];
+    problem->places[to->place[field]] = places[field];
+    problem->formulas[SW_WHOLE][to->place[field]] = sides[field];
+  }
+  return PetscFree3(equations, places, sides);
+}
+
+PetscErrorCode sw_order_for_elimination(SwProblem *problem) {
+  const int fields = sw_problem_fields(problem);
+  Renumbering to = {.graph = sw_problem_graph(problem)};
+  int eliminable = 0, in_order = 0, *order;
+  PetscCall(count_eliminable(problem, &eliminable));
+  PetscCall(sw_count_eliminated(problem, &in_order));
+  if (in_order == eliminable) return PETSC_SUCCESS;
+  PetscCall(PetscMalloc2(fields, &order, fields, &to.place));
+  for (int field = 0, next[] = {0, fields - eliminable}; field < fields; field++) {
+    to.place[field] = next[sw_is_solved_for(problem, field)]++;
+    order[to.place[field]] = field;
+  }
+  PetscCall(move_equations(problem, &to));
+  PetscCall(sw_scope_reorder_fields(problem->scope, order));
+  return PetscFree2(order, to.place);
 }
 
 enum { ABSENT = -1000 };

@@ -4,6 +4,8 @@
 #pragma once
 #include "physics/problem/problem.h"
 
+// Puts the fields last that can be eliminated. Call it once the equations are read, before any other formula is.
+PetscErrorCode sw_order_for_elimination(SwProblem *problem);
 // It is 0 for ODEs, with a mass operator, if no field evolves, or if some constraint does not hold its field.
 PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count);
 

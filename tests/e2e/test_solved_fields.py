@@ -17,7 +17,7 @@ time: {end: 1, estimate_error: false}
 
 def rod(constraint, boundary="p = 0", more="", initial="u: sin(pi*x)"):
     return f"""
-equations: [dt(u) = -u, "{constraint}"]
+equations: ["{constraint}", dt(u) = -u]
 grid: {{x: [0, 1], points: 50}}
 boundary: {{all: "{boundary}"}}
 initial: {{{initial}}}
@@ -87,6 +87,12 @@ def test_check_says_how_a_field_is_solved(stepwell, constraint, boundary, how):
     assert how in stepwell.command("check", stepwell.case(rod(constraint, boundary))).stdout
 
 
+def test_a_constraint_may_come_first_and_a_wave_after_it(stepwell):
+    case = rod("dxx(p) = source", more="definitions: {source: u}", initial="u: sin(pi*x), u_t: 0")
+    result = stepwell.run(case.replace("dt(u) = -u", "dtt(u) = p"), "-ts_type", "dopri5")
+    assert_allclose(result.field(), np.cos(1 / (100 * np.sin(pi / 100))) * np.sin(pi * result.field("x")), rtol=1e-7)
+
+
 def test_a_first_guess_chooses_the_root(stepwell):
     for guess in (1, -1):
         result = stepwell.run(rod("p^2 = 1 + u", initial=f"u: sin(pi*x), p: {guess}"))
@@ -139,3 +145,17 @@ def test_output_does_not_disturb_the_first_guesses(stepwell):
     options = "-grid.points 48,24 -parameters.D 0.01 -time.end 0.1 -ts_type rk4 -ts_dt 0.002"
     rare, frequent = (stepwell.run("fingering", *options.split(), "-output.every", every) for every in (0.1, 0.01))
     assert_array_equal(rare.field("c"), frequent.field("c"))
+
+
+def test_a_darcy_flow_keeps_its_solute_and_leaves_a_constant_alone(stepwell):
+    result = stepwell.run("benchmarks/darcy", "-grid.points", 32, ranks=2)
+    assert result.field("c").sum() == pytest.approx(result.field("c", 0).sum(), rel=1e-13)
+    options = "-grid.points 48,24 -initial.c 1 -time.end 0.01 -ts_type rk4 -ts_dt 0.001"
+    assert_allclose(stepwell.run("fingering", *options.split()).field("c"), 1, rtol=1e-8)
+
+
+def test_a_petsc_rosenbrock_type_gets_the_jacobian_through_the_solve(stepwell):
+    result = stepwell.run(rod("dxx(p) = 20*u").replace("= -u", "= p"), "-ts_type", "rosw", "-ts_dt", 0.02)
+    assert result.field().max() == pytest.approx(
+        np.cos(pi / 100) * np.exp(-20 / (100 * np.sin(pi / 100)) ** 2), rel=1e-5
+    )

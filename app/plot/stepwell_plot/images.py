@@ -39,7 +39,8 @@ class Images:
     def __init__(self, run: Run) -> None:
         self.run = run
         # A flow's vorticity shows more than its velocity does.
-        self.fields = sorted(run.fields, key=lambda name: name not in ("vorticity", "vorticity_z"))[:MOST_FIELDS]
+        first_or_last = {"vorticity": -1, "vorticity_z": -1, "psi": 1}
+        self.fields = sorted(run.fields, key=lambda name: first_or_last.get(name, 0))[:MOST_FIELDS]
         self.last = len(run.times) - 1
         self.height = 2.9 * len(self.fields)
         self.marks_zero = run.model == "level_set"
