@@ -4,7 +4,7 @@
 #include "schemes/solvers/stage.h"
 #include "schemes/stepping/stepper.h"
 
-enum { MOST_STAGES = 4, MOST_TERMS = 2 + 2 * MOST_STAGES };
+enum { MOST_STAGES = 4, MOST_TERMS = 2 + 2 * MOST_STAGES, DAMPING_STEPS = 2 };
 
 typedef struct {
   SwStageSolver *solver; // NULL for an explicit tableau
@@ -56,8 +56,7 @@ static PetscErrorCode sum_row(const SwScheme *scheme, const Terms *terms, double
   return sw_combine(sum, count, weights, vectors);
 }
 
-static PetscErrorCode solve_row(SwStepper *stepper, SwStep *step, const Terms *terms, int row) {
-  const SwScheme *scheme = stepper->scheme;
+static PetscErrorCode solve_row(SwStepper *stepper, const SwScheme *scheme, SwStep *step, const Terms *terms, int row) {
   const Stochastic *self = stepper->data;
   SwImplicitStage stage = {.gamma = step->h * entry(&scheme->implicit_table, scheme->stages, row, row),
                            .value = step->next,
@@ -71,8 +70,18 @@ static PetscErrorCode solve_row(SwStepper *stepper, SwStep *step, const Terms *t
   return sw_ivp_give_back(stepper->problem, &stage.known);
 }
 
+// The trapezoidal rule would let stiff initial data ring, so the first steps are backward Euler's (Rannacher 1984).
+static PetscErrorCode scheme_for_step(const SwStepper *stepper, const SwScheme **scheme) {
+  PetscInt taken;
+  PetscCall(TSGetStepNumber(stepper->problem->ts, &taken));
+  const bool damps = stepper->scheme->implicit_table.a && taken < DAMPING_STEPS;
+  *scheme = damps ? sw_catalogue_find("stochastic_imex1") : stepper->scheme;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
-  const SwScheme *scheme = stepper->scheme;
+  const SwScheme *scheme = NULL;
+  PetscCall(scheme_for_step(stepper, &scheme));
   SwIvp *problem = stepper->problem;
   const SwNoise *noise = &problem->offers->noise;
   const bool is_split = scheme->implicit_table.a, has_explicit = !is_split || !problem->offers->nonstiff_is_zero;
@@ -91,7 +100,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
       PetscCall(sw_ivp_borrow(problem, rate));
       PetscCall(sw_ivp_evaluate(problem, part, step->t + table->c[j] * step->h, j ? step->next : step->u, *rate));
     }
-    PetscCall(solve_row(stepper, step, &terms, j + 1));
+    PetscCall(solve_row(stepper, scheme, step, &terms, j + 1));
   }
   for (int n = MOST_TERMS - 1; n > 0; n--) PetscCall(sw_ivp_give_back(problem, &terms.vectors[n]));
   return PETSC_SUCCESS;

@@ -113,6 +113,14 @@ def test_a_first_passage_ends_on_its_level_without_a_warning(stepwell):
     assert not result.warnings and result.summary["error_estimate"] < 0.01
 
 
+def test_a_stiff_transient_does_not_ring_and_the_variance_is_right(stepwell):
+    result = stepwell.run(
+        ensemble(["X' = -2000*X + noise(1)"], "{X: 1}", 4000, 0.01, end=0.5), "-output.times", "[0.03]"
+    )
+    assert result.summary["scheme"] == "stochastic_imex2" and abs(result.field("X", 1).mean()) < 0.003
+    assert result.field("X").var() == pytest.approx(1 / 4000, rel=0.1)
+
+
 PLANE = """
 equations: [dt(u) = lap(u) - u^3 + 0.1*(1 + x*u)*noise(7)]
 grid: {x: [0, 1], y: [0, 2], points: [13, 11]}
