@@ -132,7 +132,7 @@ static PetscErrorCode find_null_space(Samples *samples, const bool *among, SwTot
 
 PetscErrorCode sw_totals_find(const SwSystem *system, double t, Vec u, Vec signs, const bool *among, SwTotals *totals) {
   const int fields = sw_system_facts(system)->field_count, wanted = 2 * fields + 4;
-  const MPI_Comm comm = sw_system_comm(system);
+  MPI_Comm comm = sw_system_comm(system);
   Samples samples = {0};
   *totals = (SwTotals){.fields = fields};
   if (fields > MOST_FIELDS) return PETSC_SUCCESS;
