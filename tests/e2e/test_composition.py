@@ -15,7 +15,7 @@ import pytest
 from folders import assert_same_results
 
 END = 0.2
-SCHEMES = ["auto", "dopri5", "ark436", "radau3", "rodas4", "bdf", "etdrk4", "arkimex"]
+SCHEMES = ["auto", "dopri5", "ark436", "radau3", "rodas4", "bdf3", "etdrk4", "arkimex"]
 
 
 @dataclass
