@@ -143,6 +143,8 @@ static PetscErrorCode find_whether_commutes(const Noise *noise, bool *commutes) 
 // ---- The rewrite
 
 static PetscErrorCode check_problem(const SwProblem *problem, SwPlace place) {
+  if (problem->goal == SW_FIND_STEADY_STATE)
+    return sw_refuse(place, "Noise never lets a state come to rest. For the steady state of the drift, leave it out.");
   for (int field = 0; field < sw_problem_fields(problem); field++)
     if (problem->equations[field].left != SW_ZERO || problem->equations[field].is_solved_for)
       return sw_refuse(problem->places[field],

@@ -83,8 +83,9 @@ def test_the_stochastic_heat_equation_settles_at_its_variance(stepwell):
     assert history["variance"][history["time"] > 3].mean() == pytest.approx(0.25, abs=0.02)
 
 
-def test_check_and_spectrum_describe_a_noisy_case(stepwell):
+def test_other_commands_know_of_the_noise(stepwell):
     case = stepwell.case("stochastic_heat")
+    assert "come to rest" in stepwell.command("steady", case, status=2).stderr
     assert "additive" in stepwell.command("check", case).stdout
     assert "stable on the drift" in " ".join(stepwell.command("spectrum", case, "-ts_type", "milstein").stdout.split())
 
