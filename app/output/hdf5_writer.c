@@ -21,7 +21,7 @@ static herr_t keep_innermost(unsigned depth, const H5E_error2_t *error, void *co
 }
 
 // HDF5 buries the system's reason in a long message, if it passes it on at all.
-static void record_failure(SwHdf5Writer *writer) {
+void sw_hdf5_record_failure(SwHdf5Writer *writer) {
   static const int usual[] = {ENOSPC, EDQUOT, EFBIG, EACCES, EROFS, EIO, ENOENT, ESTALE, EMFILE};
   const int last_error = errno;
   Reason reason = {"HDF5 gives no reason"};
@@ -32,60 +32,50 @@ static void record_failure(SwHdf5Writer *writer) {
   sw_shared_file_fail(&writer->file, reason.text);
 }
 
-#define TRY(call)                                                                                                      \
-  do {                                                                                                                 \
-    errno = 0;                                                                                                         \
-    if ((call) < 0) {                                                                                                  \
-      record_failure(writer);                                                                                          \
-      return;                                                                                                          \
-    }                                                                                                                  \
-  } while (0)
-
-static bool writes_metadata(const SwHdf5Writer *writer) { return writer->file.rank == 0 && !*writer->file.failure; }
-
 static void create_file(SwHdf5Writer *writer) {
   hid_t creation, access;
-  TRY(creation = H5Pcreate(H5P_FILE_CREATE));
-  TRY(H5Pset_obj_track_times(creation, false)); // so that equal results are equal files
-  TRY(access = H5Pcreate(H5P_FILE_ACCESS));
-  TRY(H5Pset_fapl_sec2(access)); // whatever HDF5_DRIVER says: an address must be an offset in this one file
-  TRY(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)); // the first format with checksums on metadata
-  TRY(H5Pset_alignment(access, SW_LARGE_ARRAY_BYTES, SW_PAGE_BYTES));
+  SW_HDF5_TRY(creation = H5Pcreate(H5P_FILE_CREATE));
+  SW_HDF5_TRY(H5Pset_obj_track_times(creation, false)); // so that equal results are equal files
+  SW_HDF5_TRY(access = H5Pcreate(H5P_FILE_ACCESS));
+  SW_HDF5_TRY(H5Pset_fapl_sec2(access)); // whatever HDF5_DRIVER says: an address must be an offset in this one file
+  SW_HDF5_TRY(
+      H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)); // the first format with checksums on metadata
+  SW_HDF5_TRY(H5Pset_alignment(access, SW_LARGE_ARRAY_BYTES, SW_PAGE_BYTES));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-  TRY(H5Pset_file_locking(access, false, true)); // the folder has its own lock
+  SW_HDF5_TRY(H5Pset_file_locking(access, false, true)); // the folder has its own lock
 #endif
-  TRY(writer->root = H5Fcreate(sw_temporary_path(writer->file.path.text).text, H5F_ACC_EXCL, creation, access));
-  TRY(H5Pclose(creation));
-  TRY(H5Pclose(access));
+  SW_HDF5_TRY(writer->root = H5Fcreate(sw_temporary_path(writer->file.path.text).text, H5F_ACC_EXCL, creation, access));
+  SW_HDF5_TRY(H5Pclose(creation));
+  SW_HDF5_TRY(H5Pclose(access));
 }
 
 PetscErrorCode sw_hdf5_create(MPI_Comm comm, const char *path, int format_version, SwHdf5Writer *writer) {
   writer->root = H5I_INVALID_HID;
   PetscCall(sw_shared_file_begin(comm, path, &writer->file));
-  if (writes_metadata(writer)) create_file(writer);
+  if (sw_hdf5_writes_metadata(writer)) create_file(writer);
   return sw_hdf5_write_attribute(writer, "/", "format_version", H5T_NATIVE_INT, &format_version);
 }
 
 PetscErrorCode sw_hdf5_finish(SwHdf5Writer *writer, bool durable) {
   errno = 0;
-  if (writer->root >= 0 && H5Fclose(writer->root) < 0) record_failure(writer);
+  if (writer->root >= 0 && H5Fclose(writer->root) < 0) sw_hdf5_record_failure(writer);
   return sw_shared_file_publish(&writer->file, durable);
 }
 
 static void add_attribute(SwHdf5Writer *writer, const char *object, const char *name, hid_t type, const void *value) {
   hid_t owner, space, attribute;
-  TRY(owner = H5Oopen(writer->root, object, H5P_DEFAULT));
-  TRY(space = H5Screate(H5S_SCALAR));
-  TRY(attribute = H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
-  TRY(H5Awrite(attribute, type, value));
-  TRY(H5Aclose(attribute));
-  TRY(H5Sclose(space));
-  TRY(H5Oclose(owner));
+  SW_HDF5_TRY(owner = H5Oopen(writer->root, object, H5P_DEFAULT));
+  SW_HDF5_TRY(space = H5Screate(H5S_SCALAR));
+  SW_HDF5_TRY(attribute = H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
+  SW_HDF5_TRY(H5Awrite(attribute, type, value));
+  SW_HDF5_TRY(H5Aclose(attribute));
+  SW_HDF5_TRY(H5Sclose(space));
+  SW_HDF5_TRY(H5Oclose(owner));
 }
 
 PetscErrorCode sw_hdf5_write_attribute(SwHdf5Writer *writer, const char *object, const char *name, hid_t type,
                                        const void *value) {
-  if (writes_metadata(writer)) add_attribute(writer, object, name, type, value);
+  if (sw_hdf5_writes_metadata(writer)) add_attribute(writer, object, name, type, value);
   return PETSC_SUCCESS;
 }
 
@@ -93,26 +83,26 @@ PetscErrorCode sw_hdf5_write_attribute(SwHdf5Writer *writer, const char *object,
 static void allocate_dataset(SwHdf5Writer *writer, const char *name, hid_t type, const SwBlock *block,
                              int64_t *address) {
   hid_t space, link, creation, dataset;
-  TRY(space = H5Screate_simple(block->axes, block->shape, NULL));
-  TRY(link = H5Pcreate(H5P_LINK_CREATE));
-  TRY(H5Pset_char_encoding(link, H5T_CSET_UTF8));
-  TRY(creation = H5Pcreate(H5P_DATASET_CREATE));
-  TRY(H5Pset_layout(creation, H5D_CONTIGUOUS));
-  TRY(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
-  TRY(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
-  TRY(H5Pset_obj_track_times(creation, false));
-  TRY(dataset = H5Dcreate2(writer->root, name, type, space, link, creation, H5P_DEFAULT));
-  if (sw_block_global_size(block)) TRY(*address = (int64_t)H5Dget_offset(dataset)); // HADDR_UNDEF is -1
-  TRY(H5Dclose(dataset));
-  TRY(H5Pclose(creation));
-  TRY(H5Pclose(link));
-  TRY(H5Sclose(space));
+  SW_HDF5_TRY(space = H5Screate_simple(block->axes, block->shape, NULL));
+  SW_HDF5_TRY(link = H5Pcreate(H5P_LINK_CREATE));
+  SW_HDF5_TRY(H5Pset_char_encoding(link, H5T_CSET_UTF8));
+  SW_HDF5_TRY(creation = H5Pcreate(H5P_DATASET_CREATE));
+  SW_HDF5_TRY(H5Pset_layout(creation, H5D_CONTIGUOUS));
+  SW_HDF5_TRY(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+  SW_HDF5_TRY(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  SW_HDF5_TRY(H5Pset_obj_track_times(creation, false));
+  SW_HDF5_TRY(dataset = H5Dcreate2(writer->root, name, type, space, link, creation, H5P_DEFAULT));
+  if (sw_block_global_size(block)) SW_HDF5_TRY(*address = (int64_t)H5Dget_offset(dataset)); // HADDR_UNDEF is -1
+  SW_HDF5_TRY(H5Dclose(dataset));
+  SW_HDF5_TRY(H5Pclose(creation));
+  SW_HDF5_TRY(H5Pclose(link));
+  SW_HDF5_TRY(H5Sclose(space));
 }
 
 PetscErrorCode sw_hdf5_add_dataset(SwHdf5Writer *writer, const char *name, hid_t type, const SwBlock *block,
                                    off_t *offset) {
   int64_t address = -1;
-  if (writes_metadata(writer)) allocate_dataset(writer, name, type, block, &address);
+  if (sw_hdf5_writes_metadata(writer)) allocate_dataset(writer, name, type, block, &address);
   PetscCallMPI(MPI_Bcast(&address, 1, MPI_INT64_T, 0, writer->file.comm));
   *offset = (off_t)address;
   return PETSC_SUCCESS;
@@ -136,4 +126,10 @@ PetscErrorCode sw_hdf5_write_fields(SwHdf5Writer *writer, int fields, const char
   }
   if (allocated) PetscCall(sw_two_phase_write(&writer->file, block, (size_t)fields, offsets, entries));
   return PetscFree(offsets);
+}
+
+void sw_hdf5_write_number(SwHdf5Writer *writer, const char *name, double value) {
+  int64_t address = -1;
+  allocate_dataset(writer, name, H5T_NATIVE_DOUBLE, &(SwBlock){0}, &address);
+  if (address >= 0) sw_shared_file_write(&writer->file, (off_t)address, &value, sizeof value);
 }

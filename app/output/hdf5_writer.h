@@ -5,6 +5,8 @@
 #include "app/hdf5/block.h"
 #include "app/output/shared_file.h"
 
+#include <errno.h>
+
 typedef struct {
   SwSharedFile file;
   hid_t root; // HDF5's handle of it, on rank 0
@@ -33,3 +35,22 @@ PetscErrorCode sw_hdf5_write_fields(SwHdf5Writer *writer, int fields, const char
 // is negative if the dataset is empty or the file has failed.
 PetscErrorCode sw_hdf5_add_dataset(SwHdf5Writer *writer, const char *name, hid_t type, const SwBlock *block,
                                    off_t *offset);
+
+// ---- For code that calls HDF5 itself. Not collective.
+
+static inline bool sw_hdf5_writes_metadata(const SwHdf5Writer *writer) {
+  return writer->file.rank == 0 && !*writer->file.failure;
+}
+// A dataset with no axes.
+void sw_hdf5_write_number(SwHdf5Writer *writer, const char *name, double value);
+void sw_hdf5_record_failure(SwHdf5Writer *writer);
+
+// In a function that has a `writer` and returns nothing.
+#define SW_HDF5_TRY(call)                                                                                              \
+  do {                                                                                                                 \
+    errno = 0;                                                                                                         \
+    if ((call) < 0) {                                                                                                  \
+      sw_hdf5_record_failure(writer);                                                                                  \
+      return;                                                                                                          \
+    }                                                                                                                  \
+  } while (0)

@@ -1,11 +1,12 @@
 #include "app/output/snapshot.h"
 
-#include "app/output/hdf5_writer.h"
+#include "app/output/dimension_scales.h"
 #include "physics/basics/warning.h"
 #include "physics/system/solved_fields.h"
 
+static const char *const axis_names[] = {"x", "y", "z"};
+
 static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *grid) {
-  static const char *const names[] = {"x", "y", "z"};
   for (int axis = 0; axis < grid->axes; axis++) {
     // Of the ranks that share a stretch of an axis, the first writes it.
     const int slot = grid->axes - 1 - axis;
@@ -16,10 +17,19 @@ static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh
     double *values;
     PetscCall(PetscMalloc1(line.count[0], &values));
     for (hsize_t i = 0; i < line.count[0]; i++) values[i] = sw_coordinate(mesh, axis, (long long)(line.first[0] + i));
-    PetscCall(sw_hdf5_write(writer, names[axis], H5T_NATIVE_DOUBLE, &line, values));
+    PetscCall(sw_hdf5_write(writer, axis_names[axis], H5T_NATIVE_DOUBLE, &line, values));
     PetscCall(PetscFree(values));
   }
   return PETSC_SUCCESS;
+}
+
+// A field may be called time. Then the time is only an attribute.
+static PetscErrorCode name_axes(SwHdf5Writer *writer, int axes, double time) {
+  const char *scales[3], *scalar = NULL;
+  const bool has_room = sw_hdf5_writes_metadata(writer) && !H5Lexists(writer->root, "time", H5P_DEFAULT);
+  for (int axis = 0; axis < axes; axis++) scales[axes - 1 - axis] = axis_names[axis];
+  if (has_room) sw_hdf5_write_number(writer, scalar = "time", time);
+  return sw_hdf5_name_all_axes(writer, axes, scales, scalar);
 }
 
 static PetscErrorCode write_derived(SwHdf5Writer *writer, SwSystem *system, const SwBlock *block, Vec state) {
@@ -53,5 +63,6 @@ PetscErrorCode sw_snapshot_write(SwSystem *system, const char *path, double time
   PetscCall(VecRestoreArrayRead(all, &entries));
   PetscCall(VecDestroy(&all));
   PetscCall(write_derived(&writer, system, &block, state));
+  PetscCall(name_axes(&writer, block.axes, time));
   return sw_hdf5_finish(&writer, false);
 }

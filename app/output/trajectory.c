@@ -1,7 +1,7 @@
 #include "app/output/trajectory.h"
 
 #include "app/hdf5/hdf5_reader.h"
-#include "app/output/hdf5_writer.h"
+#include "app/output/dimension_scales.h"
 #include "app/output/xdmf.h"
 
 #include <dirent.h>
@@ -102,6 +102,20 @@ PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec s
   return sw_log_append(&trajectory->journal, trajectory->row, row_size(trajectory) * sizeof(double));
 }
 
+// Members are numbered from 1.
+static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwFacts *facts) {
+  const char *const scales[] = {"time", "member"};
+  if (facts->members > 1) {
+    const SwBlock block = sw_block_of_list((size_t)facts->members, true);
+    int64_t *numbers;
+    PetscCall(PetscMalloc1(facts->members, &numbers));
+    for (int i = 0; i < facts->members; i++) numbers[i] = i + 1;
+    PetscCall(sw_hdf5_write(writer, scales[1], H5T_NATIVE_INT64, &block, numbers));
+    PetscCall(PetscFree(numbers));
+  }
+  return sw_hdf5_name_axes(writer, facts->members > 1 ? 2 : 1, scales, NULL, facts->field_count, facts->fields);
+}
+
 static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, bool durable) {
   const int columns = 1 + sw_system_facts(trajectory->system)->field_count;
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
@@ -130,6 +144,7 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
     }
   }
   PetscCall(PetscFree(offsets));
+  PetscCall(name_axes(&writer, sw_system_facts(trajectory->system)));
   PetscCall(PetscFree2(batch.rows, batch.column));
   return sw_hdf5_finish(&writer, durable);
 }

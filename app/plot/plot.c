@@ -96,11 +96,16 @@ PetscErrorCode sw_plot(const SwPlotRequest *request, int *status) {
   return PETSC_SUCCESS;
 }
 
+static bool is_film(const char *file) {
+  const char *dot = file ? strrchr(file, '.') : NULL;
+  return dot && (!strcasecmp(dot, ".mp4") || !strcasecmp(dot, ".gif"));
+}
+
 static PetscErrorCode plot(const SwCommandLine *line, int *status) {
   SwPlotRequest request = {.folder = line->operands[0],
                            .file = sw_option_text(line, "-o").text,
                            .fields = sw_option_text(line, "-field").text,
-                           .animate = sw_option_given(line, "-animate"),
+                           .animate = sw_option_given(line, "-animate") || is_film(sw_option_text(line, "-o").text),
                            .thumbnail = sw_option_given(line, "-thumbnail"),
                            .has_time = sw_option_given(line, "-at")};
   if (request.animate && request.thumbnail) return sw_refuse((SwPlace){0}, "give -animate or -thumbnail, not both.");
@@ -111,14 +116,14 @@ static PetscErrorCode plot(const SwCommandLine *line, int *status) {
                  : PetscPrintf(PETSC_COMM_WORLD, "Drew %s\n", picture_path(&request, file, sizeof file));
 }
 
-const SwCommand sw_plot_command = {.name = "plot",
-                                   .operand = "DIR",
-                                   .summary = "draw a picture of a run or a study",
-                                   .options =
-                                       (const SwOption[]){{"-o", "FILE", "a .png, .pdf or .svg (default DIR/plot.png)"},
-                                                          {"-animate", NULL, "make a GIF (default DIR/animation.gif)"},
-                                                          {"-field", "NAME[,NAME]", "show only these fields"},
-                                                          {"-at", "TIME", "show the run up to this time"},
-                                                          {"-thumbnail", NULL, "one small panel"},
-                                                          {0}},
-                                   .execute = plot};
+const SwCommand sw_plot_command = {
+    .name = "plot",
+    .operand = "DIR",
+    .summary = "draw a picture of a run or a study",
+    .options = (const SwOption[]){{"-o", "FILE", "a .png, .pdf or .svg (default DIR/plot.png)"},
+                                  {"-animate", NULL, "make a .gif or .mp4 (default DIR/animation.gif)"},
+                                  {"-field", "NAME[,NAME]", "show only these fields"},
+                                  {"-at", "TIME", "show the run up to this time"},
+                                  {"-thumbnail", NULL, "one small panel"},
+                                  {0}},
+    .execute = plot};

@@ -7,10 +7,10 @@ import pytest
 from conftest import ROOT
 from PIL import Image
 
-sys.path.insert(0, str(ROOT / "app/plot"))
-from stepwell_plot.command import view_of  # noqa: E402
-from stepwell_plot.folder import Run  # noqa: E402
-from stepwell_plot.history import with_history  # noqa: E402
+sys.path.insert(0, str(ROOT / "app/python"))
+from stepwell.plot.command import view_of  # noqa: E402
+from stepwell.plot.folder import Run  # noqa: E402
+from stepwell.plot.history import with_history  # noqa: E402
 
 BOX = """
 model: advection_diffusion

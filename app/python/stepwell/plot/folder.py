@@ -2,35 +2,19 @@
 
 from __future__ import annotations
 
-import csv
 import difflib
-import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from typing import TypeAlias
+from ..errors import BadInput
+from ..files import Array, Results, open_hdf5, read_columns
 
-Array: TypeAlias = NDArray[np.float64]
-
-NEWEST_FORMAT = 1
 MOST_PIXELS = 1024
 MOST_ROWS = 200_000
-
-
-class BadInput(Exception):
-    """A user's mistake, told in one message."""
-
-
-def check_format(version: int, path: Path) -> None:
-    if version > NEWEST_FORMAT:
-        raise BadInput(f"{path} has format_version {version}, which needs a newer stepwell.")
 
 
 def stride(count: int, most: int = MOST_PIXELS) -> int:
@@ -49,13 +33,6 @@ def finite_range(arrays: Iterable[Array]) -> tuple[float, float]:
     return float(least - margin), float(most + margin)
 
 
-def open_hdf5(path: Path) -> h5py.File:
-    # Without a lock, so that a run that is still going can be drawn.
-    file = h5py.File(path, "r", locking=False)
-    check_format(int(file.attrs.get("format_version", 1)), path)
-    return file
-
-
 def is_phase(name: str) -> bool:
     return name.startswith("arg ")
 
@@ -71,19 +48,13 @@ def values_of(file: h5py.File, name: str, where: tuple[int | slice, ...]) -> Arr
 
 class Run:
     def __init__(self, folder: Path, fields: list[str] | None, until: float | None) -> None:
-        if not folder.is_dir():
-            raise BadInput(f"there is no folder '{folder}'. Name the output folder of a run or a study.")
-        self.folder = folder
-        self.snapshots = sorted((folder / "snapshots").glob("[0-9]*[0-9].h5"), key=lambda path: (len(path.name), path))
-        if not self.snapshots and not (folder / "trajectory.h5").is_file():
-            raise BadInput(f"'{folder}' holds no snapshots, trajectory or study.")
-        with open_hdf5(self.snapshots[0] if self.snapshots else folder / "trajectory.h5") as file:
-            # A grid's field may be called y or z where there is no such axis; ODEs have no axes at all.
-            self.dimension: int = max(file[name].ndim for name in file) if self.snapshots else 0
-            self.axes: list[Array] = [file[name][...] for name in "xyz"[: self.dimension]]
-            self.fields = [name for name in file if name not in (list("xyz"[: self.dimension]) or ["time"])]
-            self.times: Array = np.array([self.time_of(path) for path in self.snapshots] or file["time"][...])
-        self.stored = self.fields
+        results = Results(folder)
+        self.folder, self.snapshots, self.summary = folder, results.snapshots, results.summary
+        self.stored = list(results.fields)
+        self.axis_names = results.fields[self.stored[0]][::-1] if self.snapshots else ()
+        self.axes = [results.coordinates[name] for name in self.axis_names]
+        self.dimension = len(self.axes)
+        self.times = results.coordinates["time"]
         self.fields = [shown for name in self.stored for shown in self.shown_for(name)]
         if fields:
             self.fields = [shown for name in fields for shown in self.checked(name.strip())]
@@ -91,11 +62,6 @@ class Run:
         if until is not None:
             self.times = self.times[: np.abs(self.times - until).argmin() + 1]
             self.until = self.times[-1]
-
-    @staticmethod
-    def time_of(path: Path) -> float:
-        with open_hdf5(path) as file:
-            return float(file.attrs["time"])
 
     def is_complex(self, name: str) -> bool:
         return f"{name}_re" in self.stored and f"{name}_im" in self.stored
@@ -138,22 +104,9 @@ class Run:
         return float(points[0] - half), float(points[-1] + half)
 
     def table(self, name: str) -> dict[str, Array]:
-        """A CSV file's columns, or none. A last line that is still being written is left out."""
-        path = self.folder / name
-        if not path.is_file():
-            return {}
-        with path.open(encoding="utf-8") as file:
-            step = stride(sum(1 for _ in file), MOST_ROWS)
-            file.seek(0)
-            header = next(csv.reader([file.readline()]), [])
-            rows = [line.split(",") for number, line in enumerate(file) if number % step == 0 and line.endswith("\n")]
-        if not rows:
-            return {}
-        try:
-            values = np.array(rows, dtype=float)
-            return dict(zip(header, values[values[:, header.index("time")] <= self.until].T))
-        except ValueError as error:
-            raise BadInput(f"{path} is damaged: {error}") from error
+        """A CSV file's columns, or none."""
+        columns = read_columns(self.folder / name, MOST_ROWS)
+        return {name: values[columns["time"] <= self.until] for name, values in columns.items()}
 
     @property
     def model(self) -> str:
@@ -163,9 +116,8 @@ class Run:
 
     @property
     def title(self) -> str:
-        name, path = self.folder.resolve().name, self.folder / "summary.json"
-        if not path.is_file():
+        name, summary = self.folder.resolve().name, self.summary
+        if not summary:
             return name
-        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         ending = "" if summary["status"] == "finished" else f", {summary['status']}"
         return f"{name}: {summary['scheme']}, {summary['steps']:,} steps{ending}"

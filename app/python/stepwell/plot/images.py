@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 
-from .folder import Array, Run, finite_range, stride
+from ..files import Array
+from .folder import Run, finite_range, stride
 from .style import colour_scale, plain
 
 MOST_FIELDS = 4

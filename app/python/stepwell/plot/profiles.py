@@ -9,7 +9,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from .folder import Array, Run, finite_range, stride
+from ..files import Array
+from .folder import Run, finite_range, stride
 from .style import colour_scale, plain
 
 MOST_FIELDS = 4

@@ -7,19 +7,21 @@ import io
 import json
 import pkgutil
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from PIL import Image
 
-from . import curves, images, profiles, studies
-from .folder import BadInput, Run, check_format
+from ..errors import BadInput
+from ..files import check_format
+from . import curves, film, images, profiles, studies
+from .folder import Run
 from .history import with_history
 from .style import new_figure, plain
 from .view import View
 
 MOST_FRAMES = 150
-FRAME_MILLISECONDS = 70
 
 
 def view_of(run: Run) -> View:
@@ -67,22 +69,22 @@ def thumbnail(run: Run, file: Path) -> bytes:
     return buffer.getvalue()
 
 
-def animation(run: Run, file: Path) -> bytes:
+def frames_of(run: Run) -> Iterator[Image.Image]:
     figure = new_figure(6.4, 4.4)
     show = view_of(run).prepare_animation(figure, run.spread(MOST_FRAMES))
-    frames = []
     for index in run.spread(MOST_FRAMES):
         show(index)
         figure.suptitle(f"t = {run.times[index]:.5g}")
-        frames.append(pixels(figure).quantize())
+        yield pixels(figure)
         figure.set_layout_engine("none")  # later frames keep the first one's layout
-    buffer = io.BytesIO()
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0)
-    return buffer.getvalue()
+
+
+def animation(run: Run, file: Path) -> bytes:
+    return (film.mp4 if file.suffix.lower() == ".mp4" else film.gif)(frames_of(run))
 
 
 def draw(folder: Path, file: Path, fields: str, time: str, kind: str) -> bytes:
-    suffixes = (".gif",) if kind == "animation" else (".png", ".pdf", ".svg")
+    suffixes = (".gif", ".mp4") if kind == "animation" else (".png", ".pdf", ".svg")
     if file.suffix.lower() not in suffixes:
         raise BadInput(f"-o: the name must end in {' or '.join(suffixes)}.")
     if not (folder / "study.json").is_file():

@@ -6,7 +6,7 @@ MODULES_MISSING = 69  # tells plot.c to try another Python
 
 if __name__ == "__main__":
     try:
-        from stepwell_plot.command import main
+        from stepwell.plot.command import main
     except ImportError:
         sys.exit(MODULES_MISSING)
     sys.exit(main(*sys.argv[1:]))
