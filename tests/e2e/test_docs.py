@@ -17,7 +17,9 @@ def test_the_readmes_commands_work(stepwell, tmp_path):
     readme = (ROOT / "README.md").read_text()
     (tmp_path / "build").symlink_to(BUILD)
     (tmp_path / "runs").symlink_to(ROOT / "runs")
-    (tmp_path / "front.yaml").write_text(*blocks(readme, "yaml"))
+    front, fingering = blocks(readme, "yaml")
+    (tmp_path / "front.yaml").write_text(front)
+    assert "p: by conjugate gradients" in stepwell.command("check", stepwell.case(fingering)).stdout
     assert all(os.access(ROOT / script, os.X_OK) and script in readme for script in SET_UP)
     commands = [line for block in blocks(readme, "sh") for line in block.splitlines() if not line.startswith(SET_UP)]
     script = "\n".join(commands)
