@@ -14,12 +14,15 @@ PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, 
                      .simulation = simulation,
                      .fixed_steps = {setup, stepping, simulation},
                      .unstable_rest = {setup, stepping, simulation}};
+  watch->resolution = (SwResolution){setup, simulation, .duration = stepping->end - stepping->start};
+  PetscCall(sw_resolution_start(&watch->resolution, &watch->findings));
   if (!sw_estimate_sets_steps(stepping) || !knows_rates(watch)) return PETSC_SUCCESS;
   PetscCall(sw_unstable_rest_start(&watch->unstable_rest));
   return sw_small_values_create(setup, stepping, simulation, &watch->doubts, &watch->small_values);
 }
 
 PetscErrorCode sw_watch_destroy(SwWatch *watch) {
+  PetscCall(sw_resolution_destroy(&watch->resolution));
   PetscCall(sw_fixed_steps_destroy(&watch->fixed_steps));
   PetscCall(sw_unstable_rest_destroy(&watch->unstable_rest));
   return sw_small_values_destroy(&watch->small_values);
@@ -41,7 +44,7 @@ static PetscErrorCode review(SwWatch *watch) {
   if (!watch->told_of_round_off)
     PetscCall(sw_check_round_off(watch->setup, watch->simulation, stepping->end, &watch->doubts));
   watch->told_of_round_off |= watch->doubts.written > told;
-  return PETSC_SUCCESS;
+  return sw_resolution_look(&watch->resolution, false, &watch->findings);
 }
 
 PetscErrorCode sw_watch_after_step(SwWatch *watch) {
@@ -60,6 +63,7 @@ PetscErrorCode sw_watch_after_step(SwWatch *watch) {
 PetscErrorCode sw_watch_conclude(SwWatch *watch) {
   if (watch->small_values) PetscCall(sw_small_values_conclude(watch->small_values));
   PetscCall(sw_unstable_rest_conclude(&watch->unstable_rest, &watch->findings));
+  PetscCall(sw_resolution_look(&watch->resolution, true, &watch->findings));
   // Adaptive steps make up for a low order by being many.
   return sw_check_boundary_order(watch->setup, watch->simulation,
                                  watch->stepping->adaptive ? &watch->doubts : &watch->findings);

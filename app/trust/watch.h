@@ -2,6 +2,7 @@
 // warning that an estimate of the error can confirm or dispel; a finding stands either way. Functions are collective.
 #pragma once
 #include "app/trust/fixed_steps.h"
+#include "app/trust/resolution.h"
 #include "app/trust/small_values.h"
 #include "app/trust/unstable_rest.h"
 
@@ -14,6 +15,7 @@ typedef struct {
   SwSmallValues *small_values;
   SwFixedSteps fixed_steps;
   SwUnstableRest unstable_rest;
+  SwResolution resolution;
   double next_review; // the share of the run
   bool told_of_cfl, told_of_round_off;
 } SwWatch;

@@ -1,5 +1,7 @@
 #include "physics/boundaries/assignment.h"
 
+#include "physics/plan/boundary_values.h"
+
 typedef struct {
   const SwProblem *problem;
   const SwFacts *facts;
@@ -132,6 +134,9 @@ static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, in
                      'x' + axis, sw_boundary_depth(boundary, ghosts), posed->mesh->grid.points[axis]);
   bool solvable;
   PetscCall(sw_boundary_prepare(boundary, ghosts, posed->problem->start_time, &solvable));
+  if (given.last && given.last->is_general)
+    PetscCall(sw_conditions_determine(&(SwDifferences){sw_problem_graph(posed->problem), .problem = posed->problem},
+                                      field, axis, side, &solvable));
   if (solvable || !given.last) return PETSC_SUCCESS;
   return sw_refuse(
       given.last->place,

@@ -63,7 +63,7 @@ static PetscErrorCode check_waves(const Linear *part) {
                        part->facts->fields[last->field], sw_boundary_name(axis, side),
                        entering[side] ? "fewer waves enter than there are conditions: leave it out"
                                       : "the flow leaves: give `outflow` there");
-    if (last && entering[!side] && sw_condition_holds(last, 1) && part->problem->grid.order > 2)
+    if (last && entering[!side] && !last->is_general && sw_condition_holds(last, 1) && part->problem->grid.order > 2)
       return sw_refuse(last->place,
                        "where waves run both ways, a condition on the derivative of '%s' is unstable above order 2: "
                        "give a field's value at the boundary %s, or use order 2",

@@ -1,5 +1,7 @@
 #include "physics/compiler/kernel_source.h"
 
+#include "physics/formula/structure.h"
+
 typedef struct {
   SwSource *source;
   SwSteps steps;
@@ -52,9 +54,6 @@ static PetscErrorCode write_value(const Loop *loop, int position) {
   case SW_OP_TIME: fputs("row->t", file); break;
   case SW_OP_TIME_VARIATION: fputs("row->delta_t", file); break;
   case SW_OP_COORDINATE: fputs(coordinates[axis], file); break;
-  case SW_OP_MIRRORED:
-    fprintf(file, "sw_mirrored(%s, mirror[%d][0], mirror[%d][1])", coordinates[axis], axis, axis);
-    break;
   case SW_OP_INVERSE_SPACING: fprintf(file, "row->setting->inverse_spacing[%d]", axis); break;
   case SW_OP_FIELD:
   case SW_OP_VARIATION: fprintf(file, "line%d[i%+d]", loop->lines[position], step->offset[0]); break;
@@ -63,8 +62,9 @@ static PetscErrorCode write_value(const Loop *loop, int position) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode write_steps(const Loop *loop, bool varying) {
-  for (int n = 0; n < loop->steps.count && !sw_source_is_too_long(loop->source); n++) {
+// The steps from `first` to `last` that vary along a row, or those that do not.
+static PetscErrorCode write_steps(const Loop *loop, int first, int last, bool varying) {
+  for (int n = first; n <= last && !sw_source_is_too_long(loop->source); n++) {
     if (!(loop->steps.nodes[n].uses & SW_VARIES_IN_ROW) == varying) continue;
     fprintf(loop->source->file, "%*sconst double v%d = ", varying ? 4 : 2, "", n);
     PetscCall(write_value(loop, n));
@@ -73,21 +73,79 @@ static PetscErrorCode write_steps(const Loop *loop, bool varying) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
+// Points near a boundary are those at the start or the end of a row, or the whole of it.
+typedef enum { ROW_START, ROW_END, WHOLE_ROW, EVERY_POINT } Stretch;
+
+// roots[0] says whether a point belongs to the stretch, and the outputs follow. A loop over a whole row near a boundary
+// ends the kernel.
+static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, Stretch stretch, int count, const SwExpr *roots) {
   enum { STATEMENTS_OF_A_LOOP = 40 }; // as the compiler feels it
+  static const char *const heads[] = {"for (ptrdiff_t i = 0; i < row->count; i++)",
+                                      "for (ptrdiff_t i = row->count - 1; i >= 0; i--)", "SW_EACH_POINT(i, row)",
+                                      "SW_EACH_POINT(i, row)"};
   Loop loop = {.source = source};
+  FILE *file = source->file;
   source->statements += STATEMENTS_OF_A_LOOP;
-  PetscCall(sw_steps_create(graph, count, outputs, SW_UNTIL_CONSTANT, &loop.steps));
+  PetscCall(sw_steps_create(graph, count + 1, roots, SW_UNTIL_CONSTANT, &loop.steps));
   PetscCall(PetscMalloc1(loop.steps.count, &loop.lines));
+  const int test = loop.steps.roots[0], last = loop.steps.count - 1;
+  fputs("  {\n", file);
+  PetscCall(write_steps(&loop, 0, test, false));
+  if (stretch == WHOLE_ROW) fprintf(file, "  if (v%d)\n", test);
+  fputs("  {\n", file);
   PetscCall(write_lines(&loop));
-  for (int k = 0; k < count; k++) fprintf(source->file, "  double *out%d = row->out[%d];\n", k, k);
-  PetscCall(write_steps(&loop, false));
-  fputs("  SW_EACH_POINT(i, row) {\n", source->file);
-  PetscCall(write_steps(&loop, true));
-  for (int k = 0; k < count; k++) fprintf(source->file, "    out%d[i] = v%d;\n", k, loop.steps.roots[k]);
-  fputs("  }\n", source->file);
+  for (int k = 0; k < count; k++) fprintf(file, "  double *out%d = row->out[%d];\n", k, k);
+  PetscCall(write_steps(&loop, test + 1, last, false));
+  fprintf(file, "  %s {\n", heads[stretch]);
+  PetscCall(write_steps(&loop, 0, test, true));
+  if (stretch < WHOLE_ROW) fprintf(file, "    if (!v%d) break;\n", test);
+  PetscCall(write_steps(&loop, test + 1, last, true));
+  for (int k = 0; k < count; k++) fprintf(file, "    out%d[i] = v%d;\n", k, loop.steps.roots[k + 1]);
+  fputs(stretch == WHOLE_ROW ? "  }\n  return;\n  }}\n" : "  }}}\n", file);
   PetscCall(PetscFree(loop.lines));
   return sw_steps_destroy(&loop.steps);
+}
+
+static Stretch stretch_of(const SwGraph *graph, SwExpr beyond) {
+  const SwNode *node = &graph->nodes[beyond];
+  if (!(node->uses & SW_VARIES_IN_ROW)) return WHOLE_ROW;
+  return sw_uses(graph, node->argument[0]) & SW_VARIES_IN_ROW ? ROW_START : ROW_END;
+}
+
+typedef struct {
+  SwGraph *graph;
+  Stretch stretch;
+} Specialisation;
+
+// The loop over a row's end comes last, so it serves the points that are near both ends.
+static PetscErrorCode drop_far_boundaries(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Specialisation *to = context;
+  const bool is_far =
+      to->graph->nodes[e].op == SW_OP_BEYOND && (to->stretch == EVERY_POINT || stretch_of(to->graph, e) > to->stretch);
+  *image = is_far ? SW_ZERO : sw_graph_rebuild(to->graph, e, images);
+  return PETSC_SUCCESS;
+}
+
+// The interior's loop knows of no boundary. The few points near one at the ends of a row are then done again.
+static PetscErrorCode write_loops(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
+  static const Stretch order[] = {WHOLE_ROW, EVERY_POINT, ROW_START, ROW_END};
+  SwExpr *roots, near[] = {[EVERY_POINT] = SW_ONE};
+  SwList tests;
+  PetscCall(sw_collect(graph, count, outputs, SW_OP_BEYOND, &tests));
+  for (int i = 0; i < tests.count; i++) {
+    SwExpr *any = &near[stretch_of(graph, tests.items[i])];
+    *any = sw_add(graph, *any, tests.items[i]);
+  }
+  PetscCall(PetscMalloc1(count + 1, &roots));
+  for (int n = 0; n < 4; n++) {
+    roots[0] = near[order[n]];
+    if (roots[0] == SW_ZERO) continue;
+    PetscCall(sw_graph_map(graph, count, outputs, SW_USES_SPACE, drop_far_boundaries,
+                           &(Specialisation){graph, order[n]}, roots + 1));
+    PetscCall(write_loop(source, graph, order[n], count, roots));
+  }
+  PetscCall(PetscFree(roots));
+  return sw_list_destroy(&tests);
 }
 
 // A power whose exponent is a parameter is most often a small whole one, and then many times cheaper than pow.
@@ -122,15 +180,15 @@ PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, cons
   PetscCall(sw_graph_map(graph, count, outputs, SW_VARIES_IN_ROW, expand_power, &powers, expanded));
   fprintf(source->file, "(const SwRow *row) {\n"
                         "  const SwParameterValue *p = row->setting->parameters;\n"
-                        "  const double *x = row->x, (*mirror)[2] = row->setting->mirror;\n");
+                        "  const double *x = row->x;\n");
   if (powers.all_whole != SW_ONE) {
     fputs("  if (", source->file);
     PetscCall(write_new_constant(source, &graph->nodes[powers.all_whole]));
     fputs(") {\n", source->file);
-    PetscCall(write_loop(source, graph, count, expanded));
+    PetscCall(write_loops(source, graph, count, expanded));
     fputs("  return;\n  }\n", source->file);
   }
-  PetscCall(write_loop(source, graph, count, outputs));
+  PetscCall(write_loops(source, graph, count, outputs));
   fputs("}\n", source->file);
   return PetscFree(expanded);
 }

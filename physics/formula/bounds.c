@@ -16,7 +16,6 @@ static SwInterval of_leaf(const SwNode *node, const SwRegion *region) {
   const SwInterval unknown = {-INFINITY, INFINITY};
   switch (node->op) {
   case SW_OP_TIME: return region->time;
-  case SW_OP_MIRRORED:
   case SW_OP_COORDINATE: return region->space[node->index];
   case SW_OP_TIME_VARIATION: return sw_point(1);
   case SW_OP_FIELD: return region->fields ? region->fields[node->index] : unknown;

@@ -87,7 +87,6 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_NOISE: return SW_USES_NOISE | SW_USES_TIME | SW_VARIES_IN_ROW;
   case SW_OP_PARAMETER: return SW_USES_PARAMETERS;
   case SW_OP_TIME: return SW_USES_TIME;
-  case SW_OP_MIRRORED:
   case SW_OP_COORDINATE: return SW_USES_SPACE | (node->index == 0 ? SW_VARIES_IN_ROW : 0);
   case SW_OP_TIME_VARIATION: return SW_USES_VARIATION;
   case SW_OP_INVERSE_SPACING: return SW_USES_SPACING;
@@ -98,6 +97,7 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_MODE: return SW_VARIES_IN_ROW;
   case SW_OP_RANDOM: return SW_USES_RANDOM | SW_VARIES_IN_ROW;
   case SW_OP_STIFF: return SW_USES_STIFF;
+  case SW_OP_UNIT: return SW_IS_VECTOR;
   case SW_OP_GRAD: return SW_USES_DERIVATIVES | SW_IS_VECTOR;
   default: return sw_is_pointwise(node->op) ? 0 : SW_USES_DERIVATIVES;
   }
@@ -133,6 +133,9 @@ static SwExpr simplify(SwGraph *graph, const SwNode *node) {
   case SW_OP_D3:
   case SW_OP_D4:
   case SW_OP_LAPLACIAN: return sw_uses(graph, a) & (SW_USES_SPACE | SW_VARIES_IN_ROW) ? NO_IDENTITY : SW_ZERO;
+  case SW_OP_DRIFT:
+  case SW_OP_CARRY: return a == SW_ZERO || b == SW_ZERO ? SW_ZERO : NO_IDENTITY;
+  case SW_OP_INFLOW:
   case SW_OP_STIFF: return a == SW_ZERO ? SW_ZERO : NO_IDENTITY;
   case SW_OP_FLUX:
   case SW_OP_UPWIND:

@@ -1,6 +1,7 @@
 #include "physics/formula/jets.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/operators.h"
 
 static SwExpr next_jet(SwGraph *graph, SwExpr leaf, const void *context) {
   const int axis = *(const int *)context;
@@ -29,6 +30,12 @@ static PetscErrorCode expand_node(void *context, SwExpr e, const SwExpr *images,
       PetscCall(sw_differentiate_jets(graph, axis, 2, images[0], &term));
       *image = sw_add(graph, *image, term);
     }
+  } else if (node.op == SW_OP_INFLOW) {
+    *image = SW_ZERO;
+  } else if (node.op == SW_OP_DRIFT || node.op == SW_OP_CARRY) {
+    PetscCall(sw_flux_of(graph, node.index, e, &term));
+    PetscCall(sw_expand_to_jets(graph, term, &term));
+    PetscCall(sw_differentiate_jets(graph, node.index, 1, term, image));
   } else if (node.op == SW_OP_FLUX || node.op == SW_OP_UPWIND) {
     PetscCall(sw_differentiate_jets(graph, node.index, 1, images[1], &term));
     PetscCall(
@@ -41,4 +48,16 @@ static PetscErrorCode expand_node(void *context, SwExpr e, const SwExpr *images,
 
 PetscErrorCode sw_expand_to_jets(SwGraph *graph, SwExpr e, SwExpr *result) {
   return sw_graph_map(graph, 1, &e, SW_USES_DERIVATIVES, expand_node, graph, result);
+}
+
+PetscErrorCode sw_highest_jet(SwGraph *graph, SwExpr e, int field, int axis, int *order) {
+  SwList nodes;
+  PetscCall(sw_graph_schedule(graph, 1, &e, SW_USES_FIELDS, &nodes));
+  *order = -1;
+  for (int i = 0; i < nodes.count; i++) {
+    const SwNode *jet = &graph->nodes[nodes.items[i]];
+    const bool is_across = jet->offset[0] + jet->offset[1] + jet->offset[2] == jet->offset[axis];
+    if (jet->op == SW_OP_FIELD && jet->index == field && is_across) *order = PetscMax(*order, jet->offset[axis]);
+  }
+  return sw_list_destroy(&nodes);
 }

@@ -12,6 +12,7 @@
   X(SW_OP_NEGATE, NULL, 1, -A) \
   X(SW_OP_LESS, NULL, 2, (double)(A < B)) \
   X(SW_OP_LESS_EQUAL, NULL, 2, (double)(A <= B)) \
+  X(SW_OP_BEYOND, NULL, 2, (double)(A < B)) /* holds only past a boundary: see plan/neighbours.h */ \
   X(SW_OP_EQUAL, NULL, 2, (double)(A == B)) \
   X(SW_OP_AND, NULL, 2, (double)((A != 0) & (B != 0))) \
   X(SW_OP_OR, NULL, 2, (double)((A != 0) | (B != 0))) \
@@ -72,7 +73,6 @@ typedef enum {
   SW_OP_TIME,
   SW_OP_COORDINATE,      // index: the axis
   SW_OP_INVERSE_SPACING, // index: the axis
-  SW_OP_MIRRORED,        // a coordinate, reflected in the boundaries that let nothing through
   SW_OP_TIME_VARIATION,
   SW_OP_FIELD,     // index: a field, or after the fields an auxiliary array; read at `offset` from the point
   SW_OP_VARIATION, // the same, of the direction in which a derivative is taken
@@ -89,6 +89,10 @@ typedef enum {
   SW_OP_LAPLACIAN, // index: the dimension
   SW_OP_FLUX,      // ∂(a ∂b)
   SW_OP_UPWIND,    // a ∂b
+  SW_OP_DRIFT,     // ∂(a b), where a is a conductance as in SW_OP_FLUX
+  SW_OP_CARRY,     // ∂(a F), where b is ∂F: a sum of the operators above, whose own face fluxes are used
+  SW_OP_INFLOW,    // what a flux a, in jets, through the boundary on the side offset[0] adds to the flux's derivative
+  SW_OP_UNIT,      // the unit vector along the axis
   SW_OP_GRAD,
   SW_OP_STIFF,
   SW_OP_DT,

@@ -15,6 +15,7 @@ typedef struct {
   int index; // among the names of its kind, from 0 as they are added
   enum { SW_UNREAD, SW_BEING_READ, SW_READ } progress;
   SwExpr meaning; // once read
+  bool is_flow;   // a vector whose divergence some formula takes
   SwExpr rate;    // of a field u under dtt: the field u_t
   // Of a table, whose meaning is its lenient handle: the strict one. See data_names.h.
   SwExpr table;

@@ -26,12 +26,8 @@ static PetscErrorCode order_of_node(void *context, SwExpr e, const int *images, 
   const SwDerivativeFilter filter = search->filter;
   const SwNode *node = &search->graph->nodes[e];
   *image = is_unknown(node) && (filter.field == SW_ANY || (node->index == filter.field) != filter.other_fields);
-  for (int k = 0; images && k < sw_arity(node); k++) {
-    int taken = sw_operator_order(node, filter.axis);
-    // ∂(a ∂b) holds one derivative of a, and a ∂b none.
-    if (k < sw_arity(node) - 1 && taken) taken--;
-    if (images[k]) *image = PetscMax(*image, images[k] + taken);
-  }
+  for (int k = 0; images && k < sw_arity(node); k++)
+    if (images[k]) *image = PetscMax(*image, images[k] + sw_argument_order(node, k, filter.axis));
   return PETSC_SUCCESS;
 }
 
@@ -73,12 +69,15 @@ static int linearity_from_arguments(const SwGraph *graph, const SwNode *node, co
   case SW_OP_ADD:
   case SW_OP_SUBTRACT: return PetscMax(images[0], images[1]);
   case SW_OP_FLUX:
+  case SW_OP_DRIFT:
+  case SW_OP_CARRY:
   case SW_OP_MULTIPLY:
     return images[0] ? linearity_of_product(graph, b, images[0]) : linearity_of_product(graph, a, images[1]);
   case SW_OP_UPWIND: return linearity_of_product(graph, a, images[1]);
   case SW_OP_DIVIDE: return linearity_of_product(graph, b, images[0]);
   case SW_OP_IF: return linearity_of_product(graph, a, PetscMax(images[1], images[2]));
   case SW_OP_NEGATE: return images[0];
+  case SW_OP_INFLOW: return PetscMax(images[0], SW_COEFFICIENTS_IN_SPACE);
   default: return sw_is_pointwise(node->op) ? SW_NONLINEAR : images[0];
   }
 }

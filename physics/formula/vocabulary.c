@@ -4,6 +4,7 @@
 #include "physics/formula/complex_values.h"
 #include "physics/formula/data_names.h"
 #include "physics/formula/operators.h"
+#include "physics/formula/products.h"
 #include "physics/formula/rates.h"
 
 #include <math.h>
@@ -31,6 +32,7 @@ static const Function functions[] = {
     {"upwind_x", SW_OP_UPWIND, 2, 0, 0}, {"upwind_y", SW_OP_UPWIND, 2, 1, 0}, {"upwind_z", SW_OP_UPWIND, 2, 2, 0},
     {"lap", SW_OP_LAPLACIAN, 1, ALL_AXES, 0}, {"Δ", SW_OP_LAPLACIAN, 1, ALL_AXES, 0},
     {"grad", SW_OP_GRAD, 1, ALL_AXES, 0}, {"div", SW_OP_FLUX, 1, ALL_AXES, 0},
+    {"vec", SW_OP_UNIT, 1, ALL_AXES, 0},
     {"stiff", SW_OP_STIFF, 1, NO_AXIS, 0}, {"random", SW_OP_RANDOM, 1, NO_AXIS, 0},
     {"noise", SW_OP_NOISE, 1, NO_AXIS, 0},
     {"j0", SW_OP_BESSEL, 1, NO_AXIS, 0}, {"j1", SW_OP_BESSEL, 1, NO_AXIS, 1},
@@ -69,8 +71,9 @@ PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e) 
   if (sw_is_complex(&parser->scope->graph, e) && !(parser->allowed & SW_MAY_BE_COMPLEX))
     return sw_refuse(place, "This is complex, but a real number is needed here. Take re(...), im(...) or abs(...).");
   if (!sw_is_vector(&parser->scope->graph, e)) return PETSC_SUCCESS;
-  return sw_refuse(place, "A gradient is a vector, but a number is needed here. Use it as in div(a*grad(u)), "
-                          "dot(grad(u), grad(v)) or abs(grad(u)), or take one component with dx(u).");
+  return sw_refuse(place,
+                   "This is a vector, but a number is needed here. Use it as in div(q), dot(q, grad(v)) or abs(q), "
+                   "or take one component, as with dx(u) or dot(q, vec(1, 0)).");
 }
 
 static PetscErrorCode check_allowed(const SwParser *parser, const char *name, SwPlace place, SwExpr e) {
@@ -118,6 +121,8 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
     return sw_refuse(place, "'%s' is a function: its argument goes in brackets, as in %s(...).", name, name);
   if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
     return sw_refuse(place, "'%s' is not a finite number.", name);
+  if (!strcmp(name, "normal") && scope->dimension)
+    return sw_refuse(place, "'normal' points out of a boundary, and stands only in a boundary condition.");
   if (!strcmp(name, "e")) return sw_refuse(place, "Unknown name 'e'. Define it, or for Euler's number write exp(1).");
   const bool is_constant = !(parser->allowed & SW_ANYTHING);
   if (is_constant && !name[1] && strchr("xyz", name[0]))
@@ -199,6 +204,9 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
   else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);
+  else if (parser->at_boundary && !strcmp(name, "normal"))
+    *result = sw_multiply(&scope->graph, sw_number(&scope->graph, parser->boundary_side ? 1 : -1),
+                          sw_leaf(&scope->graph, SW_OP_UNIT, parser->boundary_axis));
   else PetscCall(mean_shorthand(parser, name, place, result));
   return check_allowed(parser, name, place, *result);
 }
@@ -293,6 +301,34 @@ static PetscErrorCode mean_time_derivative(SwScope *scope, int order, SwExpr e, 
   return PETSC_SUCCESS;
 }
 
+// A named vector whose own divergence is taken is a flow: what it carries moves with the same face fluxes.
+static PetscErrorCode mean_divergence(SwScope *scope, SwExpr vector, SwExpr *result) {
+  SwGraph *graph = &scope->graph;
+  const SwProduct factors = sw_factorise(graph, vector);
+  SwList flows = {0};
+  for (int i = 0; i < scope->names[SW_DEFINITION_NAME].count; i++) {
+    SwName *name = scope->names[SW_DEFINITION_NAME].items[i];
+    if (name->progress != SW_READ || !sw_is_vector(graph, name->meaning)) continue;
+    const SwProduct own = sw_factorise(graph, name->meaning);
+    const bool is_whole = sw_are_like_terms(graph, &factors, &own, SW_UNTIL_CONSTANT);
+    name->is_flow |= is_whole && sw_uses(graph, vector) & SW_USES_FIELDS;
+    if (name->is_flow && !is_whole) PetscCall(sw_list_append(&flows, name->meaning));
+  }
+  PetscCall(sw_divergence(graph, scope->dimension, vector, flows, result));
+  return sw_list_destroy(&flows);
+}
+
+static PetscErrorCode mean_vector(SwScope *scope, SwPlace place, int count, const SwExpr *components, SwExpr *result) {
+  SwGraph *graph = &scope->graph;
+  SwExpr sum = SW_ZERO;
+  if (count != scope->dimension)
+    return sw_refuse(place, "vec takes a component for each axis of the grid: %d, not %d.", scope->dimension, count);
+  for (int axis = 0; axis < count; axis++)
+    sum = sw_add(graph, sum, sw_multiply(graph, components[axis], sw_leaf(graph, SW_OP_UNIT, axis)));
+  *result = sum;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace place, const SwExpr *arguments,
                                       SwExpr *result) {
   SwGraph *graph = &parser->scope->graph;
@@ -308,9 +344,9 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
   case SW_OP_LAPLACIAN: return sw_build_laplacian(graph, dimension, e, result);
   case SW_OP_GRAD: *result = sw_unary(graph, SW_OP_GRAD, e); return PETSC_SUCCESS;
   case SW_OP_FLUX:
-    if (sw_is_vector(graph, e) || e == SW_ZERO || dimension == 1) return sw_divergence(graph, dimension, e, result);
+    if (sw_is_vector(graph, e) || e == SW_ZERO || dimension == 1) return mean_divergence(parser->scope, e, result);
     return sw_refuse(place,
-                     "div needs a vector, as in div(a*grad(u)). For a flux given by components, write dx(f) + dy(g).");
+                     "div needs a vector, as in div(a*grad(u)). For a flux given by components, write div(vec(f, g)).");
   default:
     PetscCall(sw_derivative(graph, f.axis == BOUNDARY_NORMAL ? parser->boundary_axis : f.axis, f.index, e, result));
     if (f.axis == BOUNDARY_NORMAL && !parser->boundary_side && f.index % 2) *result = sw_negate(graph, *result);
@@ -388,7 +424,7 @@ PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, i
   PetscCall(sw_check_callable(parser, name, place));
   const Part part = find_part(parser->scope, name);
   const Function f = part == NO_PART ? find_function(name) : (Function){.arity = 1};
-  const bool takes_more = f.op == SW_OP_MIN || f.op == SW_OP_MAX;
+  const bool takes_more = f.op == SW_OP_UNIT || f.op == SW_OP_MIN || f.op == SW_OP_MAX;
   if (count < f.arity || (count > f.arity && !takes_more))
     return sw_refuse(place, "'%s' takes %d%s argument%s, not %d.", name, f.arity, takes_more ? " or more" : "",
                      f.arity == 1 ? "" : "s", count);
@@ -398,7 +434,8 @@ PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, i
       return mean_complex_call(parser, f, place, count, arguments, result);
   if (f.op != SW_OP_FLUX && f.op != SW_OP_MULTIPLY && f.op != SW_OP_ABS)
     for (int i = 0; i < count; i++) PetscCall(sw_check_scalar(parser, place, arguments[i]));
-  if (f.axis == NO_AXIS) PetscCall(mean_function(parser, f, place, count, arguments, result));
+  if (f.op == SW_OP_UNIT) PetscCall(mean_vector(parser->scope, place, count, arguments, result));
+  else if (f.axis == NO_AXIS) PetscCall(mean_function(parser, f, place, count, arguments, result));
   else PetscCall(mean_derivative(parser, f, place, arguments, result));
   return check_allowed(parser, name, place, *result);
 }

@@ -1,130 +1,25 @@
 #include "physics/plan/differences.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/operators.h"
+#include "physics/formula/structure.h"
+#include "physics/plan/continuation.h"
+#include "physics/plan/face_fluxes.h"
+#include "physics/plan/general_ghosts.h"
 #include "physics/stencil.h"
-
-enum { IN_SPACE = SW_USES_SPACE | SW_VARIES_IN_ROW };
-enum { WIDEST = 5 };
-
-static bool is_uniform(const SwGraph *graph, SwExpr e) { return !(sw_uses(graph, e) & IN_SPACE); }
-
-// ---- Factors that are the same everywhere are gathered on the left, so that a point pays for one product.
-
-static bool has_factor(const SwGraph *graph, SwExpr e, int depth) {
-  const SwNode *node = &graph->nodes[e];
-  if (node->op == SW_OP_MULTIPLY) return is_uniform(graph, node->argument[0]);
-  return depth && (node->op == SW_OP_ADD || node->op == SW_OP_SUBTRACT) &&
-         has_factor(graph, node->argument[0], depth - 1) && has_factor(graph, node->argument[1], depth - 1);
-}
-
-static SwExpr scaled(SwGraph *graph, SwExpr factor, SwExpr e) {
-  const SwNode node = graph->nodes[e];
-  if (is_uniform(graph, e) || !has_factor(graph, e, 2)) return sw_multiply(graph, factor, e);
-  SwExpr left = scaled(graph, factor, node.argument[0]);
-  return sw_binary(graph, node.op, left,
-                   node.op == SW_OP_MULTIPLY ? node.argument[1] : scaled(graph, factor, node.argument[1]));
-}
-
-static SwExpr times(SwGraph *graph, double factor, SwExpr e) { return sw_multiply(graph, sw_number(graph, factor), e); }
-
-static SwExpr pointwise(SwGraph *graph, SwExpr e, const SwExpr *arguments) {
-  const SwOp op = graph->nodes[e].op;
-  const SwExpr a = arguments[0], b = arguments[1];
-  if (op == SW_OP_POWER && graph->nodes[b].op == SW_OP_NUMBER) return sw_cheap_power(graph, a, graph->nodes[b].value);
-  if (op == SW_OP_NEGATE && has_factor(graph, a, 2)) return scaled(graph, sw_number(graph, -1), a);
-  if (op == SW_OP_MULTIPLY && is_uniform(graph, a)) return scaled(graph, a, b);
-  if (op == SW_OP_MULTIPLY && is_uniform(graph, b)) return scaled(graph, b, a);
-  if (op == SW_OP_DIVIDE && is_uniform(graph, b) && !is_uniform(graph, a))
-    return scaled(graph, sw_divide(graph, SW_ONE, b), a);
-  return sw_graph_rebuild(graph, e, arguments);
-}
-
-// ---- Values at neighbouring points
-
-typedef struct {
-  SwGraph *graph;
-  int offset[3];
-} Shift;
-
-static PetscErrorCode shift_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
-  const Shift *shift = context;
-  SwGraph *graph = shift->graph;
-  SwNode node = graph->nodes[e];
-  if (node.op == SW_OP_FIELD) {
-    for (int axis = 0; axis < 3; axis++) node.offset[axis] += shift->offset[axis];
-    *image = sw_graph_node(graph, node);
-  } else if (node.op == SW_OP_COORDINATE) {
-    SwExpr steps = sw_number(graph, shift->offset[node.index]);
-    *image = sw_add(graph, e, sw_divide(graph, steps, sw_leaf(graph, SW_OP_INVERSE_SPACING, node.index)));
-  } else {
-    *image = sw_graph_rebuild(graph, e, images);
-  }
-  return PETSC_SUCCESS;
-}
-
-// at[s] is e at s points along an axis, for |s| ≤ reach.
-static PetscErrorCode neighbours(SwGraph *graph, SwExpr e, int axis, int reach, SwExpr *at) {
-  for (int s = -reach; s <= reach; s++) {
-    Shift shift = {.graph = graph};
-    shift.offset[axis] = s;
-    PetscCall(sw_graph_map(graph, 1, &e, IN_SPACE, shift_node, &shift, &at[s]));
-  }
-  return PETSC_SUCCESS;
-}
-
-// The additions and products in e, or more than `most` if it holds anything dearer.
-static int cost(const SwGraph *graph, SwExpr e, int most) {
-  const SwNode *node = &graph->nodes[e];
-  if (is_uniform(graph, e)) return 0;
-  if (node->op == SW_OP_FIELD) return node->offset[0] || node->offset[1] || node->offset[2] ? most + 1 : 0;
-  const bool cheap =
-      node->op == SW_OP_ADD || node->op == SW_OP_SUBTRACT || node->op == SW_OP_MULTIPLY || node->op == SW_OP_NEGATE;
-  if (!cheap || most < 1) return most + 1;
-  const int first = 1 + cost(graph, node->argument[0], most - 1);
-  return first > most ? first : first + cost(graph, node->argument[1], most - first);
-}
-
-// Makes e fit to be read at so many neighbours.
-static PetscErrorCode prepare(SwDifferences *d, int neighbour_count, SwExpr *e) {
-  enum { COST_OF_A_PASS = 4 };
-  const int most = COST_OF_A_PASS / neighbour_count;
-  if (d->no_auxiliaries || cost(d->graph, *e, most) <= most) return PETSC_SUCCESS;
-  int k = 0;
-  while (k < d->auxiliaries.count && d->auxiliaries.items[k] != *e) k++;
-  if (k == d->auxiliaries.count) PetscCall(sw_list_append(&d->auxiliaries, *e));
-  *e = sw_leaf(d->graph, SW_OP_FIELD, d->field_count + k);
-  return PETSC_SUCCESS;
-}
-
-// The same, after taking out a uniform factor.
-static PetscErrorCode prepare_factored(SwDifferences *d, int neighbour_count, SwExpr *e, SwExpr *factor) {
-  const SwNode node = d->graph->nodes[*e];
-  *factor = SW_ONE;
-  if (node.op == SW_OP_NEGATE) *factor = sw_number(d->graph, -1), *e = node.argument[0];
-  else if (has_factor(d->graph, *e, 0)) *factor = node.argument[0], *e = node.argument[1];
-  return prepare(d, neighbour_count, e);
-}
-
-// ---- The operators
-
-// weight · sum / h^power
-static SwExpr per_spacing(SwGraph *graph, double weight, SwExpr sum, int axis, int power) {
-  SwExpr inverse = sw_cheap_power(graph, sw_leaf(graph, SW_OP_INVERSE_SPACING, axis), power);
-  return sw_multiply(graph, times(graph, weight, inverse), sum);
-}
 
 static PetscErrorCode central(SwDifferences *d, SwExpr e, int axis, int derivative, SwExpr *result) {
   SwGraph *graph = d->graph;
   const int reach = sw_reach(derivative, d->order);
   const double unit = reach == 1 ? sw_weight(derivative, d->order, 1) : 1;
-  SwExpr values[2 * WIDEST + 1], *at = values + WIDEST, sum = SW_ZERO;
-  PetscCall(neighbours(graph, e, axis, reach, at));
+  SwExpr values[2 * SW_WIDEST + 1], *at = values + SW_WIDEST, sum = SW_ZERO;
+  PetscCall(sw_neighbours(graph, e, axis, reach, at));
   for (int s = 1; s <= reach; s++) {
     SwExpr pair = sw_binary(graph, derivative % 2 ? SW_OP_SUBTRACT : SW_OP_ADD, at[s], at[-s]);
-    sum = sw_add(graph, sum, times(graph, sw_weight(derivative, d->order, s) / unit, pair));
+    sum = sw_add(graph, sum, sw_times(graph, sw_weight(derivative, d->order, s) / unit, pair));
   }
-  sum = sw_add(graph, sum, times(graph, sw_weight(derivative, d->order, 0) / unit, at[0]));
-  *result = per_spacing(graph, unit, sum, axis, derivative);
+  sum = sw_add(graph, sum, sw_times(graph, sw_weight(derivative, d->order, 0) / unit, at[0]));
+  *result = sw_per_spacing(graph, unit, sum, axis, derivative);
   return PETSC_SUCCESS;
 }
 
@@ -132,40 +27,12 @@ static PetscErrorCode central(SwDifferences *d, SwExpr e, int axis, int derivati
 static PetscErrorCode central_sum(SwDifferences *d, SwExpr e, int first_axis, int axes, int derivative,
                                   SwExpr *result) {
   SwExpr factor, term = SW_ZERO, sum = SW_ZERO;
-  PetscCall(prepare_factored(d, 2 * axes * sw_reach(derivative, d->order), &e, &factor));
+  PetscCall(sw_prepare_factored(d, 2 * axes * sw_reach(derivative, d->order), &e, &factor));
   for (int axis = first_axis; axis < first_axis + axes; axis++) {
     PetscCall(central(d, e, axis, derivative, &term));
-    sum = sw_add(d->graph, sum, scaled(d->graph, factor, term));
+    sum = sw_add(d->graph, sum, sw_scaled(d->graph, factor, term));
   }
   *result = sum;
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode mirror_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
-  SwGraph *graph = context;
-  const SwNode node = graph->nodes[e];
-  *image =
-      node.op == SW_OP_COORDINATE ? sw_leaf(graph, SW_OP_MIRRORED, node.index) : sw_graph_rebuild(graph, e, images);
-  return PETSC_SUCCESS;
-}
-
-// ∂(a ∂b) = Σ w_s (a_0 + a_s)/2 (b_s − b_0) / h², with the weights of the second difference. What one point gains from
-// another, that one loses, and the error has only even powers of s h, which the weights cancel up to their order.
-static PetscErrorCode flux(SwDifferences *d, SwExpr a, SwExpr b, int axis, SwExpr *result) {
-  SwGraph *graph = d->graph;
-  const int reach = sw_reach(2, d->order);
-  SwExpr values[2][2 * WIDEST + 1], *a_at = values[0] + WIDEST, *b_at = values[1] + WIDEST, factors[2], sum = SW_ZERO;
-  if (!d->no_auxiliaries) PetscCall(sw_graph_map(graph, 1, &a, SW_USES_SPACE, mirror_node, graph, &a));
-  PetscCall(prepare_factored(d, 2 * reach, &a, &factors[0]));
-  PetscCall(prepare_factored(d, 2 * reach, &b, &factors[1]));
-  PetscCall(neighbours(graph, a, axis, reach, a_at));
-  PetscCall(neighbours(graph, b, axis, reach, b_at));
-  for (int s = 1; s <= reach; s++) {
-    SwExpr right = sw_multiply(graph, sw_add(graph, a_at[0], a_at[s]), sw_subtract(graph, b_at[s], b_at[0]));
-    SwExpr left = sw_multiply(graph, sw_add(graph, a_at[-s], a_at[0]), sw_subtract(graph, b_at[0], b_at[-s]));
-    sum = sw_add(graph, sum, times(graph, sw_weight(2, d->order, s), sw_subtract(graph, right, left)));
-  }
-  *result = scaled(graph, sw_multiply(graph, factors[0], factors[1]), per_spacing(graph, 0.5, sum, axis, 2));
   return PETSC_SUCCESS;
 }
 
@@ -184,37 +51,87 @@ static double leaning_weight(int reach, int s) {
 static PetscErrorCode upwind(SwDifferences *d, SwExpr a, SwExpr b, int axis, SwExpr *result) {
   SwGraph *graph = d->graph;
   const int reach = d->order / 2 + 1;
-  SwExpr values[2 * WIDEST + 1], *at = values + WIDEST;
-  PetscCall(prepare(d, 2 * reach, &b));
-  PetscCall(neighbours(graph, b, axis, reach, at));
-  SwExpr odd = SW_ZERO, even = times(graph, leaning_weight(reach, 0), at[0]);
+  SwExpr values[2 * SW_WIDEST + 1], *at = values + SW_WIDEST;
+  PetscCall(sw_prepare_operand(d, 2 * reach, &b));
+  PetscCall(sw_neighbours(graph, b, axis, reach, at));
+  SwExpr odd = SW_ZERO, even = sw_times(graph, leaning_weight(reach, 0), at[0]);
   for (int s = 1; s <= reach; s++) {
     const double right = leaning_weight(reach, s), left = leaning_weight(reach, -s);
-    odd = sw_add(graph, odd, times(graph, (right - left) / 2, sw_subtract(graph, at[s], at[-s])));
-    even = sw_add(graph, even, times(graph, (right + left) / 2, sw_add(graph, at[s], at[-s])));
+    odd = sw_add(graph, odd, sw_times(graph, (right - left) / 2, sw_subtract(graph, at[s], at[-s])));
+    even = sw_add(graph, even, sw_times(graph, (right + left) / 2, sw_add(graph, at[s], at[-s])));
   }
   SwExpr carried = sw_multiply(graph, a, odd), damped = sw_multiply(graph, sw_unary(graph, SW_OP_ABS, a), even);
-  *result = per_spacing(graph, 1, sw_add(graph, carried, damped), axis, 1);
+  *result = sw_per_spacing(graph, 1, sw_add(graph, carried, damped), axis, 1);
   return PETSC_SUCCESS;
 }
+
+static PetscErrorCode discretise(SwDifferences *d, SwExpr e, SwExpr *result);
 
 static PetscErrorCode discretise_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
   SwDifferences *d = context;
   const SwNode node = d->graph->nodes[e];
   if (!images || sw_is_pointwise(node.op)) {
-    *image = images ? pointwise(d->graph, e, images) : e;
+    *image = images ? sw_gather_factors(d->graph, e, images) : e;
     return PETSC_SUCCESS;
   }
+  if (sw_needs_face_fluxes(d, e)) return sw_flux_difference(d, discretise, e, image);
   switch (node.op) {
-  case SW_OP_FLUX: return flux(d, images[0], images[1], node.index, image);
+  case SW_OP_INFLOW: return sw_inflow(d, e, image);
   case SW_OP_UPWIND: return upwind(d, images[0], images[1], node.index, image);
   case SW_OP_LAPLACIAN: return central_sum(d, images[0], 0, node.index, 2, image);
   default: return central_sum(d, images[0], node.index, 1, (int)node.op - SW_OP_D1 + 1, image);
   }
 }
 
-PetscErrorCode sw_differences_apply(SwDifferences *differences, int count, const SwExpr *roots, SwExpr *results) {
-  return sw_graph_map(differences->graph, count, roots, SW_UNTIL_CONSTANT, discretise_node, differences, results);
+static PetscErrorCode discretise(SwDifferences *d, SwExpr e, SwExpr *result) {
+  return sw_graph_map(d->graph, 1, &e, SW_UNTIL_CONSTANT, discretise_node, d, result);
+}
+
+// An operator that reads ghost points which a general condition decides has a second form for the points near that
+// boundary. It has no auxiliaries, since they would have been filled from the plain ghosts.
+static PetscErrorCode discretise_outermost(SwDifferences *d, SwExpr e, SwExpr *result) {
+  SwDifferences direct = *d;
+  SwExpr closure, near = SW_ZERO;
+  bool needed;
+  if (d->graph->nodes[e].op == SW_OP_INFLOW) return discretise(d, e, result);
+  PetscCall(sw_continue_past_boundaries(d, e, &e));
+  PetscCall(discretise(d, e, result));
+  PetscCall(sw_reads_general_ghosts(d, e, &needed));
+  if (!needed) return PETSC_SUCCESS;
+  direct.no_auxiliaries = true;
+  PetscCall(discretise(&direct, e, &closure));
+  PetscCall(sw_put_in_ghosts(d, e, &closure, &near));
+  *result = d->no_auxiliaries ? closure : sw_if(d->graph, near, closure, *result);
+  return PETSC_SUCCESS;
+}
+
+typedef struct {
+  SwGraph *graph;
+  SwExpr *stencils; // by node, for the outermost operators
+} Assembly;
+
+static PetscErrorCode assemble_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
+  const Assembly *assembly = context;
+  if (!images) *image = e;
+  else if (sw_is_pointwise(assembly->graph->nodes[e].op)) *image = sw_gather_factors(assembly->graph, e, images);
+  else *image = assembly->stencils[e];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+  if (!(sw_uses_of_all(d->graph, count, roots) & SW_USES_DERIVATIVES))
+    return sw_graph_map(d->graph, count, roots, SW_UNTIL_CONSTANT, discretise_node, d, results);
+  Assembly assembly = {.graph = d->graph};
+  SwList operators;
+  PetscErrorCode refusal = PETSC_SUCCESS;
+  PetscCall(sw_outermost_operators(d->graph, count, roots, &operators));
+  PetscCall(PetscCalloc1(d->graph->count, &assembly.stencils));
+  for (int i = operators.count - 1; i >= 0 && !refusal; i--)
+    refusal = discretise_outermost(d, operators.items[i], &assembly.stencils[operators.items[i]]);
+  if (!refusal) refusal = sw_graph_map(d->graph, count, roots, SW_UNTIL_CONSTANT, assemble_node, &assembly, results);
+  PetscCall(PetscFree(assembly.stencils));
+  PetscCall(sw_list_destroy(&operators));
+  return refusal;
 }
 
 // ---- Gershgorin's bound: the chain rule with every slope made positive, and a variation of 1 in every field
@@ -230,10 +147,8 @@ static PetscErrorCode bound_node(void *context, SwExpr e, const SwExpr *images, 
   const SwNode node = graph->nodes[e];
   const int auxiliary = node.index - bounds->differences->field_count;
   *image = node.op == SW_OP_FIELD ? SW_ONE : SW_ZERO;
-  if (node.op == SW_OP_FIELD && auxiliary >= 0) {
-    Shift shift = {graph, {node.offset[0], node.offset[1], node.offset[2]}};
-    return sw_graph_map(graph, 1, &bounds->of_auxiliary.items[auxiliary], IN_SPACE, shift_node, &shift, image);
-  }
+  if (node.op == SW_OP_FIELD && auxiliary >= 0)
+    return sw_shift(graph, bounds->of_auxiliary.items[auxiliary], node.offset, node.offset, image);
   for (int k = 0; images && k < sw_arity(&node); k++) {
     SwExpr unit[3] = {SW_ZERO, SW_ZERO, SW_ZERO};
     unit[k] = SW_ONE;
@@ -250,7 +165,7 @@ PetscErrorCode sw_differences_radius(SwDifferences *d, int count, const SwExpr *
   SwExpr one;
   for (int k = 0, known = d->auxiliaries.count; k < known; k++) {
     PetscCall(sw_graph_map(d->graph, 1, &d->auxiliaries.items[k], SW_USES_FIELDS, bound_node, &bounds, &one));
-    PetscCall(prepare(d, 2 * d->order, &one));
+    PetscCall(sw_prepare_operand(d, 2 * d->order, &one));
     PetscCall(sw_list_append(&bounds.of_auxiliary, one));
   }
   for (int i = 0; i < count; i++) {

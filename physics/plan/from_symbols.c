@@ -101,8 +101,10 @@ static PetscErrorCode plan_quantity(Planner *planner, SwQuantity quantity, const
 }
 
 SwDifferences sw_differences_for(const SwProblem *problem) {
-  return (SwDifferences){
-      .graph = sw_problem_graph(problem), .order = problem->grid.order, .field_count = sw_problem_fields(problem)};
+  return (SwDifferences){.graph = sw_problem_graph(problem),
+                         .problem = problem,
+                         .order = problem->grid.order,
+                         .field_count = sw_problem_fields(problem)};
 }
 
 PetscErrorCode sw_plan_from_differences(const SwDifferences *differences, const SwSetting *setting, int count,

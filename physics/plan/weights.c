@@ -21,7 +21,8 @@ static double leaf_value(const void *context, const SwNode *leaf) {
   case SW_OP_FIELD: return background->slots[leaf->index];
   case SW_OP_VARIATION:
     return leaf->index == varied->index && !memcmp(leaf->offset, varied->offset, sizeof leaf->offset);
-  default: return background->setting->grid.lower[leaf->index]; // a coordinate
+  default: // a coordinate
+    return (background->setting->grid.lower[leaf->index] + background->setting->grid.upper[leaf->index]) / 2;
   }
 }
 

@@ -1,5 +1,5 @@
-// A condition must come down to Σ a_k ∂ᵏu = g for one field. One that does not may still do so once the boundary's
-// simple conditions are put into it: with dx(u) = 0, the condition dx(u^3 − lap(u)) = 0 is dxxx(u) = 0.
+// A condition is linear if it comes down to Σ a_k ∂ᵏu = g for one field, if need be once the boundary's simple
+// conditions are put into it: with dx(u) = 0, the condition dx(u^3 − lap(u)) = 0 is dxxx(u) = 0. Any other is general.
 #include "physics/problem/boundary_conditions.h"
 
 #include "physics/formula/calculus.h"
@@ -7,6 +7,7 @@
 #include "physics/formula/jets.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/general_conditions.h"
 
 #include <strings.h>
 
@@ -15,6 +16,8 @@ typedef struct {
   SwPlace place;
   bool for_all_boundaries, outflow;
   SwExpr residual;   // left side − right side, in jets; of an outflow, its field, or SW_ZERO for every field
+  SwExpr equation;   // the same, before the boundary's coordinate is put in
+  bool is_dynamic;   // it held a time derivative
   SwExpr jet, value; // if it says no more than jet = value
 } Clause;
 
@@ -41,7 +44,8 @@ static PetscErrorCode check_outflow(const Boundary *boundary, const Clause *clau
 // left = right, outflow, outflow(u) or u = outflow
 static PetscErrorCode read_clause(const Boundary *boundary, SwText text, Clause *clause) {
   SwParser parser = {.scope = boundary->scope,
-                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_MAY_BE_COMPLEX,
+                     .allowed =
+                         SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES | SW_MAY_BE_COMPLEX,
                      .at_boundary = true,
                      .boundary_axis = boundary->axis,
                      .boundary_side = boundary->side};
@@ -75,8 +79,10 @@ static PetscErrorCode take_part(const Boundary *boundary, int part, Clause *clau
   const double position =
       boundary->side ? boundary->grid->upper[boundary->axis] : boundary->grid->lower[boundary->axis];
   PetscCall(sw_check_derivative_order(boundary->graph, clause->residual, place));
-  PetscCall(sw_expand_to_jets(boundary->graph, clause->residual, &clause->residual));
-  PetscCall(sw_substitute(boundary->graph, clause->residual, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
+  clause->is_dynamic = sw_uses(boundary->graph, clause->residual) & SW_USES_RATES;
+  if (clause->is_dynamic) PetscCall(sw_put_in_rates(boundary->problem, place, &clause->residual, &clause->outflow));
+  PetscCall(sw_expand_to_jets(boundary->graph, clause->residual, &clause->equation));
+  PetscCall(sw_substitute(boundary->graph, clause->equation, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
                           sw_number(boundary->graph, position), &clause->residual));
   return sw_graph_check(boundary->graph, place);
 }
@@ -119,7 +125,7 @@ static PetscErrorCode find_form(const Boundary *boundary, SwExpr residual, Form 
 static PetscErrorCode note_if_simple(const Boundary *boundary, Clause *clause) {
   Form form;
   PetscCall(find_form(boundary, clause->residual, &form));
-  if (clause->outflow || form.fault || form.terms != 1) return PETSC_SUCCESS;
+  if (clause->outflow || clause->is_dynamic || form.fault || form.terms != 1) return PETSC_SUCCESS;
   clause->jet = form.last_jet;
   clause->value = sw_divide(boundary->graph, form.value,
                             form.coefficient[boundary->graph->nodes[clause->jet].offset[boundary->axis]]);
@@ -147,17 +153,17 @@ static PetscErrorCode put_in_known(void *context, SwExpr e, const SwExpr *images
 static PetscErrorCode refuse_form(const Boundary *boundary, const Clause *clause, Fault fault) {
   static const char *const faults[] = {
       [NO_FIELD] = "holds no field. Write it as u = ... or dx(u) = ...",
-      [ALONG_BOUNDARY] = ("holds a derivative along that boundary. Only those across it can be set; dn(u) is the "
-                          "outward one on any boundary."),
+      [ALONG_BOUNDARY] =
+          ("holds only derivatives along that boundary. It needs a value, or a derivative across it; dn(u) is the "
+           "outward one on any boundary."),
       [TOO_HIGH] = "holds a derivative beyond the third.",
-      [SEVERAL_FIELDS] = "joins several fields. Each condition must be for one field.",
-      [NONLINEAR] =
-          "is not linear in its field. It must have the form a*u + b*dx(u) = g, where a, b and g hold no field."};
+      [SEVERAL_FIELDS] = "joins several fields, which a model in C does not allow.",
+      [NONLINEAR] = "is not linear in its field, as a model in C needs it to be: a*u + b*dx(u) = g."};
   return sw_refuse(clause->place, "The condition at %s %s", sw_boundary_name(boundary->axis, boundary->side),
                    faults[fault]);
 }
 
-// The form is NULL for an outflow.
+// The form is NULL for an outflow, and has a fault for a general condition.
 static PetscErrorCode append(Boundary *boundary, const Clause *clause, int field, const Form *form) {
   SwCondition condition = {.field = field,
                            .axis = boundary->axis,
@@ -165,34 +171,43 @@ static PetscErrorCode append(Boundary *boundary, const Clause *clause, int field
                            .outflow = !form,
                            .if_needed = clause->for_all_boundaries || clause->residual == SW_ZERO,
                            .place = clause->place,
-                           .residual = form ? form->residual : SW_ZERO};
+                           .residual = form ? form->residual : SW_ZERO,
+                           .equation = form ? clause->equation : SW_ZERO,
+                           .is_reduced = form && form->residual != clause->residual,
+                           .is_general = form && form->fault};
   boundary->covered[field] = true;
+  if (condition.is_general) form = NULL;
   for (int k = 0; form && k < SW_BOUNDARY_DERIVATIVES; k++)
     PetscCall(sw_function_create(boundary->scope, form->coefficient[k], clause->place, &condition.coefficient[k]));
   if (form) PetscCall(sw_function_create(boundary->scope, form->value, clause->place, &condition.value));
   return sw_problem_add_condition(boundary->problem, &condition);
 }
 
-static PetscErrorCode add_condition(Boundary *boundary, const Clause *clause) {
+static PetscErrorCode reduce(Boundary *boundary, const Clause *clause, Form *form) {
   SwExpr reduced;
-  Form form, second;
-  PetscCall(find_form(boundary, clause->residual, &form));
-  if (form.fault) {
-    PetscCall(sw_graph_map(boundary->graph, 1, &clause->residual, SW_USES_FIELDS, put_in_known, boundary, &reduced));
-    PetscCall(find_form(boundary, reduced, &second));
-    PetscCall(sw_graph_check(boundary->graph, clause->place));
-    if (second.fault) return refuse_form(boundary, clause, form.fault);
-    form = second;
-  }
-  return append(boundary, clause, form.field, clause->outflow ? NULL : &form);
+  Form second;
+  PetscCall(find_form(boundary, clause->residual, form));
+  if (clause->is_dynamic && !clause->outflow && !form->fault) form->fault = NONLINEAR;
+  if (!form->fault || clause->is_dynamic) return PETSC_SUCCESS;
+  PetscCall(sw_graph_map(boundary->graph, 1, &clause->residual, SW_USES_FIELDS, put_in_known, boundary, &reduced));
+  PetscCall(find_form(boundary, reduced, &second));
+  if (!second.fault) *form = second;
+  return sw_graph_check(boundary->graph, clause->place);
 }
 
-static PetscErrorCode is_overruled(const Boundary *boundary, const Clause *clause, bool *overruled) {
-  SwList jets;
-  PetscCall(sw_collect(boundary->graph, 1, &clause->residual, SW_OP_FIELD, &jets));
-  *overruled = jets.count;
-  for (int i = 0; i < jets.count; i++) *overruled &= boundary->covered[boundary->graph->nodes[jets.items[i]].index];
-  return sw_list_destroy(&jets);
+// A condition that several fields have a claim on waits until the others are placed.
+static PetscErrorCode add_condition(Boundary *boundary, const Clause *clause, bool is_last_turn) {
+  SwClaim claim = {.claimants = 1};
+  Form form;
+  PetscCall(reduce(boundary, clause, &form));
+  if (form.fault)
+    PetscCall(sw_claim_condition(boundary->problem, clause->residual, boundary->axis, boundary->covered, &claim));
+  if (form.fault == NO_FIELD || (form.fault == TOO_HIGH && !clause->is_dynamic) ||
+      (form.fault && boundary->problem->model))
+    return refuse_form(boundary, clause, form.fault);
+  if (!claim.claimants) return refuse_form(boundary, clause, ALONG_BOUNDARY);
+  if ((claim.claimants > 1) != is_last_turn) return PETSC_SUCCESS;
+  return append(boundary, clause, form.fault ? claim.field : form.field, clause->outflow ? NULL : &form);
 }
 
 // The conditions of one list, for the fields that no earlier list has covered.
@@ -204,17 +219,19 @@ static PetscErrorCode add_list(Boundary *boundary, SwTexts texts, bool for_all_b
     PetscCall(read_clause(boundary, texts.items[i], &whole));
     for (int part = 0; part <= sw_is_complex(boundary->graph, whole.residual); part++) {
       Clause *clause = &boundary->clauses[boundary->clause_count];
-      bool overruled = false;
+      SwClaim claim;
       *clause = whole;
       PetscCall(take_part(boundary, part, clause));
-      PetscCall(is_overruled(boundary, clause, &overruled));
+      PetscCall(sw_claim_condition(boundary->problem, clause->residual, boundary->axis, boundary->covered, &claim));
       PetscCall(note_if_simple(boundary, clause));
-      if (!overruled) boundary->clause_count++;
+      if (!claim.claimants || !boundary->covered[claim.field]) boundary->clause_count++;
     }
   }
-  for (const Clause *clause = boundary->clauses + first; clause < boundary->clauses + boundary->clause_count; clause++)
-    if (clause->outflow && clause->residual == SW_ZERO) outflow = clause;
-    else PetscCall(add_condition(boundary, clause));
+  for (int turn = 0; turn < 2; turn++)
+    for (const Clause *clause = boundary->clauses + first; clause < boundary->clauses + boundary->clause_count;
+         clause++)
+      if (clause->outflow && clause->residual == SW_ZERO) outflow = clause;
+      else PetscCall(add_condition(boundary, clause, turn));
   for (int field = 0; outflow && field < sw_scope_field_count(boundary->scope); field++)
     if (!boundary->covered[field]) PetscCall(append(boundary, outflow, field, NULL));
   return PETSC_SUCCESS;
@@ -255,5 +272,5 @@ PetscErrorCode sw_problem_read_boundary(SwProblem *problem, const SwBoundaryText
   PetscCall(PetscMalloc2(4 * most, &boundary.clauses, fields, &boundary.covered));
   const PetscErrorCode code = add_boundaries(&boundary, texts);
   PetscCall(PetscFree2(boundary.clauses, boundary.covered));
-  return code;
+  return code ? code : sw_settle_general_conditions(problem);
 }

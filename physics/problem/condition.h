@@ -14,7 +14,17 @@ typedef struct {
   SwFunction coefficient[SW_BOUNDARY_DERIVATIVES], value;
   SwPlace place;
   SwExpr residual; // the same equation in symbols, as left side − right side in jets; 0 for an outflow
+  SwExpr equation; // that as it was typed: with no other condition put into it, nor the boundary's coordinate
+  bool is_reduced; // the residual is linear only by virtue of the boundary's other conditions
+  // A general condition is any equation, and is met by the kernels (plan/boundary_values.h). The coefficients then only
+  // stand for the ghost points in the field's arrays, which are its mirror image.
+  bool is_general;
+  bool states_flux; // that does not depend on its field, so the flux needs no value on the boundary
+  int terms;        // of the polynomial that meets it
 } SwCondition;
+
+// All of a list that are on the same field and boundary as one.
+void sw_make_conditions_general(SwCondition *conditions, int count, const SwCondition *like);
 
 // "x_min" to "z_max".
 static inline const char *sw_boundary_name(int axis, int side) {

@@ -123,6 +123,8 @@ static PetscErrorCode arrange_fields(Reading *reading, int *order, bool *has_cha
       PetscCall(add_velocity(scope, field, reading->texts->items[i].place));
     }
   }
+  for (int i = 0; i < scope->names[SW_DEFINITION_NAME].count; i++) // a flow may be used before it is known as one
+    *has_changed |= scope->names[SW_DEFINITION_NAME].items[i]->is_flow;
   if (*has_changed) PetscCall(sw_scope_reorder_fields(scope, order));
   for (int field = 1; field < count; field++)
     if (order[field] >= unknowns) sw_scope_field(scope, field - 1)->rate = sw_scope_field(scope, field)->meaning;

@@ -33,7 +33,9 @@ static unsigned linear_arguments(const Splitter *splitter, const SwNode *node) {
   switch (node->op) {
   case SW_OP_ADD:
   case SW_OP_SUBTRACT: return 3;
+  case SW_OP_CARRY: return 0;
   case SW_OP_FLUX:
+  case SW_OP_DRIFT:
   case SW_OP_MULTIPLY: return first_is_coefficient ? 2 : second_is_coefficient ? 1 : 0;
   case SW_OP_UPWIND: return first_is_coefficient ? 2 : 0;
   case SW_OP_DIVIDE: return second_is_coefficient ? 1 : 0;
@@ -47,8 +49,9 @@ static SwExpr half_of_node(Splitter *splitter, SwExpr e, const int *images, int 
   const SwNode node = splitter->graph->nodes[e];
   const unsigned linear = images ? linear_arguments(splitter, &node) : 0;
   if (!linear) {
-    const bool stiff = splitter->marked
-                           ? node.op == SW_OP_STIFF
+    const bool stiff = splitter->marked ? node.op == SW_OP_STIFF
+                       : node.op == SW_OP_INFLOW
+                           ? images != NULL
                            : node.op == SW_OP_FIELD && node.index < splitter->state && context >= splitter->least_order;
     return stiff == (side == STIFF) ? e : SW_ZERO;
   }

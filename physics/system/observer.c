@@ -10,7 +10,8 @@
 
 PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *observable, SwObserver *observer) {
   SwGraph *graph = sw_problem_graph(problem);
-  SwDifferences differences = {.graph = graph, .order = problem->grid.order, .no_auxiliaries = true};
+  SwDifferences differences = {
+      .graph = graph, .problem = problem, .order = problem->grid.order, .no_auxiliaries = true};
   SwExpr e;
   SwList reads;
   *observer = (SwObserver){0};

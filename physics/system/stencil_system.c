@@ -7,6 +7,7 @@
 #include "physics/operators/linear_operator.h"
 #include "physics/plan/from_model.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/problem/general_conditions.h"
 #include "physics/system/stencil_mass.h"
 #include "physics/transforms/transform.h"
 
@@ -176,8 +177,9 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
-  if (in->facts->eliminated_count) return PETSC_SUCCESS;
-  return sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries);
+  if (!in->facts->eliminated_count)
+    PetscCall(sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries));
+  return sw_amend_for_general_conditions(in->problem, &in->facts->traits);
 }
 
 PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencilSystem **created,

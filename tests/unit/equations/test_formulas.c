@@ -296,9 +296,10 @@ static void boundary_equations_become_coefficients_and_a_value(void **state) {
                   {"dx(x^2*u) = 1", {2, 1}, 1},
                   {"u = y^2;lap(u) = 0", {0, 0, 1}, -2},
                   {"dx(u) = 0;dx(u^3 - u - a*lap(u)) = 0", {0, 0, 0, -0.7}, 0}};
-  const char *const mistakes[][2] = {{"dx(u) = u^4", "not linear"}, {"dy(u) = 0", "along that boundary"},
-                                     {"u = v", "several fields"},   {"1 = 2", "holds no field"},
-                                     {"u", "is an equation"},       {"dxxxx(u) = 0", "beyond the third"},
+  const char *const mistakes[][2] = {{"dy(u) = 0", "along that boundary"},
+                                     {"1 = 2", "holds no field"},
+                                     {"u", "is an equation"},
+                                     {"dxxxx(u) = 0", "beyond the third"},
                                      {"u = 1/zero", "not finite"}};
   const SwGrid grid = {2, 2, {8, 8, 1}, {1, 0}, {2, 1}, {false, true, true}};
   SwProblem *problem = problem_on(grid);
