@@ -38,11 +38,27 @@ static PetscErrorCode find_diffusion(SwGraph *graph, SwExpr residual, int field,
   for (int i = 0; i < nodes.count && *fits; i++) {
     const SwNode *node = &graph->nodes[nodes.items[i]];
     bool holds = false;
-    if (sw_arity(node) && !sw_is_pointwise(node->op))
+    if (sw_arity(node) && !sw_is_pointwise(node->op) && node->op != SW_OP_INFLOW)
       PetscCall(sw_holds_fields(graph, 1, &nodes.items[i], field, field + 1, &holds));
     if (holds) PetscCall(add_term(graph, residual, nodes.items[i], field, sum, fits));
   }
   return sw_list_destroy(&nodes);
+}
+
+// A flux through a boundary that depends on the field adds to the diagonal there.
+static PetscErrorCode add_inflows(SwDifferences *differences, SwExpr residual, int field, SwExpr *diagonal) {
+  SwGraph *graph = differences->graph;
+  SwList inflows;
+  PetscCall(sw_collect(graph, 1, &residual, SW_OP_INFLOW, &inflows));
+  for (int i = 0; i < inflows.count; i++) {
+    SwExpr term;
+    PetscCall(sw_partial(graph, residual, inflows.items[i], &term));
+    term = sw_multiply(graph, term, inflows.items[i]);
+    PetscCall(sw_differences_apply(differences, 1, &term, &term));
+    PetscCall(sw_partial(graph, term, sw_leaf(graph, SW_OP_FIELD, field), &term));
+    *diagonal = sw_add(graph, *diagonal, term);
+  }
+  return sw_list_destroy(&inflows);
 }
 
 PetscErrorCode sw_diffusion_coefficients(SwDifferences *differences, int dimension, SwExpr residual, int field,
@@ -60,5 +76,8 @@ PetscErrorCode sw_diffusion_coefficients(SwDifferences *differences, int dimensi
     PetscCall(sw_partial(graph, diffusion, sw_graph_node(graph, neighbour), &outputs[(*count)++]));
   }
   PetscCall(sw_partial(graph, residual, sw_leaf(graph, SW_OP_FIELD, field), &slope));
-  return slope == SW_ZERO ? PETSC_SUCCESS : sw_differences_apply(differences, 1, &slope, &outputs[(*count)++]);
+  PetscCall(sw_differences_apply(differences, 1, &slope, &slope));
+  PetscCall(add_inflows(differences, residual, field, &slope));
+  if (slope != SW_ZERO) outputs[(*count)++] = slope;
+  return PETSC_SUCCESS;
 }

@@ -21,6 +21,8 @@ RUNS = {
 @pytest.mark.parametrize("name", RUNS)
 def test_faults_in_space_are_told(stepwell, name):
     equations, boundary, initial, end, kind = RUNS[name]
-    case = f"equations: {equations}\nboundary: {boundary}\ninitial: {{{initial}}}\nscheme: {'tsit5' if kind else 'auto'}\n"
+    case = (
+        f"equations: {equations}\nboundary: {boundary}\ninitial: {{{initial}}}\nscheme: {'tsit5' if kind else 'auto'}\n"
+    )
     case += f"grid: {{x: [0, 1], points: 100}}\ntime: {{end: {end}, estimate_error: false}}"
     assert stepwell.run(case).warnings == ([kind] if kind else [])
