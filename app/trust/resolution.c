@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+enum { SMALL_GRID = 2000, STEPS_BETWEEN_LOOKS = 400 };
+
 typedef enum { GROWTH, WRONG_END, UNMET, RINGING, ROUGH } Kind;
 
 // A fault to look for. Where there is an observer, the fault needs its largest value to be positive.
@@ -160,6 +162,9 @@ static PetscErrorCode look_at(const SwResolution *resolution, Question *question
       return PETSC_SUCCESS;
   }
   if (question->kind == WRONG_END ? !is_first : question->kind == UNMET && is_first) return PETSC_SUCCESS;
+  // The interpreter works out a condition at every point, which is dear.
+  if (question->kind == UNMET && !is_last && sw_system_size(resolution->setup->system) > SMALL_GRID)
+    return PETSC_SUCCESS;
   if (question->observer.formula)
     PetscCall(sw_observer_maximum(&question->observer, sw_system_layout(resolution->setup->system),
                                   sw_simulation_time(resolution->simulation),
@@ -188,7 +193,6 @@ PetscErrorCode sw_resolution_start(SwResolution *resolution, SwMessages *message
 }
 
 PetscErrorCode sw_resolution_look(SwResolution *resolution, bool is_last, SwMessages *messages) {
-  enum { SMALL_GRID = 2000, STEPS_BETWEEN_LOOKS = 400 };
   const bool is_due = is_last || sw_system_size(resolution->setup->system) <= SMALL_GRID ||
                       sw_simulation_steps(resolution->simulation) >= resolution->last_look + STEPS_BETWEEN_LOOKS;
   return is_due ? look(resolution, false, is_last, messages) : PETSC_SUCCESS;
