@@ -123,6 +123,8 @@ PetscErrorCode sw_stepping_real_limit(const SwStepping *stepping, double *limit)
   SwScheme storage;
   SwRegion region;
   PetscCall(scheme_of(stepping, &storage, &scheme));
+  // Stiffness drives a variable order down.
+  if (scheme && scheme->highest_order && !sw_scheme_is_implicit(scheme)) scheme = sw_catalogue_find("abm3");
   *limit = find_bounded_region(scheme, &region) && region.real_limit > 0 && !sw_scheme_is_compact(scheme)
                ? region.real_limit
                : INFINITY;

@@ -6,8 +6,9 @@
 #include "schemes/catalogue/scheme.h"
 
 static json_t *scheme_as_json(const SwScheme *scheme) {
-  return json_pack("{ss ss si si si sb ss?}", "name", scheme->name, "family", sw_family_name(scheme->family), "order",
-                   scheme->order, "embedded_order", scheme->embedded_order, "stages", scheme->stages, "implicit",
+  return json_pack("{ss ss si si si si sb ss?}", "name", scheme->name, "family", sw_family_name(scheme->family),
+                   "order", scheme->order, "highest_order", PetscMax(scheme->order, (int)scheme->highest_order),
+                   "embedded_order", scheme->embedded_order, "stages", scheme->stages, "implicit",
                    sw_scheme_is_implicit(scheme), "source", scheme->source);
 }
 
@@ -34,6 +35,7 @@ static PetscErrorCode print_as_json(void) {
 static void print_scheme(const SwScheme *scheme) {
   char order[32], stages[16] = "varies";
   snprintf(order, sizeof order, scheme->embedded_order ? "%d(%d)" : "%d", scheme->order, scheme->embedded_order);
+  if (scheme->highest_order) snprintf(order, sizeof order, "1-%zu", scheme->highest_order);
   if (scheme->stages) snprintf(stages, sizeof stages, "%d", scheme->stages);
   printf("  %-23s %-6s %-7s %-9s %s\n", scheme->name, order, stages, sw_scheme_is_implicit(scheme) ? "yes" : "no",
          scheme->source ? scheme->source : "");

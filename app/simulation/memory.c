@@ -18,7 +18,7 @@ static double state_copies(const SwScheme *scheme, bool adaptive) {
   case SW_EXPLICIT_RK: return shared + fmax(fmin(scheme->stages - 1, 2), scheme->stages - 5);
   case SW_ADDITIVE_RK: return shared + 2 * scheme->stages;
   case SW_IMPLICIT_RK: return shared + 3 * scheme->stages;
-  case SW_MULTISTEP: return shared + 2 * scheme->multistep.steps;
+  case SW_MULTISTEP: return shared + PetscMax(2 * scheme->multistep.steps, (int)scheme->highest_order + 4);
   case SW_EXPONENTIAL:
   case SW_INTEGRATING_FACTOR: return shared + 3 + 2 * scheme->stages;
   default: return shared + 2 + scheme->stages;

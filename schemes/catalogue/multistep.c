@@ -9,6 +9,11 @@
 #define ABM(p) MULTISTEP("abm" #p, "Moulton 1926", SW_ADAMS_PREDICTOR_CORRECTOR, p, 2)
 #define BDF(p) MULTISTEP("bdf" #p, "Curtiss and Hirschfelder 1952", SW_BDF, p, 1)
 #define SBDF(p) MULTISTEP("sbdf" #p, "Ascher, Ruuth and Wetton 1995", SW_SEMI_IMPLICIT_BDF, p, 1)
+#define VARIABLE_ORDER(text, author, kind, highest, s)                                                                 \
+  {                                                                                                                    \
+    .name = (text), .source = (author), .family = SW_MULTISTEP, .variant = (kind), .order = 5, .stages = (s),          \
+    .highest_order = (highest)                                                                                         \
+  }
 
 // clang-format off
 const SwScheme sw_multistep_records[] = {
@@ -17,6 +22,8 @@ const SwScheme sw_multistep_records[] = {
     ABM(2), ABM(3), ABM(4), ABM(5),
     BDF(1), BDF(2), BDF(3), BDF(4), BDF(5), BDF(6),
     SBDF(2), SBDF(3), SBDF(4),
+    VARIABLE_ORDER("ndf", "Shampine and Reichelt 1997", SW_BDF, 5, 1),
+    VARIABLE_ORDER("adams", "Shampine and Gordon 1975", SW_ADAMS_PREDICTOR_CORRECTOR, 12, 2),
     MULTISTEP("leapfrog", "Nyström 1925", SW_LEAPFROG, 2, 1),
     {0},
 };

@@ -62,6 +62,8 @@ typedef struct {
   int coarse_order;
   // An SwNoiseTreatment. It is as wide as a pointer, so as not to lie in what was padding in release 0.1.0.
   size_t noise;
+  // If not 0, adaptive steps choose their order, from 1 up to this. The rest of the record then serves fixed steps.
+  size_t highest_order;
 } SwScheme;
 
 #ifdef __cplusplus

@@ -61,6 +61,7 @@ struct SwStepper {
 
 // Each is defined in its own file under schemes/steppers. Where a family has two, the first without an obstacle runs.
 extern const SwStepperType sw_explicit_stepper, sw_chebyshev_stepper, sw_multistep_stepper, sw_taylor_stepper;
+extern const SwStepperType sw_variable_order_stepper;     // SW_MULTISTEP, first choice
 extern const SwStepperType sw_transform_additive_stepper; // SW_ADDITIVE_RK, first choice
 extern const SwStepperType sw_additive_stepper;           // SW_ADDITIVE_RK and SW_DIAGONAL_RK
 extern const SwStepperType sw_stochastic_stepper;         // for a problem with noise
