@@ -17,6 +17,8 @@ typedef struct {
   long long points[3];
   double lower[3], upper[3];
   bool periodic[3];
+  // These fill what was padding. A model always gets a box of equal cells, and can ignore them.
+  unsigned char coordinates, stretched; // see basics/axes.h; a bit for each axis
 } SwGrid;
 
 // A function of time and place. All zeros is the constant 0.

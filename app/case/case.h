@@ -3,6 +3,7 @@
 #pragma once
 #include "app/case/arguments.h"
 #include "app/case/document.h"
+#include "physics/basics/axes.h"
 #include "physics/formula/table.h"
 #include "physics/system/system.h"
 
@@ -41,6 +42,8 @@ typedef struct {
 
 typedef struct {
   int dimension; // 0 for ODEs
+  SwCoordinates coordinates;
+  SwText stretch[3]; // a formula of s; the text is NULL on an even axis
   double lower[3], upper[3];
   PetscInt points[3]; // 1 on the axes beyond the dimension
   bool periodic[3];
@@ -48,8 +51,10 @@ typedef struct {
   SwPlace place, points_place;
 } SwCaseGrid;
 
+SwGrid sw_grid_of_case(const SwCaseGrid *given);
+
 typedef struct {
-  SwCaseTexts sides[3][2]; // by axis, then lower and upper side: those named x_min … z_max
+  SwCaseTexts sides[3][2]; // by axis, then lower and upper side
   SwCaseTexts all;         // for every boundary
   SwPlace place;
 } SwCaseBoundary;

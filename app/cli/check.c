@@ -66,9 +66,9 @@ static void print_problem(const Check *check) {
   printf(" (%" PetscInt_FMT " unknown%s)\n", sw_system_size(system), sw_system_size(system) == 1 ? "" : "s");
   sw_constraints_describe(sw_system_constraints(system), stdout);
   for (int axis = 0; axis < grid->dimension; axis++)
-    printf("%-10s%c in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid", "xyz"[axis],
-           grid -> lower[axis], grid -> upper[axis], grid -> points[axis],
-           grid -> periodic[axis] ? "periodic" : "between boundaries", grid->order);
+    printf("%-10s%s in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid",
+           sw_name_in_system(grid->coordinates, axis), grid->lower[axis], grid->upper[axis], grid->points[axis],
+           grid->periodic[axis] ? "periodic" : "between boundaries", grid->order);
   sw_describe_constraints(stdout, check->setup->problem);
   if (!is_steady(check) && !check->setup->problem->reduction) fputs(check->split, stdout);
 }

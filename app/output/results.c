@@ -41,7 +41,7 @@ PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   const SwPlace place = settings->model.text ? settings->model.place : settings->equations.place;
   for (int i = 0; i < sw_problem_fields(setup->problem); i++) {
     const char *name = sw_system_facts(setup->system)->fields[i];
-    const bool is_axis = !name[1] && *name >= 'x' && *name < 'x' + settings->grid.dimension;
+    const bool is_axis = sw_axis_named(&setup->problem->grid, name) >= 0;
     if (is_axis || (!settings->grid.dimension && !strcmp(name, "time")))
       return sw_refuse(place, "the output files need the name '%s' for a coordinate. Rename the field.", name);
     if (!*name || !strcmp(name, ".") || strpbrk(name, "/\\:|"))

@@ -4,8 +4,6 @@
 #include "physics/basics/warning.h"
 #include "physics/system/solved_fields.h"
 
-static const char *const axis_names[] = {"x", "y", "z"};
-
 static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *grid) {
   for (int axis = 0; axis < grid->axes; axis++) {
     // Of the ranks that share a stretch of an axis, the first writes it.
@@ -16,18 +14,20 @@ static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh
       if (other != slot && grid->first[other] > 0) line.count[0] = 0;
     double *values;
     PetscCall(PetscMalloc1(line.count[0], &values));
-    for (hsize_t i = 0; i < line.count[0]; i++) values[i] = sw_coordinate(mesh, axis, (long long)(line.first[0] + i));
-    PetscCall(sw_hdf5_write(writer, axis_names[axis], H5T_NATIVE_DOUBLE, &line, values));
+    for (hsize_t i = 0; i < line.count[0]; i++)
+      values[i] = sw_point_position(mesh, axis, (long long)(line.first[0] + i));
+    PetscCall(sw_hdf5_write(writer, sw_axis_name(&mesh->grid, axis), H5T_NATIVE_DOUBLE, &line, values));
     PetscCall(PetscFree(values));
   }
   return PETSC_SUCCESS;
 }
 
 // A field may be called time. Then the time is only an attribute.
-static PetscErrorCode name_axes(SwHdf5Writer *writer, int axes, double time) {
+static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwGrid *grid, double time) {
+  const int axes = grid->dimension;
   const char *scales[3], *scalar = NULL;
   const bool has_room = sw_hdf5_writes_metadata(writer) && !H5Lexists(writer->root, "time", H5P_DEFAULT);
-  for (int axis = 0; axis < axes; axis++) scales[axes - 1 - axis] = axis_names[axis];
+  for (int axis = 0; axis < axes; axis++) scales[axes - 1 - axis] = sw_axis_name(grid, axis);
   if (has_room) sw_hdf5_write_number(writer, scalar = "time", time);
   return sw_hdf5_name_all_axes(writer, axes, scales, scalar);
 }
@@ -63,6 +63,6 @@ PetscErrorCode sw_snapshot_write(SwSystem *system, const char *path, double time
   PetscCall(VecRestoreArrayRead(all, &entries));
   PetscCall(VecDestroy(&all));
   PetscCall(write_derived(&writer, system, &block, state));
-  PetscCall(name_axes(&writer, block.axes, time));
+  PetscCall(name_axes(&writer, &sw_system_mesh(system)->grid, time));
   return sw_hdf5_finish(&writer, false);
 }

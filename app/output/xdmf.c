@@ -35,8 +35,8 @@ static void put_mesh(FILE *stream, const SwGrid *grid, const char *shape, const 
           shape);
   for (int axis = 0; axis < 3; axis++)
     if (axis < grid->dimension)
-      fprintf(stream, "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./%s:/%c</DataItem>\n",
-              grid->points[axis], file, 'x' + axis);
+      fprintf(stream, "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./%s:/%s</DataItem>\n",
+              grid->points[axis], file, sw_axis_name(grid, axis));
     else fputs(zero, stream);
   fputs("  </Geometry>\n", stream);
 }

@@ -8,17 +8,6 @@
 #include "physics/problem/events.h"
 #include "physics/problem/observables.h"
 
-static SwGrid grid_of(const SwCaseGrid *given) {
-  SwGrid grid = {.dimension = given->dimension, .order = given->order};
-  for (int axis = 0; axis < 3; axis++) {
-    grid.points[axis] = given->points[axis];
-    grid.lower[axis] = given->lower[axis];
-    grid.upper[axis] = given->upper[axis];
-    grid.periodic[axis] = given->periodic[axis];
-  }
-  return grid;
-}
-
 static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
   for (int i = 0; i < settings->parameters.count; i++) {
     const SwCaseNumber *parameter = &settings->parameters.items[i];
@@ -51,10 +40,13 @@ static bool is_replaced(const SwCaseFormulas *given, const char *name) {
 // Those that the model offers, if there is one, and then the case's.
 static PetscErrorCode read_diagnostics(const SwCaseFormulas *given, const SwModel *model, SwProblem *problem) {
   const SwDiagnostic *natural = model && model->diagnostics ? model->diagnostics(problem->grid.dimension) : NULL;
+  SwGrid *named = &sw_problem_graph(problem)->grid;
+  named->coordinates = SW_X_Y_Z; // as the model calls its axes
   for (; natural && natural->name; natural++)
     if (!is_replaced(given, natural->name))
       PetscCall(
           sw_problem_read_diagnostic(problem, natural->name, (SwText){natural->formula, {.source = model->name}}));
+  named->coordinates = problem->grid.coordinates;
   for (int i = 0; i < given->count; i++) {
     const SwText name = given->items[i].name;
     if (!*name.text || strpbrk(name.text, ",\"\r\n") || strchr("=+-@", *name.text) || !strcmp(name.text, "time"))
@@ -83,8 +75,9 @@ static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem)
 
 PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem **problem, SwData **data,
                                void **library) {
-  const SwGrid grid = grid_of(&settings->grid);
+  const SwGrid grid = sw_grid_of_case(&settings->grid);
   const SwModel *model = NULL;
+  if (sw_has_metric(&grid)) return sw_refuse(settings->grid.place, "stretched and curved grids are not built yet.");
   PetscCall(sw_problem_create(&grid, problem));
   (*problem)->start_time = settings->time.start;
   (*problem)->scope->runs_backward = settings->time.backward;

@@ -14,7 +14,7 @@ PetscErrorCode sw_caution_boundaries(const SwSystem *system) {
           "the diffusivity of '%s' is positive on one side only of its value at the boundary %s, so the flux through "
           "that boundary will be wrong or not finite. Make it positive on both sides, as in div(abs(%s)*grad(%s)) or "
           "lap(sign(%s)*abs(%s)^m).",
-          u, sw_boundary_name(condition->axis, condition->side), u, u, u, u);
+          u, sw_boundary_name(&sw_system_mesh(system)->grid, condition->axis, condition->side), u, u, u, u);
   return PETSC_SUCCESS;
 }
 

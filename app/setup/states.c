@@ -193,8 +193,8 @@ static PetscErrorCode check_finite(const SwStates *states, Vec state, int field,
   PetscCall(first_bad_point(states->system, state, place, &point));
   if (point == INT64_MAX) return PETSC_SUCCESS;
   for (int axis = 0; axis < mesh->grid.dimension; point /= mesh->grid.points[axis++])
-    snprintf(where + strlen(where), sizeof where - strlen(where), "%s %c = %g", axis ? "," : " at", "xyz"[axis],
-             sw_coordinate(mesh, axis, point % mesh->grid.points[axis]));
+    snprintf(where + strlen(where), sizeof where - strlen(where), "%s %s = %g", axis ? "," : " at",
+             sw_axis_name(&mesh->grid, axis), sw_point_position(mesh, axis, point % mesh->grid.points[axis]));
   if (entry->file.text)
     return sw_refuse(entry->file.place, "the initial value of %s in '%s' is not finite%s.",
                      sw_system_facts(states->system)->fields[field], entry->file.text, where);

@@ -53,8 +53,8 @@ static void write_place(const SwMesh *mesh, const Culprit *culprit, char *text, 
   size_t length = 0;
   *text = '\0';
   for (int axis = 0; axis < mesh->grid.dimension && length < size; axis++)
-    length += snprintf(text + length, size - length, "%s %c = %.6g", axis ? "," : " at", 'x' + axis,
-                       sw_coordinate(mesh, axis, culprit->point[axis]));
+    length += snprintf(text + length, size - length, "%s %s = %.6g", axis ? "," : " at",
+                       sw_axis_name(&mesh->grid, axis), sw_point_position(mesh, axis, culprit->point[axis]));
 }
 
 PetscErrorCode sw_diagnose_place(const SwSetup *setup, const SwObserver *observer, const SwPosition *at, char *text,

@@ -15,8 +15,8 @@ static PetscErrorCode warn_of_narrow_feature(const SwStepLimits *limits, const S
   sw_expression_text(problem->scope, found.node, name, sizeof name);
   for (int axis = 0, length = 0; axis < 3; axis++)
     if (found.axes[axis])
-      length += snprintf(place + length, sizeof place - length, "%s%c = %.6g", length ? ", " : "", 'x' + axis,
-                         found.place[axis]);
+      length += snprintf(place + length, sizeof place - length, "%s%s = %.6g", length ? ", " : "",
+                         sw_axis_name(&problem->grid, axis), found.place[axis]);
   snprintf(text, sizeof text,
            "'%s' has a feature near %s that is narrower than a cell, so the grid misses it or gives it the wrong "
            "weight. Use more points, or widen it.",

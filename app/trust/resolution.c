@@ -113,13 +113,14 @@ static PetscErrorCode measure_roughness(const SwResolution *resolution, Question
 
 static void tell(const SwResolution *resolution, const Question *question, SwMessages *messages) {
   const char *u = sw_system_facts(resolution->setup->system)->fields[question->field];
-  const char *boundary = sw_boundary_name(question->axis, question->side), *kind = "ill_posed";
+  const SwGrid *grid = &resolution->setup->problem->grid;
+  const char *boundary = sw_boundary_name(grid, question->axis, question->side), *kind = "ill_posed";
   const double time = sw_simulation_time(resolution->simulation);
-  const char x = (char)('x' + question->axis);
+  const char *x = sw_axis_name(grid, question->axis);
   SwMessage m;
   if (question->kind == GROWTH) {
     snprintf(m.text, sizeof m.text,
-             "the problem is ill-posed at t = %g: the highest derivative of '%s' along %c amplifies a wave the faster "
+             "the problem is ill-posed at t = %g: the highest derivative of '%s' along %s amplifies a wave the faster "
              "the shorter it is, so the result depends on the grid and on round-off. Check that term's sign.",
              time, u, x);
   } else if (question->kind == WRONG_END) {
@@ -131,18 +132,18 @@ static void tell(const SwResolution *resolution, const Question *question, SwMes
     kind = "unmet_condition";
     snprintf(m.text, sizeof m.text,
              "the nonlinear condition on '%s' at the boundary %s is not met at t = %g: the value there is too far from "
-             "that next to it. Use more points along %c, or solve the condition for '%s'.",
+             "that next to it. Use more points along %s, or solve the condition for '%s'.",
              u, boundary, time, x, u);
   } else if (question->kind == RINGING && question->steepens) {
     kind = "shock";
     snprintf(m.text, sizeof m.text,
-             "'%s' has a shock along %c at t = %g, where central differences ring, and may put the front in the wrong "
+             "'%s' has a shock along %s at t = %g, where central differences ring, and may put the front in the wrong "
              "place. Add diffusion of at least half the speed times the spacing, or with diffusion use more points.",
              u, x, time);
   } else {
     kind = "unresolved";
     snprintf(m.text, sizeof m.text,
-             "the grid does not resolve '%s' along %c at t = %g: it changes from one point to the next by much of its "
+             "the grid does not resolve '%s' along %s at t = %g: it changes from one point to the next by much of its "
              "range. Use more points%s.",
              u, x, time, question->kind == RINGING ? ", more diffusion, or upwind differences" : "");
   }

@@ -22,7 +22,7 @@ static bool is_on(const SwCondition *condition, int field, int axis, int side) {
 
 static Given given_at(const Posed *posed, int field, int axis, int side) {
   Given given = {posed->facts->derivative_order[field][axis], .field = posed->facts->fields[field],
-                 .boundary = sw_boundary_name(axis, side)};
+                 .boundary = sw_boundary_name(&posed->mesh->grid, axis, side)};
   for (int n = 0; n < posed->problem->condition_count; n++) {
     const SwCondition *condition = &posed->problem->conditions[n];
     if (!is_on(condition, field, axis, side) || (condition->if_needed && !given.order)) continue;
@@ -42,17 +42,17 @@ static bool served_by_another(const Posed *posed, int axis, int side) {
 }
 
 static PetscErrorCode refuse_missing(const Posed *posed, const Given *given, int axis) {
-  const char *u = given->field, x = (char)('x' + axis);
+  const char *u = given->field, *x = sw_axis_name(&posed->mesh->grid, axis);
   const SwPlace place = given->last ? given->last->place : posed->problem->boundary_place;
   if (given->order <= 2)
     return sw_refuse(
         place,
-        "'%s' has no condition at the boundary %s. Give one under `boundary`, such as `%s = 0`, `d%c(%s) = 0` "
+        "'%s' has no condition at the boundary %s. Give one under `boundary`, such as `%s = 0`, `d%s(%s) = 0` "
         "or, to impose nothing, `outflow(%s)`; or make the axis periodic",
         u, given->boundary, u, x, u, u);
   return sw_refuse(place,
                    "'%s' lacks a condition at the boundary %s: it has %d, and a derivative of order %d needs %d there. "
-                   "Give a list under `boundary`, such as `[%s = 0, d%c(%s) = 0]`",
+                   "Give a list under `boundary`, such as `[%s = 0, d%s(%s) = 0]`",
                    u, given->boundary, given->count, given->order, given->order / 2, u, x, u);
 }
 
@@ -62,8 +62,8 @@ static PetscErrorCode check_boundary(const Posed *posed, int field, int axis, in
   if (!given.order && given.count)
     return sw_refuse(
         given.last->place,
-        "'%s' takes no condition at the boundary %s, since the equations have no derivative of it along %c",
-        given.field, given.boundary, 'x' + axis);
+        "'%s' takes no condition at the boundary %s, since the equations have no derivative of it along %s",
+        given.field, given.boundary, sw_axis_name(&posed->mesh->grid, axis));
   if (given.outflow && given.count)
     return sw_refuse(given.last->place, "'%s' has both `outflow` and a condition at the boundary %s: keep one of them",
                      given.field, given.boundary);
@@ -130,8 +130,9 @@ static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, in
   if (posed->mesh->grid.order > 2 && is_free_end(boundary)) boundary->points++;
   if (sw_boundary_depth(boundary, ghosts) > posed->mesh->grid.points[axis])
     return sw_refuse(posed->problem->grid_place,
-                     "between its boundaries the %c axis needs at least %d points at this order, and has %lld",
-                     'x' + axis, sw_boundary_depth(boundary, ghosts), posed->mesh->grid.points[axis]);
+                     "between its boundaries the %s axis needs at least %d points at this order, and has %lld",
+                     sw_axis_name(&posed->mesh->grid, axis), sw_boundary_depth(boundary, ghosts),
+                     posed->mesh->grid.points[axis]);
   bool solvable;
   PetscCall(sw_boundary_prepare(boundary, ghosts, posed->problem->start_time, &solvable));
   if (given.last && given.last->is_general)
@@ -149,9 +150,11 @@ static PetscErrorCode refuse_periodic_boundaries(const Posed *posed) {
   for (int n = 0; n < posed->problem->condition_count; n++) {
     const SwCondition *condition = &posed->problem->conditions[n];
     if (condition->if_needed || !posed->mesh->grid.periodic[condition->axis]) continue;
-    return sw_refuse(condition->place, "'%s' takes no condition at %s, since %s %c axis%s",
-                     posed->facts->fields[condition->field], sw_boundary_name(condition->axis, condition->side),
-                     condition->axis < posed->mesh->grid.dimension ? "the" : "the grid has no", 'x' + condition->axis,
+    return sw_refuse(condition->place, "'%s' takes no condition at %s, since %s %s axis%s",
+                     posed->facts->fields[condition->field],
+                     sw_boundary_name(&posed->mesh->grid, condition->axis, condition->side),
+                     condition->axis < posed->mesh->grid.dimension ? "the" : "the grid has no",
+                     sw_axis_name(&posed->mesh->grid, condition->axis),
                      condition->axis < posed->mesh->grid.dimension ? " is periodic" : "");
   }
   return PETSC_SUCCESS;

@@ -57,17 +57,18 @@ static PetscErrorCode check_waves(const Linear *part) {
       return sw_refuse(part->problem->boundary_place,
                        "'%s' lacks a condition at the boundary %s: the flow enters there, so `outflow` does not serve. "
                        "Give its value, such as `%s = 0`",
-                       part->facts->fields[lacking], sw_boundary_name(axis, side), part->facts->fields[lacking]);
+                       part->facts->fields[lacking], sw_boundary_name(&part->problem->grid, axis, side),
+                       part->facts->fields[lacking]);
     if (last && given > entering[side])
       return sw_refuse(last->place, "'%s' has a condition too many at the boundary %s, where %s",
-                       part->facts->fields[last->field], sw_boundary_name(axis, side),
+                       part->facts->fields[last->field], sw_boundary_name(&part->problem->grid, axis, side),
                        entering[side] ? "fewer waves enter than there are conditions: leave it out"
                                       : "the flow leaves: give `outflow` there");
     if (last && entering[!side] && !last->is_general && sw_condition_holds(last, 1) && part->problem->grid.order > 2)
       return sw_refuse(last->place,
                        "where waves run both ways, a condition on the derivative of '%s' is unstable above order 2: "
                        "give a field's value at the boundary %s, or use order 2",
-                       part->facts->fields[last->field], sw_boundary_name(axis, side));
+                       part->facts->fields[last->field], sw_boundary_name(&part->problem->grid, axis, side));
   }
   return PETSC_SUCCESS;
 }
@@ -82,8 +83,8 @@ static PetscErrorCode check_dispersion(const Linear *part, int field) {
       part->problem->boundary_place,
       "'%s' lacks a condition at the boundary %s: with this sign of its derivative of order %d, that boundary "
       "takes %d and %s takes %d",
-      part->facts->fields[field], sw_boundary_name(axis, side), order, order / 2 + 1, sw_boundary_name(axis, !side),
-      order / 2);
+      part->facts->fields[field], sw_boundary_name(&part->problem->grid, axis, side), order, order / 2 + 1,
+      sw_boundary_name(&part->problem->grid, axis, !side), order / 2);
 }
 
 static PetscErrorCode check_axis(Linear *part, const SwSetting *setting, const SwEvaluationPlan *plans) {

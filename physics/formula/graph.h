@@ -1,6 +1,7 @@
 // Expressions as a graph in which equal subexpressions are one node, so that no formula can grow by repetition.
 // A node's arguments always have lower numbers than it has.
 #pragma once
+#include "physics/basics/axes.h"
 #include "physics/basics/refusal.h"
 #include "physics/formula/operations.h"
 
@@ -38,8 +39,10 @@ typedef struct {
   SwNode *nodes; // moves when a node is added
   int count, capacity;
   int *table, *marks, mark;
-  int64_t visits; // to nodes, by all walks
-  bool full;      // a limit was passed, and SW_ZERO has stood in for results since: see sw_graph_check
+  int64_t visits;               // to nodes, by all walks
+  bool full;                    // a limit was passed, and SW_ZERO has stood in for results since: see sw_graph_check
+  SwGrid grid;                  // that coordinates and operators refer to
+  SwExpr position[3], slope[3]; // of a stretched axis: see geometry.h
 } SwGraph;
 
 PetscErrorCode sw_graph_create(SwGraph *graph);

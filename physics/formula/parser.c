@@ -168,7 +168,7 @@ static PetscErrorCode read_nabla(SwParser *parser, SwExpr *result) {
 // ∂u/∂x, ∂²u/∂x² and ∂²u/∂x∂y
 static PetscErrorCode read_partial(SwParser *parser, SwExpr *result) {
   const SwPlace place = place_of(parser);
-  char variable[SW_LONGEST_NAME + 1] = "", name[6] = "d";
+  char variable[SW_LONGEST_NAME + 1] = "", name[SW_LONGEST_NAME + 1] = "d";
   int remaining, order;
   PetscCall(pass(parser));
   PetscCall(read_order(parser, &remaining));
@@ -179,10 +179,10 @@ static PetscErrorCode read_partial(SwParser *parser, SwExpr *result) {
     PetscCall(pass(parser));
     PetscCall(take_name(parser, variable));
     PetscCall(read_order(parser, &order));
-    if (variable[1] || !strchr("xyztn", variable[0]) || order > remaining)
+    const bool is_axis = sw_axis_named(&parser->scope->graph.grid, variable) >= 0;
+    if ((!is_axis && (variable[1] || !strchr("xyztn", variable[0]))) || order > remaining)
       return sw_refuse(place, "Write this derivative as ∂u/∂x, ∂²u/∂x² or ∂²u/∂x∂y are written.");
-    memset(name + 1, variable[0], order);
-    name[order + 1] = 0;
+    for (int n = 0, length = 1; n < order; n++) length += snprintf(name + length, sizeof name - length, "%s", variable);
     PetscCall(sw_mean_call(parser, name, place, 1, result, result));
   }
   return PETSC_SUCCESS;

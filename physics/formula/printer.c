@@ -86,7 +86,8 @@ static void print(Printer *printer, SwExpr e, int least_level) {
   for (const char *mark = notation.pattern; *mark && printer->budget >= 0; mark++)
     if (strchr("ABC", *mark))
       print(printer, node->argument[*mark - 'A'], *mark == 'A' ? notation.left : notation.right);
-    else fputc(*mark == '#' ? 'x' + node->index : *mark, printer->file);
+    else if (*mark == '#') fputs(sw_axis_name(&printer->scope->graph.grid, node->index), printer->file);
+    else fputc(*mark, printer->file);
   if (notation.level < least_level && printer->budget >= 0) fputc(')', printer->file);
 }
 

@@ -55,7 +55,7 @@ SwName *sw_scope_find(const SwScope *scope, const char *key) {
 static PetscErrorCode check_not_reserved(const SwScope *scope, const char *key, SwPlace place, SwNameKind kind) {
   const char *role = NULL;
   if (!strcmp(key, "t")) role = "the time";
-  if (key[0] >= 'x' && key[0] < 'x' + scope->dimension && !key[1]) role = "a coordinate of the grid";
+  if (sw_axis_named(&scope->graph.grid, key) >= 0) role = "a coordinate of the grid";
   if (!strcmp(key, "and") || !strcmp(key, "or") || !strcmp(key, "not")) role = "a word of conditions";
   if (role) return sw_refuse(place, "'%s' is %s, so a %s needs another name.", key, role, sw_name_kinds[kind]);
   return PETSC_SUCCESS;
@@ -196,10 +196,11 @@ PetscErrorCode sw_scope_import(SwScope *scope, SwScope *from, int count, const S
   return sw_graph_map(&from->graph, count, roots, SW_EVERY_NODE, import_node, &(Import){scope, from}, copies);
 }
 
-PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension) {
-  scope->dimension = dimension;
-  for (int axis = 0; axis < dimension; axis++) {
-    const SwName *name = sw_scope_find(scope, (char[]){(char)('x' + axis), 0});
+PetscErrorCode sw_scope_set_grid(SwScope *scope, const SwGrid *grid) {
+  scope->graph.grid = *grid;
+  scope->dimension = grid->dimension;
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const SwName *name = sw_scope_find(scope, sw_axis_name(grid, axis));
     if (name) PetscCall(check_not_reserved(scope, name->key, name->typed.place, name->kind));
   }
   return PETSC_SUCCESS;

@@ -55,8 +55,8 @@ PetscErrorCode sw_scope_reorder_fields(SwScope *scope, const int *order);
 PetscErrorCode sw_scope_rename_field(SwScope *scope, int field, SwText name);
 // Has the definitions read anew, when a field's meaning has changed.
 void sw_scope_forget_definitions(SwScope *scope);
-// Makes the first `dimension` of x, y and z coordinates. Until then, and for ODEs, they are ordinary names.
-PetscErrorCode sw_scope_set_dimension(SwScope *scope, int dimension);
+// Makes the names of a grid's axes coordinates. Until then, and for ODEs, they are ordinary names.
+PetscErrorCode sw_scope_set_grid(SwScope *scope, const SwGrid *grid);
 // Records what a name's formula has come to. For a parameter that is a constant.
 void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning);
 

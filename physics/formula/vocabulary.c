@@ -7,11 +7,12 @@
 #include "physics/formula/products.h"
 #include "physics/formula/rates.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
-enum { TIME_AXIS = 3, BOUNDARY_NORMAL, ALL_AXES, NO_AXIS };
+enum { TIME_AXIS = 3, BOUNDARY_NORMAL, ALL_AXES, NO_AXIS, ABSENT_AXIS };
 
 typedef struct {
   const char *name;
@@ -20,16 +21,17 @@ typedef struct {
   int index; // a derivative's order, or a Bessel function's
 } Function;
 
-// Beyond those that operations.h names.
+// Beyond those that operations.h names, and those along the grid's own axes.
 // clang-format off
 #define DERIVATIVES(a, axis) \
   {"d" a, SW_OP_D1, 1, axis, 1}, {"d" a a, SW_OP_D1, 1, axis, 2}, \
   {"d" a a a, SW_OP_D1, 1, axis, 3}, {"d" a a a a, SW_OP_D1, 1, axis, 4}
 #define SYNONYM(name, op, arity) {name, op, arity, NO_AXIS, 0}
 static const Function functions[] = {
-    DERIVATIVES("x", 0), DERIVATIVES("y", 1), DERIVATIVES("z", 2),
+    DERIVATIVES("x", ABSENT_AXIS), DERIVATIVES("y", ABSENT_AXIS), DERIVATIVES("z", ABSENT_AXIS),
     DERIVATIVES("t", TIME_AXIS), DERIVATIVES("n", BOUNDARY_NORMAL),
-    {"upwind_x", SW_OP_UPWIND, 2, 0, 0}, {"upwind_y", SW_OP_UPWIND, 2, 1, 0}, {"upwind_z", SW_OP_UPWIND, 2, 2, 0},
+    {"upwind_x", SW_OP_UPWIND, 2, ABSENT_AXIS, 0}, {"upwind_y", SW_OP_UPWIND, 2, ABSENT_AXIS, 0},
+    {"upwind_z", SW_OP_UPWIND, 2, ABSENT_AXIS, 0},
     {"lap", SW_OP_LAPLACIAN, 1, ALL_AXES, 0}, {"Δ", SW_OP_LAPLACIAN, 1, ALL_AXES, 0},
     {"grad", SW_OP_GRAD, 1, ALL_AXES, 0}, {"div", SW_OP_FLUX, 1, ALL_AXES, 0},
     {"vec", SW_OP_UNIT, 1, ALL_AXES, 0},
@@ -50,7 +52,41 @@ static Function function_at(int i) {
   return (Function){sw_operations[i].name, i, sw_operations[i].arity, NO_AXIS, 0};
 }
 
-static Function find_function(const char *name) {
+// The length of the axis's name or the t that starts a text, or 0. x, y and z count on any grid.
+static int variable_length(const SwScope *scope, const char *text) {
+  int length;
+  return sw_axis_at_start(&scope->graph.grid, text, &length) >= 0 ? length : *text && strchr("xyzt", *text);
+}
+
+// How often, up to 4 times, a text's first variable stands at its start.
+static int repeats(const SwScope *scope, const char *text) {
+  const int length = variable_length(scope, text);
+  int count = 0;
+  for (const char *next = text; length && count < 4; next += length, count++)
+    if (variable_length(scope, next) != length || strncmp(next, text, length) != 0) break;
+  return count;
+}
+
+static bool is_all_variables(const SwScope *scope, const char *text) {
+  while (variable_length(scope, text)) text += variable_length(scope, text);
+  return !*text;
+}
+
+// Such as drr and upwind_r.
+static Function find_function_along_axis(const SwScope *scope, const char *name) {
+  char lower[SW_LONGEST_NAME + 1] = "";
+  int length;
+  for (int i = 0; name[i] && i < SW_LONGEST_NAME; i++) lower[i] = (char)tolower((unsigned char)name[i]);
+  const bool is_upwind = !strncmp(lower, "upwind_", strlen("upwind_"));
+  const char *rest = lower + (is_upwind ? strlen("upwind_") : 1);
+  const int axis = sw_axis_at_start(&scope->graph.grid, rest, &length), order = is_upwind ? 1 : repeats(scope, rest);
+  if (axis < 0 || rest[order * length] || !(is_upwind || *lower == 'd')) return (Function){0};
+  return is_upwind ? (Function){name, SW_OP_UPWIND, 2, axis, 0} : (Function){name, SW_OP_D1, 1, axis, order};
+}
+
+static Function find_function(const SwScope *scope, const char *name) {
+  const Function along_axis = find_function_along_axis(scope, name);
+  if (along_axis.name) return along_axis;
   for (int i = 0; i < FUNCTION_COUNT; i++)
     if (function_at(i).name && !strcasecmp(function_at(i).name, name)) return function_at(i);
   return (Function){0};
@@ -95,14 +131,26 @@ static PetscErrorCode check_allowed(const SwParser *parser, const char *name, Sw
   return rule ? sw_refuse(place, "'%s' cannot be used here: %s.", name, rule) : PETSC_SUCCESS;
 }
 
-static const char *describe_grid(int dimension) {
-  static const char *const descriptions[] = {"there is no grid", "the grid is 1-D", "the grid is 2-D"};
-  return descriptions[dimension];
+typedef struct {
+  char text[48];
+} Description;
+
+static Description describe_grid(const SwGrid *grid) {
+  Description about = {"there is no grid"};
+  for (int axis = 0, length = 0; axis < grid->dimension; axis++) {
+    if (!axis) length = snprintf(about.text, sizeof about.text, "the grid is %d-D, in", grid->dimension);
+    length += snprintf(about.text + length, sizeof about.text - length, "%s %s",
+                       !axis                        ? ""
+                       : axis + 1 < grid->dimension ? ","
+                                                    : " and",
+                       sw_axis_name(grid, axis));
+  }
+  return about;
 }
 
 static bool is_value(const SwScope *scope, const char *name) {
-  const bool is_variable = name[0] == 't' || (name[0] >= 'x' && name[0] < 'x' + scope->dimension);
-  return sw_scope_find(scope, name) || (is_variable && !name[1]) || !strcasecmp(name, "pi") || !strcmp(name, "π");
+  const bool is_variable = !strcmp(name, "t") || sw_axis_named(&scope->graph.grid, name) >= 0;
+  return sw_scope_find(scope, name) || is_variable || !strcasecmp(name, "pi") || !strcmp(name, "π");
 }
 
 // The length of the first of two names that make up this one, as in uv or πx; or 0.
@@ -117,7 +165,7 @@ static int first_factor(const SwScope *scope, const char *name) {
 
 static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *name, SwPlace place) {
   const SwScope *scope = parser->scope;
-  if (find_function(name).name && strcasecmp(name, "gamma") != 0)
+  if (find_function(scope, name).name && strcasecmp(name, "gamma") != 0)
     return sw_refuse(place, "'%s' is a function: its argument goes in brackets, as in %s(...).", name, name);
   if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
     return sw_refuse(place, "'%s' is not a finite number.", name);
@@ -130,13 +178,14 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
         place, "Unknown name '%s': this must be a constant. What varies in space goes under 'definitions'.", name);
   if (scope->dimension && name[0] >= 'x' && name[0] <= 'z' && !name[1])
     return sw_refuse(place, "Unknown name '%s': %s, so there is no such coordinate.", name,
-                     describe_grid(scope->dimension));
+                     describe_grid(&scope->graph.grid).text);
   SwNearest nearest = {.wrong = name};
   for (int kind = 0; kind < SW_NAME_KINDS; kind++)
     for (int i = 0; i < scope->names[kind].count; i++)
       if (scope->names[kind].items[i]->key[0]) sw_nearest_offer(&nearest, scope->names[kind].items[i]->key);
-  static const char *const built_in[] = {"pi", "t", "x", "y", "z"};
-  for (int i = 0; i < (is_constant ? 1 : 2 + scope->dimension); i++) sw_nearest_offer(&nearest, built_in[i]);
+  sw_nearest_offer(&nearest, "pi");
+  for (int axis = -1; axis < scope->dimension && !is_constant; axis++)
+    sw_nearest_offer(&nearest, axis < 0 ? "t" : sw_axis_name(&scope->graph.grid, axis));
   const int length = first_factor(scope, name);
   if (length)
     return sw_refuse(place, "Unknown name '%s'.%s For a product, write %.*s*%s.", name, sw_nearest_hint(&nearest),
@@ -146,11 +195,11 @@ static PetscErrorCode refuse_unknown_name(const SwParser *parser, const char *na
                    may_be_field ? " or definition, and has no equation" : " or definition", sw_nearest_hint(&nearest));
 }
 
-bool sw_shorthand_stem(const char *word, char stem[SW_LONGEST_NAME + 1]) {
+bool sw_shorthand_stem(const SwScope *scope, const char *word, char stem[SW_LONGEST_NAME + 1]) {
   const char *suffix = strrchr(word, '_');
   stem[0] = 0;
   if (!strncmp(word, "Δ", strlen("Δ"))) snprintf(stem, SW_LONGEST_NAME + 1, "%s", word + strlen("Δ"));
-  else if (suffix && suffix[1] && strspn(suffix + 1, "xyzt") == strlen(suffix + 1))
+  else if (suffix && suffix[1] && is_all_variables(scope, suffix + 1))
     snprintf(stem, SW_LONGEST_NAME + 1, "%.*s", (int)(suffix - word), word);
   return stem[0];
 }
@@ -159,7 +208,7 @@ bool sw_is_built_in_name(const SwScope *scope, const char *name) {
   static const char *const others[] = {"nan", "inf", "infinity"};
   for (size_t i = 0; i < sizeof others / sizeof *others; i++)
     if (!strcasecmp(name, others[i])) return true;
-  if (find_function(name).name) return strcasecmp(name, "gamma") != 0;
+  if (find_function(scope, name).name) return strcasecmp(name, "gamma") != 0;
   return !strcmp(name, "i") || (is_value(scope, name) && !sw_scope_find(scope, name));
 }
 
@@ -171,9 +220,11 @@ static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace
   PetscCall(sw_mean_name(parser, own->key, place, result));
   if (!strncmp(name, "Δ", strlen("Δ")) && !strcmp(name + strlen("Δ"), own->key))
     return sw_mean_call(parser, "lap", place, 1, result, result);
-  for (const char *letter = suffix + 1; *letter;) {
-    char derivative[6] = "d";
-    for (int n = 1; n <= 4 && (n == 1 || *letter == derivative[1]); n++) derivative[n] = *letter++;
+  for (const char *rest = suffix + 1; *rest;) {
+    char derivative[SW_LONGEST_NAME + 1];
+    const int length = repeats(parser->scope, rest) * variable_length(parser->scope, rest);
+    snprintf(derivative, sizeof derivative, "d%.*s", length, rest);
+    rest += length;
     PetscCall(sw_mean_call(parser, derivative, place, 1, result, result));
   }
   return PETSC_SUCCESS;
@@ -182,10 +233,10 @@ static PetscErrorCode mean_shorthand(SwParser *parser, const char *name, SwPlace
 SwName *sw_name_in_word(const SwScope *scope, const char *word) {
   SwName *own = sw_scope_find(scope, word);
   char stem[SW_LONGEST_NAME + 1];
-  if (own || !sw_shorthand_stem(word, stem)) return own;
+  if (own || !sw_shorthand_stem(scope, word, stem)) return own;
   own = sw_scope_find(scope, stem);
   const char *suffix = strrchr(word, '_');
-  if (own || !suffix || !suffix[1] || strspn(suffix + 1, "xyzt") != strlen(suffix + 1))
+  if (own || !suffix || !suffix[1] || !is_all_variables(scope, suffix + 1))
     return own && own->kind != SW_PARAMETER_NAME ? own : NULL;
   snprintf(stem, sizeof stem, "%.*s", (int)(suffix - word), word); // Δp_x, where Δp is the user's
   own = sw_scope_find(scope, stem);
@@ -195,13 +246,13 @@ SwName *sw_name_in_word(const SwScope *scope, const char *word) {
 PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
   SwScope *scope = parser->scope;
   SwName *own = sw_scope_find(scope, name);
-  const int axis = name[1] ? -1 : name[0] - 'x';
+  const int axis = sw_axis_named(&scope->graph.grid, name);
   if (own && own->table) return sw_refuse(place, "'%s' is a table: give it an argument, as in %s(t).", name, name);
   if (own) *result = own->meaning;
   else if (!strcmp(name, "t"))
     *result = sw_multiply(&scope->graph, sw_number(&scope->graph, scope->runs_backward ? -1 : 1),
                           sw_leaf(&scope->graph, SW_OP_TIME, 0));
-  else if (axis >= 0 && axis < scope->dimension) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
+  else if (axis >= 0) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
   else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);
   else if (parser->at_boundary && !strcmp(name, "normal"))
@@ -270,7 +321,7 @@ PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExp
 
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place) {
   if (find_part(parser->scope, name) != NO_PART) return PETSC_SUCCESS;
-  const Function function = find_function(name);
+  const Function function = find_function(parser->scope, name);
   const int dimension = parser->scope->dimension;
   const SwName *own = sw_scope_find(parser->scope, name);
   if (own && own->table) return PETSC_SUCCESS;
@@ -284,12 +335,12 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
     SwNearest nearest = {.wrong = name};
     for (int i = 0; i < FUNCTION_COUNT; i++)
       if (function_at(i).name) sw_nearest_offer(&nearest, function_at(i).name);
-    const bool mixed = name[0] == 'd' && name[1] && strspn(name + 1, "xyz") == strlen(name + 1);
+    const bool mixed = name[0] == 'd' && name[1] && is_all_variables(parser->scope, name + 1);
     return sw_refuse(place, "Unknown function '%s'.%s", name,
                      mixed ? " Nest the derivatives, as in dx(dy(u))." : sw_nearest_hint(&nearest));
   }
-  if (function.axis < TIME_AXIS ? function.axis >= dimension : function.axis == ALL_AXES && !dimension)
-    return sw_refuse(place, "'%s' cannot be used: %s.", name, describe_grid(dimension));
+  if (function.axis == ABSENT_AXIS || (function.axis == ALL_AXES && !dimension))
+    return sw_refuse(place, "'%s' cannot be used: %s.", name, describe_grid(&parser->scope->graph.grid).text);
   if (function.axis == BOUNDARY_NORMAL && !parser->at_boundary)
     return sw_refuse(place, "'%s' is the derivative out of a boundary, and stands only in a boundary condition.", name);
   return PETSC_SUCCESS;
@@ -423,7 +474,7 @@ PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, i
   }
   PetscCall(sw_check_callable(parser, name, place));
   const Part part = find_part(parser->scope, name);
-  const Function f = part == NO_PART ? find_function(name) : (Function){.arity = 1};
+  const Function f = part == NO_PART ? find_function(parser->scope, name) : (Function){.arity = 1};
   const bool takes_more = f.op == SW_OP_UNIT || f.op == SW_OP_MIN || f.op == SW_OP_MAX;
   if (count < f.arity || (count > f.arity && !takes_more))
     return sw_refuse(place, "'%s' takes %d%s argument%s, not %d.", name, f.arity, takes_more ? " or more" : "",

@@ -14,7 +14,7 @@ typedef struct {
 } SwParser;
 
 // Whether the word has the form Δu or u_xt. Then `stem` is u.
-bool sw_shorthand_stem(const char *word, char stem[SW_LONGEST_NAME + 1]);
+bool sw_shorthand_stem(const SwScope *scope, const char *word, char stem[SW_LONGEST_NAME + 1]);
 // Whether the name means something without being defined, as t, pi and sin do.
 bool sw_is_built_in_name(const SwScope *scope, const char *name);
 // The user's name that a word stands for or, as Δu does, applies an operator to; or NULL.

@@ -34,8 +34,8 @@ static PetscErrorCode check_grid(const SwMesh *mesh, int fields, SwPlace place) 
   for (int axis = 0; axis < grid->dimension; axis++) {
     const double h = mesh->spacing[axis];
     if (grid->points[axis] < 1 || !(h > 0) || !isnormal(h * h * h * h))
-      return sw_refuse(place, "the %c axis, with %lld points from %g to %g, has no usable spacing", 'x' + axis,
-                       grid->points[axis], grid->lower[axis], grid->upper[axis]);
+      return sw_refuse(place, "the %s axis, with %lld points from %g to %g, has no usable spacing",
+                       sw_axis_name(grid, axis), grid->points[axis], grid->lower[axis], grid->upper[axis]);
     unknowns *= (double)grid->points[axis];
   }
   if (unknowns < (double)PETSC_MAX_INT) return PETSC_SUCCESS;

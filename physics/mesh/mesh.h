@@ -1,7 +1,7 @@
 // The one description of a grid: its axes, the coordinates of its points, and which rank owns which block.
 #pragma once
+#include "physics/basics/axes.h"
 #include "physics/basics/refusal.h"
-#include "physics/model.h"
 
 // Axes beyond the dimension have one point and are periodic. Ranks are numbered as a DMDA numbers them, x fastest.
 // A system of ODEs has the dimension 0; its members are the points, and rank 0 owns them all.
@@ -12,6 +12,9 @@ typedef struct {
   int ranks[3], place[3];      // along each axis: how many blocks there are, and which is this rank's
   PetscInt first[3], count[3]; // this rank's block
   int sharing;                 // the most ranks that may work in one another's memory; 0 for a whole machine's
+  // With a metric, by axis and global index: where the points are, and each cell's factor of its volume. Else NULL.
+  double *positions[3], *measures[3];
+  double side_measures[3][2]; // that factor for the faces on a boundary
 } SwMesh;
 
 // Cuts a grid into one block a rank, slabs along the last axis by preference. Refuses, at `place`, an unusable grid,
@@ -26,9 +29,14 @@ PetscErrorCode sw_mesh_destroy(SwMesh *mesh);
 // A grid as kernels see it, with no parameters and no mirrors.
 SwSetting sw_grid_setting(const SwGrid *given);
 
-// The coordinate of the point with a global index.
+// The coordinate of the point with a global index, before any stretching.
 static inline double sw_coordinate(const SwMesh *mesh, int axis, long long index) {
   return mesh->grid.lower[axis] + ((double)index + (mesh->grid.periodic[axis] ? 0 : 0.5)) * mesh->spacing[axis];
+}
+
+// The same as the user knows it.
+static inline double sw_point_position(const SwMesh *mesh, int axis, long long index) {
+  return mesh->positions[axis] ? mesh->positions[axis][index] : sw_coordinate(mesh, axis, index);
 }
 
 // The first index of a block along an axis, and the block that holds an index inside the grid.

@@ -19,7 +19,7 @@ static PetscErrorCode add_names(const SwPreset *preset, const SwParameterValue *
   const SwModel *model = &preset->model;
   const SwSetting setting = sw_grid_setting(grid);
   char name[SW_LONGEST_NAME];
-  PetscCall(sw_scope_set_dimension(scope, grid->dimension));
+  PetscCall(sw_scope_set_grid(scope, &(SwGrid){.dimension = grid->dimension}));
   for (int field = 0; field < model->field_count; field++)
     PetscCall(sw_scope_add_field(scope, (SwText){.text = model->fields[field]}));
   for (int p = 0; p < model->parameter_count; p++) {

@@ -159,8 +159,8 @@ static PetscErrorCode refuse_form(const Boundary *boundary, const Clause *clause
       [TOO_HIGH] = "holds a derivative beyond the third.",
       [SEVERAL_FIELDS] = "joins several fields, which a model in C does not allow.",
       [NONLINEAR] = "is not linear in its field, as a model in C needs it to be: a*u + b*dx(u) = g."};
-  return sw_refuse(clause->place, "The condition at %s %s", sw_boundary_name(boundary->axis, boundary->side),
-                   faults[fault]);
+  return sw_refuse(clause->place, "The condition at %s %s",
+                   sw_boundary_name(boundary->grid, boundary->axis, boundary->side), faults[fault]);
 }
 
 // The form is NULL for an outflow, and has a fault for a general condition.
@@ -245,8 +245,9 @@ static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *
       const SwTexts own = texts->sides[boundary->axis][boundary->side];
       if (boundary->axis >= grid->dimension || grid->periodic[boundary->axis]) {
         if (!own.count) continue;
-        return sw_refuse(own.items[0].place, "There is no boundary at %s: the %c axis %s.",
-                         sw_boundary_name(boundary->axis, boundary->side), 'x' + boundary->axis,
+        return sw_refuse(own.items[0].place, "There is no boundary at %s: the %s axis %s.",
+                         sw_boundary_name(boundary->grid, boundary->axis, boundary->side),
+                         sw_axis_name(grid, boundary->axis),
                          boundary->axis < grid->dimension ? "is periodic" : "is not in the grid");
       }
       any = true;

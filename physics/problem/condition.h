@@ -25,9 +25,3 @@ typedef struct {
 
 // All of a list that are on the same field and boundary as one.
 void sw_make_conditions_general(SwCondition *conditions, int count, const SwCondition *like);
-
-// "x_min" to "z_max".
-static inline const char *sw_boundary_name(int axis, int side) {
-  static const char *const names[3][2] = {{"x_min", "x_max"}, {"y_min", "y_max"}, {"z_min", "z_max"}};
-  return names[axis][side];
-}

@@ -4,7 +4,7 @@ PetscErrorCode sw_problem_create(const SwGrid *grid, SwProblem **problem) {
   PetscCall(PetscNew(problem));
   (*problem)->grid = *grid;
   PetscCall(sw_scope_create(&(*problem)->scope));
-  return sw_scope_set_dimension((*problem)->scope, grid->dimension);
+  return sw_scope_set_grid((*problem)->scope, grid);
 }
 
 PetscErrorCode sw_problem_destroy(SwProblem **handle) {

@@ -121,14 +121,16 @@ static PetscErrorCode survey_name(Survey *survey, SwTokens *tokens) {
 
 static bool derivatives_exist(const SwScope *scope, const char *word) {
   if (!strncmp(word, "Δ", strlen("Δ"))) return scope->dimension;
-  for (const char *letter = strrchr(word, '_') + 1; *letter; letter++)
-    if (*letter != 't' && *letter - 'x' >= scope->dimension) return false;
+  int length;
+  for (const char *rest = strrchr(word, '_') + 1; *rest; rest += PetscMax(length, 1))
+    if (sw_axis_at_start(&scope->graph.grid, rest, &length) < 0 && *rest != 't') return false;
   return true;
 }
 
 static PetscErrorCode find_stem(Survey *survey, Word *word) {
   char stem[SW_LONGEST_NAME + 1];
-  if (!sw_shorthand_stem(word->key, stem) || !derivatives_exist(survey->scope, word->key)) return PETSC_SUCCESS;
+  if (!sw_shorthand_stem(survey->scope, word->key, stem) || !derivatives_exist(survey->scope, word->key))
+    return PETSC_SUCCESS;
   const SwName *own = sw_scope_find(survey->scope, stem);
   word->has_defined_stem = own && own->kind == SW_DEFINITION_NAME;
   if (own) return word->is_head || word->is_declared ? PETSC_SUCCESS : use_name(survey, own);

@@ -94,7 +94,7 @@ static void mistakes_are_named_at_their_place(void **state) {
       {MODEL GRID TIME "initial: {u: 1/(x - 0.25)}\n", ":4:14: the initial value of u is not finite at x = 0.25"},
       {MODEL GRID TIME "initial: {u: 0, U: 1}\n", "twice"},
       {MODEL INITIAL TIME "grid: {x: [1, 0], points: 8}\n", "from a lower end"},
-      {MODEL INITIAL TIME "grid: {x: [0, 1], z: [0, 1], points: 8}\n", "needs y too"},
+      {MODEL INITIAL TIME "grid: {x: [0, 1], r: [0, 1], points: 8}\n", "set grid.geometry"},
       {MODEL INITIAL TIME "grid: {x: [0, 1], points: 8.5}\n", "whole number"},
       {MODEL INITIAL TIME "grid: {x: [0, 1], points: [8, 8]}\n", "2 counts"},
       {MODEL INITIAL TIME "grid: {x: [0, 1], points: 8, order: 3}\n", "2, 4, 6 or 8"},

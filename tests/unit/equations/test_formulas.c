@@ -95,7 +95,7 @@ static void names_that_other_languages_reserve_are_ordinary(void **state) {
   assert_refused(sw_scope_add_value(scope, "t", 1), "'t' is the time");
   assert_refused(sw_scope_add_value(scope, "K", 1), "already a parameter");
   assert_refused(sw_scope_add_field(scope, text_of("u); system(")), "cannot name a field");
-  assert_refused(sw_scope_set_dimension(scope, 2), "'y' is a coordinate");
+  assert_refused(sw_scope_set_grid(scope, &(SwGrid){.dimension = 2}), "'y' is a coordinate");
   assert_ok(sw_scope_destroy(&scope));
 }
 
@@ -301,7 +301,7 @@ static void boundary_equations_become_coefficients_and_a_value(void **state) {
                                      {"u", "is an equation"},
                                      {"dxxxx(u) = 0", "beyond the third"},
                                      {"u = 1/zero", "not finite"}};
-  const SwGrid grid = {2, 2, {8, 8, 1}, {1, 0}, {2, 1}, {false, true, true}};
+  const SwGrid grid = {2, 2, {8, 8, 1}, {1, 0}, {2, 1}, .periodic = {false, true, true}};
   SwProblem *problem = problem_on(grid);
   SwScope *scope = problem->scope;
   assert_ok(sw_scope_add_field(scope, text_of("u")));

@@ -32,7 +32,7 @@ static void add_parameters(SwScope *scope) {
 SwScope *scope_in(int dimension) {
   SwScope *scope;
   assert_ok(sw_scope_create(&scope));
-  assert_ok(sw_scope_set_dimension(scope, dimension));
+  assert_ok(sw_scope_set_grid(scope, &(SwGrid){.dimension = dimension}));
   add_parameters(scope);
   return scope;
 }

@@ -69,8 +69,10 @@ class Images:
         return self.cuts_through_peak(name, index)[0] if self.run.dimension == 3 else Cut(index)
 
     def caption(self, cut: Cut) -> str:
-        place = f", {'xyz'[cut.normal]} = {self.run.axes[cut.normal][cut.at]:.3g}" if self.run.dimension == 3 else ""
-        return f"t = {self.run.times[cut.index]:.4g}{place}"
+        time = f"t = {self.run.times[cut.index]:.4g}"
+        if self.run.dimension < 3:
+            return time
+        return f"{time}, {self.run.axis_names[cut.normal]} = {self.run.axes[cut.normal][cut.at]:.3g}"
 
     def draw_cut(self, axes: Axes, name: str, cut: Cut, limits: tuple[float, float]) -> AxesImage:
         across, up = (self.run.extent(axis) for axis in cut.axes)
@@ -78,7 +80,8 @@ class Images:
         aspect = "equal" if 1 / LONGEST_TRUE_SHAPE <= shape <= LONGEST_TRUE_SHAPE else "auto"
         colours, least, most = colour_scale(name, *limits)
         values = self.plane(name, cut)
-        axes.set(xlabel="xyz"[cut.axes[0]], ylabel="xyz"[cut.axes[1]], title=self.caption(cut))
+        names = [self.run.axis_names[axis] for axis in cut.axes]
+        axes.set(xlabel=names[0], ylabel=names[1], title=self.caption(cut))
         return axes.imshow(values, colours, vmin=least, vmax=most, aspect=aspect, origin="lower", extent=(*across, *up))
 
     def draw_front(self, axes: Axes, name: str, cut: Cut) -> None:

@@ -34,7 +34,7 @@ class Profiles:
         indices = self.run.spread(MOST_PROFILES)
         for index, colour in zip(indices, colormaps["viridis"](np.linspace(0.85, 0, len(indices)))):
             axes.plot(self.x, self.profile(name, index), color=colour, label=f"t = {self.run.times[index]:.4g}")
-        axes.set(xlabel="x", ylabel=plain(name), xlim=self.run.extent(0))
+        axes.set(xlabel=self.run.axis_names[0], ylabel=plain(name), xlim=self.run.extent(0))
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, borderaxespad=0, fontsize=8, handlelength=1)
 
     def draw_image(self, axes: Axes, name: str) -> None:
@@ -48,7 +48,7 @@ class Profiles:
         image = axes.imshow(
             rows[nearest.astype(int)], colours, vmin=least, vmax=most, aspect="auto", origin="lower", extent=extent
         )
-        axes.set(xlabel="x", ylabel="t")
+        axes.set(xlabel=self.run.axis_names[0], ylabel="t")
         axes.figure.colorbar(image, ax=axes, label=plain(name))
 
     def draw(self, panel: SubFigure) -> None:
@@ -67,7 +67,12 @@ class Profiles:
         for name, axes in zip(self.fields, figure.subplots(len(self.fields), squeeze=False)[:, 0]):
             least, most = finite_range(self.profile(name, index) for index in frames)
             margin = 0.05 * (most - least)
-            axes.set(xlabel="x", ylabel=plain(name), xlim=self.run.extent(0), ylim=(least - margin, most + margin))
+            axes.set(
+                xlabel=self.run.axis_names[0],
+                ylabel=plain(name),
+                xlim=self.run.extent(0),
+                ylim=(least - margin, most + margin),
+            )
             (lines[name],) = axes.plot(self.x, self.profile(name, 0))
 
         def show(index: int) -> None:
