@@ -82,15 +82,19 @@ PetscErrorCode sw_case_load(const char *path, const SwCaseArguments *line, SwCas
   return code;
 }
 
-static PetscErrorCode vary(const SwCase *original, const char *key, const char *value, SwCase *settings) {
+static PetscErrorCode vary(const SwCase *original, int count, const SwArgument *changes, SwCase *settings) {
   PetscCall(PetscNew(&settings->document));
   SwDocument *document = settings->document;
   PetscCall(sw_yaml_copy(&document->pool, original->document->root, &document->root));
   PetscCall(set_path(settings, original->path));
   SwOverrides overrides = sw_overrides_start(document);
-  SwText text = {.text = value}, adapt_type = {0};
-  PetscCall(sw_pool_print(&document->pool, &text.place.source, "-%s", key));
-  PetscCall(sw_override(&overrides, SW_FROM_COMMAND_LINE, key, text));
+  SwText adapt_type = {0};
+  for (int i = 0; i < count; i++) {
+    SwText text = {.text = changes[i].value};
+    PetscCall(sw_pool_print(&document->pool, &text.place.source, "-%s", changes[i].name));
+    PetscCall(sw_override(&overrides, SW_FROM_COMMAND_LINE, changes[i].name, text));
+  }
+  settings->time.steady = original->time.steady;
   drop_orphaned_parameters(original->document->root, document->root);
 
   const SwArguments *options = &original->options;
@@ -109,9 +113,9 @@ static PetscErrorCode vary(const SwCase *original, const char *key, const char *
   return read_sections(settings);
 }
 
-PetscErrorCode sw_case_vary(const SwCase *original, const char *key, const char *value, SwCase **result) {
+PetscErrorCode sw_case_vary(const SwCase *original, int count, const SwArgument *changes, SwCase **result) {
   PetscCall(PetscNew(result));
-  const PetscErrorCode code = vary(original, key, value, *result);
+  const PetscErrorCode code = vary(original, count, changes, *result);
   if (code) PetscCall(sw_case_destroy(result));
   return code;
 }

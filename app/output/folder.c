@@ -97,6 +97,7 @@ static const char *refusal_of_contents(const char *path, SwFolderUse use, const 
                : "";
   if (holds_foreign_case(path))
     return "this folder holds a " SW_CASE_NAME " that stepwell did not write, and would replace. Name another with -o.";
+  if (use == SW_STUDY && found->has_results) return "this folder holds a run. Give the study a folder of its own.";
   return found->has_results && use == SW_NEW_RUN
              ? "this folder already holds results. Name another with -o, replace them with -overwrite, or go on with "
                "`stepwell resume`."
@@ -110,7 +111,7 @@ static Status claim(SwFolder *folder, SwFolderUse use) {
     return (Status){.refusal = "there is no run to resume here: name a folder that holds a run's " SW_CASE_NAME "."};
   int error = strlen(folder->path) + LONGEST_NAME > PETSC_MAX_PATH_LEN ? ENAMETOOLONG : make_folders(folder);
   if (!error) error = take_lock(folder);
-  for (int i = 0; error == EWOULDBLOCK && use == SW_RESUME && i < RETRIES; i++) {
+  for (int i = 0; error == EWOULDBLOCK && (use == SW_RESUME || use == SW_STUDY) && i < RETRIES; i++) {
     usleep(RETRY_MICROSECONDS);
     error = take_lock(folder);
   }

@@ -9,7 +9,7 @@
 #define SW_DIAGNOSTICS_NAME "diagnostics.csv"
 #define SW_SUMMARY_NAME "summary.json"
 
-typedef enum { SW_NEW_RUN, SW_OVERWRITE, SW_RESUME } SwFolderUse;
+typedef enum { SW_NEW_RUN, SW_OVERWRITE, SW_RESUME, SW_STUDY } SwFolderUse;
 
 typedef struct SwFolder {
   const char *path; // borrowed

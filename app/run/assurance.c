@@ -1,7 +1,7 @@
 #include "app/run/assurance.h"
 
 #include "app/basics/clock.h"
-#include "app/run/signals.h"
+#include "app/command/signals.h"
 #include "physics/basics/warning.h"
 
 #include <math.h>

@@ -1,9 +1,9 @@
 // `stepwell CASE`, `stepwell steady CASE` and `stepwell resume DIR`.
 #include "app/case/load.h"
 #include "app/command/command.h"
+#include "app/command/signals.h"
 #include "app/output/folder.h"
 #include "app/run/run.h"
-#include "app/run/signals.h"
 #include "app/run/steady_run.h"
 
 #include <ctype.h>

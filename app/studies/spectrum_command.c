@@ -156,7 +156,7 @@ static PetscErrorCode examine_value(SwSubject subject, const char *key, const ch
   SwCase *settings;
   json_t *findings = json_pack("{so}", "label", json_sprintf("%s = %s", key, value));
   json_array_append_new(variants, findings);
-  PetscCall(sw_case_vary(subject.setup->settings, key, value, &settings));
+  PetscCall(sw_case_vary(subject.setup->settings, 1, &(SwArgument){key, value}, &settings));
   PetscErrorCode code = sw_setup_create(PETSC_COMM_WORLD, settings, &subject.setup);
   if (!code) {
     subject.stepping = sw_stepping_of_case(subject.setup->settings);

@@ -60,11 +60,16 @@ static int write_findings(const char *folder, const json_t *findings) {
   return cause;
 }
 
+PetscErrorCode sw_study_write(const char *folder, const json_t *findings) {
+  const int cause = write_findings(folder, findings);
+  PetscCheck(!cause, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s/study.json: %s", folder, strerror(cause));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode save(const char *folder, const json_t *findings) {
-  int cause = PetscGlobalRank == 0 ? write_findings(folder, findings) : 0;
-  int drawing;
-  PetscCallMPI(MPI_Bcast(&cause, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  PetscCheck(!cause, PETSC_COMM_WORLD, PETSC_ERR_FILE_WRITE, "cannot write %s/study.json: %s", folder, strerror(cause));
+  int code = PetscGlobalRank == 0 ? (int)sw_study_write(folder, findings) : 0, drawing;
+  PetscCallMPI(MPI_Bcast(&code, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  if (code) return (PetscErrorCode)code;
   PetscCall(sw_plot(&(SwPlotRequest){.folder = folder}, &drawing));
   if (PetscGlobalRank == 0)
     fprintf(stderr, "Saved study.json%s in %s\n", drawing == SW_EXIT_SUCCESS ? " and plot.png" : "", folder);
@@ -79,7 +84,7 @@ PetscErrorCode sw_study_positive_option(const SwCommandLine *line, const char *n
   return sw_refuse((SwPlace){.source = name}, "the value must be above 0, but is %g", *value);
 }
 
-static void clear_progress(const SwStudy *study) {
+void sw_study_clear_progress(const SwStudy *study) {
   if (study->last_shown > 0 && isatty(STDERR_FILENO)) fputs("\r\033[K", stderr);
 }
 
@@ -89,7 +94,7 @@ void sw_study_progress(SwStudy *study, const char *format, ...) {
   if (PetscGlobalRank != 0 || now < 1 || now < study->last_shown + (terminal ? 0.1 : 5)) return;
   if (sw_option_given(study->line, "-quiet")) return;
   study->last_shown = now;
-  clear_progress(study);
+  sw_study_clear_progress(study);
   va_list arguments;
   va_start(arguments, format);
   fprintf(stderr, "%4.0f s  ", now);
@@ -105,7 +110,7 @@ void sw_study_fail(SwStudy *study, const char *format, ...) {
   vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
   study->failed = true;
-  clear_progress(study);
+  sw_study_clear_progress(study);
   if (PetscGlobalRank == 0) fprintf(stderr, "%s\n", message);
 }
 
@@ -113,7 +118,7 @@ static PetscErrorCode conduct(const SwStudyKind *kind, SwStudy *study, int *stat
   const char *folder = sw_option_text(study->line, "-o").text;
   PetscCall(check_folder(study->line));
   const PetscErrorCode code = kind->investigate(study, status);
-  clear_progress(study);
+  sw_study_clear_progress(study);
   if (study->failed) *status = SW_EXIT_FAILED;
   if (code || *status != SW_EXIT_SUCCESS) return code;
   if (sw_option_given(study->line, "-json")) PetscCall(sw_print_json(json_incref(study->findings)));
@@ -122,9 +127,14 @@ static PetscErrorCode conduct(const SwStudyKind *kind, SwStudy *study, int *stat
   return folder ? save(folder, study->findings) : PETSC_SUCCESS;
 }
 
+SwStudy sw_study_begin(const SwCommandLine *line) {
+  return (SwStudy){line,
+                   json_pack("{ss si s[]}", "study", line->command->name, "format_version", SW_STUDY_FORMAT, "skipped"),
+                   .began = sw_clock()};
+}
+
 PetscErrorCode sw_study_conduct(const SwStudyKind *kind, const SwCommandLine *line, int *status) {
-  SwStudy study = {.line = line, .began = sw_clock()};
-  study.findings = json_pack("{ss si s[]}", "study", line->command->name, "format_version", SW_STUDY_FORMAT, "skipped");
+  SwStudy study = sw_study_begin(line);
   const PetscErrorCode code = conduct(kind, &study, status);
   json_decref(study.findings);
   return code;
@@ -157,7 +167,7 @@ PetscErrorCode sw_study_caught(const SwRefusal *refusal, PetscErrorCode code, bo
 void sw_study_skip(SwStudy *study, const char *name, const char *reason) {
   json_array_append_new(json_object_get(study->findings, "skipped"),
                         json_pack("{so? so?}", "name", json_string(name), "reason", json_string(reason)));
-  clear_progress(study);
+  sw_study_clear_progress(study);
   if (PetscGlobalRank == 0) fprintf(stderr, "%s\n", reason);
 }
 

@@ -30,11 +30,16 @@ typedef struct {
 // Checks the folder, investigates, and then prints and saves as the options say. Collective.
 PetscErrorCode sw_study_conduct(const SwStudyKind *kind, const SwCommandLine *line, int *status);
 
+// For a study that conducts itself. It releases the findings. Neither is collective.
+SwStudy sw_study_begin(const SwCommandLine *line);
+PetscErrorCode sw_study_write(const char *folder, const json_t *findings);
+
 // Leaves *value alone if the option was not given.
 PetscErrorCode sw_study_positive_option(const SwCommandLine *line, const char *name, double *value);
 
 // Says on standard error what is being done, once the study has taken some seconds.
 void sw_study_progress(SwStudy *study, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void sw_study_clear_progress(const SwStudy *study);
 
 // Ends the study with no findings, as a failed run.
 void sw_study_fail(SwStudy *study, const char *format, ...) __attribute__((format(printf, 2, 3)));

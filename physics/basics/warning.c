@@ -13,6 +13,7 @@ typedef struct Entry {
 } Entry;
 
 static Entry *registry;
+static bool is_quiet;
 
 // NULL if memory has run out.
 static Entry *find_or_add(const char *kind, const char *message) {
@@ -30,14 +31,14 @@ static Entry *find_or_add(const char *kind, const char *message) {
 }
 
 void sw_warn(const char *kind, const char *format, ...) {
-  if (PetscGlobalRank != 0) return;
+  if (PetscGlobalRank != 0 && !is_quiet) return;
   char message[2048];
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
   Entry *entry = find_or_add(kind, message);
-  if (entry && entry->printed) return;
+  if (is_quiet || (entry && entry->printed)) return;
   if (entry) entry->printed = true;
   fflush(stdout);
   fprintf(stderr, "warning: %s\n", message);
@@ -48,6 +49,8 @@ void sw_warning_recall(const char *kind, const char *message) {
 }
 
 const SwWarning *sw_warnings(void) { return registry ? &registry->warning : NULL; }
+
+void sw_warnings_keep_quiet(bool quiet) { is_quiet = quiet; }
 
 void sw_warnings_clear(void) {
   while (registry) {

@@ -48,7 +48,7 @@ static PetscErrorCode agree(MPI_Comm comm, SwObject *object, SwPlace place) {
   return sw_refuse(place, "%s", object->fault);
 }
 
-PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedCode *loaded) {
+static PetscErrorCode load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedCode *loaded) {
   SwObject object = {0};
   PetscMPIInt rank;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
@@ -62,4 +62,35 @@ PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace pla
   load_from_memory(&object, loaded);
   PetscCall(PetscFree(object.bytes));
   return agree(comm, &object, place);
+}
+
+// A registry of sources that stay loaded.
+enum { MOST_KEPT = 16 };
+static struct {
+  bool is_open;
+  int count;
+  char *texts[MOST_KEPT];
+  SwLoadedCode codes[MOST_KEPT];
+} kept;
+
+void sw_source_keep_loaded(bool keep) {
+  kept.is_open = keep;
+  for (; !keep && kept.count; kept.count--) {
+    free(kept.texts[kept.count - 1]);
+    sw_source_unload(&kept.codes[kept.count - 1]);
+  }
+}
+
+PetscErrorCode sw_source_load(const SwSource *source, MPI_Comm comm, SwPlace place, SwLoadedCode *loaded) {
+  int n = 0;
+  while (n < kept.count && strcmp(kept.texts[n], source->text) != 0) n++;
+  if (!kept.is_open || n == MOST_KEPT) return load(source, comm, place, loaded);
+  if (n == kept.count) {
+    PetscCall(load(source, comm, place, &kept.codes[n]));
+    kept.texts[n] = strdup(source->text);
+    PetscCheck(kept.texts[n], PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the equations' code");
+    kept.count++;
+  }
+  *loaded = (SwLoadedCode){.generated = kept.codes[n].generated};
+  return PETSC_SUCCESS;
 }

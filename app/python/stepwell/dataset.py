@@ -13,6 +13,7 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from .files import Results, open_hdf5, read_columns
+from .sweep import Sweep, is_sweep
 
 
 class StoredField(BackendArray):
@@ -72,10 +73,17 @@ def add_diagnostics(dataset: xarray.Dataset, folder: Path) -> None:
         dataset[f"{name}_diagnostic" if name in dataset.variables else name] = (axis, values)
 
 
+def dataset_of_sweep(sweep: Sweep) -> xarray.Dataset:
+    columns = {name: (list(sweep.axes), values) for name, values in (sweep.results | sweep.texts).items()}
+    return xarray.Dataset(columns, sweep.axes)
+
+
 class Backend(BackendEntrypoint):
     description = "Output folders of stepwell"
 
     def open_dataset(self, filename_or_obj: Any, drop_variables: Any = None, **keywords: Any) -> xarray.Dataset:
+        if is_sweep(Path(filename_or_obj)):
+            return dataset_of_sweep(Sweep(Path(filename_or_obj))).drop_vars(drop_variables or [])
         results = Results(Path(filename_or_obj))
         # Attributes are kept to what netCDF can store.
         summary = {key: value for key, value in results.summary.items() if value is not None}

@@ -211,7 +211,7 @@ static void an_override_may_leave_a_parameter_unused(void **state) {
 
 static void a_varied_case_follows_its_parameter(void **state) {
   SwCase *original = load(MODEL "parameters: {n: 4}\ngrid: {x: [0, n], points: 2*n}\n" TIME, ""), *varied;
-  assert_ok(sw_case_vary(original, "parameters.n", "16", &varied));
+  assert_ok(sw_case_vary(original, 1, &(SwArgument){"parameters.n", "16"}, &varied));
   assert_int_equal(original->grid.points[0], 8);
   assert_ok(sw_case_destroy(&original));
   assert_int_equal(varied->grid.points[0], 32);

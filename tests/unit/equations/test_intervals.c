@@ -1,5 +1,6 @@
 // Interval arithmetic against the values of the operations themselves.
 #include "physics/formula/interval.h"
+#include "physics/formula/table.h"
 #include "tests/unit/support/harness.h"
 
 static unsigned short seed[3] = {1, 2, 3};
@@ -21,7 +22,7 @@ static double draw_within(SwInterval a) {
 
 static void bounds_hold_every_value(void **state) {
   for (SwOp op = SW_OP_ADD; op < SW_OP_COUNT; op++)
-    for (int trial = 0; trial < 5000; trial++) {
+    for (int trial = 0; trial < 5000 && (op == SW_OP_IF || sw_operations[op].arity < 3); trial++) {
       const SwInterval in[3] = {draw_interval(), draw_interval(), draw_interval()};
       const double a = draw_within(in[0]), b = draw_within(in[1]), c = draw_within(in[2]);
       const SwInterval bound = sw_interval_apply(op, in);
@@ -33,6 +34,25 @@ static void bounds_hold_every_value(void **state) {
     }
 }
 
+// Its operation takes a handle, so the test above leaves it out.
+static void bounds_hold_every_value_of_a_table(void **state) {
+  enum { ROWS = 100 };
+  double knots[ROWS], values[ROWS];
+  for (int i = 0; i < ROWS; i++) knots[i] = 0.2 * (i + 0.8 * erand48(seed)) - 10, values[i] = draw_number();
+  for (int kind = 0; kind < 9; kind++) {
+    SwTable *table;
+    assert_ok(sw_table_create(ROWS, knots, values, kind % 3, kind / 3, 1e-6, &table));
+    for (int trial = 0; trial < 5000; trial++) {
+      const double handle = sw_handle_of(&table->lenient), aspect = trial % 5 - 2;
+      const SwInterval in[3] = {sw_point(handle), draw_interval(), sw_point(aspect)};
+      const SwInterval bound = sw_interval_apply(SW_OP_TABLE, in);
+      const double value = sw_look_up(handle, draw_within(in[1]), aspect), slack = 1e-11 * sw_magnitude(bound);
+      assert_true(bound.low - slack <= value && value <= bound.high + slack);
+    }
+    assert_ok(sw_table_destroy(&table));
+  }
+}
+
 static void bounds_are_tight_across_an_extremum(void **state) {
   const SwInterval sine = sw_interval_apply(SW_OP_SIN, (SwInterval[3]){{1, 2}});
   assert_near(sine.low, sin(1), 1e-14);
@@ -42,6 +62,7 @@ static void bounds_are_tight_across_an_extremum(void **state) {
 
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(bounds_hold_every_value),
+                                     cmocka_unit_test(bounds_hold_every_value_of_a_table),
                                      cmocka_unit_test(bounds_are_tight_across_an_extremum)};
   return run_in_petsc(argc, argv, tests);
 }

@@ -15,6 +15,7 @@ from PIL import Image
 
 from ..errors import BadInput
 from ..files import check_format
+from ..sweep import is_sweep
 from . import curves, film, images, profiles, studies
 from .folder import Run
 from .history import with_history
@@ -30,11 +31,12 @@ def view_of(run: Run) -> View:
     return profiles.Profiles(run) if run.dimension == 1 else images.Images(run)
 
 
-def draw_study(path: Path) -> Figure:
+def draw_study(path: Path, fields: str) -> Figure:
     data = json.loads(path.read_text(encoding="utf-8"))
     check_format(data.get("format_version", 1), path)
     if data.get("study") not in [module.name for module in pkgutil.iter_modules(studies.__path__)]:
         raise BadInput(f"{path} is not a study that this stepwell can draw.")
+    data |= {"folder": path.parent, "fields": fields.split(",") if fields else []}
     figure: Figure = importlib.import_module(f"{studies.__name__}.{data['study']}").draw(data)
     return figure
 
@@ -90,9 +92,9 @@ def draw(folder: Path, file: Path, fields: str, time: str, kind: str) -> bytes:
     if not (folder / "study.json").is_file():
         run = Run(folder, fields.split(",") if fields else None, float(time) if time else None)
         return {"picture": picture, "thumbnail": thumbnail, "animation": animation}[kind](run, file)
-    if fields or time or kind != "picture":
+    if (fields and not is_sweep(folder)) or time or kind != "picture":
         raise BadInput(f"'{folder}' holds a study, whose picture takes no option but -o.")
-    return encode(draw_study(folder / "study.json"), file)
+    return encode(draw_study(folder / "study.json", fields), file)
 
 
 def main(folder: str, file: str, fields: str, time: str, kind: str) -> int:

@@ -1,4 +1,4 @@
-#include "app/run/signals.h"
+#include "app/command/signals.h"
 
 #include <signal.h>
 #include <stddef.h>
