@@ -165,6 +165,8 @@ static PetscErrorCode between_steps(void *context, bool *interrupted) {
 // The runs are dealt in rounds, each starting at the next rank, so that no rank keeps to one value of a key.
 static PetscErrorCode run_share(Sweep *sweep, const char *is_done) {
   SwMember member;
+  MPI_Comm own; // PETSc would otherwise make its copy of the communicator anew for each run
+  PetscCall(PetscCommDuplicate(PETSC_COMM_SELF, &own, NULL));
   PetscCall(SW_POOL_NEW(&sweep->all.pool, (size_t)sweep->names.count + 1, &member.results));
   for (int number = 0, dealt = -1; number < sweep->all.members && !sw_signal_received(); number++) {
     char *row;
@@ -177,6 +179,7 @@ static PetscErrorCode run_share(Sweep *sweep, const char *is_done) {
     free(row);
     PetscCall(code);
   }
+  PetscCall(PetscCommDestroy(&own));
   PetscCall(deliver(sweep, (Report){.number = -1}, ""));
   for (; !sweep->rank && sweep->ranks_done < sweep->ranks; usleep(1000)) PetscCall(collect(sweep));
   return PETSC_SUCCESS;
