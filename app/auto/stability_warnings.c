@@ -29,21 +29,21 @@ static PetscErrorCode scheme_of(const SwStepping *stepping, SwScheme *storage, c
 }
 
 // Whether the scheme's region is bounded, and is that for the whole Jacobian.
-static bool find_bounded_region(const SwScheme *scheme, SwRegion *region) {
+static bool find_bounded_region(const SwScheme *scheme, SwStabilityRegion *region) {
   if (!scheme || sw_scheme_is_split(scheme) || scheme->family == SW_CHEBYSHEV) return false;
   sw_scheme_region(scheme, false, region);
   return isfinite(region->real_limit);
 }
 
 // The radius of a half-disc about 0 that the region holds.
-static double safe_radius(const SwRegion *region) {
+static double safe_radius(const SwStabilityRegion *region) {
   double radius = fmin(region->real_limit, region->imaginary_limit);
   for (int i = 1; i < 12 && radius > 0; i++) radius = sw_region_reach(region, I * cexp(I * M_PI * i / 24), radius);
   return 0.98 * radius;
 }
 
 // Modes that hardly decay make the strict limit of some schemes tiny, though they grow too slowly to matter.
-static bool grows_noticeably(const SwRegion *region, const SwSpectrum *spectrum, double step, double steps) {
+static bool grows_noticeably(const SwStabilityRegion *region, const SwSpectrum *spectrum, double step, double steps) {
   double growth = 0;
   for (int i = 0; i < spectrum->outline_count; i++)
     growth = fmax(growth, sw_region_growth(region, step * spectrum->outline[i]));
@@ -85,7 +85,7 @@ PetscErrorCode sw_warn_of_unstable_step(const SwSetup *setup, const SwStepping *
   const SwScheme *scheme;
   const SwSpectrum *spectrum;
   SwScheme storage;
-  SwRegion region;
+  SwStabilityRegion region;
   double bound, limit;
   bool estimated;
   PetscCall(scheme_of(stepping, &storage, &scheme));
@@ -121,7 +121,7 @@ PetscErrorCode sw_warn_of_growing_round_off(const SwStepping *stepping, SwLinear
 PetscErrorCode sw_stepping_real_limit(const SwStepping *stepping, double *limit) {
   const SwScheme *scheme;
   SwScheme storage;
-  SwRegion region;
+  SwStabilityRegion region;
   PetscCall(scheme_of(stepping, &storage, &scheme));
   // Stiffness drives a variable order down.
   if (scheme && scheme->highest_order && !sw_scheme_is_implicit(scheme)) scheme = sw_catalogue_find("abm3");

@@ -118,7 +118,7 @@ PetscErrorCode sw_scheme_file_check_convergent(const SwSchemeFile *file) {
     return refuse_order(place, scheme->order ? "embedded weights" : "coefficients", "a run needs order 1 or more",
                         &order);
   }
-  SwRegion region;
+  SwStabilityRegion region;
   sw_scheme_region(scheme, false, &region);
   if (!region.zero_stable)
     return sw_refuse(place,

@@ -6,7 +6,7 @@
 #include "physics/formula/switching.h"
 
 // Gives the state at a time, and its rate of change unless `rates` is NULL.
-typedef PetscErrorCode SwPath(void *context, double time, double *fields, double *rates);
+typedef PetscErrorCode SwStatePath(void *context, double time, double *fields, double *rates);
 
 typedef struct {
   double time;
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
   const SwSwitches *switches;
   int field_count, condition_count;
-  SwPath *path; // NULL for switches in time alone
+  SwStatePath *path; // NULL for switches in time alone
   void *context;
   bool *ignored; // by switch
   int undecided; // a switch that the bounds could not decide within the limit on work, or −1

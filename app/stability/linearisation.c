@@ -22,7 +22,7 @@ PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product) {
 }
 
 // Each rank fills its own rows of the matrix.
-PetscErrorCode sw_gather_matrix(SwProduct *apply, void *context, Vec like, double *matrix) {
+PetscErrorCode sw_gather_matrix(SwOperatorProduct *apply, void *context, Vec like, double *matrix) {
   PetscInt size, first, end;
   Vec *work;
   PetscCall(VecGetSize(like, &size));

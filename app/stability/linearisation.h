@@ -15,8 +15,8 @@ typedef struct {
 PetscErrorCode sw_linearisation_apply(void *context, Vec v, Vec product);
 
 // The matrix of an operator on vectors like this one, by columns, on every rank.
-typedef PetscErrorCode SwProduct(void *context, Vec v, Vec product);
-PetscErrorCode sw_gather_matrix(SwProduct *apply, void *context, Vec like, double *matrix);
+typedef PetscErrorCode SwOperatorProduct(void *context, Vec v, Vec product);
+PetscErrorCode sw_gather_matrix(SwOperatorProduct *apply, void *context, Vec like, double *matrix);
 
 // All eigenvalues, by LAPACK, on every rank. There are as many as unknowns.
 PetscErrorCode sw_linearisation_eigenvalues(SwLinearisation *linear, double complex *eigenvalues);

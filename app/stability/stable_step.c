@@ -5,7 +5,7 @@
 
 enum { MOST_PAIRS = 1100 };
 
-double sw_region_stable_step(const SwRegion *region, const SwSpectrum *spectrum) {
+double sw_region_stable_step(const SwStabilityRegion *region, const SwSpectrum *spectrum) {
   const double sector = isinf(region->real_limit) ? sw_region_stiff_stability(region).alpha_degrees : 0;
   double step = region->zero_stable ? INFINITY : 0;
   for (int i = 0; i < spectrum->outline_count && step > 0 && sector < 90; i++) {
@@ -104,7 +104,7 @@ static double paired_stable_step(const SwScheme *scheme, const SwModePairs *mode
 
 static PetscErrorCode one_part_step(SwStability *stability, const SwScheme *scheme, SwQuantity part, double *step) {
   const SwSpectrum *spectrum;
-  SwRegion region;
+  SwStabilityRegion region;
   sw_scheme_region(scheme, part == SW_NONSTIFF_RATE, &region);
   PetscCall(sw_stability_spectrum(stability, part, &spectrum));
   *step = sw_region_stable_step(&region, spectrum);

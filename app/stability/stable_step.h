@@ -4,7 +4,7 @@
 #include "schemes/analysis/region.h"
 
 // For a scheme that sees only the whole Jacobian. INFINITY if no step is too long, 0 if every step is. Not collective.
-double sw_region_stable_step(const SwRegion *region, const SwSpectrum *spectrum);
+double sw_region_stable_step(const SwStabilityRegion *region, const SwSpectrum *spectrum);
 
 // A step cut off after so many digits, so that it is still stable as printed.
 double sw_safe_digits(double step, int digits);

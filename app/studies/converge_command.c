@@ -82,7 +82,7 @@ static PetscErrorCode examine(SwSubject *subject) {
                      "with noise, only the order in time of whole runs can be observed");
   if (space && !sw_system_dm(subject->setup->system))
     return sw_refuse((SwPlace){.source = "-space"}, "this case has no grid to refine");
-  PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_LEVELS - 1, &plan.levels));
+  PetscCall(sw_option_integer(line, "-levels", 2, SW_MOST_REFINEMENTS - 1, &plan.levels));
   plan.seconds = 30;
   PetscCall(sw_study_positive_option(line, "-budget", &plan.seconds));
   json_object_set_new(subject->study->findings, "refinement", json_string(refinement_names[plan.refinement]));

@@ -26,7 +26,7 @@ static void add_polynomials(const SwCharacteristic *pi, json_t *findings) {
   }
 }
 
-json_t *sw_region_findings(const SwRegion *region) {
+json_t *sw_region_findings(const SwStabilityRegion *region) {
   static const char *const kinds[] = {"polynomial", "exact", "chebyshev"};
   const SwStiffStability stiff = sw_region_stiff_stability(region);
   json_t *findings = json_pack(
@@ -45,7 +45,7 @@ json_t *sw_region_findings(const SwRegion *region) {
 }
 
 static json_t *part_findings(const SwScheme *scheme, bool explicit_part) {
-  SwRegion region;
+  SwStabilityRegion region;
   sw_scheme_region(scheme, explicit_part, &region);
   json_t *findings = sw_region_findings(&region);
   if (scheme->family == SW_MULTISTEP && region.characteristic.degree <= 1) {

@@ -9,4 +9,4 @@
 PetscErrorCode sw_scheme_findings(const SwScheme *scheme, json_t **findings);
 
 // Limits, kinds of stability, and the polynomials from which a region can be drawn.
-json_t *sw_region_findings(const SwRegion *region);
+json_t *sw_region_findings(const SwStabilityRegion *region);

@@ -43,7 +43,7 @@ static PetscErrorCode add_limit(Examination *examination, const SwScheme *scheme
 static PetscErrorCode feature(SwSubject *subject, const SwStepping *stepping, const char *name, void *context) {
   Examination *examination = context;
   char obstacle[512] = "";
-  SwRegion region;
+  SwStabilityRegion region;
   if (!stepping->scheme)
     return sw_refuse((SwPlace){.source = "-ts_type"},
                      "'%s' stands for no one set of coefficients here, so it has no region", name);

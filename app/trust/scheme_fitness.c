@@ -66,7 +66,7 @@ PetscErrorCode sw_check_boundary_order(const SwSetup *setup, const SwSimulation 
 // may take as many of them at once as its region holds that disc.
 static double cfl_multiple(const SwScheme *scheme) {
   enum { ANGLES = 12 };
-  SwRegion region;
+  SwStabilityRegion region;
   sw_scheme_region(scheme, false, &region);
   double multiple = region.real_limit / 2;
   for (int i = 1; i < ANGLES && isfinite(multiple); i++)

@@ -9,7 +9,7 @@
 
 // ---- Growth at one point
 
-double sw_region_growth(const SwRegion *region, double complex z) {
+double sw_region_growth(const SwStabilityRegion *region, double complex z) {
   if (region->kind == SW_EXACT_REGION) return exp(creal(z));
   if (region->kind == SW_CHEBYSHEV_REGION) {
     const SwChebyshevMethod method = sw_chebyshev_for_radius(region->scheme, cabs(z));
@@ -22,7 +22,9 @@ double sw_region_growth(const SwRegion *region, double complex z) {
   return sw_largest_root(pi->steps, in_zeta);
 }
 
-static bool contains(const SwRegion *region, double complex z) { return sw_region_growth(region, z) <= 1 + ROUND_OFF; }
+static bool contains(const SwStabilityRegion *region, double complex z) {
+  return sw_region_growth(region, z) <= 1 + ROUND_OFF;
+}
 
 // The root condition (Dahlquist 1956).
 // No root of ρ lies outside the unit circle, and those on it are simple. Round-off splits a double root by 1e-8.
@@ -40,10 +42,10 @@ static bool meets_root_condition(const SwCharacteristic *pi) {
 
 // ---- Along a ray
 
-typedef double Curve(const SwRegion *region, double complex direction, double x);
+typedef double Curve(const SwStabilityRegion *region, double complex direction, double x);
 
 // Where a curve with one peak between two points has it.
-static double peak(Curve *curve, const SwRegion *region, double complex direction, double low, double high) {
+static double peak(Curve *curve, const SwStabilityRegion *region, double complex direction, double low, double high) {
   for (int i = 0; i < 40; i++) {
     const double left = low + (high - low) / 3, right = high - (high - low) / 3;
     if (curve(region, direction, left) < curve(region, direction, right)) low = left;
@@ -52,11 +54,11 @@ static double peak(Curve *curve, const SwRegion *region, double complex directio
   return (low + high) / 2;
 }
 
-static double growth_along(const SwRegion *region, double complex direction, double r) {
+static double growth_along(const SwStabilityRegion *region, double complex direction, double r) {
   return sw_region_growth(region, r * direction);
 }
 
-static double edge_between(const SwRegion *region, double complex direction, double inside, double outside) {
+static double edge_between(const SwStabilityRegion *region, double complex direction, double inside, double outside) {
   for (int i = 0; i < 44; i++) {
     const double middle = (inside + outside) / 2;
     *(contains(region, middle * direction) ? &inside : &outside) = middle;
@@ -65,7 +67,7 @@ static double edge_between(const SwRegion *region, double complex direction, dou
 }
 
 // A gap in the region may be narrower than the samples' spacing, so every sampled peak of the growth is climbed.
-static double trace_ray(const SwRegion *region, double complex direction, double least, double most) {
+static double trace_ray(const SwStabilityRegion *region, double complex direction, double least, double most) {
   const double end = fmin(most, FAR);
   double r[3] = {0}, growth[3] = {INFINITY, INFINITY, INFINITY};
   while (r[2] < end) {
@@ -79,7 +81,7 @@ static double trace_ray(const SwRegion *region, double complex direction, double
   return most;
 }
 
-double sw_region_reach(const SwRegion *region, double complex direction, double most) {
+double sw_region_reach(const SwStabilityRegion *region, double complex direction, double most) {
   if (!region->zero_stable) return 0;
   if (region->kind == SW_EXACT_REGION) return most;
   if (creal(direction) == 0) return fmin(most, region->imaginary_limit);
@@ -107,7 +109,7 @@ static bool grows_at_once_on_imaginary_axis(const SwCharacteristic *pi) {
   return false;
 }
 
-void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwRegion *region) {
+void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwStabilityRegion *region) {
   region->kind = sw_scheme_is_exponential(scheme) && !explicit_part ? SW_EXACT_REGION
                  : scheme->family == SW_CHEBYSHEV                   ? SW_CHEBYSHEV_REGION
                                                                     : SW_POLYNOMIAL_REGION;
@@ -125,7 +127,7 @@ void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwRegion *regi
 
 // The region's boundary lies where a root is ζ = e^(iθ). This is how far those z reach into the left half-plane, as an
 // angle from the imaginary axis.
-static double intrusion(const SwRegion *region, double complex unused, double theta) {
+static double intrusion(const SwStabilityRegion *region, double complex unused, double theta) {
   const SwCharacteristic *pi = &region->characteristic;
   double complex in_z[SW_MAX_STAGES + 1] = {0}, roots[SW_MAX_STAGES];
   for (int j = 0; j <= pi->steps; j++)
@@ -140,7 +142,7 @@ static double intrusion(const SwRegion *region, double complex unused, double th
   return deepest;
 }
 
-static double deepest_intrusion(const SwRegion *region) {
+static double deepest_intrusion(const SwStabilityRegion *region) {
   enum { SAMPLES = 360 };
   const double spacing = M_PI / SAMPLES;
   double deepest = 0, where = 0;
@@ -157,7 +159,7 @@ static double growth_at_infinity(const SwCharacteristic *pi) {
   return sw_largest_root(pi->steps, leading);
 }
 
-SwStiffStability sw_region_stiff_stability(const SwRegion *region) {
+SwStiffStability sw_region_stiff_stability(const SwStabilityRegion *region) {
   if (region->kind == SW_EXACT_REGION) return (SwStiffStability){true, true, 90, 0};
   SwStiffStability result = {.growth_at_infinity = growth_at_infinity(&region->characteristic)};
   if (region->kind == SW_CHEBYSHEV_REGION || isfinite(region->real_limit)) return result;

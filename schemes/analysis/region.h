@@ -17,16 +17,16 @@ typedef struct {
   bool zero_stable;
   // How far the region reaches, unbroken from 0, along the negative real and the imaginary axis; may be INFINITY.
   double real_limit, imaginary_limit;
-} SwRegion;
+} SwStabilityRegion;
 
 // See sw_scheme_characteristic for the parts of a split scheme.
-void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwRegion *region);
+void sw_scheme_region(const SwScheme *scheme, bool explicit_part, SwStabilityRegion *region);
 
 // The largest factor by which one step multiplies a solution.
-double sw_region_growth(const SwRegion *region, double complex z);
+double sw_region_growth(const SwStabilityRegion *region, double complex z);
 // The largest r, up to `most` (which may be INFINITY), for which the segment from 0 to r·direction lies in the region.
 // The direction has modulus 1, and no positive real part.
-double sw_region_reach(const SwRegion *region, double complex direction, double most);
+double sw_region_reach(const SwStabilityRegion *region, double complex direction, double most);
 
 typedef struct {
   bool a_stable, l_stable;
@@ -34,4 +34,4 @@ typedef struct {
   double growth_at_infinity; // |R(∞)|; may be INFINITY
 } SwStiffStability;
 
-SwStiffStability sw_region_stiff_stability(const SwRegion *region);
+SwStiffStability sw_region_stiff_stability(const SwStabilityRegion *region);

@@ -2,7 +2,7 @@
 #pragma once
 #include <stdbool.h>
 
-#define SW_MOST_LEVELS 40
+#define SW_MOST_REFINEMENTS 40
 
 typedef enum {
   SW_FITTED,
@@ -14,18 +14,18 @@ typedef enum {
 
 typedef struct {
   int count;
-  double size;                    // of the solution
-  double errors[SW_MOST_LEVELS];  // INFINITY for a run that failed
-  double floors[SW_MOST_LEVELS];  // an error below this says nothing
-  bool is_stable[SW_MOST_LEVELS]; // known to be, however large the error
-  bool is_sampled;                // the errors are means over random paths, and scatter about their line
+  double size;                         // of the solution
+  double errors[SW_MOST_REFINEMENTS];  // INFINITY for a run that failed
+  double floors[SW_MOST_REFINEMENTS];  // an error below this says nothing
+  bool is_stable[SW_MOST_REFINEMENTS]; // known to be, however large the error
+  bool is_sampled;                     // the errors are means over random paths, and scatter about their line
 } SwErrorSeries;
 
 typedef struct {
   double order;  // NaN if no two errors can be used
   bool settled;  // successive halvings agree on it closely
   bool at_floor; // further halving is of no use
-  SwLevelKind kinds[SW_MOST_LEVELS];
+  SwLevelKind kinds[SW_MOST_REFINEMENTS];
 } SwOrderFit;
 
 SwOrderFit sw_fit_order(const SwErrorSeries *series);

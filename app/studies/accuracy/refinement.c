@@ -58,7 +58,7 @@ static void record(SwErrorSeries *series, int level, double error) {
 static PetscErrorCode note_stability(Refiner *refiner, int level, const SwMeasuredRun *measured) {
   const double safe_reach = 0.5; // of the step times the spectral radius, under any scheme
   const SwScheme *scheme = refiner->stepping.scheme;
-  SwRegion region = {0};
+  SwStabilityRegion region = {0};
   SwExtent extent = {0};
   if (!measured->finished) return PETSC_SUCCESS;
   if (scheme && sw_scheme_is_implicit(scheme) && !sw_scheme_is_split(scheme)) sw_scheme_region(scheme, false, &region);
@@ -80,9 +80,9 @@ static PetscErrorCode refine_time(Refiner *refiner, int level, Run *run, const R
   PetscCall(measure(refiner, refiner->subject->setup, stepping, by_model ? ldexp(1, -level) : 0, &run->measured));
   PetscCall(note_stability(refiner, level, &run->measured));
   const bool counted = by_model || run->measured.finished;
-  refiner->sequence->levels[level] = (SwLevel){by_model ? run->measured.longest_step : stepping.step,
-                                               counted ? (double)run->measured.work.steps
-                                                       : ceil((stepping.end - stepping.start) / stepping.step - 1e-9)};
+  refiner->sequence->levels[level] = (SwRefinementLevel){
+      by_model ? run->measured.longest_step : stepping.step,
+      counted ? (double)run->measured.work.steps : ceil((stepping.end - stepping.start) / stepping.step - 1e-9)};
   if (level == 0 || refiner->sequence->cut_off) return PETSC_SUCCESS;
   PetscCall(sw_measured_run_distance(&before->measured, &run->measured, &distance));
   record(&refiner->finer, level - 1, distance);
@@ -107,7 +107,7 @@ static PetscErrorCode refine_with_noise(Refiner *refiner, int level, Run *run) {
     squares += distance * distance;
   }
   refiner->sequence->levels[level] =
-      (SwLevel){stepping.step, ceil((stepping.end - stepping.start) / stepping.step - 1e-9)};
+      (SwRefinementLevel){stepping.step, ceil((stepping.end - stepping.start) / stepping.step - 1e-9)};
   if (!refiner->sequence->cut_off) record(&refiner->finer, level, sqrt(squares / paths));
   return PETSC_SUCCESS;
 }
@@ -118,7 +118,7 @@ static PetscErrorCode refine_one_step(Refiner *refiner, int level, Run *run) {
   double distance;
   stepping.adaptive = false, stepping.ignore_stop_condition = true;
   stepping.step = step_at(refiner, level), stepping.end = stepping.start + stepping.step;
-  refiner->sequence->levels[level] = (SwLevel){stepping.step, 1};
+  refiner->sequence->levels[level] = (SwRefinementLevel){stepping.step, 1};
   PetscCall(measure(refiner, refiner->subject->setup, stepping, 0, &run->measured));
   stepping.step /= 2;
   PetscCall(measure(refiner, refiner->subject->setup, stepping, 0, &finer));
@@ -160,7 +160,8 @@ static PetscErrorCode refine_space(Refiner *refiner, int level, Run *run, const 
   double distance = INFINITY;
   for (int axis = 0; axis < grid->dimension; axis++)
     grid->points[axis] = (PetscInt)fmin(ldexp(grid->points[axis], shift), PETSC_MAX_INT / 2.0);
-  refiner->sequence->levels[level] = (SwLevel){(grid->upper[0] - grid->lower[0]) / grid->points[0], grid->points[0]};
+  refiner->sequence->levels[level] =
+      (SwRefinementLevel){(grid->upper[0] - grid->lower[0]) / grid->points[0], grid->points[0]};
   PetscCall(sw_setup_create(PETSC_COMM_WORLD, &run->settings, &run->setup));
   PetscCall(measure(refiner, run->setup, stepping_in_space(refiner, shift), 0, &run->measured));
   if (level == 0 || refiner->sequence->cut_off || run->setup->settings->exact.count) return PETSC_SUCCESS;

@@ -14,10 +14,10 @@ typedef struct {
 typedef struct {
   double step;  // the time step, the longest if the model sets them; in space, the spacing along x
   double count; // of steps; in space, of points along x
-} SwLevel;
+} SwRefinementLevel;
 
 typedef struct {
-  SwLevel levels[SW_MOST_LEVELS];
+  SwRefinementLevel levels[SW_MOST_REFINEMENTS];
   SwErrorSeries series;
   SwOrderFit fit;
   bool against_exact;   // if not, each run is measured against a finer one

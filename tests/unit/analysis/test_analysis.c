@@ -10,14 +10,14 @@ static SwOrder order_of(const SwScheme *scheme, SwWeightRow row) {
   return order;
 }
 
-static SwRegion region_of(const SwScheme *scheme) {
-  SwRegion region;
+static SwStabilityRegion region_of(const SwScheme *scheme) {
+  SwStabilityRegion region;
   sw_scheme_region(scheme, false, &region);
   return region;
 }
 
 static SwStiffStability stiff_stability_of(const SwScheme *scheme) {
-  const SwRegion region = region_of(scheme);
+  const SwStabilityRegion region = region_of(scheme);
   return sw_region_stiff_stability(&region);
 }
 
@@ -159,7 +159,7 @@ static void limits_are_the_published_ones(void **state) {
                 {"taylor2", 2, 0},
                 {"rkc2", INFINITY, 0}};
   for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
-    const SwRegion region = region_of(sw_catalogue_find(limits[i].name));
+    const SwStabilityRegion region = region_of(sw_catalogue_find(limits[i].name));
     expect_limit(limits[i].name, region.real_limit, limits[i].real);
     expect_limit(limits[i].name, region.imaginary_limit, limits[i].imaginary);
   }
