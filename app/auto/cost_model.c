@@ -85,6 +85,7 @@ static Cost split_cost(const SwAutoProblem *problem, const SwCandidate *candidat
 #define DENSE_STEP 18
 #define DENSE_LU_DIVISOR 30
 #define DENSE_SETUP 60
+#define SPARSE_STEP 30 // six stages, each with a solve, and a factorisation
 #define RADAU_FACTOR 3 // against rodas4
 #define BANDED_STEP 300
 #define BANDED_STEP_OF_WAVE 100 // a linear problem keeps its factors
@@ -98,6 +99,7 @@ static Cost implicit_cost(const SwAutoProblem *problem, const SwCandidate *candi
   if (problem->dimension == 1) return (Cost){BANDED_STEP * fields, BANDED_SETUP};
   if (problem->dimension) return (Cost){NEWTON_KRYLOV_STEP * fields, NEWTON_KRYLOV_SETUP};
   const double factor = candidate->scheme->family == SW_IMPLICIT_RK ? RADAU_FACTOR : 1;
+  if (problem->is_sparse) return (Cost){factor * SPARSE_STEP, DENSE_SETUP};
   return (Cost){factor * (DENSE_STEP + n + n * n / DENSE_LU_DIVISOR), DENSE_SETUP};
 }
 

@@ -57,6 +57,7 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .has_kinks = facts->has_kinks,
                              .may_carry_waves = may_carry_waves(facts, offers),
                              .has_noise = sw_has_noise(setup->problem),
+                             .is_sparse = offers->jacobian_entries != NULL,
                              .autonomous = offers->autonomous,
                              .stiff_is_linear = offers->stiff_is_linear,
                              .stiff_is_forced = offers->stiff_is_forced,

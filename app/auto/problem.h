@@ -23,6 +23,7 @@ typedef struct {
   bool has_mass; // the schemes see a mass operator, so that only fully implicit ones are cheap
   bool mass_varies;
   bool has_higher_index; // 2 or more
+  bool is_sparse;        // ODEs whose stages are solved by banded or sparse factors
 } SwAutoProblem;
 
 // Collective.

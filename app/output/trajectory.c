@@ -15,15 +15,25 @@ enum { BATCH_SIZE = 1 << 18 }; // numbers that are in memory at once
 typedef struct {
   const char *name;
   size_t offset, stride, count;
+  const int *entries; // of the state, in place of the offset and the stride; or NULL
 } Column;
 
 static size_t row_size(const SwTrajectory *trajectory) { return 1 + (size_t)sw_system_size(trajectory->system); }
 
+static int dataset_count(const SwSystem *system) {
+  const SwProblem *problem = sw_system_problem(system);
+  return problem->datasets ? problem->dataset_count : sw_system_facts(system)->field_count;
+}
+
 // Column 0 is the time, and the fields follow.
 static Column column_of(const SwSystem *system, int index) {
   if (index == 0) return (Column){.name = "time", .count = 1};
+  const SwDataset *datasets = sw_system_problem(system)->datasets;
+  if (datasets)
+    return (Column){datasets[index - 1].name, .count = (size_t)datasets[index - 1].count,
+                    .entries = datasets[index - 1].entries};
   return (Column){sw_system_facts(system)->fields[index - 1], (size_t)index,
-                  (size_t)sw_system_facts(system)->field_count, (size_t)sw_system_facts(system)->members};
+                  (size_t)sw_system_facts(system)->field_count, .count = (size_t)sw_system_facts(system)->members};
 }
 
 // Some rows in both layouts, on their way between the journal and the datasets.
@@ -34,8 +44,8 @@ typedef struct {
 
 static PetscErrorCode create_batch(const SwTrajectory *trajectory, Batch *batch) {
   *batch = (Batch){.capacity = PetscMax(1, BATCH_SIZE / row_size(trajectory))};
-  return PetscMalloc2(batch->capacity * row_size(trajectory), &batch->rows,
-                      batch->capacity * (size_t)sw_system_facts(trajectory->system)->members, &batch->column);
+  return PetscMalloc2(batch->capacity * row_size(trajectory), &batch->rows, batch->capacity * row_size(trajectory),
+                      &batch->column);
 }
 
 static bool next_batch(Batch *batch, size_t rows) {
@@ -51,7 +61,9 @@ static SwBlock block_of(Column column, size_t rows, const Batch *batch) {
 static void transpose(Batch *batch, size_t width, Column column, bool to_rows) {
   for (size_t i = 0; i < batch->count; i++)
     for (size_t k = 0; k < column.count; k++) {
-      double *in_row = &batch->rows[i * width + column.offset + k * column.stride];
+      double *in_row =
+          &batch
+               ->rows[i * width + (column.entries ? 1 + (size_t)column.entries[k] : column.offset + k * column.stride)];
       double *in_column = &batch->column[i * column.count + k];
       if (to_rows) *in_row = *in_column;
       else *in_column = *in_row;
@@ -67,7 +79,7 @@ static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
   Batch batch;
   PetscCall(create_batch(trajectory, &batch));
   for (bool read = true; read && next_batch(&batch, PetscMin(rows, present));) {
-    for (int index = 0; read && index <= sw_system_facts(trajectory->system)->field_count; index++) {
+    for (int index = 0; read && index <= dataset_count(trajectory->system); index++) {
       const Column column = column_of(trajectory->system, index);
       const SwBlock block = block_of(column, present, &batch);
       read = sw_hdf5_read(file, column.name, H5T_NATIVE_DOUBLE, &block, batch.column);
@@ -103,21 +115,38 @@ PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec s
 }
 
 // Members are numbered from 1.
-static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwFacts *facts) {
-  const char *const scales[] = {"time", "member"};
-  if (facts->members > 1) {
-    const SwBlock block = sw_block_of_list((size_t)facts->members, true);
-    int64_t *numbers;
-    PetscCall(PetscMalloc1(facts->members, &numbers));
-    for (int i = 0; i < facts->members; i++) numbers[i] = i + 1;
-    PetscCall(sw_hdf5_write(writer, scales[1], H5T_NATIVE_INT64, &block, numbers));
-    PetscCall(PetscFree(numbers));
+static PetscErrorCode write_members(SwHdf5Writer *writer, const char *name, size_t count) {
+  const SwBlock block = sw_block_of_list(count, true);
+  int64_t *numbers;
+  PetscCall(PetscMalloc1(count, &numbers));
+  for (size_t i = 0; i < count; i++) numbers[i] = (int64_t)i + 1;
+  PetscCall(sw_hdf5_write(writer, name, H5T_NATIVE_INT64, &block, numbers));
+  return PetscFree(numbers);
+}
+
+// Datasets of one length share an axis: `member` for the longest, and one such as `member_12` for any other.
+static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwSystem *system) {
+  const char **names;
+  PetscCall(PetscMalloc1(dataset_count(system), &names));
+  for (size_t above = SIZE_MAX, length; above > 1; above = length) {
+    char axis[32] = "member";
+    int count = 0;
+    length = 0;
+    for (int index = 1; index <= dataset_count(system); index++) {
+      const Column column = column_of(system, index);
+      if (column.count < above && column.count > length) length = column.count, count = 0;
+      if (column.count == length) names[count++] = column.name;
+    }
+    if (above != SIZE_MAX) snprintf(axis, sizeof axis, "member_%zu", length);
+    if (length > 1) PetscCall(write_members(writer, axis, length));
+    if (length)
+      PetscCall(sw_hdf5_name_axes(writer, length > 1 ? 2 : 1, (const char *[]){"time", axis}, NULL, count, names));
   }
-  return sw_hdf5_name_axes(writer, facts->members > 1 ? 2 : 1, scales, NULL, facts->field_count, facts->fields);
+  return PetscFree(names);
 }
 
 static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, bool durable) {
-  const int columns = 1 + sw_system_facts(trajectory->system)->field_count;
+  const int columns = 1 + dataset_count(trajectory->system);
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
   SwHdf5Writer writer;
   Batch batch;
@@ -144,7 +173,7 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
     }
   }
   PetscCall(PetscFree(offsets));
-  PetscCall(name_axes(&writer, sw_system_facts(trajectory->system)));
+  PetscCall(name_axes(&writer, trajectory->system));
   PetscCall(PetscFree2(batch.rows, batch.column));
   return sw_hdf5_finish(&writer, durable);
 }

@@ -70,10 +70,13 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
 // Several members lie side by side along x, and time then runs along y, since that is how the datasets are ordered.
 PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, const char *file, PetscInt64 rows) {
   if (!rows) return sw_file_remove(path);
-  const bool several = sw_system_facts(system)->members > 1;
+  const SwProblem *problem = sw_system_problem(system);
+  int members = sw_system_facts(system)->members; // of arrays, only the longest fit on the mesh
+  for (int k = 0; k < problem->dataset_count; k++) members = PetscMax(members, problem->datasets[k].count);
+  const bool several = members > 1;
   char shape[64];
   FILE *stream;
-  if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, sw_system_facts(system)->members);
+  if (several) snprintf(shape, sizeof shape, "1 %lld %d", (long long)rows, members);
   else snprintf(shape, sizeof shape, "1 1 %lld", (long long)rows);
   PetscCall(sw_atomic_open(path, &stream));
   fprintf(stream,
@@ -81,9 +84,8 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
           "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
           opening, shape);
   if (several) {
-    fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", sw_system_facts(system)->members);
-    for (int member = 0; member < sw_system_facts(system)->members; member++)
-      fprintf(stream, "%s%d", member ? " " : "", member);
+    fprintf(stream, "    <DataItem Dimensions=\"%d\" " REALS " Format=\"XML\">", members);
+    for (int member = 0; member < members; member++) fprintf(stream, "%s%d", member ? " " : "", member);
     fputs("</DataItem>\n", stream);
   }
   fprintf(stream,
@@ -91,7 +93,9 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
           "%s%s  </Geometry>\n",
           (long long)rows, file, zero, several ? "" : zero);
   if (!several) put_attribute(stream, "time", shape, file);
-  for (int field = 0; field < sw_system_facts(system)->field_count; field++)
+  for (int k = 0; k < problem->dataset_count; k++)
+    if (problem->datasets[k].count == members) put_attribute(stream, problem->datasets[k].name, shape, file);
+  for (int field = 0; !problem->datasets && field < sw_system_facts(system)->field_count; field++)
     put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
   fprintf(stream, "</Grid>\n%s", closing);
   return sw_atomic_close(path, false, &stream);

@@ -52,9 +52,14 @@ static PetscErrorCode read_diagnostics(const SwCaseFormulas *given, const SwMode
     if (!*name.text || strpbrk(name.text, ",\"\r\n") || strchr("=+-@", *name.text) || !strcmp(name.text, "time"))
       return sw_refuse(name.place, "'%.60s' cannot head a column of diagnostics.csv. Choose a name such as total_heat.",
                        name.text);
-    PetscCall(sw_problem_read_diagnostic(problem, name.text, given->items[i].value));
+    PetscCall(sw_problem_read_diagnostic(problem, name.text,
+                                         problem->loops ? (SwText){"0", name.place} : given->items[i].value));
   }
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_name_diagnostics(const SwCaseFormulas *given, SwProblem *problem) {
+  return read_diagnostics(given, NULL, problem);
 }
 
 static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem) {

@@ -1,13 +1,27 @@
 #include "app/setup/setup.h"
 
+#include "app/arrays/unrolling.h"
 #include "app/setup/case_problem.h"
 #include "app/setup/cautions.h"
 #include "physics/presets/plug_in.h"
 #include "physics/problem/description.h"
 
+static PetscErrorCode pose(MPI_Comm comm, SwSetup *setup) {
+  PetscCall(sw_case_arrays_create(setup->settings, &setup->arrays));
+  SwCaseArrays *arrays = setup->arrays;
+  if (arrays && arrays->loops) {
+    PetscCall(sw_looped_model_pose(arrays->loops, &setup->problem));
+    return sw_name_diagnostics(&setup->settings->diagnostics, setup->problem);
+  }
+  if (arrays) setup->settings = &arrays->plain;
+  PetscCall(sw_case_problem(comm, setup->settings, &setup->problem, &setup->data, &setup->library));
+  return arrays && !setup->settings->grid.dimension ? sw_gather_members(&arrays->arrays, setup->problem)
+                                                    : PETSC_SUCCESS;
+}
+
 static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(PetscNew(&setup->states));
-  PetscCall(sw_case_problem(comm, setup->settings, &setup->problem, &setup->data, &setup->library));
+  PetscCall(pose(comm, setup));
   PetscCall(sw_system_create(comm, setup->problem, &setup->settings->tuning, &setup->system));
   PetscCall(sw_states_create(setup->settings, setup->system, setup->states));
   PetscCall(sw_scope_check(setup->problem->scope));
@@ -30,6 +44,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   PetscCall(sw_system_destroy(&(*setup)->system));
   PetscCall(sw_problem_destroy(&(*setup)->problem));
   PetscCall(sw_data_destroy(&(*setup)->data));
+  PetscCall(sw_case_arrays_destroy(&(*setup)->arrays));
   sw_model_unload(&(*setup)->library);
   return PetscFree(*setup);
 }

@@ -1,10 +1,12 @@
 // What a case describes, built: its problem, the system of that on a mesh, and its states.
 #pragma once
+#include "app/arrays/case_arrays.h"
 #include "app/setup/data.h"
 #include "app/setup/states.h"
 
 typedef struct {
   const SwCase *settings; // borrowed: it must outlive the set-up
+  SwCaseArrays *arrays;   // or NULL. Where they are written out, `settings` is that plain case
   SwProblem *problem;
   SwData *data;
   SwSystem *system;

@@ -73,6 +73,7 @@ static PetscErrorCode read_initial(SwStates *states) {
   const SwCase *settings = states->settings;
   const SwCaseInitial *whole_file = NULL;
   PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &states->initial));
+  if (sw_system_problem(states->system)->loops) return PETSC_SUCCESS;
   for (int i = 0; i < settings->initial_count; i++)
     PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
   for (int field = 0; field < all_fields(states); field++) {
@@ -95,6 +96,7 @@ static PetscErrorCode read_initial(SwStates *states) {
 static PetscErrorCode read_exact(SwStates *states) {
   const SwCaseFormulas *given = &states->settings->exact;
   PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &states->exact));
+  if (sw_system_problem(states->system)->loops) return PETSC_SUCCESS;
   if (given->count && sw_system_facts(states->system)->members > 1)
     return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
                      sw_system_facts(states->system)->name);
@@ -245,6 +247,13 @@ static PetscErrorCode fill_exact(const SwStates *states, PetscReal t, int fields
 }
 
 PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
+  const SwLoopedOdes *loops = sw_system_problem(states->system)->loops;
+  if (loops) {
+    double *values;
+    PetscCall(VecGetArray(state, &values));
+    if (sw_system_mesh(states->system)->count[0]) PetscCall(loops->exact(loops->context, t, values));
+    return VecRestoreArray(state, &values);
+  }
   return fill_exact(states, t, sw_system_facts(states->system)->field_count, state);
 }
 

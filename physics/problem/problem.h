@@ -7,6 +7,7 @@
 #include "physics/problem/condition.h"
 #include "physics/problem/event.h"
 #include "physics/problem/reduction.h"
+#include "schemes/capabilities/entries.h"
 #include "schemes/capabilities/sweep.h"
 
 enum { SW_QUANTITIES = SW_INVERSE_STEP + 1 };
@@ -68,6 +69,20 @@ typedef struct {
   bool is_additive, commutes;
 } SwNoiseTerms;
 
+// Entries of the state of ODEs that are stored together.
+typedef struct {
+  const char *name;
+  int count, *entries;
+} SwDataset;
+
+// What a model that runs typed arrays as loops offers beyond a model in C.
+typedef struct {
+  void *context;
+  PetscErrorCode (*entries)(void *context, double t, const double *u, SwEntries *entries); // NULL if they are dense
+  PetscErrorCode (*diagnostics)(void *context, double t, const double *u, double *values);
+  PetscErrorCode (*exact)(void *context, double t, double *u);
+} SwLoopedOdes;
+
 // Kernels that were compiled with the program, known by a hash of their source. The list ends with a NULL key.
 typedef struct {
   const char *key;
@@ -113,6 +128,11 @@ typedef struct {
   SwObservable *positive; // what may not fall below 0
   // Of the rewritten problem: the switches in time alone, and those in the state of ODEs.
   SwSwitches time_switches, state_switches;
+
+  // Only for ODEs with arrays, and borrowed.
+  int dataset_count;
+  SwDataset *datasets;
+  const SwLoopedOdes *loops;
 } SwProblem;
 
 // With no equations yet. Entries for the grid's unused axes are ignored. All names and places that are given to a

@@ -14,6 +14,7 @@ struct SwOdeSystem {
   SwSetting setting;
   PetscInt size;
   const SwOdeModel *ode;
+  const SwLoopedOdes *loops;
   SwLoadedCode code; // the rest is for equations in symbols
   SwParameterValue *constants;
   SwOdeFunction *const *functions;
@@ -102,6 +103,16 @@ static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, M
   PetscCall(MatDenseGetArrayWrite(matrix, &columns));
   if (system->mesh->count[0]) PetscCall(fill_columns(system, (SwQuantity)part, t, state, columns));
   PetscCall(MatDenseRestoreArrayWrite(matrix, &columns));
+  return VecRestoreArrayRead(u, &state);
+}
+
+static PetscErrorCode jacobian_entries(void *context, SwPart part, PetscReal t, Vec u, SwEntries *entries) {
+  const SwOdeSystem *system = context;
+  const double *state;
+  *entries = (SwEntries){0};
+  PetscCall(VecGetArrayRead(u, &state));
+  if (system->mesh->count[0]) PetscCall(system->loops->entries(system->loops->context, t, state, entries));
+  if (part == SW_NONSTIFF) entries->count = 0;
   return VecRestoreArrayRead(u, &state);
 }
 
@@ -224,6 +235,8 @@ PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *fac
     offers->jacobian = jacobian;
     offers->choose_solver = choose_solver;
   }
+  system->loops = problem->loops;
+  if (system->loops && system->loops->entries) offers->jacobian_entries = jacobian_entries;
   if (system->ode->step_rule) offers->step_rule = step_rule;
   return problem->model ? PETSC_SUCCESS : offer_constraints(problem, facts, system, offers);
 }

@@ -265,6 +265,14 @@ static PetscErrorCode integrate(const SwSystem *system, int n, double t, Vec u, 
 }
 
 PetscErrorCode sw_system_diagnostics(const SwSystem *system, double t, Vec u, double *values) {
+  const SwLoopedOdes *loops = system->problem->loops;
+  if (loops && system->problem->diagnostic_count) {
+    const double *state;
+    PetscCall(VecGetArrayRead(u, &state));
+    if (system->mesh.count[0]) PetscCall(loops->diagnostics(loops->context, t, state, values));
+    PetscCallMPI(MPI_Bcast(values, system->problem->diagnostic_count, MPI_DOUBLE, 0, system->mesh.comm));
+    return VecRestoreArrayRead(u, &state);
+  }
   for (int n = 0; n < system->problem->diagnostic_count; n++) PetscCall(integrate(system, n, t, u, &values[n]));
   return PETSC_SUCCESS;
 }

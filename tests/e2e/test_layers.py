@@ -22,7 +22,7 @@ LAYERS = {
         "simulation",
         "auto petsc_types",
         "stability setup",
-        "data",
+        "data arrays",
         "case hdf5",
         "basics",
     ],
