@@ -1,5 +1,7 @@
 # The chain of Fermi, Pasta, Ulam and Tsingou: N masses between fixed ends, with a quadratic term in the springs.
-# It starts in its first mode, which spreads to a few others and then returns. The energy is kept.
+#   dtt(q[n]) = F[n] - F[n-1], with F = r + alpha r^2 for a spring stretched by r
+# Look for: the first mode spreads to a few others, and returns near t = 10000. The energy is kept.
+# Try: -parameters.alpha 0, with which the first mode stays as it is.
 parameters: {N: 32, alpha: 0.25}
 definitions:
   q[0]: 0

@@ -87,3 +87,10 @@ initial: {c: n}
 time: {end: 1}
 """)
     np.testing.assert_allclose(result.field("c_2"), 2 * np.exp(-2), atol=1e-4)
+
+
+def test_fpu_keeps_its_energy(stepwell):
+    result = stepwell.run("fpu", "-strict")
+    stretch = np.diff(np.pad(result.trajectory("q"), ((0, 0), (1, 1))))
+    energy = (result.trajectory("q_t") ** 2 / 2).sum(axis=1) + (stretch**2 / 2 + stretch**3 / 12).sum(axis=1)
+    np.testing.assert_allclose(energy, energy[0], rtol=1e-5)
