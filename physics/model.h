@@ -55,6 +55,7 @@ typedef struct {
   double spacing[3], inverse_spacing[3];
   double mirror[3][2]; // where the boundaries stand that let no field through; ∓infinity on other sides
   const SwParameterValue *parameters;
+  double (*reductions)[2]; // for typed equations: the value and the variation of each integral, mean or the like
 } SwSetting;
 
 // What a model may be asked to compute. The first three have the values of SwPart.

@@ -104,6 +104,8 @@ typedef struct {
   double every;   // or 0
   int time_count; // `times`, increasing and none repeated; some may lie outside the run
   double *times;
+  double diagnostics_every; // or 0, for the times of the outputs
+  SwCaseTexts fields;       // none for all
 } SwCaseOutput;
 
 typedef struct {

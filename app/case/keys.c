@@ -87,6 +87,8 @@ static const SwKey event[] = {
 static const SwKey output[] = {
     {"every", VALUE, "The interval between outputs.", NULL},
     {"times", VALUE | LIST, "The times of the outputs.", NULL},
+    {"diagnostics_every", VALUE, "The interval between rows of diagnostics; by default one at each output.", NULL},
+    {"fields", VALUE | LIST, "The fields and definitions to save; by default all fields.", NULL},
     {0},
 };
 

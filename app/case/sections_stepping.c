@@ -145,18 +145,25 @@ static int rising(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+static PetscErrorCode read_interval(SwCaseReader *reader, const SwYamlNode *node, const char *what, double *interval) {
+  const SwCaseTime *time = &reader->settings->time;
+  PetscCall(read_positive(reader, node, what, false, interval));
+  const double count = node ? (time->end - time->start) / *interval : 0;
+  if (!node || count <= MOST_OUTPUT_TIMES) return PETSC_SUCCESS;
+  return sw_refuse(node->value.place, "this asks for %.3g outputs, and the limit is %.0e. Write less often.", count,
+                   (double)MOST_OUTPUT_TIMES);
+}
+
 PetscErrorCode sw_read_output(SwCaseReader *reader) {
   SwCaseOutput *output = &reader->settings->output;
-  const SwCaseTime *time = &reader->settings->time;
   const SwYamlNode *map = sw_yaml_find(reader->root, "output");
   PetscCall(sw_check_section(map, "output"));
   const SwYamlNode *every = sw_yaml_find(map, "every"), *times = sw_yaml_find(map, "times");
   if (every && times) return sw_refuse(times->key.place, "output takes `every` or `times`, not both.");
-  PetscCall(read_positive(reader, every, "output.every", false, &output->every));
-  const double count = every ? (time->end - time->start) / output->every : 0;
-  if (every && count > MOST_OUTPUT_TIMES)
-    return sw_refuse(every->value.place, "this asks for %.3g outputs, and the limit is %.0e. Write less often.", count,
-                     (double)MOST_OUTPUT_TIMES);
+  PetscCall(read_interval(reader, every, "output.every", &output->every));
+  PetscCall(read_interval(reader, sw_yaml_find(map, "diagnostics_every"), "output.diagnostics_every",
+                          &output->diagnostics_every));
+  PetscCall(sw_read_texts(reader, sw_yaml_find(map, "fields"), "an entry of output.fields", &output->fields));
   const int given = sw_yaml_length(times);
   PetscCall(SW_POOL_NEW(reader->pool, (size_t)given, &output->times));
   for (int i = 0; i < given; i++)

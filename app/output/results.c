@@ -1,6 +1,7 @@
 #include "app/output/results.h"
 
 #include "app/basics/clock.h"
+#include "app/hdf5/hdf5_reader.h"
 #include "app/output/log_event.h"
 #include "app/output/number_text.h"
 #include "app/output/plain_text.h"
@@ -38,9 +39,11 @@ static PetscErrorCode end_writing(SwResults *results) {
 
 PetscErrorCode sw_results_check_case(const SwSetup *setup) {
   const SwCase *settings = setup->settings;
-  const SwPlace place = settings->model.text ? settings->model.place : settings->equations.place;
-  for (int i = 0; i < sw_problem_fields(setup->problem); i++) {
-    const char *name = sw_system_facts(setup->system)->fields[i];
+  const SwPlace place = settings->output.fields.count ? settings->output.fields.place
+                        : settings->model.text        ? settings->model.place
+                                                      : settings->equations.place;
+  for (int i = 0; i < setup->saved.count; i++) {
+    const char *name = setup->saved.names[i];
     const bool is_axis = sw_axis_named(&setup->problem->grid, name) >= 0;
     if (is_axis || (!settings->grid.dimension && !strcmp(name, "time")))
       return sw_refuse(place, "the output files need the name '%s' for a coordinate. Rename the field.", name);
@@ -48,11 +51,49 @@ PetscErrorCode sw_results_check_case(const SwSetup *setup) {
       return sw_refuse(place, "a field cannot be stored as '%s'. Name it with letters, digits and _.", name);
   }
   const SwCaseOutput *output = &settings->output;
+  if (output->diagnostics_every > 0 && !setup->problem->diagnostic_count)
+    sw_warn("unused_option", "output.diagnostics_every has nothing to write: the case has no `diagnostics`.");
   if (output->time_count &&
       (output->times[0] < settings->time.start || output->times[output->time_count - 1] > settings->time.end))
     sw_warn("output_times", "output times outside the run, which goes from %g to %g, are left out.",
             sw_case_time(settings, settings->time.start), sw_case_time(settings, settings->time.end));
   return PETSC_SUCCESS;
+}
+
+static bool is_trajectory_axis(const char *name) { return !strcmp(name, "time") || !strncmp(name, "member", 6); }
+
+static bool holds_saved_fields(hid_t file, const SwSetup *setup) {
+  const SwGrid *grid = &setup->problem->grid;
+  H5G_info_t root = {0};
+  int surplus = 0;
+  for (int n = 0; n < sw_saved_datasets(&setup->saved); n++) {
+    const char *name = sw_saved_name(&setup->saved, n);
+    if (H5Lexists(file, name, H5P_DEFAULT) <= 0) return false;
+    surplus -= !is_trajectory_axis(name);
+  }
+  // A grid's snapshots may hold more than run.xmf lists, but a trajectory's rows must keep their width.
+  if (grid->dimension || H5Gget_info(file, &root) < 0) return true;
+  for (hsize_t n = 0; n < root.nlinks; n++) {
+    char name[256] = "";
+    H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_NATIVE, n, name, sizeof name, H5P_DEFAULT);
+    surplus += !is_trajectory_axis(name);
+  }
+  return !surplus;
+}
+
+PetscErrorCode sw_results_check_stored(const SwResults *results) {
+  const SwPath path =
+      has_grid(results) ? snapshot_path(results, results->count - 1) : path_of(results, SW_TRAJECTORY_NAME);
+  const char *reason;
+  const hid_t file = results->count && results->folder->writes ? sw_hdf5_open(path.text, &reason) : -1;
+  bool holds = file < 0 || holds_saved_fields(file, results->setup);
+  if (file >= 0) H5Fclose(file);
+  PetscCall(sw_holds_everywhere(results->folder->comm, &holds));
+  if (holds) return PETSC_SUCCESS;
+  return sw_refuse(results->setup->settings->output.fields.place,
+                   "'%s' holds other fields than the case now saves, and a run cannot change them on the way. Put "
+                   "output.fields back as it was.",
+                   path.text);
 }
 
 static PetscErrorCode make_room(SwResults *results, PetscInt64 count) {
@@ -114,7 +155,7 @@ static PetscErrorCode open_tables(SwResults *results) {
 }
 
 static PetscErrorCode open_trajectory(SwResults *results) {
-  PetscCall(sw_trajectory_open(results->folder->path, results->setup->system, results->count, &results->trajectory));
+  PetscCall(sw_trajectory_open(results->folder->path, &results->setup->saved, results->count, &results->trajectory));
   if (results->trajectory.rows < results->count)
     sw_warn("lost_rows", "'%s' has lost rows since the checkpoint. It goes on with a gap.",
             results->trajectory.path.text);
@@ -125,7 +166,7 @@ static PetscErrorCode open_trajectory(SwResults *results) {
 static PetscErrorCode update_index(SwResults *results) {
   results->indexed = results->count;
   if (!has_grid(results)) return sw_trajectory_publish(&results->trajectory);
-  return sw_xdmf_write_series(path_of(results, SW_INDEX_NAME).text, results->setup->system, results->count,
+  return sw_xdmf_write_series(path_of(results, SW_INDEX_NAME).text, &results->setup->saved, results->count,
                               results->times);
 }
 
@@ -142,6 +183,7 @@ static PetscErrorCode open_snapshots(SwResults *results) {
 PetscErrorCode sw_results_open(SwResults *results) {
   PetscCall(sw_output_event(&results->event));
   if (!results->count) results->last_time = -INFINITY;
+  results->last_row_time = -INFINITY;
   const size_t columns = 1 + (size_t)results->setup->problem->diagnostic_count;
   PetscCall(PetscMalloc2(columns, &results->diagnostics, columns * sizeof(SwNumberText), &results->diagnostics_text));
   if (results->folder->writes) {
@@ -179,9 +221,10 @@ PetscErrorCode sw_results_add_event(SwResults *results, double time, int event) 
                                  : PETSC_SUCCESS;
 }
 
-static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state) {
+PetscErrorCode sw_results_add_diagnostics(SwResults *results, double time, Vec state) {
   const int count = results->setup->problem->diagnostic_count;
-  if (!count) return PETSC_SUCCESS;
+  if (!count || time <= results->last_row_time) return PETSC_SUCCESS;
+  results->last_row_time = time;
   const double began = sw_clock();
   results->diagnostics[0] = shown(results, time);
   PetscCall(sw_system_diagnostics(results->setup->system, time, state, results->diagnostics + 1));
@@ -193,24 +236,32 @@ static PetscErrorCode add_diagnostics(SwResults *results, double time, Vec state
 
 bool sw_results_keep_step(const SwResults *results, PetscInt64 step) {
   const double bytes_between_halvings = 16e6;
-  const double bytes = (double)results->count * sizeof(double) * (1.0 + sw_system_size(results->setup->system));
+  const double bytes = (double)results->count * sizeof(double) *
+                       (1.0 + (double)results->setup->saved.count * sw_system_facts(results->setup->system)->members);
   return step % ((PetscInt64)1 << (int)fmin(bytes / bytes_between_halvings, 20)) == 0;
 }
 
-PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state) {
+static PetscErrorCode add_to_trajectory(SwResults *results, double time, Vec state) {
+  Vec values;
+  PetscCall(sw_saved_values(&results->setup->saved, time, state, &values));
+  PetscCall(sw_trajectory_append(&results->trajectory, shown(results, time), values));
+  return VecDestroy(&values);
+}
+
+PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double time, Vec state,
+                                    bool with_diagnostics) {
   if (time <= results->last_time) return PETSC_SUCCESS;
   PetscCall(begin_writing(results));
   if (has_grid(results)) {
-    PetscCall(sw_snapshot_write(results->setup->system, snapshot_path(results, results->count).text,
+    PetscCall(sw_snapshot_write(&results->setup->saved, snapshot_path(results, results->count).text, time,
                                 shown(results, time), step, state));
     PetscCall(make_room(results, results->count + 1));
     results->times[results->count] = shown(results, time);
-  } else if (results->folder->writes)
-    PetscCall(sw_trajectory_append(&results->trajectory, shown(results, time), state));
+  } else if (results->folder->writes) PetscCall(add_to_trajectory(results, time, state));
   results->count++;
   results->last_time = time;
   PetscCall(end_writing(results));
-  return add_diagnostics(results, time, state);
+  return with_diagnostics ? sw_results_add_diagnostics(results, time, state) : PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_results_refresh(SwResults *results, double now) {

@@ -32,37 +32,37 @@ static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwGrid *grid, double
   return sw_hdf5_name_all_axes(writer, axes, scales, scalar);
 }
 
-static PetscErrorCode write_derived(SwHdf5Writer *writer, SwSystem *system, const SwBlock *block, Vec state) {
-  const char *const *names = sw_system_derived_fields(system);
-  for (int which = 0; names && names[which]; which++) {
+static PetscErrorCode write_derived(SwHdf5Writer *writer, const SwSavedFields *saved, const SwBlock *block, Vec state) {
+  for (int n = 0; n < saved->derived_count; n++) {
     double *values;
     PetscCall(PetscMalloc1(sw_block_size(block), &values));
-    PetscCall(sw_system_derive(system, which, state, values));
-    PetscCall(sw_hdf5_write(writer, names[which], H5T_NATIVE_DOUBLE, block, values));
+    PetscCall(sw_system_derive(saved->system, saved->derived[n], state, values));
+    PetscCall(sw_hdf5_write(writer, saved->names[saved->count + n], H5T_NATIVE_DOUBLE, block, values));
     PetscCall(PetscFree(values));
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_snapshot_write(SwSystem *system, const char *path, double time, PetscInt64 step, Vec state) {
+PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, double time, double shown_time,
+                                 PetscInt64 step, Vec state) {
+  const SwSystem *system = saved->system;
   SwHdf5Writer writer;
   SwBlock block;
   const double *entries;
   Vec all;
-  PetscCall(sw_system_all_fields(system, time, state, NULL, &all));
+  PetscCall(sw_saved_values(saved, time, state, &all));
   const char *failure = sw_constraints_failure(sw_system_constraints(system), NULL);
   if (failure) sw_warn("unsolved_field", "%s. It is stored as NaN.", failure);
   PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
   PetscCall(sw_hdf5_create(sw_system_comm(system), path, SW_SNAPSHOT_FORMAT, &writer));
-  PetscCall(sw_hdf5_write_attribute(&writer, "/", "time", H5T_NATIVE_DOUBLE, &time));
+  PetscCall(sw_hdf5_write_attribute(&writer, "/", "time", H5T_NATIVE_DOUBLE, &shown_time));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "step", H5T_NATIVE_INT64, &step));
   PetscCall(write_coordinates(&writer, sw_system_mesh(system), &block));
   PetscCall(VecGetArrayRead(all, &entries));
-  PetscCall(sw_hdf5_write_fields(&writer, sw_problem_fields(sw_system_problem(system)), sw_system_facts(system)->fields,
-                                 &block, entries));
+  if (saved->count) PetscCall(sw_hdf5_write_fields(&writer, saved->count, saved->names, &block, entries));
   PetscCall(VecRestoreArrayRead(all, &entries));
   PetscCall(VecDestroy(&all));
-  PetscCall(write_derived(&writer, system, &block, state));
-  PetscCall(name_axes(&writer, &sw_system_mesh(system)->grid, time));
+  PetscCall(write_derived(&writer, saved, &block, state));
+  PetscCall(name_axes(&writer, &sw_system_mesh(system)->grid, shown_time));
   return sw_hdf5_finish(&writer, false);
 }

@@ -18,22 +18,20 @@ typedef struct {
   const int *entries; // of the state, in place of the offset and the stride; or NULL
 } Column;
 
-static size_t row_size(const SwTrajectory *trajectory) { return 1 + (size_t)sw_system_size(trajectory->system); }
+static size_t members_of(const SwSavedFields *saved) { return (size_t)sw_system_facts(saved->system)->members; }
 
-static int dataset_count(const SwSystem *system) {
-  const SwProblem *problem = sw_system_problem(system);
-  return problem->datasets ? problem->dataset_count : sw_system_facts(system)->field_count;
+static size_t row_size(const SwTrajectory *trajectory) {
+  return 1 + (size_t)trajectory->saved->count * members_of(trajectory->saved);
 }
 
 // Column 0 is the time, and the fields follow.
-static Column column_of(const SwSystem *system, int index) {
+static Column column_of(const SwSavedFields *saved, int index) {
   if (index == 0) return (Column){.name = "time", .count = 1};
-  const SwDataset *datasets = sw_system_problem(system)->datasets;
+  const SwDataset *datasets = saved->datasets;
   if (datasets)
     return (Column){datasets[index - 1].name, .count = (size_t)datasets[index - 1].count,
                     .entries = datasets[index - 1].entries};
-  return (Column){sw_system_facts(system)->fields[index - 1], (size_t)index,
-                  (size_t)sw_system_facts(system)->field_count, .count = (size_t)sw_system_facts(system)->members};
+  return (Column){saved->names[index - 1], (size_t)index, (size_t)saved->count, .count = members_of(saved)};
 }
 
 // Some rows in both layouts, on their way between the journal and the datasets.
@@ -79,8 +77,8 @@ static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
   Batch batch;
   PetscCall(create_batch(trajectory, &batch));
   for (bool read = true; read && next_batch(&batch, PetscMin(rows, present));) {
-    for (int index = 0; read && index <= dataset_count(trajectory->system); index++) {
-      const Column column = column_of(trajectory->system, index);
+    for (int index = 0; read && index <= sw_saved_datasets(trajectory->saved); index++) {
+      const Column column = column_of(trajectory->saved, index);
       const SwBlock block = block_of(column, present, &batch);
       read = sw_hdf5_read(file, column.name, H5T_NATIVE_DOUBLE, &block, batch.column);
       transpose(&batch, width, column, true);
@@ -91,9 +89,9 @@ static PetscErrorCode recover_journal(SwTrajectory *trajectory, size_t rows) {
   return PetscFree2(batch.rows, batch.column);
 }
 
-PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, PetscInt64 rows,
+PetscErrorCode sw_trajectory_open(const char *folder, const SwSavedFields *saved, PetscInt64 rows,
                                   SwTrajectory *trajectory) {
-  *trajectory = (SwTrajectory){.system = system, .folder = folder, .path = sw_path(folder, SW_TRAJECTORY_NAME)};
+  *trajectory = (SwTrajectory){.saved = saved, .folder = folder, .path = sw_path(folder, SW_TRAJECTORY_NAME)};
   const SwPath journal = sw_path(folder, SW_JOURNAL_NAME);
   const PetscInt64 row_bytes = (PetscInt64)(row_size(trajectory) * sizeof(double));
   struct stat status;
@@ -104,12 +102,12 @@ PetscErrorCode sw_trajectory_open(const char *folder, const SwSystem *system, Pe
   return PetscMalloc1(row_size(trajectory), &trajectory->row);
 }
 
-PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec state) {
+PetscErrorCode sw_trajectory_append(SwTrajectory *trajectory, double time, Vec values) {
   const double *entries;
   trajectory->row[0] = time;
-  PetscCall(VecGetArrayRead(state, &entries));
+  PetscCall(VecGetArrayRead(values, &entries));
   memcpy(trajectory->row + 1, entries, (row_size(trajectory) - 1) * sizeof *entries);
-  PetscCall(VecRestoreArrayRead(state, &entries));
+  PetscCall(VecRestoreArrayRead(values, &entries));
   trajectory->rows++;
   return sw_log_append(&trajectory->journal, trajectory->row, row_size(trajectory) * sizeof(double));
 }
@@ -125,15 +123,15 @@ static PetscErrorCode write_members(SwHdf5Writer *writer, const char *name, size
 }
 
 // Datasets of one length share an axis: `member` for the longest, and one such as `member_12` for any other.
-static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwSystem *system) {
+static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwSavedFields *saved) {
   const char **names;
-  PetscCall(PetscMalloc1(dataset_count(system), &names));
+  PetscCall(PetscMalloc1(sw_saved_datasets(saved), &names));
   for (size_t above = SIZE_MAX, length; above > 1; above = length) {
     char axis[32] = "member";
     int count = 0;
     length = 0;
-    for (int index = 1; index <= dataset_count(system); index++) {
-      const Column column = column_of(system, index);
+    for (int index = 1; index <= sw_saved_datasets(saved); index++) {
+      const Column column = column_of(saved, index);
       if (column.count < above && column.count > length) length = column.count, count = 0;
       if (column.count == length) names[count++] = column.name;
     }
@@ -146,7 +144,7 @@ static PetscErrorCode name_axes(SwHdf5Writer *writer, const SwSystem *system) {
 }
 
 static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, bool durable) {
-  const int columns = 1 + dataset_count(trajectory->system);
+  const int columns = 1 + sw_saved_datasets(trajectory->saved);
   const size_t rows = (size_t)trajectory->rows, width = row_size(trajectory), row_bytes = width * sizeof(double);
   SwHdf5Writer writer;
   Batch batch;
@@ -156,7 +154,7 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
   PetscCall(PetscMalloc1(columns, &offsets));
   PetscCall(sw_hdf5_create(PETSC_COMM_SELF, path, SW_TRAJECTORY_FORMAT, &writer));
   for (int index = 0; index < columns; index++) {
-    const Column column = column_of(trajectory->system, index);
+    const Column column = column_of(trajectory->saved, index);
     const SwBlock block = block_of(column, rows, &batch);
     PetscCall(sw_hdf5_add_dataset(&writer, column.name, H5T_NATIVE_DOUBLE, &block, &offsets[index]));
   }
@@ -165,7 +163,7 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
     PetscCheck(pread(trajectory->journal.file, batch.rows, size, (off_t)(batch.first * row_bytes)) == (ssize_t)size,
                PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read '%s' back", trajectory->journal.path.text);
     for (int index = 0; index < columns; index++) {
-      const Column column = column_of(trajectory->system, index);
+      const Column column = column_of(trajectory->saved, index);
       const size_t entry_bytes = column.count * sizeof(double);
       transpose(&batch, width, column, false);
       sw_shared_file_write(&writer.file, offsets[index] + (off_t)(batch.first * entry_bytes), batch.column,
@@ -173,7 +171,7 @@ static PetscErrorCode write_file(SwTrajectory *trajectory, const char *path, boo
     }
   }
   PetscCall(PetscFree(offsets));
-  PetscCall(name_axes(&writer, trajectory->system));
+  PetscCall(name_axes(&writer, trajectory->saved));
   PetscCall(PetscFree2(batch.rows, batch.column));
   return sw_hdf5_finish(&writer, durable);
 }
@@ -193,7 +191,7 @@ PetscErrorCode sw_trajectory_remove_versions(const char *folder, const char *kep
 }
 
 static PetscErrorCode write_index(const SwTrajectory *trajectory, const char *file) {
-  return sw_xdmf_write_trajectory(sw_path(trajectory->folder, SW_INDEX_NAME).text, trajectory->system, file,
+  return sw_xdmf_write_trajectory(sw_path(trajectory->folder, SW_INDEX_NAME).text, trajectory->saved, file,
                                   trajectory->rows);
 }
 

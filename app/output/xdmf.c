@@ -41,11 +41,11 @@ static void put_mesh(FILE *stream, const SwGrid *grid, const char *shape, const 
   fputs("  </Geometry>\n", stream);
 }
 
-PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, PetscInt64 count, const double *times) {
+PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved, PetscInt64 count,
+                                    const double *times) {
   while (count > 0 && isnan(times[count - 1])) count--;
   if (!count) return sw_file_remove(path);
-  const SwGrid *grid = &sw_system_mesh(system)->grid;
-  const char *const *derived = sw_system_derived_fields(system);
+  const SwGrid *grid = &sw_system_mesh(saved->system)->grid;
   char shape[72];
   FILE *stream;
   snprintf(shape, sizeof shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
@@ -58,9 +58,8 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
     fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n",
             sw_number_text(times[i]).text);
     put_mesh(stream, grid, shape, file);
-    for (int field = 0; field < sw_problem_fields(sw_system_problem(system)); field++)
-      put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
-    for (int which = 0; derived && derived[which]; which++) put_attribute(stream, derived[which], shape, file);
+    for (int field = 0; field < saved->count + saved->derived_count; field++)
+      put_attribute(stream, saved->names[field], shape, file);
     fputs("</Grid>\n", stream);
   }
   fprintf(stream, "</Grid>\n%s", closing);
@@ -68,11 +67,11 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSystem *system, Pe
 }
 
 // Several members lie side by side along x, and time then runs along y, since that is how the datasets are ordered.
-PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system, const char *file, PetscInt64 rows) {
+PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSavedFields *saved, const char *file,
+                                        PetscInt64 rows) {
   if (!rows) return sw_file_remove(path);
-  const SwProblem *problem = sw_system_problem(system);
-  int members = sw_system_facts(system)->members; // of arrays, only the longest fit on the mesh
-  for (int k = 0; k < problem->dataset_count; k++) members = PetscMax(members, problem->datasets[k].count);
+  int members = sw_system_facts(saved->system)->members; // of arrays, only the longest fit on the mesh
+  for (int k = 0; k < saved->dataset_count; k++) members = PetscMax(members, saved->datasets[k].count);
   const bool several = members > 1;
   char shape[64];
   FILE *stream;
@@ -93,10 +92,10 @@ PetscErrorCode sw_xdmf_write_trajectory(const char *path, const SwSystem *system
           "%s%s  </Geometry>\n",
           (long long)rows, file, zero, several ? "" : zero);
   if (!several) put_attribute(stream, "time", shape, file);
-  for (int k = 0; k < problem->dataset_count; k++)
-    if (problem->datasets[k].count == members) put_attribute(stream, problem->datasets[k].name, shape, file);
-  for (int field = 0; !problem->datasets && field < sw_system_facts(system)->field_count; field++)
-    put_attribute(stream, sw_system_facts(system)->fields[field], shape, file);
+  for (int k = 0; k < saved->dataset_count; k++)
+    if (saved->datasets[k].count == members) put_attribute(stream, saved->datasets[k].name, shape, file);
+  for (int field = 0; !saved->datasets && field < saved->count; field++)
+    put_attribute(stream, saved->names[field], shape, file);
   fprintf(stream, "</Grid>\n%s", closing);
   return sw_atomic_close(path, false, &stream);
 }

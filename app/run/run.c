@@ -107,6 +107,7 @@ static PetscErrorCode restore(Run *run, const SwStepping *stepping, SwCheckpoint
   PetscCall(sw_simulation_restore(run->setup, stepping, &checkpoint->archive, &run->simulation));
   PetscCall(sw_checkpoint_fingerprint(checkpoint, &run->fingerprint));
   PetscCall(sw_results_archive(&run->results, &checkpoint->archive));
+  PetscCall(sw_results_check_stored(&run->results));
   const double time = sw_simulation_time(run->simulation);
   if (stepping->end >= time) return PETSC_SUCCESS;
   return sw_refuse(run->settings->time.end_place, "the run has already reached t = %.10g. Give a later end than %g.",
@@ -142,10 +143,10 @@ static void pass_on_messages(Run *run) {
   }
 }
 
-static PetscErrorCode write_state(Run *run) {
+static PetscErrorCode write_state(Run *run, bool with_diagnostics) {
   const SwSimulation *simulation = run->simulation;
   return sw_results_add_state(&run->results, sw_simulation_steps(simulation), sw_simulation_time(simulation),
-                              sw_simulation_state(simulation));
+                              sw_simulation_state(simulation), with_diagnostics);
 }
 
 static PetscErrorCode write_events(Run *run) {
@@ -190,7 +191,7 @@ static PetscErrorCode begin(Run *run) {
   PetscCall(report_running(run));
   PetscCall(sw_results_open(&run->results));
   PetscCall(write_events(run));
-  if (at_start) PetscCall(write_state(run));
+  if (at_start) PetscCall(write_state(run, true));
   if (at_start && starts_from_files(settings)) PetscCall(write_checkpoint(run, true));
   run->next_checkpoint = settings->checkpoint.minutes > 0 ? sw_clock() + 60 * settings->checkpoint.minutes : INFINITY;
   if (run->speaks)
@@ -228,7 +229,7 @@ static PetscErrorCode advance(Run *run) {
   const SwCase *settings = run->settings;
   const bool writes_every_step = sw_case_writes_every_step(settings);
   SwSimulation *simulation = run->simulation;
-  double target = sw_next_output_time(settings, sw_simulation_time(simulation));
+  SwAppointment next = sw_next_appointment(settings, sw_simulation_time(simulation));
   for (double now = sw_clock();;) {
     bool checkpoint_due = false;
     SwOutcome outcome;
@@ -240,7 +241,7 @@ static PetscErrorCode advance(Run *run) {
     }
     const PetscInt64 steps_before = sw_simulation_steps(simulation);
     PetscCall(sw_watch_before_step(&run->assurance.watch));
-    PetscCall(sw_simulation_step(simulation, target, &outcome));
+    PetscCall(sw_simulation_step(simulation, next.time, &outcome));
     pass_on_messages(run);
     PetscCall(write_events(run));
     if (sw_simulation_steps(simulation) == steps_before) continue;
@@ -249,8 +250,12 @@ static PetscErrorCode advance(Run *run) {
     const double time = sw_simulation_time(simulation), step = sw_simulation_last_step(simulation);
     PetscCall(sw_results_add_step(&run->results, sw_simulation_steps(simulation), time, step));
     const bool is_row = writes_every_step && sw_results_keep_step(&run->results, sw_simulation_steps(simulation));
-    if (time >= target || is_row || outcome == SW_CONDITION_MET) PetscCall(write_state(run));
-    if (time >= target) target = sw_next_output_time(settings, time);
+    const bool is_due = time >= next.time, is_last = outcome == SW_CONDITION_MET;
+    if ((is_due && next.has_state) || is_row || is_last)
+      PetscCall(write_state(run, is_last || settings->output.diagnostics_every == 0));
+    if (is_due && next.has_diagnostics)
+      PetscCall(sw_results_add_diagnostics(&run->results, time, sw_simulation_state(simulation)));
+    if (is_due) next = sw_next_appointment(settings, time);
     now = sw_clock();
     PetscCall(sw_results_refresh(&run->results, now));
     sw_progress_update(&run->progress, now, sw_case_time(settings, time), step, sw_simulation_steps(simulation));
@@ -277,9 +282,9 @@ static PetscErrorCode finish(Run *run) {
   Vec state = sw_simulation_state(run->simulation);
   SwSummary summary;
   sw_progress_clear(&run->progress);
-  if (status == SW_EXIT_SUCCESS) PetscCall(write_state(run));
+  if (status == SW_EXIT_SUCCESS) PetscCall(write_state(run, true));
   if (status != SW_EXIT_FAILED) PetscCall(write_checkpoint(run, true));
-  PetscCall(write_state(run));
+  PetscCall(write_state(run, true));
   PetscCall(sw_results_close(&run->results));
   PetscCall(sw_assurance_conclude(&run->assurance, status == SW_EXIT_SUCCESS));
   PetscCall(summarise(run, &summary));

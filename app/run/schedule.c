@@ -22,16 +22,32 @@ static double next_listed(const SwCaseOutput *output, double after) {
   return low < output->time_count ? output->times[low] : INFINITY;
 }
 
-double sw_next_output_time(const SwCase *settings, double time) {
-  const double start = settings->time.start, end = settings->time.end, every = settings->output.every;
-  // Times that only round-off tells apart are one time.
-  const double round_off = 8 * DBL_EPSILON, slack = 1e-9 * fmin(every, end - start);
-  const double after = time + slack + round_off * fabs(time);
+// Times that only round-off tells apart are one time.
+static double slack_at(const SwCase *settings, double every, double time) {
+  return 1e-9 * fmin(every, settings->time.end - settings->time.start) + 8 * DBL_EPSILON * fabs(time);
+}
+
+static double next_time(const SwCase *settings, double every, double time) {
+  const double start = settings->time.start, end = settings->time.end, after = time + slack_at(settings, every, time);
   double next = next_listed(&settings->output, after);
   if (every > 0) {
     const double passed = floor((after - start) / every);
     next = multiple(start, every, passed + 1);
     if (next <= after) next = multiple(start, every, passed + 2);
   }
-  return next > time && next < end - slack - round_off * fabs(end) ? next : end;
+  return next > time && next < end - slack_at(settings, every, end) ? next : end;
+}
+
+double sw_next_output_time(const SwCase *settings, double time) {
+  return next_time(settings, settings->output.every, time);
+}
+
+SwAppointment sw_next_appointment(const SwCase *settings, double time) {
+  const double every = settings->output.diagnostics_every, state = sw_next_output_time(settings, time);
+  if (every == 0) return (SwAppointment){state, true, true};
+  const double row = next_time(settings, every, time);
+  // Once one of the two is reached, its clock or the other would pass over a time so near.
+  const double slack = slack_at(settings, row < state ? settings->output.every : every, state);
+  if (fabs(row - state) <= slack) return (SwAppointment){state, true, true};
+  return (SwAppointment){fmin(row, state), state < row, row < state};
 }

@@ -54,7 +54,7 @@ static PetscErrorCode write_solution(SteadyRun *run) {
   SwSummary *summary = &run->summary;
   SwResults results = {.folder = run->folder, .setup = run->setup};
   PetscCall(sw_results_open(&results));
-  PetscCall(sw_results_add_state(&results, 0, summary->time, run->state));
+  PetscCall(sw_results_add_state(&results, 0, summary->time, run->state, true));
   PetscCall(sw_results_close(&results));
   summary->output_seconds = results.seconds;
   summary->diagnostics_seconds = results.diagnostics_seconds;

@@ -22,8 +22,10 @@ static PetscErrorCode pose(MPI_Comm comm, SwSetup *setup) {
 static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(PetscNew(&setup->states));
   PetscCall(pose(comm, setup));
+  PetscCall(sw_saved_fields_read(setup->settings, setup->problem));
   PetscCall(sw_system_create(comm, setup->problem, &setup->settings->tuning, &setup->system));
   PetscCall(sw_states_create(setup->settings, setup->system, setup->states));
+  PetscCall(sw_saved_fields_create(setup->settings, setup->system, &setup->saved));
   PetscCall(sw_scope_check(setup->problem->scope));
   PetscCall(sw_data_check_tables(setup->settings, setup->problem));
   return sw_caution_boundaries(setup->system);
@@ -41,6 +43,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   if (!*setup) return PETSC_SUCCESS;
   if ((*setup)->states) PetscCall(sw_states_destroy((*setup)->states));
   PetscCall(PetscFree((*setup)->states));
+  PetscCall(sw_saved_fields_destroy(&(*setup)->saved));
   PetscCall(sw_system_destroy(&(*setup)->system));
   PetscCall(sw_problem_destroy(&(*setup)->problem));
   PetscCall(sw_data_destroy(&(*setup)->data));

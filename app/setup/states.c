@@ -32,11 +32,11 @@ static PetscErrorCode find_parts(const SwStates *states, SwText name, const char
 }
 
 static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned allowed, Parts parts, int part,
-                                SwFormula **formula) {
-  SwScope *scope = sw_system_problem(states->system)->scope;
+                                SwObserver *value) {
+  const SwProblem *problem = sw_system_problem(states->system);
   SwExpr values[2];
-  PetscCall(sw_parse_parts(scope, text, allowed, parts.count, values));
-  return sw_formula_create(scope, values[part], text.place, formula);
+  PetscCall(sw_parse_parts(problem->scope, text, allowed | SW_USES_REDUCTIONS, parts.count, values));
+  return sw_observer_create(problem, &(SwObservable){.value = values[part], .place = text.place}, value);
 }
 
 static PetscErrorCode refuse_repeat(SwText name, const char *section) {
@@ -64,7 +64,7 @@ static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *
     SwFieldSource *source = &states->initial[parts.fields[part]];
     if (source->entry) return refuse_repeat(entry->field, "initial");
     source->entry = entry;
-    if (!entry->file.text) PetscCall(read_part(states, entry->formula, SW_INITIAL_DATA, parts, part, &source->formula));
+    if (!entry->file.text) PetscCall(read_part(states, entry->formula, SW_INITIAL_DATA, parts, part, &source->value));
   }
   return PETSC_SUCCESS;
 }
@@ -104,9 +104,9 @@ static PetscErrorCode read_exact(SwStates *states) {
     Parts parts;
     PetscCall(find_parts(states, given->items[i].name, "exact", &parts));
     for (int part = 0; part < parts.count; part++) {
-      SwFormula **formula = &states->exact[parts.fields[part]];
-      if (*formula) return refuse_repeat(given->items[i].name, "exact");
-      PetscCall(read_part(states, given->items[i].value, SW_EXACT_DATA, parts, part, formula));
+      SwObserver *value = &states->exact[parts.fields[part]];
+      if (value->formula) return refuse_repeat(given->items[i].name, "exact");
+      PetscCall(read_part(states, given->items[i].value, SW_EXACT_DATA, parts, part, value));
     }
   }
   return PETSC_SUCCESS;
@@ -141,30 +141,6 @@ PetscErrorCode sw_states_create(const SwCase *settings, SwSystem *system, SwStat
 PetscErrorCode sw_states_destroy(SwStates *states) {
   PetscCall(VecDestroy(&states->atol));
   return sw_pool_free(&states->pool);
-}
-
-static PetscErrorCode fill_field(const SwSystem *system, SwFormula *formula, double t, int field, int fields,
-                                 Vec state) {
-  const int64_t row_size = (int64_t)sw_system_mesh(system)->count[0] * fields;
-  const PetscInt rows = !row_size              ? 0
-                        : sw_system_dm(system) ? sw_system_mesh(system)->count[1] * sw_system_mesh(system)->count[2]
-                                               : 1;
-  SwPoints row = {.count = sw_system_mesh(system)->count[0], .time = t};
-  double *values;
-  for (int axis = 0; axis < sw_system_mesh(system)->grid.dimension; axis++) {
-    row.origin[axis] = sw_coordinate(sw_system_mesh(system), axis, 0);
-    row.spacing[axis] = sw_system_mesh(system)->spacing[axis];
-  }
-  PetscCall(VecGetArray(state, &values));
-  for (PetscInt r = 0; r < rows; r++) {
-    if (sw_system_dm(system)) {
-      row.first[0] = sw_system_mesh(system)->first[0];
-      row.first[1] = sw_system_mesh(system)->first[1] + r % sw_system_mesh(system)->count[1];
-      row.first[2] = sw_system_mesh(system)->first[2] + r / sw_system_mesh(system)->count[1];
-    }
-    sw_formula_evaluate(formula, &row, values + r * row_size + field, fields);
-  }
-  return VecRestoreArray(state, &values);
 }
 
 // The first point, in the order of the whole grid, at which a field is not finite; INT64_MAX if there is none.
@@ -218,8 +194,9 @@ static PetscErrorCode fill_initial(SwStates *states, Vec state) {
     if (!source.entry) continue;
     const char *dataset =
         source.entry->dataset ? source.entry->dataset : sw_system_facts(states->system)->fields[field];
-    if (source.formula)
-      PetscCall(fill_field(system, source.formula, states->settings->time.start, place, in_state, state));
+    if (source.value.formula)
+      PetscCall(sw_observer_store(&source.value, sw_system_layout(system), states->settings->time.start, NULL, place,
+                                  in_state, state));
     else
       PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), place,
                               state));
@@ -242,7 +219,9 @@ PetscErrorCode sw_states_initial(SwStates *states, Vec *state) {
 
 static PetscErrorCode fill_exact(const SwStates *states, PetscReal t, int fields, Vec values) {
   for (int field = 0; field < fields; field++)
-    if (states->exact[field]) PetscCall(fill_field(states->system, states->exact[field], t, field, fields, values));
+    if (states->exact[field].formula)
+      PetscCall(
+          sw_observer_store(&states->exact[field], sw_system_layout(states->system), t, NULL, field, fields, values));
   return PETSC_SUCCESS;
 }
 

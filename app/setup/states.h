@@ -2,12 +2,13 @@
 // Functions are collective.
 #pragma once
 #include "app/case/case.h"
+#include "physics/system/observer.h"
 #include "physics/system/system.h"
 
 // Where one field's initial data comes from. With neither member, the model gives it.
 typedef struct {
   const SwCaseInitial *entry;
-  SwFormula *formula; // NULL if the entry names a file
+  SwObserver value; // with no formula if the entry names a file
 } SwFieldSource;
 
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
   SwSystem *system;
   SwPool pool;
   SwFieldSource *initial; // by field
-  SwFormula **exact;      // by field; NULL where none is given
+  SwObserver *exact;      // by field; with no formula where none is given
   Vec atol;               // an absolute tolerance for each entry of the state, or NULL if one serves all
   bool has_given_notices; // about the initial state
 } SwStates;

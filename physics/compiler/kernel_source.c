@@ -52,6 +52,10 @@ static PetscErrorCode write_value(const Loop *loop, int position) {
   if (sw_is_constant_step(step)) return write_new_constant(loop->source, step);
   switch (step->op) {
   case SW_OP_TIME: fputs("row->t", file); break;
+  case SW_OP_REDUCTION:
+  case SW_OP_REDUCTION_VARIATION:
+    fprintf(file, "row->setting->reductions[%d][%d]", step->index, step->op == SW_OP_REDUCTION_VARIATION);
+    break;
   case SW_OP_TIME_VARIATION: fputs("row->delta_t", file); break;
   case SW_OP_COORDINATE: fputs(coordinates[axis], file); break;
   case SW_OP_INVERSE_SPACING: fprintf(file, "row->setting->inverse_spacing[%d]", axis); break;

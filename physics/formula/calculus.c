@@ -148,6 +148,7 @@ PetscErrorCode sw_substitute(SwGraph *graph, SwExpr e, SwExpr from, SwExpr to, S
 
 static SwExpr variation_of_leaf(SwGraph *graph, SwExpr leaf, const void *context) {
   SwNode node = graph->nodes[leaf];
+  if (node.op == SW_OP_REDUCTION) return sw_leaf(graph, SW_OP_REDUCTION_VARIATION, node.index);
   node.op = node.op == SW_OP_TIME ? SW_OP_TIME_VARIATION : SW_OP_VARIATION;
   return sw_graph_node(graph, node);
 }

@@ -88,6 +88,8 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_PARAMETER: return SW_USES_PARAMETERS;
   case SW_OP_TIME: return SW_USES_TIME;
   case SW_OP_COORDINATE: return SW_USES_SPACE | (node->index == 0 ? SW_VARIES_IN_ROW : 0);
+  case SW_OP_REDUCTION: return SW_USES_REDUCTIONS;
+  case SW_OP_REDUCTION_VARIATION:
   case SW_OP_TIME_VARIATION: return SW_USES_VARIATION;
   case SW_OP_INVERSE_SPACING: return SW_USES_SPACING;
   case SW_OP_FIELD: return SW_USES_FIELDS | SW_VARIES_IN_ROW;
@@ -147,6 +149,8 @@ static SwExpr simplify(SwGraph *graph, const SwNode *node) {
 SwExpr sw_graph_node(SwGraph *graph, SwNode node) {
   double values[3] = {0};
   node.uses = own_uses(&node);
+  if (node.op == SW_OP_REDUCTION)
+    node.uses |= sw_uses(graph, node.argument[0]) & (SW_USES_FIELDS | SW_USES_TIME | SW_USES_RANDOM);
   for (int i = 0; i < sw_arity(&node); i++) {
     node.uses |= sw_uses(graph, node.argument[i]);
     values[i] = graph->nodes[node.argument[i]].value;

@@ -95,6 +95,7 @@ static void work_out_for_row(SwFormula *formula, SwNode *node, const SwPoints *p
   const Instruction *all = formula->instructions;
   switch (node->op) {
   case SW_OP_NUMBER: break;
+  case SW_OP_REDUCTION: node->value = points->reductions[node->index]; break;
   case SW_OP_TIME: node->value = points->time; break;
   case SW_OP_COORDINATE: node->value = coordinate(points, node->index); break;
   case SW_OP_INVERSE_SPACING: node->value = 1 / points->spacing[node->index]; break;

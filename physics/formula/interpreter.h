@@ -22,6 +22,7 @@ typedef struct {
   double origin[3], spacing[3]; // the point of global index i on an axis lies at origin + i · spacing
   const double *state;          // field f of the run's point i is state[i · field_count + f]; NULL if none is used
   int field_count;
+  const double *reductions; // by their numbers in the scope, if any is used
   // In place of `state`: where each field has the run's first point, in arrays with halos and these strides.
   const double *const *patches;
   ptrdiff_t patch_stride[3];

@@ -7,6 +7,7 @@ static SwExpr next_jet(SwGraph *graph, SwExpr leaf, const void *context) {
   const int axis = *(const int *)context;
   SwNode node = graph->nodes[leaf];
   if (node.op == SW_OP_COORDINATE) return node.index == axis ? SW_ONE : SW_ZERO;
+  if (node.op == SW_OP_REDUCTION) return SW_ZERO;
   node.offset[axis]++;
   return sw_graph_node(graph, node);
 }

@@ -79,7 +79,9 @@ typedef enum {
   SW_OP_RATE,      // the time derivative of a field: see rates.h
   SW_OP_MODE,      // index: a switch of an ODE, which it holds on one side: see switching.h
   SW_OP_NOISE,     // index: the process, as the scope numbers them
-  SW_OP_COMPLEX,   // no leaf, but a pair of parts: see complex_values.h
+  SW_OP_REDUCTION, // see grid_reduction.h
+  SW_OP_REDUCTION_VARIATION,
+  SW_OP_COMPLEX, // no leaf, but a pair of parts: see complex_values.h
   // Operators, which look beyond the point. Their index is the axis.
   SW_OP_RANDOM,
   SW_OP_D1,

@@ -3,6 +3,7 @@
 #include "physics/formula/parser.h"
 
 #include "physics/formula/complex_values.h"
+#include "physics/formula/reduction_calls.h"
 
 #include <math.h>
 #include <string.h>
@@ -50,18 +51,43 @@ static PetscErrorCode close_bracket(SwParser *parser, SwPlace opening) {
   return sw_parser_expect(parser, ')');
 }
 
+// From the '(' on. With a boundary, the last argument is its name, and is not counted.
+static PetscErrorCode read_arguments(SwParser *parser, SwPlace place, bool with_boundary, int *count,
+                                     SwExpr *arguments) {
+  const SwPlace opening = place_of(parser);
+  PetscCall(pass(parser));
+  for (*count = 0; kind(parser) != ')' && (!*count || (kind(parser) == ',' && !with_boundary));) {
+    if (*count == SW_MOST_ARGUMENTS) return sw_refuse(place, "A function takes at most %d arguments.", *count);
+    if (*count) PetscCall(pass(parser));
+    PetscCall(read_nested(parser, EITHER, &arguments[(*count)++]));
+  }
+  if (with_boundary) PetscCall(sw_parser_expect(parser, ','));
+  if (with_boundary) PetscCall(sw_parser_expect(parser, SW_TOKEN_NAME));
+  return close_bracket(parser, opening);
+}
+
+// Within it, dn and `normal` are those of its own boundary.
+static PetscErrorCode read_reduction(SwParser *parser, const char *name, SwGridReduction reduction, SwExpr *result) {
+  SwExpr arguments[SW_MOST_ARGUMENTS];
+  SwParser inner = *parser;
+  int count = 0;
+  inner.at_boundary = reduction.axis != SW_NO_BOUNDARY;
+  inner.boundary_axis = reduction.axis;
+  inner.boundary_side = reduction.side;
+  if (reduction.kind == SW_AT_PLACE)
+    PetscCall(sw_parse_name(parser->scope, sw_name_in_word(parser->scope, name), reduction.place, result));
+  PetscCall(read_arguments(&inner, reduction.place, inner.at_boundary, &count, arguments));
+  parser->tokens = inner.tokens;
+  return sw_mean_reduction(parser, name, reduction, count, arguments, result);
+}
+
 static PetscErrorCode read_call(SwParser *parser, const char *name, SwPlace place, SwExpr *result) {
   SwExpr arguments[SW_MOST_ARGUMENTS];
+  SwGridReduction reduction = {.place = place};
   int count = 0;
-  const SwPlace opening = place_of(parser);
+  if (sw_starts_reduction(parser, name, &reduction)) return read_reduction(parser, name, reduction, result);
   PetscCall(sw_check_callable(parser, name, place));
-  PetscCall(pass(parser));
-  while (kind(parser) != ')' && (!count || kind(parser) == ',')) {
-    if (count == SW_MOST_ARGUMENTS) return sw_refuse(place, "A function takes at most %d arguments.", count);
-    if (count) PetscCall(pass(parser));
-    PetscCall(read_nested(parser, EITHER, &arguments[count++]));
-  }
-  PetscCall(close_bracket(parser, opening));
+  PetscCall(read_arguments(parser, place, false, &count, arguments));
   return sw_mean_call(parser, name, place, count, arguments, result);
 }
 

@@ -68,6 +68,19 @@ static Notation notation_of(const SwNode *node) {
   return (Notation){calls[sw_arity(node)], node->op == SW_OP_NUMBER && node->value < 0 ? PRODUCT : VALUE, 0, 0};
 }
 
+static void print(Printer *printer, SwExpr e, int least_level);
+
+static void print_reduction(Printer *printer, const SwGridReduction *reduction) {
+  const bool at_place = reduction->kind == SW_AT_PLACE;
+  if (!at_place) fprintf(printer->file, "%s(", sw_reduction_name(reduction->kind));
+  print(printer, sw_reduction_operand(&printer->scope->graph, reduction->leaf), at_place ? VALUE : EITHER);
+  for (int axis = 0; at_place && axis < printer->scope->dimension; axis++)
+    fprintf(printer->file, "%s%.10g", axis ? ", " : "(", reduction->position[axis]);
+  if (reduction->axis != SW_NO_BOUNDARY)
+    fprintf(printer->file, ", %s", sw_boundary_name(&printer->scope->graph.grid, reduction->axis, reduction->side));
+  fputc(')', printer->file);
+}
+
 static void print(Printer *printer, SwExpr e, int least_level) {
   const SwNode *node = &printer->scope->graph.nodes[e];
   const char *name = printer->budget-- > 0 ? name_of(printer->scope, e) : "…";
@@ -77,6 +90,10 @@ static void print(Printer *printer, SwExpr e, int least_level) {
   }
   if (node->op == SW_OP_RATE) {
     fprintf(printer->file, "dt(%s)", sw_scope_field(printer->scope, node->index)->typed.text);
+    return;
+  }
+  if (node->op == SW_OP_REDUCTION) {
+    print_reduction(printer, &printer->scope->reductions[node->index]);
     return;
   }
   const Notation notation = notation_of(node);

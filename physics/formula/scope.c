@@ -32,16 +32,22 @@ PetscErrorCode sw_scope_destroy(SwScope **pointer) {
   PetscCall(sw_formulas_destroy(&scope->formulas));
   PetscCall(sw_list_destroy(&scope->table_calls));
   PetscCall(sw_list_destroy(&scope->seeds));
+  PetscCall(PetscFree(scope->reductions));
   PetscCall(PetscSegBufferDestroy(&scope->texts));
   PetscCall(sw_graph_destroy(&scope->graph));
   return PetscFree(*pointer);
 }
 
+PetscErrorCode sw_scope_keep_memory(SwScope *scope, size_t size, void **memory) {
+  const size_t units = size / sizeof(double) + 1;
+  if (!scope->texts) PetscCall(PetscSegBufferCreate(sizeof(double), units, &scope->texts));
+  return PetscSegBufferGet(scope->texts, units, memory);
+}
+
 PetscErrorCode sw_scope_keep_text(SwScope *scope, const char *start, const char *end, const char **text) {
   const size_t size = strlen(start) + strlen(end) + 1;
-  char *joined;
-  if (!scope->texts) PetscCall(PetscSegBufferCreate(1, size, &scope->texts));
-  PetscCall(PetscSegBufferGet(scope->texts, size, &joined));
+  void *joined;
+  PetscCall(sw_scope_keep_memory(scope, size, &joined));
   snprintf(joined, size, "%s%s", start, end);
   *text = joined;
   return PETSC_SUCCESS;

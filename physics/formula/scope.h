@@ -1,6 +1,7 @@
 // The user's names, with the graph that their meanings lie in. A scope owns every formula that is made from it.
 // Nothing here communicates. Texts are copied; a place's `source` must outlive the scope.
 #pragma once
+#include "physics/formula/grid_reduction.h"
 #include "physics/formula/interpreter.h"
 #include "physics/formula/tokens.h"
 
@@ -31,10 +32,12 @@ typedef struct SwScope {
   void *tree;           // of all names, by key
   int depth;            // of the brackets and definitions that are being read
   bool runs_backward;   // then the user's t is minus the leaf SW_OP_TIME, which rises as ever
-  PetscSegBuffer texts; // see sw_scope_keep_text
+  PetscSegBuffer texts; // see sw_scope_keep_memory
   SwList seeds;         // of the processes of noise
   SwList table_calls;   // those that can be checked before the run
   SwFormula *formulas;  // the newest; each points to the one before
+  int reduction_count;
+  SwGridReduction *reductions;
 } SwScope;
 
 PetscErrorCode sw_scope_create(SwScope **scope);
@@ -63,6 +66,8 @@ void sw_scope_settle(SwScope *scope, SwName *name, SwExpr meaning);
 // Copies expressions from a scope with the same fields. Their parameters come along, out of the reach of any text.
 PetscErrorCode sw_scope_import(SwScope *scope, SwScope *from, int count, const SwExpr *roots, SwExpr *copies);
 
+// Memory that lasts as long as the scope.
+PetscErrorCode sw_scope_keep_memory(SwScope *scope, size_t size, void **memory);
 // Two texts joined, which last as long as the scope.
 PetscErrorCode sw_scope_keep_text(SwScope *scope, const char *start, const char *end, const char **text);
 

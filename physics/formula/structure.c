@@ -59,7 +59,7 @@ PetscErrorCode sw_check_derivative_order(SwGraph *graph, SwExpr e, SwPlace place
 static int linearity_of_product(const SwGraph *graph, SwExpr factor, int linearity) {
   const unsigned uses = sw_uses(graph, factor);
   if (uses & SW_USES_FIELDS) return SW_NONLINEAR;
-  if (uses & SW_USES_TIME) return PetscMax(linearity, SW_COEFFICIENTS_IN_TIME);
+  if (uses & (SW_USES_TIME | SW_USES_REDUCTIONS)) return PetscMax(linearity, SW_COEFFICIENTS_IN_TIME);
   return uses & SW_USES_SPACE ? PetscMax(linearity, SW_COEFFICIENTS_IN_SPACE) : linearity;
 }
 
@@ -85,6 +85,7 @@ static int linearity_from_arguments(const SwGraph *graph, const SwNode *node, co
 static PetscErrorCode linearity_of_node(void *graph, SwExpr e, const int *images, int *image) {
   const SwNode *node = &((SwGraph *)graph)->nodes[e];
   if (images) *image = linearity_from_arguments(graph, node, images);
+  else if (node->op == SW_OP_REDUCTION && node->uses & SW_USES_FIELDS) *image = SW_NONLINEAR; // for it is no stencil
   else *image = is_unknown(node) ? SW_CONSTANT_COEFFICIENTS : SW_NO_FIELDS;
   return PETSC_SUCCESS;
 }

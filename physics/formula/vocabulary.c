@@ -122,6 +122,7 @@ static PetscErrorCode check_allowed(const SwParser *parser, const char *name, Sw
   else if (excess & (SW_USES_FIELDS | SW_USES_SPACE | SW_USES_TIME) && !allowed)
     rule = "this must be a constant, made of numbers and parameters";
   else if (excess & SW_USES_FIELDS) rule = "this formula cannot depend on the fields";
+  else if (excess & SW_USES_REDUCTIONS) rule = "this formula cannot hold an integral, a mean or a value at a place";
   else if (excess & SW_USES_RATES)
     rule = "a field's time derivative stands only in the equations. Here, write out what it equals";
   else if (excess & SW_USES_SPACE) rule = "this formula cannot vary in space";
@@ -335,6 +336,8 @@ PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPla
     SwNearest nearest = {.wrong = name};
     for (int i = 0; i < FUNCTION_COUNT; i++)
       if (function_at(i).name) sw_nearest_offer(&nearest, function_at(i).name);
+    for (SwReductionKind kind = SW_INTEGRAL; kind <= SW_MEAN; kind++)
+      sw_nearest_offer(&nearest, sw_reduction_name(kind));
     const bool mixed = name[0] == 'd' && name[1] && is_all_variables(parser->scope, name + 1);
     return sw_refuse(place, "Unknown function '%s'.%s", name,
                      mixed ? " Nest the derivatives, as in dx(dy(u))." : sw_nearest_hint(&nearest));
@@ -389,6 +392,10 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
   if (sw_uses(graph, e) & SW_USES_NOISE) return sw_refuse(place, "noise(...) cannot stand under a derivative.");
   if (sw_uses(graph, e) & SW_USES_STIFF && !(sw_uses(graph, e) & SW_USES_FIELDS))
     return sw_refuse(place, "Put stiff(...) around this derivative, and not inside it.");
+  if (f.axis == TIME_AXIS && sw_uses(graph, e) & SW_USES_REDUCTIONS &&
+      sw_uses(graph, e) & (SW_USES_FIELDS | SW_USES_TIME))
+    return sw_refuse(place, "An integral, a mean, an extreme or a value at a place cannot stand under a time "
+                            "derivative. Write out what that derivative equals.");
   if (f.axis == TIME_AXIS) return mean_time_derivative(parser->scope, f.index, e, result);
   switch (f.op) {
   case SW_OP_UPWIND: return sw_upwind(graph, f.axis, arguments[0], e, result);

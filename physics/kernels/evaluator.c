@@ -1,5 +1,6 @@
 #include "physics/kernels/evaluator.h"
 
+#include "physics/kernels/reduce.h"
 #include "physics/kernels/tiling.h"
 #include "physics/kernels/wavefront.h"
 
@@ -40,8 +41,8 @@ static Vec input_of(const SwEvaluator *evaluator, const Inputs *in, int port) {
   return port - groups == evaluator->group ? in->direction : NULL;
 }
 
-static PetscErrorCode run(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, double *result,
-                          SwRowConsumer consumer) {
+static PetscErrorCode run_loop(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, double *result,
+                               SwRowConsumer consumer) {
   const double numbers[] = {in->t, in->delta_t};
   const int inputs = 2 * group_count(evaluator);
   PetscCall(prepare(evaluator, use));
@@ -60,6 +61,46 @@ static PetscErrorCode run(SwEvaluator *evaluator, SwLoopUse use, const Inputs *i
   for (int port = 0; port < inputs; port++)
     if (ports[port].source) PetscCall(VecRestoreArrayRead(input_of(evaluator, in, port), &ports[port].source));
   return PETSC_SUCCESS;
+}
+
+typedef struct {
+  const SwMesh *mesh;
+  double *values;
+} Block;
+
+static void copy_row(void *context, const ptrdiff_t point[3], int count, double *values) {
+  const Block *block = context;
+  const PetscInt *size = block->mesh->count;
+  memcpy(values, block->values + point[0] + size[0] * (point[1] + size[1] * point[2]), count * sizeof *values);
+}
+
+static PetscErrorCode reduce(SwEvaluator *evaluator, int n, bool varies, const Inputs *in) {
+  const SwReductionStep *step = &evaluator->plan->reductions[n];
+  const SwMesh *mesh = evaluator->layout->mesh;
+  Block blocks[] = {{mesh, evaluator->workspace}, {mesh, evaluator->workspace + sw_block_points(mesh)}};
+  const SwRowSource values = {copy_row, &blocks[0]}, variations = {copy_row, &blocks[1]};
+  double *result = evaluator->layout->setting.reductions[step->number];
+  SwEvaluator *operand = &evaluator->operands[n];
+  operand->layout = evaluator->layout;
+  operand->plan = step->operand;
+  operand->group = evaluator->group;
+  operand->others = evaluator->others;
+  PetscCall(run_loop(operand, SW_FOR_VALUE, in, blocks[0].values, (SwRowConsumer){0}));
+  PetscCall(sw_reduce(mesh, &step->reduction, values, &result[0]));
+  result[1] = 0;
+  if (!varies) return PETSC_SUCCESS;
+  PetscCall(run_loop(operand, SW_FOR_TANGENT, in, blocks[1].values, (SwRowConsumer){0}));
+  return sw_reduce_variation(mesh, &step->reduction, values, result[0], variations, &result[1]);
+}
+
+static PetscErrorCode run(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, double *result,
+                          SwRowConsumer consumer) {
+  const int count = evaluator->plan->reduction_count;
+  if (count && !evaluator->operands)
+    PetscCall(PetscCalloc2(count, &evaluator->operands, 2 * (size_t)sw_block_points(evaluator->layout->mesh),
+                           &evaluator->workspace));
+  for (int n = 0; n < count; n++) PetscCall(reduce(evaluator, n, use == SW_FOR_TANGENT || in->delta_t != 0, in));
+  return run_loop(evaluator, use, in, result, consumer);
 }
 
 static PetscErrorCode fill(SwEvaluator *evaluator, SwLoopUse use, const Inputs *in, Vec result) {
@@ -107,5 +148,7 @@ PetscErrorCode sw_evaluate_colour(SwEvaluator *evaluator, double t, Vec u, const
 
 PetscErrorCode sw_evaluator_destroy(SwEvaluator *evaluator) {
   for (int use = 0; use < SW_EVALUATOR_LOOPS; use++) PetscCall(sw_loop_destroy(&evaluator->loops[use]));
-  return PETSC_SUCCESS;
+  if (!evaluator->operands) return PETSC_SUCCESS;
+  for (int n = 0; n < evaluator->plan->reduction_count; n++) PetscCall(sw_evaluator_destroy(&evaluator->operands[n]));
+  return PetscFree2(evaluator->operands, evaluator->workspace);
 }

@@ -144,7 +144,7 @@ PetscErrorCode sw_operator_diagonalise(SwLinearOperator *linear, double t, Vec u
   bool holds = true;
   SwWeights weights = {0};
   *transform = NULL;
-  if (sw_plan_solves(linear->evaluator->plan)) return PETSC_SUCCESS;
+  if (sw_plan_is_global(linear->evaluator->plan)) return PETSC_SUCCESS;
   PetscCall(PetscCalloc2(linear->evaluator->layout->fields, &least, linear->evaluator->layout->fields, &most));
   for (int n = 0; u && n < layout->fields; n++) {
     PetscCall(VecStrideMin(u, n, NULL, &least[sw_group_field(linear->group, n)]));

@@ -58,26 +58,37 @@ static PetscErrorCode form_groups(Sorter *sorter, SwConstraintPlans *constraints
 }
 
 static PetscErrorCode add_solves(const Sorter *sorter, const SwConstraintPlans *constraints, SwEvaluationPlan *plan) {
+  SwList operands = {0};
+  bool *reduced;
+  for (const SwPlanStep *step = plan->steps; step < plan->steps + plan->step_count; step++)
+    for (int n = 0; step->formulas && n < step->outputs; n++) PetscCall(sw_list_append(&operands, step->formulas[n]));
+  const int own = operands.count;
+  PetscCall(sw_append_operands(sorter->graph, &operands));
+  PetscCall(PetscCalloc1(sorter->fields, &reduced));
+  if (operands.count > own)
+    PetscCall(sw_mark_fields(sorter->graph, operands.count - own, operands.items + own, reduced));
+  PetscCall(sw_list_destroy(&operands));
   for (int group = constraints->count; group > 0; group--) {
     bool needed = false;
     for (int field = 0; field < sorter->fields; field++)
-      needed |= plan->reach[field][0] >= 0 && needs_of(sorter, field)[constraints->groups[group].fields[0]];
+      needed |= (reduced[field] || plan->reach[field][0] >= 0) &&
+                needs_of(sorter, field)[constraints->groups[group].fields[0]];
     if (!needed) continue;
     PetscCall(sw_plan_add_step(plan, (SwPlanStep){0}));
     PetscCall(PetscArraymove(plan->steps + 1, plan->steps, plan->step_count - 1));
     plan->steps[0] = (SwPlanStep){SW_SOLVE, sorter->fields, .group = group};
   }
-  return PETSC_SUCCESS;
+  return PetscFree(reduced);
 }
 
 // ---- The form of a group's equations
 
-// To a group, another field is a coefficient that changes with time.
+// To a group, another field or a reduction is a coefficient that changes with time.
 static PetscErrorCode hide_other_field(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
   const Sorter *sorter = context;
   SwGraph *graph = sorter->graph;
   const SwNode node = graph->nodes[e];
-  if (node.op == SW_OP_FIELD && sorter->group_of[node.index] != sorter->group)
+  if (node.op == SW_OP_REDUCTION || (node.op == SW_OP_FIELD && sorter->group_of[node.index] != sorter->group))
     *image = sw_add(graph, sw_leaf(graph, SW_OP_TIME, 0), sw_number(graph, M_PI * (node.index + 1)));
   else *image = sw_graph_rebuild(graph, e, images);
   return PETSC_SUCCESS;

@@ -126,7 +126,9 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
     PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
     // Where fields act on one another through derivatives, as in a wave, Gershgorin's bound may be far too large.
     if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || facts->coupled_derivatives) continue;
-    if (facts->eliminated_count) continue; // it would know nothing of the solves
+    // It would know nothing of solves and reductions.
+    if (facts->eliminated_count || sw_uses_of_all(planner->graph, planner->state_count, outputs) & SW_USES_REDUCTIONS)
+      continue;
     SwExpr bound = SW_ZERO;
     PetscCall(sw_differences_radius(&planner->differences, facts->field_count, outputs, &bound));
     PetscCall(plan_quantity(planner, SW_RADIUS_BOUND, &bound, &plans[SW_RADIUS_BOUND]));

@@ -56,6 +56,7 @@ PetscErrorCode sw_plan_destroy(SwEvaluationPlan *plan) {
     PetscCall(sw_weights_destroy(&step->weights));
   }
   PetscCall(PetscFree(plan->steps));
+  PetscCall(PetscFree(plan->reductions));
   return PetscFree(plan->reach);
 }
 

@@ -1,7 +1,7 @@
 // The plan for one evaluation of a quantity on a grid: a short list of steps. The fields take the first slots, and each
 // step's outputs the next. Local steps that follow one another are fused into one pass over memory.
 #pragma once
-#include "physics/formula/graph.h"
+#include "physics/formula/grid_reduction.h"
 #include "physics/model.h"
 
 typedef enum {
@@ -57,12 +57,23 @@ typedef struct {
   int group;                    // SW_SOLVE
 } SwPlanStep;
 
+typedef struct SwEvaluationPlan SwEvaluationPlan;
+
+// A number that the kernels read from their setting. It is worked out after the solves and before the local steps.
 typedef struct {
+  SwGridReduction reduction;
+  int number;
+  const SwEvaluationPlan *operand; // with one output. The reductions that it holds come earlier in the same list
+} SwReductionStep;
+
+struct SwEvaluationPlan {
   int step_count; // 0 if the quantity is zero or not offered
   SwPlanStep *steps;
   int slot_count;
   int (*reach)[3]; // by slot: how far from a point of the quantity that slot must be known; negative if nowhere
-} SwEvaluationPlan;
+  int reduction_count;
+  SwReductionStep *reductions;
+};
 
 // ---- Building. Start with {.slot_count = fields}. Nothing in this folder communicates.
 
@@ -82,6 +93,10 @@ PetscErrorCode sw_weights_destroy(SwWeights *weights);
 static inline SwPlanStep *sw_last_step(const SwEvaluationPlan *plan) { return &plan->steps[plan->step_count - 1]; }
 static inline bool sw_plan_solves(const SwEvaluationPlan *plan) {
   return plan->step_count && plan->steps->kind == SW_SOLVE;
+}
+// Whether a point's result depends on points beyond any stencil, so that no matrix holds its whole derivative.
+static inline bool sw_plan_is_global(const SwEvaluationPlan *plan) {
+  return sw_plan_solves(plan) || plan->reduction_count;
 }
 // The farthest reach of any slot along an axis.
 int sw_plan_reach(const SwEvaluationPlan *plan, int axis);

@@ -44,8 +44,8 @@ static PetscErrorCode check_outflow(const Boundary *boundary, const Clause *clau
 // left = right, outflow, outflow(u) or u = outflow
 static PetscErrorCode read_clause(const Boundary *boundary, SwText text, Clause *clause) {
   SwParser parser = {.scope = boundary->scope,
-                     .allowed =
-                         SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES | SW_MAY_BE_COMPLEX,
+                     .allowed = SW_EXACT_DATA | SW_USES_FIELDS | SW_USES_DERIVATIVES | SW_USES_RATES |
+                                SW_USES_REDUCTIONS | SW_MAY_BE_COMPLEX,
                      .at_boundary = true,
                      .boundary_axis = boundary->axis,
                      .boundary_side = boundary->side};
@@ -102,6 +102,7 @@ static PetscErrorCode find_form(const Boundary *boundary, SwExpr residual, Form 
   SwLinearity linearity;
   SwList jets;
   PetscCall(sw_linearity(graph, 1, &residual, &linearity));
+  if (sw_uses(graph, residual) & SW_USES_REDUCTIONS) linearity = SW_NONLINEAR; // only kernels can read them
   PetscCall(sw_collect(graph, 1, &residual, SW_OP_FIELD, &jets));
   *form = (Form){.fault = !jets.count                 ? NO_FIELD
                           : linearity == SW_NONLINEAR ? NONLINEAR

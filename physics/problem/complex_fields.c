@@ -23,7 +23,7 @@ PetscErrorCode sw_suppose_complex_by_initial(SwScope *scope, const SwEquationTex
     SwExpr value = SW_ZERO;
     const SwName *name = sw_normal_name(texts->declared[i], key) ? sw_name_in_word(scope, key) : NULL;
     if (!name || name->kind != SW_FIELD_NAME || !texts->initial[i].text) continue;
-    PetscCall(sw_parse(scope, texts->initial[i], SW_INITIAL_DATA, &value));
+    PetscCall(sw_parse(scope, texts->initial[i], SW_INITIAL_DATA | SW_USES_REDUCTIONS, &value));
     if (!sw_is_complex(&scope->graph, value) || sw_is_complex(&scope->graph, name->meaning)) continue;
     sw_suppose_complex(scope, name->index);
     *found = true;

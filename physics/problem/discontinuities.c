@@ -24,7 +24,7 @@ PetscErrorCode sw_problem_driving_formulas(const SwProblem *problem, SwList *for
                             sw_number(graph, plane), &on_plane));
     PetscCall(sw_list_append(formulas, on_plane));
   }
-  return PETSC_SUCCESS;
+  return sw_append_operands(graph, formulas);
 }
 
 PetscErrorCode sw_is_of_state(const SwProblem *problem, SwExpr e, bool *is_of_state) {

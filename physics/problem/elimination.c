@@ -3,8 +3,11 @@
 #include "physics/formula/structure.h"
 
 PetscErrorCode sw_mark_fields(SwGraph *graph, int count, const SwExpr *roots, bool *read) {
-  SwList leaves;
-  PetscCall(sw_collect(graph, count, roots, SW_OP_FIELD, &leaves));
+  SwList leaves, all = {0};
+  for (int i = 0; i < count; i++) PetscCall(sw_list_append(&all, roots[i]));
+  PetscCall(sw_append_operands(graph, &all));
+  PetscCall(sw_collect(graph, all.count, all.items, SW_OP_FIELD, &leaves));
+  PetscCall(sw_list_destroy(&all));
   for (int i = 0; i < leaves.count; i++) read[graph->nodes[leaves.items[i]].index] = true;
   return sw_list_destroy(&leaves);
 }
@@ -47,6 +50,7 @@ PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
 
 typedef struct {
   SwGraph *graph;
+  SwGridReduction *reductions;
   int *place; // by a field's present number
 } Renumbering;
 
@@ -55,6 +59,7 @@ static PetscErrorCode renumber(void *context, SwExpr e, const SwExpr *images, Sw
   const SwNode node = to->graph->nodes[e];
   *image = node.op == SW_OP_FIELD ? sw_leaf(to->graph, SW_OP_FIELD, to->place[node.index])
                                   : sw_graph_rebuild(to->graph, e, images);
+  if (node.op == SW_OP_REDUCTION) *image = to->reductions[node.index].leaf;
   return PETSC_SUCCESS;
 }
 
@@ -66,6 +71,11 @@ static PetscErrorCode move_equations(SwProblem *problem, Renumbering *to) {
   PetscCall(PetscMalloc3(fields, &equations, fields, &places, fields, &sides));
   PetscCall(PetscArraycpy(equations, problem->equations, fields));
   PetscCall(PetscArraycpy(places, problem->places, fields));
+  for (int n = 0; n < problem->scope->reduction_count; n++) {
+    SwExpr operand = sw_reduction_operand(to->graph, to->reductions[n].leaf);
+    PetscCall(sw_graph_map(to->graph, 1, &operand, SW_USES_FIELDS, renumber, to, &operand));
+    to->reductions[n].leaf = sw_along(to->graph, SW_OP_REDUCTION, n, operand, SW_ZERO);
+  }
   PetscCall(sw_graph_map(to->graph, fields, problem->formulas[SW_WHOLE], SW_USES_FIELDS, renumber, to, sides));
   for (int field = 0; field < fields; field++) {
     SwName *name = sw_scope_field(problem->scope, field);
@@ -79,7 +89,7 @@ static PetscErrorCode move_equations(SwProblem *problem, Renumbering *to) {
 
 PetscErrorCode sw_order_for_elimination(SwProblem *problem) {
   const int fields = sw_problem_fields(problem);
-  Renumbering to = {.graph = sw_problem_graph(problem)};
+  Renumbering to = {sw_problem_graph(problem), .reductions = problem->scope->reductions};
   int eliminable = 0, in_order = 0, *order;
   PetscCall(count_eliminable(problem, &eliminable));
   PetscCall(sw_count_eliminated(problem, &in_order));

@@ -1,6 +1,8 @@
 #include "physics/problem/observables.h"
 
+#include "physics/basics/axes.h"
 #include "physics/formula/complex_values.h"
+#include "physics/formula/operators.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
 
@@ -23,6 +25,42 @@ PetscErrorCode sw_problem_read_diagnostic(SwProblem *problem, const char *name, 
         .name = name, .value = sw_complex_part(sw_problem_graph(problem), value, part), .place = text.place};
     if (is_complex) PetscCall(sw_scope_keep_text(problem->scope, name, part ? "_im" : "_re", &diagnostic->name));
   }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_saved(SwProblem *problem, SwObservable saved) {
+  for (int n = 0; n < problem->saved_count; n++)
+    if (!strcmp(problem->saved[n].name, saved.name))
+      return sw_refuse(saved.place, "output.fields gives '%s' twice. Keep one of them.", saved.name);
+  PetscCall(PetscRealloc((problem->saved_count + 1) * sizeof saved, &problem->saved));
+  problem->saved[problem->saved_count++] = saved;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_problem_read_saved(SwProblem *problem, SwText name) {
+  SwGraph *graph = sw_problem_graph(problem);
+  const int dimension = problem->grid.dimension;
+  char key[SW_LONGEST_NAME + 1];
+  SwExpr whole;
+  if (!sw_normal_name(name.text, key))
+    return sw_refuse(name.place, "output.fields lists names. Give '%.60s' one under `definitions`.", name.text);
+  PetscCall(sw_parse(problem->scope, name, SW_OBSERVABLE, &whole));
+  PetscCall(sw_without_marks(graph, 1, &whole, &whole));
+  const bool is_vector = sw_is_vector(graph, whole), is_complex = sw_is_complex(graph, whole);
+  for (int axis = 0; axis < (is_vector ? dimension : 1); axis++)
+    for (int part = 0; part <= is_complex; part++) {
+      SwObservable saved = {.value = sw_complex_part(graph, whole, part), .place = name.place};
+      char suffix[16];
+      if (is_vector) PetscCall(sw_dot(graph, dimension, saved.value, sw_leaf(graph, SW_OP_UNIT, axis), &saved.value));
+      snprintf(suffix, sizeof suffix, "%s%s%s", is_vector ? "_" : "",
+               is_vector ? sw_axis_name(&problem->grid, axis) : "",
+               !is_complex ? ""
+               : part      ? "_im"
+                           : "_re");
+      PetscCall(sw_scope_keep_text(problem->scope, name.text, suffix, &saved.name));
+      PetscCall(sw_check_derivative_order(graph, saved.value, name.place));
+      PetscCall(add_saved(problem, saved));
+    }
   return PETSC_SUCCESS;
 }
 

@@ -18,6 +18,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->diagnostics));
+  PetscCall(PetscFree(problem->saved));
   for (int i = 0; i < problem->event_count; i++) PetscCall(PetscFree(problem->events[i].assignments));
   PetscCall(PetscFree(problem->events));
   PetscCall(PetscFree(problem->positive));

@@ -117,6 +117,8 @@ typedef struct {
 
   int diagnostic_count;
   SwObservable *diagnostics;
+  int saved_count;
+  SwObservable *saved; // what outputs hold, if that is not just the fields
   // Numbers that rise to 0 as the stop condition comes to hold. They differ in that the second, which serves at the
   // start, is negative where the sides of a < or > are equal.
   bool has_stop;

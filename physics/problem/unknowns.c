@@ -3,6 +3,7 @@
 #include "physics/problem/unknowns.h"
 
 #include "physics/basics/nearest.h"
+#include "physics/formula/reduction_calls.h"
 #include "physics/formula/vocabulary.h"
 
 #include <search.h>
@@ -100,6 +101,7 @@ static PetscErrorCode survey_name(Survey *survey, SwTokens *tokens) {
   char name[SW_LONGEST_NAME + 1], typed[SW_LONGEST_NAME + 1];
   const SwPlace place = tokens->token.place;
   const char *key = name;
+  int axis, side;
   Word *word;
   memcpy(name, tokens->name, sizeof name);
   snprintf(typed, sizeof typed, "%.*s", tokens->token.length, tokens->token.start);
@@ -113,6 +115,9 @@ static PetscErrorCode survey_name(Survey *survey, SwTokens *tokens) {
   }
   if (sw_scope_find(survey->scope, key)) return use_name(survey, sw_scope_find(survey->scope, key));
   if (!strcmp(key, "e") && tokens->token.kind == '^' && !is_declared(survey, key)) return PETSC_SUCCESS;
+  if (!is_known && tokens->token.kind == ')' && sw_boundary_at_start(&survey->scope->graph.grid, key, &axis, &side) &&
+      !is_declared(survey, key))
+    return PETSC_SUCCESS;
   if (key == name && !can_name_field(survey, key)) return PETSC_SUCCESS;
   PetscCall(note_word(survey, key, (SwText){key == name ? typed : key, place}, &word));
   word->is_typed = true;

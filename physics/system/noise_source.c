@@ -98,6 +98,10 @@ PetscErrorCode sw_noise_source_create(const SwProblem *problem, const SwMesh *me
   const size_t inputs = (size_t)PetscMin(RUN, mesh->count[0] + 1) * (source->fields + source->processes + 1);
   PetscCall(PetscCalloc2(source->fields, &source->formulas, inputs, &source->inputs));
   for (int field = 0; field < source->fields; field++)
+    if (sw_uses(sw_problem_graph(problem), terms->increments[field][0]) & SW_USES_REDUCTIONS)
+      return sw_refuse(problem->places[field],
+                       "The factor of noise(...) cannot hold an integral, a mean, an extreme or a value at a place.");
+  for (int field = 0; field < source->fields; field++)
     for (int n = 0; n < 2 && terms->increments[field][0] != SW_ZERO; n++)
       PetscCall(sw_formula_create(problem->scope, terms->increments[field][n], problem->places[field],
                                   &source->formulas[field][n]));

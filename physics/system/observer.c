@@ -1,27 +1,60 @@
 #include "physics/system/observer.h"
 
-#include "physics/basics/exact_sum.h"
 #include "physics/formula/structure.h"
 #include "physics/kernels/ghosted_field.h"
-#include "physics/plan/differences.h"
+#include "physics/kernels/reduce.h"
+#include "physics/plan/from_symbols.h"
+#include "physics/plan/reductions.h"
 
 #include <float.h>
 #include <math.h>
 
-PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *observable, SwObserver *observer) {
-  SwGraph *graph = sw_problem_graph(problem);
-  SwDifferences differences = {
-      .graph = graph, .problem = problem, .order = problem->grid.order, .no_auxiliaries = true};
-  SwExpr e;
+typedef struct SwObserverStep {
+  SwGridReduction reduction;
+  int number, halo;
+  SwFormula *operand;
+} Step;
+
+static PetscErrorCode interpret(SwScope *scope, SwExpr e, SwPlace place, SwObserver *observer, SwFormula **formula,
+                                int *halo) {
   SwList reads;
-  *observer = (SwObserver){0};
-  PetscCall(sw_differences_apply(&differences, 1, &observable->value, &e));
-  PetscCall(sw_collect(graph, 1, &e, SW_OP_FIELD, &reads));
-  for (int i = 0; i < reads.count; i++)
-    for (int axis = 0; axis < 3; axis++)
-      observer->halo = PetscMax(observer->halo, abs(graph->nodes[reads.items[i]].offset[axis]));
+  *halo = 0;
+  PetscCall(sw_collect(&scope->graph, 1, &e, SW_OP_FIELD, &reads));
+  for (int i = 0; i < reads.count; i++) {
+    const SwNode *read = &scope->graph.nodes[reads.items[i]];
+    observer->last_field = PetscMax(observer->last_field, read->index);
+    for (int axis = 0; axis < 3; axis++) *halo = PetscMax(*halo, abs(read->offset[axis]));
+  }
+  observer->halo = PetscMax(observer->halo, *halo);
   PetscCall(sw_list_destroy(&reads));
-  return sw_formula_create(problem->scope, e, observable->place, &observer->formula);
+  return sw_formula_create(scope, e, place, formula);
+}
+
+static PetscErrorCode add_steps(SwScope *scope, const SwDiscreteReductions *found, SwObserver *observer) {
+  if (!found->count) return PETSC_SUCCESS;
+  PetscCall(sw_scope_keep_memory(scope, found->count * sizeof(Step), (void **)&observer->steps));
+  PetscCall(sw_scope_keep_memory(scope, scope->reduction_count * sizeof(double), (void **)&observer->reductions));
+  for (const SwDiscreteReduction *item = found->items; item < found->items + found->count; item++) {
+    Step *step = &observer->steps[observer->step_count++];
+    *step = (Step){item->reduction, .number = item->number};
+    PetscCall(interpret(scope, item->operand, item->reduction.place, observer, &step->operand, &step->halo));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *observable, SwObserver *observer) {
+  const unsigned uses = sw_uses(sw_problem_graph(problem), observable->value);
+  SwDifferences differences = sw_differences_for(problem);
+  SwDiscreteReductions found = {0};
+  SwExpr e = observable->value;
+  *observer = (SwObserver){.last_field = -1, .is_total = uses & SW_USES_REDUCTIONS && !(uses & SW_IN_SPACE)};
+  differences.no_auxiliaries = true;
+  if (uses & SW_USES_FIELDS) PetscCall(sw_differences_apply(&differences, 1, &observable->value, &e));
+  PetscErrorCode refusal = sw_discretise_reductions(&differences, 1, &e, &found);
+  if (!refusal) refusal = add_steps(problem->scope, &found, observer);
+  PetscCall(PetscFree(found.items));
+  PetscCall(refusal);
+  return interpret(problem->scope, e, observable->place, observer, &observer->formula, &observer->own_halo);
 }
 
 static PetscErrorCode widen(const SwProblem *problem, SwExpr e, SwPlace place, int *halo) {
@@ -34,6 +67,8 @@ static PetscErrorCode widen(const SwProblem *problem, SwExpr e, SwPlace place, i
 PetscErrorCode sw_observer_widen_halo(const SwProblem *problem, int *halo) {
   for (int i = 0; i < problem->positive_count; i++)
     PetscCall(widen(problem, problem->positive[i].value, problem->positive[i].place, halo));
+  for (int i = 0; i < problem->saved_count; i++)
+    PetscCall(widen(problem, problem->saved[i].value, problem->saved[i].place, halo));
   for (int i = 0; i < problem->event_count; i++) {
     const SwStateEvent *event = &problem->events[i];
     PetscCall(widen(problem, event->margin, event->place, halo));
@@ -45,15 +80,19 @@ PetscErrorCode sw_observer_widen_halo(const SwProblem *problem, int *halo) {
 
 // The state as a formula reads it: in place, or if it needs a halo, from copies of the fields that it uses.
 typedef struct {
+  SwFormula *formula;
+  const SwLayout *layout;
+  Vec u;
   const PetscScalar *state;
   SwGhostedField *copies;
   const double **starts;
+  SwPoints points;
 } View;
 
-static PetscErrorCode open_view(SwFormula *formula, int halo, const SwLayout *layout, double t, Vec u, View *view,
-                                SwPoints *points) {
-  *view = (View){0};
-  *points = (SwPoints){.time = t, .field_count = layout->fields};
+static PetscErrorCode open_view(SwFormula *formula, int halo, const double *reductions, const SwLayout *layout,
+                                double t, Vec u, View *view) {
+  *view = (View){formula, layout, u, .points = {.time = t, .field_count = layout->fields, .reductions = reductions}};
+  SwPoints *points = &view->points;
   for (int axis = 0; axis < layout->mesh->grid.dimension; axis++) {
     points->origin[axis] = sw_coordinate(layout->mesh, axis, 0);
     points->spacing[axis] = layout->mesh->spacing[axis];
@@ -66,108 +105,99 @@ static PetscErrorCode open_view(SwFormula *formula, int halo, const SwLayout *la
     points->patch_stride[0] = 1;
   }
   points->patches = view->starts;
-  return VecGetArrayRead(u, &view->state);
+  return u ? VecGetArrayRead(u, &view->state) : PETSC_SUCCESS;
 }
 
-static PetscErrorCode close_view(const SwLayout *layout, Vec u, View *view) {
-  for (int field = 0; view->copies && field < layout->fields; field++)
+static PetscErrorCode close_view(View *view) {
+  for (int field = 0; view->copies && field < view->layout->fields; field++)
     PetscCall(PetscFree(view->copies[field].storage));
   if (view->copies) PetscCall(PetscFree2(view->copies, view->starts));
-  return VecRestoreArrayRead(u, &view->state);
+  return view->u ? VecRestoreArrayRead(view->u, &view->state) : PETSC_SUCCESS;
 }
 
-// Points the run at a point of this rank's block.
-static void aim(const SwLayout *layout, const View *view, const int64_t point[3], SwPoints *points) {
-  for (int axis = 0; axis < 3; axis++) points->first[axis] = layout->mesh->first[axis] + point[axis];
-  points->state = view->state +
-                  (point[0] + layout->mesh->count[0] * (point[1] + layout->mesh->count[1] * point[2])) * layout->fields;
-  for (int field = 0; view->copies && field < layout->fields; field++) {
+// As SwRowSource.
+static void evaluate_run(void *context, const ptrdiff_t point[3], int count, double *values) {
+  View *view = context;
+  const SwMesh *mesh = view->layout->mesh;
+  const int fields = view->layout->fields;
+  view->points.count = count;
+  for (int axis = 0; axis < 3; axis++) view->points.first[axis] = mesh->first[axis] + point[axis];
+  if (view->state)
+    view->points.state = view->state + (point[0] + mesh->count[0] * (point[1] + mesh->count[1] * point[2])) * fields;
+  for (int field = 0; view->copies && field < fields; field++) {
     const SwGhostedField *copy = &view->copies[field];
     if (copy->origin)
       view->starts[field] = copy->origin + point[0] + point[1] * copy->stride[1] + point[2] * copy->stride[2];
   }
+  sw_formula_evaluate(view->formula, &view->points, values, 1);
 }
 
-typedef void Consumer(void *result, int count, double *values);
-
-static PetscErrorCode visit_block(SwFormula *formula, int halo, const SwLayout *layout, double t, Vec u,
-                                  Consumer *consume, void *result) {
-  enum { RUN = 1024 };
-  const int64_t rows = (int64_t)layout->mesh->count[1] * layout->mesh->count[2], height = layout->mesh->count[1];
-  double values[RUN];
-  SwPoints points;
-  View view;
-  PetscCall(open_view(formula, halo, layout, t, u, &view, &points));
-  for (int64_t row = 0; row < rows; row++)
-    for (int64_t i = 0; i < layout->mesh->count[0]; i += RUN) {
-      points.count = PetscMin(RUN, layout->mesh->count[0] - i);
-      aim(layout, &view, (int64_t[]){i, row % height, row / height}, &points);
-      sw_formula_evaluate(formula, &points, values, 1);
-      consume(result, (int)points.count, values);
-    }
-  return close_view(layout, u, &view);
+// Works out the reductions, and opens a view for the formula itself.
+static PetscErrorCode begin(const SwObserver *observer, const SwLayout *layout, double t, Vec u, View *view) {
+  for (const Step *step = observer->steps; step < observer->steps + observer->step_count; step++) {
+    PetscCall(open_view(step->operand, step->halo, observer->reductions, layout, t, u, view));
+    PetscCall(sw_reduce(layout->mesh, &step->reduction, (SwRowSource){evaluate_run, view},
+                        &observer->reductions[step->number]));
+    PetscCall(close_view(view));
+  }
+  return open_view(observer->formula, observer->own_halo, observer->reductions, layout, t, u, view);
 }
 
-static void add_up(void *sum, int count, double *values) { sw_exact_sum_add(sum, count, values); }
+static PetscErrorCode reduce(const SwObserver *observer, SwReductionKind kind, const SwLayout *layout, double t, Vec u,
+                             SwRowSource source, double *value) {
+  PetscCall(begin(observer, layout, t, u, source.context));
+  if (observer->is_total) source.fill(source.context, (ptrdiff_t[3]){0}, 1, value);
+  else PetscCall(sw_reduce(layout->mesh, &(SwGridReduction){kind, .axis = SW_NO_BOUNDARY}, source, value));
+  return close_view(source.context);
+}
 
 PetscErrorCode sw_observer_integral(const SwObserver *observer, const SwLayout *layout, double t, Vec u,
                                     double *value) {
-  SwExactSum sum = {0};
-  PetscCall(visit_block(observer->formula, observer->halo, layout, t, u, add_up, &sum));
-  PetscCall(sw_exact_sum_total(&sum, layout->mesh->comm, value));
-  for (int axis = 0; axis < layout->mesh->grid.dimension; axis++) *value *= layout->mesh->spacing[axis];
-  return PETSC_SUCCESS;
+  View view;
+  return reduce(observer, SW_INTEGRAL, layout, t, u, (SwRowSource){evaluate_run, &view}, value);
 }
 
 // A comparison with NaN does not hold.
-static void keep_largest(void *result, int count, double *values) {
-  double largest = *(double *)result;
-  for (int i = 0; i < count; i++) largest = values[i] > largest ? values[i] : largest;
-  *(double *)result = largest;
+static void evaluate_margins(void *view, const ptrdiff_t point[3], int count, double *values) {
+  evaluate_run(view, point, count, values);
+  for (int i = 0; i < count; i++) values[i] = values[i] > -DBL_MAX ? values[i] : -DBL_MAX;
 }
 
 PetscErrorCode sw_observer_maximum(const SwObserver *observer, const SwLayout *layout, double t, Vec u, double *value) {
-  *value = -DBL_MAX;
-  PetscCall(visit_block(observer->formula, observer->halo, layout, t, u, keep_largest, value));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_MAX, layout->mesh->comm));
-  return PETSC_SUCCESS;
+  View view;
+  return reduce(observer, SW_GREATEST_VALUE, layout, t, u, (SwRowSource){evaluate_margins, &view}, value);
 }
 
 PetscErrorCode sw_observer_value(const SwObserver *observer, const SwLayout *layout, double t, Vec u,
                                  const int64_t point[3], double *value) {
-  int64_t local[3];
+  ptrdiff_t local[3];
   bool is_own = true;
-  SwPoints points;
   View view;
   for (int axis = 0; axis < 3; axis++) {
     local[axis] = point[axis] - layout->mesh->first[axis];
     is_own &= local[axis] >= 0 && local[axis] < layout->mesh->count[axis];
   }
   *value = 0;
-  PetscCall(open_view(observer->formula, observer->halo, layout, t, u, &view, &points));
-  if (is_own) {
-    points.count = 1;
-    aim(layout, &view, local, &points);
-    sw_formula_evaluate(observer->formula, &points, value, 1);
-  }
+  PetscCall(begin(observer, layout, t, u, &view));
+  if (is_own) evaluate_run(&view, local, 1, value);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_SUM, layout->mesh->comm));
-  return close_view(layout, u, &view);
+  return close_view(&view);
 }
 
-typedef struct {
-  double *values;
-  int64_t next, stride;
-} Column;
-
-static void store(void *result, int count, double *values) {
-  Column *column = result;
-  for (int i = 0; i < count; i++, column->next += column->stride) column->values[column->next] = values[i];
-}
-
-PetscErrorCode sw_observer_store(const SwObserver *observer, const SwLayout *layout, double t, Vec u, int field,
-                                 Vec target) {
-  Column column = {.next = field, .stride = layout->fields};
-  PetscCall(VecGetArray(target, &column.values));
-  PetscCall(visit_block(observer->formula, observer->halo, layout, t, u, store, &column));
-  return VecRestoreArray(target, &column.values);
+PetscErrorCode sw_observer_store(const SwObserver *observer, const SwLayout *layout, double t, Vec u, int column,
+                                 int stride, Vec target) {
+  enum { RUN = 1024 };
+  const PetscInt *size = layout->mesh->count;
+  double values[RUN], *entries;
+  View view;
+  PetscCall(begin(observer, layout, t, u, &view));
+  PetscCall(VecGetArray(target, &entries));
+  for (ptrdiff_t row = 0; row < (ptrdiff_t)size[1] * size[2]; row++)
+    for (ptrdiff_t first = 0; first < size[0]; first += RUN) {
+      const int count = (int)PetscMin(RUN, size[0] - first);
+      evaluate_run(&view, (ptrdiff_t[]){first, row % size[1], row / size[1]}, count, values);
+      for (int i = 0; i < count; i++) entries[(row * size[0] + first + i) * stride + column] = values[i];
+    }
+  PetscCall(VecRestoreArray(target, &entries));
+  return close_view(&view);
 }

@@ -11,8 +11,8 @@ SwConstraints *sw_system_constraints(const SwSystem *system);
 // Refuses initial data for which they have no solution. Collective.
 PetscErrorCode sw_system_solve_initial(const SwSystem *system, Vec u);
 // All the problem's fields at a state, interleaved, for the caller to destroy. It is the state itself if none is
-// eliminated. Given the only formula that will read it, nothing is solved for unless that needs it. Collective.
-PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, const SwFormula *reader, Vec *all);
+// eliminated. Given the only observer that will read it, nothing is solved for unless that needs it. Collective.
+PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, const SwObserver *reader, Vec *all);
 
 // As sw_observer_maximum, _value and _store, for a state, whose eliminated fields the observer may read.
 PetscErrorCode sw_system_maximum(const SwSystem *system, const SwObserver *observer, double t, Vec u, double *value);

@@ -7,6 +7,7 @@
 #include "physics/operators/linear_operator.h"
 #include "physics/plan/from_model.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/plan/reductions.h"
 #include "physics/problem/general_conditions.h"
 #include "physics/system/stencil_mass.h"
 #include "physics/transforms/transform.h"
@@ -16,7 +17,8 @@ enum { LEFT_SIDE = SW_QUANTITIES, PLANS };
 struct SwStencilSystem {
   SwStencilInputs inputs;
   int plan_count;
-  SwEvaluationPlan *plans; // by quantity, and then either the left side's or the constraints'
+  SwEvaluationPlan
+      *plans; // by quantity, then either the left side's or the constraints', and last the reductions' operands
   SwStencilMass *mass;
   SwConstraintPlans constraint_plans;
   SwConstraints *constraints;
@@ -86,7 +88,8 @@ static PetscErrorCode create_matrix(void *system, SwPart part, Mat *matrix) {
   return sw_operator_create_matrix(derivative_of(system, part), matrix);
 }
 
-// Eliminated fields are held fixed here, so for a part that holds them the matrix is only fit to precondition.
+// Eliminated fields and reductions are held fixed here, so for a part that holds them the matrix is only fit to
+// precondition.
 static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat matrix) {
   SwStencilSystem *system = context;
   SwEvaluator *evaluator = &system->evaluators[part];
@@ -101,11 +104,12 @@ static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, M
 static PetscErrorCode choose_solver(void *system, SwPart part, KSP solver) {
   char method[16] = "";
   PetscCall(sw_operator_choose_solver(derivative_of(system, part), solver));
-  if (!sw_plan_solves(&((SwStencilSystem *)system)->plans[part])) return PETSC_SUCCESS;
+  if (!sw_plan_is_global(&((SwStencilSystem *)system)->plans[part])) return PETSC_SUCCESS;
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ksp_type", method, sizeof method, NULL));
   if (strcmp(method, KSPPREONLY) != 0) return KSPSetType(solver, KSPFGMRES);
-  return sw_refuse((SwPlace){.source = "-ksp_type"}, "the Jacobian's matrix leaves out the fields that are solved for, "
-                                                     "so one pass is not enough. Leave the option out.");
+  return sw_refuse((SwPlace){.source = "-ksp_type"},
+                   "the Jacobian's matrix leaves out integrals and the fields that are solved for, "
+                   "so one pass is not enough. Leave the option out.");
 }
 
 int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part) {
@@ -154,7 +158,7 @@ static void offer_capabilities(SwStencilSystem *system, SwCapabilities *offers) 
   if (system->sweeper) offers->sweep = sweep;
   // Schemes factor so small a matrix unasked, and take it to be exact.
   const long long *points = system->inputs.layout->mesh->grid.points;
-  offers->prefers_no_matrix = sw_plan_solves(&plans[SW_WHOLE]) && points[0] * points[1] * points[2] <= 32;
+  offers->prefers_no_matrix = sw_plan_is_global(&plans[SW_WHOLE]) && points[0] * points[1] * points[2] <= 32;
   if (!sw_conditions_change_form(system->inputs.problem)) offers->time_derivative = time_derivative;
   if (plans[SW_RADIUS_BOUND].step_count && !some_boundary_amplifies(facts, system->inputs.layout->boundaries))
     offers->spectral_radius = spectral_radius;
@@ -177,9 +181,38 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
-  if (!in->facts->eliminated_count)
+  if (!in->facts->eliminated_count && !system->plans[SW_WHOLE].reduction_count)
     PetscCall(sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries));
   return sw_amend_for_general_conditions(in->problem, &in->facts->traits);
+}
+
+static PetscErrorCode check_reductions(const SwStencilSystem *system, bool has_mass) {
+  const SwConstraintPlans *constraints = &system->constraint_plans;
+  if (has_mass && system->plans[LEFT_SIDE].reduction_count)
+    return sw_refuse(
+        system->plans[LEFT_SIDE].reductions->reduction.place,
+        "This stands among the terms with a time derivative, where it can only be a factor of a lone one.");
+  for (int group = 1; group <= constraints->count; group++) {
+    const SwEvaluationPlan *plan = constraints->forms[group].residual;
+    for (const SwReductionStep *step = plan->reductions; step < plan->reductions + plan->reduction_count; step++)
+      for (int n = 0; n < constraints->groups[group].count; n++)
+        if (step->operand->reach[constraints->groups[group].fields[n]][0] >= 0)
+          return sw_refuse(step->reduction.place,
+                           "'%s' is solved for, so its own equation cannot hold its integral, mean, extreme or value "
+                           "at a place. If it is fixed only up to a constant, its mean is made 0.",
+                           system->inputs.facts->fields[constraints->groups[group].fields[n]]);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode plan_reductions(SwStencilSystem *system, bool has_mass) {
+  const SwProblem *problem = system->inputs.problem;
+  SwSetting *setting = &system->inputs.layout->setting;
+  SwEvaluationPlan *operands = system->plans + system->plan_count - problem->scope->reduction_count;
+  PetscCall(PetscCalloc1(problem->scope->reduction_count, &setting->reductions));
+  for (SwEvaluationPlan *plan = system->plans; plan < operands; plan++)
+    PetscCall(sw_plan_reductions(problem, setting, operands, plan));
+  return check_reductions(system, has_mass);
 }
 
 PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencilSystem **created,
@@ -192,12 +225,14 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   system->inputs = *inputs;
   const bool has_mass = facts->has_mass || facts->solved_count > facts->eliminated_count;
   system->plan_count = SW_QUANTITIES + has_mass + SW_PLANS_A_CONSTRAINT * facts->eliminated_count;
+  system->plan_count += problem->scope->reduction_count;
   PetscCall(PetscCalloc1(system->plan_count, &system->plans));
   if (problem->model) PetscCall(sw_plans_from_model(problem, &layout->setting, system->plans));
   else PetscCall(sw_plans_from_symbols(problem, facts, &layout->setting, system->plans));
   if (has_mass) PetscCall(sw_plan_mass(problem, facts, &layout->setting, &system->plans[LEFT_SIDE]));
   if (facts->eliminated_count)
     PetscCall(sw_plan_constraints(problem, facts, &layout->setting, system->plans, &system->constraint_plans));
+  PetscCall(plan_reductions(system, has_mass));
   layout->constraint_count = system->constraint_plans.count;
   layout->groups = system->constraint_plans.groups;
   PetscCall(create_boundaries(system));
@@ -212,7 +247,7 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
     if (quantity <= SW_SECOND_DERIVATIVE)
       PetscCall(sw_operator_create(problem, &system->evaluators[quantity], inputs->dm, &system->derivatives[quantity]));
   }
-  if (!system->constraints)
+  if (!system->constraints && !system->plans[SW_WHOLE].reduction_count)
     PetscCall(sw_sweeper_create(problem, facts, layout, system->plans, inputs->sweep_stages, &system->sweeper));
   facts->has_kinks = system->plans[SW_INVERSE_STEP].step_count && !facts->traits.stiff_is_linear;
   offer_capabilities(system, offers);
@@ -241,6 +276,7 @@ PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle) {
   PetscCall(sw_constraint_plans_destroy(&system->constraint_plans));
   for (int n = 0; n < system->plan_count; n++) PetscCall(sw_plan_destroy(&system->plans[n]));
   PetscCall(PetscFree(system->plans));
+  PetscCall(PetscFree(system->inputs.layout->setting.reductions));
   sw_source_unload(&system->code);
   PetscCall(sw_boundaries_destroy(system->inputs.layout->fields, &system->inputs.layout->boundaries));
   return PetscFree(*handle);

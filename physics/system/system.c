@@ -213,19 +213,17 @@ PetscErrorCode sw_system_solve_initial(const SwSystem *system, Vec u) {
   return failure ? sw_refuse(place, "%s.", failure) : PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, const SwFormula *reader, Vec *all) {
-  const int fields = system->facts.field_count, in_state = system->state_facts.field_count;
+PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, const SwObserver *reader, Vec *all) {
   SwConstraints *constraints = sw_system_constraints(system);
-  bool solves = !reader;
   *all = u;
   if (!constraints) return PetscObjectReference((PetscObject)u);
-  for (int field = in_state; field < fields && !solves; field++) solves = sw_formula_reads_field(reader, field);
-  return sw_constraints_gather(constraints, t, u, solves, all);
+  return sw_constraints_gather(constraints, t, u, !reader || reader->last_field >= system->state_facts.field_count,
+                               all);
 }
 
 PetscErrorCode sw_system_maximum(const SwSystem *system, const SwObserver *observer, double t, Vec u, double *value) {
   Vec all;
-  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
+  PetscCall(sw_system_all_fields(system, t, u, observer, &all));
   PetscCall(sw_observer_maximum(observer, &system->layout, t, all, value));
   return VecDestroy(&all);
 }
@@ -233,33 +231,22 @@ PetscErrorCode sw_system_maximum(const SwSystem *system, const SwObserver *obser
 PetscErrorCode sw_system_value(const SwSystem *system, const SwObserver *observer, double t, Vec u,
                                const int64_t point[3], double *value) {
   Vec all;
-  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
+  PetscCall(sw_system_all_fields(system, t, u, observer, &all));
   PetscCall(sw_observer_value(observer, &system->layout, t, all, point, value));
   return VecDestroy(&all);
 }
 
 PetscErrorCode sw_system_store(const SwSystem *system, const SwObserver *observer, double t, Vec u, int field,
                                Vec target) {
-  if (!system->facts.eliminated_count) return sw_observer_store(observer, &system->layout, t, u, field, target);
-  const double *from;
-  double *to;
-  Vec all, stored;
-  PetscCall(sw_system_all_fields(system, t, u, observer->formula, &all));
-  PetscCall(VecDuplicate(all, &stored));
-  PetscCall(sw_observer_store(observer, &system->layout, t, all, field, stored));
-  PetscCall(VecGetArrayRead(stored, &from));
-  PetscCall(VecGetArray(target, &to));
-  for (ptrdiff_t i = 0; i < sw_block_points(&system->mesh); i++)
-    to[i * system->state_facts.field_count + field] = from[i * system->layout.fields + field];
-  PetscCall(VecRestoreArray(target, &to));
-  PetscCall(VecRestoreArrayRead(stored, &from));
-  PetscCall(VecDestroy(&stored));
+  Vec all;
+  PetscCall(sw_system_all_fields(system, t, u, observer, &all));
+  PetscCall(sw_observer_store(observer, &system->layout, t, all, field, system->state_facts.field_count, target));
   return VecDestroy(&all);
 }
 
 static PetscErrorCode integrate(const SwSystem *system, int n, double t, Vec u, double *value) {
   Vec all;
-  PetscCall(sw_system_all_fields(system, t, u, system->diagnostics[n].formula, &all));
+  PetscCall(sw_system_all_fields(system, t, u, &system->diagnostics[n], &all));
   PetscCall(sw_observer_integral(&system->diagnostics[n], &system->layout, t, all, value));
   return VecDestroy(&all);
 }

@@ -67,7 +67,7 @@ void sw_system_hold_switches(SwSystem *system, const double *modes);
 
 // ---- What can be told of a state. Numbers are the same on every rank.
 
-// For each of the problem's diagnostics: its integral over the grid, or for ODEs its value.
+// For each of the problem's diagnostics: its integral over the grid; or its value, for ODEs and for a total.
 PetscErrorCode sw_system_diagnostics(const SwSystem *system, double t, Vec u, double *values);
 
 // Whether the problem or its model has a condition that ends the run (not collective); and a number, continuous in the

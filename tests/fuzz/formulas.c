@@ -4,6 +4,7 @@
 #include "physics/compiler/ode_source.h"
 #include "physics/mesh/mesh.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/plan/reductions.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/problem/description.h"
 #include "physics/problem/equations.h"
@@ -29,14 +30,19 @@ static SwProblem *create_problem(const SwGrid *grid, SwText definition) {
 static void try_source(const SwProblem *problem, const SwFacts *facts) {
   const SwSetting setting = sw_grid_setting(&problem->grid);
   SwEvaluationPlan plans[SW_QUANTITIES] = {0};
+  SwEvaluationPlan *operands;
   SwKernelFile file = {0};
   SwList numbers = {0};
+  if (PetscCalloc1(problem->scope->reduction_count, &operands)) abort();
   if (!problem->grid.dimension) (void)sw_write_odes(problem, facts, &file.source);
-  else if (!sw_plans_from_symbols(problem, facts, &setting, plans) && !sw_source_create(false, &file.source))
+  else if (!sw_plans_from_symbols(problem, facts, &setting, plans) &&
+           !sw_plan_reductions(problem, &setting, operands, &plans[SW_WHOLE]) && !sw_source_create(false, &file.source))
     (void)sw_kernels_write(problem, SW_QUANTITIES, plans, &file, &numbers);
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++)
     if (sw_plan_destroy(&plans[quantity])) abort();
-  if (sw_list_destroy(&numbers) || sw_kernel_file_destroy(&file)) abort();
+  for (int n = 0; n < problem->scope->reduction_count; n++)
+    if (sw_plan_destroy(&operands[n])) abort();
+  if (PetscFree(operands) || sw_list_destroy(&numbers) || sw_kernel_file_destroy(&file)) abort();
 }
 
 static void try_equations(SwProblem *problem, int count, const SwText *texts) {

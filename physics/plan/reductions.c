@@ -1,0 +1,134 @@
+#include "physics/plan/reductions.h"
+
+#include "physics/basics/axes.h"
+#include "physics/formula/calculus.h"
+#include "physics/formula/jets.h"
+#include "physics/formula/structure.h"
+#include "physics/plan/boundary_values.h"
+#include "physics/plan/from_symbols.h"
+
+#include <math.h>
+
+static PetscErrorCode check_boundary(const SwGrid *grid, const SwGridReduction *reduction) {
+  const int axis = reduction->axis;
+  if (axis == SW_NO_BOUNDARY || (axis < grid->dimension && !grid->periodic[axis])) return PETSC_SUCCESS;
+  return sw_refuse(reduction->place, "There is no boundary at %s: the %s axis %s.",
+                   sw_boundary_name(grid, axis, reduction->side), sw_axis_name(grid, axis),
+                   axis < grid->dimension ? "is periodic" : "is not in the grid");
+}
+
+static PetscErrorCode locate(const SwGrid *grid, bool may_be_on_boundary, SwGridReduction *reduction) {
+  for (int axis = grid->dimension - 1; axis >= 0; axis--) {
+    const double ends[] = {grid->lower[axis], grid->upper[axis]}, position = reduction->position[axis];
+    const double slack = 8 * PETSC_MACHINE_EPSILON * fmax(fabs(ends[0]), fabs(ends[1]));
+    if (sw_is_stretched(grid, axis))
+      return sw_refuse(reduction->place, "A value at a place needs evenly spaced points.");
+    if (grid->periodic[axis]) continue;
+    if (position < ends[0] - slack || position > ends[1] + slack)
+      return sw_refuse(reduction->place, "This place lies outside the grid: %s = %.10g is not between %.10g and %.10g.",
+                       sw_axis_name(grid, axis), position, ends[0], ends[1]);
+    for (int side = 0; side < 2 && may_be_on_boundary; side++) {
+      if (fabs(position - ends[side]) > slack) continue;
+      reduction->axis = axis;
+      reduction->side = side;
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+// Ghost points meet a nonlinear condition R = 0 only nearly, but the scheme takes a stated flux as it stands. So the
+// operand loses the multiple of R that removes the condition's highest derivative, as rewrites/boundary_fluxes.c has
+// it.
+static PetscErrorCode put_in_condition(SwGraph *graph, const SwCondition *condition, SwExpr *operand) {
+  SwExpr jet, slopes[2];
+  int order;
+  PetscCall(sw_highest_jet(graph, condition->equation, condition->field, condition->axis, &order));
+  if (order < 1) return PETSC_SUCCESS;
+  PetscCall(sw_differentiate_jets(graph, condition->axis, order, sw_leaf(graph, SW_OP_FIELD, condition->field), &jet));
+  PetscCall(sw_partial(graph, *operand, jet, &slopes[0]));
+  PetscCall(sw_partial(graph, condition->equation, jet, &slopes[1]));
+  const SwExpr excess = sw_multiply(graph, sw_divide(graph, slopes[0], slopes[1]), condition->equation);
+  *operand = sw_subtract(graph, *operand, sw_if(graph, slopes[1], excess, SW_ZERO));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode discretise(SwDifferences *differences, SwDiscreteReduction *item) {
+  SwGraph *graph = differences->graph;
+  SwGridReduction *reduction = &item->reduction;
+  SwExpr operand = sw_reduction_operand(graph, reduction->leaf);
+  PetscCall(sw_check_derivative_order(graph, operand, reduction->place));
+  PetscCall(check_boundary(&differences->problem->grid, reduction));
+  if (reduction->kind == SW_AT_PLACE)
+    PetscCall(locate(&differences->problem->grid, !(sw_uses(graph, operand) & SW_USES_RANDOM), reduction));
+  item->operand = operand;
+  if (sw_uses(graph, operand) & SW_USES_RANDOM) return PETSC_SUCCESS; // initial data, with nothing to discretise
+  if (reduction->axis == SW_NO_BOUNDARY) return sw_differences_apply(differences, 1, &operand, &item->operand);
+  PetscCall(sw_expand_to_jets(graph, operand, &operand));
+  for (int n = 0; n < differences->problem->condition_count; n++) {
+    const SwCondition *condition = &differences->problem->conditions[n];
+    if (condition->is_general && condition->axis == reduction->axis && condition->side == reduction->side)
+      PetscCall(put_in_condition(graph, condition, &operand));
+  }
+  return sw_value_at_boundary(differences, reduction->axis, reduction->side, operand, &item->operand);
+}
+
+// The reductions whose operands lead to the one at hand.
+typedef struct Path {
+  int number;
+  const struct Path *outer;
+} Path;
+
+static PetscErrorCode gather(SwDifferences *differences, int count, const SwExpr *formulas, const Path *path,
+                             SwDiscreteReductions *found);
+
+static PetscErrorCode add(SwDifferences *differences, int number, const Path *path, SwDiscreteReductions *found) {
+  SwDiscreteReduction item = {differences->problem->scope->reductions[number], .number = number};
+  for (int n = 0; n < found->count; n++)
+    if (found->items[n].number == number) return PETSC_SUCCESS;
+  for (const Path *outer = path; outer; outer = outer->outer)
+    if (outer->number == number)
+      return sw_refuse(item.reduction.place,
+                       "This needs values on a boundary whose condition needs this in turn. Such a condition can hold "
+                       "values inside the domain and on other boundaries, and integrals without derivatives.");
+  PetscCall(discretise(differences, &item));
+  PetscCall(gather(differences, 1, &item.operand, &(Path){number, path}, found));
+  PetscCall(PetscRealloc((found->count + 1) * sizeof item, &found->items));
+  found->items[found->count++] = item;
+  return sw_graph_check(differences->graph, item.reduction.place);
+}
+
+static PetscErrorCode gather(SwDifferences *differences, int count, const SwExpr *formulas, const Path *path,
+                             SwDiscreteReductions *found) {
+  SwList leaves;
+  PetscErrorCode refusal = PETSC_SUCCESS;
+  if (!(sw_uses_of_all(differences->graph, count, formulas) & SW_USES_REDUCTIONS)) return PETSC_SUCCESS;
+  PetscCall(sw_collect(differences->graph, count, formulas, SW_OP_REDUCTION, &leaves));
+  for (int i = 0; i < leaves.count && !refusal; i++)
+    refusal = add(differences, differences->graph->nodes[leaves.items[i]].index, path, found);
+  PetscCall(sw_list_destroy(&leaves));
+  return refusal;
+}
+
+PetscErrorCode sw_discretise_reductions(SwDifferences *differences, int count, const SwExpr *formulas,
+                                        SwDiscreteReductions *found) {
+  return gather(differences, count, formulas, NULL, found);
+}
+
+PetscErrorCode sw_plan_reductions(const SwProblem *problem, const SwSetting *setting, SwEvaluationPlan *operands,
+                                  SwEvaluationPlan *plan) {
+  SwDifferences differences = sw_differences_for(problem);
+  SwDiscreteReductions found = {0};
+  PetscErrorCode refusal = PETSC_SUCCESS;
+  differences.no_auxiliaries = true;
+  for (const SwPlanStep *step = plan->steps; step < plan->steps + plan->step_count && !refusal; step++)
+    if (step->formulas) refusal = sw_discretise_reductions(&differences, step->outputs, step->formulas, &found);
+  PetscCall(PetscMalloc1(found.count, &plan->reductions));
+  for (const SwDiscreteReduction *item = found.items; item < found.items + found.count && !refusal; item++) {
+    SwEvaluationPlan *operand = &operands[item->number];
+    if (!operand->step_count)
+      PetscCall(sw_plan_from_differences(&differences, setting, 1, &item->operand, true, operand));
+    plan->reductions[plan->reduction_count++] = (SwReductionStep){item->reduction, item->number, operand};
+  }
+  PetscCall(PetscFree(found.items));
+  return refusal;
+}
