@@ -2,6 +2,7 @@
 #include "app/basics/json_output.h"
 #include "app/case/load.h"
 #include "app/command/command.h"
+#include "app/run/assurance.h"
 #include "app/simulation/memory.h"
 #include "app/simulation/simulation.h"
 #include "physics/basics/warning.h"
@@ -79,7 +80,8 @@ static void print_stepping(const Check *check) {
     puts("steady    no equation has a time derivative: all fields are solved for together, by Newton's method");
     return;
   }
-  printf("time      %g to %g, ", stepping->start, stepping->end);
+  printf("time      %g to %g, ", sw_case_time(check->settings, stepping->start),
+         sw_case_time(check->settings, stepping->end));
   if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
   else if (stepping->set_by_model) printf("steps set by the model\n");
   else printf("adaptive steps, rtol %g, atol %g\n", stepping->rtol, stepping->atol);
@@ -93,9 +95,10 @@ static PetscErrorCode report(const Check *check, bool as_json) {
     if (message->kind) sw_warn(message->kind, "%s", message->text);
     else if (prints) printf("%10s%s\n", "", message->text);
   }
+  if (check->simulation) PetscCall(sw_assurance_preview(check->setup, &check->stepping, check->simulation));
   if (prints)
-    printf("memory    about %s over all ranks\n%s is valid.\n", sw_bytes_text(memory_needed(check)).text,
-           check->settings->path);
+    printf("memory    about %s over all ranks\n%s is valid%s.\n", sw_bytes_text(memory_needed(check)).text,
+           check->settings->path, sw_warnings() ? ", but see the warnings" : "");
   if (!as_json) return PETSC_SUCCESS;
   const SwProblem *problem = check->setup->problem;
   json_t *fields = json_array(), *solved = json_array();

@@ -2,14 +2,10 @@
 
 #include "app/basics/clock.h"
 #include "app/command/signals.h"
+#include "app/trust/frozen_symbol.h"
 #include "physics/basics/warning.h"
 
 #include <math.h>
-
-PetscErrorCode sw_assurance_start(SwAssurance *assurance) {
-  assurance->error = NAN;
-  return sw_watch_start(assurance->setup, assurance->stepping, assurance->simulation, &assurance->watch);
-}
 
 static PetscErrorCode is_estimate_due(const SwAssurance *assurance, bool *due) {
   const SwEstimateWish wish = assurance->setup->settings->time.estimate_error;
@@ -26,6 +22,24 @@ static void print_all(SwMessages *messages) {
     while (told && strcmp(told->kind, message->kind) != 0) told = told->next;
     if (!told) sw_warn(message->kind, "%s", message->text);
   }
+}
+
+static PetscErrorCode check_coupling(SwAssurance *assurance) {
+  return sw_check_frozen_symbol(assurance->setup, assurance->simulation,
+                                assurance->stepping->end - assurance->stepping->start, &assurance->watch.findings);
+}
+
+PetscErrorCode sw_assurance_start(SwAssurance *assurance) {
+  assurance->error = NAN;
+  PetscCall(sw_watch_start(assurance->setup, assurance->stepping, assurance->simulation, &assurance->watch));
+  return check_coupling(assurance);
+}
+
+PetscErrorCode sw_assurance_preview(SwSetup *setup, const SwStepping *stepping, SwSimulation *simulation) {
+  SwAssurance assurance = {setup, stepping, .simulation = simulation};
+  PetscCall(sw_assurance_start(&assurance));
+  print_all(&assurance.watch.findings);
+  return sw_watch_destroy(&assurance.watch);
 }
 
 PetscErrorCode sw_assurance_after_step(SwAssurance *assurance, SwProgressBar *progress) {
@@ -83,6 +97,7 @@ PetscErrorCode sw_assurance_conclude(SwAssurance *assurance, bool finished) {
   bool due = false;
   PetscCall(is_estimate_due(assurance, &due));
   if (finished) PetscCall(sw_watch_conclude(watch));
+  if (finished) PetscCall(check_coupling(assurance));
   print_all(&watch->findings);
   if (finished && due && !assurance->unrepeatable) PetscCall(estimate_error(assurance, &estimate));
   assurance->error = estimate.error;

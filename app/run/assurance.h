@@ -23,3 +23,6 @@ PetscErrorCode sw_assurance_start(SwAssurance *assurance);
 PetscErrorCode sw_assurance_after_step(SwAssurance *assurance, SwProgressBar *progress);
 // After the last step of this launch, with steps.csv closed. `finished` tells whether the run has come to its end.
 PetscErrorCode sw_assurance_conclude(SwAssurance *assurance, bool finished);
+
+// Gives the warnings that a run would give of its initial state, with no run.
+PetscErrorCode sw_assurance_preview(SwSetup *setup, const SwStepping *stepping, SwSimulation *simulation);

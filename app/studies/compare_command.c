@@ -74,7 +74,8 @@ static PetscErrorCode examine(SwSubject *subject) {
   PetscCall(sw_comparison_begin(subject, &comparison));
   if (!comparison.reference.finished) {
     sw_study_fail(subject->study, "there is nothing to compare with: the reference run %s at t = %g. %s",
-                  *comparison.reference.failure ? "failed" : "was cut off", comparison.reference.time,
+                  *comparison.reference.failure ? "failed" : "was cut off",
+                  sw_case_time(subject->setup->settings, comparison.reference.time),
                   *comparison.reference.failure ? comparison.reference.failure
                                                 : "Give a larger -budget, or an earlier -time.end.");
     return PETSC_SUCCESS;

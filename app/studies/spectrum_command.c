@@ -83,18 +83,18 @@ static PetscErrorCode examine_state(SwSubject *subject, Examination *examination
   if (isnan(spectrum->radius)) {
     sw_study_fail(subject->study,
                   "the Jacobian is not finite at t = %g, so it has no spectrum there. Try -at a later time.",
-                  linear->time);
+                  sw_case_time(subject->setup->settings, linear->time));
     return PETSC_SUCCESS;
   }
   sw_study_progress(subject->study, "a few explicit steps, to judge stiffness");
   PetscCall(sw_judge_stiffness(subject->setup, &subject->stepping, &examination->stability, &verdict));
   json_object_update_new(
       examination->findings,
-      json_pack("{sf sI ss sf so so sb ss s{} s[] so}", "time", linear->time, "unknowns",
-                (json_int_t)sw_system_size(linear->system), "method", methods[spectrum->method], "spectral_radius",
-                spectrum->radius, "largest_real_part", sw_json_number(spectrum->growth), "stiffness_ratio",
-                sw_json_number(spectrum->radius / spectrum->smallest), "stiff", verdict.stiff, "reason", verdict.reason,
-                "max_step", "estimated", "eigenvalues", eigenvalue_list(spectrum)));
+      json_pack("{sf sI ss sf so so sb ss s{} s[] so}", "time", sw_case_time(subject->setup->settings, linear->time),
+                "unknowns", (json_int_t)sw_system_size(linear->system), "method", methods[spectrum->method],
+                "spectral_radius", spectrum->radius, "largest_real_part", sw_json_number(spectrum->growth),
+                "stiffness_ratio", sw_json_number(spectrum->radius / spectrum->smallest), "stiff", verdict.stiff,
+                "reason", verdict.reason, "max_step", "estimated", "eigenvalues", eigenvalue_list(spectrum)));
   return add_limits(subject, examination);
 }
 
@@ -104,10 +104,13 @@ static PetscErrorCode find_state(SwSubject *subject, double *time, Vec *state) {
   SwSchemeFile *file = NULL;
   SwSimulation *simulation;
   SwOutcome outcome;
-  *time = stepping.start;
-  PetscCall(sw_option_real(subject->study->line, "-at", time));
+  const SwCase *settings = subject->setup->settings;
+  double asked = sw_case_time(settings, stepping.start);
+  PetscCall(sw_option_real(subject->study->line, "-at", &asked));
+  *time = sw_case_time(settings, asked);
   if (*time < stepping.start)
-    return sw_refuse((SwPlace){.source = "-at"}, "%g is before the start, %g", *time, stepping.start);
+    return sw_refuse((SwPlace){.source = "-at"}, "%g is before the start, %g", asked,
+                     sw_case_time(settings, stepping.start));
   PetscCall(sw_states_initial(subject->setup->states, state));
   PetscCall(sw_system_solve_initial(subject->setup->system, *state));
   if (*time == stepping.start) return PETSC_SUCCESS;
@@ -117,13 +120,15 @@ static PetscErrorCode find_state(SwSubject *subject, double *time, Vec *state) {
   PetscCall(sw_simulation_create(subject->setup, &stepping, &simulation));
   for (outcome = sw_simulation_outcome(simulation);
        outcome == SW_ADVANCING && sw_simulation_time(simulation) < *time;) {
-    sw_study_progress(subject->study, "advancing to %g: at %g", *time, sw_simulation_time(simulation));
+    sw_study_progress(subject->study, "advancing to %g: at %g", asked,
+                      sw_case_time(settings, sw_simulation_time(simulation)));
     PetscCall(sw_simulation_step(simulation, *time, &outcome));
   }
   *time = sw_simulation_time(simulation);
   PetscCall(outcome == SW_FAILED ? VecDestroy(state) : VecCopy(sw_simulation_state(simulation), *state));
   if (!*state)
-    sw_study_fail(subject->study, "the run to -at failed at t = %g: %s", *time, sw_simulation_failure(simulation));
+    sw_study_fail(subject->study, "the run to -at failed at t = %g: %s", sw_case_time(settings, *time),
+                  sw_simulation_failure(simulation));
   PetscCall(sw_simulation_destroy(&simulation));
   return sw_scheme_file_destroy(&file);
 }

@@ -115,7 +115,7 @@ static void tell(const SwResolution *resolution, const Question *question, SwMes
   const char *u = sw_system_facts(resolution->setup->system)->fields[question->field];
   const SwGrid *grid = &resolution->setup->problem->grid;
   const char *boundary = sw_boundary_name(grid, question->axis, question->side), *kind = "ill_posed";
-  const double time = sw_simulation_time(resolution->simulation);
+  const double time = sw_case_time(resolution->setup->settings, sw_simulation_time(resolution->simulation));
   const char *x = sw_axis_name(grid, question->axis);
   SwMessage m;
   if (question->kind == GROWTH) {

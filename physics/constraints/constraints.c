@@ -109,8 +109,9 @@ static void fail(SwConstraints *all, Constraint *one, const char *reason) {
   if (*all->failure) return;
   all->failure_place = all->problem->places[*group.fields];
   snprintf(all->failure, sizeof all->failure, "'%s' cannot be solved for at t = %g from %s%s: %s",
-           name_of(all, group, 0), all->time, all->problem->equations[*group.fields].excerpt,
-           group.count > 1 ? " and the equations coupled to it" : "", reason);
+           name_of(all, group, 0), all->problem->scope->runs_backward ? 0 - all->time : all->time,
+           all->problem->equations[*group.fields].excerpt, group.count > 1 ? " and the equations coupled to it" : "",
+           reason);
 }
 
 const char *sw_constraints_failure(const SwConstraints *constraints, SwPlace *place) {
