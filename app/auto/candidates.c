@@ -46,6 +46,8 @@ static SwCandidate stabilised_explicit(const SwCandidates *run) {
 static SwCandidate split_implicit(const SwCandidates *run) {
   const SwAutoProblem *problem = &run->problem;
   if (!problem->stiff_is_linear || problem->has_noise) return (SwCandidate){0};
+  // Where a field is 0, the round-off of a transform is as often negative as not.
+  if (problem->must_stay_positive && problem->stiff_is_diagonal) return (SwCandidate){0};
   const bool small = !problem->dimension && problem->unknowns <= MOST_UNKNOWNS_FOR_DENSE_EXPONENTIAL;
   const bool exact = problem->nonstiff_is_zero && !problem->stiff_is_forced && (problem->stiff_is_diagonal || small);
   // Steps as long as the run would hide the course of an ODE that is written at every step, and could pass over a stop.

@@ -67,6 +67,7 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .has_higher_index = offers->highest_index > 1,
                              .has_stop_condition = sw_system_has_stop(setup->system) || setup->problem->event_count ||
                                                    setup->problem->state_switches.count,
+                             .must_stay_positive = setup->problem->positive_count,
                              .writes_every_step = sw_case_writes_every_step(setup->settings)};
   PetscCall(find_whether_diagonal(system, problem->periodic, &problem->stiff_is_diagonal));
   return find_whether_wave_in_potential(setup, problem);

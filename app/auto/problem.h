@@ -19,6 +19,7 @@ typedef struct {
   bool stiff_is_linear, stiff_is_forced, nonstiff_is_zero;
   bool stiff_is_diagonal; // in a Fourier, sine or cosine transform
   bool has_stop_condition;
+  bool must_stay_positive;
   bool writes_every_step;
   bool has_mass; // the schemes see a mass operator, so that only fully implicit ones are cheap
   bool mass_varies;

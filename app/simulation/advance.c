@@ -3,11 +3,23 @@
 #include "app/simulation/diagnosis.h"
 #include "app/simulation/step_size.h"
 #include "physics/formula/printer.h"
+#include "schemes/catalogue/chebyshev.h"
 #include "schemes/stepwell.h"
 
 #include <float.h>
 
 enum { MOST_HALVINGS = 60 };
+
+// The stages of the two-step Chebyshev scheme look past the end of its step. Started afresh, it takes a step of the
+// one-step scheme, whose stages do not.
+static PetscErrorCode keep_stages_before_switch(SwAdvance *advance, double step) {
+  const SwScheme *scheme = sw_ts_scheme(advance->integrator.ts);
+  const double from = advance->hybrid.from;
+  SwBreak next;
+  if (!scheme || !sw_scheme_is_two_step_chebyshev(scheme)) return PETSC_SUCCESS;
+  PetscCall(sw_breaks_next(&advance->hybrid.breaks, advance->at.time, from, from + 2 * step, &next));
+  return isfinite(next.switch_time) ? TSRestartStep(advance->integrator.ts) : PETSC_SUCCESS;
+}
 
 static PetscErrorCode plan_step(SwAdvance *advance, double target, SwNextStep *next) {
   const SwStepping *stepping = &advance->stepping;
@@ -28,6 +40,9 @@ static PetscErrorCode plan_step(SwAdvance *advance, double target, SwNextStep *n
               : sw_next_fixed_step(stepping->start, stepping->step, advance->multiples_passed, time, target);
   if (stepping->adaptive && most > 0 && next->step > most)
     *next = (SwNextStep){.step = next->step / 2, .arrival = from + next->step / 2};
+  SwMovingSwitches *moving = &advance->hybrid.breaks.moving;
+  if (moving->switches.count && !moving->are_located)
+    PetscCall(sw_step_limits_see_moving_pulses(&advance->limits, moving, from, next));
   if (!advance->hybrid.has_breaks) return PETSC_SUCCESS;
 
   // No stage may lie on a switch, since round-off would decide its side.
@@ -37,7 +52,7 @@ static PetscErrorCode plan_step(SwAdvance *advance, double target, SwNextStep *n
   if ((meets_switch || from > time) && end > from) next->step = end - from;
   next->is_inset = meets_switch || from > time;
   next->step = fmax(next->step, clearance);
-  return PETSC_SUCCESS;
+  return keep_stages_before_switch(advance, next->step);
 }
 
 // Sets *failure if no step can be taken, and otherwise moves the position.
@@ -122,7 +137,7 @@ static PetscErrorCode take_valid_step(SwAdvance *advance, SwNextStep next) {
   const SwPosition before = advance->at;
   const PetscInt64 multiples = advance->multiples_passed;
   const double from = advance->hybrid.from;
-  const bool has_checks = advance->limits.in_state.count || advance->setup->problem->positive_count;
+  const bool has_checks = sw_step_limits_see_leaps(&advance->limits) || advance->setup->problem->positive_count;
   if (has_checks) PetscCall(sw_step_limits_note_start(&advance->limits, before.state));
   for (int halvings = 0;; halvings++) {
     const SwObservable *negative = NULL;

@@ -1,15 +1,17 @@
 // The breaks in time, on which steps must end: the switches in time, and the events that go by the clock.
-// Answers depend on the times asked about alone, so there is nothing to save. Nothing here is collective.
+// Answers depend on the times asked about alone, so there is nothing to save. Searches are collective.
 #pragma once
-#include "app/simulation/switch_search.h"
+#include "app/simulation/moving_switches.h"
 #include "physics/problem/problem.h"
 
+// It must stay where it is.
 typedef struct {
   const SwProblem *problem;
   SwSwitchSearch switches;
+  SwMovingSwitches moving;
 } SwBreaks;
 
-PetscErrorCode sw_breaks_create(const SwProblem *problem, SwBreaks *breaks);
+PetscErrorCode sw_breaks_create(const SwSetup *setup, const SwStepping *stepping, SwBreaks *breaks);
 PetscErrorCode sw_breaks_destroy(SwBreaks *breaks);
 
 // How far a step keeps from a jump at this time, so that round-off puts no stage on the wrong side.

@@ -27,7 +27,8 @@ PetscErrorCode sw_hybrid_create(SwSetup *setup, const SwStepping *stepping, SwHy
                        .has_state_switches = problem->state_switches.count,
                        .watches_stop = !stepping->ignore_stop_condition && sw_system_has_stop(setup->system),
                        .stop = {setup, .stepping = stepping}};
-  PetscCall(sw_breaks_create(problem, &hybrid->breaks));
+  PetscCall(sw_breaks_create(setup, stepping, &hybrid->breaks));
+  hybrid->has_breaks |= hybrid->breaks.moving.are_located;
   if (hybrid->has_state_switches) PetscCall(sw_state_switches_create(setup, &hybrid->switches));
   PetscCall(PetscCalloc2(problem->event_count, &hybrid->events, problem->event_count + 1, &hybrid->held));
   for (int i = 0; i < problem->event_count; i++)

@@ -33,7 +33,7 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
   *limits = (SwStepLimits){setup, stepping, messages,
                            .in_time.run = sw_problem_region(problem, stepping->start, stepping->end)};
   PetscCall(PetscArraycpy(limits->in_time.spacing, sw_system_mesh(setup->system)->spacing, 3));
-  limits->in_state = limits->in_time;
+  limits->in_state = limits->bumps.bells = limits->in_time;
   PetscCall(sw_problem_driving_formulas(problem, &formulas));
   PetscCall(sw_pulses_in_time(graph, &formulas, &limits->in_time));
   for (int i = 0; i < formulas.count; i++) {
@@ -42,7 +42,9 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
     if (!is_of_state) formulas.items[i] = SW_ZERO;
   }
   if (!problem->grid.dimension && stepping->adaptive)
-    PetscCall(sw_pulses_in_state(graph, &formulas, &limits->in_state));
+    PetscCall(sw_pulses_in_state(graph, &formulas, sw_problem_fields(problem), &limits->in_state));
+  if (problem->grid.dimension && stepping->adaptive)
+    PetscCall(sw_bumps_create(graph, &formulas, sw_system_facts(setup->system)->field_count, &limits->bumps));
   if (problem->grid.dimension && stepping->wants_warnings) PetscCall(warn_of_narrow_feature(limits, &formulas));
   PetscCall(PetscMalloc2(3 * sw_problem_fields(problem), &limits->fields, problem->positive_count, &limits->negatives));
   for (int i = 0; i < problem->positive_count; i++) {
@@ -56,15 +58,16 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
 PetscErrorCode sw_step_limits_destroy(SwStepLimits *limits) {
   PetscCall(sw_pulses_destroy(&limits->in_time));
   PetscCall(sw_pulses_destroy(&limits->in_state));
+  PetscCall(sw_bumps_destroy(&limits->bumps));
+  PetscCall(VecDestroy(&limits->start));
   return PetscFree2(limits->fields, limits->negatives);
 }
 
-double sw_step_limits_apply(SwStepLimits *limits, double time, double step) {
-  if (!limits->in_time.count) return step;
-  if (limits->stepping->adaptive) return sw_pulses_limit_step(&limits->in_time, time, step);
-  if (limits->told_of_pulse || !limits->stepping->wants_warnings) return step;
-  const SwExpr pulse = sw_pulse_passed_over(&limits->in_time, time, step);
-  if (!pulse) return step;
+static bool may_warn_of_pulse(const SwStepLimits *limits) {
+  return !limits->told_of_pulse && limits->stepping->wants_warnings;
+}
+
+static void warn_of_pulse(SwStepLimits *limits, SwExpr pulse, double time) {
   char name[160], text[512];
   sw_expression_text(limits->setup->problem->scope, pulse, name, sizeof name);
   snprintf(text, sizeof text,
@@ -73,7 +76,25 @@ double sw_step_limits_apply(SwStepLimits *limits, double time, double step) {
            sw_case_time(limits->setup->settings, time), name, limits->stepping->step);
   sw_messages_warn(limits->messages, "narrow_feature", text);
   limits->told_of_pulse = true;
+}
+
+double sw_step_limits_apply(SwStepLimits *limits, double time, double step) {
+  if (limits->stepping->adaptive) return sw_pulses_limit_step(&limits->in_time, time, step);
+  const SwExpr pulse = may_warn_of_pulse(limits) ? sw_pulse_passed_over(&limits->in_time, time, step) : SW_ZERO;
+  if (pulse) warn_of_pulse(limits, pulse, time);
   return step;
+}
+
+PetscErrorCode sw_step_limits_see_moving_pulses(SwStepLimits *limits, SwMovingSwitches *moving, double from,
+                                                SwNextStep *next) {
+  double time;
+  int which;
+  if (!limits->stepping->adaptive && !may_warn_of_pulse(limits)) return PETSC_SUCCESS;
+  PetscCall(sw_moving_switches_pulse(moving, (SwInterval){from, from + next->step}, &time, &which));
+  if (isinf(time)) return PETSC_SUCCESS;
+  if (limits->stepping->adaptive) *next = (SwNextStep){.step = time - from, .arrival = time};
+  else warn_of_pulse(limits, moving->switches.items[which].node, time);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_step_limits_find_negative(const SwStepLimits *limits, double time, Vec state,
@@ -99,11 +120,28 @@ static PetscErrorCode read_fields(Vec state, SwInterval *fields) {
 }
 
 PetscErrorCode sw_step_limits_note_start(SwStepLimits *limits, Vec state) {
-  return limits->in_state.count ? read_fields(state, limits->fields) : PETSC_SUCCESS;
+  if (!sw_has_bumps(&limits->bumps)) return limits->in_state.count ? read_fields(state, limits->fields) : PETSC_SUCCESS;
+  if (!limits->start) PetscCall(VecDuplicate(state, &limits->start));
+  return VecCopy(state, limits->start);
+}
+
+static PetscErrorCode find_leap_on_grid(SwStepLimits *limits, const SwLastStep *step, bool *has_leapt) {
+  const SwMesh *mesh = sw_system_mesh(limits->setup->system);
+  const double *before, *after;
+  PetscCall(VecGetArrayRead(limits->start, &before));
+  PetscCall(VecGetArrayRead(step->state, &after));
+  int found = sw_bumps_passed_over(&limits->bumps, (SwInterval){step->began, step->ended}, sw_block_points(mesh),
+                                   before, after);
+  PetscCall(VecRestoreArrayRead(step->state, &after));
+  PetscCall(VecRestoreArrayRead(limits->start, &before));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
+  *has_leapt = found;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_step_limits_find_leap(SwStepLimits *limits, const SwLastStep *step, bool *has_leapt) {
   *has_leapt = false;
+  if (sw_has_bumps(&limits->bumps)) return find_leap_on_grid(limits, step, has_leapt);
   if (!limits->in_state.count) return PETSC_SUCCESS;
   const SwMesh *mesh = sw_system_mesh(limits->setup->system);
   const int count = sw_problem_fields(limits->setup->problem);

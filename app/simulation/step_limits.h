@@ -1,7 +1,9 @@
 // What a step must respect though no error estimate can see it: narrow features of the formulas, and `positive`.
 #pragma once
 #include "app/simulation/last_step.h"
-#include "physics/formula/pulses.h"
+#include "app/simulation/moving_switches.h"
+#include "app/simulation/step_size.h"
+#include "physics/formula/bumps.h"
 #include "physics/system/observer.h"
 
 // A zeroed one can be destroyed.
@@ -10,6 +12,8 @@ typedef struct {
   const SwStepping *stepping;
   SwMessages *messages;
   SwPulses in_time, in_state;
+  SwBumps bumps; // on a grid, in place of in_state
+  Vec start;     // of the step, if there are any
   bool told_of_pulse;
   SwInterval *fields;    // of ODEs: before a step, after it, and between
   SwObserver *negatives; // minus each of what must be positive
@@ -26,6 +30,12 @@ double sw_step_limits_apply(SwStepLimits *limits, double time, double step);
 // The rest are collective. *negative is the first of what must be positive and is not, or NULL.
 PetscErrorCode sw_step_limits_find_negative(const SwStepLimits *limits, double time, Vec state,
                                             const SwObservable **negative);
-// Notes the state before a step of ODEs; then tells whether the step has passed over a bump in the state.
+// Like sw_step_limits_apply, for a pulse that moving switches make at some point.
+PetscErrorCode sw_step_limits_see_moving_pulses(SwStepLimits *limits, SwMovingSwitches *moving, double from,
+                                                SwNextStep *next);
+static inline bool sw_step_limits_see_leaps(const SwStepLimits *limits) {
+  return limits->in_state.count || sw_has_bumps(&limits->bumps);
+}
+// Notes the state before a step; then tells whether the step has passed over a bump in the state.
 PetscErrorCode sw_step_limits_note_start(SwStepLimits *limits, Vec state);
 PetscErrorCode sw_step_limits_find_leap(SwStepLimits *limits, const SwLastStep *step, bool *has_leapt);

@@ -50,7 +50,9 @@ static PetscErrorCode probe(SwSwitchSearch *search, double time, bool with_rates
   point->time = time;
   if (search->path) PetscCall(search->path(search->context, time, point->fields, with_rates ? point->rates : NULL));
   for (int f = 0; f < search->field_count; f++) search->box[f] = sw_point(point->fields[f]);
-  sw_bounds_evaluate(&search->functions, &(SwRegion){.time = sw_point(time), .fields = search->box});
+  sw_bounds_evaluate(
+      &search->functions,
+      &(SwRegion){sw_point(time), {search->place[0], search->place[1], search->place[2]}, .fields = search->box});
   for (int k = 0; k < count; k++) point->functions[k] = sw_bound(&search->functions, k).low;
   for (int c = 0; c < search->condition_count; c++) point->holds[c] = sw_bound(&search->functions, count + c).low != 0;
   return PETSC_SUCCESS;
@@ -91,7 +93,7 @@ static SwRegion enclose_path(const SwSwitchSearch *search, const SwPathPoint *a,
     fields[f] = sw_hull(sw_between(a->fields[f], b->fields[f]), sw_between(second, last_but_one));
     rates[f] = sw_hull(sw_between(a->rates[f], b->rates[f]), sw_point(is_still ? a->rates[f] : middle_rate));
   }
-  return (SwRegion){.time = {a->time, b->time}, .fields = fields, .rates = rates};
+  return (SwRegion){{a->time, b->time}, {search->place[0], search->place[1], search->place[2]}, fields, rates};
 }
 
 static bool differ(const SwSwitch *item, double a, double b) {

@@ -20,8 +20,9 @@ typedef struct {
   int field_count, condition_count;
   SwStatePath *path; // NULL for switches in time alone
   void *context;
-  bool *ignored; // by switch
-  int undecided; // a switch that the bounds could not decide within the limit on work, or −1
+  SwInterval place[3]; // for switches that depend on it: a point
+  bool *ignored;       // by switch
+  int undecided;       // a switch that the bounds could not decide within the limit on work, or −1
 
   SwBounds functions, slopes;
   SwInterval *box;

@@ -28,8 +28,11 @@ static PetscErrorCode margin_at(void *context, double time, double *margin) {
 // tolerance, or an interpolant's overshoot could set it off.
 PetscErrorCode sw_threshold_locate(SwThreshold *threshold, SwLastStep *step, double *margin) {
   const SwSample before = {step->began, threshold->margin};
-  const double length = step->cut - step->began, level = threshold->stepping->atol;
-  const bool within_reach = threshold->stepping->adaptive && before.margin + 2 * threshold->rate * length > level;
+  const double length = step->cut - step->began;
+  // Fixed steps have no tolerance, so a share of what the margin changes by in a step stands in.
+  const double level = threshold->stepping->adaptive ? threshold->stepping->atol : 1e-4 * threshold->rate * length;
+  const bool within_reach =
+      !sw_has_noise(threshold->setup->problem) && before.margin + 2 * threshold->rate * length > level;
   Search search = {threshold, step};
   PetscCall(margin_at(&search, step->cut, margin));
   SwSample after = {step->cut, *margin};

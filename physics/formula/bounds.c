@@ -39,3 +39,17 @@ void sw_bounds_evaluate(SwBounds *bounds, const SwRegion *region) {
     }
   }
 }
+
+bool sw_bounds_know_leaves(const SwBounds *bounds, int field_count) {
+  for (const SwNode *node = bounds->steps.nodes; node < bounds->steps.nodes + bounds->steps.count; node++) {
+    const bool is_known = node->op == SW_OP_TIME || node->op == SW_OP_COORDINATE ||
+                          (node->op == SW_OP_FIELD && node->index < field_count);
+    if (node->uses & SW_UNTIL_CONSTANT && !sw_is_pointwise(node->op) && !is_known) return false;
+  }
+  return true;
+}
+
+void sw_bounds_mark_axes(const SwBounds *bounds, bool axes[3]) {
+  for (int n = 0; n < bounds->steps.count; n++)
+    if (bounds->steps.nodes[n].op == SW_OP_COORDINATE) axes[bounds->steps.nodes[n].index] = true;
+}

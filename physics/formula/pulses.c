@@ -1,7 +1,6 @@
 #include "physics/formula/pulses.h"
 
 #include "physics/formula/calculus.h"
-#include "physics/formula/switching.h"
 
 #include <float.h>
 
@@ -10,20 +9,16 @@ typedef enum {
   HYPERBOLIC,
   ERROR_FUNCTION,
   ARCTANGENT,
-  PERIODIC,
-  MOVING_SWITCH, // in time and space, which no step can end on
-  WINDOW         // two conditions in time and space that must both hold
+  PERIODIC
 } Shape;
 
 typedef struct SwPulse {
   SwExpr node;
   Shape shape;
-  SwSwitch moving;
   bool has_pole;
-  bool axes[3]; // along which it varies
-  double
-      top; // of an exponential: the argument at which it counts as 1. Of a moving switch: how far its function passes 0
-  SwBounds bounds; // of the argument and its rate of change; of a window's two conditions
+  bool axes[3];    // along which it varies
+  double top;      // of an exponential: the argument at which it counts as 1
+  SwBounds bounds; // of the argument and its rate of change
   // Steps up to clear_step are known to pass within `clear`. Failing that, the next look ahead waits some steps.
   SwInterval clear;
   double clear_step;
@@ -33,14 +28,8 @@ typedef struct SwPulse {
 // A function counts as flat where it is within exp(−depth) of its limit.
 typedef struct {
   double depth, most_widths;
-  double least_turn; // a moving switch may turn round within a step if its function sweeps less than so many `top`
 } Criterion;
-static const Criterion resolved = {37, 1, 0.25}, seen = {5, 1.4, 1};
-
-static bool is_condition(const SwGraph *graph, SwExpr e) {
-  const SwOp op = graph->nodes[e].op;
-  return op == SW_OP_LESS || op == SW_OP_LESS_EQUAL || op == SW_OP_AND || op == SW_OP_NOT;
-}
+static const Criterion resolved = {37, 1}, seen = {5, 1.4};
 
 static SwExpr log_of_power(SwGraph *graph, SwExpr base, SwExpr exponent) {
   return sw_multiply(graph, exponent, sw_unary(graph, SW_OP_LOG, sw_unary(graph, SW_OP_ABS, base)));
@@ -69,27 +58,16 @@ static SwExpr recognise(SwGraph *graph, Pulse *pulse) {
   case SW_OP_SIN:
   case SW_OP_COS: pulse->shape = PERIODIC; return a;
   case SW_OP_BESSEL: pulse->shape = PERIODIC; return b;
-  case SW_OP_AND:
-  case SW_OP_MULTIPLY:
-    pulse->shape = WINDOW;
-    const unsigned both = sw_uses(graph, a) & sw_uses(graph, b);
-    return both & SW_USES_TIME && both & SW_USES_SPACE && is_condition(graph, a) && is_condition(graph, b) ? a
-                                                                                                           : SW_ZERO;
-  default:
-    pulse->shape = MOVING_SWITCH;
-    if (!(node.uses & SW_USES_SPACE) || !sw_switch_of(graph, pulse->node, &pulse->moving)) return SW_ZERO;
-    return pulse->moving.function;
+  default: return SW_ZERO;
   }
 }
 
 static PetscErrorCode add(SwGraph *graph, Pulse pulse, SwExpr argument, SwExpr second, SwPulses *pulses) {
   PetscCall(sw_bounds_create(graph, 2, (SwExpr[]){argument, second}, &pulse.bounds));
-  for (int n = 0; n < pulse.bounds.steps.count; n++)
-    if (pulse.bounds.steps.nodes[n].op == SW_OP_COORDINATE) pulse.axes[pulse.bounds.steps.nodes[n].index] = true;
+  sw_bounds_mark_axes(&pulse.bounds, pulse.axes);
   sw_bounds_evaluate(&pulse.bounds, &pulses->run);
   const double highest = sw_bound(&pulse.bounds, 0).high;
   if (pulse.shape == EXPONENTIAL && isfinite(highest)) pulse.top = fmin(0, highest);
-  if (pulse.shape == MOVING_SWITCH) pulse.top = fmin(highest, -sw_bound(&pulse.bounds, 0).low);
   PetscCall(PetscRealloc((pulses->count + 1) * sizeof pulse, &pulses->items));
   pulses->items[pulses->count++] = pulse;
   return PETSC_SUCCESS;
@@ -103,25 +81,32 @@ PetscErrorCode sw_pulses_in_time(SwGraph *graph, const SwList *roots, SwPulses *
     Pulse pulse = {.node = nodes.items[i]};
     if (!(sw_uses(graph, pulse.node) & SW_USES_TIME)) continue;
     const SwExpr argument = recognise(graph, &pulse);
-    SwExpr second = graph->nodes[pulse.node].argument[1];
-    const unsigned uses = sw_uses(graph, pulse.shape == WINDOW && argument ? pulse.node : argument);
-    if (!(uses & SW_USES_TIME) || uses & ~ALLOWED || (pulse.shape == MOVING_SWITCH && !(uses & SW_USES_SPACE)))
-      continue;
-    if (pulse.shape != WINDOW) PetscCall(sw_variations(graph, 1, &argument, SW_USES_TIME, &second));
-    PetscCall(add(graph, pulse, argument, second, pulses));
+    SwExpr rate;
+    if (!(sw_uses(graph, argument) & SW_USES_TIME) || sw_uses(graph, argument) & ~ALLOWED) continue;
+    PetscCall(sw_variations(graph, 1, &argument, SW_USES_TIME, &rate));
+    PetscCall(add(graph, pulse, argument, rate, pulses));
   }
   return sw_list_destroy(&nodes);
 }
 
-PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, SwPulses *pulses) {
+PetscErrorCode sw_pulses_add_of_state(SwGraph *graph, SwExpr node, int field_count, SwPulses *pulses) {
+  Pulse pulse = {.node = node};
+  const SwExpr argument = recognise(graph, &pulse);
+  if (!argument || pulse.shape > ERROR_FUNCTION) return PETSC_SUCCESS;
+  PetscCall(add(graph, pulse, argument, SW_ZERO, pulses));
+  SwBounds *bounds = &pulses->items[pulses->count - 1].bounds;
+  if (sw_bounds_know_leaves(bounds, field_count)) return PETSC_SUCCESS;
+  pulses->count--;
+  return sw_bounds_destroy(bounds);
+}
+
+PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, int field_count, SwPulses *pulses) {
   SwList nodes;
   PetscCall(sw_graph_schedule(graph, roots->count, roots->items, SW_USES_FIELDS, &nodes));
   for (int i = 0; i < nodes.count; i++) {
-    Pulse pulse = {.node = nodes.items[i]};
-    const SwOp op = graph->nodes[pulse.node].op;
-    if (!(sw_uses(graph, pulse.node) & SW_USES_FIELDS) || op == SW_OP_DIVIDE || op == SW_OP_POWER) continue;
-    const SwExpr argument = recognise(graph, &pulse);
-    if (argument && pulse.shape <= ERROR_FUNCTION) PetscCall(add(graph, pulse, argument, SW_ZERO, pulses));
+    const SwOp op = graph->nodes[nodes.items[i]].op;
+    if (sw_uses(graph, nodes.items[i]) & SW_USES_FIELDS && op != SW_OP_DIVIDE && op != SW_OP_POWER)
+      PetscCall(sw_pulses_add_of_state(graph, nodes.items[i], field_count, pulses));
   }
   return sw_list_destroy(&nodes);
 }
@@ -148,17 +133,9 @@ static bool meets_pole(const Pulse *pulse) { return pulse->has_pole && sw_bound(
 static bool passes_in_box(Pulse *pulse, const SwRegion *box, double step, Criterion criterion) {
   sw_bounds_evaluate(&pulse->bounds, box);
   const SwInterval range = sw_bound(&pulse->bounds, 0), rate = sw_bound(&pulse->bounds, 1);
-  if (pulse->shape == WINDOW) return !(sw_width(range) > 0 && sw_width(rate) > 0);
   const double sweep = fmin(step * sw_magnitude(rate), sw_width(range));
   if (!(sweep > 0)) return true;
   if (pulse->shape == PERIODIC) return sweep <= criterion.most_widths * M_PI;
-  if (pulse->shape == MOVING_SWITCH) {
-    const SwOp rule = pulse->moving.rule;
-    const bool repeats = rule != SW_OP_LESS && rule != SW_OP_LESS_EQUAL && rule != SW_OP_SIGN;
-    const bool turns = rate.low < 0 && rate.high > 0 && sweep > criterion.least_turn * pulse->top;
-    return sw_switch_mode(&pulse->moving, range.low) == sw_switch_mode(&pulse->moving, range.high) ||
-           (repeats ? sweep < 0.5 : !turns);
-  }
   if (meets_pole(pulse)) return true; // the error estimate meets a pole soon enough
   const double centre = fmin(fmax(pulse->top, range.low), range.high), at = in_widths(pulse, centre, criterion.depth);
   const double below = isinf(sweep) ? range.low : fmax(range.low, centre - sweep);
@@ -231,12 +208,30 @@ SwExpr sw_pulse_passed_over(SwPulses *pulses, double time, double step) {
   return SW_ZERO;
 }
 
+// How many widths a region stays from the function's centre; infinity if it is too narrow to hide it.
+static double nearest_approach(Pulse *pulse, const SwRegion *region) {
+  sw_bounds_evaluate(&pulse->bounds, region);
+  const SwInterval range = sw_bound(&pulse->bounds, 0);
+  if (!(sw_width(range) > 2)) return INFINITY;
+  return fabs(in_widths(pulse, fmin(fmax(pulse->top, range.low), range.high), resolved.depth));
+}
+
+bool sw_pulses_are_flat(SwPulses *pulses, const SwRegion *region) {
+  for (Pulse *pulse = pulses->items; pulse < pulses->items + pulses->count; pulse++) {
+    const double nearest = nearest_approach(pulse, region);
+    const SwInterval range = sw_bound(&pulse->bounds, 0);
+    if (isinf(nearest)) continue;
+    if (fmax(fabs(in_widths(pulse, range.low, resolved.depth)), fabs(in_widths(pulse, range.high, resolved.depth))) >
+        nearest + seen.most_widths)
+      return false;
+  }
+  return true;
+}
+
 SwExpr sw_pulse_between(SwPulses *pulses, const SwRegion *before, const SwRegion *after, const SwRegion *between) {
   for (Pulse *pulse = pulses->items; pulse < pulses->items + pulses->count; pulse++) {
-    sw_bounds_evaluate(&pulse->bounds, between);
-    const SwInterval range = sw_bound(&pulse->bounds, 0);
-    if (!(sw_width(range) > 2)) continue;
-    const double nearest = fabs(in_widths(pulse, fmin(fmax(pulse->top, range.low), range.high), resolved.depth));
+    const double nearest = nearest_approach(pulse, between);
+    if (isinf(nearest)) continue;
     bool is_hidden = true;
     for (int end = 0; end < 2; end++) {
       sw_bounds_evaluate(&pulse->bounds, end ? after : before);

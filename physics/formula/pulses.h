@@ -13,8 +13,9 @@ typedef struct {
 
 // Start with `run` and `spacing` set. Adds the functions under the roots that depend on the time, and on no field.
 PetscErrorCode sw_pulses_in_time(SwGraph *graph, const SwList *roots, SwPulses *pulses);
-// Adds the bell-shaped and step-shaped functions of the fields.
-PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, SwPulses *pulses);
+// Adds the bell-shaped and step-shaped functions of the first so many fields: those under some roots, or one node.
+PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, int field_count, SwPulses *pulses);
+PetscErrorCode sw_pulses_add_of_state(SwGraph *graph, SwExpr node, int field_count, SwPulses *pulses);
 PetscErrorCode sw_pulses_destroy(SwPulses *pulses);
 
 // The step, halved until no argument sweeps through more than about one width of its function, down to where the
@@ -22,5 +23,7 @@ PetscErrorCode sw_pulses_destroy(SwPulses *pulses);
 double sw_pulses_limit_step(SwPulses *pulses, double time, double step);
 // A function of which a step passes over the main part, or SW_ZERO.
 SwExpr sw_pulse_passed_over(SwPulses *pulses, double time, double step);
+// Whether no step within a region can hide a function of the fields.
+bool sw_pulses_are_flat(SwPulses *pulses, const SwRegion *region);
 // A function of the fields that is flat at both ends of a step and may not be between them, or SW_ZERO.
 SwExpr sw_pulse_between(SwPulses *pulses, const SwRegion *before, const SwRegion *after, const SwRegion *between);
