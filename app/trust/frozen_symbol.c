@@ -103,7 +103,7 @@ static PetscErrorCode grows_without_bound(const Symbol *symbol, double duration,
   *grows = false;
   for (int code = count / 2 + 1; code < count && !*grows; code++) {
     const int direction[3] = {code % 3 - 1, dimension > 1 ? code / 3 % 3 - 1 : 0, dimension > 2 ? code / 9 - 1 : 0};
-    double on_grid, beyond = 0;
+    double on_grid = 0, beyond = 0;
     PetscCall(find_growth(symbol, direction, 1, &on_grid));
     if (on_grid * duration > VISIBLE_GROWTH) PetscCall(find_growth(symbol, direction, FAR_SHORTER, &beyond));
     *grows = beyond > 10 * on_grid;
