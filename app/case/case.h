@@ -47,7 +47,7 @@ typedef struct {
   double lower[3], upper[3];
   PetscInt points[3]; // 1 on the axes beyond the dimension
   bool periodic[3];
-  int order;
+  int order, boundary_order;
   SwPlace place, points_place;
 } SwCaseGrid;
 

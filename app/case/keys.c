@@ -24,6 +24,7 @@ static const SwKey grid[] = {
     {"points", VALUE | LIST, "One count for all axes, or one for each.", NULL},
     {"periodic", FLAG | VALUE | LIST, "true, false, or a list of axes such as [x].", NULL},
     {"order", VALUE, "Of the central differences: 2 (the default), 4, 6 or 8.", NULL},
+    {"boundary_order", VALUE, "Of the differences at boundaries: 2 (the default), 4 or 6.", NULL},
     {0},
 };
 

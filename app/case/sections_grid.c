@@ -162,6 +162,21 @@ static PetscErrorCode check_curvilinear(const SwYamlNode *map, SwCaseGrid *grid)
   return PETSC_SUCCESS;
 }
 
+// Without an `order`, it sets that too.
+static PetscErrorCode read_boundary_order(SwCaseReader *reader, const SwYamlNode *map) {
+  SwCaseGrid *grid = &reader->settings->grid;
+  const SwYamlNode *node = sw_yaml_find(map, "boundary_order");
+  double order = 2;
+  if (node) PetscCall(sw_yaml_real_in(reader->scope, node, "grid.boundary_order", &order));
+  if (node && order != 2 && order != 4 && order != 6)
+    return sw_refuse(node->value.place, "grid.boundary_order must be 2, 4 or 6, not %g.", order);
+  grid->boundary_order = (int)order;
+  if (!sw_yaml_find(map, "order")) grid->order = grid->boundary_order;
+  if (!node || order == 2 || order == grid->order) return PETSC_SUCCESS;
+  return sw_refuse(node->value.place, "grid.boundary_order must be 2, or else equal grid.order, which is %d.",
+                   grid->order);
+}
+
 PetscErrorCode sw_read_grid(SwCaseReader *reader) {
   SwCaseGrid *grid = &reader->settings->grid;
   const SwYamlNode *map = sw_yaml_find(reader->root, "grid");
@@ -182,7 +197,7 @@ PetscErrorCode sw_read_grid(SwCaseReader *reader) {
   if (node && order != 2 && order != 4 && order != 6 && order != 8)
     return sw_refuse(node->value.place, "grid.order must be 2, 4, 6 or 8, not %g.", order);
   grid->order = (int)order;
-  return PETSC_SUCCESS;
+  return read_boundary_order(reader, map);
 }
 
 static PetscErrorCode read_side(SwCaseReader *reader, const SwYamlNode *map, const char *axis_key, int side) {

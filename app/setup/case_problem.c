@@ -87,6 +87,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   (*problem)->start_time = settings->time.start;
   (*problem)->scope->runs_backward = settings->time.backward;
   (*problem)->noise.step = settings->time.adaptive || settings->time.backward ? 0 : settings->time.step;
+  (*problem)->boundary_order = settings->grid.boundary_order;
   (*problem)->grid_place = settings->grid.place;
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));

@@ -116,6 +116,19 @@ static bool is_free_end(const SwBoundary *boundary) {
   return boundary->condition_count == 2 && leads[3] && !leads[1];
 }
 
+// A condition on derivative k needs a polynomial of degree p − 1 + k (Gustafsson 1975, 1981). At order 6, the one
+// through the nearest points makes an inflow unstable under central differences, and one that is fitted to three more
+// does not. That fit would in turn spoil the purely imaginary spectrum of waves.
+static void raise_order(const Posed *posed, const Given *given, SwBoundary *boundary) {
+  const int order = posed->problem->boundary_order;
+  int highest = 0;
+  for (int c = 0; c < boundary->condition_count; c++)
+    for (int k = highest; k < SW_BOUNDARY_DERIVATIVES; k++)
+      if (sw_condition_holds(boundary->conditions[c], k)) highest = k;
+  if (order == 6 && given->order == 1 && given->count && !posed->facts->coupled_derivatives) boundary->surplus = 3;
+  boundary->points = PetscMax(boundary->points, order + highest - given->count + boundary->surplus);
+}
+
 static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, int side, int ghosts,
                                      SwBoundary *boundary) {
   const Given given = given_at(posed, field, axis, side);
@@ -128,6 +141,8 @@ static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, in
     boundary->conditions[boundary->condition_count++] = condition;
   }
   if (posed->mesh->grid.order > 2 && is_free_end(boundary)) boundary->points++;
+  if (posed->problem->boundary_order > 2 && given.order && !(given.last && given.last->is_general))
+    raise_order(posed, &given, boundary);
   if (sw_boundary_depth(boundary, ghosts) > posed->mesh->grid.points[axis])
     return sw_refuse(posed->problem->grid_place,
                      "between its boundaries the %s axis needs at least %d points at this order, and has %lld",

@@ -25,10 +25,26 @@ static double condition_on_powers(const SwBoundary *boundary, int c, double t, c
   return largest;
 }
 
+// With more weights than equations, those of the points are the least, and those of the conditions count for little.
+static bool solve_for_weights(PetscBLASInt terms, PetscBLASInt count, int conditions, double powers[][MOST_TERMS],
+                              double *weights) {
+  const double cheapness = 1e4;
+  PetscBLASInt stride = MOST_TERMS, one = 1, room = 2 * MOST_TERMS, pivots[MOST_TERMS], failed;
+  double work[2 * MOST_TERMS];
+  if (count == terms) {
+    LAPACKgesv_(&terms, &one, powers[0], &stride, pivots, weights, &stride, &failed);
+    return !failed;
+  }
+  for (int n = 0; n < conditions * MOST_TERMS; n++) powers[n / MOST_TERMS][n % MOST_TERMS] *= cheapness;
+  LAPACKgels_("N", &terms, &count, &one, powers[0], &stride, weights, &stride, work, &room, &failed);
+  for (int c = 0; c < conditions; c++) weights[c] *= cheapness;
+  return !failed;
+}
+
 // The weights are those that are exact for every power of s. Returns the sum of their sizes; NaN if there are none.
 static double find_rule(const SwBoundary *boundary, int ghost, double t, const double x[3], SwGhostRule *rule) {
   const int conditions = boundary->condition_count, first = sw_boundary_first_point(boundary, ghost);
-  PetscBLASInt terms = conditions + boundary->points, stride = MOST_TERMS, one = 1, pivots[MOST_TERMS], failed;
+  const int count = conditions + boundary->points, terms = count - boundary->surplus;
   double powers[MOST_TERMS][MOST_TERMS] = {{0}}, weights[MOST_TERMS] = {1}, scale[SW_MOST_CONDITIONS], size = 0;
   for (int c = 0; c < conditions; c++) scale[c] = condition_on_powers(boundary, c, t, x, powers[c]);
   for (int n = 0; n < boundary->points; n++) {
@@ -36,8 +52,8 @@ static double find_rule(const SwBoundary *boundary, int ghost, double t, const d
     for (int k = 0; k < terms; k++) power[k] = k ? power[k - 1] * (first + n + 0.5) : 1;
   }
   for (int k = 1; k < terms; k++) weights[k] = weights[k - 1] * -(ghost + 0.5);
-  LAPACKgesv_(&terms, &one, powers[0], &stride, pivots, weights, &stride, &failed);
-  for (int k = 0; k < terms; k++) {
+  const bool failed = !solve_for_weights(terms, count, conditions, powers, weights);
+  for (int k = 0; k < count; k++) {
     if (failed) weights[k] = NAN;
     size += fabs(weights[k]);
   }

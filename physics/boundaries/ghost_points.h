@@ -14,7 +14,7 @@ typedef enum {
   SW_NO_PARITY // anything else
 } SwParity;
 
-enum { SW_MOST_CONDITIONS = SW_BOUNDARY_DERIVATIVES, SW_MOST_BOUNDARY_POINTS = SW_MOST_CONDITIONS + 1 };
+enum { SW_MOST_CONDITIONS = SW_BOUNDARY_DERIVATIVES, SW_MOST_BOUNDARY_POINTS = 8 };
 
 // ghost = Σ inside[n] · u[first + n] + Σ value[c] · (the value of condition c), counting points from the boundary.
 typedef struct {
@@ -26,7 +26,8 @@ typedef struct {
   int axis, side;
   int condition_count;
   const SwCondition *conditions[SW_MOST_CONDITIONS];
-  int points; // inside, that a ghost depends on
+  int points;  // inside, that a ghost depends on
+  int surplus; // of them, beyond those that fix the polynomial, which then fits all by least squares
 
   // The rest is found by sw_boundary_prepare.
   SwParity parity;

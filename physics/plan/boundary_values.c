@@ -57,7 +57,8 @@ static Polynomial polynomial_of(const Closure *closure, int field, int derivativ
     inside = PetscMax(inside, closure->conditions[n]->terms);
   }
   if (!p.unknown_count) {
-    for (int point = -1 - derivative / 2; point <= derivative / 2; point++) add_point(closure, field, point, &p);
+    const int half = PetscMin(derivative / 2 + PetscMax(closure->d->problem->boundary_order / 2, 1), MOST_NODES / 2);
+    for (int point = -half; point < half; point++) add_point(closure, field, point, &p);
     return p;
   }
   inside = PetscMin(PetscMax(inside - p.unknown_count, p.unknown_count), MOST_NODES - p.unknown_count);

@@ -2,6 +2,7 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/operators.h"
+#include "physics/formula/products.h"
 #include "physics/formula/structure.h"
 
 typedef struct {
@@ -52,14 +53,20 @@ static PetscErrorCode inside(const Continuation *c, SwExpr f, int multiple, SwEx
 
 static PetscErrorCode extrapolate(Continuation *c, SwExpr f, SwExpr *result) {
   SwGraph *graph = c->d->graph;
-  SwExpr at[3];
   int kind = CONSTANT;
   *result = f;
   PetscCall(sw_graph_map(graph, 1, &f, SW_USES_SPACE, classify_node, c, &kind));
   if (kind != OTHER) return PETSC_SUCCESS;
-  for (int n = 0; n < 3; n++) PetscCall(inside(c, f, n, &at[n]));
+  const int terms = PetscMax(c->d->problem->boundary_order + 1, 3);
+  SwExpr sum = SW_ZERO, value;
+  double weight = terms; // the difference of that order vanishes
+  for (int n = 0; n < terms; n++) {
+    PetscCall(inside(c, f, n, &value));
+    sum = sw_add(graph, sum, sw_times(graph, weight, value));
+    weight *= -(terms - n - 1.0) / (n + 2);
+  }
   const SwExpr outside = sw_add(graph, sw_beyond(c->d, c->axis, 0, 0), sw_beyond(c->d, c->axis, 1, 0));
-  *result = sw_if(graph, outside, sw_add(graph, sw_times(graph, 3, sw_subtract(graph, at[0], at[1])), at[2]), f);
+  *result = sw_if(graph, outside, sum, f);
   return PETSC_SUCCESS;
 }
 
@@ -69,8 +76,10 @@ static PetscErrorCode continue_node(void *context, SwExpr e, const SwExpr *image
   const SwNode node = graph->nodes[e];
   if (!images) return extrapolate(c, e, image);
   SwExpr arguments[3] = {images[0], images[1], images[2]};
-  if ((node.op == SW_OP_FLUX || node.op == SW_OP_DRIFT) && !(sw_uses(graph, images[0]) & SW_USES_DERIVATIVES))
-    PetscCall(inside(c, node.argument[0], 1, &arguments[0]));
+  bool mirrors =
+      (node.op == SW_OP_FLUX || node.op == SW_OP_DRIFT) && !(sw_uses(graph, images[0]) & SW_USES_DERIVATIVES);
+  if (mirrors && c->d->problem->boundary_order > 2) PetscCall(sw_jumps_in_space(graph, node.argument[0], &mirrors));
+  if (mirrors) PetscCall(inside(c, node.argument[0], 1, &arguments[0]));
   *image = sw_graph_rebuild(graph, e, arguments);
   return PETSC_SUCCESS;
 }

@@ -93,6 +93,7 @@ static PetscErrorCode count_terms(SwProblem *problem, SwCondition *condition) {
       sw_highest_jet(sw_problem_graph(problem), condition->equation, condition->field, condition->axis, &highest));
   condition->terms = order + order % 2;
   if (highest >= condition->terms) condition->terms = highest + 2;
+  if (problem->boundary_order > 2) condition->terms = PetscMax(condition->terms, problem->boundary_order + highest);
   if (problem->formulas[SW_WHOLE] && condition->if_needed && !order) condition->is_general = false;
   return PETSC_SUCCESS;
 }

@@ -93,6 +93,7 @@ typedef struct {
   SwScope *scope;              // the fields and other names, and the graph of every expression here
   const char *name, *equation; // for people; the equation may be NULL
   SwGrid grid;
+  int boundary_order; // above 2, it is the grid's order
   double start_time;
   SwGoal goal;
   SwPlace grid_place, equations_place, boundary_place; // where refusals point

@@ -204,6 +204,7 @@ static PetscErrorCode close_equations(Closing *closing, SwExpr *closed) {
 PetscErrorCode sw_rewrite_boundary_fluxes(SwProblem *problem) {
   Closing *closing;
   SwExpr *closed;
+  if (problem->boundary_order > 2) return PETSC_SUCCESS; // a flux that takes the place of a mirror's is of order 2
   PetscCall(PetscCalloc2(1, &closing, sw_problem_fields(problem), &closed));
   closing->problem = problem;
   closing->graph = sw_problem_graph(problem);
