@@ -1,5 +1,6 @@
 #include "physics/boundaries/assignment.h"
 
+#include "physics/basics/warning.h"
 #include "physics/plan/boundary_values.h"
 
 typedef struct {
@@ -119,14 +120,28 @@ static bool is_free_end(const SwBoundary *boundary) {
 // A condition on derivative k needs a polynomial of degree p − 1 + k (Gustafsson 1975, 1981). At order 6, the one
 // through the nearest points makes an inflow unstable under central differences, and one that is fitted to three more
 // does not. That fit would in turn spoil the purely imaginary spectrum of waves.
-static void raise_order(const Posed *posed, const Given *given, SwBoundary *boundary) {
+static void raise_order(const Posed *posed, int field, const Given *given, SwBoundary *boundary) {
   const int order = posed->problem->boundary_order;
   int highest = 0;
   for (int c = 0; c < boundary->condition_count; c++)
     for (int k = highest; k < SW_BOUNDARY_DERIVATIVES; k++)
       if (sw_condition_holds(boundary->conditions[c], k)) highest = k;
-  if (order == 6 && given->order == 1 && given->count && !posed->facts->coupled_derivatives) boundary->surplus = 3;
+  const bool is_carried =
+      !posed->facts->coupled_derivatives || given_at(posed, field, boundary->axis, !boundary->side).outflow;
+  if (order == 6 && given->order == 1 && given->count && is_carried) boundary->surplus = 3;
   boundary->points = PetscMax(boundary->points, order + highest - given->count + boundary->surplus);
+}
+
+// Where the spectra of such waves show slow growth.
+static void warn_of_growth(const Posed *posed, const Given *given) {
+  const SwTraits *traits = &posed->facts->traits;
+  const bool is_sixth = posed->problem->boundary_order == 6, is_general = given->last && given->last->is_general;
+  const bool is_uniform = traits->stiff_is_uniform && (traits->nonstiff_is_zero || traits->nonstiff_is_uniform);
+  if (posed->facts->coupled_derivatives &&
+      (given->order == 1 ? is_general || (is_sixth && !is_uniform) : is_general && is_sixth))
+    sw_warn("boundary_growth",
+            "at this boundary_order, short waves in such a system may grow from the boundaries, the faster the finer "
+            "the grid. Look for that with `stepwell spectrum`, and if they do, lower boundary_order.");
 }
 
 static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, int side, int ghosts,
@@ -142,12 +157,13 @@ static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, in
   }
   if (posed->mesh->grid.order > 2 && is_free_end(boundary)) boundary->points++;
   if (posed->problem->boundary_order > 2 && given.order && !(given.last && given.last->is_general))
-    raise_order(posed, &given, boundary);
+    raise_order(posed, field, &given, boundary);
   if (sw_boundary_depth(boundary, ghosts) > posed->mesh->grid.points[axis])
     return sw_refuse(posed->problem->grid_place,
                      "between its boundaries the %s axis needs at least %d points at this order, and has %lld",
                      sw_axis_name(&posed->mesh->grid, axis), sw_boundary_depth(boundary, ghosts),
                      posed->mesh->grid.points[axis]);
+  if (posed->problem->boundary_order > 2) warn_of_growth(posed, &given);
   bool solvable;
   PetscCall(sw_boundary_prepare(boundary, ghosts, posed->problem->start_time, &solvable));
   if (given.last && given.last->is_general)

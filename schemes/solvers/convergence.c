@@ -1,5 +1,7 @@
 #include "schemes/solvers/convergence.h"
 
+#include "schemes/problem/mass.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -14,7 +16,9 @@ static PetscErrorCode measure_weighted(SwConvergence *progress, const SwStageEqu
   if (!progress->iterations) {
     PetscCall(sw_ivp_error_norm(problem, stages->start, stages->start, stages->start, &progress->scale));
     // The tighter the tolerance, the further a scheme's true error lies below it.
-    progress->target = fmax(fmin(0.02, cbrt(1 / progress->scale)), 10 * DBL_EPSILON * progress->scale);
+    // What a solve leaves undone is lost from a conserved sum, which is to hold far better than the solution does.
+    const double share = sw_mass_has_theta(problem) ? 1e-4 : 1;
+    progress->target = fmax(share * fmin(0.02, cbrt(1 / progress->scale)), 10 * DBL_EPSILON * progress->scale);
   }
   double sum = 0;
   for (int i = 0; i < equations->count; i++) {

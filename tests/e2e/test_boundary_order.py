@@ -32,7 +32,9 @@ exact: {{u: w}}
 time: {{end: 0.5, step: 0.005, estimate_error: false}}
 scheme: radau3
 """
-    coarse, fine = (stepwell.run(case, "-grid.points", points).summary["error"] for points in (144 // order, 288 // order))
+    coarse, fine = (
+        stepwell.run(case, "-grid.points", points).summary["error"] for points in (144 // order, 288 // order)
+    )
     assert np.log2(coarse / fine) > order - 0.4
 
 
@@ -56,6 +58,7 @@ SPECTRA = {
     "upwind": ("dt(u) = -upwind_x(1, u)", "x_min: u = 0, x_max: outflow", "u: 1"),
     "both": ("dt(u) = dxx(u)/100 - dx(u)", "x_min: u = 0, x_max: dx(u) = 0", "u: 1"),
     "string": ("dtt(u) = dxx(u)", "x_min: u = 0, x_max: dx(u) = 0", "u: 1, u_t: 0"),
+    "pair": ("dt(u) = -dx(u), dt(v) = dx(u) - 2*dx(v)", "x_min: [u = 0, v = 0], x_max: outflow", "u: 1, v: 0"),
     "acoustics": ("dt(u) = dx(v), dt(v) = dx(u)", "x_min: u = 0, x_max: v = 0", "u: 1, v: 0"),
 }
 
@@ -79,3 +82,15 @@ time: {{end: 1}}
 
 def test_an_order_that_is_not_the_grids_is_refused(stepwell):
     assert "grid.order, which is 6" in stepwell.refuse("heat", "-grid.order", 6, "-grid.boundary_order", 4)
+
+
+def test_waves_that_may_grow_are_told(stepwell):
+    case = """
+equations: [dt(u) = (1 + x)*dx(v), dt(v) = dx(u)]
+grid: {x: [0, 1], points: 40, boundary_order: 6}
+boundary: {all: u = 0}
+initial: {u: sin(pi*x)^4, v: 0}
+time: {end: 0.1}
+"""
+    assert stepwell.run(case).warnings == ["boundary_growth"]
+    assert stepwell.run(case, "-grid.boundary_order", 4).warnings == []

@@ -195,3 +195,11 @@ def test_what_cannot_be_run_is_refused(stepwell, text, options, words):
 def test_a_source_that_comes_to_allow_no_solution_is_told(stepwell):
     text = case("dt(dxx(u)) = t + u", 'u: "sin(x)"')
     assert "incompatible_source" in stepwell.run(text, "-ts_type", "rk4", "-ts_dt", 0.02).warnings
+
+
+def test_stored_water_equals_rain_less_drainage(stepwell):
+    table = np.genfromtxt(stepwell.run("rain", ranks=2).folder / "diagnostics.csv", delimiter=",", names=True)
+    assert np.abs(table["balance"]).max() < 1e-8
+    # Until the front arrives, the bottom drains at the conductivity of the dry sand.
+    dry = 0.00944 * 1.175e6 / (1.175e6 + 61.5**4.74)
+    assert table["stored"][10] - table["stored"][0] == pytest.approx((0.003 - dry) * 300, rel=1e-6)
