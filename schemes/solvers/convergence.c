@@ -16,9 +16,7 @@ static PetscErrorCode measure_weighted(SwConvergence *progress, const SwStageEqu
   if (!progress->iterations) {
     PetscCall(sw_ivp_error_norm(problem, stages->start, stages->start, stages->start, &progress->scale));
     // The tighter the tolerance, the further a scheme's true error lies below it.
-    // What a solve leaves undone is lost from a conserved sum, which is to hold far better than the solution does.
-    const double share = sw_mass_has_theta(problem) ? 1e-4 : 1;
-    progress->target = fmax(share * fmin(0.02, cbrt(1 / progress->scale)), 10 * DBL_EPSILON * progress->scale);
+    progress->target = fmax(fmin(0.02, cbrt(1 / progress->scale)), 10 * DBL_EPSILON * progress->scale);
   }
   double sum = 0;
   for (int i = 0; i < equations->count; i++) {
@@ -83,6 +81,13 @@ static bool small_entries_lag(const SwConvergence *now, const SwConvergence *bef
   return contraction < 0.9 && remainder_after(now->entrywise, contraction) > 1e-12;
 }
 
+// What a solve leaves undone is lost from a conserved sum, which is to hold far better than the solution does.
+static bool is_worth_polishing(const SwConvergence *now) {
+  const double contraction = now->iterations > 1 ? now->contraction : 0.5;
+  return contraction < 0.8 && now->iterations < 3 * now->limit &&
+         remainder_after(now->size, contraction) > fmax(1e-4 * now->target, 10 * DBL_EPSILON * now->scale);
+}
+
 static SwVerdict verdict_on(const SwConvergence *now, const SwConvergence *before) {
   const int left = now->limit - now->iterations;
   if (!isfinite(now->size)) return SW_DIVERGED;
@@ -107,7 +112,10 @@ PetscErrorCode sw_convergence_judge(SwConvergence *progress, const SwStageEquati
   progress->iterations++;
   if (before.iterations) progress->contraction = progress->size / (before.size + DBL_MIN);
   progress->best_contraction = before.iterations ? fmin(before.best_contraction, progress->contraction) : 1;
-  *verdict = verdict_on(progress, &before);
+  *verdict = before.suffices && isfinite(progress->size) ? SW_CONVERGED : verdict_on(progress, &before);
+  progress->suffices =
+      *verdict == SW_CONVERGED && equations->problem->adaptive && sw_mass_has_theta(equations->problem);
+  if (progress->suffices && is_worth_polishing(progress)) *verdict = SW_GOING_ON;
   return PETSC_SUCCESS;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
   double scale;        // the size of the stage values, in the same units
   double entrywise;    // with fixed steps, the last correction's largest ratio to the entry that it corrects
   double best_contraction;
+  bool suffices; // the target has been met, and more iterations only keep a conserved sum better
 } SwConvergence;
 
 // Judges a correction that has not been added to the stages yet. Collective.

@@ -155,10 +155,7 @@ static SwConvergence first_progress(const SwStageSolver *solver, Effort effort) 
   if (is_damped(solver, effort))
     return (SwConvergence){.limit = solver->equations.problem->adaptive ? 30 : 200, .patient = true, .contraction = 1};
   if (solver->equations.problem->adaptive)
-    return (SwConvergence){.limit = effort == NO_JACOBIAN                          ? 30
-                                    : sw_mass_has_theta(solver->equations.problem) ? 14
-                                                                                   : 8,
-                           .contraction = solver->contraction};
+    return (SwConvergence){.limit = effort == NO_JACOBIAN ? 30 : 8, .contraction = solver->contraction};
   if (effort == NO_JACOBIAN) return (SwConvergence){.limit = 1000, .patient = true, .contraction = 1};
   if (effort == EVERY_JACOBIAN) return (SwConvergence){.limit = 60, .patient = true, .contraction = 1};
   return (SwConvergence){.limit = 25, .contraction = 1};
