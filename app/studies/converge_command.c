@@ -4,7 +4,7 @@
 #include "schemes/analysis/characteristic.h"
 
 static const char *const refinement_names[] = {
-    [SW_IN_TIME] = "time", [SW_IN_ONE_STEP] = "local", [SW_IN_SPACE] = "space"};
+    [SW_REFINE_TIME] = "time", [SW_REFINE_ONE_STEP] = "local", [SW_REFINE_SPACE] = "space"};
 
 // ---- Finding
 
@@ -16,7 +16,7 @@ static const char *kind_name(const SwRefinementSequence *sequence, SwRefinement 
   case SW_IRREGULAR: return "irregular";
   case SW_AT_FLOOR: break;
   }
-  if (refinement == SW_IN_SPACE) return "time error floor";
+  if (refinement == SW_REFINE_SPACE) return "time error floor";
   return sequence->against_exact && sequence->spatial_error > 0 ? "spatial error floor" : "round-off floor";
 }
 
@@ -27,11 +27,11 @@ static double strong_order(const SwSystem *system, const SwScheme *scheme) {
 
 static double expected_order(const SwSubject *subject, const SwScheme *scheme, SwRefinement refinement) {
   const SwSystem *system = subject->setup->system;
-  if (refinement == SW_IN_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
-  if (refinement == SW_IN_SPACE)
+  if (refinement == SW_REFINE_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
+  if (refinement == SW_REFINE_SPACE)
     return sw_system_facts(system)->finite_differences ? sw_system_mesh(system)->grid.order : NAN;
   if (scheme && sw_has_noise(subject->setup->problem)) return strong_order(system, scheme);
-  return scheme ? scheme->order + (refinement == SW_IN_ONE_STEP) : NAN;
+  return scheme ? scheme->order + (refinement == SW_REFINE_ONE_STEP) : NAN;
 }
 
 // "steps" and "errors" hold the runs that have an error; "runs" holds all.
@@ -56,7 +56,7 @@ static void add_runs(const SwRefinementSequence *sequence, SwRefinement refineme
 static PetscErrorCode observe_order(SwSubject *subject, const SwStepping *stepping, const char *name, void *context) {
   const SwRefinementPlan *plan = context;
   SwRefinementSequence sequence;
-  if (plan->refinement == SW_IN_ONE_STEP && stepping->scheme && stepping->scheme->multistep.steps > 1)
+  if (plan->refinement == SW_REFINE_ONE_STEP && stepping->scheme && stepping->scheme->multistep.steps > 1)
     return sw_refuse((SwPlace){.source = "-local"},
                      "the first step of %s is that of its starting method, so its own local error cannot be seen",
                      name);
@@ -75,7 +75,7 @@ static PetscErrorCode observe_order(SwSubject *subject, const SwStepping *steppi
 static PetscErrorCode examine(SwSubject *subject) {
   const SwCommandLine *line = subject->study->line;
   const bool space = sw_option_given(line, "-space"), local = sw_option_given(line, "-local");
-  SwRefinementPlan plan = {.refinement = space ? SW_IN_SPACE : local ? SW_IN_ONE_STEP : SW_IN_TIME};
+  SwRefinementPlan plan = {.refinement = space ? SW_REFINE_SPACE : local ? SW_REFINE_ONE_STEP : SW_REFINE_TIME};
   if (space && local) return sw_refuse((SwPlace){.source = "-local"}, "give -space or -local, not both");
   if ((space || local) && sw_has_noise(subject->setup->problem))
     return sw_refuse((SwPlace){.source = space ? "-space" : "-local"},

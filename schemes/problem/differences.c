@@ -10,16 +10,16 @@
 static const PetscInt LARGEST_FULL_MATRIX = 500, LEAST_FOR_COLOURING = 33;
 static const double RELATIVE_STEP = 6e-6; // the cube root of the round-off, which suits second-order differences
 
-static PetscErrorCode evaluate_part(const SwFunction *function, PetscReal t, Vec u, Vec f) {
+static PetscErrorCode evaluate_part(const SwVectorFunction *function, PetscReal t, Vec u, Vec f) {
   return sw_ivp_evaluate(function->problem, function->part, t, u, f);
 }
 
-SwFunction sw_part_function(SwIvp *problem, SwPart part) {
+SwVectorFunction sw_part_function(SwIvp *problem, SwPart part) {
   const bool linear = problem->offers->stiff_is_linear && (part == SW_STIFF || problem->offers->nonstiff_is_zero);
-  return (SwFunction){.problem = problem, .evaluate = evaluate_part, .linear = linear, .part = part};
+  return (SwVectorFunction){.problem = problem, .evaluate = evaluate_part, .linear = linear, .part = part};
 }
 
-PetscErrorCode sw_difference_times(const SwFunction *function, PetscReal t, Vec u, Vec v, Vec product) {
+PetscErrorCode sw_difference_times(const SwVectorFunction *function, PetscReal t, Vec u, Vec v, Vec product) {
   SwIvp *problem = function->problem;
   PetscReal u_size, v_size;
   PetscCall(VecNorm(u, NORM_INFINITY, &u_size));
@@ -47,7 +47,8 @@ static PetscErrorCode one_sided_slope(Vec here, Vec near, Vec far, double delta)
 }
 
 // One-sided, because f need not be defined or smooth before the step.
-PetscErrorCode sw_difference_in_time(const SwFunction *function, PetscReal t, PetscReal h, Vec u, Vec derivative) {
+PetscErrorCode sw_difference_in_time(const SwVectorFunction *function, PetscReal t, PetscReal h, Vec u,
+                                     Vec derivative) {
   SwIvp *problem = function->problem;
   const double delta = (t + fmax(1e-4 * h, 64 * DBL_EPSILON * fabs(t))) - t;
   Vec here, near;
@@ -118,7 +119,7 @@ PetscErrorCode sw_difference_create_matrix(SwIvp *problem, Mat *jacobian) {
 }
 
 typedef struct {
-  const SwFunction *function;
+  const SwVectorFunction *function;
   PetscReal t;
 } Frozen;
 
@@ -161,7 +162,7 @@ static PetscErrorCode evaluate_moved(Frozen *frozen, Vec u, PetscInt entry, doub
   return sw_ivp_give_back(problem, &moved);
 }
 
-static PetscErrorCode jacobian_by_columns(const SwFunction *function, PetscReal t, Vec u, bool with_zeros,
+static PetscErrorCode jacobian_by_columns(const SwVectorFunction *function, PetscReal t, Vec u, bool with_zeros,
                                           Mat jacobian) {
   SwIvp *problem = function->problem;
   Frozen frozen = {function, t};
@@ -186,12 +187,12 @@ static PetscErrorCode jacobian_by_columns(const SwFunction *function, PetscReal 
   return sw_finish_assembly(jacobian);
 }
 
-PetscErrorCode sw_difference_jacobian(const SwFunction *function, PetscReal t, Vec u, Mat jacobian) {
+PetscErrorCode sw_difference_jacobian(const SwVectorFunction *function, PetscReal t, Vec u, Mat jacobian) {
   if (is_small(function->problem)) return jacobian_by_columns(function, t, u, true, jacobian);
   return coloured_jacobian(&(Frozen){function, t}, u, jacobian);
 }
 
-PetscErrorCode sw_difference_in_pattern(const SwFunction *function, PetscReal t, Vec u, Mat jacobian) {
+PetscErrorCode sw_difference_in_pattern(const SwVectorFunction *function, PetscReal t, Vec u, Mat jacobian) {
   PetscBool sparse, assembled;
   PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)jacobian, &sparse, MATSEQAIJ, MATMPIAIJ, ""));
   PetscCall(MatAssembled(jacobian, &assembled));

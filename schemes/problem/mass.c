@@ -20,7 +20,7 @@ PetscErrorCode sw_mass_unconserved_times(SwIvp *problem, PetscReal t, Vec u, Vec
 }
 
 // sum −= what a function gives
-static PetscErrorCode subtract(const SwFunction *function, PetscReal t, Vec u, Vec sum) {
+static PetscErrorCode subtract(const SwVectorFunction *function, PetscReal t, Vec u, Vec sum) {
   Vec term;
   PetscCall(sw_ivp_borrow(function->problem, &term));
   PetscCall(function->evaluate(function, t, u, term));
@@ -28,19 +28,19 @@ static PetscErrorCode subtract(const SwFunction *function, PetscReal t, Vec u, V
   return sw_ivp_give_back(function->problem, &term);
 }
 
-static PetscErrorCode evaluate_inertia(const SwFunction *function, PetscReal t, Vec u, Vec product) {
+static PetscErrorCode evaluate_inertia(const SwVectorFunction *function, PetscReal t, Vec u, Vec product) {
   return sw_mass_unconserved_times(function->problem, t, u, function->fixed, product);
 }
 
 // N(t, u) slope, as a function of t and u.
-static SwFunction inertia(SwIvp *problem, Vec slope) {
-  return (SwFunction){.problem = problem, .evaluate = evaluate_inertia, .fixed = slope};
+static SwVectorFunction inertia(SwIvp *problem, Vec slope) {
+  return (SwVectorFunction){.problem = problem, .evaluate = evaluate_inertia, .fixed = slope};
 }
 
 PetscErrorCode sw_mass_conserved_times(SwIvp *problem, PetscReal t, Vec u, Vec v, Vec product) {
   if (!sw_mass_needs_slope(problem)) return sw_mass_times(problem, t, u, v, product);
   if (!sw_mass_has_theta(problem)) return VecZeroEntries(product);
-  const SwFunction term = inertia(problem, v);
+  const SwVectorFunction term = inertia(problem, v);
   PetscCall(sw_mass_times(problem, t, u, v, product));
   return subtract(&term, t, u, product);
 }
@@ -49,7 +49,7 @@ PetscErrorCode sw_mass_theta(SwIvp *problem, PetscReal t, Vec u, Vec theta) {
   return problem->offers->conserved(problem->offers->context, t, u, theta);
 }
 
-static PetscErrorCode evaluate_product(const SwFunction *function, PetscReal t, Vec v, Vec product) {
+static PetscErrorCode evaluate_product(const SwVectorFunction *function, PetscReal t, Vec v, Vec product) {
   return sw_mass_times(function->problem, t, function->fixed, v, product);
 }
 
@@ -59,7 +59,7 @@ PetscErrorCode sw_mass_matrix(SwIvp *problem, PetscReal t, Vec u, Mat mass) {
   if (offers->mass_matrix) return offers->mass_matrix(offers->context, t, u, mass);
   if (is_in_ifunction(problem) && sw_callbacks_have_jacobians(problem))
     return sw_callbacks_mass_matrix(problem, t, u, mass);
-  const SwFunction product = {.problem = problem, .evaluate = evaluate_product, .fixed = u, .linear = true};
+  const SwVectorFunction product = {.problem = problem, .evaluate = evaluate_product, .fixed = u, .linear = true};
   Vec zero;
   PetscCall(sw_ivp_borrow(problem, &zero));
   PetscCall(VecZeroEntries(zero));
@@ -73,7 +73,7 @@ PetscErrorCode sw_net_rate(SwIvp *problem, PetscReal t, Vec u, Vec slope, Vec ra
     problem->counters->rhs_evaluations++;
     return sw_callbacks_net_rate(problem, t, u, slope, rate);
   }
-  const SwFunction term = inertia(problem, slope);
+  const SwVectorFunction term = inertia(problem, slope);
   PetscCall(sw_ivp_evaluate(problem, SW_WHOLE, t, u, rate));
   return subtract(&term, t, u, rate);
 }
@@ -81,7 +81,7 @@ PetscErrorCode sw_net_rate(SwIvp *problem, PetscReal t, Vec u, Vec slope, Vec ra
 PetscErrorCode sw_net_jacobian_times(SwIvp *problem, PetscReal t, Vec u, Vec slope, Vec v, Vec product) {
   PetscCall(sw_ivp_jacobian_times(problem, SW_WHOLE, t, u, v, product));
   if (!sw_mass_needs_slope(problem)) return PETSC_SUCCESS;
-  const SwFunction term = inertia(problem, slope);
+  const SwVectorFunction term = inertia(problem, slope);
   Vec change;
   PetscCall(sw_ivp_borrow(problem, &change));
   PetscCall(sw_difference_times(&term, t, u, v, change));
@@ -92,7 +92,7 @@ PetscErrorCode sw_net_jacobian_times(SwIvp *problem, PetscReal t, Vec u, Vec slo
 PetscErrorCode sw_net_time_derivative(SwIvp *problem, PetscReal t, PetscReal h, Vec u, Vec slope, Vec derivative) {
   PetscCall(sw_ivp_time_derivative(problem, SW_WHOLE, t, h, u, derivative));
   if (!sw_mass_needs_slope(problem)) return PETSC_SUCCESS;
-  const SwFunction term = inertia(problem, slope);
+  const SwVectorFunction term = inertia(problem, slope);
   Vec change;
   PetscCall(sw_ivp_borrow(problem, &change));
   PetscCall(sw_difference_in_time(&term, t, h, u, change));
@@ -107,16 +107,17 @@ PetscErrorCode sw_net_jacobian(SwIvp *problem, PetscReal t, Vec u, Vec slope, Ma
   }
   PetscCall(sw_ivp_jacobian(problem, SW_WHOLE, t, u, jacobian));
   if (!sw_mass_needs_slope(problem)) return PETSC_SUCCESS;
-  const SwFunction term = inertia(problem, slope);
+  const SwVectorFunction term = inertia(problem, slope);
   if (!*workspace) PetscCall(sw_ivp_create_matrix(problem, SW_WHOLE, workspace));
   PetscCall(sw_difference_in_pattern(&term, t, u, *workspace));
   return sw_add_matrix(-1, *workspace, jacobian);
 }
 
-static PetscErrorCode evaluate_theta(const SwFunction *function, PetscReal t, Vec u, Vec theta) {
+static PetscErrorCode evaluate_theta(const SwVectorFunction *function, PetscReal t, Vec u, Vec theta) {
   return sw_mass_theta(function->problem, t, u, theta);
 }
 
 PetscErrorCode sw_mass_theta_in_time(SwIvp *problem, PetscReal t, PetscReal h, Vec u, Vec derivative) {
-  return sw_difference_in_time(&(SwFunction){.problem = problem, .evaluate = evaluate_theta}, t, h, u, derivative);
+  return sw_difference_in_time(&(SwVectorFunction){.problem = problem, .evaluate = evaluate_theta}, t, h, u,
+                               derivative);
 }

@@ -65,14 +65,14 @@ PetscErrorCode sw_ivp_jacobian(SwIvp *problem, SwPart part, PetscReal t, Vec u, 
   problem->counters->jacobians++;
   if (offers_matrix(problem)) return problem->offers->jacobian(problem->offers->context, part, t, u, jacobian);
   if (sw_callbacks_have_jacobians(problem)) return sw_callbacks_jacobian(problem, part, t, u, NULL, jacobian);
-  const SwFunction function = sw_part_function(problem, part);
+  const SwVectorFunction function = sw_part_function(problem, part);
   return sw_difference_jacobian(&function, t, u, jacobian);
 }
 
 PetscErrorCode sw_ivp_jacobian_times(SwIvp *problem, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
   const SwCapabilities *offers = problem->offers;
   if (offers->jacobian_times) return offers->jacobian_times(offers->context, part, t, u, v, product);
-  const SwFunction function = sw_part_function(problem, part);
+  const SwVectorFunction function = sw_part_function(problem, part);
   return sw_difference_times(&function, t, u, v, product);
 }
 
@@ -80,7 +80,7 @@ PetscErrorCode sw_ivp_time_derivative(SwIvp *problem, SwPart part, PetscReal t, 
   const SwCapabilities *offers = problem->offers;
   if (offers->autonomous) return VecZeroEntries(derivative);
   if (offers->time_derivative) return offers->time_derivative(offers->context, part, t, u, derivative);
-  const SwFunction function = sw_part_function(problem, part);
+  const SwVectorFunction function = sw_part_function(problem, part);
   return sw_difference_in_time(&function, t, h, u, derivative);
 }
 

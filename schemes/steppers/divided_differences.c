@@ -2,7 +2,7 @@
 
 #include "schemes/problem/archiving.h"
 
-void sw_differences_spacing(const SwDifferences *table, PetscReal h, SwSpacing *spacing) {
+void sw_difference_table_spacing(const SwDifferenceTable *table, PetscReal h, SwSpacing *spacing) {
   spacing->psi[0] = 0;
   for (int j = 0; j < table->count; j++) {
     spacing->psi[j + 1] = h + table->psi[j];
@@ -10,21 +10,21 @@ void sw_differences_spacing(const SwDifferences *table, PetscReal h, SwSpacing *
   }
 }
 
-static PetscErrorCode provide(SwDifferences *table, const SwIvp *problem, int j) {
+static PetscErrorCode provide(SwDifferenceTable *table, const SwIvp *problem, int j) {
   return table->phi[j] ? PETSC_SUCCESS : sw_ivp_create_vector(problem, &table->phi[j]);
 }
 
-PetscErrorCode sw_differences_incoming(SwDifferences *table, const SwIvp *problem, Vec *value) {
+PetscErrorCode sw_difference_table_incoming(SwDifferenceTable *table, const SwIvp *problem, Vec *value) {
   PetscCall(provide(table, problem, table->count));
   *value = table->phi[table->count];
   return PETSC_SUCCESS;
 }
 
 // The new Φ_j+1 is the new Φ_j less β_j times the old, and takes the old one's storage.
-PetscErrorCode sw_differences_push(SwDifferences *table, PetscReal h, int most) {
+PetscErrorCode sw_difference_table_push(SwDifferenceTable *table, PetscReal h, int most) {
   SwSpacing spacing;
   Vec *phi = table->phi, incoming = phi[table->count];
-  sw_differences_spacing(table, h, &spacing);
+  sw_difference_table_spacing(table, h, &spacing);
   memmove(phi + 1, phi, (size_t)table->count * sizeof *phi);
   phi[0] = incoming;
   table->count = PetscMin(table->count + 1, most);
@@ -36,7 +36,8 @@ PetscErrorCode sw_differences_push(SwDifferences *table, PetscReal h, int most) 
 }
 
 // Term j is Φ_j times the product of (σ s + ψ_i−1) / ψ_i over i ≤ j, at σ = 1.
-void sw_differences_weights(const SwDifferences *table, int count, double s, double *values, double *integrals) {
+void sw_difference_table_weights(const SwDifferenceTable *table, int count, double s, double *values,
+                                 double *integrals) {
   double powers[SW_MOST_DIFFERENCES] = {1}; // the coefficients in σ
   for (int j = 0; j < count; j++) {
     values[j] = integrals[j] = 0;
@@ -48,7 +49,7 @@ void sw_differences_weights(const SwDifferences *table, int count, double s, dou
   }
 }
 
-PetscErrorCode sw_differences_archive(SwDifferences *table, const SwIvp *problem, SwArchive *archive) {
+PetscErrorCode sw_difference_table_archive(SwDifferenceTable *table, const SwIvp *problem, SwArchive *archive) {
   PetscCall(sw_archive_int(archive, "count", &table->count));
   PetscCheck(table->count >= 0 && table->count <= SW_MOST_DIFFERENCES, problem->comm, PETSC_ERR_FILE_UNEXPECTED,
              "The saved history has %d levels", table->count);
@@ -62,7 +63,7 @@ PetscErrorCode sw_differences_archive(SwDifferences *table, const SwIvp *problem
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_differences_destroy(SwDifferences *table) {
+PetscErrorCode sw_difference_table_destroy(SwDifferenceTable *table) {
   for (int j = 0; j <= SW_MOST_DIFFERENCES; j++) PetscCall(VecDestroy(&table->phi[j]));
   return PETSC_SUCCESS;
 }

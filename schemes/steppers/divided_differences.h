@@ -11,23 +11,24 @@ typedef struct {
   int count;
   Vec phi[SW_MOST_DIFFERENCES + 1];   // those from `count` on are spare, or NULL
   PetscReal psi[SW_MOST_DIFFERENCES]; // psi[0] is 0
-} SwDifferences;
+} SwDifferenceTable;
 
 // Where the levels lie as seen from a new one: its own ψ, and the β_j for which β_j Φ_j is term j of the polynomial
 // there.
 typedef struct {
   double psi[SW_MOST_DIFFERENCES + 1], beta[SW_MOST_DIFFERENCES];
 } SwSpacing;
-void sw_differences_spacing(const SwDifferences *table, PetscReal h, SwSpacing *spacing);
+void sw_difference_table_spacing(const SwDifferenceTable *table, PetscReal h, SwSpacing *spacing);
 
 // The vector to fill with the next level's value.
-PetscErrorCode sw_differences_incoming(SwDifferences *table, const SwIvp *problem, Vec *value);
+PetscErrorCode sw_difference_table_incoming(SwDifferenceTable *table, const SwIvp *problem, Vec *value);
 // Makes that the newest level, h after the one before, and keeps up to `most` differences.
-PetscErrorCode sw_differences_push(SwDifferences *table, PetscReal h, int most);
+PetscErrorCode sw_difference_table_push(SwDifferenceTable *table, PetscReal h, int most);
 
 // The weights of the first `count` differences in the polynomial at a time s after the newest level, and in its
 // integral from that level to there.
-void sw_differences_weights(const SwDifferences *table, int count, double s, double *values, double *integrals);
+void sw_difference_table_weights(const SwDifferenceTable *table, int count, double s, double *values,
+                                 double *integrals);
 
-PetscErrorCode sw_differences_archive(SwDifferences *table, const SwIvp *problem, SwArchive *archive);
-PetscErrorCode sw_differences_destroy(SwDifferences *table);
+PetscErrorCode sw_difference_table_archive(SwDifferenceTable *table, const SwIvp *problem, SwArchive *archive);
+PetscErrorCode sw_difference_table_destroy(SwDifferenceTable *table);

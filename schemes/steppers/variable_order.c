@@ -17,9 +17,9 @@ static const double kappas[] = {0, -0.1850, -1.0 / 9, -0.0823, -0.0415, 0};
 static const double aimed_error = 0.25;
 
 typedef struct {
-  SwDifferences table, thetas; // of the states under NDF, and of f under Adams; of θ, if the problem has one
-  SwStageSolver *solver;       // NULL under Adams
-  int order, last_order;       // of the next step, and of the last accepted one, or 0
+  SwDifferenceTable table, thetas; // of the states under NDF, and of f under Adams; of θ, if the problem has one
+  SwStageSolver *solver;           // NULL under Adams
+  int order, last_order;           // of the next step, and of the last accepted one, or 0
   int steps_at_order, steps_at_size;
   int attempts;  // at the present step
   bool starting; // the order has only risen so far, and may go on rising at every step
@@ -41,13 +41,13 @@ static PetscErrorCode record_level(SwStepper *stepper, PetscReal t, PetscReal h,
   SwIvp *problem = stepper->problem;
   const int most = method->order + (method->solver ? 3 : 2);
   Vec value;
-  PetscCall(sw_differences_incoming(&method->table, problem, &value));
+  PetscCall(sw_difference_table_incoming(&method->table, problem, &value));
   PetscCall(method->solver ? VecCopy(u, value) : sw_ivp_evaluate(problem, SW_WHOLE, t, u, value));
-  PetscCall(sw_differences_push(&method->table, h, most));
+  PetscCall(sw_difference_table_push(&method->table, h, most));
   if (!sw_mass_has_theta(problem)) return PETSC_SUCCESS;
-  PetscCall(sw_differences_incoming(&method->thetas, problem, &value));
+  PetscCall(sw_difference_table_incoming(&method->thetas, problem, &value));
   PetscCall(sw_mass_theta(problem, t, u, value));
-  return sw_differences_push(&method->thetas, h, most);
+  return sw_difference_table_push(&method->thetas, h, most);
 }
 
 // NDF needs a level before the first: one step back along the slope or, if there is a mass operator, along a level
@@ -105,7 +105,7 @@ static PetscErrorCode ndf_step(SwStepper *stepper, SwStep *step, const SwSpacing
   }
   PetscCall(sw_combine(stage.known, k + 1, weights, method->table.phi));
   if (method->thetas.count) {
-    PetscCall(sw_differences_incoming(&method->thetas, stepper->problem, &stage.known_theta));
+    PetscCall(sw_difference_table_incoming(&method->thetas, stepper->problem, &stage.known_theta));
     PetscCall(sw_combine(stage.known_theta, k + 1, weights, method->thetas.phi));
   }
   if (sw_stage_solver_needs_guess(method->solver)) {
@@ -137,7 +137,7 @@ static PetscErrorCode attempt(SwStepper *stepper, SwStep *step) {
     }
   }
   stepper->error_order = method->order + 1;
-  sw_differences_spacing(&method->table, step->h, &spacing);
+  sw_difference_table_spacing(&method->table, step->h, &spacing);
   PetscCall(sw_ivp_borrow(stepper->problem, &work));
   PetscCall((method->solver ? ndf_step : adams_step)(stepper, step, &spacing, work));
   if (!step->failure) PetscCall(sw_ivp_error_norm(stepper->problem, work, step->u, step->next, &step->error_norm));
@@ -194,7 +194,7 @@ static PetscErrorCode interpolate(SwStepper *stepper, const SwStep *step, PetscR
   const Method *method = stepper->data;
   const int count = method->last_order + 1;
   double values[SW_MOST_DIFFERENCES], integrals[SW_MOST_DIFFERENCES];
-  sw_differences_weights(&method->table, count, t - (step->t + step->h), values, integrals);
+  sw_difference_table_weights(&method->table, count, t - (step->t + step->h), values, integrals);
   PetscCall(sw_combine(result, count, method->solver ? values : integrals, method->table.phi));
   return method->solver ? PETSC_SUCCESS : VecAXPY(result, 1, step->next);
 }
@@ -232,9 +232,10 @@ static PetscErrorCode archive_state(SwStepper *stepper, SwArchive *archive) {
   PetscCall(sw_archive_int(archive, "steps_at_order", &method->steps_at_order));
   PetscCall(sw_archive_int(archive, "steps_at_size", &method->steps_at_size));
   PetscCall(sw_archive_flag(archive, "starting", &method->starting));
-  PetscCall(sw_differences_archive(&method->table, stepper->problem, sw_archive_prefixed(archive, "table", &storage)));
   PetscCall(
-      sw_differences_archive(&method->thetas, stepper->problem, sw_archive_prefixed(archive, "thetas", &storage)));
+      sw_difference_table_archive(&method->table, stepper->problem, sw_archive_prefixed(archive, "table", &storage)));
+  PetscCall(
+      sw_difference_table_archive(&method->thetas, stepper->problem, sw_archive_prefixed(archive, "thetas", &storage)));
   return method->solver ? sw_stage_solver_archive(method->solver, sw_archive_prefixed(archive, "solver", &storage))
                         : PETSC_SUCCESS;
 }
@@ -247,8 +248,8 @@ static PetscErrorCode view(SwStepper *stepper, PetscViewer ascii) {
 
 static PetscErrorCode destroy(SwStepper *stepper) {
   Method *method = stepper->data;
-  PetscCall(sw_differences_destroy(&method->table));
-  PetscCall(sw_differences_destroy(&method->thetas));
+  PetscCall(sw_difference_table_destroy(&method->table));
+  PetscCall(sw_difference_table_destroy(&method->thetas));
   PetscCall(sw_stage_solver_destroy(&method->solver));
   return PetscFree(stepper->data);
 }

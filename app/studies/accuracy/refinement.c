@@ -179,8 +179,8 @@ static PetscErrorCode refine(Refiner *refiner, int level) {
   bool refused;
   PetscCall(release(run));
   if (refiner->finer.is_sampled) return refine_with_noise(refiner, level, run);
-  if (refiner->plan->refinement == SW_IN_TIME) return refine_time(refiner, level, run, before);
-  if (refiner->plan->refinement == SW_IN_ONE_STEP) return refine_one_step(refiner, level, run);
+  if (refiner->plan->refinement == SW_REFINE_TIME) return refine_time(refiner, level, run, before);
+  if (refiner->plan->refinement == SW_REFINE_ONE_STEP) return refine_one_step(refiner, level, run);
   if (level == 0) return refine_space(refiner, level, run, before);
   PetscCall(sw_study_expect_refusal(&refusal));
   PetscCall(sw_study_caught(&refusal, refine_space(refiner, level, run, before), &refused));
@@ -195,8 +195,9 @@ static void judge(const Refiner *refiner, const SwErrorSeries *series, double fl
   sequence->series = *series;
   sequence->against_exact = series == &refiner->exact;
   for (int i = 0; i < series->count; i++) {
-    const double noise = refiner->plan->refinement == SW_IN_SPACE ? 30 * SPACE_TOLERANCE
-                                                                  : 30 * DBL_EPSILON * sqrt(sequence->levels[i].count);
+    const double noise = refiner->plan->refinement == SW_REFINE_SPACE
+                             ? 30 * SPACE_TOLERANCE
+                             : 30 * DBL_EPSILON * sqrt(sequence->levels[i].count);
     sequence->series.floors[i] = fmax(floor, noise * series->size);
   }
   sequence->fit = sw_fit_order(&sequence->series);
@@ -218,7 +219,7 @@ static void prefer_exact(const Refiner *refiner) {
 // Of an error that falls as h^p, the difference from a run at half the step is the share 1 − 2^−p.
 static void scale_differences(const Refiner *refiner) {
   SwRefinementSequence *sequence = refiner->sequence;
-  const double order = sequence->fit.order - (refiner->plan->refinement == SW_IN_ONE_STEP);
+  const double order = sequence->fit.order - (refiner->plan->refinement == SW_REFINE_ONE_STEP);
   for (int i = 0; order > 0.5 && i < sequence->series.count; i++) sequence->series.errors[i] /= 1 - exp2(-order);
 }
 
@@ -227,7 +228,7 @@ static bool is_done(const Refiner *refiner) {
   const int count = sequence->series.count;
   if (refiner->plan->levels) return count >= refiner->plan->levels;
   if (refiner->finer.is_sampled) return count >= NOISE_LEVELS;
-  if (refiner->plan->refinement == SW_IN_SPACE)
+  if (refiner->plan->refinement == SW_REFINE_SPACE)
     return sequence->fit.at_floor || (sequence->fit.settled && count >= 4) || count >= MOST_GRIDS;
   if (sequence->fit.at_floor || count >= MOST_HALVINGS) return true;
   return sequence->fit.settled && count >= 5 && sequence->fit.kinds[count - 1] == SW_FITTED &&
@@ -238,7 +239,7 @@ static PetscErrorCode run_levels(Refiner *refiner) {
   const SwSetup *setup = refiner->subject->setup;
   refiner->finer.is_sampled = sw_has_noise(setup->problem);
   const bool has_exact = setup->settings->exact.count && !refiner->finer.is_sampled;
-  const bool by_exact = has_exact && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_IN_SPACE);
+  const bool by_exact = has_exact && (!sw_system_dm(setup->system) || refiner->plan->refinement == SW_REFINE_SPACE);
   for (int level = 0; !is_done(refiner); level++) {
     const SwMeasuredRun *measured = &refiner->runs[level % 2].measured;
     PetscCall(refine(refiner, level));
@@ -263,7 +264,7 @@ static PetscErrorCode run_levels(Refiner *refiner) {
 static PetscErrorCode settle_scheme(Refiner *refiner) {
   SwStepping *stepping = &refiner->stepping;
   SwSimulation *simulation;
-  if (stepping->scheme || stepping->petsc_type || refiner->plan->refinement == SW_IN_SPACE) return PETSC_SUCCESS;
+  if (stepping->scheme || stepping->petsc_type || refiner->plan->refinement == SW_REFINE_SPACE) return PETSC_SUCCESS;
   PetscCall(sw_simulation_create(refiner->subject->setup, stepping, &simulation));
   const SwScheme *chosen = sw_catalogue_find(sw_simulation_scheme_name(simulation));
   PetscCall(sw_simulation_destroy(&simulation));

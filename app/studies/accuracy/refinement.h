@@ -3,7 +3,7 @@
 #include "app/studies/accuracy/order_fit.h"
 #include "app/studies/subject.h"
 
-typedef enum { SW_IN_TIME, SW_IN_ONE_STEP, SW_IN_SPACE } SwRefinement;
+typedef enum { SW_REFINE_TIME, SW_REFINE_ONE_STEP, SW_REFINE_SPACE } SwRefinement;
 
 typedef struct {
   SwRefinement refinement;
