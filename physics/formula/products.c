@@ -123,9 +123,9 @@ SwExpr sw_polynomial_value(SwGraph *graph, const SwPolynomial *polynomial) {
 
 PetscErrorCode sw_jumps_in_space(SwGraph *graph, SwExpr e, bool *jumps) {
   static const bool is_step[SW_OP_COUNT] = {
-      [SW_OP_LESS] = true,  [SW_OP_LESS_EQUAL] = true, [SW_OP_SIGN] = true,  [SW_OP_COPYSIGN] = true,
-      [SW_OP_MOD] = true,   [SW_OP_FLOOR] = true,      [SW_OP_ROUND] = true, [SW_OP_CEIL] = true,
-      [SW_OP_TRUNC] = true, [SW_OP_FMOD] = true};
+      [SW_OP_LESS] = true,  [SW_OP_LESS_EQUAL] = true, [SW_OP_SIGN] = true,       [SW_OP_COPYSIGN] = true,
+      [SW_OP_MOD] = true,   [SW_OP_FLOOR] = true,      [SW_OP_ROUND] = true,      [SW_OP_CEIL] = true,
+      [SW_OP_TRUNC] = true, [SW_OP_FMOD] = true,       [SW_OP_FIXED_VALUE] = true};
   SwList nodes;
   PetscCall(sw_graph_schedule(graph, 1, &e, SW_USES_SPACE, &nodes));
   *jumps = false;

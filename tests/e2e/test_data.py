@@ -130,6 +130,19 @@ def store(stepwell, values):
     return "data: {k: {file: rock.h5, dataset: rock/k}}\n"
 
 
+@pytest.mark.parametrize("left", ["dt(u)", "0"])
+def test_layers_in_a_fixed_field_conduct_in_series(stepwell, left):
+    layers = np.random.default_rng(1).choice([1, 0.03, 20], 12)
+    case = store(stepwell, np.repeat(layers[:, None], 5, axis=1)) + (
+        f"equations: [{left} = div(k*grad(u)), dt(v) = u]\n"
+        "grid: {x: [0, 1], y: [0, 1], points: [5, 12], periodic: [x]}\n"
+        "boundary: {y_min: u = 0, y_max: u = 1}\ninitial: {u: y, v: 0}\ntime: {end: 1000, tolerance: 1e-9}\n"
+    )
+    resistance = np.cumsum(1 / layers)
+    expected = (resistance - 0.5 / layers) / resistance[-1]
+    assert stepwell.run(case, ranks=3).field()[:, 2] == pytest.approx(expected, abs=1e-8)
+
+
 def test_a_fixed_fields_derivatives_are_exact_for_a_quadratic(stepwell):
     z, y, x = np.meshgrid(*((np.arange(n) + 0.5) / n for n in (4, 5, 6)), indexing="ij")
     case = store(stepwell, x**2 + 3 * x * y - y * z + 2 * z**2) + (
