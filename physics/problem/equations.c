@@ -7,6 +7,8 @@
 #include "physics/formula/rates.h"
 #include "physics/formula/structure.h"
 #include "physics/problem/complex_fields.h"
+#include "physics/problem/elimination.h"
+#include "physics/problem/outright.h"
 #include "physics/problem/pairing.h"
 
 #include <string.h>
@@ -19,6 +21,7 @@ typedef struct {
   int *field_of;     // by equation
   int *imaginary_of; // by equation: the field for its imaginary part, or 0 if it is real
   int *orders;       // by field, as they are first numbered
+  SwList outright;   // the equations whose formulas stand for their fields: see outright.h
 } Reading;
 
 // The factors before the head are read with 1 in its place.
@@ -57,12 +60,41 @@ static PetscErrorCode read_sides(SwScope *scope, SwText text, const SwHead *head
   return sw_parser_expect(&parser, SW_TOKEN_END);
 }
 
+// Each field must mean itself on entry.
 static PetscErrorCode read_all_sides(Reading *reading) {
   SwScope *scope = reading->problem->scope;
+  const SwList *outright = &reading->outright;
+  for (int n = 0; n < outright->count; n++) {
+    const int i = outright->items[n], field = reading->field_of[i];
+    SwExpr *sides = reading->sides[i], formula;
+    PetscCall(read_sides(scope, reading->texts->items[i], &reading->heads[i], sides));
+    PetscCall(sw_outright_formula(&scope->graph, sw_subtract(&scope->graph, sides[0], sides[1]), field, &formula));
+    sw_scope_settle(scope, sw_scope_field(scope, field), formula);
+    sw_scope_forget_definitions(scope);
+  }
   PetscCall(sw_scope_check(scope));
-  for (int i = 0; i < reading->texts->count; i++)
-    PetscCall(read_sides(scope, reading->texts->items[i], &reading->heads[i], reading->sides[i]));
+  for (int i = 0; i < reading->texts->count; i++) {
+    bool is_read = false;
+    for (int n = 0; n < outright->count; n++) is_read |= outright->items[n] == i;
+    if (!is_read) PetscCall(read_sides(scope, reading->texts->items[i], &reading->heads[i], reading->sides[i]));
+  }
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode pair(Reading *reading) {
+  return sw_pair_equations(reading->problem->scope, reading->texts, reading->heads, (const SwExpr(*)[2])reading->sides,
+                           reading->field_of, reading->orders);
+}
+
+static PetscErrorCode put_in_outright_fields(Reading *reading) {
+  SwScope *scope = reading->problem->scope;
+  const int count = reading->texts->count;
+  if (!scope->dimension || sw_scope_field_count(scope) > count) return PETSC_SUCCESS; // some are complex
+  PetscCall(sw_choose_outright(scope, count, (const SwExpr(*)[2])reading->sides, reading->orders, reading->field_of,
+                               &reading->outright));
+  if (!reading->outright.count) return PETSC_SUCCESS;
+  PetscCall(read_all_sides(reading));
+  return pair(reading);
 }
 
 static bool is_complex_field(const SwScope *scope, int field) {
@@ -212,6 +244,25 @@ static PetscErrorCode state_equation(Reading *reading, int number) {
   return PETSC_SUCCESS;
 }
 
+// Ordering the fields has each mean itself again.
+static PetscErrorCode order_with_formulas(Reading *reading) {
+  SwProblem *problem = reading->problem;
+  const int count = reading->outright.count;
+  SwName **names;
+  if (!count) return PETSC_SUCCESS;
+  PetscCall(PetscMalloc1(count, &names));
+  for (int n = 0; n < count; n++)
+    names[n] = sw_scope_field(problem->scope, reading->field_of[reading->outright.items[n]]);
+  PetscCall(sw_order_for_elimination(problem));
+  for (int n = 0; n < count; n++) {
+    const int field = names[n]->index;
+    SwExpr formula;
+    PetscCall(sw_outright_formula(sw_problem_graph(problem), problem->formulas[SW_WHOLE][field], field, &formula));
+    sw_scope_settle(problem->scope, names[n], formula);
+  }
+  return PetscFree(names);
+}
+
 static PetscErrorCode read_equations(Reading *reading, int *order) {
   SwProblem *problem = reading->problem;
   SwScope *scope = problem->scope;
@@ -219,14 +270,15 @@ static PetscErrorCode read_equations(Reading *reading, int *order) {
   bool has_changed;
   PetscCall(sw_add_unknowns(scope, texts, reading->heads));
   PetscCall(read_all_sides(reading));
-  PetscCall(sw_pair_equations(scope, texts, reading->heads, (const SwExpr(*)[2])reading->sides, reading->field_of,
-                              reading->orders));
+  PetscCall(pair(reading));
   PetscCall(find_complex_fields(reading));
+  PetscCall(put_in_outright_fields(reading));
   PetscCall(arrange_fields(reading, order, &has_changed));
   if (has_changed) PetscCall(read_all_sides(reading));
   PetscCall(sw_problem_state_quantity(problem, SW_WHOLE_RATE));
   for (int i = 0; i < texts->count; i++) PetscCall(state_equation(reading, i));
-  return sw_graph_check(&scope->graph, texts->place);
+  PetscCall(sw_graph_check(&scope->graph, texts->place));
+  return order_with_formulas(reading);
 }
 
 PetscErrorCode sw_problem_read_equations(SwProblem *problem, const SwEquationTexts *texts) {
@@ -240,6 +292,7 @@ PetscErrorCode sw_problem_read_equations(SwProblem *problem, const SwEquationTex
   PetscCall(PetscCalloc6(count, &reading.heads, count, &reading.sides, count, &reading.field_of, count, &reading.orders,
                          count, &reading.imaginary_of, 4 * count, &order));
   const PetscErrorCode refusal = read_equations(&reading, order);
+  PetscCall(sw_list_destroy(&reading.outright));
   PetscCall(PetscFree6(reading.heads, reading.sides, reading.field_of, reading.orders, reading.imaginary_of, order));
   return refusal;
 }
