@@ -8,6 +8,9 @@
 #include "physics/basics/warning.h"
 #include "schemes/stepwell.h"
 
+#include <petscds.h>
+#include <petscsf.h>
+
 // A run that has failed or can be resumed keeps the status that says so.
 static PetscErrorCode apply_strictness(const SwCommandLine *line, int *status) {
   if (*status != SW_EXIT_SUCCESS || !sw_option_given(line, "-strict")) return PETSC_SUCCESS;
@@ -23,8 +26,19 @@ static PetscErrorCode apply_strictness(const SwCommandLine *line, int *status) {
   return PETSC_SUCCESS;
 }
 
+// PETSc would otherwise start each with its first object, and a millisecond of that would count as solving.
+static PetscErrorCode start_packages(void) {
+  PetscErrorCode (*const starts[])(void) = {
+      VecInitializePackage,     MatInitializePackage,     DMInitializePackage,
+      PetscSFInitializePackage, PetscDSInitializePackage, PCInitializePackage,
+      KSPInitializePackage,     SNESInitializePackage,    TSAdaptInitializePackage};
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(starts); n++) PetscCall(starts[n]());
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode execute(const SwInvocation *invocation, int *status) {
   PetscCall(sw_register_all());
+  PetscCall(start_packages());
   PetscCall(sw_invocation_check(invocation));
   PetscCall(invocation->line.command->execute(&invocation->line, status));
   // Many options are read only at the first step, which `check` never takes.

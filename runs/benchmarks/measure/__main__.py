@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from measure import auto, daes, overheads, peers, profile, projection, rivals, scaling, schroedinger
+from measure import auto, daes, darcy, overheads, peers, profile, projection, rivals, scaling, schroedinger
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -16,6 +16,7 @@ SECTIONS = {
     "projection": projection.project,
     "overheads": overheads.measure,
     "rivals": rivals.compare,
+    "darcy": darcy.measure,
     "daes": daes.compare,
     "nls": schroedinger.compare,
 }

@@ -1,7 +1,7 @@
 # The baselines, built only on request, as the target `peers`.
 # -Ofast also flushes denormals, which would otherwise slow them on gray_scott.
 add_custom_target(peers)
-foreach(peer petsc cvode ida floor fft empty)
+foreach(peer petsc darcy cvode ida floor fft empty)
   add_executable(peer_${peer} ${peer}.c workloads.c)
   target_include_directories(peer_${peer} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(peer_${peer} PRIVATE -Ofast)
@@ -10,6 +10,7 @@ foreach(peer petsc cvode ida floor fft empty)
   add_dependencies(peers peer_${peer})
 endforeach()
 target_link_libraries(peer_petsc PRIVATE PkgConfig::PETSC)
+target_link_libraries(peer_darcy PRIVATE PkgConfig::PETSC)
 target_link_libraries(peer_empty PRIVATE PkgConfig::PETSC)
 target_include_directories(peer_fft PRIVATE ${FFTW_INCLUDE_DIR})
 target_link_libraries(peer_fft PRIVATE ${FFTW_LIBRARY})
