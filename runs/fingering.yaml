@@ -5,10 +5,10 @@
 parameters: {R: 3, D: 2e-3}
 definitions:
   k: exp(0.3*sin(8*pi*y + 2*sin(5*x))*cos(7*x) + 0.2*cos(14*pi*y + 9*x))
-  mobility: k*exp(R*c)
+  q: -k*exp(R*c)*grad(p)
 equations:
-  - dt(c) = div(c*mobility*grad(p)) + D*lap(c)
-  - div(mobility*grad(p)) = 0
+  - div(q) = 0
+  - dt(c) + div(c*q) = D*lap(c)
 grid: {x: [0, 2], y: [0, 1], points: [256, 128], periodic: [y]}
 boundary:
   x_min: [c = 1, p = 1]

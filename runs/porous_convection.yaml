@@ -3,15 +3,17 @@
 # Look for: one steady cell, which carries 2.646 times as much heat as conduction would.
 # Try: -parameters.Ra 38   below 4π² the motion dies away
 parameters: {Ra: 100}
+definitions:
+  q: -grad(p) + vec(0, Ra*T)
 equations:
-  - dt(T) - div(T*grad(p)) + Ra*dy(T^2) = lap(T)
-  - lap(p) = Ra*dy(T)
+  - div(q) = 0
+  - dt(T) + div(T*q) = lap(T)
 grid: {x: [0, 1], y: [0, 1], points: 64}
 boundary:
-  all: [dn(T) = 0, dn(p) = 0]
-  y_min: [T = 1, dy(p) = Ra]
-  y_max: [T = 0, dy(p) = 0]
+  all: [dn(T) = 0, dot(q, normal) = 0]
+  y_min: T = 1
+  y_max: T = 0
 initial: {T: 1 - y + 0.1*cos(pi*x)*sin(pi*y)}
-diagnostics: {nusselt: "T*(Ra*T - dy(p)) - dy(T)"}
+diagnostics: {nusselt: "dot(T*q - grad(T), vec(0, 1))"}
 time: {end: 1, tolerance: 1e-6}
 output: {every: 0.05}

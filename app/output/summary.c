@@ -56,6 +56,7 @@ static json_t *as_json(const SwSummary *summary) {
   put(object, "rhs_evaluations", json_integer(work->rhs_evaluations));
   put(object, "nonlinear_iterations", json_integer(work->nonlinear_iterations));
   put(object, "linear_iterations", json_integer(work->linear_iterations));
+  put(object, "constraint_iterations", json_integer(work->constraint_iterations));
   put(object, "jacobians", json_integer(work->jacobians));
   put(object, "factorisations", json_integer(work->factorisations));
   put(object, "ranks", json_integer(summary->ranks));

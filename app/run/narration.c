@@ -66,6 +66,7 @@ static void print_work(const SwSummary *summary) {
     const char *noun;
   } others[] = {{work->nonlinear_iterations, "nonlinear iteration"},
                 {work->linear_iterations, "linear iteration"},
+                {work->constraint_iterations, "constraint iteration"},
                 {work->jacobians, "Jacobian"},
                 {work->factorisations, "factorisation"}};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(others); i++)

@@ -299,6 +299,8 @@ PetscErrorCode sw_simulation_work(const SwSimulation *simulation, SwWork *work) 
                    .linear_iterations = counters.linear_iterations,
                    .jacobians = counters.jacobians,
                    .factorisations = counters.factorisations,
+                   .constraint_iterations =
+                       sw_constraints_iterations(sw_system_constraints(simulation->advance.setup->system)),
                    .solve_seconds = simulation->solve_seconds};
   return PETSC_SUCCESS;
 }

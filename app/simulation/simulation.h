@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
   PetscInt64 steps, rejected, rhs_evaluations;
   PetscInt64 nonlinear_iterations, linear_iterations, jacobians, factorisations;
+  PetscInt64 constraint_iterations;
   double solve_seconds; // with the set-up of the scheme and its solvers, but without FFT planning
 } SwWork;
 

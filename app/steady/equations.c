@@ -1,5 +1,7 @@
 #include "app/steady/equations.h"
 
+#include "schemes/capabilities/pivots.h"
+
 #define LEAST_SHIFT 1e-12 // times the norm of the Jacobian
 
 PetscErrorCode sw_steady_rate(SwSteadyEquations *steady, Vec u, Vec rate) {
@@ -116,7 +118,10 @@ static PetscErrorCode choose_solver(SwSteadyEquations *steady) {
   PetscCall(KSPGetPC(solver, &pc));
   PetscCall(KSPSetTolerances(solver, 1e-7, 0, PETSC_DEFAULT, steady->is_assembled ? 100 : 3000));
   if (steady->is_assembled && !sw_system_dm(steady->system)) return choose_dense(steady, solver, pc);
-  if (steady->is_assembled) return steady->offers->choose_solver(steady->offers->context, SW_WHOLE, solver);
+  if (steady->is_assembled) {
+    PetscCall(steady->offers->choose_solver(steady->offers->context, SW_WHOLE, solver));
+    return steady->mass ? sw_prepare_for_small_pivots(pc) : PETSC_SUCCESS;
+  }
   PetscCall(KSPGMRESSetRestart(solver, 100));
   return PCSetType(pc, PCNONE);
 }
@@ -132,6 +137,7 @@ static PetscErrorCode turn_to_factors(SwSteadyEquations *steady, KSP solver, boo
   PetscCall(PCCreate(sw_system_comm(steady->system), &pc));
   PetscCall(PCSetType(pc, PCREDUNDANT));
   PetscCall(KSPSetPC(solver, pc));
+  PetscCall(sw_prepare_for_small_pivots(pc));
   PetscCall(PCDestroy(&pc));
   return KSPSetType(solver, KSPFGMRES);
 }

@@ -153,7 +153,7 @@ static PetscErrorCode judge(const Assembled *assembled, double tolerance, Vec x,
 
 static PetscErrorCode try_solver(Assembled *assembled, bool sturdy, double tolerance, Vec r, Vec x, bool *solved) {
   KSP *solver = &assembled->solvers[sturdy];
-  PetscInt limit;
+  PetscInt limit, iterations;
   PC pc;
   if (!*solver) PetscCall(create_solver(assembled, sturdy, solver));
   PetscCall(PetscOptionsGetReal(NULL, SW_CONSTRAINT_PREFIX, "-ksp_rtol", &tolerance, NULL));
@@ -163,6 +163,8 @@ static PetscErrorCode try_solver(Assembled *assembled, bool sturdy, double toler
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(sw_first_guess_form(assembled->guess, assembled->matrix, r, x));
   PetscCall(KSPSolve(*solver, assembled->b, x));
+  PetscCall(KSPGetIterationNumber(*solver, &iterations));
+  assembled->constraint->iterations += iterations;
   return judge(assembled, tolerance, x, solved);
 }
 

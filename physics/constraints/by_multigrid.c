@@ -106,7 +106,10 @@ static PetscErrorCode solve(void *data, Vec r, SwSolveRequest request, Vec x, Sw
   PetscCall(sw_elliptic_solve(multigrid->solver, r, (SwEllipticRequest){request.error, .forget = request.forget}, x,
                               &result));
   *report = (SwSolveReport){result.status == SW_ELLIPTIC_SOLVED, result.singular,
-                            result.singular ? fabs(result.source_mean) : 0};
+                            result.singular ? fabs(result.source_mean) : 0,
+                            result.stranded_source > 1e-10 * result.source_rms};
+  if (sw_constraint_mesh(multigrid->constraint)->grid.dimension > 1)
+    multigrid->constraint->iterations += result.iterations;
   return report->solved && multigrid->sign > 0 ? VecScale(x, -1) : PETSC_SUCCESS;
 }
 

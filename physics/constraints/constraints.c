@@ -29,7 +29,8 @@ struct SwConstraints {
   double given_error; // by the user, for the solves within steps; or 0
   char failure[512];
   SwPlace failure_place;
-  bool has_warned;
+  bool has_warned, has_told_of_drop;
+  PetscInt64 iterations; // within steps
 };
 
 PetscErrorCode sw_constraints_create(const SwProblem *problem, const SwLayout *layout, const SwConstraintPlans *plans,
@@ -88,12 +89,24 @@ static void outdate(SwConstraints *all) {
   for (int group = 1; group < all->groups; group++) all->at[group].is_current = false;
 }
 
+PetscInt64 sw_constraints_iterations(const SwConstraints *constraints) {
+  if (!constraints) return 0;
+  PetscInt64 count = constraints->iterations;
+  for (int group = 1; group < constraints->groups && !constraints->request.forget; group++)
+    count += constraints->at[group].linearised.iterations;
+  return count;
+}
+
 void sw_constraints_demand(SwConstraints *constraints, double error, bool remember) {
   if (!constraints) return;
+  constraints->iterations = sw_constraints_iterations(constraints);
   constraints->request = (SwSolveRequest){error > 0 ? PetscClipInterval(error, 1e-13, 1e-4) : exact_enough, !remember};
   if (remember && constraints->given_error) constraints->request.error = constraints->given_error;
   constraints->failure[0] = '\0';
-  for (int group = 1; group < constraints->groups; group++) constraints->at[group].was_needed = false;
+  for (int group = 1; group < constraints->groups; group++) {
+    constraints->at[group].was_needed = false;
+    constraints->at[group].linearised.iterations = 0;
+  }
   outdate(constraints);
 }
 
@@ -145,6 +158,16 @@ static PetscErrorCode judge_mismatch(SwConstraints *all, Constraint *one, double
   return PETSC_SUCCESS;
 }
 
+static void tell_of_drop(SwConstraints *all, const Constraint *one) {
+  if (all->has_told_of_drop) return;
+  all->has_told_of_drop = true;
+  sw_warn("dropped_source",
+          "the equation of '%s' has a source at points where nothing can flow, since its coefficient is 0 on all "
+          "sides of them. That source is left out, and the field is 0 there. Move the source, or keep the coefficient "
+          "above 0.",
+          name_of(all, one->linearised.group, 0));
+}
+
 // A state that is not finite is no fault of the constraint.
 static PetscErrorCode explain(SwConstraints *all, Constraint *one, double source) {
   double state;
@@ -184,6 +207,7 @@ static PetscErrorCode solve_group(SwConstraints *all, int group) {
   if (!report.solved) PetscCall(explain(all, one, source));
   else if (report.mismatch > 0) PetscCall(judge_mismatch(all, one, report.mismatch, fmax(source, one->source)));
   if (!one->is_solved) return VecSet(p, NAN);
+  if (report.drops_source) tell_of_drop(all, one);
   if (all->request.forget) return PETSC_SUCCESS;
   one->source = fmax(one->source, source);
   return one->guess ? VecCopy(p, one->guess) : PETSC_SUCCESS;
@@ -303,6 +327,7 @@ PetscErrorCode sw_constraints_archive(SwConstraints *constraints, SwArchive *arc
   if (!constraints) return PETSC_SUCCESS;
   PetscCall(allocate(constraints));
   outdate(constraints);
+  PetscCall(archive->integers(archive, "constraint_iterations", 1, &constraints->iterations));
   for (int group = 1; group < constraints->groups; group++) {
     Constraint *one = &constraints->at[group];
     char name[64];

@@ -36,6 +36,8 @@ const char *sw_constraints_failure(const SwConstraints *constraints, SwPlace *pl
 // Sets the relative error that solves can afford, with 0 for about round-off; and whether they become the first
 // guesses of later ones. At first they are exact, and do not. Not collective.
 void sw_constraints_demand(SwConstraints *constraints, double error, bool remember);
+// Of Krylov methods, in the solves that were remembered. Not collective.
+PetscInt64 sw_constraints_iterations(const SwConstraints *constraints);
 // Takes the first field of a state, or with NULL 0, as the first guess for an eliminated field.
 PetscErrorCode sw_constraints_guess(SwConstraints *constraints, int field, Vec from);
 // A new vector of all fields, interleaved. Unless it `solves`, the eliminated ones are 0.

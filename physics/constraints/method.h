@@ -12,8 +12,9 @@ typedef struct {
   SwEvaluator residual;
   SwLinearOperator *derivative;
   double time;
-  Vec point; // NULL if the constraint is linear
-  Vec like;  // any vector of the group
+  Vec point;             // NULL if the constraint is linear
+  Vec like;              // any vector of the group
+  PetscInt64 iterations; // of Krylov methods, in all solves so far
 } SwLinearised;
 
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
   // left out: `mismatch` is its size at a point.
   uint64_t floating;
   double mismatch;
+  bool drops_source; // r is not 0 at some point where A is, and x is left 0 there
 } SwSolveReport;
 
 // The prefix of the iterative solvers' options.

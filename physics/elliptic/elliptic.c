@@ -193,6 +193,7 @@ static PetscErrorCode examine(SwElliptic *solver, Vec *b, SwEllipticReport *repo
   if (survey->cut) {
     if (!solver->surveyed) PetscCall(sw_regions_update(&solver->regions, &solver->A));
     if (!solver->source) PetscCall(VecDuplicate(*b, &solver->source));
+    PetscCall(sw_regions_left_out(&solver->regions, *b, &report->stranded_source));
     PetscCall(VecCopy(*b, solver->source));
     *b = solver->source;
     PetscCall(sw_regions_project(&solver->regions, *b, &mean));

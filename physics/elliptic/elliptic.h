@@ -13,8 +13,8 @@ typedef struct SwElliptic SwElliptic;
 //   Σ over axes (a₊ (p₊ − p) − a₋ (p − p₋)) / h² − c p = b.
 // faces[axis] has one more entry along that axis than the block has points: entry i is the face below point i. A face
 // that is given twice, by two ranks or at both ends of a periodic axis, must be given the same value.
-// Faces with a = 0 may cut the box into regions. A point that is coupled to nothing is left out: its b is not read,
-// and its p is 0.
+// Faces with a = 0 may cut the box into regions. A point that is coupled to nothing is left out: its b is only
+// reported, and its p is 0.
 // Beyond a boundary p counts as 0. So where the ghost value is g + θ p, give the boundary's face (1 − θ) a, and take
 // a g / h² from b: that is 2a for a value, 0 for a flux, and something between for a Robin condition.
 typedef struct {
@@ -37,6 +37,7 @@ typedef struct {
   // equation, and p has mean 0. In a box that is cut, this holds for each region, and source_mean is the largest.
   bool singular;
   double source_mean, source_rms; // of b, so that the caller can judge what was left out
+  double stranded_source;         // the largest |b| at a point that is coupled to nothing
 } SwEllipticReport;
 
 // The mesh must outlive the solver. Its KSP reads the options with this prefix, which may be NULL.

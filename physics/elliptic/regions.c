@@ -144,6 +144,18 @@ PetscErrorCode sw_regions_project(const SwRegions *regions, Vec values, double *
   return VecRestoreArray(values, &x);
 }
 
+PetscErrorCode sw_regions_left_out(const SwRegions *regions, Vec values, double *largest) {
+  const double *x;
+  PetscInt points;
+  PetscCall(VecGetLocalSize(values, &points));
+  PetscCall(VecGetArrayRead(values, &x));
+  *largest = 0;
+  for (PetscInt i = 0; i < points; i++)
+    if (regions->of_point[i] == LEFT_OUT) *largest = fmax(*largest, fabs(x[i]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPI_DOUBLE, MPI_MAX, PetscObjectComm((PetscObject)values)));
+  return VecRestoreArrayRead(values, &x);
+}
+
 PetscErrorCode sw_regions_destroy(SwRegions *regions) {
   PetscCall(PetscFree3(regions->sizes, regions->sums, regions->roots));
   PetscCall(PetscFree(regions->of_point));

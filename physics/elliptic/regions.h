@@ -19,3 +19,5 @@ PetscErrorCode sw_regions_destroy(SwRegions *regions);
 
 // Takes from each floating region its mean, and gives the largest of these. Points that are left out become 0.
 PetscErrorCode sw_regions_project(const SwRegions *regions, Vec values, double *largest_mean);
+// The largest magnitude at a point that is left out.
+PetscErrorCode sw_regions_left_out(const SwRegions *regions, Vec values, double *largest);

@@ -75,6 +75,8 @@ static PetscErrorCode create_matrix(void *context, SwPart part, Mat *matrix) {
   PetscCall(sw_operator_create_matrix(mass->in.parts[part], matrix));
   PetscCall(sw_operator_create_matrix(mass->linear, &of_mass));
   PetscCall(MatAXPY(*matrix, 1, of_mass, DIFFERENT_NONZERO_PATTERN));
+  // With i-nodes, PETSc's LU of such a sum finds zero pivots where there are none.
+  PetscCall(MatSetOption(*matrix, MAT_USE_INODES, PETSC_FALSE));
   return MatDestroy(&of_mass);
 }
 
@@ -266,6 +268,7 @@ PetscErrorCode sw_stencil_mass_create(const SwMassInputs *inputs, SwStencilMass 
 }
 
 PetscErrorCode sw_stencil_mass_start(SwStencilMass *mass, const SwCapabilities *offers, Vec u, const char **notice) {
+  if (mass->in.problem->goal == SW_FIND_STEADY_STATE) return PETSC_SUCCESS;
   if (mass->has_null_modes) return watch_null_modes(mass, mass->in.problem->start_time, u, true);
   if (mass->unknown_index) return sw_consistent_start(mass->in.problem, offers, u, notice);
   return mass->inverse ? PETSC_SUCCESS : sw_check_determined(mass->in.problem, offers, u);
