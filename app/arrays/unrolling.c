@@ -260,6 +260,8 @@ static PetscErrorCode unroll(Unroller *unroller, SwCase *plain) {
   for (int side = 0; side < 6; side++)
     PetscCall(unroll_texts(unroller, &plain->boundary.sides[side / 2][side % 2], NULL, 0));
   PetscCall(unroll_texts(unroller, &plain->boundary.all, NULL, 0));
+  PetscCall(unroll_texts(unroller, &plain->boundary.surface, NULL, 0));
+  PetscCall(unroll_text(unroller, &plain->domain));
   PetscCall(unroll_texts(unroller, &plain->positive, NULL, 0));
   PetscCall(unroll_initial(unroller, plain));
   PetscCall(unroll_keyed(unroller, &plain->exact));

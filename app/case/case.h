@@ -55,6 +55,7 @@ SwGrid sw_grid_of_case(const SwCaseGrid *given);
 
 typedef struct {
   SwCaseTexts sides[3][2]; // by axis, then lower and upper side
+  SwCaseTexts surface;     // of the domain
   SwCaseTexts all;         // for every boundary
   SwPlace place;
 } SwCaseBoundary;
@@ -128,6 +129,7 @@ typedef struct SwCase {
   SwCaseData *data;
   SwCaseTexts equations;
   SwCaseGrid grid;
+  SwText domain;
   SwCaseBoundary boundary;
   int initial_count;
   SwCaseInitial *initial;

@@ -40,6 +40,7 @@ static const SwKey boundary[] = {
     {"r_max", VALUE | LIST, conditions, NULL},
     {"theta_min", VALUE | LIST, conditions, NULL},
     {"theta_max", VALUE | LIST, conditions, NULL},
+    {"surface", VALUE | LIST, conditions, NULL},
     {"all", VALUE | LIST, "The conditions wherever no others are given.", NULL},
     {0},
 };
@@ -106,6 +107,7 @@ const SwKey sw_case_keys[] = {
     {"data", MAP, "Named tables and fixed fields, from files.", data},
     {"equations", VALUE | LIST, "In place of a model: equations such as dt(u) = dxx(u).", NULL},
     {"grid", MAP, "The box and its points. ODEs have none.", grid},
+    {"domain", VALUE, "A condition such as x^2 + y^2 < 1. The equations hold only where it does.", NULL},
     {"boundary", MAP, "Boundary conditions.", boundary},
     {"initial", MAP, "For each field, a formula or {file: PATH}.", initial},
     {"exact", MAP, "A formula for each field whose solution is known.", named_values},

@@ -221,7 +221,8 @@ PetscErrorCode sw_read_boundary(SwCaseReader *reader) {
   boundary->place = map ? map->key.place : grid->place;
   PetscCall(sw_check_section(map, "boundary"));
   for (int n = 0; n < 2 * AXIS_KEYS; n++) PetscCall(read_side(reader, map, axis_keys[n / 2], n % 2));
-  bool has_boundaries = false;
+  PetscCall(sw_read_texts(reader, sw_yaml_find(map, "surface"), "a condition", &boundary->surface));
+  bool has_boundaries = sw_yaml_find(reader->root, "domain");
   for (int axis = 0; axis < grid->dimension; axis++) has_boundaries |= !grid->periodic[axis];
   PetscCall(sw_read_texts(reader, sw_yaml_find(map, "all"), "a condition", &boundary->all));
   if (boundary->all.count && !has_boundaries)

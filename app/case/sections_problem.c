@@ -114,6 +114,7 @@ PetscErrorCode sw_read_formulas(SwCaseReader *reader) {
   PetscCall(read_named(reader, "definitions", &settings->definitions));
   PetscCall(read_named(reader, "exact", &settings->exact));
   PetscCall(read_named(reader, "diagnostics", &settings->diagnostics));
+  PetscCall(read_text(sw_yaml_find(reader->root, "domain"), "domain", &settings->domain));
   return read_text(sw_yaml_find(reader->root, "stop_when"), "stop_when", &settings->stop_when);
 }
 

@@ -2,6 +2,7 @@
 
 #include "app/output/dimension_scales.h"
 #include "physics/basics/warning.h"
+#include "physics/domain/measure.h"
 #include "physics/system/solved_fields.h"
 
 static PetscErrorCode write_coordinates(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *grid) {
@@ -43,14 +44,28 @@ static PetscErrorCode write_derived(SwHdf5Writer *writer, const SwSavedFields *s
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode write_inside(SwHdf5Writer *writer, const SwMesh *mesh, const SwBlock *block) {
+  const SwBox box = sw_mesh_block(mesh);
+  unsigned char *inside;
+  size_t n = 0;
+  PetscCall(PetscMalloc1(sw_block_size(block), &inside));
+  for (ptrdiff_t k = box.low[2]; k < box.high[2]; k++)
+    for (ptrdiff_t j = box.low[1]; j < box.high[1]; j++)
+      for (ptrdiff_t i = box.low[0]; i < box.high[0]; i++) inside[n++] = sw_is_inside(mesh->domain, i, j, k);
+  PetscCall(sw_hdf5_write(writer, "inside", H5T_NATIVE_UCHAR, block, inside));
+  return PetscFree(inside);
+}
+
 PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, double time, double shown_time,
                                  PetscInt64 step, Vec state) {
   const SwSystem *system = saved->system;
   SwHdf5Writer writer;
   SwBlock block;
   const double *entries;
-  Vec all;
-  PetscCall(sw_saved_values(saved, time, state, &all));
+  Vec values, all;
+  PetscCall(sw_saved_values(saved, time, state, &values));
+  PetscCall(sw_blank_outside(sw_system_mesh(system), values, &all));
+  PetscCall(VecDestroy(&values));
   const char *failure = sw_constraints_failure(sw_system_constraints(system), NULL);
   if (failure) sw_warn("unsolved_field", "%s. It is stored as NaN.", failure);
   PetscCall(sw_block_of_grid(sw_system_dm(system), &block));
@@ -63,6 +78,7 @@ PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, d
   PetscCall(VecRestoreArrayRead(all, &entries));
   PetscCall(VecDestroy(&all));
   PetscCall(write_derived(&writer, saved, &block, state));
+  if (sw_system_mesh(system)->domain) PetscCall(write_inside(&writer, sw_system_mesh(system), &block));
   PetscCall(name_axes(&writer, &sw_system_mesh(system)->grid, shown_time));
   return sw_hdf5_finish(&writer, false);
 }

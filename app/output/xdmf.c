@@ -60,6 +60,12 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved
     put_mesh(stream, grid, shape, file);
     for (int field = 0; field < saved->count + saved->derived_count; field++)
       put_attribute(stream, saved->names[field], shape, file);
+    if (sw_system_mesh(saved->system)->domain)
+      fprintf(stream,
+              "  <Attribute Name=\"inside\" Center=\"Node\"><DataItem Dimensions=\"%s\" NumberType=\"UChar\" "
+              "Precision=\"1\" "
+              "Format=\"HDF\">./%s:/inside</DataItem></Attribute>\n",
+              shape, file);
     fputs("</Grid>\n", stream);
   }
   fprintf(stream, "</Grid>\n%s", closing);

@@ -7,6 +7,7 @@
 #include "physics/problem/equations.h"
 #include "physics/problem/events.h"
 #include "physics/problem/observables.h"
+#include "physics/problem/surface_conditions.h"
 
 static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
   for (int i = 0; i < settings->parameters.count; i++) {
@@ -24,7 +25,8 @@ static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
 }
 
 static PetscErrorCode read_boundary(const SwCaseBoundary *boundary, SwProblem *problem) {
-  SwBoundaryTexts texts = {.all = {boundary->all.count, boundary->all.items}};
+  SwBoundaryTexts texts = {.all = {boundary->all.count, boundary->all.items},
+                           .surface = {boundary->surface.count, boundary->surface.items}};
   for (int axis = 0; axis < 3; axis++)
     for (int side = 0; side < 2; side++)
       texts.sides[axis][side] = (SwTexts){boundary->sides[axis][side].count, boundary->sides[axis][side].items};
@@ -95,6 +97,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   if (settings->model.text) PetscCall(sw_pose_named_model(comm, settings, *problem, &model, library));
   else PetscCall(read_equations(settings, *problem));
   (*problem)->grid_place = settings->grid.points_place; // what can still be wrong with the grid is its size
+  if (settings->domain.text) PetscCall(sw_problem_read_domain(*problem, settings->domain));
   if (settings->stop_when.text) PetscCall(sw_problem_read_stop(*problem, settings->stop_when));
   for (int i = 0; i < settings->event_count; i++) {
     const SwCaseEvent *event = &settings->events[i];

@@ -2,6 +2,7 @@
 #include "app/setup/cautions.h"
 #include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
+#include "physics/domain/measure.h"
 #include "physics/problem/complex_fields.h"
 #include "physics/system/solved_fields.h"
 
@@ -200,6 +201,7 @@ static PetscErrorCode fill_initial(SwStates *states, Vec state) {
     else
       PetscCall(sw_read_field(source.entry->file.place, source.entry->file.text, dataset, sw_system_dm(system), place,
                               state));
+    PetscCall(sw_clear_outside(sw_system_mesh(system), state));
     PetscCall(check_finite(states, state, field, place));
     if (field >= in_state) PetscCall(sw_constraints_guess(sw_system_constraints(system), field, state));
   }

@@ -1,5 +1,6 @@
 #include "app/trust/resolution.h"
 
+#include "physics/domain/measure.h"
 #include "physics/formula/products.h"
 #include "physics/problem/principal_part.h"
 #include "physics/system/observer.h"
@@ -92,7 +93,9 @@ static PetscErrorCode measure_roughness(const SwResolution *resolution, Question
   const ptrdiff_t s = inner * fields;
   const double *state;
   double largest[3] = {0, -INFINITY, -INFINITY}; // of the difference, of u and of −u
-  PetscCall(VecGetArrayRead(sw_simulation_state(resolution->simulation), &state));
+  Vec blanked;                                   // PetscMax passes over the NaN outside a domain
+  PetscCall(sw_blank_outside(mesh, sw_simulation_state(resolution->simulation), &blanked));
+  PetscCall(VecGetArrayRead(blanked, &state));
   for (ptrdiff_t layer = 0; layer < sw_block_points(mesh) / inner; layer++) {
     const bool is_inside = layer % length >= 3 && layer % length < length - 3;
     for (const double *u = state + layer * s + question->field, *end = u + s; u < end; u += fields) {
@@ -103,7 +106,8 @@ static PetscErrorCode measure_roughness(const SwResolution *resolution, Question
       largest[2] = PetscMax(largest[2], -*u);
     }
   }
-  PetscCall(VecRestoreArrayRead(sw_simulation_state(resolution->simulation), &state));
+  PetscCall(VecRestoreArrayRead(blanked, &state));
+  PetscCall(VecDestroy(&blanked));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 3, MPI_DOUBLE, MPI_MAX, mesh->comm));
   const double noise = 1e3 * resolution->setup->settings->time.atol + 1e-2 * fmax(largest[1], largest[2]);
   question->range = fmax(question->range, largest[1] + largest[2]);

@@ -23,6 +23,7 @@ static const Axis systems[SW_COORDINATE_SYSTEMS][3] = {
 const char *sw_name_in_system(SwCoordinates coordinates, int axis) { return systems[coordinates][axis].name; }
 
 const char *sw_boundary_name(const SwGrid *grid, int axis, int side) {
+  if (axis == SW_SURFACE) return "surface";
   return systems[grid->coordinates][axis].sides[side];
 }
 

@@ -19,6 +19,8 @@ const char *sw_name_in_system(SwCoordinates coordinates, int axis);
 static inline const char *sw_axis_name(const SwGrid *grid, int axis) {
   return sw_name_in_system(grid->coordinates, axis);
 }
+// In place of a boundary's axis: the surface of a domain.
+enum { SW_SURFACE = 3 };
 // Such as "x_min". Side 0 is the lower one.
 const char *sw_boundary_name(const SwGrid *grid, int axis, int side);
 

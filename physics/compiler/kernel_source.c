@@ -1,5 +1,7 @@
 #include "physics/compiler/kernel_source.h"
 
+#include "physics/formula/calculus.h"
+#include "physics/formula/lookup.h"
 #include "physics/formula/structure.h"
 
 typedef struct {
@@ -61,6 +63,10 @@ static PetscErrorCode write_value(const Loop *loop, int position) {
   case SW_OP_INVERSE_SPACING: fprintf(file, "row->setting->inverse_spacing[%d]", axis); break;
   case SW_OP_FIELD:
   case SW_OP_VARIATION: fprintf(file, "line%d[i%+d]", loop->lines[position], step->offset[0]); break;
+  case SW_OP_CUT_POINT:
+    fputs("0", file);
+    break; // only the loop near a surface has these, and it has the record at hand
+  case SW_OP_CUT_VALUE: fprintf(file, "walk.record[%d]", (int)loop->steps.nodes[step->argument[2]].value); break;
   default: sw_write_operation(loop->source, step, write_name, file);
   }
   return PETSC_SUCCESS;
@@ -78,15 +84,19 @@ static PetscErrorCode write_steps(const Loop *loop, int first, int last, bool va
 }
 
 // Points near a boundary are those at the start or the end of a row, or the whole of it.
-typedef enum { ROW_START, ROW_END, WHOLE_ROW, EVERY_POINT } Stretch;
+typedef enum { ROW_START, ROW_END, WHOLE_ROW, EVERY_POINT, OUTSIDE, NEAR_SURFACE } Stretch;
 
-// roots[0] says whether a point belongs to the stretch, and the outputs follow. A loop over a whole row near a boundary
-// ends the kernel.
+// roots[0] says whether a point belongs to the stretch, or is a domain's handle, and the outputs follow. A loop over a
+// whole row near a boundary is the box's last.
 static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, Stretch stretch, int count, const SwExpr *roots) {
   enum { STATEMENTS_OF_A_LOOP = 40 }; // as the compiler feels it
-  static const char *const heads[] = {"for (ptrdiff_t i = 0; i < row->count; i++)",
-                                      "for (ptrdiff_t i = row->count - 1; i >= 0; i--)", "SW_EACH_POINT(i, row)",
-                                      "SW_EACH_POINT(i, row)"};
+  static const char *const heads[] = {
+      "for (ptrdiff_t i = 0; i < row->count; i++)",
+      "for (ptrdiff_t i = row->count - 1; i >= 0; i--)",
+      "SW_EACH_POINT(i, row)",
+      "SW_EACH_POINT(i, row)",
+      "if (!walk.record) SW_INDEPENDENT for (ptrdiff_t i = walk.first; i < walk.end; i++)",
+      "if (walk.record) for (ptrdiff_t i = walk.first; i == walk.first; i++)"};
   Loop loop = {.source = source};
   FILE *file = source->file;
   source->statements += STATEMENTS_OF_A_LOOP;
@@ -100,12 +110,14 @@ static PetscErrorCode write_loop(SwSource *source, SwGraph *graph, Stretch stret
   PetscCall(write_lines(&loop));
   for (int k = 0; k < count; k++) fprintf(file, "  double *out%d = row->out[%d];\n", k, k);
   PetscCall(write_steps(&loop, test + 1, last, false));
+  if (stretch >= OUTSIDE)
+    fprintf(file, "  for (SwCutWalk walk = sw_cut_walk(v%d, row->index, row->count); sw_cut_next(&walk);)\n", test);
   fprintf(file, "  %s {\n", heads[stretch]);
   PetscCall(write_steps(&loop, 0, test, true));
   if (stretch < WHOLE_ROW) fprintf(file, "    if (!v%d) break;\n", test);
   PetscCall(write_steps(&loop, test + 1, last, true));
   for (int k = 0; k < count; k++) fprintf(file, "    out%d[i] = v%d;\n", k, loop.steps.roots[k + 1]);
-  fputs(stretch == WHOLE_ROW ? "  }\n  return;\n  }}\n" : "  }}}\n", file);
+  fputs(stretch == WHOLE_ROW ? "  }\n  break;\n  }}\n" : "  }}}\n", file);
   PetscCall(PetscFree(loop.lines));
   return sw_steps_destroy(&loop.steps);
 }
@@ -131,7 +143,7 @@ static PetscErrorCode drop_far_boundaries(void *context, SwExpr e, const SwExpr 
 }
 
 // The interior's loop knows of no boundary. The few points near one at the ends of a row are then done again.
-static PetscErrorCode write_loops(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
+static PetscErrorCode write_box_loops(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
   static const Stretch order[] = {WHOLE_ROW, EVERY_POINT, ROW_START, ROW_END};
   SwExpr *roots, near[] = {[EVERY_POINT] = SW_ONE};
   SwList tests;
@@ -141,6 +153,7 @@ static PetscErrorCode write_loops(SwSource *source, SwGraph *graph, int count, c
     *any = sw_add(graph, *any, tests.items[i]);
   }
   PetscCall(PetscMalloc1(count + 1, &roots));
+  fputs("  do {\n", source->file);
   for (int n = 0; n < 4; n++) {
     roots[0] = near[order[n]];
     if (roots[0] == SW_ZERO) continue;
@@ -148,8 +161,30 @@ static PetscErrorCode write_loops(SwSource *source, SwGraph *graph, int count, c
                            &(Specialisation){graph, order[n]}, roots + 1));
     PetscCall(write_loop(source, graph, order[n], count, roots));
   }
+  fputs("  } while (0);\n", source->file);
   PetscCall(PetscFree(roots));
   return sw_list_destroy(&tests);
+}
+
+// Nor does it know of a domain. The points outside that, and those near its surface, are done again last.
+static PetscErrorCode write_loops(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
+  SwList kinds;
+  SwExpr *roots;
+  PetscCall(sw_collect(graph, count, outputs, SW_OP_CUT_POINT, &kinds));
+  const SwExpr kind = kinds.count ? *kinds.items : SW_ZERO;
+  PetscCall(sw_list_destroy(&kinds));
+  if (kind == SW_ZERO) return write_box_loops(source, graph, count, outputs);
+  PetscCall(PetscMalloc1(count + 1, &roots));
+  roots[0] = graph->nodes[kind].argument[0];
+  for (int k = 0; k < count; k++)
+    PetscCall(sw_substitute(graph, outputs[k], kind, sw_number(graph, SW_PLAIN_POINT), &roots[k + 1]));
+  PetscCall(write_box_loops(source, graph, count, roots + 1));
+  for (int k = 0; k < count; k++)
+    PetscCall(sw_substitute(graph, outputs[k], kind, sw_number(graph, SW_OUTSIDE_POINT), &roots[k + 1]));
+  PetscCall(write_loop(source, graph, OUTSIDE, count, roots));
+  PetscCall(PetscArraycpy(roots + 1, outputs, count));
+  PetscCall(write_loop(source, graph, NEAR_SURFACE, count, roots));
+  return PetscFree(roots);
 }
 
 // A power whose exponent is a parameter is most often a small whole one, and then many times cheaper than pow.

@@ -3,6 +3,7 @@
 // Where A annihilates a constant in some field, the operator is A + s 1 1ᵀ/n instead. That is regular, and its solution
 // has in its mean the part of r that A cannot balance. The preconditioner's matrix has one point pinned.
 #include "physics/constraints/method.h"
+#include "physics/domain/measure.h"
 #include "physics/elliptic/first_guess.h"
 
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
   KSP solvers[2]; // the usual one, and a sturdier one for when that fails; each made at its first use
   PetscInt64 prefers_sturdy;
   SwFirstGuess *guess;
-  Vec b;
+  Vec b, volumes; // the second only on a domain, where constants and means leave out what is outside
   uint64_t floating;
   double norm, point_count;
 } Assembled;
@@ -27,11 +28,31 @@ static double border_weight(const Assembled *assembled) {
   return assembled->norm / pow(assembled->point_count, 2.0 / sw_constraint_mesh(assembled->constraint)->grid.dimension);
 }
 
+static PetscErrorCode add_mean_inside(const Assembled *assembled, int field, Vec from, double factor, Vec to,
+                                      double *mean) {
+  const SwMesh *mesh = sw_constraint_mesh(assembled->constraint);
+  const int fields = assembled->constraint->group.count;
+  const ptrdiff_t size = (ptrdiff_t)fields * sw_block_points(mesh);
+  const double *volumes, *terms;
+  double sums[2] = {0, 0}, *values;
+  PetscCall(VecGetArrayRead(assembled->volumes, &volumes));
+  PetscCall(VecGetArrayRead(from, &terms));
+  for (ptrdiff_t i = field; i < size; i += fields) sums[0] += volumes[i] * terms[i], sums[1] += volumes[i];
+  PetscCall(VecRestoreArrayRead(from, &terms));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  *mean = sums[0] / sums[1];
+  PetscCall(VecGetArray(to, &values));
+  for (ptrdiff_t i = field; i < size; i += fields) values[i] += volumes[i] > 0 ? factor * *mean : 0;
+  PetscCall(VecRestoreArray(to, &values));
+  return VecRestoreArrayRead(assembled->volumes, &volumes);
+}
+
 // Adds factor · mean(from) to one field of `to`.
 static PetscErrorCode add_mean(const Assembled *assembled, int field, Vec from, double factor, Vec to, double *mean) {
   const int fields = assembled->constraint->group.count;
   const ptrdiff_t size = (ptrdiff_t)fields * sw_block_points(sw_constraint_mesh(assembled->constraint));
   double *values;
+  if (assembled->volumes) return add_mean_inside(assembled, field, from, factor, to, mean);
   PetscCall(VecStrideSum(from, field, mean));
   *mean /= assembled->point_count;
   PetscCall(VecGetArray(to, &values));
@@ -59,6 +80,7 @@ static PetscErrorCode create(SwLinearised *constraint, void **data) {
   PetscCall(VecGetSize(constraint->like, &size));
   *assembled = (Assembled){constraint, .point_count = (double)size / constraint->group.count};
   PetscCall(VecDuplicate(constraint->like, &assembled->b));
+  PetscCall(sw_volume_fractions(sw_constraint_mesh(constraint), constraint->like, &assembled->volumes));
   PetscCall(sw_first_guess_create(&assembled->guess));
   PetscCall(
       MatCreateShell(sw_constraint_mesh(constraint)->comm, own, own, size, size, assembled, &assembled->operator));
@@ -74,6 +96,7 @@ static PetscErrorCode destroy(void *data) {
   PetscCall(MatDestroy(&assembled->matrix));
   PetscCall(sw_first_guess_destroy(&assembled->guess));
   PetscCall(VecDestroy(&assembled->b));
+  PetscCall(VecDestroy(&assembled->volumes));
   return PetscFree(assembled);
 }
 
@@ -86,6 +109,7 @@ static PetscErrorCode find_floating(Assembled *assembled) {
     PetscCall(VecGetArrayWrite(assembled->b, &response));
     PetscCall(sw_evaluate_colour(&constraint->residual, constraint->time, constraint->point, &all, 0, response));
     PetscCall(VecRestoreArrayWrite(assembled->b, &response));
+    PetscCall(sw_clear_outside(sw_constraint_mesh(constraint), assembled->b));
     PetscCall(VecNorm(assembled->b, NORM_INFINITY, &size));
     if (size <= 1e-15 * assembled->norm) assembled->floating |= (uint64_t)1 << all.field;
   }
@@ -100,9 +124,12 @@ static PetscErrorCode prepare(void *data, Vec r) {
   PetscCall(MatNorm(assembled->matrix, NORM_INFINITY, &assembled->norm));
   PetscCall(find_floating(assembled));
   PetscCall(MatGetOwnershipRange(assembled->matrix, &first, &end));
-  for (PetscInt row = first; row < constraint->group.count; row++) {
+  const SwMesh *mesh = sw_constraint_mesh(constraint);
+  const PetscInt pinned = mesh->domain ? sw_mesh_point_number(mesh, mesh->domain->first_inside) : 0;
+  for (int field = 0; field < constraint->group.count; field++) {
+    const PetscInt row = pinned * constraint->group.count + field;
     double diagonal;
-    if (!floats(assembled, (int)row)) continue;
+    if (row < first || row >= end || !floats(assembled, field)) continue;
     PetscCall(MatGetValue(assembled->matrix, row, row, &diagonal));
     PetscCall(MatSetValue(assembled->matrix, row, row, diagonal != 0 ? diagonal : assembled->norm, ADD_VALUES));
   }

@@ -48,7 +48,7 @@ SwFixedField sw_fixed_field(const SwGrid *grid, const double *values) {
     field.periodic[axis] = grid->periodic[axis];
     count *= grid->points[axis];
   }
-  for (int64_t i = 0; i < count; i++) {
+  for (int64_t i = 0; values && i < count; i++) {
     field.least = values[i] < field.least ? values[i] : field.least;
     field.most = values[i] > field.most ? values[i] : field.most;
   }

@@ -90,6 +90,7 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_COORDINATE: return SW_USES_SPACE | (node->index == 0 ? SW_VARIES_IN_ROW : 0);
   case SW_OP_REDUCTION: return SW_USES_REDUCTIONS;
   case SW_OP_REDUCTION_VARIATION:
+  case SW_OP_NORMAL: return SW_USES_SPACE | SW_VARIES_IN_ROW;
   case SW_OP_TIME_VARIATION: return SW_USES_VARIATION;
   case SW_OP_INVERSE_SPACING: return SW_USES_SPACING;
   case SW_OP_FIELD: return SW_USES_FIELDS | SW_VARIES_IN_ROW;

@@ -60,6 +60,8 @@
   X(SW_OP_FIXED_ROW, NULL, 3, sw_fixed_row(A, B, C)) \
   X(SW_OP_FIXED_VALUE, NULL, 3, sw_fixed_value(A, B, C)) \
   X(SW_OP_FIXED_DERIVATIVE, NULL, 3, sw_fixed_derivative(A, B, C)) \
+  X(SW_OP_CUT_POINT, NULL, 3, sw_cut_point(A, B, C)) \
+  X(SW_OP_CUT_VALUE, NULL, 3, sw_cut_value(A, B, C)) \
   X(SW_OP_FLOOR, "floor", 1, floor(A)) \
   X(SW_OP_CEIL, "ceil", 1, ceil(A)) \
   X(SW_OP_ROUND, "round", 1, round(A)) \
@@ -81,6 +83,7 @@ typedef enum {
   SW_OP_NOISE,     // index: the process, as the scope numbers them
   SW_OP_REDUCTION, // see grid_reduction.h
   SW_OP_REDUCTION_VARIATION,
+  SW_OP_NORMAL,  // index: the axis. A component of the outward normal, on the surface of a domain
   SW_OP_COMPLEX, // no leaf, but a pair of parts: see complex_values.h
   // Operators, which look beyond the point. Their index is the axis.
   SW_OP_RANDOM,

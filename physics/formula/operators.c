@@ -1,5 +1,6 @@
 #include "physics/formula/operators.h"
 
+#include "physics/basics/axes.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/products.h"
 
@@ -212,6 +213,14 @@ PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwLis
   }
   *result = sum;
   return PETSC_SUCCESS;
+}
+
+SwExpr sw_outward_normal(SwGraph *graph, int dimension, int axis, int side) {
+  SwExpr sum = SW_ZERO;
+  if (axis != SW_SURFACE) return sw_multiply(graph, sw_number(graph, side ? 1 : -1), sw_leaf(graph, SW_OP_UNIT, axis));
+  for (int k = 0; k < dimension; k++)
+    sum = sw_add(graph, sum, sw_multiply(graph, sw_leaf(graph, SW_OP_NORMAL, k), sw_leaf(graph, SW_OP_UNIT, k)));
+  return sum;
 }
 
 PetscErrorCode sw_dot(SwGraph *graph, int dimension, SwExpr a, SwExpr b, SwExpr *result) {

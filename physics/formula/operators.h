@@ -10,6 +10,8 @@ PetscErrorCode sw_build_laplacian(SwGraph *graph, int dimension, SwExpr e, SwExp
 PetscErrorCode sw_upwind(SwGraph *graph, int axis, SwExpr velocity, SwExpr e, SwExpr *result);
 // A scalar counts as a vector along x. A multiple c q of one of the vectors `flows` is carried by q's own face fluxes.
 PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwList flows, SwExpr *result);
+// At a side of the box, or with the axis SW_SURFACE on the surface of a domain.
+SwExpr sw_outward_normal(SwGraph *graph, int dimension, int axis, int side);
 PetscErrorCode sw_dot(SwGraph *graph, int dimension, SwExpr a, SwExpr b, SwExpr *result);
 
 // How many derivatives a node takes of its last argument along an axis, or with a negative axis along any.

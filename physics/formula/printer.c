@@ -41,6 +41,9 @@ static const Notation notations[SW_OP_COUNT] = {
     [SW_OP_FIXED_ROW] = {"A", VALUE, 0, 0},
     [SW_OP_FIXED_VALUE] = {"A", VALUE, 0, 0},
     [SW_OP_FIXED_DERIVATIVE] = {"d(A)", VALUE, 0, 0},
+    [SW_OP_NORMAL] = {"normal_#", VALUE, 0, 0},
+    [SW_OP_CUT_POINT] = {"A", VALUE, 0, 0},
+    [SW_OP_CUT_VALUE] = {"A", VALUE, 0, 0},
     [SW_OP_POLYGAMMA] = {"polygamma(A, B)", VALUE, 0, 0},
 };
 

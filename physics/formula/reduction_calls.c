@@ -9,8 +9,8 @@
 #include <strings.h>
 
 const char *sw_boundary_at_start(const SwGrid *grid, const char *text, int *axis, int *side) {
-  for (*axis = 0; *axis < 3 && sw_axis_name(grid, *axis); ++*axis)
-    for (*side = 0; *side < 2; ++*side) {
+  for (*axis = 0; *axis <= SW_SURFACE; ++*axis)
+    for (*side = 0; *side < 2 && (*axis == SW_SURFACE || sw_axis_name(grid, *axis)); ++*side) {
       const char *name = sw_boundary_name(grid, *axis, *side);
       if (strncmp(text, name, strlen(name)) != 0) continue;
       const unsigned char next = (unsigned char)text[strlen(name)];

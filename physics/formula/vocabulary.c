@@ -257,8 +257,7 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
   else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);
   else if (parser->at_boundary && !strcmp(name, "normal"))
-    *result = sw_multiply(&scope->graph, sw_number(&scope->graph, parser->boundary_side ? 1 : -1),
-                          sw_leaf(&scope->graph, SW_OP_UNIT, parser->boundary_axis));
+    *result = sw_outward_normal(&scope->graph, scope->dimension, parser->boundary_axis, parser->boundary_side);
   else PetscCall(mean_shorthand(parser, name, place, result));
   return check_allowed(parser, name, place, *result);
 }
@@ -406,6 +405,10 @@ static PetscErrorCode mean_derivative(SwParser *parser, Function f, SwPlace plac
     return sw_refuse(place,
                      "div needs a vector, as in div(a*grad(u)). For a flux given by components, write div(vec(f, g)).");
   default:
+    if (f.axis == BOUNDARY_NORMAL && parser->boundary_axis == SW_SURFACE)
+      return f.index > 1 ? sw_refuse(place, "On the surface of a domain there is no derivative beyond the first.")
+                         : sw_dot(graph, dimension, sw_unary(graph, SW_OP_GRAD, e),
+                                  sw_outward_normal(graph, dimension, SW_SURFACE, 0), result);
     PetscCall(sw_derivative(graph, f.axis == BOUNDARY_NORMAL ? parser->boundary_axis : f.axis, f.index, e, result));
     if (f.axis == BOUNDARY_NORMAL && !parser->boundary_side && f.index % 2) *result = sw_negate(graph, *result);
     return PETSC_SUCCESS;

@@ -2,7 +2,9 @@
 // that of the Lagrange polynomial through the nearest points along each axis.
 #include "physics/kernels/reduce.h"
 
+#include "physics/basics/axes.h"
 #include "physics/basics/exact_sum.h"
+#include "physics/domain/measure.h"
 #include "physics/mesh/measure.h"
 
 #include <math.h>
@@ -19,7 +21,7 @@ typedef struct {
 static Runs runs_of(const SwMesh *mesh, const SwGridReduction *reduction) {
   Runs runs = {.box = sw_mesh_block(mesh)};
   const int axis = reduction->axis;
-  if (axis != SW_NO_BOUNDARY) {
+  if (axis != SW_NO_BOUNDARY && axis != SW_SURFACE) {
     const ptrdiff_t layer = reduction->side ? mesh->grid.points[axis] - 1 : 0;
     runs.box.low[axis] = PetscMax(runs.box.low[axis], layer);
     runs.box.high[axis] = PetscMin(runs.box.high[axis], layer + 1);
@@ -49,11 +51,19 @@ static PetscErrorCode integrate(const SwMesh *mesh, const SwGridReduction *reduc
   for (Runs runs = runs_of(mesh, reduction); next_run(mesh, &runs);) {
     operand.fill(operand.context, runs.local, runs.count, values);
     sw_weigh_by_measure(mesh, reduction->axis, reduction->side, runs.point, runs.count, values);
+    sw_weigh_by_domain(mesh->domain, reduction->axis, reduction->side, runs.point, runs.count, values);
     sw_exact_sum_add(&sum, runs.count, values);
   }
   PetscCall(sw_exact_sum_total(&sum, mesh->comm, value));
-  if (reduction->kind == SW_MEAN) *value /= sw_total_measure(mesh, reduction->axis, reduction->side);
+  if (reduction->kind == SW_MEAN)
+    *value /= mesh->domain ? sw_domain_measure(mesh->domain, reduction->axis, reduction->side)
+                           : sw_total_measure(mesh, reduction->axis, reduction->side);
   return PETSC_SUCCESS;
+}
+
+static bool covers(const SwMesh *mesh, const SwGridReduction *reduction, const Runs *runs, int i) {
+  return !mesh->domain ||
+         sw_domain_covers(mesh->domain, reduction->axis, runs->point[0] + i, runs->point[1], runs->point[2]);
 }
 
 static PetscErrorCode find_extreme(const SwMesh *mesh, const SwGridReduction *reduction, SwRowSource operand,
@@ -64,6 +74,7 @@ static PetscErrorCode find_extreme(const SwMesh *mesh, const SwGridReduction *re
   for (Runs runs = runs_of(mesh, reduction); next_run(mesh, &runs);) {
     operand.fill(operand.context, runs.local, runs.count, values);
     for (int i = 0; i < runs.count; i++) {
+      if (!covers(mesh, reduction, &runs, i)) continue;
       largest = sign * values[i] > largest ? sign * values[i] : largest;
       has_nan |= isnan(values[i]);
     }
@@ -112,22 +123,30 @@ static Nodes nodes_along(const SwMesh *mesh, const SwGridReduction *reduction, i
 static PetscErrorCode interpolate(const SwMesh *mesh, const SwGridReduction *reduction, SwRowSource operand,
                                   double *value) {
   Nodes nodes[3];
-  double terms[MOST_NODES * MOST_NODES * MOST_NODES];
+  enum { MOST = MOST_NODES * MOST_NODES * MOST_NODES };
+  double terms[MOST], weights[MOST];
+  ptrdiff_t points[MOST][3];
   for (int axis = 0; axis < 3; axis++) nodes[axis] = nodes_along(mesh, reduction, axis);
-  const int count = nodes[0].count * nodes[1].count * nodes[2].count;
+  int count = nodes[0].count * nodes[1].count * nodes[2].count;
   for (int n = 0; n < count; n++) {
-    ptrdiff_t local[3];
-    double weight = 1;
-    bool is_own = true;
+    weights[n] = 1;
     for (int axis = 0, rest = n; axis < 3; rest /= nodes[axis++].count) {
       const int k = rest % nodes[axis].count;
-      local[axis] = sw_wrapped(&mesh->grid, axis, nodes[axis].first + k) - mesh->first[axis];
+      points[n][axis] = sw_wrapped(&mesh->grid, axis, nodes[axis].first + k);
+      weights[n] *= nodes[axis].weights[k];
+    }
+  }
+  sw_interpolate_within(mesh->domain, reduction->position, &count, points, weights);
+  for (int n = 0; n < count; n++) {
+    ptrdiff_t local[3];
+    bool is_own = true;
+    for (int axis = 0; axis < 3; axis++) {
+      local[axis] = points[n][axis] - mesh->first[axis];
       is_own &= local[axis] >= 0 && local[axis] < mesh->count[axis];
-      weight *= nodes[axis].weights[k];
     }
     terms[n] = 0;
     if (is_own) operand.fill(operand.context, local, 1, &terms[n]);
-    terms[n] *= weight;
+    terms[n] *= weights[n];
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, terms, count, MPI_DOUBLE, MPI_SUM, mesh->comm));
   *value = 0;
@@ -154,7 +173,7 @@ PetscErrorCode sw_reduce_variation(const SwMesh *mesh, const SwGridReduction *re
     operand.fill(operand.context, runs.local, runs.count, values);
     variation.fill(variation.context, runs.local, runs.count, changes);
     for (int i = 0; i < runs.count; i++)
-      if (values[i] == value) changes[count++] = changes[i];
+      if (values[i] == value && covers(mesh, reduction, &runs, i)) changes[count++] = changes[i];
     sw_exact_sum_add(&sum, count, changes);
     ties += count;
   }

@@ -14,7 +14,8 @@ typedef struct {
   int sharing;                 // the most ranks that may work in one another's memory; 0 for a whole machine's
   // With a metric, by axis and global index: where the points are, and each cell's factor of its volume. Else NULL.
   double *positions[3], *measures[3];
-  double side_measures[3][2]; // that factor for the faces on a boundary
+  double side_measures[3][2];    // that factor for the faces on a boundary
+  const struct SwDomain *domain; // the part of the box that counts, or NULL for all: see physics/domain
 } SwMesh;
 
 // Cuts a grid into one block a rank, slabs along the last axis by preference. Refuses, at `place`, an unusable grid,

@@ -2,6 +2,7 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/cut_stencils.h"
 #include "physics/plan/diffusion_form.h"
 #include "physics/plan/fixed_parts.h"
 #include "physics/plan/from_symbols.h"
@@ -27,6 +28,8 @@ static PetscErrorCode find_needs(Sorter *sorter) {
     PetscCall(sw_mark_fields(sorter->graph, 1, &problem->formulas[SW_WHOLE][field], needs_of(sorter, field)));
   for (const SwCondition *c = problem->conditions; c < problem->conditions + problem->condition_count; c++)
     PetscCall(sw_mark_fields(sorter->graph, 1, &c->residual, needs_of(sorter, c->field)));
+  for (const SwSurfaceCondition *c = problem->surface; c < problem->surface + problem->surface_count; c++)
+    PetscCall(sw_mark_fields(sorter->graph, 1, &c->equation, needs_of(sorter, c->field)));
   for (int via = 0; via < sorter->fields; via++)
     for (int field = 0; field < sorter->fields; field++)
       for (int n = 0; needs_of(sorter, field)[via] && n < sorter->fields; n++)
@@ -115,6 +118,9 @@ static PetscErrorCode read_form(Sorter *sorter, SwFieldGroup group, const SwExpr
   }
   for (const SwCondition *c = problem->conditions; c < problem->conditions + problem->condition_count; c++)
     if (sorter->group_of[c->field] == sorter->group) PetscCall(read_linearity(sorter, c->residual, &linearity));
+  for (const SwSurfaceCondition *c = problem->surface; c < problem->surface + problem->surface_count; c++)
+    if (sorter->group_of[c->field] == sorter->group) PetscCall(read_linearity(sorter, c->equation, &linearity));
+  if (problem->domain) linearity = PetscMax(linearity, SW_COEFFICIENTS_IN_SPACE);
   form->linear = linearity < SW_NONLINEAR;
   form->fixed = linearity <= SW_COEFFICIENTS_IN_SPACE;
   form->uniform = linearity <= SW_CONSTANT_COEFFICIENTS;
@@ -130,9 +136,10 @@ static PetscErrorCode plan_group(Sorter *sorter, SwFieldGroup group, SwConstrain
   PetscCall(PetscMalloc2(group.count, &residuals, group.count + SW_MOST_DIFFUSION_OUTPUTS, &outputs));
   for (int n = 0; n < group.count; n++) residuals[n] = sorter->problem->formulas[SW_WHOLE][group.fields[n]];
   PetscCall(sw_differences_apply(&differences, group.count, residuals, outputs));
+  for (int n = 0; n < group.count; n++) outputs[n] = sw_fix_outside(sorter->problem, group.fields[n], outputs[n]);
   PetscCall(sw_plan_from_differences(&differences, sorter->setting, group.count, outputs, true, form->residual));
   PetscCall(read_form(sorter, group, residuals, form));
-  if (group.count == 1 && !form->pointwise)
+  if (group.count == 1 && !form->pointwise && !sorter->problem->domain)
     PetscCall(sw_diffusion_coefficients(&differences, grid->dimension, *residuals, *group.fields, outputs + 1, &count));
   if (count)
     PetscCall(sw_plan_from_differences(&differences, sorter->setting, 1 + count, outputs, false, form->diffusion));

@@ -4,6 +4,7 @@
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/continuation.h"
+#include "physics/plan/cut_stencils.h"
 #include "physics/plan/face_fluxes.h"
 #include "physics/plan/general_ghosts.h"
 #include "physics/stencil.h"
@@ -118,7 +119,7 @@ static PetscErrorCode assemble_node(void *context, SwExpr e, const SwExpr *image
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+static PetscErrorCode apply_in_box(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
   if (!(sw_uses_of_all(d->graph, count, roots) & SW_USES_DERIVATIVES))
     return sw_graph_map(d->graph, count, roots, SW_UNTIL_CONSTANT, discretise_node, d, results);
   Assembly assembly = {.graph = d->graph};
@@ -131,6 +132,17 @@ PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *r
   if (!refusal) refusal = sw_graph_map(d->graph, count, roots, SW_UNTIL_CONSTANT, assemble_node, &assembly, results);
   PetscCall(PetscFree(assembly.stencils));
   PetscCall(sw_list_destroy(&operators));
+  return refusal;
+}
+
+PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+  SwExpr *typed; // the results may overwrite the roots
+  if (!d->problem || !d->problem->domain) return apply_in_box(d, count, roots, results);
+  PetscCall(PetscMalloc1(count, &typed));
+  PetscCall(PetscArraycpy(typed, roots, count));
+  PetscErrorCode refusal = apply_in_box(d, count, typed, results);
+  if (!refusal) refusal = sw_cut_stencils(d, count, typed, results);
+  PetscCall(PetscFree(typed));
   return refusal;
 }
 

@@ -84,14 +84,11 @@ static PetscErrorCode smooth_conductances(const Stencil *stencil, SwExpr a, Row 
 }
 
 // Each half of the way between two points has its own point's material, at the mean state of the two.
-static PetscErrorCode layered_face(const Stencil *stencil, SwExpr layered, int k, SwExpr *face) {
-  SwGraph *graph = stencil->graph;
+static PetscErrorCode layered_face(SwGraph *graph, SwExpr layered, int ends[2][3], SwExpr *face) {
   SwExpr half[2];
   for (int n = 0; n < 2; n++) {
-    int own[3] = {0, 0, 0}, other[3] = {0, 0, 0};
+    const int *own = ends[n], *other = ends[!n];
     SwExpr at_other;
-    own[stencil->axis] = k + n;
-    other[stencil->axis] = k + !n;
     PetscCall(sw_shift(graph, layered, own, own, &half[n]));
     PetscCall(sw_shift(graph, layered, other, own, &at_other));
     if (at_other != half[n]) half[n] = sw_times(graph, 0.5, sw_add(graph, half[n], at_other));
@@ -112,7 +109,9 @@ static PetscErrorCode layered_conductances(const Stencil *stencil, SwExpr layere
   PetscCall(stencil->discretise(stencil->d, layered, &layered));
   *factor = sw_times(graph, 0.5, *factor);
   for (int k = -stencil->reach; k < stencil->reach; k++) {
-    PetscCall(layered_face(stencil, layered, k, &AT(faces, k)));
+    int ends[2][3] = {{0}};
+    for (int n = 0; n < 2; n++) ends[n][stencil->axis] = k + n;
+    PetscCall(layered_face(graph, layered, ends, &AT(faces, k)));
     AT(faces, k) = sw_multiply(graph, sw_add(graph, AT(at, k), AT(at, k + 1)), AT(faces, k));
   }
   for (int s = -stencil->reach; s <= stencil->reach; s++) {
@@ -122,19 +121,36 @@ static PetscErrorCode layered_conductances(const Stencil *stencil, SwExpr layere
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode conductances(const Stencil *stencil, SwExpr a, Row pairs, SwExpr *factor) {
-  const SwProduct all = sw_factorise(stencil->graph, a);
+// a = smooth · layered, where the second is SW_ONE if nothing jumps.
+static PetscErrorCode split_off_layers(SwGraph *graph, SwExpr a, SwExpr *smooth, SwExpr *layered) {
+  const SwProduct all = sw_factorise(graph, a);
   SwProduct parts[2] = {{.number = all.number}, {.number = 1}};
   for (int n = 0; n < all.count; n++) {
     bool jumps;
-    PetscCall(sw_jumps_in_space(stencil->graph, all.base[n], &jumps));
+    PetscCall(sw_jumps_in_space(graph, all.base[n], &jumps));
     SwProduct *part = &parts[jumps];
     part->base[part->count] = all.base[n];
     part->power[part->count++] = all.power[n];
   }
-  if (!parts[1].count) return smooth_conductances(stencil, a, pairs, factor);
-  return layered_conductances(stencil, sw_product_value(stencil->graph, &parts[1]),
-                              sw_product_value(stencil->graph, &parts[0]), pairs, factor);
+  *smooth = parts[1].count ? sw_product_value(graph, &parts[0]) : a;
+  *layered = sw_product_value(graph, &parts[1]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode conductances(const Stencil *stencil, SwExpr a, Row pairs, SwExpr *factor) {
+  SwExpr smooth, layered;
+  PetscCall(split_off_layers(stencil->graph, a, &smooth, &layered));
+  if (layered == SW_ONE) return smooth_conductances(stencil, a, pairs, factor);
+  return layered_conductances(stencil, layered, smooth, pairs, factor);
+}
+
+PetscErrorCode sw_pair_conductance(const SwDifferences *d, SwExpr a, const int offset[3], SwExpr *conductance) {
+  SwExpr smooth, layered, other;
+  PetscCall(split_off_layers(d->graph, a, &smooth, &layered));
+  PetscCall(layered_face(d->graph, layered, (int[2][3]){{0, 0, 0}, {offset[0], offset[1], offset[2]}}, &layered));
+  PetscCall(sw_shift(d->graph, smooth, offset, offset, &other));
+  *conductance = sw_multiply(d->graph, sw_times(d->graph, 0.5, sw_add(d->graph, smooth, other)), layered);
+  return PETSC_SUCCESS;
 }
 
 // ---- What a pair exchanges

@@ -16,3 +16,6 @@ bool sw_needs_face_fluxes(const SwDifferences *d, SwExpr e);
 PetscErrorCode sw_flux_difference(SwDifferences *d, SwDiscretise *discretise, SwExpr term, SwExpr *result);
 // For an SW_OP_INFLOW. Summed over the points, times the spacing, it is the stated flux exactly.
 PetscErrorCode sw_inflow(const SwDifferences *d, SwExpr inflow, SwExpr *result);
+
+// The conductance a, which holds no operator, of the face between a point and a neighbour in any direction.
+PetscErrorCode sw_pair_conductance(const SwDifferences *d, SwExpr a, const int offset[3], SwExpr *conductance);

@@ -1,6 +1,8 @@
 #include "physics/plan/from_symbols.h"
 
+#include "physics/domain/domain.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/cut_stencils.h"
 #include "physics/plan/weights.h"
 #include "physics/problem/left_side.h"
 
@@ -123,6 +125,10 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
     if (!formulas || (facts->traits.nonstiff_is_zero && quantity == SW_NONSTIFF_RATE)) continue;
     PetscCall(sw_differences_apply(&planner->differences, sw_quantity_size(quantity, planner->state_count), formulas,
                                    outputs));
+    for (int field = 0; quantity <= SW_WHOLE_RATE && quantity != SW_NONSTIFF_RATE && field < planner->state_count;
+         field++)
+      if (problem->equations[field].is_solved_for || problem->goal == SW_FIND_STEADY_STATE)
+        outputs[field] = sw_fix_outside(problem, field, outputs[field]);
     PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
     // Where fields act on one another through derivatives, as in a wave, Gershgorin's bound may be far too large.
     if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || facts->coupled_derivatives) continue;
@@ -164,6 +170,9 @@ PetscErrorCode sw_plan_mass(const SwProblem *problem, const SwFacts *facts, cons
   for (int field = 0; field < fields; field++)
     PetscCall(sw_mass_formula(problem, facts->has_conserved_forms, field, &formulas[field]));
   PetscCall(sw_differences_apply(&differences, fields, formulas, outputs));
+  for (int field = 0; field < fields; field++)
+    if (!problem->equations[field].is_solved_for)
+      outputs[field] = sw_if_inside(graph, problem->domain, outputs[field], sw_leaf(graph, SW_OP_FIELD, field));
   PetscCall(sw_plan_from_differences(&differences, setting, fields, outputs, true, plan));
   PetscCall(PetscFree2(formulas, outputs));
   PetscCall(sw_list_destroy(&differences.auxiliaries));

@@ -1,10 +1,12 @@
 #include "physics/plan/reductions.h"
 
 #include "physics/basics/axes.h"
+#include "physics/domain/measure.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/boundary_values.h"
+#include "physics/plan/cut_stencils.h"
 #include "physics/plan/from_symbols.h"
 
 #include <math.h>
@@ -52,11 +54,25 @@ static PetscErrorCode put_in_condition(SwGraph *graph, const SwCondition *condit
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode discretise_on_surface(const SwProblem *problem, SwExpr operand, SwDiscreteReduction *item) {
+  int order;
+  if (!problem->domain || !problem->domain->patch_count)
+    return sw_refuse(item->reduction.place, "There is no surface, since no `domain` cuts anything from the box.");
+  PetscCall(sw_derivative_order(sw_problem_graph(problem), 1, &operand,
+                                (SwDerivativeFilter){.field = SW_ANY, .axis = SW_ANY}, &order));
+  if (order > 1)
+    return sw_refuse(item->reduction.place, "On the surface of a domain there is no derivative beyond the first.");
+  return sw_operand_on_surface(problem, item->reduction.kind, operand, &item->operand);
+}
+
 static PetscErrorCode discretise(SwDifferences *differences, SwDiscreteReduction *item) {
   SwGraph *graph = differences->graph;
   SwGridReduction *reduction = &item->reduction;
   SwExpr operand = sw_reduction_operand(graph, reduction->leaf);
   PetscCall(sw_check_derivative_order(graph, operand, reduction->place));
+  if (reduction->axis == SW_SURFACE) return discretise_on_surface(differences->problem, operand, item);
+  if (reduction->kind == SW_AT_PLACE)
+    PetscCall(sw_check_place(differences->problem->domain, reduction->position, reduction->place));
   PetscCall(check_boundary(&differences->problem->grid, reduction));
   if (reduction->kind == SW_AT_PLACE)
     PetscCall(locate(&differences->problem->grid, !(sw_uses(graph, operand) & SW_USES_RANDOM), reduction));

@@ -8,6 +8,7 @@
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
 #include "physics/problem/general_conditions.h"
+#include "physics/problem/surface_conditions.h"
 
 #include <strings.h>
 
@@ -238,9 +239,55 @@ static PetscErrorCode add_list(Boundary *boundary, SwTexts texts, bool for_all_b
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode read_surface_list(Boundary *boundary, SwTexts texts, bool for_all_boundaries,
+                                        SwSurfaceCondition *list) {
+  int count = 0;
+  for (int i = 0; i < texts.count; i++) {
+    Clause clause = {.place = texts.items[i].place};
+    PetscCall(read_clause(boundary, texts.items[i], &clause));
+    for (int part = 0; part <= sw_is_complex(boundary->graph, clause.residual); part++) {
+      Clause own = clause;
+      own.residual = sw_complex_part(boundary->graph, clause.residual, part);
+      if (own.outflow) PetscCall(check_outflow(boundary, &own));
+      if (sw_uses(boundary->graph, own.residual) & SW_USES_RATES)
+        return sw_refuse(own.place, "A condition on the surface of a domain may hold no time derivative.");
+      list[count++] = (SwSurfaceCondition){0, own.outflow, for_all_boundaries, own.residual, own.place};
+    }
+  }
+  return sw_place_surface_conditions(boundary->problem, count, list);
+}
+
+static PetscErrorCode add_surface(Boundary *boundary, const SwBoundaryTexts *texts) {
+  SwSurfaceCondition *list;
+  boundary->axis = SW_SURFACE;
+  if (!boundary->problem->domain)
+    return texts->surface.count
+               ? sw_refuse(texts->surface.items[0].place, "There is no surface, since there is no `domain`.")
+               : PETSC_SUCCESS;
+  PetscCall(PetscMalloc1(2 * (texts->surface.count + texts->all.count), &list));
+  PetscErrorCode refusal = read_surface_list(boundary, texts->surface, false, list);
+  if (!refusal) refusal = read_surface_list(boundary, texts->all, true, list);
+  PetscCall(PetscFree(list));
+  return refusal;
+}
+
+// No point of the domain reads its ghosts, so any condition will do.
+static PetscErrorCode close_untouched_side(Boundary *boundary) {
+  for (int field = 0; field < sw_scope_field_count(boundary->scope); field++) {
+    SwNode jet = {SW_OP_FIELD, .index = field};
+    jet.offset[boundary->axis] = 1;
+    const SwExpr slope = sw_graph_node(boundary->graph, jet);
+    const Clause clause = {boundary->problem->domain->place, true, .residual = slope, .equation = slope};
+    PetscCall(add_condition(boundary, &clause, false));
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *texts) {
   const SwGrid *grid = boundary->grid;
-  bool any = false;
+  const SwDomain *domain = boundary->problem->domain;
+  bool any = domain;
+  PetscCall(add_surface(boundary, texts));
   for (boundary->axis = 0; boundary->axis < 3; boundary->axis++)
     for (boundary->side = 0; boundary->side < 2; boundary->side++) {
       const SwTexts own = texts->sides[boundary->axis][boundary->side];
@@ -254,6 +301,10 @@ static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *
       any = true;
       boundary->clause_count = 0;
       PetscCall(PetscArrayzero(boundary->covered, sw_scope_field_count(boundary->scope)));
+      if (domain && !domain->touches[boundary->axis][boundary->side]) {
+        PetscCall(close_untouched_side(boundary));
+        continue;
+      }
       PetscCall(add_list(boundary, own, false));
       PetscCall(add_list(boundary, texts->all, true));
     }

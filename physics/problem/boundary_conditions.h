@@ -9,6 +9,7 @@ typedef struct {
 
 typedef struct {
   SwTexts sides[3][2]; // by axis and side
+  SwTexts surface;     // of a domain
   SwTexts all;         // for each boundary, and each field that the boundary's own list leaves out
 } SwBoundaryTexts;
 

@@ -23,5 +23,13 @@ typedef struct {
   int terms;        // of the polynomial that meets it
 } SwCondition;
 
+// The one condition of a field on the surface of a domain.
+typedef struct {
+  int field;
+  bool outflow, if_needed; // as in SwCondition
+  SwExpr equation;         // left side − right side, in jets and SW_OP_NORMAL
+  SwPlace place;
+} SwSurfaceCondition;
+
 // All of a list that are on the same field and boundary as one.
 void sw_make_conditions_general(SwCondition *conditions, int count, const SwCondition *like);

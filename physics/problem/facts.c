@@ -4,6 +4,7 @@
 #include "physics/formula/structure.h"
 #include "physics/problem/elimination.h"
 #include "physics/problem/left_side.h"
+#include "physics/problem/surface_conditions.h"
 
 static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   SwGraph *graph = sw_problem_graph(problem);
@@ -100,6 +101,7 @@ PetscErrorCode sw_facts_create(const SwProblem *problem, const SwSetting *settin
   if (problem->model) ask_model(problem->model, setting, facts);
   else PetscCall(read_traits(problem, &facts->traits));
   PetscCall(heed_elimination(problem, facts));
+  PetscCall(sw_amend_for_domain(problem, &facts->traits));
   if (!problem->model) PetscCall(read_left_sides(problem, facts));
   if (!problem->model && facts->finite_differences) PetscCall(read_derivatives(problem, facts));
   for (int field = 0; field < fields; field++) {

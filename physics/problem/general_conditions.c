@@ -126,21 +126,26 @@ static PetscErrorCode bears_on_stiff_part(const SwProblem *problem, const SwCond
   return sw_list_destroy(&inflows);
 }
 
+PetscErrorCode sw_amend_stiff_part(SwGraph *graph, SwExpr condition, SwTraits *traits) {
+  SwLinearity linearity;
+  bool is_forced = false;
+  PetscCall(sw_linearity(graph, 1, &condition, &linearity));
+  PetscCall(sw_has_source(graph, 1, &condition, &is_forced));
+  traits->stiff_is_uniform = false;
+  traits->stiff_is_linear &= linearity <= SW_COEFFICIENTS_IN_SPACE;
+  traits->stiff_is_forced |= is_forced;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_amend_for_general_conditions(const SwProblem *problem, SwTraits *traits) {
   SwGraph *graph = sw_problem_graph(problem);
   for (const SwCondition *c = problem->conditions; c < problem->conditions + problem->condition_count; c++) {
-    SwLinearity linearity;
-    bool bears = false, is_forced = false;
+    bool bears = false;
     if (!c->is_general) continue;
     traits->nonstiff_is_uniform = false;
     traits->depends_on_time |= !!(sw_uses(graph, c->equation) & SW_USES_TIME);
     PetscCall(bears_on_stiff_part(problem, c, &bears));
-    if (!bears) continue;
-    PetscCall(sw_linearity(graph, 1, &c->equation, &linearity));
-    PetscCall(sw_has_source(graph, 1, &c->equation, &is_forced));
-    traits->stiff_is_uniform = false;
-    traits->stiff_is_linear &= linearity <= SW_COEFFICIENTS_IN_SPACE;
-    traits->stiff_is_forced |= is_forced;
+    if (bears) PetscCall(sw_amend_stiff_part(graph, c->equation, traits));
   }
   return PETSC_SUCCESS;
 }

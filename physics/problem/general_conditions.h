@@ -21,5 +21,7 @@ PetscErrorCode sw_order_in_left_sides(const SwProblem *problem, int field, int a
 // Once all conditions are read. A field's conditions on one boundary are all general if one is.
 PetscErrorCode sw_settle_general_conditions(SwProblem *problem);
 
+// For a condition, in jets, that the stiff part's kernels meet.
+PetscErrorCode sw_amend_stiff_part(SwGraph *graph, SwExpr condition, SwTraits *traits);
 // For a rewritten problem.
 PetscErrorCode sw_amend_for_general_conditions(const SwProblem *problem, SwTraits *traits);

@@ -1,5 +1,7 @@
 #include "physics/problem/problem.h"
 
+#include "physics/domain/domain.h"
+
 PetscErrorCode sw_problem_create(const SwGrid *grid, SwProblem **problem) {
   PetscCall(PetscNew(problem));
   (*problem)->grid = *grid;
@@ -17,6 +19,8 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(sw_reduction_destroy(&problem->reduction));
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->surface));
+  PetscCall(sw_domain_destroy(&problem->domain));
   PetscCall(PetscFree(problem->diagnostics));
   PetscCall(PetscFree(problem->saved));
   for (int i = 0; i < problem->event_count; i++) PetscCall(PetscFree(problem->events[i].assignments));

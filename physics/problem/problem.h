@@ -115,6 +115,9 @@ typedef struct {
 
   int condition_count;
   SwCondition *conditions;
+  struct SwDomain *domain; // NULL for the whole box
+  int surface_count;
+  SwSurfaceCondition *surface;
 
   int diagnostic_count;
   SwObservable *diagnostics;

@@ -1,5 +1,6 @@
 #include "physics/system/observer.h"
 
+#include "physics/domain/measure.h"
 #include "physics/formula/structure.h"
 #include "physics/kernels/ghosted_field.h"
 #include "physics/kernels/reduce.h"
@@ -196,6 +197,7 @@ PetscErrorCode sw_observer_store(const SwObserver *observer, const SwLayout *lay
     for (ptrdiff_t first = 0; first < size[0]; first += RUN) {
       const int count = (int)PetscMin(RUN, size[0] - first);
       evaluate_run(&view, (ptrdiff_t[]){first, row % size[1], row / size[1]}, count, values);
+      sw_fill_outside(layout->mesh, first + row * size[0], count, 1, 0, values);
       for (int i = 0; i < count; i++) entries[(row * size[0] + first + i) * stride + column] = values[i];
     }
   PetscCall(VecRestoreArray(target, &entries));

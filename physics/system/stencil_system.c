@@ -181,7 +181,7 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
-  if (!in->facts->eliminated_count && !system->plans[SW_WHOLE].reduction_count)
+  if (!in->facts->eliminated_count && !system->plans[SW_WHOLE].reduction_count && !in->problem->domain)
     PetscCall(sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries));
   return sw_amend_for_general_conditions(in->problem, &in->facts->traits);
 }

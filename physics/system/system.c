@@ -4,6 +4,7 @@
 #include "physics/mesh/dmda.h"
 #include "physics/problem/discontinuities.h"
 #include "physics/problem/elimination.h"
+#include "physics/problem/surface_conditions.h"
 #include "physics/rewrites/rewrites.h"
 #include "physics/system/noise_source.h"
 #include "physics/system/observer.h"
@@ -78,12 +79,14 @@ static PetscErrorCode check_events(const SwProblem *problem, const SwFacts *fact
 static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *tuning, SwSystem *system) {
   SwLayout *layout = &system->layout;
   PetscCall(sw_rewrite(problem));
+  PetscCall(sw_check_domain(problem));
   PetscCall(sw_problem_find_switches(problem));
   *layout = (SwLayout){&system->mesh, sw_grid_setting(&problem->grid), .fields = sw_problem_fields(problem)};
   layout->setting.parameters = problem->parameters;
   memcpy(layout->tile_width, tuning->sweep_tile, sizeof layout->tile_width);
   if (problem->grid.dimension) {
     PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
+    system->mesh.domain = problem->domain;
     int eliminated;
     PetscCall(sw_count_eliminated(problem, &eliminated));
     PetscCall(sw_mesh_create_dmda(&system->mesh, layout->fields - eliminated, &system->dm));

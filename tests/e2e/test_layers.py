@@ -37,6 +37,7 @@ LAYERS = {
         "plan",
         "rewrites",
         "problem",
+        "domain",
         "formula mesh",
         "stencil",
         "model basics",
