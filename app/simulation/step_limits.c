@@ -33,6 +33,9 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
   *limits = (SwStepLimits){setup, stepping, messages,
                            .in_time.run = sw_problem_region(problem, stepping->start, stepping->end)};
   PetscCall(PetscArraycpy(limits->in_time.spacing, sw_system_mesh(setup->system)->spacing, 3));
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(sw_system_comm(setup->system), &ranks));
+  limits->is_shared = ranks > 1;
   limits->in_state = limits->bumps.bells = limits->in_time;
   PetscCall(sw_problem_driving_formulas(problem, &formulas));
   PetscCall(sw_pulses_in_time(graph, &formulas, &limits->in_time));
@@ -43,6 +46,7 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
   }
   if (!problem->grid.dimension && stepping->adaptive)
     PetscCall(sw_pulses_in_state(graph, &formulas, sw_problem_fields(problem), &limits->in_state));
+  PetscCall(sw_short_steps_create(graph, &limits->in_state, sw_problem_fields(problem), &limits->short_steps));
   if (problem->grid.dimension && stepping->adaptive)
     PetscCall(sw_bumps_create(graph, &formulas, sw_system_facts(setup->system)->field_count, &limits->bumps));
   if (problem->grid.dimension && stepping->wants_warnings) PetscCall(warn_of_narrow_feature(limits, &formulas));
@@ -58,6 +62,7 @@ PetscErrorCode sw_step_limits_create(const SwSetup *setup, const SwStepping *ste
 PetscErrorCode sw_step_limits_destroy(SwStepLimits *limits) {
   PetscCall(sw_pulses_destroy(&limits->in_time));
   PetscCall(sw_pulses_destroy(&limits->in_state));
+  PetscCall(sw_short_steps_destroy(&limits->short_steps));
   PetscCall(sw_bumps_destroy(&limits->bumps));
   PetscCall(VecDestroy(&limits->start));
   return PetscFree2(limits->fields, limits->negatives);
@@ -149,12 +154,13 @@ PetscErrorCode sw_step_limits_find_leap(SwStepLimits *limits, const SwLastStep *
   SwExpr pulse = SW_ZERO;
   if (mesh->count[0]) {
     PetscCall(read_fields(step->state, after));
-    for (int f = 0; f < count; f++) between[f] = sw_hull(before[f], after[f]);
-    pulse = sw_pulse_between(&limits->in_state, &(SwRegion){sw_point(step->began), .fields = before},
-                             &(SwRegion){sw_point(step->ended), .fields = after},
-                             &(SwRegion){{step->began, step->ended}, .fields = between});
+    for (int f = 0; f < count; f++) between[f] = sw_between(before[f].low, after[f].low);
+    if (!sw_step_is_short(&limits->short_steps, between))
+      pulse = sw_pulse_between(&limits->in_state, &(SwRegion){sw_point(step->began), .fields = before},
+                               &(SwRegion){sw_point(step->ended), .fields = after},
+                               &(SwRegion){{step->began, step->ended}, .fields = between});
   }
-  PetscCallMPI(MPI_Bcast(&pulse, 1, MPI_INT, 0, mesh->comm));
+  if (limits->is_shared) PetscCallMPI(MPI_Bcast(&pulse, 1, MPI_INT, 0, mesh->comm));
   *has_leapt = pulse != SW_ZERO;
   return PETSC_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include "app/simulation/moving_switches.h"
 #include "app/simulation/step_size.h"
 #include "physics/formula/bumps.h"
+#include "physics/formula/short_steps.h"
 #include "physics/system/observer.h"
 
 // A zeroed one can be destroyed.
@@ -12,8 +13,10 @@ typedef struct {
   const SwStepping *stepping;
   SwMessages *messages;
   SwPulses in_time, in_state;
-  SwBumps bumps; // on a grid, in place of in_state
-  Vec start;     // of the step, if there are any
+  SwShortSteps short_steps;
+  SwBumps bumps;  // on a grid, in place of in_state
+  Vec start;      // of the step, if there are any
+  bool is_shared; // among several ranks
   bool told_of_pulse;
   SwInterval *fields;    // of ODEs: before a step, after it, and between
   SwObserver *negatives; // minus each of what must be positive

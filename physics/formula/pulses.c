@@ -13,7 +13,7 @@ typedef enum {
 } Shape;
 
 typedef struct SwPulse {
-  SwExpr node;
+  SwExpr node, argument;
   Shape shape;
   bool has_pole;
   bool axes[3];    // along which it varies
@@ -64,6 +64,7 @@ static SwExpr recognise(SwGraph *graph, Pulse *pulse) {
 
 static PetscErrorCode add(SwGraph *graph, Pulse pulse, SwExpr argument, SwExpr second, SwPulses *pulses) {
   PetscCall(sw_bounds_create(graph, 2, (SwExpr[]){argument, second}, &pulse.bounds));
+  pulse.argument = argument;
   sw_bounds_mark_axes(&pulse.bounds, pulse.axes);
   sw_bounds_evaluate(&pulse.bounds, &pulses->run);
   const double highest = sw_bound(&pulse.bounds, 0).high;
@@ -115,6 +116,8 @@ PetscErrorCode sw_pulses_destroy(SwPulses *pulses) {
   for (; pulses->count; pulses->count--) PetscCall(sw_bounds_destroy(&pulses->items[pulses->count - 1].bounds));
   return PetscFree(pulses->items);
 }
+
+SwExpr sw_pulse_argument(const SwPulses *pulses, int number) { return pulses->items[number].argument; }
 
 // How far an argument is from the function's centre, in widths. For exp(−z²) a width is 1.5 in z.
 static double in_widths(const Pulse *pulse, double argument, double depth) {
@@ -212,7 +215,7 @@ SwExpr sw_pulse_passed_over(SwPulses *pulses, double time, double step) {
 static double nearest_approach(Pulse *pulse, const SwRegion *region) {
   sw_bounds_evaluate(&pulse->bounds, region);
   const SwInterval range = sw_bound(&pulse->bounds, 0);
-  if (!(sw_width(range) > 2)) return INFINITY;
+  if (!(sw_width(range) > SW_HARMLESS_SWEEP)) return INFINITY;
   return fabs(in_widths(pulse, fmin(fmax(pulse->top, range.low), range.high), resolved.depth));
 }
 

@@ -4,6 +4,8 @@
 #pragma once
 #include "physics/formula/bounds.h"
 
+#define SW_HARMLESS_SWEEP 2 // of an argument in one step: it can hide no pulse
+
 typedef struct {
   int count;
   struct SwPulse *items;
@@ -17,6 +19,7 @@ PetscErrorCode sw_pulses_in_time(SwGraph *graph, const SwList *roots, SwPulses *
 PetscErrorCode sw_pulses_in_state(SwGraph *graph, const SwList *roots, int field_count, SwPulses *pulses);
 PetscErrorCode sw_pulses_add_of_state(SwGraph *graph, SwExpr node, int field_count, SwPulses *pulses);
 PetscErrorCode sw_pulses_destroy(SwPulses *pulses);
+SwExpr sw_pulse_argument(const SwPulses *pulses, int number);
 
 // The step, halved until no argument sweeps through more than about one width of its function, down to where the
 // function is lost in round-off. The result depends on the arguments alone, whatever was asked before.
