@@ -1,13 +1,7 @@
 // A run: a case is advanced to its end, or until it is told to stop, and its output folder is written.
 #pragma once
+#include "app/run/options.h"
 #include "app/setup/setup.h"
-
-typedef struct {
-  bool quiet;
-  bool resume;         // the set-up comes from the folder's case.yaml, and the state from its checkpoint
-  double launched;     // when the process began, by sw_clock
-  double wall_seconds; // a limit on this launch; 0 for none
-} SwRunOptions;
 
 typedef struct SwFolder SwFolder;
 

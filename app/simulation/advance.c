@@ -150,7 +150,8 @@ static PetscErrorCode take_valid_step(SwAdvance *advance, SwNextStep next) {
     if (failure && (!may_halve || advance->stepping.adaptive || !nears_stop(advance, next.step)))
       return fail_or_stop(advance, failure);
     if (!failure) {
-      PetscCall(sw_step_limits_find_negative(&advance->limits, advance->last.ended, before.state, &negative));
+      if (advance->setup->problem->positive_count)
+        PetscCall(sw_step_limits_find_negative(&advance->limits, advance->last.ended, before.state, &negative));
       if (may_halve) PetscCall(sw_step_limits_find_leap(&advance->limits, &advance->last, &has_leapt));
       else if (negative) PetscCall(meets_condition(advance, &is_caught));
       if (is_caught || (!negative && !has_leapt)) return PETSC_SUCCESS;
