@@ -2,6 +2,7 @@
 
 #include "app/basics/clock.h"
 #include "app/command/signals.h"
+#include "app/trust/closed_ends.h"
 #include "app/trust/frozen_symbol.h"
 #include "physics/basics/warning.h"
 
@@ -32,6 +33,7 @@ static PetscErrorCode check_coupling(SwAssurance *assurance) {
 PetscErrorCode sw_assurance_start(SwAssurance *assurance) {
   assurance->error = NAN;
   PetscCall(sw_watch_start(assurance->setup, assurance->stepping, assurance->simulation, &assurance->watch));
+  PetscCall(sw_check_closed_ends(assurance->setup, assurance->stepping->start, &assurance->watch.findings));
   return check_coupling(assurance);
 }
 

@@ -40,3 +40,20 @@ def test_a_backward_case_shows_its_own_times(stepwell: Stepwell) -> None:
     assert "3 to 1," in stepwell.command("check", case).stdout
     assert " at t = 2:" in stepwell.command("spectrum", case, "-at", 2).stdout
     assert "4 is before the start, 3" in stepwell.command("spectrum", case, "-at", 4, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "drift, far_end, warnings",
+    [
+        ("upwind_x(2, u)", "2*u = 0.5*dx(u)", ["drifting_total"]),
+        ("upwind_x(2, u)", "dx(u) = 0", []),
+        ("dx(2*u)", "2*u = 0.5*dx(u)", []),
+    ],
+)
+def test_a_closed_box_keeps_its_total_or_says_so(
+    stepwell: Stepwell, drift: str, far_end: str, warnings: list[str]
+) -> None:
+    more = f"grid: {{x: [0, 1], points: 20}}\nboundary: {{x_min: dx(u) = 4*u, x_max: {far_end}}}"
+    result = stepwell.run(ode(f"dt(u) = 0.5*dxx(u) - {drift}", "u: 1", "end: 1", more))
+    assert result.warnings == warnings
+    assert (abs(result.field().mean() - 1) < 1e-10) == drift.startswith("dx")
