@@ -148,3 +148,11 @@ PetscErrorCode sw_plan_reductions(const SwProblem *problem, const SwSetting *set
   PetscCall(PetscFree(found.items));
   return refusal;
 }
+
+bool sw_rates_have_reductions(const SwProblem *problem) {
+  if (problem->model) return false;
+  const SwGraph *graph = sw_problem_graph(problem);
+  unsigned uses = sw_uses_of_all(graph, sw_problem_fields(problem), problem->formulas[SW_WHOLE]);
+  for (int n = 0; n < problem->condition_count; n++) uses |= sw_uses(graph, problem->conditions[n].equation);
+  return uses & SW_USES_REDUCTIONS;
+}

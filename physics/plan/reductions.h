@@ -24,3 +24,6 @@ PetscErrorCode sw_discretise_reductions(SwDifferences *differences, int count, c
 // zeroed until something needs it.
 PetscErrorCode sw_plan_reductions(const SwProblem *problem, const SwSetting *setting, SwEvaluationPlan *operands,
                                   SwEvaluationPlan *plan);
+
+// Whether the right-hand side holds any. Its assembled Jacobian leaves them out.
+bool sw_rates_have_reductions(const SwProblem *problem);

@@ -103,7 +103,7 @@ static PetscErrorCode refuse_overdetermined(Pairing *pairing) {
   char equations[MOST_LISTED * 96] = "", fields[MOST_LISTED * (SW_LONGEST_NAME + 8)] = "", excerpt[64];
   if (count == 1)
     return sw_refuse(place, "This equation holds no field, so it determines nothing. A name for a formula goes under "
-                            "'definitions'.");
+                            "'definitions'. An integral or a value at a place cannot be a constraint by itself.");
   for (int equation = 0, listed = 0; equation < matching->equation_count && listed < MOST_LISTED; equation++)
     for (int i = 0; i < count; i++) {
       if (matching->reached.items[i] != equation) continue;

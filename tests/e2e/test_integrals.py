@@ -131,12 +131,22 @@ diagnostics: {top: p(pi/2)}
 def test_a_steady_state_and_a_mass_operator_take_means(stepwell):
     grid = "grid: {x: [0, 1], points: 200}\nboundary: {all: u = 0}\n"
     steady = stepwell.run(grid + "equations: [dxx(u) = 120*mean(u) - 22]\nexact: {u: x*(1 - x)}\n")
-    assert steady.summary["error"] < 1e-4
+    assert steady.summary["error"] < 1e-4 and steady.summary["scheme"] == "newton"
     mass = stepwell.run(
         "grid: {x: [0, 1], points: 40, periodic: [x]}\nequations: [dt(u - dxx(u)) = -mean(u)]\n"
         "initial: {u: 1 + sin(2*pi*x)}\nexact: {u: exp(-t) + sin(2*pi*x)}\ntime: {end: 1, tolerance: 1e-9}\n"
     )
     assert mass.summary["error"] < 1e-7
+
+
+def test_a_steady_state_keeps_a_total_that_a_mean_conserves(stepwell):
+    case = stepwell.case(
+        "grid: {x: [0, 1], points: 100}\nequations: [dt(u) = 0.01*dxx(u) + u - u^3 - mean(u - u^3)]\n"
+        "boundary: {all: dx(u) = 0}\ninitial: {u: 0.2 + 0.7*cos(pi*x)}\ntime: {end: 1}\n"
+    )
+    folder = stepwell.fresh("out{}")
+    u = stepwell.command("steady", case, "-o", folder, folder=folder).field()
+    assert u.mean() == pytest.approx(0.2, abs=1e-9) and np.ptp(u) > 1.9
 
 
 @pytest.mark.parametrize("order", [2, 4])
