@@ -2,11 +2,14 @@
 
 // What a node is as a function of the fields.
 typedef struct {
-  bool is_stepped; // it is constant between switches
-  bool turns;      // it holds a square or a modulus
-  int jumps;       // as far as 2
-  bool is_covered; // it is part of a larger node that is stepped
+  bool is_stepped;     // it is constant between switches
+  bool turns;          // it holds a square, a modulus, a minimum or a maximum
+  bool has_pole;       // it holds a quotient or a logarithm
+  int jumps, sigmoids; // as far as 2
+  bool is_covered;     // it is part of a larger node that is stepped, or only guards a pole
 } Form;
+
+static bool is_sigmoid(SwOp op) { return op == SW_OP_TANH || op == SW_OP_ERF || op == SW_OP_ERFC; }
 
 static Form form_of(SwGraph *graph, SwExpr e, const Form *forms) {
   const SwNode node = graph->nodes[e];
@@ -15,11 +18,18 @@ static Form form_of(SwGraph *graph, SwExpr e, const Form *forms) {
   const bool is_square = node.op == SW_OP_MULTIPLY && node.argument[0] == node.argument[1];
   const bool is_even = node.op == SW_OP_POWER && sw_is_constant(graph, node.argument[1]) &&
                        fmod(graph->nodes[node.argument[1]].value, 2) == 0;
-  Form form = {.is_stepped = true, .turns = is_square || is_even || node.op == SW_OP_ABS};
+  Form form = {.is_stepped = true,
+               .turns = is_square || is_even || node.op == SW_OP_ABS || node.op == SW_OP_MIN || node.op == SW_OP_MAX,
+               .has_pole = node.op == SW_OP_LOG ||
+                           (node.op == SW_OP_DIVIDE && sw_uses(graph, node.argument[1]) & SW_USES_FIELDS),
+               .sigmoids = is_sigmoid(node.op)};
   for (int k = 0; k < sw_arity(&node); k++) {
-    form.is_stepped &= forms[node.argument[k]].is_stepped;
-    form.turns |= forms[node.argument[k]].turns;
-    form.jumps = PetscMin(2, form.jumps + forms[node.argument[k]].jumps);
+    const Form part = forms[node.argument[k]];
+    form.is_stepped &= part.is_stepped;
+    form.turns |= part.turns;
+    form.has_pole |= part.has_pole;
+    form.jumps = PetscMin(2, form.jumps + part.jumps);
+    form.sigmoids = PetscMin(2, form.sigmoids + (1 + is_even) * part.sigmoids);
   }
   if (node.op == SW_OP_LESS || node.op == SW_OP_LESS_EQUAL || node.op == SW_OP_SIGN)
     form = (Form){.is_stepped = true, .jumps = form.turns ? 2 : 1};
@@ -35,27 +45,39 @@ static PetscErrorCode add_window(SwGraph *graph, SwExpr e, SwBumps *bumps) {
   return PETSC_SUCCESS;
 }
 
+// Sets *sigmoids_meet if two step-shaped functions, or one twice, may make a bump together.
+static void find_forms(SwGraph *graph, const SwList *nodes, Form *forms, bool *sigmoids_meet) {
+  for (int i = 0; i < nodes->count; i++) {
+    const SwNode *node = &graph->nodes[nodes->items[i]];
+    const Form form = forms[nodes->items[i]] = form_of(graph, nodes->items[i], forms);
+    for (int k = 0; form.is_stepped && k < sw_arity(node); k++) forms[node->argument[k]].is_covered = true;
+    if (node->op == SW_OP_IF && form.has_pole) forms[node->argument[0]].is_covered = true;
+    *sigmoids_meet |= form.sigmoids > 1;
+  }
+}
+
+static PetscErrorCode add_node(SwGraph *graph, SwExpr e, const Form *forms, bool sigmoids_meet, SwBumps *bumps) {
+  const SwNode node = graph->nodes[e];
+  const SwExpr a = node.argument[0], b = node.argument[1];
+  if (!(node.uses & SW_USES_FIELDS) || node.uses & SW_USES_SPACE) return PETSC_SUCCESS;
+  if (forms[e].is_stepped && forms[e].jumps > 1 && !forms[e].is_covered) return add_window(graph, e, bumps);
+  const bool is_tent = node.op == SW_OP_MAX && (a == SW_ZERO || b == SW_ZERO) && (forms[a].turns || forms[b].turns);
+  if (is_tent) return add_window(graph, sw_binary(graph, SW_OP_LESS, SW_ZERO, e), bumps);
+  const bool is_bell = node.op == SW_OP_SECH || node.op == SW_OP_COSH || (node.op == SW_OP_EXP && forms[e].turns);
+  if (!is_bell && !(is_sigmoid(node.op) && sigmoids_meet)) return PETSC_SUCCESS;
+  return sw_pulses_add_of_state(graph, e, bumps->field_count, &bumps->bells);
+}
+
 PetscErrorCode sw_bumps_create(SwGraph *graph, const SwList *roots, int field_count, SwBumps *bumps) {
   SwList nodes;
   Form *forms;
+  bool sigmoids_meet = false;
   bumps->field_count = field_count;
   PetscCall(PetscMalloc1(3 * field_count, &bumps->fields));
   PetscCall(sw_graph_schedule(graph, roots->count, roots->items, SW_USES_FIELDS, &nodes));
   PetscCall(PetscCalloc1(graph->count, &forms));
-  for (int i = 0; i < nodes.count; i++) {
-    const SwExpr e = nodes.items[i];
-    forms[e] = form_of(graph, e, forms);
-    for (int k = 0; forms[e].is_stepped && k < sw_arity(&graph->nodes[e]); k++)
-      forms[graph->nodes[e].argument[k]].is_covered = true;
-  }
-  for (int i = 0; i < nodes.count; i++) {
-    const SwExpr e = nodes.items[i];
-    const SwOp op = graph->nodes[e].op;
-    if (!(sw_uses(graph, e) & SW_USES_FIELDS) || sw_uses(graph, e) & SW_USES_SPACE) continue;
-    if (forms[e].is_stepped && forms[e].jumps > 1 && !forms[e].is_covered) PetscCall(add_window(graph, e, bumps));
-    if (op == SW_OP_SECH || op == SW_OP_COSH || (op == SW_OP_EXP && forms[e].turns))
-      PetscCall(sw_pulses_add_of_state(graph, e, field_count, &bumps->bells));
-  }
+  find_forms(graph, &nodes, forms, &sigmoids_meet);
+  for (int i = 0; i < nodes.count; i++) PetscCall(add_node(graph, nodes.items[i], forms, sigmoids_meet, bumps));
   PetscCall(PetscFree(forms));
   return sw_list_destroy(&nodes);
 }
