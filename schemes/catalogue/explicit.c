@@ -12,6 +12,23 @@ static const double fehlberg5_a[6][6] = {
 static const double fehlberg5_b[6] = {16.0 / 135, 0, 6656.0 / 12825, 28561.0 / 56430, -9.0 / 50, 2.0 / 55};
 static const double fehlberg5_embedded[6] = {25.0 / 216, 0, 1408.0 / 2565, 2197.0 / 4104, -1.0 / 5};
 
+// Below its subdiagonal this table repeats b, so that a step holds one rate at a time.
+#define KCL_B1 (1153189308089.0 / 22510343858157)
+#define KCL_B2 (1772645290293.0 / 4653164025191)
+#define KCL_B3 (-1672844663538.0 / 4480602732383)
+static const double kcl4_a[5][5] = {
+    {0},
+    {970286171893.0 / 4311952581923},
+    {KCL_B1, 6584761158862.0 / 12103376702013},
+    {KCL_B1, KCL_B2, 2251764453980.0 / 15575788980749},
+    {KCL_B1, KCL_B2, KCL_B3, 26877169314380.0 / 34165994151039},
+};
+static const double kcl4_b[5] = {KCL_B1, KCL_B2, KCL_B3, 2114624349019.0 / 3568978502595,
+                                 5198255086312.0 / 14908931495163};
+static const double kcl4_embedded[5] = {1016888040809.0 / 7410784769900, 11231460423587.0 / 58533540763752,
+                                        -1563879915014.0 / 6823010717585, 606302364029.0 / 971179775848,
+                                        1097981568119.0 / 3980877426909};
+
 // In dopri5 and tsit5 the last row is b, so the last stage is the next step's first.
 static const double dopri5_a[7][7] = {
     {0},
@@ -141,6 +158,13 @@ const SwScheme sw_explicit_records[] = {
      .stages = 4,
      .explicit_table = {.a = MATRIX(4, {0}, {1.0 / 3}, {-1.0 / 3, 1}, {1, -1, 1}),
                         .b = ROW(4, 1.0 / 8, 3.0 / 8, 3.0 / 8, 1.0 / 8)}},
+    {.name = "kcl4",
+     .source = "Kennedy, Carpenter and Lewis 2000",
+     .family = SW_EXPLICIT_RK,
+     .order = 4,
+     .embedded_order = 3,
+     .stages = 5,
+     .explicit_table = {.a = FLAT(kcl4_a), .b = kcl4_b, .b_embedded = kcl4_embedded}},
     {.name = "fehlberg5",
      .source = "Fehlberg 1969",
      .family = SW_EXPLICIT_RK,

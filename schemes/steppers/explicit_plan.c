@@ -1,5 +1,6 @@
 // A rate is kept only while a later stage's state needs it. Then it is folded into the running totals of the result
 // and the errors, so that rk4, say, never holds more than a state, a rate and a total beside the start.
+// Where the rows repeat b below the subdiagonal, each state is formed from that total (van der Houwen 1972).
 #include "schemes/steppers/explicit_plan.h"
 
 enum { MOST_TOTALS = 3 };
@@ -17,6 +18,7 @@ typedef struct {
   const double *a;
   int stride, used;   // stages of the tableau, and those that are evaluated
   int *rate, *needed; // by stage: its rate's value, and the last stage whose sums need it for a state
+  bool from_total;    // the states are formed from the result's running total
 } Builder;
 
 static double weight_of(const Total *total, int j) { return total->weights[j] - (total->less ? total->less[j] : 0); }
@@ -49,12 +51,14 @@ static void extend_total(Builder *builder, Total *total, int stage) {
   total->so_far = target;
 }
 
-static int form_state(Builder *builder, int row) {
+static int first_rate(const Builder *builder, int row) { return builder->from_total ? row - 1 : 0; }
+
+static int form_state(Builder *builder, int row, const Total *result) {
   SwExplicitPlan *plan = builder->plan;
   const int state = plan->sweep.value_count++;
   begin_sum(plan, &plan->stages[row - 1], state);
-  add_term(plan, SW_START, 0);
-  for (int j = 0; j < row; j++)
+  add_term(plan, builder->from_total ? result->so_far : SW_START, 0);
+  for (int j = first_rate(builder, row); j < row; j++)
     if (builder->a[row * builder->stride + j] != 0)
       add_term(plan, builder->rate[j], builder->a[row * builder->stride + j]);
   return state;
@@ -66,6 +70,13 @@ static bool ends_at_result(const SwTableau *table, int stages) {
   return stages > 1;
 }
 
+static bool repeats_weights(const SwTableau *table, int stages) {
+  for (int row = 2; row < stages; row++)
+    for (int j = 0; j < row - 1; j++)
+      if (table->a[row * stages + j] != table->b[j]) return false;
+  return stages > 3;
+}
+
 static void build(Builder *builder, Total *totals, int total_count) {
   SwExplicitPlan *plan = builder->plan;
   const int own_states = builder->used - plan->reuses_rate; // the last stage's state may be the result itself
@@ -73,13 +84,13 @@ static void build(Builder *builder, Total *totals, int total_count) {
     builder->rate[j] = j == 0 ? SW_FIRST_RATE : j == own_states ? SW_LAST_RATE : plan->sweep.value_count++;
     builder->needed[j] = j;
     for (int row = j + 1; row < own_states; row++)
-      if (builder->a[row * builder->stride + j] != 0) builder->needed[j] = row - 1;
+      if (j >= first_rate(builder, row) && builder->a[row * builder->stride + j] != 0) builder->needed[j] = row - 1;
   }
   int state = plan->reuses_rate ? -1 : SW_START;
   for (int i = 0; i < builder->used; i++) {
     plan->stages[i] =
         (SwStage){.part = SW_WHOLE, .state = state, .rate = builder->rate[i], .sums = plan->sums + plan->sum_count};
-    state = i + 1 < own_states ? form_state(builder, i + 1) : SW_RESULT;
+    state = i + 1 < own_states ? form_state(builder, i + 1, &totals[total_count - 1]) : SW_RESULT;
     for (int k = 0; k < total_count; k++) extend_total(builder, &totals[k], i);
   }
 }
@@ -94,6 +105,7 @@ PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, b
   int weighted = stages;
   while (weighted > 1 && table->b[weighted - 1] == 0) weighted--;
   Builder builder = {.plan = plan, .a = table->a, .stride = stages, .used = estimates ? stages : weighted};
+  builder.from_total = repeats_weights(table, stages);
 
   // The result comes last, so that the sweep's check for NaN falls on it.
   Total totals[MOST_TOTALS];
