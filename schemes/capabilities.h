@@ -75,6 +75,8 @@ typedef struct SwCapabilities {
   // their values last until the next call. Stages are then solved directly, unless there is a mass operator.
   PetscErrorCode (*jacobian_entries)(void *context, SwPart part, PetscReal t, Vec u, SwEntries *entries);
   SwNoise noise; // with its `increment`, f is the drift, and only stochastic schemes run
+  // A cheaper `evaluate` for the stages of explicit steps. It may differ from that off the constraints of `project`.
+  PetscErrorCode (*evaluate_on_constraints)(void *context, SwPart part, PetscReal t, Vec u, Vec f);
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"

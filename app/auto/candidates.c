@@ -30,6 +30,7 @@ static SwCandidate plain_explicit(const SwCandidates *run) {
   }
   if (run->tolerance < (problem->dimension ? TIGHT_FOR_EXPLICIT_GRIDS : TIGHT_FOR_EXPLICIT_ODES))
     return candidate("dop853", "the problem is not stiff, and the tolerance is tight");
+  if (problem->is_flow) return candidate("kcl4", "the flow is not stiff, and this scheme needs little memory");
   // tsit5 amplifies short waves slightly, and its estimate lets them grow to a thousand times the tolerance.
   if (problem->may_carry_waves)
     return candidate("dop853", "the problem is not stiff, and this scheme is stable on waves");

@@ -17,18 +17,21 @@ typedef struct {
 // Counted.
 #define RK4_EVALUATIONS 4
 #define DOUBLED_RK4_EVALUATIONS 12 // a whole step and two halves
-#define TSIT5_EVALUATIONS 6        // seven stages, first same as last
+#define KCL4_EVALUATIONS 5
+#define TSIT5_EVALUATIONS 6 // seven stages, first same as last
 #define DOP853_EVALUATIONS 13
 // Measured.
 #define LOOP_ON_GRID 1
 #define LOOP_ON_ODES 8 // whose evaluations are so cheap that the loop weighs more
 
 static bool is_dop853(const SwCandidate *candidate) { return candidate->scheme->order == 8; }
+static bool is_kcl4(const SwCandidate *candidate) { return candidate->scheme->stages == 5; }
 static bool is_rk4(const SwCandidate *candidate) { return candidate->scheme->stages <= 4; }
 
 static Cost explicit_cost(const SwAutoProblem *problem, const SwCandidate *candidate) {
   const double evaluations = candidate->cfl_multiple > 0 ? DOUBLED_RK4_EVALUATIONS
                              : is_rk4(candidate)         ? RK4_EVALUATIONS
+                             : is_kcl4(candidate)        ? KCL4_EVALUATIONS
                              : is_dop853(candidate)      ? DOP853_EVALUATIONS
                                                          : TSIT5_EVALUATIONS;
   return (Cost){evaluations + (problem->dimension ? LOOP_ON_GRID : LOOP_ON_ODES), 0};
@@ -51,8 +54,9 @@ static Cost explicit_cost(const SwAutoProblem *problem, const SwCandidate *candi
 #define STAGE_BY_FFT 10                // and by any transform on a line
 #define STAGE_BETWEEN_BOUNDARIES 15    // sine and cosine transforms in 2-D and 3-D
 #define STAGE_OF_SPECTRAL_MODEL                                                                                        \
-  0.75            // its right-hand side is transforms, and a scheme that keeps to the modes needs fewer
-#define FORCING 2 // which is evaluated apart
+  0.75                  // its right-hand side is transforms, and a scheme that keeps to the modes needs fewer
+#define STAGE_OF_FLOW 4 // its right-hand side holds a transform already
+#define FORCING 2       // which is evaluated apart
 // Measured: whole steps, and setting up.
 #define EXACT_STEP 10
 #define EXACT_SETUP 50
@@ -63,6 +67,7 @@ static Cost explicit_cost(const SwAutoProblem *problem, const SwCandidate *candi
 
 static double transformed_stage_cost(const SwAutoProblem *problem) {
   const bool line = problem->dimension == 1;
+  if (problem->is_flow) return STAGE_OF_FLOW;
   const double transforms = !problem->finite_differences                                  ? STAGE_OF_SPECTRAL_MODEL
                             : problem->periodic && line && problem->unknowns < SHORT_LINE ? STAGE_ON_SHORT_PERIODIC_LINE
                             : problem->periodic || line                                   ? STAGE_BY_FFT
@@ -126,6 +131,7 @@ double sw_step_cost(const SwCandidates *candidates, SwRole role, const SwOutlook
 // Counted, and rounded down: how far the explicit stages' stability region reaches (`stepwell scheme`).
 #define REACH_OF_FOUR_STAGES 2.6
 #define REACH_OF_MORE_STAGES 3.3
+#define REACH_OF_KCL4 4.2 // between its reach along the two axes
 #define REACH_OF_DOP853 5.9
 // Chosen: Chebyshev stages get about one radian of an oscillation to a step, and up to some 1,500 stages.
 #define CHEBYSHEV_IMAGINARY_REACH 1
@@ -139,6 +145,7 @@ double sw_step_cost(const SwCandidates *candidates, SwRole role, const SwOutlook
 static double explicit_reach(const SwCandidate *candidate) {
   if (candidate->scheme->noise) return REACH_WITH_NOISE;
   if (candidate->cfl_multiple > 0) return 2 * REACH_OF_FOUR_STAGES; // a doubled step
+  if (is_kcl4(candidate)) return REACH_OF_KCL4;
   return is_dop853(candidate) ? REACH_OF_DOP853 : is_rk4(candidate) ? REACH_OF_FOUR_STAGES : REACH_OF_MORE_STAGES;
 }
 

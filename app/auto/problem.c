@@ -56,6 +56,7 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .finite_differences = facts->finite_differences,
                              .has_kinks = facts->has_kinks,
                              .may_carry_waves = may_carry_waves(facts, offers),
+                             .is_flow = setup->problem->flow != NULL,
                              .has_noise = sw_has_noise(setup->problem),
                              .is_sparse = offers->jacobian_entries != NULL,
                              .autonomous = offers->autonomous,

@@ -13,6 +13,7 @@ typedef struct {
   bool has_kinks;          // the right-hand side switches between stencils, as under upwinding
   bool may_carry_waves;
   bool has_noise;
+  bool is_flow;              // incompressible, so that each evaluation holds a solve
   bool is_wave_in_potential; // on a line, linear, with coefficients that vary in space and a diagonal stiff part that
                              // only oscillates
   bool autonomous;

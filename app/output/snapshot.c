@@ -56,6 +56,20 @@ static PetscErrorCode write_inside(SwHdf5Writer *writer, const SwMesh *mesh, con
   return PetscFree(inside);
 }
 
+// Its components' datasets, with spaces between them.
+static PetscErrorCode name_velocity(SwHdf5Writer *writer, const char *const names[3]) {
+  char text[3 * (4 * SW_LONGEST_NAME + 1)];
+  if (!*names) return PETSC_SUCCESS;
+  snprintf(text, sizeof text, "%s %s%s%s", names[0], names[1], names[2] ? " " : "", names[2] ? names[2] : "");
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  H5Tset_size(type, strlen(text));
+  H5Tset_strpad(type, H5T_STR_NULLPAD);
+  H5Tset_cset(type, H5T_CSET_UTF8);
+  PetscCall(sw_hdf5_write_attribute(writer, "/", "velocity", type, text));
+  H5Tclose(type);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, double time, double shown_time,
                                  PetscInt64 step, Vec state) {
   const SwSystem *system = saved->system;
@@ -72,6 +86,7 @@ PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, d
   PetscCall(sw_hdf5_create(sw_system_comm(system), path, SW_SNAPSHOT_FORMAT, &writer));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "time", H5T_NATIVE_DOUBLE, &shown_time));
   PetscCall(sw_hdf5_write_attribute(&writer, "/", "step", H5T_NATIVE_INT64, &step));
+  PetscCall(name_velocity(&writer, saved->velocity));
   PetscCall(write_coordinates(&writer, sw_system_mesh(system), &block));
   PetscCall(VecGetArrayRead(all, &entries));
   if (saved->count) PetscCall(sw_hdf5_write_fields(&writer, saved->count, saved->names, &block, entries));

@@ -19,13 +19,31 @@ static void put_escaped(FILE *stream, const char *text) {
     else fputc(*text, stream);
 }
 
-static void put_attribute(FILE *stream, const char *name, const char *shape, const char *file) {
-  fputs("  <Attribute Name=\"", stream);
-  put_escaped(stream, name);
-  fprintf(stream, "\" Center=\"Node\"><DataItem Dimensions=\"%s\" " REALS " Format=\"HDF\">./%s:/", shape, file);
+static void put_dataset(FILE *stream, const char *name, const char *shape, const char *file) {
+  fprintf(stream, "<DataItem Dimensions=\"%s\" " REALS " Format=\"HDF\">./%s:/", shape, file);
   put_escaped(stream, name);
   // ParaView's older reader trims bytes beyond ASCII from the end of a path, and then crashes.
   if ((unsigned char)name[strlen(name) - 1] > 127) fputc('/', stream);
+  fputs("</DataItem>", stream);
+}
+
+static void put_attribute(FILE *stream, const char *name, const char *shape, const char *file) {
+  fputs("  <Attribute Name=\"", stream);
+  put_escaped(stream, name);
+  fputs("\" Center=\"Node\">", stream);
+  put_dataset(stream, name, shape, file);
+  fputs("</Attribute>\n", stream);
+}
+
+// A field that is called velocity keeps that name.
+static void put_velocity(FILE *stream, const SwSavedFields *saved, const char *shape, const char *file) {
+  bool is_taken = false;
+  for (int n = 0; n < saved->count; n++) is_taken |= !strcmp(saved->names[n], "velocity");
+  fprintf(stream,
+          "  <Attribute Name=\"velocity%s\" AttributeType=\"Vector\" Center=\"Node\">"
+          "<DataItem ItemType=\"Function\" Function=\"JOIN($0, $1, %s)\" Dimensions=\"%s 3\">",
+          is_taken ? " vector" : "", saved->velocity[2] ? "$2" : "$0 - $0", shape);
+  for (int axis = 0; axis < 3 && saved->velocity[axis]; axis++) put_dataset(stream, saved->velocity[axis], shape, file);
   fputs("</DataItem></Attribute>\n", stream);
 }
 
@@ -66,6 +84,7 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved
               "Precision=\"1\" "
               "Format=\"HDF\">./%s:/inside</DataItem></Attribute>\n",
               shape, file);
+    if (*saved->velocity) put_velocity(stream, saved, shape, file);
     fputs("</Grid>\n", stream);
   }
   fprintf(stream, "</Grid>\n%s", closing);

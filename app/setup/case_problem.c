@@ -8,6 +8,7 @@
 #include "physics/problem/events.h"
 #include "physics/problem/observables.h"
 #include "physics/problem/surface_conditions.h"
+#include "physics/problem/vector_equations.h"
 
 static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
   for (int i = 0; i < settings->parameters.count; i++) {
@@ -24,12 +25,17 @@ static PetscErrorCode add_names(const SwCase *settings, SwScope *scope) {
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode by_components(SwProblem *problem, const SwCaseTexts *given, SwTexts *texts) {
+  return sw_expand_vector_equations(problem->scope, (SwTexts){given->count, given->items}, texts);
+}
+
 static PetscErrorCode read_boundary(const SwCaseBoundary *boundary, SwProblem *problem) {
-  SwBoundaryTexts texts = {.all = {boundary->all.count, boundary->all.items},
-                           .surface = {boundary->surface.count, boundary->surface.items}};
+  SwBoundaryTexts texts;
+  PetscCall(by_components(problem, &boundary->all, &texts.all));
+  PetscCall(by_components(problem, &boundary->surface, &texts.surface));
   for (int axis = 0; axis < 3; axis++)
     for (int side = 0; side < 2; side++)
-      texts.sides[axis][side] = (SwTexts){boundary->sides[axis][side].count, boundary->sides[axis][side].items};
+      PetscCall(by_components(problem, &boundary->sides[axis][side], &texts.sides[axis][side]));
   return sw_problem_read_boundary(problem, &texts);
 }
 
@@ -65,7 +71,9 @@ PetscErrorCode sw_name_diagnostics(const SwCaseFormulas *given, SwProblem *probl
 }
 
 static PetscErrorCode read_equations(const SwCase *settings, SwProblem *problem) {
-  SwEquationTexts texts = {settings->equations.count, settings->equations.items, .place = settings->equations.place};
+  SwTexts scalar;
+  PetscCall(by_components(problem, &settings->equations, &scalar));
+  SwEquationTexts texts = {scalar.count, scalar.items, .place = settings->equations.place};
   const char **declared;
   SwText *initial;
   PetscCall(PetscMalloc2(settings->initial_count, &declared, settings->initial_count, &initial));

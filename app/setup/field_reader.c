@@ -87,3 +87,12 @@ PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *datase
   PetscCall(PetscFree(values));
   return refusal;
 }
+
+bool sw_is_snapshot_of_flow(const char *path) {
+  const char *reason;
+  const hid_t file = sw_hdf5_open(path, &reason);
+  if (file < 0) return false;
+  const bool is_one = H5Aexists(file, "format_version") > 0 && H5Aexists(file, "velocity") > 0;
+  H5Fclose(file);
+  return is_one;
+}

@@ -7,3 +7,5 @@
 PetscErrorCode sw_read_block(MPI_Comm comm, SwText path, const char *dataset, const SwBlock *block, double *values);
 // Fills one field of `state`, a DMDA's global vector.
 PetscErrorCode sw_read_field(SwPlace place, const char *path, const char *dataset, DM grid, int field, Vec state);
+// Whether a file is a snapshot that holds the velocity of an incompressible flow. Not collective.
+bool sw_is_snapshot_of_flow(const char *path);

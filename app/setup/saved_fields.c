@@ -59,6 +59,17 @@ static PetscErrorCode choose_datasets(const SwCaseTexts *chosen, const SwProblem
   return PETSC_SUCCESS;
 }
 
+static void find_velocity(const SwProblem *problem, SwSavedFields *saved) {
+  const char *names[3] = {0};
+  for (int axis = 0; problem->flow && axis < problem->grid.dimension; axis++) {
+    const char *own = sw_system_facts(saved->system)->fields[problem->flow->velocity[axis]];
+    for (int n = 0; n < saved->count; n++)
+      if (!strcmp(saved->names[n], own)) names[axis] = own;
+    if (!names[axis]) return;
+  }
+  memcpy(saved->velocity, names, sizeof names);
+}
+
 PetscErrorCode sw_saved_fields_create(const SwCase *settings, SwSystem *system, SwSavedFields *saved) {
   const SwCaseTexts *chosen = &settings->output.fields;
   const SwProblem *problem = sw_system_problem(system);
@@ -78,6 +89,7 @@ PetscErrorCode sw_saved_fields_create(const SwCase *settings, SwSystem *system, 
     saved->derived[saved->derived_count++] = n;
   }
   if (saves_state && problem->datasets) PetscCall(choose_datasets(chosen, problem, saved));
+  find_velocity(problem, saved);
   if (!problem->saved_count) return PETSC_SUCCESS;
   PetscCall(PetscMalloc1(saved->count, &saved->observers));
   for (int n = 0; n < saved->count; n++)
@@ -94,7 +106,7 @@ PetscErrorCode sw_saved_fields_destroy(SwSavedFields *saved) {
 
 PetscErrorCode sw_saved_values(const SwSavedFields *saved, double t, Vec state, Vec *values) {
   const SwLayout *layout = sw_system_layout(saved->system);
-  if (!saved->observers) return sw_system_all_fields(saved->system, t, state, NULL, values);
+  if (!saved->observers) return sw_system_at_points(saved->system, t, state, true, values);
   Vec all;
   PetscCall(sw_system_all_fields(saved->system, t, state, NULL, &all));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, sw_block_points(layout->mesh) * saved->count, values));

@@ -11,7 +11,8 @@ typedef struct {
   int *derived;          // the model's number for each of those
   SwObserver *observers; // NULL if the values are the fields themselves
   int dataset_count;
-  SwDataset *datasets; // for ODEs with arrays: how the values are stored, and which
+  SwDataset *datasets;     // for ODEs with arrays: how the values are stored, and which
+  const char *velocity[3]; // the names of a flow's components, if all are saved; otherwise NULL
 } SwSavedFields;
 
 // The datasets that a file holds, beside its axes.

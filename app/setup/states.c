@@ -37,7 +37,8 @@ static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned al
   const SwProblem *problem = sw_system_problem(states->system);
   SwExpr values[2];
   PetscCall(sw_parse_parts(problem->scope, text, allowed | SW_USES_REDUCTIONS, parts.count, values));
-  return sw_observer_create(problem, &(SwObservable){.value = values[part], .place = text.place}, value);
+  const int where = allowed == SW_INITIAL_DATA ? parts.fields[part] : SW_POINTS;
+  return sw_observer_create_for(problem, &(SwObservable){.value = values[part], .place = text.place}, where, value);
 }
 
 static PetscErrorCode refuse_repeat(SwText name, const char *section) {
@@ -203,12 +204,15 @@ static PetscErrorCode fill_initial(SwStates *states, Vec state) {
                               state));
     PetscCall(sw_clear_outside(sw_system_mesh(system), state));
     PetscCall(check_finite(states, state, field, place));
+    if (!source.value.formula)
+      PetscCall(sw_system_to_faces(system, states->settings->time.start, field,
+                                   sw_is_snapshot_of_flow(source.entry->file.text), state));
     if (field >= in_state) PetscCall(sw_constraints_guess(sw_system_constraints(system), field, state));
   }
   PetscCall(sw_system_prepare_initial(system, state, &notice));
   if (states->has_given_notices) return PETSC_SUCCESS;
   states->has_given_notices = true;
-  if (notice) sw_warn("initial_data", "%s", notice);
+  if (notice && !sw_system_problem(system)->flow) sw_warn("initial_data", "%s", notice);
   return sw_caution_tolerances(states->settings, states->system, states->atol, state);
 }
 
@@ -235,13 +239,17 @@ PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
     if (sw_system_mesh(states->system)->count[0]) PetscCall(loops->exact(loops->context, t, values));
     return VecRestoreArray(state, &values);
   }
-  return fill_exact(states, t, sw_system_facts(states->system)->field_count, state);
+  const int fields = sw_system_facts(states->system)->field_count;
+  PetscCall(fill_exact(states, t, fields, state));
+  for (int field = 0; field < fields; field++)
+    if (states->exact[field].formula) PetscCall(sw_system_to_faces(states->system, t, field, false, state));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_states_error(const SwStates *states, PetscReal t, Vec state, PetscReal *error) {
   Vec all, difference;
   PetscReal sum;
-  PetscCall(sw_system_all_fields(states->system, t, state, NULL, &all));
+  PetscCall(sw_system_at_points(states->system, t, state, true, &all));
   PetscCall(VecDuplicate(all, &difference));
   PetscCall(VecCopy(all, difference));
   PetscCall(fill_exact(states, t, all_fields(states), difference));

@@ -15,8 +15,8 @@ static PetscErrorCode create_event(SwSetup *setup, const SwStepping *stepping, c
                                  &watch->threshold.observer));
   PetscCall(PetscMalloc1(event->assignment_count, &watch->values));
   for (int i = 0; i < event->assignment_count; i++)
-    PetscCall(sw_observer_create(setup->problem, &(SwObservable){"do", event->assignments[i].value, event->place},
-                                 &watch->values[i]));
+    PetscCall(sw_observer_create_for(setup->problem, &(SwObservable){"do", event->assignments[i].value, event->place},
+                                     event->assignments[i].field, &watch->values[i]));
   return PETSC_SUCCESS;
 }
 

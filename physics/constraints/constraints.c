@@ -4,6 +4,7 @@
 #include "physics/constraints/newton.h"
 #include "physics/constraints/past_solutions.h"
 #include "physics/mesh/dmda.h"
+#include "physics/problem/flow.h"
 
 static const double exact_enough = 1e-11;
 
@@ -116,15 +117,22 @@ static const char *name_of(const SwConstraints *all, SwFieldGroup group, int n) 
   return sw_scope_field(all->problem->scope, group.fields[n])->typed.text;
 }
 
+void sw_constraints_fail(SwConstraints *constraints, SwPlace place, const char *format, ...) {
+  if (*constraints->failure) return;
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(constraints->failure, sizeof constraints->failure, format, arguments);
+  va_end(arguments);
+  constraints->failure_place = place;
+}
+
 static void fail(SwConstraints *all, Constraint *one, const char *reason) {
   const SwFieldGroup group = one->linearised.group;
   one->is_solved = false;
-  if (*all->failure) return;
-  all->failure_place = all->problem->places[*group.fields];
-  snprintf(all->failure, sizeof all->failure, "'%s' cannot be solved for at t = %g from %s%s: %s",
-           name_of(all, group, 0), all->problem->scope->runs_backward ? 0 - all->time : all->time,
-           all->problem->equations[*group.fields].excerpt, group.count > 1 ? " and the equations coupled to it" : "",
-           reason);
+  sw_constraints_fail(all, all->problem->places[*group.fields], "'%s' cannot be solved for at t = %g from %s%s: %s",
+                      name_of(all, group, 0), all->problem->scope->runs_backward ? 0 - all->time : all->time,
+                      all->problem->equations[*group.fields].excerpt,
+                      group.count > 1 ? " and the equations coupled to it" : "", reason);
 }
 
 const char *sw_constraints_failure(const SwConstraints *constraints, SwPlace *place) {
@@ -191,7 +199,7 @@ static PetscErrorCode solve_group(SwConstraints *all, int group) {
   Vec p = all->values[group];
   SwSolveReport report;
   double source = 0;
-  if (one->is_current) return PETSC_SUCCESS;
+  if (one->is_current || sw_is_projected_pressure(all->problem, *one->linearised.group.fields)) return PETSC_SUCCESS;
   one->is_current = one->is_solved = one->was_needed = true;
   if (one->guess) {
     PetscCall(VecCopy(one->guess, p));
@@ -227,6 +235,8 @@ static PetscErrorCode move_to(SwConstraints *all, double t, Vec u) {
 
 PetscErrorCode sw_constraints_solve(SwConstraints *constraints, const SwEvaluationPlan *plan, double t, Vec u) {
   if (plan && !sw_plan_solves(plan)) return PETSC_SUCCESS;
+  if (constraints->groups == 2 && sw_is_projected(constraints->problem))
+    return PETSC_SUCCESS; // spares the state's copy
   PetscCall(move_to(constraints, t, u));
   for (int group = 1; !plan && group < constraints->groups; group++) PetscCall(solve_group(constraints, group));
   for (int n = 0; plan && plan->steps[n].kind == SW_SOLVE; n++)
@@ -321,6 +331,17 @@ PetscErrorCode sw_constraints_guess(SwConstraints *constraints, int field, Vec f
   PetscCall(VecGetArray(one->guess, &values));
   PetscCall(copy_field(constraints, from, 0, 0, values + place, one->linearised.group.count));
   return VecRestoreArray(one->guess, &values);
+}
+
+PetscErrorCode sw_constraints_lend(SwConstraints *constraints, int field, double t, Vec u, SwLentConstraint *lent) {
+  int place;
+  const int group = locate(constraints, field, &place);
+  Constraint *one = &constraints->at[group];
+  PetscCall(allocate(constraints));
+  *lent = (SwLentConstraint){group, &one->solver, constraints->request, one->r, constraints->values[group]};
+  if (one->linearised.form->fixed) return PETSC_SUCCESS;
+  PetscCall(move_to(constraints, t, u));
+  return sw_constraints_solve(constraints, NULL, t, u);
 }
 
 PetscErrorCode sw_constraints_archive(SwConstraints *constraints, SwArchive *archive) {

@@ -2,6 +2,7 @@
 // their tangents. Functions are collective unless they say otherwise. Those that ask, demand, follow, archive or
 // describe accept NULL.
 #pragma once
+#include "physics/constraints/linear_solver.h"
 #include "physics/kernels/evaluator.h"
 #include "physics/plan/constraint_plans.h"
 #include "physics/problem/problem.h"
@@ -42,6 +43,19 @@ PetscInt64 sw_constraints_iterations(const SwConstraints *constraints);
 PetscErrorCode sw_constraints_guess(SwConstraints *constraints, int field, Vec from);
 // A new vector of all fields, interleaved. Unless it `solves`, the eliminated ones are 0.
 PetscErrorCode sw_constraints_gather(SwConstraints *constraints, double t, Vec u, bool solves, Vec *all);
+
+// The pressure of a flow is left to its projection, which borrows all that solving for it takes.
+typedef struct {
+  int group;
+  SwConstraintSolver *solver;
+  SwSolveRequest request;
+  Vec residual, values;
+} SwLentConstraint;
+// Brings what the coefficients of the field's equation depend on up to date with a state.
+PetscErrorCode sw_constraints_lend(SwConstraints *constraints, int field, double t, Vec u, SwLentConstraint *lent);
+// Records a failure, unless there is one already. Not collective.
+void sw_constraints_fail(SwConstraints *constraints, SwPlace place, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 PetscErrorCode sw_constraints_archive(SwConstraints *constraints, SwArchive *archive);
 // A line for each group, on how it is solved. Not collective.

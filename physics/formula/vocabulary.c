@@ -6,6 +6,7 @@
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
 #include "physics/formula/rates.h"
+#include "physics/formula/tensors.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -299,11 +300,39 @@ static PetscErrorCode mean_on_complex(SwParser *parser, SwOp op, SwPlace place, 
                    sw_operations[op].name ? sw_operations[op].name : "A condition");
 }
 
+static PetscErrorCode refuse_tensor(SwPlace place) {
+  return sw_refuse(place, "The gradient of a vector stands only as in dot(q, grad(q)) or div(a*grad(q)).");
+}
+
+// The vector of what a function, or else a product with `factor`, makes of each component of e.
+static PetscErrorCode mean_by_component(SwParser *parser, const char *function, SwExpr factor, SwPlace place, SwExpr e,
+                                        SwExpr *result) {
+  SwGraph *graph = &parser->scope->graph;
+  SwExpr sum = SW_ZERO, part;
+  for (int axis = 0; axis < parser->scope->dimension; axis++) {
+    PetscCall(sw_component(graph, parser->scope->dimension, e, axis, &part));
+    if (function) PetscCall(sw_mean_call(parser, function, place, 1, &part, &part));
+    else PetscCall(sw_dot(graph, parser->scope->dimension, factor, part, &part));
+    sum = sw_add(graph, sum, sw_multiply(graph, part, sw_leaf(graph, SW_OP_UNIT, axis)));
+  }
+  *result = sum;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result) {
   SwGraph *graph = &parser->scope->graph;
   if (sw_is_complex(graph, a) || sw_is_complex(graph, b)) return mean_on_complex(parser, op, place, a, b, result);
   const int dimension = parser->scope->dimension;
   const bool left = sw_is_vector(graph, a), right = sw_is_vector(graph, b);
+  bool tensors[2];
+  PetscCall(sw_is_tensor(graph, a, &tensors[0]));
+  PetscCall(sw_is_tensor(graph, b, &tensors[1]));
+  if (op == SW_OP_MULTIPLY && left && !tensors[0] && tensors[1])
+    return mean_by_component(parser, NULL, a, place, b, result);
+  const bool adds = op == SW_OP_ADD || op == SW_OP_SUBTRACT;
+  if (left && right ? (adds ? tensors[0] != tensors[1] : tensors[0])
+                    : tensors[0] && (op == SW_OP_ABS || op == SW_OP_POWER))
+    return refuse_tensor(place);
   if (op == SW_OP_MULTIPLY && left && right) return sw_dot(graph, dimension, a, b, result);
   if (left && (op == SW_OP_ABS || (op == SW_OP_POWER && b == sw_number(graph, 2)))) {
     PetscCall(sw_dot(graph, dimension, a, a, result));
@@ -493,7 +522,13 @@ PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, i
   for (int i = 0; i < count; i++)
     if (sw_is_complex(&parser->scope->graph, arguments[i]))
       return mean_complex_call(parser, f, place, count, arguments, result);
-  if (f.op != SW_OP_FLUX && f.op != SW_OP_MULTIPLY && f.op != SW_OP_ABS)
+  bool is_tensor;
+  PetscCall(sw_is_tensor(&parser->scope->graph, arguments[0], &is_tensor));
+  const bool is_linear = f.op == SW_OP_D1 || f.op == SW_OP_LAPLACIAN || f.op == SW_OP_STIFF;
+  if (is_tensor && (is_linear || f.op == SW_OP_GRAD)) return refuse_tensor(place);
+  if (is_linear ? sw_is_vector(&parser->scope->graph, arguments[0]) : is_tensor && f.op == SW_OP_FLUX)
+    return mean_by_component(parser, name, SW_ZERO, place, arguments[0], result);
+  if (f.op != SW_OP_FLUX && f.op != SW_OP_MULTIPLY && f.op != SW_OP_ABS && f.op != SW_OP_GRAD)
     for (int i = 0; i < count; i++) PetscCall(sw_check_scalar(parser, place, arguments[i]));
   if (f.op == SW_OP_UNIT) PetscCall(mean_vector(parser->scope, place, count, arguments, result));
   else if (f.axis == NO_AXIS) PetscCall(mean_function(parser, f, place, count, arguments, result));

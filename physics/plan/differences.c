@@ -7,6 +7,7 @@
 #include "physics/plan/cut_stencils.h"
 #include "physics/plan/face_fluxes.h"
 #include "physics/plan/general_ghosts.h"
+#include "physics/plan/staggering.h"
 #include "physics/stencil.h"
 
 static PetscErrorCode central(SwDifferences *d, SwExpr e, int axis, int derivative, SwExpr *result) {
@@ -135,7 +136,7 @@ static PetscErrorCode apply_in_box(SwDifferences *d, int count, const SwExpr *ro
   return refusal;
 }
 
-PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+PetscErrorCode sw_differences_at_points(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
   SwExpr *typed; // the results may overwrite the roots
   if (!d->problem || !d->problem->domain) return apply_in_box(d, count, roots, results);
   PetscCall(PetscMalloc1(count, &typed));
@@ -144,6 +145,18 @@ PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *r
   if (!refusal) refusal = sw_cut_stencils(d, count, typed, results);
   PetscCall(PetscFree(typed));
   return refusal;
+}
+
+PetscErrorCode sw_differences_apply(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+  if (!d->problem || !d->problem->flow) return sw_differences_at_points(d, count, roots, results);
+  for (int i = 0; i < count; i++) PetscCall(sw_stagger(d, SW_POINTS, roots[i], &results[i]));
+  return sw_differences_at_points(d, count, results, results);
+}
+
+PetscErrorCode sw_differences_of_equations(SwDifferences *d, int count, const SwExpr *roots, SwExpr *results) {
+  if (!d->problem->flow) return sw_differences_at_points(d, count, roots, results);
+  for (int field = 0; field < count; field++) PetscCall(sw_stagger_equation(d, field, roots[field], &results[field]));
+  return sw_differences_at_points(d, count, results, results);
 }
 
 // ---- Gershgorin's bound: the chain rule with every slope made positive, and a variation of 1 in every field

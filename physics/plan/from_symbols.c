@@ -4,6 +4,7 @@
 #include "physics/formula/structure.h"
 #include "physics/plan/cut_stencils.h"
 #include "physics/plan/weights.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/left_side.h"
 
 typedef struct {
@@ -123,20 +124,23 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
     const SwExpr *formulas = problem->formulas[quantity];
     if (facts->traits.nonstiff_is_zero && quantity == SW_STIFF_RATE) formulas = problem->formulas[SW_WHOLE];
     if (!formulas || (facts->traits.nonstiff_is_zero && quantity == SW_NONSTIFF_RATE)) continue;
-    PetscCall(sw_differences_apply(&planner->differences, sw_quantity_size(quantity, planner->state_count), formulas,
-                                   outputs));
+    PetscCall(sw_differences_of_equations(&planner->differences, sw_quantity_size(quantity, planner->state_count),
+                                          formulas, outputs));
     for (int field = 0; quantity <= SW_WHOLE_RATE && quantity != SW_NONSTIFF_RATE && field < planner->state_count;
          field++)
       if (problem->equations[field].is_solved_for || problem->goal == SW_FIND_STEADY_STATE)
         outputs[field] = sw_fix_outside(problem, field, outputs[field]);
     PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
     // Where fields act on one another through derivatives, as in a wave, Gershgorin's bound may be far too large.
-    if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || facts->coupled_derivatives) continue;
-    // It would know nothing of solves and reductions.
-    if (facts->eliminated_count || sw_uses_of_all(planner->graph, planner->state_count, outputs) & SW_USES_REDUCTIONS)
+    const bool is_flow = sw_is_projected(problem) && facts->eliminated_count == 1;
+    if (quantity != SW_WHOLE_RATE || problem->formulas[SW_RADIUS_BOUND] || (facts->coupled_derivatives && !is_flow))
+      continue;
+    // It would know nothing of solves and reductions. A projection lengthens no vector.
+    if (facts->eliminated_count > is_flow ||
+        sw_uses_of_all(planner->graph, planner->state_count, outputs) & SW_USES_REDUCTIONS)
       continue;
     SwExpr bound = SW_ZERO;
-    PetscCall(sw_differences_radius(&planner->differences, facts->field_count, outputs, &bound));
+    PetscCall(sw_differences_radius(&planner->differences, planner->state_count, outputs, &bound));
     PetscCall(plan_quantity(planner, SW_RADIUS_BOUND, &bound, &plans[SW_RADIUS_BOUND]));
   }
   return PETSC_SUCCESS;

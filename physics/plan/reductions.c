@@ -8,6 +8,7 @@
 #include "physics/plan/boundary_values.h"
 #include "physics/plan/cut_stencils.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/plan/staggering.h"
 
 #include <math.h>
 
@@ -78,7 +79,17 @@ static PetscErrorCode discretise(SwDifferences *differences, SwDiscreteReduction
     PetscCall(locate(&differences->problem->grid, !(sw_uses(graph, operand) & SW_USES_RANDOM), reduction));
   item->operand = operand;
   if (sw_uses(graph, operand) & SW_USES_RANDOM) return PETSC_SUCCESS; // initial data, with nothing to discretise
-  if (reduction->axis == SW_NO_BOUNDARY) return sw_differences_apply(differences, 1, &operand, &item->operand);
+  if (reduction->axis == SW_NO_BOUNDARY) {
+    const bool adds_up = reduction->kind == SW_INTEGRAL || reduction->kind == SW_MEAN;
+    PetscCall(sw_stagger_observable(differences, adds_up ? SW_INTEGRAND : SW_POINTS, operand, &operand));
+    return sw_differences_at_points(differences, 1, &operand, &item->operand);
+  }
+  bool is_of_flow;
+  PetscCall(sw_holds_flow(differences->problem, operand, &is_of_flow));
+  if (is_of_flow) {
+    PetscCall(sw_stagger_on_boundary(differences, reduction->axis, reduction->side, operand, &operand));
+    return sw_differences_at_points(differences, 1, &operand, &item->operand);
+  }
   PetscCall(sw_expand_to_jets(graph, operand, &operand));
   for (int n = 0; n < differences->problem->condition_count; n++) {
     const SwCondition *condition = &differences->problem->conditions[n];

@@ -23,15 +23,15 @@ PetscErrorCode sw_holds_fields(SwGraph *graph, int count, const SwExpr *roots, i
   return sw_list_destroy(&leaves);
 }
 
-// Wherever they stand among the fields.
-static PetscErrorCode count_eliminable(const SwProblem *problem, int *count) {
+// Wherever they stand among the fields. A rewrite may yet give a constraint its field, as it does for a pressure.
+static PetscErrorCode count_eliminable(const SwProblem *problem, bool is_rewritten, int *count) {
   const int fields = sw_problem_fields(problem);
   int solved = 0;
   *count = 0;
   if (problem->model || !problem->grid.dimension) return PETSC_SUCCESS;
   for (int field = 0; field < fields; field++) {
     bool can = problem->equations[field].left == SW_ZERO;
-    if (can && sw_is_solved_for(problem, field))
+    if (can && is_rewritten && sw_is_solved_for(problem, field))
       PetscCall(
           sw_holds_fields(sw_problem_graph(problem), 1, &problem->formulas[SW_WHOLE][field], field, field + 1, &can));
     if (!can) return PETSC_SUCCESS;
@@ -42,7 +42,7 @@ static PetscErrorCode count_eliminable(const SwProblem *problem, int *count) {
 }
 
 PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
-  PetscCall(count_eliminable(problem, count));
+  PetscCall(count_eliminable(problem, true, count));
   for (int n = 1; n <= *count; n++)
     if (!sw_is_solved_for(problem, sw_problem_fields(problem) - n)) *count = 0;
   return PETSC_SUCCESS;
@@ -91,8 +91,8 @@ PetscErrorCode sw_order_for_elimination(SwProblem *problem) {
   const int fields = sw_problem_fields(problem);
   Renumbering to = {sw_problem_graph(problem), .reductions = problem->scope->reductions};
   int eliminable = 0, in_order = 0, *order;
-  PetscCall(count_eliminable(problem, &eliminable));
-  PetscCall(sw_count_eliminated(problem, &in_order));
+  PetscCall(count_eliminable(problem, false, &eliminable));
+  while (in_order < eliminable && sw_is_solved_for(problem, fields - 1 - in_order)) in_order++;
   if (in_order == eliminable) return PETSC_SUCCESS;
   PetscCall(PetscMalloc2(fields, &order, fields, &to.place));
   for (int field = 0, next[] = {0, fields - eliminable}; field < fields; field++) {

@@ -17,6 +17,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(PetscFree(problem->places));
   PetscCall(PetscFree(problem->equations));
   PetscCall(sw_reduction_destroy(&problem->reduction));
+  PetscCall(PetscFree(problem->flow));
   PetscCall(PetscFree(problem->parameters));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->surface));

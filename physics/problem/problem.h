@@ -107,6 +107,7 @@ typedef struct {
   SwSplitReason split_reason;
   SwNoiseTerms noise;
   SwReduction *reduction;                  // if it had constraints or a mass matrix, and has no grid
+  struct SwFlow *flow;                     // if it has an incompressible one: see flow.h
   const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL
   // Or they are a model in C, with a value for each of its parameters.
   const SwModel *model;

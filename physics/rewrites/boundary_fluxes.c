@@ -7,6 +7,7 @@
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/general_conditions.h"
 
 typedef struct {
@@ -184,7 +185,7 @@ static PetscErrorCode close_equations(Closing *closing, SwExpr *closed) {
   int order, in_mass;
   PetscCall(sw_order_in_left_sides(problem, condition->field, condition->axis, &in_mass));
   PetscCall(sw_highest_jet(closing->graph, condition->equation, condition->field, condition->axis, &order));
-  if (order < 1 || in_mass) return PETSC_SUCCESS;
+  if (order < 1 || in_mass || sw_belongs_to_flow(problem, condition->field)) return PETSC_SUCCESS;
   PetscCall(sw_differentiate_jets(closing->graph, condition->axis, order,
                                   sw_leaf(closing->graph, SW_OP_FIELD, condition->field), &closing->jet));
   sw_multiply_out(closing->graph, condition->equation, &closing->stated);
@@ -194,7 +195,7 @@ static PetscErrorCode close_equations(Closing *closing, SwExpr *closed) {
     SwExpr *rate = &closed[field];
     PetscCall(sw_derivative_order(closing->graph, 1, rate,
                                   (SwDerivativeFilter){.field = condition->field, .axis = condition->axis}, &order));
-    if (order) PetscCall(close_equation(closing, rate));
+    if (order && !sw_belongs_to_flow(problem, field)) PetscCall(close_equation(closing, rate));
   }
   if (!closing->gains || !memcmp(closed, problem->formulas[SW_WHOLE], fields * sizeof *closed)) return PETSC_SUCCESS;
   sw_make_conditions_general(problem->conditions, problem->condition_count, condition);

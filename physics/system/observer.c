@@ -6,6 +6,7 @@
 #include "physics/kernels/reduce.h"
 #include "physics/plan/from_symbols.h"
 #include "physics/plan/reductions.h"
+#include "physics/plan/staggering.h"
 
 #include <float.h>
 #include <math.h>
@@ -44,13 +45,19 @@ static PetscErrorCode add_steps(SwScope *scope, const SwDiscreteReductions *foun
 }
 
 PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *observable, SwObserver *observer) {
+  return sw_observer_create_for(problem, observable, SW_POINTS, observer);
+}
+
+PetscErrorCode sw_observer_create_for(const SwProblem *problem, const SwObservable *observable, int field,
+                                      SwObserver *observer) {
   const unsigned uses = sw_uses(sw_problem_graph(problem), observable->value);
   SwDifferences differences = sw_differences_for(problem);
   SwDiscreteReductions found = {0};
   SwExpr e = observable->value;
   *observer = (SwObserver){.last_field = -1, .is_total = uses & SW_USES_REDUCTIONS && !(uses & SW_IN_SPACE)};
   differences.no_auxiliaries = true;
-  if (uses & SW_USES_FIELDS) PetscCall(sw_differences_apply(&differences, 1, &observable->value, &e));
+  PetscCall(sw_stagger_observable(&differences, field, e, &e));
+  if (uses & SW_USES_FIELDS) PetscCall(sw_differences_at_points(&differences, 1, &e, &e));
   PetscErrorCode refusal = sw_discretise_reductions(&differences, 1, &e, &found);
   if (!refusal) refusal = add_steps(problem->scope, &found, observer);
   PetscCall(PetscFree(found.items));

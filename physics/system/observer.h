@@ -1,7 +1,7 @@
 // Evaluates an observable over a state, by the interpreter.
 #pragma once
 #include "physics/kernels/layout.h"
-#include "physics/problem/problem.h"
+#include "physics/problem/flow.h"
 
 // All that it points to is owned by the problem's scope.
 typedef struct SwObserver {
@@ -16,6 +16,9 @@ typedef struct SwObserver {
 
 // Not collective.
 PetscErrorCode sw_observer_create(const SwProblem *problem, const SwObservable *observable, SwObserver *observer);
+// The same for values where a field lies, or for SW_INTEGRAND.
+PetscErrorCode sw_observer_create_for(const SwProblem *problem, const SwObservable *observable, int field,
+                                      SwObserver *observer);
 
 // Widens a halo to what the problem's events, positive quantities and saved fields need. Not collective.
 PetscErrorCode sw_observer_widen_halo(const SwProblem *problem, int *halo);

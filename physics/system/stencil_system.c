@@ -5,12 +5,15 @@
 #include "physics/compiler/kernels.h"
 #include "physics/kernels/sweeper.h"
 #include "physics/operators/linear_operator.h"
+#include "physics/operators/solver_defaults.h"
 #include "physics/plan/from_model.h"
 #include "physics/plan/from_symbols.h"
 #include "physics/plan/reductions.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/general_conditions.h"
 #include "physics/system/stencil_mass.h"
 #include "physics/transforms/transform.h"
+#include "schemes/capabilities/pivots.h"
 
 enum { LEFT_SIDE = SW_QUANTITIES, PLANS };
 
@@ -22,6 +25,7 @@ struct SwStencilSystem {
   SwStencilMass *mass;
   SwConstraintPlans constraint_plans;
   SwConstraints *constraints;
+  SwProjection *projection; // of an incompressible flow
   SwLoadedCode code;
   SwEvaluator evaluators[PLANS];
   SwLinearOperator *derivatives[SW_SECOND_DERIVATIVE + 1];
@@ -32,17 +36,46 @@ struct SwStencilSystem {
 
 SwConstraints *sw_stencil_system_constraints(const SwStencilSystem *system) { return system->constraints; }
 
+SwProjection *sw_stencil_system_projection(const SwStencilSystem *system) { return system->projection; }
+
+static bool has_solves(const SwStencilSystem *system, SwPart part) {
+  return sw_plan_solves(&system->plans[part]) || sw_projection_acts_on(system->projection, part);
+}
+
+static PetscErrorCode evaluate_unprojected(SwStencilSystem *system, SwPart part, double t, Vec u, Vec f) {
+  PetscCall(sw_constraints_solve(system->constraints, &system->plans[part], t, u));
+  return sw_evaluate(&system->evaluators[part], t, u, f);
+}
+
+PetscErrorCode sw_stencil_system_find_pressure(SwStencilSystem *system, SwPart part, double t, Vec u) {
+  Vec rate;
+  PetscCall(VecDuplicate(u, &rate));
+  PetscCall(evaluate_unprojected(system, part, t, u, rate));
+  PetscCall(sw_find_pressure(system->projection, part, t, u, rate));
+  return VecDestroy(&rate);
+}
+
 // The derivative of a part along delta_t and v, through its solves.
 static PetscErrorCode vary(SwStencilSystem *system, SwPart part, double t, Vec u, double delta_t, Vec v, Vec result) {
   const Vec *variations;
+  if (sw_projection_varies(system->projection)) PetscCall(sw_stencil_system_find_pressure(system, part, t, u));
   PetscCall(sw_constraints_vary(system->constraints, &system->plans[part], t, u, delta_t, v, &variations));
-  return sw_evaluate_variation(&system->evaluators[part], t, u, delta_t, variations, result);
+  PetscCall(sw_evaluate_variation(&system->evaluators[part], t, u, delta_t, variations, result));
+  return sw_project_variation(system->projection, part, t, u, delta_t, variations, result);
 }
 
 static PetscErrorCode evaluate(void *context, SwPart part, PetscReal t, Vec u, Vec f) {
-  SwStencilSystem *system = context;
-  PetscCall(sw_constraints_solve(system->constraints, &system->plans[part], t, u));
-  return sw_evaluate(&system->evaluators[part], t, u, f);
+  PetscCall(evaluate_unprojected(context, part, t, u, f));
+  return sw_project_rate(((SwStencilSystem *)context)->projection, part, true, t, u, f);
+}
+
+static PetscErrorCode evaluate_on_constraints(void *context, SwPart part, PetscReal t, Vec u, Vec f) {
+  PetscCall(evaluate_unprojected(context, part, t, u, f));
+  return sw_project_rate(((SwStencilSystem *)context)->projection, part, false, t, u, f);
+}
+
+static PetscErrorCode project(void *context, PetscReal t, Vec u, bool *done) {
+  return sw_project_state(((SwStencilSystem *)context)->projection, t, u, done);
 }
 
 static PetscErrorCode second_derivative(void *context, PetscReal t, Vec u, Vec u_tt) {
@@ -52,7 +85,7 @@ static PetscErrorCode second_derivative(void *context, PetscReal t, Vec u, Vec u
 static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, Vec u, Vec derivative) {
   SwStencilSystem *system = context;
   double *values;
-  if (sw_plan_solves(&system->plans[part])) return vary(system, part, t, u, 1, NULL, derivative);
+  if (has_solves(system, part)) return vary(system, part, t, u, 1, NULL, derivative);
   PetscCall(VecGetArrayWrite(derivative, &values));
   PetscCall(sw_evaluate_colour(&system->evaluators[part], t, u, &(SwColour){.field = -1}, 1, values));
   return VecRestoreArrayWrite(derivative, &values);
@@ -80,7 +113,7 @@ static SwLinearOperator *derivative_of(const void *system, int quantity) {
 }
 
 static PetscErrorCode jacobian_times(void *system, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
-  if (sw_plan_solves(&((SwStencilSystem *)system)->plans[part])) return vary(system, part, t, u, 0, v, product);
+  if (has_solves(system, part)) return vary(system, part, t, u, 0, v, product);
   return sw_operator_apply(derivative_of(system, part), t, u, v, product);
 }
 
@@ -101,10 +134,21 @@ static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, M
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode choose_solver(void *system, SwPart part, KSP solver) {
+// A steady flow's matrix has no diagonal in the rows of its constraint, which defeats multigrid's smoothers.
+static PetscErrorCode choose_for_saddle_point(const SwLayout *layout, KSP solver) {
+  PC pc;
+  PetscCall(sw_choose_direct_unless_asked(layout->mesh, layout->fields, solver));
+  PetscCall(KSPGetPC(solver, &pc));
+  PetscCall(sw_prepare_for_small_pivots(pc));
+  return KSPSetType(solver, KSPFGMRES);
+}
+
+static PetscErrorCode choose_solver(void *context, SwPart part, KSP solver) {
+  const SwStencilSystem *system = context;
   char method[16] = "";
+  if (system->projection && !system->constraints) return choose_for_saddle_point(system->inputs.layout, solver);
   PetscCall(sw_operator_choose_solver(derivative_of(system, part), solver));
-  if (!sw_plan_is_global(&((SwStencilSystem *)system)->plans[part])) return PETSC_SUCCESS;
+  if (!sw_plan_is_global(&system->plans[part]) && !has_solves(system, part)) return PETSC_SUCCESS;
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ksp_type", method, sizeof method, NULL));
   if (strcmp(method, KSPPREONLY) != 0) return KSPSetType(solver, KSPFGMRES);
   return sw_refuse((SwPlace){.source = "-ksp_type"},
@@ -119,6 +163,9 @@ int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part) {
 PetscErrorCode sw_stencil_system_diagonalise(SwStencilSystem *system, SwQuantity quantity, double t, Vec u,
                                              SwTransform **transform) {
   const double start = MPI_Wtime();
+  *transform = NULL;
+  if (system->projection && (quantity != SW_STIFF_RATE || !system->inputs.facts->traits.stiff_is_uniform))
+    return PETSC_SUCCESS;
   PetscCall(sw_operator_diagonalise(derivative_of(system, quantity), t, u, transform));
   *system->inputs.planning_seconds += MPI_Wtime() - start;
   return PETSC_SUCCESS;
@@ -156,9 +203,14 @@ static void offer_capabilities(SwStencilSystem *system, SwCapabilities *offers) 
   offers->jacobian = jacobian;
   offers->choose_solver = choose_solver;
   if (system->sweeper) offers->sweep = sweep;
+  if (sw_is_projected(system->inputs.problem)) {
+    offers->project = project;
+    offers->evaluate_on_constraints = evaluate_on_constraints;
+  }
   // Schemes factor so small a matrix unasked, and take it to be exact.
   const long long *points = system->inputs.layout->mesh->grid.points;
-  offers->prefers_no_matrix = sw_plan_is_global(&plans[SW_WHOLE]) && points[0] * points[1] * points[2] <= 32;
+  offers->prefers_no_matrix =
+      (sw_plan_is_global(&plans[SW_WHOLE]) || has_solves(system, SW_WHOLE)) && points[0] * points[1] * points[2] <= 32;
   if (!sw_conditions_change_form(system->inputs.problem)) offers->time_derivative = time_derivative;
   if (plans[SW_RADIUS_BOUND].step_count && !some_boundary_amplifies(facts, system->inputs.layout->boundaries))
     offers->spectral_radius = spectral_radius;
@@ -181,7 +233,9 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
-  if (!in->facts->eliminated_count && !system->plans[SW_WHOLE].reduction_count && !in->problem->domain)
+  PetscCall(sw_amend_for_projection(in->problem, &in->facts->traits));
+  if (!in->facts->eliminated_count && !in->problem->flow && !in->problem->domain &&
+      !system->plans[SW_WHOLE].reduction_count)
     PetscCall(sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries));
   return sw_amend_for_general_conditions(in->problem, &in->facts->traits);
 }
@@ -225,13 +279,15 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   system->inputs = *inputs;
   const bool has_mass = facts->has_mass || facts->solved_count > facts->eliminated_count;
   system->plan_count = SW_QUANTITIES + has_mass + SW_PLANS_A_CONSTRAINT * facts->eliminated_count;
-  system->plan_count += problem->scope->reduction_count;
+  const int first_flow_plan = system->plan_count;
+  system->plan_count += (problem->flow ? SW_FLOW_PLANS : 0) + problem->scope->reduction_count;
   PetscCall(PetscCalloc1(system->plan_count, &system->plans));
   if (problem->model) PetscCall(sw_plans_from_model(problem, &layout->setting, system->plans));
   else PetscCall(sw_plans_from_symbols(problem, facts, &layout->setting, system->plans));
   if (has_mass) PetscCall(sw_plan_mass(problem, facts, &layout->setting, &system->plans[LEFT_SIDE]));
   if (facts->eliminated_count)
     PetscCall(sw_plan_constraints(problem, facts, &layout->setting, system->plans, &system->constraint_plans));
+  if (problem->flow) PetscCall(sw_plan_flow(problem, &layout->setting, system->plans + first_flow_plan));
   PetscCall(plan_reductions(system, has_mass));
   layout->constraint_count = system->constraint_plans.count;
   layout->groups = system->constraint_plans.groups;
@@ -240,6 +296,9 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
     PetscCall(sw_kernels_compile(layout->mesh->comm, problem, system->plan_count, system->plans, &system->code));
   if (facts->eliminated_count)
     PetscCall(sw_constraints_create(problem, layout, &system->constraint_plans, &system->constraints));
+  if (problem->flow)
+    PetscCall(sw_projection_create(problem, facts, layout, system->plans + first_flow_plan, system->constraints,
+                                   &system->projection));
 
   for (int quantity = SW_STIFF_RATE; quantity < SW_QUANTITIES + has_mass; quantity++) {
     system->evaluators[quantity] = (SwEvaluator){layout, .plan = &system->plans[quantity]};
@@ -259,6 +318,7 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
 
 PetscErrorCode sw_stencil_system_start(SwStencilSystem *system, const SwCapabilities *offers, Vec u,
                                        const char **notice) {
+  if (offers->project) return sw_project_initial(system->projection, u, notice);
   return system->mass ? sw_stencil_mass_start(system->mass, offers, u, notice) : PETSC_SUCCESS;
 }
 
@@ -272,6 +332,7 @@ PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle) {
     if (quantity <= SW_SECOND_DERIVATIVE) PetscCall(sw_operator_destroy(&system->derivatives[quantity]));
     PetscCall(sw_evaluator_destroy(&system->evaluators[quantity]));
   }
+  PetscCall(sw_projection_destroy(&system->projection));
   PetscCall(sw_constraints_destroy(&system->constraints));
   PetscCall(sw_constraint_plans_destroy(&system->constraint_plans));
   for (int n = 0; n < system->plan_count; n++) PetscCall(sw_plan_destroy(&system->plans[n]));

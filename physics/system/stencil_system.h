@@ -1,6 +1,6 @@
 // The capabilities of a problem that is discretised by finite differences. Functions are collective.
 #pragma once
-#include "physics/constraints/constraints.h"
+#include "physics/constraints/projection.h"
 #include "physics/kernels/layout.h"
 #include "physics/problem/facts.h"
 #include "schemes/capabilities.h"
@@ -29,6 +29,10 @@ PetscErrorCode sw_stencil_system_start(SwStencilSystem *system, const SwCapabili
 
 // NULL if no field is eliminated. Not collective.
 SwConstraints *sw_stencil_system_constraints(const SwStencilSystem *system);
+// NULL without an incompressible flow. Not collective.
+SwProjection *sw_stencil_system_projection(const SwStencilSystem *system);
+// As sw_find_pressure, at a state.
+PetscErrorCode sw_stencil_system_find_pressure(SwStencilSystem *system, SwPart part, double t, Vec u);
 // The entries of a part's Jacobian at one point. Not collective.
 int sw_stencil_system_entries(const SwStencilSystem *system, SwPart part);
 // As sw_operator_diagonalise, for a rate or SW_SECOND_DERIVATIVE.

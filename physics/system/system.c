@@ -4,8 +4,10 @@
 #include "physics/mesh/dmda.h"
 #include "physics/problem/discontinuities.h"
 #include "physics/problem/elimination.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/surface_conditions.h"
 #include "physics/rewrites/rewrites.h"
+#include "physics/system/face_values.h"
 #include "physics/system/noise_source.h"
 #include "physics/system/observer.h"
 #include "physics/system/ode_system.h"
@@ -40,7 +42,7 @@ static PetscErrorCode create_observers(SwSystem *system, int *halo) {
   PetscCall(sw_observer_widen_halo(problem, halo));
   PetscCall(PetscMalloc1(problem->diagnostic_count, &system->diagnostics));
   for (int n = 0; n < problem->diagnostic_count; n++) {
-    PetscCall(sw_observer_create(problem, &problem->diagnostics[n], &system->diagnostics[n]));
+    PetscCall(sw_observer_create_for(problem, &problem->diagnostics[n], SW_INTEGRAND, &system->diagnostics[n]));
     *halo = PetscMax(*halo, system->diagnostics[n].halo);
   }
   return PETSC_SUCCESS;
@@ -188,6 +190,7 @@ PetscErrorCode sw_system_initial(const SwSystem *system, Vec u) { return sw_ode_
 PetscErrorCode sw_system_make_consistent(SwSystem *system, double t, Vec u, bool *done) {
   const char *notice;
   if (system->ode) return sw_ode_system_make_consistent(system->ode, t, u, done);
+  if (system->capabilities.project) return system->capabilities.project(system->capabilities.context, t, u, done);
   return sw_system_prepare_initial(system, u, &notice);
 }
 
@@ -220,8 +223,41 @@ PetscErrorCode sw_system_all_fields(const SwSystem *system, double t, Vec u, con
   SwConstraints *constraints = sw_system_constraints(system);
   *all = u;
   if (!constraints) return PetscObjectReference((PetscObject)u);
-  return sw_constraints_gather(constraints, t, u, !reader || reader->last_field >= system->state_facts.field_count,
-                               all);
+  const bool solves = !reader || reader->last_field >= system->state_facts.field_count;
+  if (solves && sw_is_projected(system->problem))
+    PetscCall(sw_stencil_system_find_pressure(system->stencil, SW_WHOLE, t, u));
+  return sw_constraints_gather(constraints, t, u, solves, all);
+}
+
+PetscErrorCode sw_system_at_points(const SwSystem *system, double t, Vec u, bool all_fields, Vec *values) {
+  if (all_fields) PetscCall(sw_system_all_fields(system, t, u, NULL, values));
+  else PetscCall(PetscObjectReference((PetscObject)(*values = u)));
+  if (!system->problem->flow) return PETSC_SUCCESS;
+  if (*values == u) {
+    PetscCall(PetscObjectDereference((PetscObject)u));
+    PetscCall(VecDuplicate(u, values));
+    PetscCall(VecCopy(u, *values));
+  }
+  return sw_move_velocity(sw_stencil_system_projection(system->stencil), SW_AT_POINTS, t, u, *values);
+}
+
+PetscErrorCode sw_system_to_faces(const SwSystem *system, double t, int field, bool holds_means, Vec u) {
+  const int axis = sw_face_axis(system->problem, field), stride = system->state_facts.field_count;
+  if (axis < 0) return PETSC_SUCCESS;
+  SwProjection *projection = sw_stencil_system_projection(system->stencil);
+  const double *from;
+  double *to;
+  Vec other; // the means of the boundaries' own velocities, or else the values on the faces
+  PetscCall(VecDuplicate(u, &other));
+  PetscCall(sw_move_velocity(projection, holds_means ? SW_AT_POINTS : SW_AT_FACES, t, holds_means ? NULL : u, other));
+  PetscCall(VecGetArrayRead(other, &from));
+  PetscCall(VecGetArray(u, &to));
+  for (ptrdiff_t i = field; i < (ptrdiff_t)sw_block_points(&system->mesh) * stride; i += stride)
+    to[i] = holds_means ? to[i] - from[i] : from[i];
+  if (holds_means) PetscCall(sw_faces_from_means(&system->mesh, system->problem->flow, axis, stride, to + field));
+  PetscCall(VecRestoreArray(u, &to));
+  PetscCall(VecRestoreArrayRead(other, &from));
+  return VecDestroy(&other);
 }
 
 PetscErrorCode sw_system_maximum(const SwSystem *system, const SwObserver *observer, double t, Vec u, double *value) {

@@ -48,11 +48,18 @@ static PetscErrorCode run_sum(Run *run, const SwSum *sum) {
   return sw_combine(run->vectors[sum->target], sum->term_count, weights, terms);
 }
 
+static PetscErrorCode evaluate(SwIvp *problem, const SwStage *stage, Vec u, Vec f) {
+  const SwCapabilities *offers = problem->offers;
+  if (!offers->evaluate_on_constraints || stage->part != SW_WHOLE)
+    return sw_ivp_evaluate(problem, stage->part, stage->time, u, f);
+  problem->counters->rhs_evaluations++;
+  return offers->evaluate_on_constraints(offers->context, stage->part, stage->time, u, f);
+}
+
 static PetscErrorCode run_stage(Run *run, const SwStage *stage) {
   if (stage->state >= 0) {
     PetscCall(define(run, stage->rate));
-    PetscCall(
-        sw_ivp_evaluate(run->problem, stage->part, stage->time, run->vectors[stage->state], run->vectors[stage->rate]));
+    PetscCall(evaluate(run->problem, stage, run->vectors[stage->state], run->vectors[stage->rate]));
     run->uses[stage->state]--;
     PetscCall(release_if_spent(run, stage->state));
   }

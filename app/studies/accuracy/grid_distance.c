@@ -1,13 +1,17 @@
 #include "app/studies/accuracy/grid_distance.h"
+#include "physics/system/solved_fields.h"
 #include "schemes/catalogue/lagrange.h"
 
 enum { WIDTH = 8 };
 
-static PetscErrorCode in_natural_order(const SwSystem *system, Vec state, Vec *natural) {
+static PetscErrorCode in_natural_order(const SwSystem *system, double t, Vec u, Vec *natural) {
+  Vec state;
+  PetscCall(sw_system_at_points(system, t, u, false, &state));
   PetscCall(DMSetUp(sw_system_dm(system)));
   PetscCall(DMDACreateNaturalVector(sw_system_dm(system), natural));
   PetscCall(DMDAGlobalToNaturalBegin(sw_system_dm(system), state, INSERT_VALUES, *natural));
-  return DMDAGlobalToNaturalEnd(sw_system_dm(system), state, INSERT_VALUES, *natural);
+  PetscCall(DMDAGlobalToNaturalEnd(sw_system_dm(system), state, INSERT_VALUES, *natural));
+  return VecDestroy(&state);
 }
 
 // Halves one axis, which has `points` fine points `stride` entries apart. This rank gets `local` entries of the result.
@@ -40,13 +44,13 @@ static PetscErrorCode halve_axis(PetscInt points, PetscInt stride, bool periodic
   return MatDestroy(&restriction);
 }
 
-PetscErrorCode sw_grid_distance(const SwSystem *coarse, Vec coarse_state, const SwSystem *fine, Vec fine_state,
-                                double *distance) {
+PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_state, const SwSystem *fine,
+                                Vec fine_state, double *distance) {
   const SwGrid *grid = &sw_system_mesh(fine)->grid;
   PetscInt stride = sw_system_facts(fine)->field_count, local;
   Vec values, reference;
-  PetscCall(in_natural_order(coarse, coarse_state, &reference));
-  PetscCall(in_natural_order(fine, fine_state, &values));
+  PetscCall(in_natural_order(coarse, t, coarse_state, &reference));
+  PetscCall(in_natural_order(fine, t, fine_state, &values));
   PetscCall(VecGetLocalSize(reference, &local));
   for (int axis = 0; axis < grid->dimension; axis++) {
     const PetscInt points = (PetscInt)grid->points[axis];

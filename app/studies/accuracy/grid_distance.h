@@ -4,5 +4,5 @@
 
 // The largest difference at the coarse points. On a bounded axis those lie between fine ones, which are interpolated
 // to eighth order. Collective.
-PetscErrorCode sw_grid_distance(const SwSystem *coarse, Vec coarse_state, const SwSystem *fine, Vec fine_state,
-                                double *distance);
+PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_state, const SwSystem *fine,
+                                Vec fine_state, double *distance);

@@ -166,8 +166,8 @@ static PetscErrorCode refine_space(Refiner *refiner, int level, Run *run, const 
   PetscCall(measure(refiner, run->setup, stepping_in_space(refiner, shift), 0, &run->measured));
   if (level == 0 || refiner->sequence->cut_off || run->setup->settings->exact.count) return PETSC_SUCCESS;
   if (before->measured.finished && run->measured.finished)
-    PetscCall(sw_grid_distance(before->setup->system, before->measured.state, run->setup->system, run->measured.state,
-                               &distance));
+    PetscCall(sw_grid_distance(run->measured.time, before->setup->system, before->measured.state, run->setup->system,
+                               run->measured.state, &distance));
   record(&refiner->finer, level - 1, distance);
   return PETSC_SUCCESS;
 }

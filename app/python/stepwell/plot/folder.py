@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import BadInput
 from ..files import Array, Results, open_hdf5, read_columns
+from . import flow
 
 MOST_PIXELS = 1024
 MOST_ROWS = 200_000
@@ -56,6 +57,12 @@ class Run:
         self.dimension = len(self.axes)
         self.times = results.coordinates["time"]
         self.fields = [shown for name in self.stored for shown in self.shown_for(name)]
+        self.velocity: list[str] = []
+        if self.snapshots:
+            with open_hdf5(self.snapshots[0]) as file:
+                self.velocity = flow.velocity_of(file)
+        if self.velocity:
+            self.fields = self.shown_for_flow()
         if fields:
             self.fields = [shown for name in fields for shown in self.checked(name.strip())]
         self.until = np.inf
@@ -72,6 +79,11 @@ class Run:
         if name[-3:] not in ("_re", "_im") or not self.is_complex(whole):
             return [name]
         return [f"|{whole}|", f"arg {whole}"] if name.endswith("_re") else []
+
+    def shown_for_flow(self) -> list[str]:
+        """What it carries comes first. The velocity is shown by its speed and its vorticity."""
+        *carried, last = [name for name in self.fields if name not in (*self.velocity, *flow.DERIVED)] or [""]
+        return [name for name in (*carried, *flow.DERIVED, last) if name]
 
     def checked(self, name: str) -> list[str]:
         if name in self.fields or name in self.stored:
@@ -92,6 +104,8 @@ class Run:
     def read(self, name: str, index: int, where: tuple[int | slice, ...]) -> Array:
         """Part of a field in one snapshot, with the axes in the file's order, x last."""
         with open_hdf5(self.snapshots[index]) as file:
+            if name in flow.DERIVED and name not in file:
+                return flow.derive(file, name, self.axes, where)
             return values_of(file, name, where)
 
     def trajectory(self, name: str, rows: slice) -> Array:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 
 from ..files import Array
+from .flow import draw_streamlines
 from .folder import Run, finite_range, stride
 from .style import colour_scale, plain
 
@@ -40,7 +41,7 @@ class Images:
     def __init__(self, run: Run) -> None:
         self.run = run
         # A flow's vorticity shows more than its velocity does.
-        first_or_last = {"vorticity": -1, "vorticity_z": -1, "psi": 1}
+        first_or_last = {} if run.velocity else {"vorticity": -1, "vorticity_z": -1, "psi": 1}
         self.fields = sorted(run.fields, key=lambda name: first_or_last.get(name, 0))[:MOST_FIELDS]
         self.last = len(run.times) - 1
         self.height = 2.9 * len(self.fields)
@@ -55,6 +56,7 @@ class Images:
 
     def cuts_through_peak(self, name: str, index: int) -> list[Cut]:
         """The three planes through the point where a field stands out most."""
+        name = "speed" if name == "vorticity" and self.run.velocity else name
         steps = [stride(len(points), 64) for points in self.run.axes]
         coarse = np.nan_to_num(self.run.read(name, index, tuple(slice(None, None, step) for step in reversed(steps))))
         peak = np.unravel_index(np.abs(coarse - np.median(coarse)).argmax(), coarse.shape)[::-1]
@@ -85,6 +87,9 @@ class Images:
         return axes.imshow(values, colours, vmin=least, vmax=most, aspect=aspect, origin="lower", extent=(*across, *up))
 
     def draw_front(self, axes: Axes, name: str, cut: Cut) -> None:
+        if name == "speed" and self.run.velocity:
+            points = [self.run.axes[axis][:: stride(len(self.run.axes[axis]))] for axis in cut.axes]
+            draw_streamlines(axes, points, [self.plane(self.run.velocity[axis], cut) for axis in cut.axes])
         values = self.plane(name, cut)
         if self.marks_zero and min(values.shape) > 1 and values.min() < 0 < values.max():
             extent = [end for axis in cut.axes for end in self.run.extent(axis)]
@@ -114,7 +119,7 @@ class Images:
         def show(index: int) -> None:
             image.set_data(self.plane(name, cuts[index]))
             axes.set_title(self.caption(cuts[index]).partition(", ")[2])
-            for front in list(axes.collections):
+            for front in [*axes.collections, *axes.patches]:
                 front.remove()
             self.draw_front(axes, name, cuts[index])
 
