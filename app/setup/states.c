@@ -4,6 +4,7 @@
 #include "physics/basics/warning.h"
 #include "physics/domain/measure.h"
 #include "physics/problem/complex_fields.h"
+#include "physics/problem/outright.h"
 #include "physics/system/solved_fields.h"
 
 #include <math.h>
@@ -33,10 +34,11 @@ static PetscErrorCode find_parts(const SwStates *states, SwText name, const char
 }
 
 static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned allowed, Parts parts, int part,
-                                SwObserver *value) {
+                                SwObserver *value, SwExpr *typed) {
   const SwProblem *problem = sw_system_problem(states->system);
   SwExpr values[2];
   PetscCall(sw_parse_parts(problem->scope, text, allowed | SW_USES_REDUCTIONS, parts.count, values));
+  if (typed) *typed = values[part];
   const int where = allowed == SW_INITIAL_DATA ? parts.fields[part] : SW_POINTS;
   return sw_observer_create_for(problem, &(SwObservable){.value = values[part], .place = text.place}, where, value);
 }
@@ -66,9 +68,29 @@ static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *
     SwFieldSource *source = &states->initial[parts.fields[part]];
     if (source->entry) return refuse_repeat(entry->field, "initial");
     source->entry = entry;
-    if (!entry->file.text) PetscCall(read_part(states, entry->formula, SW_INITIAL_DATA, parts, part, &source->value));
+    if (!entry->file.text)
+      PetscCall(read_part(states, entry->formula, SW_INITIAL_DATA, parts, part, &source->value, &source->typed));
   }
   return PETSC_SUCCESS;
+}
+
+// As w is in lap(psi) = -w, if psi is given. The field then shares the entry of the first that is solved for.
+static PetscErrorCode derive_initial(SwStates *states, int field) {
+  const SwProblem *problem = sw_system_problem(states->system);
+  const SwCaseInitial *origin = NULL;
+  SwExpr *values, value;
+  PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &values));
+  for (int n = 0; n < all_fields(states); n++) {
+    const SwFieldSource *source = &states->initial[n];
+    values[n] = source->value.formula ? source->typed : -1;
+    if (!origin && source->value.formula && sw_is_solved_for(problem, n)) origin = source->entry;
+  }
+  if (!origin) return PETSC_SUCCESS;
+  PetscCall(sw_initial_from_constraint(problem, values, field, &value));
+  if (value < 0) return PETSC_SUCCESS;
+  states->initial[field] = (SwFieldSource){origin, .typed = value};
+  return sw_observer_create_for(problem, &(SwObservable){.value = value, .place = origin->formula.place}, field,
+                                &states->initial[field].value);
 }
 
 static PetscErrorCode read_initial(SwStates *states) {
@@ -81,6 +103,9 @@ static PetscErrorCode read_initial(SwStates *states) {
   for (int field = 0; field < all_fields(states); field++) {
     if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field))
       states->initial[field].entry = whole_file;
+    if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field) &&
+        sw_system_dm(states->system))
+      PetscCall(derive_initial(states, field));
     if (states->initial[field].entry || sw_system_has_initial(states->system)) continue;
     const SwProblem *problem = sw_system_problem(states->system);
     if (sw_is_solved_for(problem, field) || problem->goal == SW_FIND_STEADY_STATE) continue;
@@ -108,7 +133,7 @@ static PetscErrorCode read_exact(SwStates *states) {
     for (int part = 0; part < parts.count; part++) {
       SwObserver *value = &states->exact[parts.fields[part]];
       if (value->formula) return refuse_repeat(given->items[i].name, "exact");
-      PetscCall(read_part(states, given->items[i].value, SW_EXACT_DATA, parts, part, value));
+      PetscCall(read_part(states, given->items[i].value, SW_EXACT_DATA, parts, part, value, NULL));
     }
   }
   return PETSC_SUCCESS;

@@ -9,6 +9,7 @@
 typedef struct {
   const SwCaseInitial *entry;
   SwObserver value; // with no formula if the entry names a file
+  SwExpr typed;     // that formula
 } SwFieldSource;
 
 typedef struct {

@@ -73,3 +73,17 @@ time: {end: 1, estimate_error: false}
 """
     assert stepwell.run(case).field("T").mean() == pytest.approx(1.5, rel=1e-11)
     assert "An event's action" in stepwell.refuse(case + "events: [{at: [0.5], do: q = 0}]")
+
+
+def test_camassa_holm_starts_from_its_velocity(stepwell):
+    case = """
+equations: [dt(m) + u*dx(m) + 2*m*dx(u) = 0, m = u - dxx(u)]
+grid: {x: [0, 2*pi], points: 64, periodic: true, order: 8}
+initial: {u: 1 + 0.2*sin(x)}
+time: {end: 0.1, estimate_error: false}
+"""
+    result = stepwell.run(case, ranks=2)
+    wave = np.sin(result.field("x"))
+    assert_allclose(result.field("m", 0), 1 + 0.4 * wave, rtol=1e-14)
+    assert_allclose(result.field("u", 0), 1 + 0.2 * wave, rtol=1e-10)
+    assert "'m' has no initial value" in stepwell.refuse(case, "-initial.u", "random(1)")
