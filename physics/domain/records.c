@@ -122,7 +122,7 @@ static void write_record(Filling *f, int64_t record, double *columns) {
   if (cell->patch_count) close_cell(cell, opening);
   for (int k = 0; k < cell->patch_count; k++)
     surface += write_patch(f, record, &cell->patches[k], volume, &columns[sw_patch_column(domain, k)]);
-  columns[SW_CUT_DAMPING] = fmin(1, fmax(plain, 2.2 * faces) / (2 * faces + surface));
+  columns[SW_CUT_DAMPING] = fmin(1, fmax(plain, 2 * faces) / (2 * faces + surface));
 }
 
 static void cut_cells(Filling *f, int64_t *unresolved) {
