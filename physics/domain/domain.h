@@ -25,7 +25,8 @@ enum {
   SW_PATCH_NORMAL,
   SW_PATCH_POINT = SW_PATCH_NORMAL + 3,
   SW_PATCH_TANGENT = SW_PATCH_POINT + 3,
-  SW_PATCH_COLUMNS = SW_PATCH_TANGENT + 3
+  SW_PATCH_SHIFT = SW_PATCH_TANGENT + 3, // from there to the point of the surface at which a flux is best taken
+  SW_PATCH_COLUMNS = SW_PATCH_SHIFT + 3
 };
 // From sw_side_column on: as SW_CUT_FACES, for the ghost points, by 2 · axis + side. Then the inverse of
 // Σ face · r rᵀ over the offsets r, by 3 · row + column, which gives the gradient by least squares.

@@ -90,6 +90,7 @@ static double write_patch(Filling *f, int64_t record, const SwPatch *patch, doub
     columns[SW_PATCH_NORMAL + axis] = patch->normal[axis];
     columns[SW_PATCH_POINT + axis] = sw_point_coordinate(f->around.shape, axis, f->points[record][axis]) +
                                      patch->foot[axis] - 1e-9 * h * patch->normal[axis];
+    columns[SW_PATCH_SHIFT + axis] = patch->shift[axis];
     if (!patch->is_oblique) continue;
     columns[SW_PATCH_TANGENT + axis] = tangent;
     f->domain->has_tangents = true;

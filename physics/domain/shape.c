@@ -153,6 +153,13 @@ static bool is_on_edge(const SwShapeFormula *shape, int piece, const double y[3]
   return sw_piece_holds(shape, piece, before) && !sw_piece_holds(shape, piece, after);
 }
 
+bool sw_move_onto_piece(const SwShapeFormula *shape, int piece, double y[3]) {
+  double normal[3];
+  for (int n = 0; n < 5; n++)
+    if (project(shape, piece, (double[]){y[0], y[1], y[2]}, y, normal) < 1e-7 * shape->spacing[0]) return true;
+  return false;
+}
+
 SwHalfSpace sw_tangent_plane(const SwShapeFormula *shape, int piece, const double x[3], const double other[3],
                              const double rough[3]) {
   const bool holds = sw_piece_holds(shape, piece, x);

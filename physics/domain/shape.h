@@ -35,6 +35,8 @@ bool sw_piece_holds(const SwShapeFormula *shape, int piece, const double x[3]);
 // The whole condition, given whether each piece holds.
 bool sw_shape_holds_if(const SwShapeFormula *shape, const bool *holds);
 
+// Moves a point that lies near φ = 0 onto it. False if φ is not smooth there.
+bool sw_move_onto_piece(const SwShapeFormula *shape, int piece, double y[3]);
 // The half-space, relative to x, in which a piece holds: it touches φ = 0 at the point nearest to x. The piece must
 // change between x and `other`. Where φ is not smooth, the plane has the normal `rough`.
 SwHalfSpace sw_tangent_plane(const SwShapeFormula *shape, int piece, const double x[3], const double other[3],

@@ -170,6 +170,22 @@ static SwPatch patch_on(Cutting *c, int k) {
   return patch;
 }
 
+// Differences between points miss the part of a face's flux that is due to the mixed derivative along and across the
+// surface. Where the surface nearly follows an axis those errors add up. A flux that is taken a little to one side
+// makes up for them.
+static void find_shift(const Cutting *c, const double *faces, SwPatch *patch) {
+  double way[3] = {0, 0, 0}, y[3], r[3];
+  for (int n = 0; n < c->around->count; n++) {
+    for (int axis = 0; axis < 3; axis++) r[axis] = c->around->offsets[n][axis] * c->shape->spacing[axis];
+    const double across = sw_dot3(r, patch->normal), weight = faces[n] / sqrt(sw_dot3(r, r)) * across / patch->area;
+    for (int axis = 0; axis < 3; axis++) way[axis] -= weight * (r[axis] - across * patch->normal[axis]);
+  }
+  const double share = fmin(1, 1.5 * c->widest / sqrt(sw_dot3(way, way)));
+  for (int axis = 0; axis < 3; axis++) y[axis] = c->x[axis] + patch->foot[axis] + share * way[axis];
+  if (!sw_move_onto_piece(c->shape, c->pieces[0], y)) return;
+  for (int axis = 0; axis < 3; axis++) patch->shift[axis] = y[axis] - c->x[axis] - patch->foot[axis];
+}
+
 void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwVoronoiCell *cell, double *faces) {
   const SwShapeFormula *shape = around->shape;
   Cutting cutting, *c = &cutting;
@@ -192,4 +208,7 @@ void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwV
     cell->patches[cell->patch_count++] = patch_on(c, largest);
     c->areas[largest] = 0;
   }
+  bool is_smooth = c->plane_count == 1 && cell->patch_count == 1;
+  for (int side = 0; side < 6; side++) is_smooth &= cell->sides[side] == 0;
+  if (is_smooth) find_shift(c, faces, cell->patches);
 }

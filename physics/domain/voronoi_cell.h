@@ -19,6 +19,7 @@ int64_t sw_neighbour_number(const SwGrid *grid, const ptrdiff_t point[3], const 
 
 typedef struct {
   double area, normal[3], foot[3]; // the foot is relative to the grid's point
+  double shift[3];                 // see SW_PATCH_SHIFT
   bool is_oblique;                 // it is no foot of a perpendicular
 } SwPatch;
 

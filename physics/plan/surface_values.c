@@ -5,6 +5,7 @@
 #include "physics/plan/surface_values.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/products.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/neighbours.h"
 #include "physics/problem/surface_conditions.h"
@@ -85,6 +86,8 @@ static PetscErrorCode put_on_patch(void *context, SwExpr e, const SwExpr *images
   const SwNode node = graph->nodes[e];
   *image = sw_graph_rebuild(graph, e, images);
   if (node.op == SW_OP_COORDINATE) *image = sw_patch_value(surface, patch, SW_PATCH_POINT + node.index);
+  if (node.op == SW_OP_COORDINATE && surface->is_shifted)
+    *image = sw_add(graph, *image, sw_patch_value(surface, patch, SW_PATCH_SHIFT + node.index));
   if (node.op == SW_OP_NORMAL) *image = sw_patch_value(surface, patch, SW_PATCH_NORMAL + node.index);
   if (node.op == SW_OP_FIELD) *image = surface->values[patch][node.index];
   for (int axis = 0; axis < 3 && node.op == SW_OP_FIELD; axis++) {
@@ -123,6 +126,7 @@ static void set_slope(SwSurfaceValues *surface, int patch, int field, SwExpr slo
   SwGraph *graph = surface->graph;
   SwExpr value = sw_leaf(graph, SW_OP_FIELD, field);
   if (surface->domain->has_tangents) value = sw_add(graph, value, slope_along(surface, patch, field, SW_PATCH_TANGENT));
+  if (surface->is_shifted) value = sw_add(graph, value, slope_along(surface, patch, field, SW_PATCH_SHIFT));
   surface->slopes[patch][field] = slope;
   surface->values[patch][field] =
       sw_add(graph, value, sw_multiply(graph, sw_patch_value(surface, patch, SW_PATCH_LENGTH), slope));
@@ -217,6 +221,21 @@ static PetscErrorCode damp_given_value(SwSurfaceValues *surface, const SwSurface
   return PETSC_SUCCESS;
 }
 
+// A shift spoils the symmetry of a condition that holds the field's value, on which a given value and a wave rely.
+static PetscErrorCode decide_shift(SwSurfaceValues *surface, const SwSurfaceCondition *condition) {
+  SwGraph *graph = surface->graph;
+  SwNode jet = {SW_OP_FIELD, .index = condition->field};
+  SwExpr by_value, by_slope;
+  bool switches;
+  PetscCall(sw_partial(graph, condition->equation, sw_graph_node(graph, jet), &by_value));
+  jet.offset[0] = 1;
+  PetscCall(sw_partial(graph, condition->equation, sw_graph_node(graph, jet), &by_slope));
+  PetscCall(sw_jumps_in_space(graph, condition->equation, &switches));
+  const bool is_wave = sw_scope_field(surface->problem->scope, condition->field)->rate != SW_ZERO;
+  if (by_value != SW_ZERO && (by_slope == SW_ZERO || switches || is_wave)) surface->is_shifted = false;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_surface_values_create(const SwProblem *problem, SwSurfaceValues *surface) {
   const int fields = sw_problem_fields(problem), most = problem->surface_count;
   SwGraph *graph = sw_problem_graph(problem);
@@ -224,7 +243,7 @@ PetscErrorCode sw_surface_values_create(const SwProblem *problem, SwSurfaceValue
   SwLinearity linearity;
   SwExpr *rows;
   int count = 0, steps = 1;
-  *surface = (SwSurfaceValues){problem, graph, problem->domain, .fields = fields};
+  *surface = (SwSurfaceValues){problem, graph, problem->domain, .fields = fields, .is_shifted = true};
   PetscCall(PetscMalloc1(fields, &surface->gradients));
   for (int field = 0; field < fields; field++)
     PetscCall(sw_gradient_near_surface(surface, sw_leaf(graph, SW_OP_FIELD, field), surface->gradients[field]));
@@ -232,6 +251,7 @@ PetscErrorCode sw_surface_values_create(const SwProblem *problem, SwSurfaceValue
   for (int n = 0; n < most; n++) {
     if (problem->surface[n].outflow) continue;
     list[count++] = problem->surface[n];
+    PetscCall(decide_shift(surface, &problem->surface[n]));
     PetscCall(sw_linearity(graph, 1, &problem->surface[n].equation, &linearity));
     if (linearity == SW_NONLINEAR) steps = NEWTON_STEPS;
   }

@@ -9,6 +9,7 @@ typedef struct {
   SwGraph *graph;
   const SwDomain *domain;
   int fields;
+  bool is_shifted;                                           // the patches are seen at SW_PATCH_SHIFT
   SwExpr *values[SW_MOST_PATCHES], *slopes[SW_MOST_PATCHES]; // by field: u and dn(u), which meet the conditions
   SwExpr (*gradients)[3];                                    // by field, at the point
 } SwSurfaceValues;

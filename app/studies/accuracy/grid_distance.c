@@ -1,12 +1,15 @@
 #include "app/studies/accuracy/grid_distance.h"
+#include "physics/domain/measure.h"
 #include "physics/system/solved_fields.h"
 #include "schemes/catalogue/lagrange.h"
 
 enum { WIDTH = 8 };
 
 static PetscErrorCode in_natural_order(const SwSystem *system, double t, Vec u, Vec *natural) {
-  Vec state;
-  PetscCall(sw_system_at_points(system, t, u, false, &state));
+  Vec at_points, state;
+  PetscCall(sw_system_at_points(system, t, u, false, &at_points));
+  PetscCall(sw_blank_outside(sw_system_mesh(system), at_points, &state));
+  PetscCall(VecDestroy(&at_points));
   PetscCall(DMSetUp(sw_system_dm(system)));
   PetscCall(DMDACreateNaturalVector(sw_system_dm(system), natural));
   PetscCall(DMDAGlobalToNaturalBegin(sw_system_dm(system), state, INSERT_VALUES, *natural));
@@ -44,6 +47,19 @@ static PetscErrorCode halve_axis(PetscInt points, PetscInt stride, bool periodic
   return MatDestroy(&restriction);
 }
 
+// Passes over the NaN that has spread from outside a domain, unless there is nothing else.
+static PetscErrorCode largest_known(Vec v, double *largest) {
+  const double *values;
+  PetscInt size;
+  PetscCall(VecGetLocalSize(v, &size));
+  PetscCall(VecGetArrayRead(v, &values));
+  *largest = -1;
+  for (PetscInt i = 0; i < size; i++) *largest = fmax(*largest, fabs(values[i]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPI_DOUBLE, MPI_MAX, PetscObjectComm((PetscObject)v)));
+  if (*largest < 0) *largest = NAN;
+  return VecRestoreArrayRead(v, &values);
+}
+
 PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_state, const SwSystem *fine,
                                 Vec fine_state, double *distance) {
   const SwGrid *grid = &sw_system_mesh(fine)->grid;
@@ -59,7 +75,7 @@ PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_sta
     stride *= points / 2;
   }
   PetscCall(VecAXPY(values, -1, reference));
-  PetscCall(VecNorm(values, NORM_INFINITY, distance));
+  PetscCall(largest_known(values, distance));
   PetscCall(VecDestroy(&values));
   return VecDestroy(&reference);
 }

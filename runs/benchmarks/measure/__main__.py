@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from measure import auto, daes, darcy, overheads, peers, profile, projection, rivals, scaling, schroedinger
+from measure import auto, daes, domains, darcy, overheads, peers, profile, projection, rivals, scaling, schroedinger
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -18,6 +18,7 @@ SECTIONS = {
     "rivals": rivals.compare,
     "darcy": darcy.measure,
     "daes": daes.compare,
+    "domains": domains.compare,
     "nls": schroedinger.compare,
 }
 

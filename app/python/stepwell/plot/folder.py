@@ -51,12 +51,14 @@ class Run:
     def __init__(self, folder: Path, fields: list[str] | None, until: float | None) -> None:
         results = Results(folder)
         self.folder, self.snapshots, self.summary = folder, results.snapshots, results.summary
-        self.stored = list(results.fields)
+        self.stored = sorted(results.fields, key=lambda name: name == "inside")
         self.axis_names = results.fields[self.stored[0]][::-1] if self.snapshots else ()
         self.axes = [results.coordinates[name] for name in self.axis_names]
         self.dimension = len(self.axes)
         self.times = results.coordinates["time"]
         self.fields = [shown for name in self.stored for shown in self.shown_for(name)]
+        if len(self.fields) > 1 and self.snapshots and self.fields[-1] == "inside":
+            self.fields.pop()  # a domain shows as the blank around the other fields
         self.velocity: list[str] = []
         if self.snapshots:
             with open_hdf5(self.snapshots[0]) as file:
