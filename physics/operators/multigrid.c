@@ -127,6 +127,18 @@ static PetscErrorCode create_interpolation(MPI_Comm comm, const Level *fine, con
   return MatAssemblyEnd(*interpolation, MAT_FINAL_ASSEMBLY);
 }
 
+enum { SMOOTHING_STEPS = 3 };
+
+// Where the matrix is diagonal, one iteration is exact, and GMRES would divide 0 by 0 in the next.
+static PetscErrorCode stop_when_exact(KSP smoother) {
+  void *test;
+  PetscCall(KSPConvergedDefaultCreate(&test));
+  PetscCall(KSPSetConvergenceTest(smoother, KSPConvergedDefault, test, KSPConvergedDefaultDestroy));
+  PetscCall(KSPConvergedDefaultSetUIRNorm(smoother));
+  PetscCall(KSPSetNormType(smoother, KSP_NORM_PRECONDITIONED));
+  return KSPSetTolerances(smoother, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, SMOOTHING_STEPS);
+}
+
 // GMRES cannot make the residual grow, as relaxation and incomplete factors do under advection or a fourth derivative.
 // But it is not a linear operator, which only a flexible outer method allows.
 static PetscErrorCode set_smoother(PC multigrid, PetscInt level, PetscInt fields, bool flexible) {
@@ -134,8 +146,9 @@ static PetscErrorCode set_smoother(PC multigrid, PetscInt level, PetscInt fields
   PC pc;
   PetscCall(PCMGGetSmoother(multigrid, level, &smoother));
   PetscCall(KSPSetType(smoother, flexible ? KSPGMRES : KSPCHEBYSHEV));
-  PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 3));
-  PetscCall(KSPGMRESSetRestart(smoother, 3));
+  PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, SMOOTHING_STEPS));
+  PetscCall(KSPGMRESSetRestart(smoother, SMOOTHING_STEPS));
+  if (flexible) PetscCall(stop_when_exact(smoother));
   PetscCall(KSPGetPC(smoother, &pc));
   return PCSetType(pc, fields > 1 ? PCPBJACOBI : PCJACOBI);
 }

@@ -87,3 +87,10 @@ time: {end: 0.1, estimate_error: false}
     assert_allclose(result.field("m", 0), 1 + 0.4 * wave, rtol=1e-14)
     assert_allclose(result.field("u", 0), 1 + 0.2 * wave, rtol=1e-10)
     assert "'m' has no initial value" in stepwell.refuse(case, "-initial.u", "random(1)")
+
+
+def test_an_implicit_scheme_runs_diffusion_of_a_field_that_newtons_method_finds(stepwell):
+    case = f"equations: [dt(c) = lap(mu), mu + mu^3 = c]{PHASES}".replace("dn(c) = 0, ", "")
+    implicit, explicit = (stepwell.run(case, "-ts_type", scheme) for scheme in ("rodas4", "dop853"))
+    assert_allclose(implicit.field("c"), explicit.field("c"), rtol=0, atol=1e-4)
+    assert implicit.summary["rejected"] < 3
