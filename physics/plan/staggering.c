@@ -167,7 +167,7 @@ static PetscErrorCode velocity(Stagger *s, int axis, Place at, SwExpr *result) {
 
 // Its ghost points have no slope, which is right for its equation alone.
 static SwExpr observed_pressure(const Stagger *s, int axis, Place at) {
-  if (axis == s->d->problem->grid.dimension) return stored(s, s->flow->pressure, at);
+  if (axis > 2 || axis == s->d->problem->grid.dimension) return stored(s, s->flow->pressure, at);
   const int side = at.along[axis] > 0, steps = abs(at.along[axis]) / 2, inward = -2 * sw_outward(side);
   const SwExpr there = observed_pressure(s, axis + 1, at);
   if (!steps || s->d->problem->grid.periodic[axis] || s->flow->boundaries[axis][side].is_open) return there;
