@@ -28,7 +28,7 @@ def test_a_moving_pulse_gives_each_point_its_share(stepwell: Stepwell, pulse: st
 
 def test_a_moving_pulse_is_seen_where_it_is_not_located(stepwell: Stepwell) -> None:
     square = "grid: {x: [0, 1], y: [0, 1], points: 65}"
-    case = ode("dt(u) = 1000*(t > 1 + 0.01*(x + y))*(t < 1.001 + 0.01*(x + y))", "u: 0", "end: 3", square)
+    case = ode("dt(u) = 1000*(t > 1 + floor(x + y))*(t < 1.001 + floor(x + y))", "u: 0", "end: 3", square)
     assert stepwell.run(case, ranks=2).field() == pytest.approx(1, abs=0.01)
     assert "narrow_feature" in stepwell.run(case, "-ts_dt", 0.1).warnings
 
