@@ -171,6 +171,10 @@ static PetscErrorCode read_boundary_order(SwCaseReader *reader, const SwYamlNode
   if (node && order != 2 && order != 4 && order != 6)
     return sw_refuse(node->value.place, "grid.boundary_order must be 2, 4 or 6, not %g.", order);
   grid->boundary_order = (int)order;
+  const SwGrid axes = sw_grid_of_case(grid);
+  if (order > 2 && (sw_is_pole(&axes, 0, 0) || sw_is_pole(&axes, 1, 0) || sw_is_pole(&axes, 1, 1)))
+    return sw_refuse(node->value.place,
+                     "grid.boundary_order must be 2 on a grid with a pole, where differences are of order 2.");
   if (!sw_yaml_find(map, "order")) grid->order = grid->boundary_order;
   if (!node || order == 2 || order == grid->order) return PETSC_SUCCESS;
   return sw_refuse(node->value.place, "grid.boundary_order must be 2, or else equal grid.order, which is %d.",

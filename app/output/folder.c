@@ -1,6 +1,7 @@
 #include "app/output/folder.h"
 
 #include "app/case/case_text.h"
+#include "app/output/cells.h"
 #include "app/output/checkpoint.h"
 #include "app/output/data_copies.h"
 #include "app/output/trajectory.h"
@@ -19,8 +20,9 @@ static const char lock_name[] = ".stepwell-lock", scheme_name[] = "case.scheme.y
 static const char case_heading[] = "# Written by stepwell, with every override applied. Running it repeats the run.\n";
 
 // In the order of their removal: no file outlives one that it refers to.
-static const char *const result_names[] = {SW_CHECKPOINT_NAME, SW_INDEX_NAME, SW_SUMMARY_NAME,     SW_TRAJECTORY_NAME,
-                                           SW_JOURNAL_NAME,    SW_STEPS_NAME, SW_DIAGNOSTICS_NAME, SW_EVENTS_NAME};
+static const char *const result_names[] = {SW_CHECKPOINT_NAME,  SW_INDEX_NAME,   SW_SUMMARY_NAME,
+                                           SW_TRAJECTORY_NAME,  SW_JOURNAL_NAME, SW_STEPS_NAME,
+                                           SW_DIAGNOSTICS_NAME, SW_EVENTS_NAME,  SW_CELLS_NAME};
 static const char *const picture_names[] = {"plot.png", "animation.gif"};
 
 // The number of the snapshot that has this file name, or -1. A temporary file's is larger than any.

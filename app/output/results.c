@@ -2,6 +2,7 @@
 
 #include "app/basics/clock.h"
 #include "app/hdf5/hdf5_reader.h"
+#include "app/output/cells.h"
 #include "app/output/log_event.h"
 #include "app/output/number_text.h"
 #include "app/output/plain_text.h"
@@ -253,6 +254,8 @@ PetscErrorCode sw_results_add_state(SwResults *results, PetscInt64 step, double 
   if (time <= results->last_time) return PETSC_SUCCESS;
   PetscCall(begin_writing(results));
   if (has_grid(results)) {
+    if (!results->count)
+      PetscCall(sw_cells_write(sw_system_mesh(results->setup->system), path_of(results, SW_CELLS_NAME).text));
     PetscCall(sw_snapshot_write(&results->setup->saved, snapshot_path(results, results->count).text, time,
                                 shown(results, time), step, state));
     PetscCall(make_room(results, results->count + 1));

@@ -1,6 +1,7 @@
 // Every mesh is three-dimensional, padded with axes of one point, since ParaView lays a 2-D mesh in the y–z plane.
 #include "app/output/xdmf.h"
 
+#include "app/output/cells.h"
 #include "app/output/files.h"
 #include "app/output/number_text.h"
 #include "app/output/snapshot.h"
@@ -47,16 +48,38 @@ static void put_velocity(FILE *stream, const SwSavedFields *saved, const char *s
   fputs("</DataItem></Attribute>\n", stream);
 }
 
+// The grid's axis that a viewer shows along x, y or z; or -1. A radius with no angle lies along x.
+static int axis_along(const SwGrid *grid, int direction) {
+  if (direction < 2 && sw_is_curvilinear(grid))
+    return direction && !sw_is_angle(grid, grid->dimension > 1) ? -1 : direction;
+  return sw_axis_named(grid, (char[]){(char)('x' + direction), 0});
+}
+
+static long long points_along(const SwGrid *grid, int direction) {
+  return axis_along(grid, direction) < 0 ? 1 : grid->points[axis_along(grid, direction)];
+}
+
 // By its coordinates: of an origin and spacings, ParaView reads z first and VisIt x first.
-static void put_mesh(FILE *stream, const SwGrid *grid, const char *shape, const char *file) {
+static void put_box(FILE *stream, const SwGrid *grid, const char *shape, const char *file) {
   fprintf(stream, "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
           shape);
-  for (int axis = 0; axis < 3; axis++)
-    if (axis < grid->dimension)
+  for (int direction = 0; direction < 3; direction++)
+    if (axis_along(grid, direction) >= 0)
       fprintf(stream, "    <DataItem Dimensions=\"%lld\" " REALS " Format=\"HDF\">./%s:/%s</DataItem>\n",
-              grid->points[axis], file, sw_axis_name(grid, axis));
+              points_along(grid, direction), file, sw_axis_name(grid, axis_along(grid, direction)));
     else fputs(zero, stream);
   fputs("  </Geometry>\n", stream);
+}
+
+static void put_cells(FILE *stream, const SwGrid *grid, SwCells cells) {
+  fprintf(
+      stream,
+      "  <Topology TopologyType=\"%s\" NumberOfElements=\"%lld\"><DataItem Dimensions=\"%lld %d\" NumberType=\"Int\" "
+      "Precision=\"8\" Format=\"HDF\">./" SW_CELLS_NAME ":/corners</DataItem></Topology>\n"
+      "  <Geometry GeometryType=\"XYZ\"><DataItem Dimensions=\"%lld 3\" " REALS " Format=\"HDF\">./" SW_CELLS_NAME
+      ":/points</DataItem></Geometry>\n",
+      cells.corners == 4 ? "Quadrilateral" : "Hexahedron", cells.count, cells.count, cells.corners,
+      grid->points[0] * grid->points[1] * grid->points[2]);
 }
 
 PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved, PetscInt64 count,
@@ -66,7 +89,9 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved
   const SwGrid *grid = &sw_system_mesh(saved->system)->grid;
   char shape[72];
   FILE *stream;
-  snprintf(shape, sizeof shape, "%lld %lld %lld", grid->points[2], grid->points[1], grid->points[0]);
+  snprintf(shape, sizeof shape, "%lld %lld %lld", points_along(grid, 2), points_along(grid, 1), points_along(grid, 0));
+  const SwCells cells = sw_cells_of(grid);
+  if (cells.count) snprintf(shape, sizeof shape, "%lld", grid->points[0] * grid->points[1] * grid->points[2]);
   PetscCall(sw_atomic_open(path, &stream));
   fprintf(stream, "%s<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", opening);
   for (long long i = 0; i < count; i++) {
@@ -75,7 +100,8 @@ PetscErrorCode sw_xdmf_write_series(const char *path, const SwSavedFields *saved
     snprintf(file, sizeof file, SW_SNAPSHOT_NAME, i);
     fprintf(stream, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n",
             sw_number_text(times[i]).text);
-    put_mesh(stream, grid, shape, file);
+    if (cells.count) put_cells(stream, grid, cells);
+    else put_box(stream, grid, shape, file);
     for (int field = 0; field < saved->count + saved->derived_count; field++)
       put_attribute(stream, saved->names[field], shape, file);
     if (sw_system_mesh(saved->system)->domain)

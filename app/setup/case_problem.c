@@ -2,6 +2,7 @@
 
 #include "app/setup/goal.h"
 #include "app/setup/named_model.h"
+#include "physics/formula/stretch.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/problem/elimination.h"
 #include "physics/problem/equations.h"
@@ -92,15 +93,22 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
                                void **library) {
   const SwGrid grid = sw_grid_of_case(&settings->grid);
   const SwModel *model = NULL;
-  if (sw_has_metric(&grid)) return sw_refuse(settings->grid.place, "stretched and curved grids are not built yet.");
+  if (sw_has_metric(&grid) && settings->model.text)
+    return sw_refuse(settings->model.place,
+                     "a model needs a Cartesian grid that is not stretched. For this grid, type its "
+                     "equations, which `stepwell list` shows.");
   PetscCall(sw_problem_create(&grid, problem));
   (*problem)->start_time = settings->time.start;
   (*problem)->scope->runs_backward = settings->time.backward;
   (*problem)->noise.step = settings->time.adaptive || settings->time.backward ? 0 : settings->time.step;
   (*problem)->boundary_order = settings->grid.boundary_order;
+  sw_problem_graph(*problem)->continues_stretch = settings->grid.boundary_order > 2;
   (*problem)->grid_place = settings->grid.place;
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));
+  for (int axis = 0; axis < grid.dimension; axis++)
+    if (sw_is_stretched(&grid, axis))
+      PetscCall(sw_scope_stretch_axis((*problem)->scope, axis, settings->grid.stretch[axis]));
   PetscCall(sw_data_create(comm, settings, *problem, data));
   if (settings->model.text) PetscCall(sw_pose_named_model(comm, settings, *problem, &model, library));
   else PetscCall(read_equations(settings, *problem));

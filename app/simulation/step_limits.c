@@ -1,5 +1,6 @@
 #include "app/simulation/step_limits.h"
 
+#include "physics/formula/geometry.h"
 #include "physics/formula/narrow_features.h"
 #include "physics/formula/printer.h"
 #include "physics/problem/discontinuities.h"
@@ -13,6 +14,8 @@ static PetscErrorCode warn_of_narrow_feature(const SwStepLimits *limits, const S
   if (!found.node) return PETSC_SUCCESS;
   char name[160], place[96] = "", text[512];
   sw_expression_text(problem->scope, found.node, name, sizeof name);
+  for (int axis = 0; axis < 3; axis++)
+    PetscCall(sw_position_at(sw_problem_graph(problem), axis, found.place[axis], &found.place[axis]));
   for (int axis = 0, length = 0; axis < 3; axis++)
     if (found.axes[axis])
       length += snprintf(place + length, sizeof place - length, "%s%s = %.6g", length ? ", " : "",

@@ -190,7 +190,7 @@ static PetscErrorCode create_matrices(SwSteadyEquations *steady, double *numbers
   PetscCall(offers->jacobian(offers->context, SW_WHOLE, steady->time, steady->initial, steady->matrix));
   PetscCall(MatNorm(steady->matrix, NORM_INFINITY, &steady->jacobian_norm));
   PetscCall(MatGetDiagonal(steady->matrix, steady->scratch[0]));
-  PetscCall(sw_reduce_by_field(steady->scratch[0], steady->fields, false, numbers));
+  PetscCall(sw_reduce_by_field(sw_system_mesh(steady->system), steady->scratch[0], steady->fields, false, numbers));
   for (int field = 0; field < steady->fields; field++)
     numbers[field] = steady->is_stationary[field] && numbers[field] > 0 ? -1 : 1;
   return set_by_field(steady, steady->signs, numbers);

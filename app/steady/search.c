@@ -23,8 +23,9 @@ typedef struct {
 static PetscErrorCode measure(const Search *search, Vec u, double *absolute, double *relative) {
   const int fields = search->steady->fields;
   double scale = search->initial_size;
-  PetscCall(sw_reduce_by_field(u, fields, true, search->sizes));
-  PetscCall(sw_reduce_by_field(search->correction, fields, true, search->changes));
+  PetscCall(sw_reduce_by_field(sw_system_mesh(search->steady->system), u, fields, true, search->sizes));
+  PetscCall(
+      sw_reduce_by_field(sw_system_mesh(search->steady->system), search->correction, fields, true, search->changes));
   for (int field = 0; field < fields; field++) scale = fmax(scale, search->sizes[field]);
   *absolute = *relative = 0;
   for (int field = 0; field < fields; field++) {
@@ -156,7 +157,8 @@ static PetscErrorCode check_balance(Search *search, Vec u, Balance *balance) {
 static PetscErrorCode explain_imbalance(Search *search, SwSteadyResult *result) {
   const SwSteadyEquations *steady = search->steady;
   int worst = 0;
-  PetscCall(sw_reduce_by_field(search->lag, steady->fields, true, search->sizes));
+  PetscCall(
+      sw_reduce_by_field(sw_system_mesh(search->steady->system), search->lag, steady->fields, true, search->sizes));
   for (int field = 0; field < steady->fields; field++)
     if (search->sizes[field] > search->sizes[worst]) worst = field;
   snprintf(result->failure, sizeof result->failure,

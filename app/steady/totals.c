@@ -6,7 +6,7 @@
 enum { MOST_FIELDS = 500 };
 #define ROUND_OFF 2e-15 // in a sum of rates, against the sum of their magnitudes
 
-PetscErrorCode sw_reduce_by_field(Vec v, int fields, bool largest, double *results) {
+PetscErrorCode sw_reduce_by_field(const SwMesh *mesh, Vec v, int fields, bool largest, double *results) {
   const double *values;
   PetscInt size;
   PetscCall(VecGetLocalSize(v, &size));
@@ -14,7 +14,9 @@ PetscErrorCode sw_reduce_by_field(Vec v, int fields, bool largest, double *resul
   for (int field = 0; field < fields; field++) {
     long double result = 0;
     for (PetscInt i = field; i < size; i += fields)
-      result = !largest ? result + values[i] : isnan(values[i]) ? INFINITY : PetscMax(result, fabs(values[i]));
+      result = !largest           ? result + sw_share(mesh, i / fields) * values[i]
+               : isnan(values[i]) ? INFINITY
+                                  : PetscMax(result, fabs(values[i]));
     results[field] = (double)result;
   }
   PetscCall(VecRestoreArrayRead(v, &values));
@@ -44,7 +46,7 @@ PetscErrorCode sw_totals_add_part(const SwTotals *totals, double factor, Vec v, 
   PetscInt size;
   if (!totals->count) return PETSC_SUCCESS;
   PetscCall(VecGetSize(v, &size));
-  PetscCall(sw_reduce_by_field(v, fields, false, totals->sums));
+  PetscCall(sw_reduce_by_field(totals->mesh, v, fields, false, totals->sums));
   PetscCall(PetscArrayzero(part, fields));
   for (const double *weights = totals->weights; weights < totals->weights + totals->count * fields; weights += fields) {
     const double share = factor * dot(fields, weights, totals->sums) * fields / size;
@@ -70,7 +72,7 @@ static PetscErrorCode take_samples(const SwSystem *system, double t, Vec u, Vec 
   PetscCall(PetscRandomCreate(sw_system_comm(system), &random));
   PetscCall(PetscRandomSetType(random, PETSCRANDER48));
   PetscCall(VecNorm(u, NORM_INFINITY, &largest));
-  PetscCall(sw_reduce_by_field(u, fields, true, sizes));
+  PetscCall(sw_reduce_by_field(sw_system_mesh(system), u, fields, true, sizes));
   for (int field = 0; field < fields; field++)
     if (sizes[field] == 0) sizes[field] = largest > 0 ? 0.01 * largest : 0.1;
   PetscCall(VecZeroEntries(work[2]));
@@ -82,9 +84,9 @@ static PetscErrorCode take_samples(const SwSystem *system, double t, Vec u, Vec 
     PetscCall(VecAYPX(work[0], reach, u));
     PetscCall(offers->evaluate(offers->context, SW_WHOLE, t, work[0], work[1]));
     PetscCall(VecPointwiseMult(work[1], work[1], signs));
-    PetscCall(sw_reduce_by_field(work[1], fields, false, sums));
+    PetscCall(sw_reduce_by_field(sw_system_mesh(system), work[1], fields, false, sums));
     PetscCall(VecAbs(work[1]));
-    PetscCall(sw_reduce_by_field(work[1], fields, false, magnitudes));
+    PetscCall(sw_reduce_by_field(sw_system_mesh(system), work[1], fields, false, magnitudes));
     const bool is_finite = isfinite(dot(fields, magnitudes, magnitudes));
     for (int field = 0; is_finite && field < fields; field++)
       samples->scales[field] = fmax(samples->scales[field], magnitudes[field]);
@@ -134,7 +136,7 @@ PetscErrorCode sw_totals_find(const SwSystem *system, double t, Vec u, Vec signs
   const int fields = sw_system_facts(system)->field_count, wanted = 2 * fields + 4;
   MPI_Comm comm = sw_system_comm(system);
   Samples samples = {0};
-  *totals = (SwTotals){.fields = fields};
+  *totals = (SwTotals){sw_system_mesh(system), .fields = fields};
   if (fields > MOST_FIELDS) return PETSC_SUCCESS;
   PetscCall(PetscCalloc2(fields * fields, &totals->weights, 2 * fields, &totals->sums));
   PetscCall(PetscCalloc2(wanted * fields, &samples.sums, 3 * fields, &samples.scales));

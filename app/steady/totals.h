@@ -4,6 +4,7 @@
 #include "physics/system/system.h"
 
 typedef struct {
+  const SwMesh *mesh;
   int fields, count;
   double *weights; // for each total, one for each field; they are orthonormal
   double *sums;    // workspace
@@ -17,7 +18,8 @@ PetscErrorCode sw_totals_destroy(SwTotals *totals);
 // sum += factor times the part of v that bears on the totals. That part is uniform in each field.
 PetscErrorCode sw_totals_add_part(const SwTotals *totals, double factor, Vec v, Vec sum);
 
-// For each field of a vector: the sum of its entries, or with `largest` their greatest magnitude.
-PetscErrorCode sw_reduce_by_field(Vec v, int fields, bool largest, double *results);
+// For each field of a vector: the sum of its entries by their cells' shares, or with `largest` their greatest
+// magnitude.
+PetscErrorCode sw_reduce_by_field(const SwMesh *mesh, Vec v, int fields, bool largest, double *results);
 // Adds to each entry its field's number.
 PetscErrorCode sw_add_by_field(Vec v, int fields, const double *numbers);

@@ -48,3 +48,8 @@ bool sw_is_pole(const SwGrid *grid, int axis, int side) {
   if (grid->coordinates != SW_SPHERE_R_THETA || axis >= grid->dimension) return false;
   return side ? grid->upper[axis] == M_PI : grid->lower[axis] == 0;
 }
+
+double sw_revolution(const SwGrid *grid) {
+  if (grid->coordinates == SW_SPHERE_R_THETA) return grid->dimension == 1 ? 4 * M_PI : 2 * M_PI;
+  return grid->coordinates == SW_CYLINDER_R_Z ? 2 * M_PI : 1;
+}

@@ -37,5 +37,7 @@ static inline bool sw_is_angle(const SwGrid *grid, int axis) {
 static inline bool sw_is_stretched(const SwGrid *grid, int axis) { return grid->stretched >> axis & 1; }
 // Whether the grid is anything but a box of equal cells.
 static inline bool sw_has_metric(const SwGrid *grid) { return grid->stretched || sw_is_curvilinear(grid); }
+// The angle that a symmetric grid stands for: 4π for a sphere's radius alone, 2π around an axis, and else 1.
+double sw_revolution(const SwGrid *grid);
 // Whether a side has no area, and so is no boundary: r = 0, or theta = 0 or π on a sphere.
 bool sw_is_pole(const SwGrid *grid, int axis, int side);

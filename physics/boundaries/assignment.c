@@ -57,8 +57,21 @@ static PetscErrorCode refuse_missing(const Posed *posed, const Given *given, int
                    u, given->boundary, given->count, given->order, given->order / 2, u, x, u);
 }
 
+// Nothing passes through a pole, so all that a condition there can say is that the field is symmetric.
+static PetscErrorCode check_pole(const Posed *posed, const Given *given, int axis) {
+  const SwCondition *c = given->last;
+  if (!given->count || (given->count == 1 && !c->is_general && !c->value.at && c->value.constant == 0 &&
+                        !sw_condition_holds(c, 0) && !sw_condition_holds(c, 2) && !sw_condition_holds(c, 3)))
+    return PETSC_SUCCESS;
+  return sw_refuse(c->place,
+                   "%s has no area, and so takes no condition but d%s(%s) = 0. Leave it out, or move that end of the "
+                   "axis to make a boundary of it",
+                   given->boundary, sw_axis_name(&posed->mesh->grid, axis), given->field);
+}
+
 static PetscErrorCode check_boundary(const Posed *posed, int field, int axis, int side) {
   const Given given = given_at(posed, field, axis, side);
+  if (sw_is_pole(&posed->mesh->grid, axis, side)) return check_pole(posed, &given, axis);
   const int least = PetscMax(1, given.order / 2), most = (given.order + 1) / 2;
   if (!given.order && given.count)
     return sw_refuse(
@@ -85,6 +98,7 @@ static PetscErrorCode check_boundary(const Posed *posed, int field, int axis, in
 // A third or higher odd derivative takes one more condition at one boundary than at the other.
 static PetscErrorCode check_total(const Posed *posed, int field, int axis) {
   const Given low = given_at(posed, field, axis, 0), high = given_at(posed, field, axis, 1);
+  if (sw_is_pole(&posed->mesh->grid, axis, 0) || sw_is_pole(&posed->mesh->grid, axis, 1)) return PETSC_SUCCESS;
   if (low.order < 3 || low.outflow || high.outflow || low.count + high.count == low.order) return PETSC_SUCCESS;
   return sw_refuse(
       high.last->place,
@@ -147,7 +161,9 @@ static void warn_of_growth(const Posed *posed, const Given *given) {
 static PetscErrorCode build_boundary(const Posed *posed, int field, int axis, int side, int ghosts,
                                      SwBoundary *boundary) {
   const Given given = given_at(posed, field, axis, side);
-  const int terms = given.count ? given.order + given.order % 2 : 2;
+  const int terms = sw_is_pole(&posed->mesh->grid, axis, side) ? 3 - given.count
+                    : given.count                              ? given.order + given.order % 2
+                                                               : 2;
   *boundary = (SwBoundary){.mesh = posed->mesh, .axis = axis, .side = side, .points = terms - given.count};
   for (int n = 0; given.count && n < posed->problem->condition_count; n++) {
     const SwCondition *condition = &posed->problem->conditions[n];

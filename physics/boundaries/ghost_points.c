@@ -12,9 +12,23 @@ static double position(const SwBoundary *boundary) {
   return (boundary->side ? boundary->mesh->grid.upper : boundary->mesh->grid.lower)[boundary->axis];
 }
 
-// What a condition makes of each power of s, the distance inward in spacings, divided by the largest: its return.
+// The distance from the boundary to a point inside, or from −1 down to a ghost, in spacings.
+static double distance_to(const SwBoundary *boundary, int point) {
+  const SwMesh *mesh = boundary->mesh;
+  const long long last = mesh->grid.points[boundary->axis] - 1;
+  if (!sw_is_stretched(&mesh->grid, boundary->axis) || point > last) return fabs(point + 0.5);
+  if (point < 0) return mesh->ghost_depths[boundary->axis][boundary->side][-1 - point];
+  const double x = sw_point_position(mesh, boundary->axis, boundary->side ? last - point : point);
+  return fabs(x - position(boundary)) * mesh->inverse_spacing[boundary->axis];
+}
+
+static double first_cell(const SwBoundary *boundary) { return 2 * distance_to(boundary, 0); }
+
+// What a condition makes of each power of s, the distance inward over the first cell's width, divided by the largest:
+// its return.
 static double condition_on_powers(const SwBoundary *boundary, int c, double t, const double x[3], double *result) {
-  const double ds_dx = (boundary->side ? -1 : 1) * boundary->mesh->inverse_spacing[boundary->axis];
+  const double ds_dx =
+      (boundary->side ? -1 : 1) * boundary->mesh->inverse_spacing[boundary->axis] / first_cell(boundary);
   double derivative = 1, largest = 0;
   for (int k = 0; k < SW_BOUNDARY_DERIVATIVES; k++) {
     result[k] = derivative * value_of(&boundary->conditions[c]->coefficient[k], t, x);
@@ -49,9 +63,11 @@ static double find_rule(const SwBoundary *boundary, int ghost, double t, const d
   for (int c = 0; c < conditions; c++) scale[c] = condition_on_powers(boundary, c, t, x, powers[c]);
   for (int n = 0; n < boundary->points; n++) {
     double *power = powers[conditions + n];
-    for (int k = 0; k < terms; k++) power[k] = k ? power[k - 1] * (first + n + 0.5) : 1;
+    for (int k = 0; k < terms; k++)
+      power[k] = k ? power[k - 1] * distance_to(boundary, first + n) / first_cell(boundary) : 1;
   }
-  for (int k = 1; k < terms; k++) weights[k] = weights[k - 1] * -(ghost + 0.5);
+  for (int k = 1; k < terms; k++)
+    weights[k] = weights[k - 1] * -distance_to(boundary, -1 - ghost) / first_cell(boundary);
   const bool failed = !solve_for_weights(terms, count, conditions, powers, weights);
   for (int k = 0; k < count; k++) {
     if (failed) weights[k] = NAN;

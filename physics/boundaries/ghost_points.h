@@ -2,7 +2,8 @@
 //
 // A ghost point takes the value of the polynomial that meets the boundary conditions and passes through some points
 // inside, among them the ghost's mirror image. So conditions on even derivatives alone give an odd reflection, and
-// those on odd ones an even reflection. With no condition the field is extrapolated along a line.
+// those on odd ones an even reflection. With no condition the field is extrapolated along a line, and past a
+// pole by a parabola, which serves even and odd fields alike.
 #pragma once
 #include "physics/mesh/mesh.h"
 #include "physics/problem/condition.h"

@@ -1,5 +1,6 @@
 #include "physics/compiler/kernel_source.h"
 
+#include "physics/compiler/axis_tables.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/lookup.h"
 #include "physics/formula/structure.h"
@@ -59,7 +60,10 @@ static PetscErrorCode write_value(const Loop *loop, int position) {
     fprintf(file, "row->setting->reductions[%d][%d]", step->index, step->op == SW_OP_REDUCTION_VARIATION);
     break;
   case SW_OP_TIME_VARIATION: fputs("row->delta_t", file); break;
-  case SW_OP_COORDINATE: fputs(coordinates[axis], file); break;
+  case SW_OP_COORDINATE:
+    if (step->offset[0]) sw_axis_tables_write_value(loop->source, step);
+    else fputs(coordinates[axis], file);
+    break;
   case SW_OP_INVERSE_SPACING: fprintf(file, "row->setting->inverse_spacing[%d]", axis); break;
   case SW_OP_FIELD:
   case SW_OP_VARIATION: fprintf(file, "line%d[i%+d]", loop->lines[position], step->offset[0]); break;
@@ -212,14 +216,18 @@ static PetscErrorCode expand_power(void *context, SwExpr e, const SwExpr *images
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs) {
+PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *formulas) {
   WholePowers powers = {graph, SW_ONE};
-  SwExpr *expanded;
-  PetscCall(PetscMalloc1(count, &expanded));
+  SwAxisTables tables;
+  SwExpr *outputs, *expanded;
+  PetscCall(PetscMalloc2(count, &outputs, count, &expanded));
+  PetscCall(PetscArraycpy(outputs, formulas, count));
+  PetscCall(sw_axis_tables_extract(source, graph, count, outputs, &tables));
   PetscCall(sw_graph_map(graph, count, outputs, SW_VARIES_IN_ROW, expand_power, &powers, expanded));
   fprintf(source->file, "(const SwRow *row) {\n"
                         "  const SwParameterValue *p = row->setting->parameters;\n"
                         "  const double *x = row->x;\n");
+  sw_axis_tables_declare(source, &tables);
   if (powers.all_whole != SW_ONE) {
     fputs("  if (", source->file);
     PetscCall(write_new_constant(source, &graph->nodes[powers.all_whole]));
@@ -229,5 +237,6 @@ PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, cons
   }
   PetscCall(write_loops(source, graph, count, outputs));
   fputs("}\n", source->file);
-  return PetscFree(expanded);
+  PetscCall(sw_axis_tables_store(source, graph, &tables));
+  return PetscFree2(outputs, expanded);
 }

@@ -3,4 +3,4 @@
 #include "physics/compiler/source.h"
 
 // Its parameter list and body, to follow a name. The outputs are pointwise in slots and their variations.
-PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *outputs);
+PetscErrorCode sw_write_kernel(SwSource *source, SwGraph *graph, int count, const SwExpr *formulas);

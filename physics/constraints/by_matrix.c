@@ -5,6 +5,7 @@
 #include "physics/constraints/method.h"
 #include "physics/domain/measure.h"
 #include "physics/elliptic/first_guess.h"
+#include "physics/mesh/means.h"
 
 typedef struct {
   SwLinearised *constraint;
@@ -53,8 +54,7 @@ static PetscErrorCode add_mean(const Assembled *assembled, int field, Vec from, 
   const ptrdiff_t size = (ptrdiff_t)fields * sw_block_points(sw_constraint_mesh(assembled->constraint));
   double *values;
   if (assembled->volumes) return add_mean_inside(assembled, field, from, factor, to, mean);
-  PetscCall(VecStrideSum(from, field, mean));
-  *mean /= assembled->point_count;
+  PetscCall(sw_field_mean(sw_constraint_mesh(assembled->constraint), from, fields, field, mean));
   PetscCall(VecGetArray(to, &values));
   for (ptrdiff_t i = field; i < size; i += fields) values[i] += factor * *mean;
   return VecRestoreArray(to, &values);

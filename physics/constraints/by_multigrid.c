@@ -1,6 +1,8 @@
 // div(a grad p) − c p at order 2, or its negative: one pass over the grid gives r and the coefficients on the faces.
+// With a metric, each point's equation is multiplied by its cell's measure, which makes the matrix symmetric.
 #include "physics/constraints/method.h"
 #include "physics/elliptic/elliptic.h"
+#include "physics/mesh/means.h"
 
 typedef struct {
   SwLinearised *constraint;
@@ -8,6 +10,7 @@ typedef struct {
   SwElliptic *solver;
   double sign;                  // that makes a positive; 0 until it is known
   double boundary_factor[3][2]; // 1 − θ, where the ghost value is g + θ p
+  Vec weighted;                 // r, with a metric
   // During a pass:
   SwEllipticCoefficients coefficients;
   double *r;
@@ -18,7 +21,8 @@ static bool find_boundary_factors(const SwLinearised *constraint, double factors
     factors[n / 2][n % 2] = 1;
     if (sw_constraint_mesh(constraint)->grid.periodic[n / 2]) continue;
     const SwBoundary *boundary = &constraint->residual.layout->boundaries[*constraint->group.fields].at[n / 2][n % 2];
-    if (boundary->parity != SW_NO_PARITY) factors[n / 2][n % 2] = boundary->parity == SW_ODD ? 2 : 0;
+    if (sw_is_pole(&boundary->mesh->grid, n / 2, n % 2)) factors[n / 2][n % 2] = 0;
+    else if (boundary->parity != SW_NO_PARITY) factors[n / 2][n % 2] = boundary->parity == SW_ODD ? 2 : 0;
     else if (boundary->rules && boundary->points == 1) factors[n / 2][n % 2] = 1 - boundary->rules->inside[0];
     else return false;
   }
@@ -42,6 +46,7 @@ static PetscErrorCode destroy(void *data) {
   Multigrid *multigrid = data;
   PetscCall(sw_evaluator_destroy(&multigrid->evaluator));
   PetscCall(sw_elliptic_destroy(&multigrid->solver));
+  PetscCall(VecDestroy(&multigrid->weighted));
   return PetscFree(multigrid);
 }
 
@@ -100,16 +105,40 @@ static PetscErrorCode prepare(void *data, Vec r) {
   return fill(multigrid, r);
 }
 
+static bool floats(const Multigrid *multigrid) {
+  for (int n = 0; n < 6; n++)
+    if (!sw_constraint_mesh(multigrid->constraint)->grid.periodic[n / 2] &&
+        multigrid->boundary_factor[n / 2][n % 2] != 0)
+      return false;
+  return !multigrid->constraint->form->has_diagonal;
+}
+
+// The solver would take what cannot be balanced from all cells alike, however small.
+static PetscErrorCode weigh(Multigrid *multigrid, Vec r, double *mismatch) {
+  const SwMesh *mesh = sw_constraint_mesh(multigrid->constraint);
+  double *values;
+  if (!multigrid->weighted) PetscCall(VecDuplicate(r, &multigrid->weighted));
+  PetscCall(VecCopy(r, multigrid->weighted));
+  if (floats(multigrid)) PetscCall(sw_remove_mean(mesh, multigrid->weighted, mismatch));
+  PetscCall(VecGetArray(multigrid->weighted, &values));
+  for (ptrdiff_t i = 0, count = sw_block_points(mesh); i < count; i++)
+    values[i] *= mesh->mean_measure * mesh->shares[i];
+  return VecRestoreArray(multigrid->weighted, &values);
+}
+
 static PetscErrorCode solve(void *data, Vec r, SwSolveRequest request, Vec x, SwSolveReport *report) {
   Multigrid *multigrid = data;
+  const SwMesh *mesh = sw_constraint_mesh(multigrid->constraint);
   SwEllipticReport result;
-  PetscCall(sw_elliptic_solve(multigrid->solver, r, (SwEllipticRequest){request.error, .forget = request.forget}, x,
-                              &result));
-  *report = (SwSolveReport){result.status == SW_ELLIPTIC_SOLVED, result.singular,
-                            result.singular ? fabs(result.source_mean) : 0,
+  double mismatch = 0, level;
+  if (mesh->shares) PetscCall(weigh(multigrid, r, &mismatch));
+  PetscCall(sw_elliptic_solve(multigrid->solver, mesh->shares ? multigrid->weighted : r,
+                              (SwEllipticRequest){request.error, .forget = request.forget}, x, &result));
+  if (result.singular) mismatch = fabs(mismatch) + fabs(result.source_mean) / (mesh->shares ? mesh->mean_measure : 1);
+  if (result.singular && mesh->shares) PetscCall(sw_remove_mean(mesh, x, &level));
+  *report = (SwSolveReport){result.status == SW_ELLIPTIC_SOLVED, result.singular, mismatch,
                             result.stranded_source > 1e-10 * result.source_rms};
-  if (sw_constraint_mesh(multigrid->constraint)->grid.dimension > 1)
-    multigrid->constraint->iterations += result.iterations;
+  if (mesh->grid.dimension > 1) multigrid->constraint->iterations += result.iterations;
   return report->solved && multigrid->sign > 0 ? VecScale(x, -1) : PETSC_SUCCESS;
 }
 

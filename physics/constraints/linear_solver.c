@@ -1,6 +1,7 @@
 #include "physics/constraints/linear_solver.h"
 
-static const SwConstraintMethod *const fast_methods[] = {&sw_by_points, &sw_by_transform, &sw_by_multigrid};
+static const SwConstraintMethod *const fast_methods[] = {&sw_by_points, &sw_by_transform, &sw_by_separation,
+                                                         &sw_by_multigrid};
 
 static PetscErrorCode drop(SwMethodInUse *use) {
   if (use->data) PetscCall(use->method->destroy(use->data));
@@ -105,7 +106,10 @@ const char *sw_constraint_solver_description(const SwConstraintSolver *solver) {
   if (form->pointwise) return sw_by_points.description;
   if (solver->general.data) return sw_by_matrix.description;
   if (solver->fast.data) return solver->fast.method->description;
+  const bool may_separate = form->fixed && sw_separation_axis(&sw_constraint_mesh(solver->constraint)->grid,
+                                                              solver->constraint->group.count) >= 0;
   return (form->uniform                 ? &sw_by_transform
+          : may_separate                ? &sw_by_separation
           : form->diffusion->step_count ? &sw_by_multigrid
                                         : &sw_by_matrix)
       ->description;

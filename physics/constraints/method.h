@@ -47,7 +47,7 @@ typedef struct {
   PetscErrorCode (*archive)(void *data, const char *name, SwArchive *archive);
 } SwConstraintMethod;
 
-extern const SwConstraintMethod sw_by_points, sw_by_transform, sw_by_multigrid, sw_by_matrix;
+extern const SwConstraintMethod sw_by_points, sw_by_transform, sw_by_separation, sw_by_multigrid, sw_by_matrix;
 
 static inline const SwMesh *sw_constraint_mesh(const SwLinearised *constraint) {
   return constraint->residual.layout->mesh;

@@ -1,5 +1,7 @@
 #include "physics/constraints/newton.h"
 
+#include "physics/mesh/means.h"
+
 enum { MOST_ITERATIONS = 60, MOST_HALVINGS = 40, MOST_NUDGES = 2 };
 enum { STEP, TRIAL, TRIAL_RESIDUAL, WORK_VECTORS };
 
@@ -93,15 +95,14 @@ static PetscErrorCode iterate(SwConstraintSolver *solver, double t, double error
 
 static PetscErrorCode remove_means(const SwLinearised *constraint, uint64_t floating, Vec p) {
   const int n = constraint->group.count;
-  PetscInt size, own;
-  PetscCall(VecGetSize(p, &size));
+  PetscInt own;
   PetscCall(VecGetLocalSize(p, &own));
   for (int field = 0; floating; field++, floating >>= 1) {
-    double sum, *values;
+    double mean, *values;
     if (!(floating & 1)) continue;
-    PetscCall(VecStrideSum(p, field, &sum));
+    PetscCall(sw_field_mean(sw_constraint_mesh(constraint), p, n, field, &mean));
     PetscCall(VecGetArray(p, &values));
-    for (PetscInt i = field; i < own; i += n) values[i] -= sum * n / size;
+    for (PetscInt i = field; i < own; i += n) values[i] -= mean;
     PetscCall(VecRestoreArray(p, &values));
   }
   return PETSC_SUCCESS;

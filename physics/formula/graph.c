@@ -102,6 +102,8 @@ static unsigned own_uses(const SwNode *node) {
   case SW_OP_STIFF: return SW_USES_STIFF;
   case SW_OP_UNIT: return SW_IS_VECTOR;
   case SW_OP_GRAD: return SW_USES_DERIVATIVES | SW_IS_VECTOR;
+  case SW_OP_D1:
+  case SW_OP_DRIFT: return SW_USES_DERIVATIVES | (node->offset[2] ? SW_USES_SPACE | SW_VARIES_IN_ROW : 0);
   default: return sw_is_pointwise(node->op) ? 0 : SW_USES_DERIVATIVES;
   }
 }
@@ -132,6 +134,8 @@ static SwExpr simplify(SwGraph *graph, const SwNode *node) {
   case SW_OP_POWER: return simplify_power(graph, a, b);
   case SW_OP_IF: return b == c ? b : graph->nodes[a].op != SW_OP_NUMBER ? NO_IDENTITY : a == SW_ZERO ? c : b;
   case SW_OP_D1:
+    if (node->offset[2] && a != SW_ZERO) return NO_IDENTITY; // a constant flux diverges in curvilinear coordinates
+    __attribute__((fallthrough));
   case SW_OP_D2:
   case SW_OP_D3:
   case SW_OP_D4:

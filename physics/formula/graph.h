@@ -44,6 +44,7 @@ typedef struct {
   bool full;                    // a limit was passed, and SW_ZERO has stood in for results since: see sw_graph_check
   SwGrid grid;                  // that coordinates and operators refer to
   SwExpr position[3], slope[3]; // of a stretched axis: see geometry.h
+  bool continues_stretch;       // ghost points lie where its formula puts them, and not at the mirror images
 } SwGraph;
 
 PetscErrorCode sw_graph_create(SwGraph *graph);

@@ -1,20 +1,10 @@
 #include "physics/formula/jets.h"
 
-#include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/operators.h"
 
-static SwExpr next_jet(SwGraph *graph, SwExpr leaf, const void *context) {
-  const int axis = *(const int *)context;
-  SwNode node = graph->nodes[leaf];
-  if (node.op == SW_OP_COORDINATE) return node.index == axis ? SW_ONE : SW_ZERO;
-  if (node.op == SW_OP_REDUCTION) return SW_ZERO;
-  node.offset[axis]++;
-  return sw_graph_node(graph, node);
-}
-
 PetscErrorCode sw_differentiate_jets(SwGraph *graph, int axis, int order, SwExpr e, SwExpr *result) {
-  for (int n = 0; n < order; n++)
-    PetscCall(sw_differentiate(graph, 1, &e, SW_USES_FIELDS | SW_USES_SPACE, next_jet, &axis, &e));
+  for (int n = 0; n < order; n++) PetscCall(sw_exact_derivative(graph, axis, e, &e));
   *result = e;
   return PETSC_SUCCESS;
 }
@@ -28,15 +18,16 @@ static PetscErrorCode expand_node(void *context, SwExpr e, const SwExpr *images,
   } else if (node.op == SW_OP_LAPLACIAN) {
     *image = SW_ZERO;
     for (int axis = 0; axis < node.index; axis++) {
-      PetscCall(sw_differentiate_jets(graph, axis, 2, images[0], &term));
+      PetscCall(sw_exact_derivative(graph, axis, images[0], &term));
+      PetscCall(sw_exact_divergence(graph, axis, sw_divide(graph, term, sw_scale_factor(graph, axis)), &term));
       *image = sw_add(graph, *image, term);
     }
   } else if (node.op == SW_OP_INFLOW) {
     *image = SW_ZERO;
-  } else if (node.op == SW_OP_DRIFT || node.op == SW_OP_CARRY) {
+  } else if (node.op == SW_OP_DRIFT || node.op == SW_OP_CARRY || sw_is_curved(&node)) {
     PetscCall(sw_flux_of(graph, node.index, e, &term));
     PetscCall(sw_expand_to_jets(graph, term, &term));
-    PetscCall(sw_differentiate_jets(graph, node.index, 1, term, image));
+    PetscCall((sw_is_curved(&node) ? sw_exact_divergence : sw_exact_derivative)(graph, node.index, term, image));
   } else if (node.op == SW_OP_FLUX || node.op == SW_OP_UPWIND) {
     PetscCall(sw_differentiate_jets(graph, node.index, 1, images[1], &term));
     PetscCall(

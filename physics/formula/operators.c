@@ -2,6 +2,7 @@
 
 #include "physics/basics/axes.h"
 #include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/products.h"
 
 static bool has_fields(const SwGraph *graph, SwExpr e) { return sw_uses(graph, e) & SW_USES_FIELDS; }
@@ -14,7 +15,7 @@ static PetscErrorCode plain_derivative(SwGraph *graph, int axis, int order, SwEx
     return PETSC_SUCCESS;
   }
   *result = e;
-  for (int n = 0; n < order; n++) PetscCall(sw_partial(graph, *result, sw_leaf(graph, SW_OP_COORDINATE, axis), result));
+  for (int n = 0; n < order; n++) PetscCall(sw_exact_derivative(graph, axis, *result, result));
   return PETSC_SUCCESS;
 }
 
@@ -25,14 +26,30 @@ typedef struct {
   int axis;
   bool at_faces; // it is the component of a vector that holds a field, so that no part is differentiated exactly
   int budget;    // of nodes that the search for gradients may visit: a sum in a graph can have exponentially many terms
+  bool curved;   // it is a part of a divergence, and each ∂b is a component of a gradient: see geometry.h
   SwList gradients, others; // a and b in turn; each g
 } Flux;
 
 enum { SEARCH_BUDGET = 500 };
 
+static SwExpr term_of(const Flux *f, SwOp op, SwExpr a, SwExpr b) {
+  return (f->curved ? sw_along_curved : sw_along)(f->graph, op, f->axis, a, b);
+}
+
+static SwExpr scale_of(const Flux *f) { return f->curved ? sw_scale_factor(f->graph, f->axis) : SW_ONE; }
+
+// Of a flux that needs no faces.
+static PetscErrorCode differentiate_plainly(const Flux *f, SwExpr flux, SwExpr *result) {
+  if (!has_fields(f->graph, flux))
+    return (f->curved ? sw_exact_divergence : sw_exact_derivative)(f->graph, f->axis, flux, result);
+  *result = term_of(f, SW_OP_D1, flux, SW_ZERO);
+  return PETSC_SUCCESS;
+}
+
 // The b for which e is ∂b, or SW_ZERO.
 static SwExpr potential(Flux *f, SwExpr e) {
   const SwNode node = f->graph->nodes[e];
+  if (sw_is_curved(&node) || (node.op == SW_OP_LAPLACIAN && sw_is_curvilinear(&f->graph->grid))) return SW_ZERO;
   if (node.op == SW_OP_D1 && node.index == f->axis) return node.argument[0];
   if (node.op == SW_OP_D3 && node.index == f->axis) return sw_along(f->graph, SW_OP_D2, f->axis, node.argument[0], 0);
   if (node.op != SW_OP_D2 && node.op != SW_OP_LAPLACIAN) return SW_ZERO;
@@ -75,21 +92,20 @@ static PetscErrorCode add_terms(Flux *f, SwExpr factor, SwExpr e) {
   case SW_OP_SUBTRACT:
     PetscCall(add_terms(f, factor, a));
     return add_terms(f, node.op == SW_OP_ADD ? factor : sw_negate(graph, factor), b);
-  default: return add_gradient(f, factor, potential(f, e));
+  default: return add_gradient(f, sw_multiply(graph, factor, scale_of(f)), potential(f, e));
   }
 }
 
 // ∂(a ∂b)
 static PetscErrorCode differentiate_gradient(const Flux *f, SwExpr a, SwExpr b, SwExpr *result) {
   SwGraph *graph = f->graph;
-  if (!varies(graph, a) && (has_fields(graph, b) || !f->at_faces)) {
-    PetscCall(plain_derivative(graph, f->axis, 2, b, result));
-    *result = sw_multiply(graph, a, *result);
+  if (!varies(graph, a) && has_fields(graph, b)) {
+    *result = sw_multiply(graph, a, term_of(f, SW_OP_D2, b, SW_ZERO));
   } else if (f->at_faces || has_fields(graph, a) || has_fields(graph, b)) {
-    *result = sw_along(graph, SW_OP_FLUX, f->axis, a, b);
+    *result = term_of(f, SW_OP_FLUX, a, b);
   } else {
     PetscCall(plain_derivative(graph, f->axis, 1, b, result));
-    PetscCall(plain_derivative(graph, f->axis, 1, sw_multiply(graph, a, *result), result));
+    PetscCall(differentiate_plainly(f, sw_multiply(graph, a, sw_divide(graph, *result, scale_of(f))), result));
   }
   return PETSC_SUCCESS;
 }
@@ -117,8 +133,8 @@ static PetscErrorCode differentiate_other(Flux *f, SwExpr g, SwExpr *result) {
   PetscCall(sw_jumps_in_space(graph, a, &layered));
   const bool is_drift =
       a == SW_ONE ? f->at_faces && !has_fields(graph, g) : f->at_faces || layered || !has_fields(graph, rest);
-  if (!is_drift && !has_gradient(f, g, true)) return plain_derivative(graph, f->axis, 1, g, result);
-  *result = sw_along(graph, SW_OP_DRIFT, f->axis, a, rest);
+  if (!is_drift && !has_gradient(f, g, true)) return differentiate_plainly(f, g, result);
+  *result = term_of(f, SW_OP_DRIFT, a, rest);
   return PETSC_SUCCESS;
 }
 
@@ -178,13 +194,14 @@ static PetscErrorCode component(SwGraph *graph, int axis, SwExpr vector, Flux *f
     term = SW_ONE;
     if (flux) PetscCall(is_gradient ? add_gradient(flux, a, node.argument[0]) : add_terms(flux, SW_ONE, a));
     else if (is_gradient) PetscCall(sw_derivative(graph, axis, 1, node.argument[0], &term));
+    if (is_gradient) term = sw_divide(graph, term, sw_scale_factor(graph, axis));
     if (!flux) *result = sw_add(graph, *result, sw_multiply(graph, a, term));
   }
   return sw_list_destroy(&nodes);
 }
 
 static PetscErrorCode differentiate_component(SwGraph *graph, int axis, SwExpr vector, bool at_faces, SwExpr *result) {
-  Flux flux = {graph, axis, at_faces, .budget = SEARCH_BUDGET};
+  Flux flux = {graph, axis, at_faces, SEARCH_BUDGET, .curved = sw_axis_is_curved(&graph->grid, axis)};
   PetscCall(component(graph, axis, vector, &flux, result));
   return differentiate_flux(&flux, result);
 }
@@ -198,7 +215,9 @@ static PetscErrorCode take_multiple(SwGraph *graph, SwExpr flow, SwExpr *vector,
 }
 
 PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwList flows, SwExpr *result) {
-  if (!sw_is_vector(graph, vector)) return sw_derivative(graph, 0, 1, vector, result);
+  if (!sw_is_vector(graph, vector) && !sw_is_curvilinear(&graph->grid))
+    return sw_derivative(graph, 0, 1, vector, result);
+  if (!sw_is_vector(graph, vector)) vector = sw_multiply(graph, vector, sw_leaf(graph, SW_OP_UNIT, 0));
   const bool at_faces = has_fields(graph, vector);
   SwExpr sum = SW_ZERO, term = SW_ZERO;
   for (int n = 0; n <= flows.count; n++) {
@@ -206,8 +225,8 @@ PetscErrorCode sw_divergence(SwGraph *graph, int dimension, SwExpr vector, SwLis
     if (n < flows.count) PetscCall(take_multiple(graph, flows.items[n], &vector, &factor));
     for (int axis = 0; axis < dimension && factor != SW_ZERO; axis++) {
       PetscCall(differentiate_component(graph, axis, n < flows.count ? flows.items[n] : vector, at_faces, &term));
-      term =
-          varies(graph, factor) ? sw_along(graph, SW_OP_CARRY, axis, factor, term) : sw_multiply(graph, factor, term);
+      term = varies(graph, factor) ? sw_along_curved(graph, SW_OP_CARRY, axis, factor, term)
+                                   : sw_multiply(graph, factor, term);
       sum = sw_add(graph, sum, term);
     }
   }
@@ -268,6 +287,8 @@ static PetscErrorCode flux_of_node(void *context, SwExpr e, const SwExpr *images
   else if (node.op == SW_OP_D1) *image = a;
   else if (!sw_has_flux(&node, axis)) *image = sw_graph_rebuild(graph, e, images);
   else *image = sw_along(graph, SW_OP_D1 + sw_operator_order(&node, axis) - 2, axis, a, SW_ZERO);
+  if (sw_operator_order(&node, axis) == 2 && (sw_is_curved(&node) || node.op == SW_OP_LAPLACIAN))
+    *image = sw_divide(graph, *image, sw_scale_factor(graph, axis));
   return PETSC_SUCCESS;
 }
 

@@ -1,5 +1,7 @@
 #include "physics/formula/printer.h"
 
+#include "physics/formula/geometry.h"
+
 #include <string.h>
 
 enum { EITHER, BOTH, NEGATION, COMPARISON, SUM, PRODUCT, SIGNED, POWER, VALUE };
@@ -47,6 +49,12 @@ static const Notation notations[SW_OP_COUNT] = {
     [SW_OP_POLYGAMMA] = {"polygamma(A, B)", VALUE, 0, 0},
 };
 
+// One axis's part of a divergence.
+static const char *const curved_notations[SW_OP_COUNT] = {
+    [SW_OP_D1] = "div_#(A)",      [SW_OP_D2] = "div_#(grad(A))",         [SW_OP_FLUX] = "div_#(A*grad(B))",
+    [SW_OP_DRIFT] = "div_#(A*B)", [SW_OP_CARRY] = "div_#(A*flux_of(B))",
+};
+
 typedef struct {
   FILE *file;
   const SwScope *scope;
@@ -57,6 +65,9 @@ static const char *name_of(const SwScope *scope, SwExpr e) {
   const SwNode *node = &scope->graph.nodes[e];
   if (node->op == SW_OP_FIELD) return sw_scope_field(scope, node->index)->typed.text;
   if (node->op == SW_OP_PARAMETER) return sw_scope_parameter_name(scope, node->index);
+  for (int axis = 0; axis < scope->dimension; axis++)
+    if (sw_is_stretched(&scope->graph.grid, axis) && e == scope->graph.position[axis])
+      return sw_axis_name(&scope->graph.grid, axis);
   for (int i = 0; sw_arity(node) && i < scope->names[SW_DEFINITION_NAME].count; i++) {
     const SwName *definition = scope->names[SW_DEFINITION_NAME].items[i];
     if (definition->meaning == e) return definition->typed.text;
@@ -67,6 +78,8 @@ static const char *name_of(const SwScope *scope, SwExpr e) {
 static Notation notation_of(const SwNode *node) {
   static const char *const calls[] = {"", "(A)", "(A, B)", "(A, B, C)"};
   if (node->op == SW_OP_TABLE && node->argument[2] != SW_ZERO) return (Notation){"A'(B)", VALUE, 0, 0};
+  if (sw_is_curved(node) && curved_notations[node->op])
+    return (Notation){curved_notations[node->op], VALUE, PRODUCT, POWER};
   if (notations[node->op].pattern) return notations[node->op];
   return (Notation){calls[sw_arity(node)], node->op == SW_OP_NUMBER && node->value < 0 ? PRODUCT : VALUE, 0, 0};
 }

@@ -1,5 +1,6 @@
 #include "physics/formula/structure.h"
 
+#include "physics/formula/geometry.h"
 #include "physics/formula/operators.h"
 
 static bool is_unknown(const SwNode *node) { return node->op == SW_OP_FIELD || node->op == SW_OP_RATE; }
@@ -87,6 +88,7 @@ static PetscErrorCode linearity_of_node(void *graph, SwExpr e, const int *images
   if (images) *image = linearity_from_arguments(graph, node, images);
   else if (node->op == SW_OP_REDUCTION && node->uses & SW_USES_FIELDS) *image = SW_NONLINEAR; // for it is no stencil
   else *image = is_unknown(node) ? SW_CONSTANT_COEFFICIENTS : SW_NO_FIELDS;
+  if (*image == SW_CONSTANT_COEFFICIENTS && sw_carries_metric(graph, node)) *image = SW_COEFFICIENTS_IN_SPACE;
   return PETSC_SUCCESS;
 }
 

@@ -3,6 +3,7 @@
 #include "physics/basics/nearest.h"
 #include "physics/formula/complex_values.h"
 #include "physics/formula/data_names.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
 #include "physics/formula/rates.h"
@@ -254,7 +255,7 @@ PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, S
   else if (!strcmp(name, "t"))
     *result = sw_multiply(&scope->graph, sw_number(&scope->graph, scope->runs_backward ? -1 : 1),
                           sw_leaf(&scope->graph, SW_OP_TIME, 0));
-  else if (axis >= 0) *result = sw_leaf(&scope->graph, SW_OP_COORDINATE, axis);
+  else if (axis >= 0) *result = sw_position(&scope->graph, axis);
   else if (!strcasecmp(name, "pi") || !strcmp(name, "π")) *result = sw_number(&scope->graph, M_PI);
   else if (!strcmp(name, "i")) *result = sw_complex_value(&scope->graph, SW_ZERO, SW_ONE);
   else if (parser->at_boundary && !strcmp(name, "normal"))

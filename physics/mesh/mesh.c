@@ -125,6 +125,12 @@ PetscErrorCode sw_mesh_create_for_odes(MPI_Comm comm, int members, SwMesh *mesh)
 }
 
 PetscErrorCode sw_mesh_destroy(SwMesh *mesh) {
+  for (int axis = 0; axis < 3; axis++) {
+    PetscCall(PetscFree(mesh->positions[axis]));
+    PetscCall(PetscFree(mesh->measures[axis]));
+  }
+  PetscCall(PetscFree(mesh->angular_faces));
+  PetscCall(PetscFree(mesh->shares));
   if (mesh->grid.dimension && mesh->halo_comm != MPI_COMM_NULL) PetscCallMPI(MPI_Comm_free(&mesh->halo_comm));
   return PETSC_SUCCESS;
 }

@@ -3,19 +3,26 @@
 #include "physics/basics/axes.h"
 #include "physics/basics/refusal.h"
 
+enum { SW_PLACED_GHOSTS = 64 }; // more than any stencil reaches
+
 // Axes beyond the dimension have one point and are periodic. Ranks are numbered as a DMDA numbers them, x fastest.
 // A system of ODEs has the dimension 0; its members are the points, and rank 0 owns them all.
 typedef struct {
   MPI_Comm comm, halo_comm; // the second is a duplicate, so that halo messages meet no others
   SwGrid grid;
   double spacing[3], inverse_spacing[3];
-  int ranks[3], place[3];      // along each axis: how many blocks there are, and which is this rank's
-  PetscInt first[3], count[3]; // this rank's block
-  int sharing;                 // the most ranks that may work in one another's memory; 0 for a whole machine's
-  // With a metric, by axis and global index: where the points are, and each cell's factor of its volume. Else NULL.
-  double *positions[3], *measures[3];
-  double side_measures[3][2];    // that factor for the faces on a boundary
+  int ranks[3], place[3];        // along each axis: how many blocks there are, and which is this rank's
+  PetscInt first[3], count[3];   // this rank's block
+  int sharing;                   // the most ranks that may work in one another's memory; 0 for a whole machine's
   const struct SwDomain *domain; // the part of the box that counts, or NULL for all: see physics/domain
+  // With a metric (plan/metric.h); otherwise the arrays are NULL. A cell's volume is the product of the spacings and
+  // of its measures. That of a face on a boundary has the side's measure in place of its axis's spacing and measure.
+  double *positions[3], *measures[3]; // by axis and global index
+  double side_measures[3][2];
+  double ghost_depths[3][2][SW_PLACED_GHOSTS]; // their distances from the boundary, in spacings
+  double *angular_faces;                       // in place of the radius's measures, for a face across the angle
+  double mean_measure;                         // of the product over the axes
+  double *shares;                              // by point of this rank's block: its volume over the mean volume
 } SwMesh;
 
 // Cuts a grid into one block a rank, slabs along the last axis by preference. Refuses, at `place`, an unusable grid,
@@ -53,6 +60,8 @@ static inline ptrdiff_t sw_narrowest_block(const SwMesh *mesh, int axis) {
   return mesh->grid.points[axis] / mesh->ranks[axis];
 }
 static inline PetscInt sw_block_points(const SwMesh *mesh) { return mesh->count[0] * mesh->count[1] * mesh->count[2]; }
+
+static inline double sw_share(const SwMesh *mesh, ptrdiff_t point) { return mesh->shares ? mesh->shares[point] : 1; }
 
 // The points with low ≤ index < high on every axis. Indices run on past boundaries and periodic ends.
 typedef struct {

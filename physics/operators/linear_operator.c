@@ -52,8 +52,15 @@ PetscErrorCode sw_operator_assemble(SwLinearOperator *linear, double t, Vec u, M
 }
 
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver) {
+  bool separates;
   PetscCall(DMSetUp(linear->dm));
+  PetscCall(sw_prefers_separation(linear->layout.mesh, linear->layout.fields, solver, &separates));
+  if (separates) return sw_precondition_by_separation(&linear->layout, linear->evaluator->plan, solver);
   return sw_choose_solver(linear->layout.mesh, linear->layout.fields, solver);
+}
+
+PetscErrorCode sw_operator_separate(const SwLinearOperator *linear, SwSeparable **solver) {
+  return sw_separable_create(&linear->layout, linear->evaluator->plan, solver);
 }
 
 // ---- Whether the coefficients are constant

@@ -3,6 +3,7 @@
 // stability all use it. Functions are collective unless they say otherwise.
 #pragma once
 #include "physics/kernels/evaluator.h"
+#include "physics/operators/separable.h"
 #include "physics/problem/problem.h"
 #include "schemes/capabilities/transform.h"
 
@@ -28,6 +29,8 @@ PetscErrorCode sw_operator_diagonalise(SwLinearOperator *linear, double t, Vec u
 PetscErrorCode sw_operator_constant_transform(SwLinearOperator *linear, SwTransform **transform);
 // From now on those transforms hold the symbol of D⁻¹A. The weights must outlive the operator. Not collective.
 void sw_operator_divide_symbol(SwLinearOperator *linear, const SwWeights *divisor);
+// A solver for its matrices, on a grid that has an axis of separation. The caller destroys it.
+PetscErrorCode sw_operator_separate(const SwLinearOperator *linear, SwSeparable **solver);
 // Without a transform: sets the method and the preconditioner that suit that equation.
 PetscErrorCode sw_operator_choose_solver(const SwLinearOperator *linear, KSP solver);
 

@@ -1,6 +1,7 @@
 #include "physics/operators/solver_defaults.h"
 
 #include "physics/operators/multigrid.h"
+#include "physics/operators/separable.h"
 
 // Up to this many unknowns on a grid, factors cost less than multigrid.
 static const PetscInt few_unknowns = 1200;
@@ -65,4 +66,13 @@ PetscErrorCode sw_choose_solver(const SwMesh *mesh, int fields, KSP solver) {
 
 PetscErrorCode sw_choose_direct_unless_asked(const SwMesh *mesh, int fields, KSP solver) {
   return choose(mesh, fields, true, solver);
+}
+
+PetscErrorCode sw_prefers_separation(const SwMesh *mesh, int fields, KSP solver, bool *prefers) {
+  const char *prefix;
+  PetscBool asked;
+  PetscCall(KSPGetOptionsPrefix(solver, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &asked));
+  *prefers = !asked && sw_separation_axis(&mesh->grid, fields) >= 0;
+  return PETSC_SUCCESS;
 }

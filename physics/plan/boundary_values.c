@@ -2,6 +2,7 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/metric.h"
 
 enum { MOST_UNKNOWNS = 16, MOST_NODES = 12 };
 
@@ -71,20 +72,27 @@ static Polynomial polynomial_of(const Closure *closure, int field, int derivativ
   return p;
 }
 
-// The derivative at `place` of the Lagrange polynomial of point n, inward and on a unit spacing.
-static double lagrange_weight(const Polynomial *p, int n, double place, int derivative) {
+// The derivative at `place` of the Lagrange polynomial of point n, where the points have these depths.
+static double lagrange_weight(const Polynomial *p, const double *depths, int n, double place, int derivative) {
   double jet[MOST_NODES + 1] = {1};
   for (int m = 0; m < p->count; m++)
     for (int k = MOST_NODES; k >= 0 && m != n; k--)
-      jet[k] = (jet[k] * (place - p->points[m]) + (k ? k * jet[k - 1] : 0)) / (p->points[n] - p->points[m]);
+      jet[k] = (jet[k] * (place - depths[m]) + (k ? k * jet[k - 1] : 0)) / (depths[n] - depths[m]);
   return derivative < p->count ? jet[derivative] : 0;
 }
 
+static double depth_of(const Closure *closure, int point) {
+  return sw_depth_of_point(closure->d->graph, closure->axis, closure->side, point);
+}
+
+// At a depth, which is 0 on the boundary.
 static SwExpr evaluate(const Closure *closure, const Polynomial *p, double place, int derivative) {
   SwGraph *graph = closure->d->graph;
+  double depths[MOST_NODES];
   SwExpr sum = SW_ZERO;
+  for (int n = 0; n < p->count; n++) depths[n] = depth_of(closure, p->points[n]);
   for (int n = 0; n < p->count; n++)
-    sum = sw_add(graph, sum, sw_times(graph, lagrange_weight(p, n, place, derivative), p->values[n]));
+    sum = sw_add(graph, sum, sw_times(graph, lagrange_weight(p, depths, n, place, derivative), p->values[n]));
   return sw_per_spacing(graph, closure->side && derivative % 2 ? -1 : 1, sum, closure->axis, derivative);
 }
 
@@ -116,15 +124,17 @@ static PetscErrorCode jet_along(const Closure *closure, SwNode jet, SwExpr *valu
   Polynomial p = {0};
   for (int point = 0; point < PetscMin(jet.offset[closure->axis] + 2, MOST_NODES); point++)
     add_point(closure, jet.index, point, &p);
-  *value = evaluate(closure, &p, -0.5, jet.offset[closure->axis]);
+  *value = evaluate(closure, &p, 0, jet.offset[closure->axis]);
   for (int axis = 0; axis < 3; axis++)
     for (int left = axis == closure->axis ? 0 : jet.offset[axis]; left > 0; left -= 2) {
       SwExpr at[3];
       PetscCall(neighbours_inside(closure->d, *value, axis, left > 1, at));
+      const SwExpr below = sw_nearness(graph, axis, -1), above = sw_nearness(graph, axis, 1);
+      const SwExpr bend = sw_subtract(graph, sw_multiply(graph, above, sw_subtract(graph, at[2], at[1])),
+                                      sw_multiply(graph, below, sw_subtract(graph, at[1], at[0])));
       *value = left == 1 ? sw_per_spacing(graph, 0.5, sw_subtract(graph, at[2], at[0]), axis, 1)
-                         : sw_per_spacing(graph, 1,
-                                          sw_subtract(graph, sw_add(graph, at[2], at[0]), sw_times(graph, 2, at[1])),
-                                          axis, 2);
+                         : sw_per_spacing(graph, 1, bend, axis, 2);
+      *value = sw_divide(graph, *value, sw_cell_measure(graph, axis, false));
     }
   return PETSC_SUCCESS;
 }
@@ -135,8 +145,9 @@ static PetscErrorCode put_on_boundary(void *context, SwExpr e, const SwExpr *ima
   if (node.op == SW_OP_FIELD && !is_across(closure, &node)) return jet_along(closure, node, image);
   if (node.op == SW_OP_FIELD) {
     const Polynomial p = polynomial_of(closure, node.index, node.offset[closure->axis]);
-    *image = evaluate(closure, &p, -0.5, node.offset[closure->axis]);
-  } else if (node.op == SW_OP_COORDINATE && node.index == closure->axis) {
+    *image = evaluate(closure, &p, 0, node.offset[closure->axis]);
+  } else if ((node.op == SW_OP_COORDINATE && node.index == closure->axis) ||
+             e == sw_position(closure->d->graph, closure->axis)) {
     *image = sw_boundary_position(closure->d, closure->axis, closure->side);
   } else {
     *image = images ? sw_gather_factors(closure->d->graph, e, images) : e;
@@ -256,7 +267,7 @@ PetscErrorCode sw_ghost_value(const SwDifferences *d, int field, int axis, int s
   PetscCall(gather(&closure, sw_leaf(d->graph, SW_OP_FIELD, field)));
   PetscCall(solve(&closure));
   const Polynomial p = polynomial_of(&closure, field, 0);
-  *value = evaluate(&closure, &p, -1 - ghost, 0);
+  *value = evaluate(&closure, &p, depth_of(&closure, -1 - ghost), 0);
   return PETSC_SUCCESS;
 }
 

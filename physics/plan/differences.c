@@ -7,6 +7,7 @@
 #include "physics/plan/cut_stencils.h"
 #include "physics/plan/face_fluxes.h"
 #include "physics/plan/general_ghosts.h"
+#include "physics/plan/metric.h"
 #include "physics/plan/staggering.h"
 #include "physics/stencil.h"
 
@@ -52,7 +53,7 @@ static double leaning_weight(int reach, int s) {
 // The two leanings share their odd part, and their even parts differ in sign.
 static PetscErrorCode upwind(SwDifferences *d, SwExpr a, SwExpr b, int axis, SwExpr *result) {
   SwGraph *graph = d->graph;
-  const int reach = d->order / 2 + 1;
+  const int reach = sw_order_along(&graph->grid, axis, d->order) / 2 + 1;
   SwExpr values[2 * SW_WIDEST + 1], *at = values + SW_WIDEST;
   PetscCall(sw_prepare_operand(d, 2 * reach, &b));
   PetscCall(sw_neighbours(graph, b, axis, reach, at));
@@ -64,10 +65,21 @@ static PetscErrorCode upwind(SwDifferences *d, SwExpr a, SwExpr b, int axis, SwE
   }
   SwExpr carried = sw_multiply(graph, a, odd), damped = sw_multiply(graph, sw_unary(graph, SW_OP_ABS, a), even);
   *result = sw_per_spacing(graph, 1, sw_add(graph, carried, damped), axis, 1);
+  *result = sw_multiply(graph, sw_face_weight(graph, axis, false, 0), *result);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode discretise(SwDifferences *d, SwExpr e, SwExpr *result);
+
+static PetscErrorCode laplacian_by_axes(SwDifferences *d, SwExpr operand, SwExpr *result) {
+  SwExpr sum = SW_ZERO, term;
+  for (int axis = 0; axis < d->graph->grid.dimension; axis++) {
+    PetscCall(discretise(d, sw_along_curved(d->graph, SW_OP_D2, axis, operand, SW_ZERO), &term));
+    sum = sw_add(d->graph, sum, term);
+  }
+  *result = sum;
+  return PETSC_SUCCESS;
+}
 
 static PetscErrorCode discretise_node(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
   SwDifferences *d = context;
@@ -80,7 +92,9 @@ static PetscErrorCode discretise_node(void *context, SwExpr e, const SwExpr *ima
   switch (node.op) {
   case SW_OP_INFLOW: return sw_inflow(d, e, image);
   case SW_OP_UPWIND: return upwind(d, images[0], images[1], node.index, image);
-  case SW_OP_LAPLACIAN: return central_sum(d, images[0], 0, node.index, 2, image);
+  case SW_OP_LAPLACIAN:
+    if (sw_has_metric(&d->graph->grid)) return laplacian_by_axes(d, node.argument[0], image);
+    return central_sum(d, images[0], 0, node.index, 2, image);
   default: return central_sum(d, images[0], node.index, 1, (int)node.op - SW_OP_D1 + 1, image);
   }
 }

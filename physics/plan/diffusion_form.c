@@ -2,6 +2,7 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
+#include "physics/plan/metric.h"
 #include "physics/problem/elimination.h"
 
 static bool is_uniform(const SwGraph *graph, SwExpr e) {
@@ -79,5 +80,7 @@ PetscErrorCode sw_diffusion_coefficients(SwDifferences *differences, int dimensi
   PetscCall(sw_differences_apply(differences, 1, &slope, &slope));
   PetscCall(add_inflows(differences, residual, field, &slope));
   if (slope != SW_ZERO) outputs[(*count)++] = slope;
+  for (int n = 0; n < *count * dimension; n++)
+    outputs[n / dimension] = sw_multiply(graph, sw_cell_measure(graph, n % dimension, true), outputs[n / dimension]);
   return PETSC_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
 #include "physics/plan/boundary_values.h"
+#include "physics/plan/metric.h"
 #include "physics/stencil.h"
 
 // A value for each neighbour along the axis, by its offset.
@@ -14,7 +15,7 @@ typedef struct {
   SwDifferences *d;
   SwGraph *graph;
   SwDiscretise *discretise;
-  int axis, reach;
+  int axis, order, reach;
 } Stencil;
 
 // s F(0, s) = factor · AT(with, s), where the factor is uniform.
@@ -76,7 +77,7 @@ static PetscErrorCode smooth_conductances(const Stencil *stencil, SwExpr a, Row 
   for (int s = -stencil->reach; s <= stencil->reach; s++) {
     AT(pairs, s) = sw_add(graph, AT(at, 0), AT(at, s));
     if (abs(s) < 2 || AT(at, 0) == AT(at, s)) continue;
-    const SwExpr bound = sw_times(graph, largest_excess(stencil->d->order), in_series(graph, faces, s));
+    const SwExpr bound = sw_times(graph, largest_excess(stencil->order), in_series(graph, faces, s));
     AT(pairs, s) =
         sw_binary(graph, SW_OP_MAX, sw_binary(graph, SW_OP_MIN, AT(pairs, s), bound), sw_negate(graph, bound));
   }
@@ -157,13 +158,24 @@ PetscErrorCode sw_pair_conductance(const SwDifferences *d, SwExpr a, const int o
 
 static PetscErrorCode exchange_of(const Stencil *stencil, SwExpr term, Exchange *exchange);
 
-// Of the flux ∂b.
-static PetscErrorCode gradient_exchange(const Stencil *stencil, SwExpr b, Exchange *exchange) {
+// Weights that hold no field are gathered on the left, where they make one table.
+static SwExpr weighted(SwGraph *graph, SwExpr weight, SwExpr e) {
+  const SwNode node = graph->nodes[e];
+  if (weight == SW_ONE || node.op != SW_OP_MULTIPLY || sw_uses(graph, node.argument[0]) & SW_USES_FIELDS)
+    return sw_multiply(graph, weight, e);
+  return weighted(graph, sw_multiply(graph, weight, node.argument[0]), node.argument[1]);
+}
+
+// Of the flux ∂b, or if `curved` of the gradient's component.
+static PetscErrorCode gradient_exchange(const Stencil *stencil, SwExpr b, bool curved, Exchange *exchange) {
+  SwGraph *graph = stencil->graph;
+  const SwExpr scale = curved ? sw_scale_factor(graph, stencil->axis) : SW_ONE;
   Row at;
   exchange->factor = sw_leaf(stencil->graph, SW_OP_INVERSE_SPACING, stencil->axis);
   PetscCall(sample(stencil, b, at, &exchange->factor));
   for (int s = -stencil->reach; s <= stencil->reach; s++)
-    AT(exchange->with, s) = sw_subtract(stencil->graph, AT(at, s), AT(at, 0));
+    AT(exchange->with, s) = sw_multiply(graph, sw_divide(graph, sw_nearness(graph, stencil->axis, s), scale),
+                                        sw_subtract(graph, AT(at, s), AT(at, 0)));
   return PETSC_SUCCESS;
 }
 
@@ -183,9 +195,10 @@ static PetscErrorCode value_in_pair(void *context, SwExpr e, const SwExpr *image
     *image = sw_graph_rebuild(graph, e, images);
     return PETSC_SUCCESS;
   }
-  if ((node.op == SW_OP_D1 || node.op == SW_OP_D3) && node.index == stencil->axis) {
+  if ((node.op == SW_OP_D1 || node.op == SW_OP_D3) && node.index == stencil->axis && !sw_is_curved(&node)) {
     const SwExpr b = node.argument[0];
-    PetscCall(gradient_exchange(stencil, node.op == SW_OP_D1 ? b : sw_along(graph, SW_OP_D2, node.index, b, 0), &part));
+    PetscCall(gradient_exchange(stencil, node.op == SW_OP_D1 ? b : sw_along(graph, SW_OP_D2, node.index, b, 0), false,
+                                &part));
     part.factor = sw_times(graph, 1.0 / s, part.factor);
   } else {
     PetscCall(pair_sums(stencil, e, part.with, &part.factor));
@@ -231,10 +244,10 @@ static PetscErrorCode exchange_of(const Stencil *stencil, SwExpr term, Exchange 
   Row weights;
   switch (node.op) {
   case SW_OP_D1: return value_exchange(stencil, a, exchange);
-  case SW_OP_D2: return gradient_exchange(stencil, a, exchange);
+  case SW_OP_D2: return gradient_exchange(stencil, a, sw_is_curved(&node), exchange);
   case SW_OP_D3: return value_exchange(stencil, curvature, exchange);
-  case SW_OP_D4: return gradient_exchange(stencil, curvature, exchange);
-  case SW_OP_FLUX: PetscCall(gradient_exchange(stencil, b, exchange)); break;
+  case SW_OP_D4: return gradient_exchange(stencil, curvature, false, exchange);
+  case SW_OP_FLUX: PetscCall(gradient_exchange(stencil, b, sw_is_curved(&node), exchange)); break;
   case SW_OP_DRIFT: PetscCall(value_exchange(stencil, b, exchange)); break;
   default: PetscCall(summed_exchange(stencil, b, exchange));
   }
@@ -250,6 +263,7 @@ static PetscErrorCode exchange_of(const Stencil *stencil, SwExpr term, Exchange 
 bool sw_needs_face_fluxes(const SwDifferences *d, SwExpr e) {
   const SwNode *node = &d->graph->nodes[e], *operand = &d->graph->nodes[node->argument[0]];
   if (node->op == SW_OP_FLUX || node->op == SW_OP_DRIFT || node->op == SW_OP_CARRY) return true;
+  if (node->op >= SW_OP_D1 && node->op <= SW_OP_D4 && sw_axis_has_metric(&d->graph->grid, node->index)) return true;
   for (int side = 0; side < 2 && sw_operator_order(node, -1); side++)
     if (sw_is_closed(node, side) && (node->op != SW_OP_D2 || operand->op != SW_OP_FIELD ||
                                      !sw_has_general_condition(d->problem, operand->index, node->index, side)))
@@ -261,11 +275,15 @@ bool sw_needs_face_fluxes(const SwDifferences *d, SwExpr e) {
 PetscErrorCode sw_flux_difference(SwDifferences *d, SwDiscretise *discretise, SwExpr term, SwExpr *result) {
   SwGraph *graph = d->graph;
   const SwNode node = graph->nodes[term];
-  const Stencil stencil = {d, graph, discretise, node.index, sw_reach(2, d->order)};
+  const int order = sw_order_along(&graph->grid, node.index, d->order);
+  const Stencil stencil = {d, graph, discretise, node.index, order, sw_reach(2, order)};
   Exchange exchange;
   SwExpr sum = SW_ZERO;
   PetscCall(exchange_of(&stencil, term, &exchange));
   AT(exchange.with, 0) = SW_ZERO;
+  for (int s = -stencil.reach; s <= stencil.reach; s++)
+    AT(exchange.with, s) =
+        weighted(graph, sw_face_weight(graph, node.index, sw_is_curved(&node), s), AT(exchange.with, s));
   for (int s = 1; s <= stencil.reach; s++) {
     SwExpr both = SW_ZERO;
     for (int side = 0; side < 2; side++) {
@@ -275,7 +293,7 @@ PetscErrorCode sw_flux_difference(SwDifferences *d, SwDiscretise *discretise, Sw
                      AT(exchange.with, sw_outward(side) * (2 * depth + 1 - s)), gain);
       both = sw_add(graph, both, gain);
     }
-    sum = sw_add(graph, sum, sw_times(graph, sw_weight(2, d->order, s), both));
+    sum = sw_add(graph, sum, sw_times(graph, sw_weight(2, order, s), both));
   }
   *result = sw_scaled(graph, exchange.factor, sw_per_spacing(graph, 1, sum, node.index, 1));
   return PETSC_SUCCESS;
@@ -286,14 +304,16 @@ PetscErrorCode sw_flux_difference(SwDifferences *d, SwDiscretise *discretise, Sw
 PetscErrorCode sw_inflow(const SwDifferences *d, SwExpr inflow, SwExpr *result) {
   SwGraph *graph = d->graph;
   const SwNode node = graph->nodes[inflow];
-  const int axis = node.index, side = node.offset[0], reach = sw_reach(2, d->order);
+  const int axis = node.index, side = node.offset[0];
+  const int order = sw_order_along(&graph->grid, axis, d->order), reach = sw_reach(2, order);
   SwExpr flux, seen;
   PetscCall(sw_value_at_boundary(d, axis, side, node.argument[0], &flux));
   *result = SW_ZERO;
   for (int depth = reach - 1; depth >= 0; depth--) {
     double share = 0;
-    for (int s = depth + 1; s <= reach; s++) share += sw_weight(2, d->order, s) * (2 * (s - depth) - 1);
+    for (int s = depth + 1; s <= reach; s++) share += sw_weight(2, order, s) * (2 * (s - depth) - 1);
     PetscCall(sw_neighbour(graph, flux, axis, sw_outward(side) * depth, &seen));
+    seen = sw_multiply(graph, sw_boundary_weight(graph, axis, sw_is_curved(&node), side), seen);
     *result = sw_if(graph, sw_beyond(d, axis, side, depth + 1),
                     sw_per_spacing(graph, sw_outward(side) * share, seen, axis, 1), *result);
   }

@@ -14,7 +14,7 @@ typedef PetscErrorCode SwDiscretise(SwDifferences *d, SwExpr e, SwExpr *result);
 bool sw_needs_face_fluxes(const SwDifferences *d, SwExpr e);
 // `discretise` is called for the operands.
 PetscErrorCode sw_flux_difference(SwDifferences *d, SwDiscretise *discretise, SwExpr term, SwExpr *result);
-// For an SW_OP_INFLOW. Summed over the points, times the spacing, it is the stated flux exactly.
+// For an SW_OP_INFLOW. Summed over the points, times their volumes, it is the stated flux exactly.
 PetscErrorCode sw_inflow(const SwDifferences *d, SwExpr inflow, SwExpr *result);
 
 // The conductance a, which holds no operator, of the face between a point and a neighbour in any direction.

@@ -3,6 +3,7 @@
 #include "physics/basics/axes.h"
 #include "physics/domain/measure.h"
 #include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/boundary_values.h"
@@ -14,24 +15,30 @@
 
 static PetscErrorCode check_boundary(const SwGrid *grid, const SwGridReduction *reduction) {
   const int axis = reduction->axis;
+  if (reduction->kind == SW_MEAN && axis != SW_NO_BOUNDARY && sw_is_pole(grid, axis, reduction->side))
+    return sw_refuse(reduction->place, "%s has no area to take a mean over. Take the value at that place.",
+                     sw_boundary_name(grid, axis, reduction->side));
   if (axis == SW_NO_BOUNDARY || (axis < grid->dimension && !grid->periodic[axis])) return PETSC_SUCCESS;
   return sw_refuse(reduction->place, "There is no boundary at %s: the %s axis %s.",
                    sw_boundary_name(grid, axis, reduction->side), sw_axis_name(grid, axis),
                    axis < grid->dimension ? "is periodic" : "is not in the grid");
 }
 
-static PetscErrorCode locate(const SwGrid *grid, bool may_be_on_boundary, SwGridReduction *reduction) {
+// Also takes the place to the coordinates in which the points are evenly spaced.
+static PetscErrorCode locate(SwGraph *graph, bool may_be_on_boundary, SwGridReduction *reduction) {
+  const SwGrid *grid = &graph->grid;
   for (int axis = grid->dimension - 1; axis >= 0; axis--) {
     const double ends[] = {grid->lower[axis], grid->upper[axis]}, position = reduction->position[axis];
     const double slack = 8 * PETSC_MACHINE_EPSILON * fmax(fabs(ends[0]), fabs(ends[1]));
+    const double periods = grid->periodic[axis] ? floor((position - ends[0]) / (ends[1] - ends[0])) : 0;
     if (sw_is_stretched(grid, axis))
-      return sw_refuse(reduction->place, "A value at a place needs evenly spaced points.");
+      PetscCall(sw_unstretched(graph, axis, position - periods * (ends[1] - ends[0]), &reduction->position[axis]));
     if (grid->periodic[axis]) continue;
     if (position < ends[0] - slack || position > ends[1] + slack)
       return sw_refuse(reduction->place, "This place lies outside the grid: %s = %.10g is not between %.10g and %.10g.",
                        sw_axis_name(grid, axis), position, ends[0], ends[1]);
     for (int side = 0; side < 2 && may_be_on_boundary; side++) {
-      if (fabs(position - ends[side]) > slack) continue;
+      if (fabs(position - ends[side]) > slack || sw_is_pole(grid, axis, side)) continue;
       reduction->axis = axis;
       reduction->side = side;
     }
@@ -75,8 +82,7 @@ static PetscErrorCode discretise(SwDifferences *differences, SwDiscreteReduction
   if (reduction->kind == SW_AT_PLACE)
     PetscCall(sw_check_place(differences->problem->domain, reduction->position, reduction->place));
   PetscCall(check_boundary(&differences->problem->grid, reduction));
-  if (reduction->kind == SW_AT_PLACE)
-    PetscCall(locate(&differences->problem->grid, !(sw_uses(graph, operand) & SW_USES_RANDOM), reduction));
+  if (reduction->kind == SW_AT_PLACE) PetscCall(locate(graph, !(sw_uses(graph, operand) & SW_USES_RANDOM), reduction));
   item->operand = operand;
   if (sw_uses(graph, operand) & SW_USES_RANDOM) return PETSC_SUCCESS; // initial data, with nothing to discretise
   if (reduction->axis == SW_NO_BOUNDARY) {

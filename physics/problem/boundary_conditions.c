@@ -4,6 +4,7 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/complex_values.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
@@ -83,7 +84,9 @@ static PetscErrorCode take_part(const Boundary *boundary, int part, Clause *clau
   clause->is_dynamic = sw_uses(boundary->graph, clause->residual) & SW_USES_RATES;
   if (clause->is_dynamic) PetscCall(sw_put_in_rates(boundary->problem, place, &clause->residual, &clause->outflow));
   PetscCall(sw_expand_to_jets(boundary->graph, clause->residual, &clause->equation));
-  PetscCall(sw_substitute(boundary->graph, clause->equation, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
+  PetscCall(sw_substitute(boundary->graph, clause->equation, sw_position(boundary->graph, boundary->axis),
+                          sw_number(boundary->graph, position), &clause->residual));
+  PetscCall(sw_substitute(boundary->graph, clause->residual, sw_leaf(boundary->graph, SW_OP_COORDINATE, boundary->axis),
                           sw_number(boundary->graph, position), &clause->residual));
   return sw_graph_check(boundary->graph, place);
 }
@@ -306,7 +309,7 @@ static PetscErrorCode add_boundaries(Boundary *boundary, const SwBoundaryTexts *
         continue;
       }
       PetscCall(add_list(boundary, own, false));
-      PetscCall(add_list(boundary, texts->all, true));
+      if (!sw_is_pole(grid, boundary->axis, boundary->side)) PetscCall(add_list(boundary, texts->all, true));
     }
   if (any || !texts->all.count) return PETSC_SUCCESS;
   return sw_refuse(texts->all.items[0].place, "There is no boundary for this condition: %s.",

@@ -1,6 +1,7 @@
 #include "physics/problem/principal_part.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/products.h"
 #include "physics/formula/structure.h"
@@ -21,6 +22,7 @@ static PetscErrorCode coefficient(SwGraph *graph, SwExpr rate, int field, int ax
   jet.offset[axis] = order;
   PetscCall(sw_partial(graph, rate, sw_graph_node(graph, jet), result));
   *result = sw_multiply(graph, sw_number(graph, pow(wave_number, order)), *result);
+  *result = sw_divide(graph, *result, sw_cheap_power(graph, sw_position_slope(graph, axis), order));
   return sw_graph_map(graph, 1, result, SW_USES_FIELDS, jet_as_operators, graph, result);
 }
 

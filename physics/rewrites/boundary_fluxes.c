@@ -3,6 +3,7 @@
 #include "physics/rewrites/boundary_fluxes.h"
 
 #include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
@@ -16,11 +17,17 @@ typedef struct {
   SwCondition *condition;
   SwExpr jet;    // the highest derivative of its field across the boundary
   bool gains;    // the ghost points of a linear condition would miss the flux
+  bool curved;   // the leading term is, and so all that are closed with it: see formula/geometry.h
   SwList closed; // the terms of the sum at hand that are to be closed
   SwPolynomial stated, scratch;
 } Closing;
 
 static bool varies(const SwGraph *graph, SwExpr e) { return sw_uses(graph, e) & (SW_USES_SPACE | SW_USES_FIELDS); }
+
+static bool is_curved(const Closing *closing, const SwNode *term) {
+  return term->op == SW_OP_LAPLACIAN ? sw_axis_is_curved(&closing->graph->grid, closing->condition->axis)
+                                     : sw_is_curved(term);
+}
 
 static PetscErrorCode flux_in_jets(const Closing *closing, SwExpr term, SwExpr *flux) {
   PetscCall(sw_flux_of(closing->graph, closing->condition->axis, term, flux));
@@ -40,7 +47,7 @@ static bool is_stated(Closing *closing, SwExpr flux) {
 }
 
 // The weight in a sum of the term whose flux holds the jet, if none has a higher derivative of the field; else 0.
-static PetscErrorCode find_leading_weight(const Closing *closing, SwExpr sum, SwList terms, SwExpr *weight) {
+static PetscErrorCode find_leading_weight(Closing *closing, SwExpr sum, SwList terms, SwExpr *weight) {
   SwGraph *graph = closing->graph;
   const int axis = closing->condition->axis, wanted = graph->nodes[closing->jet].offset[axis] + 1;
   SwExpr leading = SW_ZERO;
@@ -53,6 +60,7 @@ static PetscErrorCode find_leading_weight(const Closing *closing, SwExpr sum, Sw
     if (order > wanted) return PETSC_SUCCESS;
     if (order == wanted) leading = terms.items[i];
   }
+  closing->curved = is_curved(closing, &graph->nodes[leading]);
   if (leading != SW_ZERO) PetscCall(sw_partial(graph, sum, leading, weight));
   if (sw_uses(graph, *weight) & SW_USES_DERIVATIVES) *weight = SW_ZERO;
   return PETSC_SUCCESS;
@@ -68,6 +76,7 @@ static PetscErrorCode gather_terms(Closing *closing, SwExpr sum, SwList terms, S
     const SwNode node = graph->nodes[terms.items[i]];
     SwExpr share, own, slope;
     if (!sw_has_flux(&node, condition->axis) || sw_is_closed(&node, condition->side)) continue;
+    if (is_curved(closing, &node) != closing->curved) continue;
     PetscCall(sw_partial(graph, sum, terms.items[i], &share));
     share = sw_cancelled_quotient(graph, share, weight);
     PetscCall(flux_in_jets(closing, terms.items[i], &own));
@@ -77,6 +86,9 @@ static PetscErrorCode gather_terms(Closing *closing, SwExpr sum, SwList terms, S
     if (slope == SW_ZERO)
       closing->gains |= (stated && (is_wide || in_space || condition->is_reduced)) || node.op == SW_OP_DRIFT;
     else closing->gains |= !is_plain && (in_space || node.op == SW_OP_FLUX);
+    // Areas are not mirrored, so only the narrowest stencil's ghosts pass a flux exactly.
+    closing->gains |=
+        closing->curved && (is_wide || !is_plain || (stated && slope == SW_ZERO) || condition->is_reduced);
     *flux = sw_add(graph, *flux, sw_multiply(graph, share, own));
     PetscCall(sw_list_append(&closing->closed, terms.items[i]));
   }
@@ -122,7 +134,7 @@ static SwExpr inflow(const Closing *closing, SwExpr flux) {
   return sw_graph_node(closing->graph, (SwNode){.op = SW_OP_INFLOW,
                                                 .argument = {flux},
                                                 .index = closing->condition->axis,
-                                                .offset = {closing->condition->side}});
+                                                .offset = {closing->condition->side, 0, closing->curved}});
 }
 
 static bool is_operator(const SwNode *node) { return !sw_is_pointwise(node->op) && node->op != SW_OP_STIFF; }
@@ -141,7 +153,7 @@ static PetscErrorCode close_term(void *context, SwExpr e, const SwExpr *images, 
   if (i == closing->closed.count) return PETSC_SUCCESS;
   *image = node.op == SW_OP_LAPLACIAN ? SW_ZERO : sw_closed(graph, e, side);
   for (int along = 0; node.op == SW_OP_LAPLACIAN && along < node.index; along++) {
-    const SwExpr part = sw_along(graph, SW_OP_D2, along, node.argument[0], SW_ZERO);
+    const SwExpr part = sw_along_curved(graph, SW_OP_D2, along, node.argument[0], SW_ZERO);
     *image = sw_add(graph, *image, along == axis ? sw_closed(graph, part, side) : part);
   }
   return PETSC_SUCCESS;
@@ -186,6 +198,7 @@ static PetscErrorCode close_equations(Closing *closing, SwExpr *closed) {
   PetscCall(sw_order_in_left_sides(problem, condition->field, condition->axis, &in_mass));
   PetscCall(sw_highest_jet(closing->graph, condition->equation, condition->field, condition->axis, &order));
   if (order < 1 || in_mass || sw_belongs_to_flow(problem, condition->field)) return PETSC_SUCCESS;
+  if (sw_is_pole(&problem->grid, condition->axis, condition->side)) return PETSC_SUCCESS;
   PetscCall(sw_differentiate_jets(closing->graph, condition->axis, order,
                                   sw_leaf(closing->graph, SW_OP_FIELD, condition->field), &closing->jet));
   sw_multiply_out(closing->graph, condition->equation, &closing->stated);

@@ -46,11 +46,12 @@ static PetscErrorCode create_paths(Source *source) {
   return sw_brownian_create(count, keys, problem->start_time, problem->noise.step, &source->paths);
 }
 
-static void gather(const Source *source, int64_t count, const double *state, const double *paths, double density,
-                   double h) {
+static void gather(const Source *source, int64_t count, const double *state, const double *paths, double mean_density,
+                   const double *shares, double h) {
   double *input = source->inputs;
-  const double scale = sqrt(density);
+  double density = mean_density, scale = sqrt(density);
   for (int64_t i = 0; i < count; i++) {
+    if (shares) scale = sqrt(density = mean_density / shares[i]);
     for (int field = 0; field < source->fields; field++) *input++ = *state++;
     for (int k = 0; k < source->processes; k++) *input++ = scale * *paths++;
     *input++ = density * h;
@@ -62,7 +63,7 @@ static PetscErrorCode increment(void *context, PetscReal t, PetscReal h, Vec u, 
   const SwMesh *mesh = source->mesh;
   const int fields = source->fields;
   SwPoints points = {.time = t, .state = source->inputs, .field_count = fields + source->processes + 1};
-  double density = 1, *values;
+  double density = mesh->shares ? 1 / (sw_revolution(&mesh->grid) * mesh->mean_measure) : 1, *values;
   const double *state;
   for (int axis = 0; axis < mesh->grid.dimension; axis++) {
     points.origin[axis] = sw_coordinate(mesh, axis, 0);
@@ -78,7 +79,8 @@ static PetscErrorCode increment(void *context, PetscReal t, PetscReal h, Vec u, 
     find_row(mesh, row, points.first);
     for (int64_t i = 0; i < mesh->count[0]; i += RUN, points.first[0] += RUN, at += points.count) {
       points.count = PetscMin(RUN, mesh->count[0] - i);
-      gather(source, points.count, state + at * fields, paths + at * source->processes, density, h);
+      gather(source, points.count, state + at * fields, paths + at * source->processes, density,
+             mesh->shares ? mesh->shares + at : NULL, h);
       for (int field = 0; field < fields; field++)
         if (source->formulas[field][0])
           sw_formula_evaluate(source->formulas[field][milstein], &points, values + at * fields + field, fields);

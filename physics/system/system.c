@@ -2,6 +2,7 @@
 
 #include "physics/basics/events.h"
 #include "physics/mesh/dmda.h"
+#include "physics/plan/metric.h"
 #include "physics/problem/discontinuities.h"
 #include "physics/problem/elimination.h"
 #include "physics/problem/flow.h"
@@ -89,6 +90,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   if (problem->grid.dimension) {
     PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
     system->mesh.domain = problem->domain;
+    PetscCall(sw_mesh_tabulate_metric(sw_problem_graph(problem), &system->mesh));
     int eliminated;
     PetscCall(sw_count_eliminated(problem, &eliminated));
     PetscCall(sw_mesh_create_dmda(&system->mesh, layout->fields - eliminated, &system->dm));

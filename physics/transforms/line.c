@@ -38,7 +38,10 @@ PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLine
                             .modes = fourier && point_parts == 1 ? points / 2 + 1 : points,
                             .point_parts = point_parts,
                             .mode_parts = fourier ? 2 : point_parts,
-                            .gain = fourier ? points : 2.0 * points};
+                            .gain = fourier                ? points
+                                    : waves == SW_NO_WAVES ? 1
+                                                           : 2.0 * points};
+  if (waves == SW_NO_WAVES) return PETSC_SUCCESS;
   if (fourier && point_parts == 2) return sw_fourier_create(points, &line->complex_line);
   if (waves == SW_EVEN_EVEN || waves == SW_ODD_ODD)
     return sw_cosine_create(points, point_parts, waves == SW_ODD_ODD, &line->cosine);
@@ -60,14 +63,16 @@ void sw_line_destroy(SwLineTransform *line) {
 }
 
 void sw_line_forward(const SwLineTransform *line, double *points, double *modes) {
-  if (line->cosine) sw_cosine_forward(line->cosine, points, modes);
+  if (line->waves == SW_NO_WAVES) memcpy(modes, points, sizeof *modes * line->points * line->point_parts);
+  else if (line->cosine) sw_cosine_forward(line->cosine, points, modes);
   else if (line->waves != SW_FOURIER) fftw_execute_r2r(line->forward, points, modes);
   else if (line->point_parts == 1) fftw_execute_dft_r2c(line->forward, points, (fftw_complex *)modes);
   else sw_fourier_run(line->complex_line, false, points, modes);
 }
 
 void sw_line_backward(const SwLineTransform *line, double *modes, double *points) {
-  if (line->cosine) sw_cosine_backward(line->cosine, modes, points);
+  if (line->waves == SW_NO_WAVES) memcpy(points, modes, sizeof *modes * line->points * line->point_parts);
+  else if (line->cosine) sw_cosine_backward(line->cosine, modes, points);
   else if (line->waves != SW_FOURIER) fftw_execute_r2r(line->backward, modes, points);
   else if (line->point_parts == 1) fftw_execute_dft_c2r(line->backward, (fftw_complex *)modes, points);
   else sw_fourier_run(line->complex_line, true, modes, points);

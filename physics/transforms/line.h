@@ -8,8 +8,8 @@
 #include <stdbool.h>
 
 // The waves along an axis. A bounded axis has its points at the centres of cells; the names give the lower boundary
-// first.
-typedef enum { SW_FOURIER, SW_EVEN_EVEN, SW_EVEN_ODD, SW_ODD_EVEN, SW_ODD_ODD } SwWaves;
+// first. With no waves, which only the last axis may have, the modes are the points.
+typedef enum { SW_FOURIER, SW_EVEN_EVEN, SW_EVEN_ODD, SW_ODD_EVEN, SW_ODD_ODD, SW_NO_WAVES } SwWaves;
 
 typedef struct {
   SwWaves waves;

@@ -5,12 +5,20 @@ import sys
 
 from paraview import simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
 READERS = {
     "Xdmf3ReaderS": lambda path: simple.Xdmf3ReaderS(FileName=[path]),
     "Xdmf3ReaderT": lambda path: simple.Xdmf3ReaderT(FileName=[path]),
     "XDMFReader": lambda path: simple.XDMFReader(FileNames=[path]),
 }
+
+
+def area_of(data):
+    sizes = vtkCellSizeFilter()
+    sizes.SetInputData(data)
+    sizes.Update()
+    return float(vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray("Area")).sum())
 
 
 def frame(reader, time):
@@ -21,6 +29,7 @@ def frame(reader, time):
     arrays = data.GetPointData()
     return {
         "time": time,
+        "area": area_of(data),
         "bounds": data.GetBounds(),
         "points": [data.GetPoint(i) for i in range(data.GetNumberOfPoints())],
         "arrays": {

@@ -15,6 +15,13 @@ GRIDS = {
     "box": "{x: [1, 2], y: [-3, 0], z: [4, 9], points: [7, 6, 5], periodic: true}",
 }
 RAMPS = {"line": "x", "plane": "x + 10*y", "box": "x + 10*y + 100*z"}
+# With u = x + 10 y + 100 z at the place where each point is to be seen.
+SHAPES = {
+    "disc": ("geometry: polar, r: [0, 1], theta: [0, 2*pi], periodic: [theta]", "r*(cos(theta) + 10*sin(theta))"),
+    "pipe": ("geometry: polar, r: [1, 2], theta: [0, 2], z: [0, 1]", "r*(cos(theta) + 10*sin(theta)) + 100*z"),
+    "ball": ("geometry: spherical, r: [0, 1], theta: [0, pi]", "r*(sin(theta) + 100*cos(theta))"),
+    "section": ("x: [0, 1], z: [0, 2], stretch: {z: s^2}", "x + 100*z"),
+}
 SPRING = "equations: [dt(θ) = ω, dt(ω) = -θ]\ninitial: {θ: 0, ω: 1}\ntime: {end: 2, tolerance: 1e-9}\nscheme: dopri5"
 
 
@@ -37,6 +44,9 @@ def seen(tmp_path_factory, cache):
     folders = {name: stepwell.scratch / f"R&D {name} <é>" for name in GRIDS}
     for name, folder in folders.items():
         stepwell.run(growing_ramp(name), folder=folder, ranks=2)
+    for name, (grid, ramp) in SHAPES.items():
+        case = f"equations: [dt(u) = 0]\ngrid: {{{grid}, points: 7}}\ninitial: {{u: {ramp}}}\ntime: {{end: 1}}"
+        folders[name] = stepwell.run(case, ranks=2).folder
     folders["spring"] = stepwell.run(SPRING).folder
     folders["pursuit"] = stepwell.run("pursuit", "-time.end", 0.5).folder
     folders["killed"] = stepwell.scratch / "killed"
@@ -66,6 +76,18 @@ def test_grids_have_their_times_bounds_and_values(seen, name, bounds):
             ramp = np.array(frame["points"]) @ [1, 10, 100]
             assert frame["arrays"].keys() == {"u", "v"}
             assert np.allclose(frame["arrays"]["u"], 1 + (ramp - 1) * np.exp(-frame["time"]), rtol=1e-8), reader
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_points_are_where_they_lie_in_space(seen, name):
+    for reader, frames in seen[name][1].items():
+        assert frames[-1]["arrays"]["u"] == pytest.approx(np.array(frames[-1]["points"]) @ [1, 10, 100]), reader
+
+
+def test_a_disc_has_no_seam_and_no_hole(seen):
+    heptagon = 7 / 2 * np.sin(2 * np.pi / 7) * (13 / 14) ** 2
+    for reader, frames in seen["disc"][1].items():
+        assert frames[0]["area"] == pytest.approx(heptagon), reader
 
 
 @pytest.mark.parametrize("name", ["spring", "killed"])

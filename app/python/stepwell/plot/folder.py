@@ -34,6 +34,14 @@ def finite_range(arrays: Iterable[Array]) -> tuple[float, float]:
     return float(least - margin), float(most + margin)
 
 
+def edges_of(points: Array) -> Array:
+    """Of the cells around the points of an axis."""
+    if len(points) < 2:
+        return np.array([points[0] - 0.5, points[0] + 0.5])
+    middles = (points[1:] + points[:-1]) / 2
+    return np.concatenate([[2 * points[0] - middles[0]], middles, [2 * points[-1] - middles[-1]]])
+
+
 def is_phase(name: str) -> bool:
     return name.startswith("arg ")
 
@@ -115,9 +123,19 @@ class Run:
             return values_of(file, name, (rows,))
 
     def extent(self, axis: int) -> tuple[float, float]:
-        points = self.axes[axis]
-        half = (points[1] - points[0]) / 2 if len(points) > 1 else 0.5
-        return float(points[0] - half), float(points[-1] + half)
+        edges = edges_of(self.axes[axis])
+        return float(edges[0]), float(edges[-1])
+
+    def is_even(self, axis: int) -> bool:
+        steps = np.diff(self.axes[axis])
+        return bool(np.allclose(steps, steps[:1], rtol=1e-4, atol=0))
+
+    @property
+    def is_spherical(self) -> bool:
+        if not (self.folder / "cells.h5").is_file():
+            return False
+        with open_hdf5(self.folder / "cells.h5") as file:
+            return bool(file.attrs["spherical"])
 
     def table(self, name: str) -> dict[str, Array]:
         """A CSV file's columns, or none."""

@@ -7,12 +7,13 @@ from typing import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 
 from ..files import Array
 from .flow import draw_streamlines
-from .folder import Run, finite_range, stride
+from .folder import Run, edges_of, finite_range, stride
 from .style import colour_scale, plain
 
 MOST_FIELDS = 4
@@ -32,7 +33,7 @@ class Cut:
         return [axis for axis in range(3) if axis != self.normal]
 
 
-def add_colour_bar(axes: Axes, image: AxesImage, name: str) -> None:
+def add_colour_bar(axes: Axes, image: AxesImage | QuadMesh, name: str) -> None:
     """As an inset, the bar stays as high as the image, whatever the shape of the box."""
     axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=plain(name))
 
@@ -76,24 +77,43 @@ class Images:
             return time
         return f"{time}, {self.run.axis_names[cut.normal]} = {self.run.axes[cut.normal][cut.at]:.3g}"
 
-    def draw_cut(self, axes: Axes, name: str, cut: Cut, limits: tuple[float, float]) -> AxesImage:
+    def drawn(self, cut: Cut, along: list[Array]) -> tuple[Array, Array]:
+        """Where the pairs of these coordinates of a plane lie in its picture."""
+        first, second = np.meshgrid(*along)
+        if self.labels(cut)[0] == self.run.axis_names[cut.axes[0]]:
+            return first, second
+        radius = np.maximum(first, 0)
+        x, y = radius * np.cos(second), radius * np.sin(second)
+        return (y, x) if self.run.is_spherical else (x, y)
+
+    def labels(self, cut: Cut) -> tuple[str, ...]:
+        names = tuple(self.run.axis_names[axis] for axis in cut.axes)
+        return names if names != ("r", "theta") else ("x", "z") if self.run.is_spherical else ("x", "y")
+
+    def points(self, cut: Cut) -> list[Array]:
+        return [self.run.axes[axis][:: stride(len(self.run.axes[axis]))] for axis in cut.axes]
+
+    def draw_cut(self, axes: Axes, name: str, cut: Cut, limits: tuple[float, float]) -> AxesImage | QuadMesh:
         across, up = (self.run.extent(axis) for axis in cut.axes)
         shape = (across[1] - across[0]) / (up[1] - up[0])
-        aspect = "equal" if 1 / LONGEST_TRUE_SHAPE <= shape <= LONGEST_TRUE_SHAPE else "auto"
+        labels = self.labels(cut)
+        is_round = labels[0] != self.run.axis_names[cut.axes[0]]
+        is_true = is_round or (1 / LONGEST_TRUE_SHAPE <= shape <= LONGEST_TRUE_SHAPE and "theta" not in labels)
+        aspect = "equal" if is_true else "auto"
         colours, least, most = colour_scale(name, *limits)
         values = self.plane(name, cut)
-        names = [self.run.axis_names[axis] for axis in cut.axes]
-        axes.set(xlabel=names[0], ylabel=names[1], title=self.caption(cut))
+        axes.set(xlabel=labels[0], ylabel=labels[1], title=self.caption(cut), aspect=aspect)
+        if is_round or not all(self.run.is_even(axis) for axis in cut.axes):
+            corners = self.drawn(cut, [edges_of(points) for points in self.points(cut)])
+            return axes.pcolormesh(*corners, values, cmap=colours, vmin=least, vmax=most, rasterized=True)
         return axes.imshow(values, colours, vmin=least, vmax=most, aspect=aspect, origin="lower", extent=(*across, *up))
 
     def draw_front(self, axes: Axes, name: str, cut: Cut) -> None:
         if name == "speed" and self.run.velocity:
-            points = [self.run.axes[axis][:: stride(len(self.run.axes[axis]))] for axis in cut.axes]
-            draw_streamlines(axes, points, [self.plane(self.run.velocity[axis], cut) for axis in cut.axes])
+            draw_streamlines(axes, self.points(cut), [self.plane(self.run.velocity[axis], cut) for axis in cut.axes])
         values = self.plane(name, cut)
         if self.marks_zero and min(values.shape) > 1 and values.min() < 0 < values.max():
-            extent = [end for axis in cut.axes for end in self.run.extent(axis)]
-            axes.contour(values, [0], colors="black", linewidths=1, origin="lower", extent=extent)
+            axes.contour(*self.drawn(cut, self.points(cut)), values, [0], colors="black", linewidths=1)
 
     def draw_row(self, row: list[Axes], name: str, cuts: list[Cut]) -> None:
         limits = finite_range(self.plane(name, cut) for cut in cuts)
@@ -117,9 +137,9 @@ class Images:
         add_colour_bar(axes, image, name)
 
         def show(index: int) -> None:
-            image.set_data(self.plane(name, cuts[index]))
+            image.set_array(self.plane(name, cuts[index]))
             axes.set_title(self.caption(cuts[index]).partition(", ")[2])
-            for front in [*axes.collections, *axes.patches]:
+            for front in [drawn for drawn in (*axes.collections, *axes.patches) if drawn is not image]:
                 front.remove()
             self.draw_front(axes, name, cuts[index])
 

@@ -44,6 +44,9 @@ class Profiles:
         # Snapshots need not be evenly spaced: each row of pixels shows the nearest.
         nearest = np.rint(np.interp(np.linspace(times[0], times[-1], 2 * MOST_TIMES), times, np.arange(len(times))))
         colours, least, most = colour_scale(name, *finite_range([rows]))
+        if not self.run.is_even(0):  # and each column
+            columns = np.rint(np.interp(np.linspace(*self.run.extent(0), 2048), self.x, np.arange(len(self.x))))
+            rows = rows[:, columns.astype(int)]
         extent = (*self.run.extent(0), times[0], times[-1])
         image = axes.imshow(
             rows[nearest.astype(int)], colours, vmin=least, vmax=most, aspect="auto", origin="lower", extent=extent
