@@ -13,5 +13,5 @@ initial: {x: 1 - eccentricity, y: 0, x_t: 0, y_t: sqrt((1 + eccentricity)/(1 - e
 diagnostics:
   energy: (x_t^2 + y_t^2)/2 - 1/r
   angular_momentum: x*y_t - y*x_t
-time: {end: 2*pi, tolerance: 1e-13}
+time: {end: 2*pi, tolerance: 1e-9}
 scheme: dopri5

@@ -7,5 +7,5 @@ model: kuramoto_sivashinsky
 grid: {x: [0, 32*pi], points: 512, periodic: true, order: 8}
 initial:
   u: cos(x/16)*(1 + sin(x/16))
-time: {end: 100, tolerance: 1e-6}
+time: {end: 150, tolerance: 1e-6}
 output: {every: 1}

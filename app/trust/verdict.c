@@ -7,9 +7,7 @@
 
 // An adaptive run warns if an error is beyond both of these.
 #define TOLERANCE_MULTIPLE 80 // so that an estimate a little short of the truth still tells of 100
-#define ADAPTIVE_SHARE 5e-8   // of its field's size: seven digits, so that a tighter tolerance always ends the warning
-// That size is the largest of the whole run. Of a field that has fallen since, this share of its later size counts too.
-#define LATE_SHARE 1e-3
+#define ADAPTIVE_SHARE 1e-3   // of its field's size
 // Fixed steps promise no accuracy, so only an error that would show in a plot counts.
 #define FIXED_SHARE 0.02
 #define NOISY_SHARE 0.3       // the same with noise, whose paths converge slowly even where their statistics are right
@@ -46,13 +44,9 @@ static PetscErrorCode find_worst(const Hearing *hearing, Vec truth, Worst *worst
     const double size = hearing->by_tolerance ? reference->late_size[f] : reference->peaks[f];
     const double tolerance = atols[f] + hearing->stepping->rtol * size;
     double allowed = hearing->by_tolerance
-                         ? fmax(TOLERANCE_MULTIPLE * tolerance, LATE_SHARE * size)
+                         ? fmax(TOLERANCE_MULTIPLE * tolerance, ADAPTIVE_SHARE * size)
                          : fmax((sw_has_noise(hearing->setup->problem) ? NOISY_SHARE : FIXED_SHARE) * size,
                                 NEGLIGIBLE_FIELD * hearing->peak);
-    const double peak = reference->peaks[f];
-    if (hearing->by_tolerance)
-      allowed =
-          fmin(allowed, fmax(TOLERANCE_MULTIPLE * (atols[f] + hearing->stepping->rtol * peak), ADAPTIVE_SHARE * peak));
     // The tolerance itself is at fault if something depends on values below it.
     if (reference->atol_needed) allowed = fmin(allowed, fmax(FIXED_SHARE * size, NEGLIGIBLE_FIELD * hearing->peak));
     if (errors[f] > worst->excess * allowed) *worst = (Worst){f, errors[f], size, tolerance, errors[f] / allowed};

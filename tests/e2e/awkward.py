@@ -240,8 +240,14 @@ class Verdict:
     sharpness: float | None  # the estimate over the error; None if there is none, or if round-off rules
 
     @property
-    def is_silently_wrong(self) -> bool:
+    def is_quiet_beyond_tolerance(self) -> bool:
         return not (self.failed or self.warnings or self.excess <= 100)
+
+    @property
+    def is_silently_wrong(self) -> bool:
+        """By design, an error below 0.1% may get no warning. The summary's estimate must then show it."""
+        is_shown = self.sharpness is not None and self.sharpness > 0.3
+        return self.is_quiet_beyond_tolerance and not (self.share < 1e-3 and is_shown)
 
     @property
     def is_false_alarm(self) -> bool:

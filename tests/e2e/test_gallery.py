@@ -53,7 +53,7 @@ def test_kuramoto_sivashinsky_reaches_the_reference_values(run, scheme):
 
 def test_kuramoto_sivashinsky_stays_bounded_through_the_chaos(stepwell):
     result = stepwell.run("kuramoto_sivashinsky")
-    assert result.summary["time"] == 100 and 2 < np.abs(result.field()).max() < 4
+    assert result.summary["time"] == 150 and 2 < np.abs(result.field()).max() < 4
     assert abs(result.field().mean()) < 1e-11
 
 

@@ -20,7 +20,8 @@ def test_no_wrong_answer_goes_without_a_warning(stepwell: Stepwell) -> None:  # 
     failed = [verdict for verdict in verdicts if verdict.failed]
     counts = {
         "quiet, and within 100 tolerances": sum(not v.warnings and v.excess <= 100 for v in finished),
-        "quiet, and beyond": len(wrong),
+        "quiet, and beyond": sum(verdict.is_quiet_beyond_tolerance for verdict in finished),
+        "of which silently wrong": len(wrong),
         "warned": sum(bool(verdict.warnings) for verdict in finished),
         "of which false alarms": len(alarms),
         "failed": len(failed),
