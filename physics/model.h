@@ -19,6 +19,7 @@ typedef struct {
   bool periodic[3];
   // These fill what was padding. A model always gets a box of equal cells, and can ignore them.
   unsigned char coordinates, stretched; // see basics/axes.h; a bit for each axis
+  unsigned char method, limiter, flux;  // see basics/methods.h
 } SwGrid;
 
 // A function of time and place. All zeros is the constant 0.

@@ -1,6 +1,7 @@
 // Decides when a run is reviewed: by the selector under `auto`, and otherwise for the stability warnings.
 #include "app/auto/advisor.h"
 
+#include "app/auto/cfl_steps.h"
 #include "app/auto/selector.h"
 #include "app/auto/stability_warnings.h"
 #include "schemes/problem/archiving.h"
@@ -53,6 +54,8 @@ PetscErrorCode sw_advisor_start(SwAdvisor *advisor, const SwPosition *at, SwAdvi
   // With a mass operator there is one candidate, and the eigenvalues of ∂f/∂u tell nothing.
   const bool has_mass = sw_system_capabilities(advisor->setup->system)->mass_times;
   advisor->watching = advisor->automatic && !has_mass;
+  if (advisor->automatic && advisor->setup->problem->law && sw_model_sets_steps(stepping))
+    return sw_choose_for_cfl_steps(advisor->setup, stepping, at, advice);
   if (advisor->automatic) {
     const SwStateEstimates estimates = sw_estimates_at(&linear);
     SwAutoProblem problem = {0}; // there is nothing to choose if the model sets the steps

@@ -22,6 +22,11 @@ static SwCandidate candidate(const char *name, const char *reason) {
 static SwCandidate plain_explicit(const SwCandidates *run) {
   const SwAutoProblem *problem = &run->problem;
   if (problem->has_noise) return candidate("stochastic_rk2", "there is noise, and the step resolves every mode");
+  if (problem->captures_shocks) {
+    SwCandidate ssp = candidate("ssprk43", "it preserves strong stability under the CFL condition");
+    ssp.cfl_multiple = run->adaptive ? ssp.scheme->ssp_coefficient : 0;
+    return ssp;
+  }
   if (!run->adaptive) return candidate("rk4", "the step is within its stability limit");
   if (problem->has_kinks) {
     SwCandidate doubled = candidate("rk4", "upwind switches would mislead an embedded estimate");

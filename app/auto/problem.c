@@ -55,6 +55,7 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .periodic = grid->periodic[0] && grid->periodic[1] && grid->periodic[2],
                              .finite_differences = facts->finite_differences,
                              .has_kinks = facts->has_kinks,
+                             .captures_shocks = setup->problem->law != NULL,
                              .may_carry_waves = may_carry_waves(facts, offers),
                              .is_flow = setup->problem->flow != NULL,
                              .has_noise = sw_has_noise(setup->problem),

@@ -11,6 +11,7 @@ typedef struct {
   bool periodic;           // along every axis
   bool finite_differences; // a grid model that is not pseudo-spectral
   bool has_kinks;          // the right-hand side switches between stencils, as under upwinding
+  bool captures_shocks;    // method: weno
   bool may_carry_waves;
   bool has_noise;
   bool is_flow;              // incompressible, so that each evaluation holds a solve

@@ -104,7 +104,8 @@ PetscErrorCode sw_selector_start(SwSelector *selector, const SwAutoProblem *prob
                        .accurate_step = stepping->adaptive ? accurate_step : stepping->step,
                        .error_order = REFERENCE_ORDER};
   SwChoice choice = {problem->has_mass ? SW_FULLY_IMPLICIT : SW_PLAIN_EXPLICIT, 0};
-  if (span > 0 && !problem->has_mass)
+  // A limiter is not worth solving through.
+  if (span > 0 && !problem->has_mass && !(problem->captures_shocks && problem->nonstiff_is_zero))
     PetscCall(
         (stepping->adaptive ? choose : choose_with_care)(candidates, estimates, SW_PLAIN_EXPLICIT, &outlook, &choice));
   SwCandidate chosen = candidates->roles[choice.role];
@@ -196,6 +197,7 @@ PetscErrorCode sw_selector_review(SwSelector *selector, const SwRecentSteps *rec
   const SwCandidates *candidates = &selector->candidates;
   const SwRole role = selector->role;
   SwOutlook outlook = {.remaining = selector->end - recent->time, .error_order = candidates->roles[role].error_order};
+  if (candidates->problem.captures_shocks && candidates->problem.nonstiff_is_zero) return PETSC_SUCCESS;
   if (!outlook.error_order || outlook.remaining < LEAST_STEPS_LEFT * recent->last_step || !are_steady(recent))
     return PETSC_SUCCESS;
 

@@ -48,6 +48,7 @@ typedef struct {
   PetscInt points[3]; // 1 on the axes beyond the dimension
   bool periodic[3];
   int order, boundary_order;
+  int method, limiter, flux; // see physics/basics/methods.h
   SwPlace place, points_place;
 } SwCaseGrid;
 
@@ -91,7 +92,7 @@ typedef struct {
   bool backward;   // then every time here and in the run is minus the user's, so that it rises
   double max_step; // or 0
   bool adaptive;
-  bool set_by_model; // -ts_adapt_type model
+  bool set_by_model; // -ts_adapt_type model; or method: weno, with neither a step nor a tolerance
   double step;       // the fixed step; if adaptive, the first step, or 0 to have it chosen
   double rtol, atol; // always positive, but for one of them being 0; the defaults if steps are fixed
   SwCaseNumbers field_atol;

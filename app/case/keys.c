@@ -25,6 +25,9 @@ static const SwKey grid[] = {
     {"periodic", FLAG | VALUE | LIST, "true, false, or a list of axes such as [x].", NULL},
     {"order", VALUE, "Of the central differences: 2 (the default), 4, 6 or 8.", NULL},
     {"boundary_order", VALUE, "Of the differences at boundaries: 2 (the default), 4 or 6.", NULL},
+    {"method", VALUE, "central (the default), or weno for shocks.", NULL},
+    {"limiter", VALUE, "Under weno: weno5 (the default), or mc or minmod, which are of order 2.", NULL},
+    {"flux", VALUE, "Under weno, the Riemann solver: pvm (the default), hll or rusanov.", NULL},
     {0},
 };
 

@@ -73,7 +73,7 @@ bool sw_binds_one_launch(const char *name) {
 
 PetscErrorCode sw_read_own_options(SwCase *settings) {
   const SwArgument *control = sw_arguments_find(&settings->options, "-ts_adapt_type");
-  settings->time.set_by_model = control && gives_steps_to_model(*control);
+  if (control) settings->time.set_by_model = gives_steps_to_model(*control);
   settings->step_limit = -1;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(own_options); i++) {
     const SwArgument *given = sw_arguments_find(&settings->options, own_options[i].name);

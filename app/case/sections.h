@@ -20,6 +20,9 @@ PetscErrorCode sw_read_formulas(SwCaseReader *reader);
 PetscErrorCode sw_read_grid(SwCaseReader *reader);
 PetscErrorCode sw_read_boundary(SwCaseReader *reader);
 PetscErrorCode sw_read_initial(SwCaseReader *reader);
+// The position of a key's value among some words, or 0 if the key is absent.
+PetscErrorCode sw_read_choice(const SwYamlNode *map, const char *key, int count, const char *const words[],
+                              int *choice);
 // One text, or a list of them.
 PetscErrorCode sw_read_texts(SwCaseReader *reader, const SwYamlNode *node, const char *what, SwCaseTexts *texts);
 

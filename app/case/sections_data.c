@@ -1,20 +1,6 @@
 #include "app/case/keys.h"
 #include "app/case/sections.h"
 
-#include <strings.h>
-
-// The position of a key's value among some words, or 0 if the key is absent.
-static PetscErrorCode read_choice(const SwYamlNode *map, const char *key, int count, const char *const words[],
-                                  int *choice) {
-  const SwYamlNode *node = sw_yaml_find(map, key);
-  *choice = 0;
-  if (!node) return PETSC_SUCCESS;
-  PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, key));
-  for (; *choice < count; ++*choice)
-    if (!strcasecmp(node->value.text, words[*choice])) return PETSC_SUCCESS;
-  return sw_refuse_unknown(node->value, "value", key, count, words);
-}
-
 static PetscErrorCode read_word(const SwYamlNode *map, const char *key, const char *otherwise, const char **word) {
   const SwYamlNode *node = sw_yaml_find(map, key);
   if (node) PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, key));
@@ -26,9 +12,9 @@ static PetscErrorCode read_table(const SwYamlNode *map, SwCaseData *data) {
   int interpolation, outside, decimal;
   PetscCall(read_word(map, "column", map->key.text, &data->column));
   PetscCall(read_word(map, "against", "time", &data->against));
-  PetscCall(read_choice(map, "interpolation", 3, (const char *[]){"linear", "cubic", "previous"}, &interpolation));
-  PetscCall(read_choice(map, "outside", 3, (const char *[]){"error", "hold", "periodic"}, &outside));
-  PetscCall(read_choice(map, "decimal", 3, (const char *[]){"auto", "point", "comma"}, &decimal));
+  PetscCall(sw_read_choice(map, "interpolation", 3, (const char *[]){"linear", "cubic", "previous"}, &interpolation));
+  PetscCall(sw_read_choice(map, "outside", 3, (const char *[]){"error", "hold", "periodic"}, &outside));
+  PetscCall(sw_read_choice(map, "decimal", 3, (const char *[]){"auto", "point", "comma"}, &decimal));
   data->interpolation = interpolation;
   data->outside = outside;
   data->decimal_mark = "\0.,"[decimal];

@@ -1,5 +1,6 @@
 #include "app/case/sections.h"
 #include "app/case/tree.h"
+#include "physics/basics/methods.h"
 
 #include <math.h>
 #include <strings.h>
@@ -20,7 +21,12 @@ static const Geometry geometries[] = {
 };
 
 SwGrid sw_grid_of_case(const SwCaseGrid *given) {
-  SwGrid grid = {.dimension = given->dimension, .order = given->order, .coordinates = given->coordinates};
+  SwGrid grid = {.dimension = given->dimension,
+                 .order = given->order,
+                 .coordinates = given->coordinates,
+                 .method = given->method,
+                 .limiter = given->limiter,
+                 .flux = given->flux};
   for (int axis = 0; axis < 3; axis++) {
     grid.points[axis] = given->points[axis];
     grid.lower[axis] = given->lower[axis];
@@ -129,6 +135,29 @@ static PetscErrorCode read_periodic(const SwYamlNode *node, SwCaseGrid *grid) {
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_read_choice(const SwYamlNode *map, const char *key, int count, const char *const words[],
+                              int *choice) {
+  const SwYamlNode *node = sw_yaml_find(map, key);
+  *choice = 0;
+  if (!node) return PETSC_SUCCESS;
+  PetscCall(sw_yaml_expect(node, SW_YAML_SCALAR, key));
+  for (; *choice < count; ++*choice)
+    if (!strcasecmp(node->value.text, words[*choice])) return PETSC_SUCCESS;
+  return sw_refuse_unknown(node->value, "value", key, count, words);
+}
+
+static PetscErrorCode read_method(const SwCase *settings, const SwYamlNode *map, SwCaseGrid *grid) {
+  const SwYamlNode *limiter = sw_yaml_find(map, "limiter"), *variant = limiter ? limiter : sw_yaml_find(map, "flux");
+  PetscCall(sw_read_choice(map, "method", 2, (const char *[]){"central", "weno"}, &grid->method));
+  PetscCall(sw_read_choice(map, "limiter", 3, (const char *[]){"weno5", "mc", "minmod"}, &grid->limiter));
+  PetscCall(sw_read_choice(map, "flux", 3, (const char *[]){"pvm", "hll", "rusanov"}, &grid->flux));
+  if (variant && grid->method != SW_WENO)
+    return sw_refuse(variant->key.place, "grid.%s chooses a variant of method: weno. Add that.", variant->key.text);
+  if (grid->method == SW_WENO && settings->model.text)
+    return sw_refuse(sw_yaml_find(map, "method")->value.place, "method: weno needs typed equations, not a model.");
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode read_stretch(const SwYamlNode *map, SwCaseGrid *grid) {
   if (!map || map->kind == SW_YAML_EMPTY) return PETSC_SUCCESS;
   if (map->kind != SW_YAML_MAP)
@@ -201,7 +230,8 @@ PetscErrorCode sw_read_grid(SwCaseReader *reader) {
   if (node && order != 2 && order != 4 && order != 6 && order != 8)
     return sw_refuse(node->value.place, "grid.order must be 2, 4, 6 or 8, not %g.", order);
   grid->order = (int)order;
-  return read_boundary_order(reader, map);
+  PetscCall(read_boundary_order(reader, map));
+  return read_method(reader->settings, map, grid);
 }
 
 static PetscErrorCode read_side(SwCaseReader *reader, const SwYamlNode *map, const char *axis_key, int side) {

@@ -5,6 +5,7 @@
 #include "app/run/assurance.h"
 #include "app/simulation/memory.h"
 #include "app/simulation/simulation.h"
+#include "physics/basics/methods.h"
 #include "physics/basics/warning.h"
 #include "physics/problem/constraints_description.h"
 #include "physics/system/solved_fields.h"
@@ -69,7 +70,7 @@ static void print_problem(const Check *check) {
   for (int axis = 0; axis < grid->dimension; axis++)
     printf("%-10s%s in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid",
            sw_name_in_system(grid->coordinates, axis), grid->lower[axis], grid->upper[axis], grid->points[axis],
-           grid->periodic[axis] ? "periodic" : "between boundaries", grid->order);
+           grid->periodic[axis] ? "periodic" : "between boundaries", sw_order_in_space(&sw_system_mesh(system)->grid));
   sw_describe_constraints(stdout, check->setup->problem);
   if (!is_steady(check) && !check->setup->problem->reduction) fputs(check->split, stdout);
 }
@@ -83,7 +84,8 @@ static void print_stepping(const Check *check) {
   printf("time      %g to %g, ", sw_case_time(check->settings, stepping->start),
          sw_case_time(check->settings, stepping->end));
   if (!stepping->adaptive) printf("fixed steps of %g\n", stepping->step);
-  else if (stepping->set_by_model) printf("steps set by the model\n");
+  else if (stepping->set_by_model)
+    printf("steps set by the %s\n", check->setup->problem->law ? "CFL condition" : "model");
   else printf("adaptive steps, rtol %g, atol %g\n", stepping->rtol, stepping->atol);
   printf("scheme    %s\n", scheme_name(check));
 }

@@ -4,6 +4,7 @@
 #include "app/output/folder.h"
 #include "app/output/xdmf.h"
 #include "app/run/progress.h"
+#include "physics/basics/methods.h"
 #include "physics/system/system.h"
 #include "schemes/stepwell.h"
 
@@ -23,16 +24,18 @@ static void print_problem(const SwSetup *setup) {
       printf("%s%s", i ? ", " : "", sw_system_facts(system)->fields[i]);
   for (int axis = 0; axis < grid->dimension; axis++) printf("%s%lld", axis ? " x " : " on ", grid->points[axis]);
   if (grid->dimension) printf(" points");
-  if (sw_system_facts(system)->finite_differences) printf(", order %d in space", grid->order);
+  if (sw_system_facts(system)->finite_differences) printf(", order %d in space", sw_order_in_space(grid));
   printf("\n");
 }
 
-static void print_stepping(const SwCaseTime *time, const SwSimulation *simulation) {
+static void print_stepping(const SwCase *settings, const SwSimulation *simulation) {
+  const SwCaseTime *time = &settings->time;
   const SwScheme *scheme = sw_ts_scheme(sw_simulation_ts(simulation));
   if (scheme) printf("scheme   %s (%s, order %d)", scheme->name, sw_family_name(scheme->family), scheme->order);
   else printf("scheme   PETSc's %s", sw_simulation_scheme_name(simulation));
   if (!time->adaptive) printf(", fixed step %g\n", time->step);
-  else if (time->set_by_model) printf(", steps set by the model\n");
+  else if (time->set_by_model)
+    printf(", steps set by the %s\n", settings->grid.method == SW_WENO ? "CFL condition" : "model");
   else if (time->field_atol.count) printf(", rtol %g, atol by field\n", time->rtol);
   else if (time->rtol == time->atol) printf(", tolerance %g\n", time->rtol);
   else printf(", rtol %g, atol %g\n", time->rtol, time->atol);
@@ -49,7 +52,7 @@ void sw_narrate_opening(const SwSetup *setup, const SwSimulation *simulation, co
   const SwCaseTime *time = &setup->settings->time;
   const long long steps = sw_simulation_steps(simulation);
   print_heading(setup);
-  print_stepping(time, simulation);
+  print_stepping(setup->settings, simulation);
   printf("time     %g to %g", sw_case_time(setup->settings, sw_simulation_time(simulation)),
          sw_case_time(setup->settings, time->end));
   if (steps) printf(", resumed after %lld step%s", steps, plural(steps));

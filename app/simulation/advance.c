@@ -1,5 +1,6 @@
 #include "app/simulation/advance.h"
 
+#include "app/auto/cfl_steps.h"
 #include "app/simulation/diagnosis.h"
 #include "app/simulation/step_size.h"
 #include "physics/formula/printer.h"
@@ -29,6 +30,9 @@ static PetscErrorCode plan_step(SwAdvance *advance, double target, SwNextStep *n
   PetscReal proposal = stepping->step;
   if (stepping->adaptive) PetscCall(TSGetTimeStep(advance->integrator.ts, &proposal));
   if (by_estimate) PetscCall(sw_advisor_limit_step(advance->advisor, &advance->at, &proposal));
+  else if (stepping->adaptive && advance->setup->problem->law)
+    PetscCall(
+        sw_limit_cfl_step(advance->setup, stepping, sw_ts_scheme(advance->integrator.ts), &advance->at, &proposal));
   if (most > 0) proposal = PetscMin(proposal, most);
   if (advance->hybrid.has_breaks) PetscCall(sw_hybrid_aim(&advance->hybrid, time, 2 * proposal, &target, &switch_time));
   if (advance->limits.in_time.count) {

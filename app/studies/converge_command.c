@@ -1,5 +1,6 @@
 // stepwell converge: the order that schemes show on a case, in time or in space.
 #include "app/studies/accuracy/refinement.h"
+#include "physics/basics/methods.h"
 #include "physics/system/system.h"
 #include "schemes/analysis/characteristic.h"
 
@@ -29,7 +30,7 @@ static double expected_order(const SwSubject *subject, const SwScheme *scheme, S
   const SwSystem *system = subject->setup->system;
   if (refinement == SW_REFINE_SPACE && scheme && sw_scheme_is_compact(scheme)) return scheme->order;
   if (refinement == SW_REFINE_SPACE)
-    return sw_system_facts(system)->finite_differences ? sw_system_mesh(system)->grid.order : NAN;
+    return sw_system_facts(system)->finite_differences ? sw_order_in_space(&sw_system_mesh(system)->grid) : NAN;
   if (scheme && sw_has_noise(subject->setup->problem)) return strong_order(system, scheme);
   return scheme ? scheme->order + (refinement == SW_REFINE_ONE_STEP) : NAN;
 }
@@ -86,11 +87,12 @@ static PetscErrorCode examine(SwSubject *subject) {
   plan.seconds = 30;
   PetscCall(sw_study_positive_option(line, "-budget", &plan.seconds));
   json_object_set_new(subject->study->findings, "refinement", json_string(refinement_names[plan.refinement]));
+  if (space && subject->setup->problem->law) json_object_set_new(subject->study->findings, "norm", json_string("L1"));
   if (!space) return sw_subject_visit_named(subject, observe_order, &plan);
 
   // The case's own scheme may be of low order, and would then take for ever to meet a tight tolerance.
   const SwScheme *own = sw_catalogue_find(subject->setup->settings->schemes[0].name.text);
-  subject->stepping.set_by_model = false;
+  subject->stepping.set_by_model = subject->setup->problem->law != NULL;
   if (subject->schemes_named || (own && sw_scheme_is_compact(own)))
     return sw_subject_visit_named(subject, observe_order, &plan);
   return observe_order(subject, &subject->stepping, "auto", &plan);
@@ -130,7 +132,9 @@ static void print(const json_t *findings) {
   size_t i, j;
   json_array_foreach(json_object_get(findings, "schemes"), i, scheme) {
     printf("%s%s on %s: %s against %s\n", i ? "\n" : "", sw_json_text(scheme, "name"), sw_json_text(findings, "case"),
-           strcmp(refinement, "local") == 0 ? "the error of one step" : "the largest error",
+           strcmp(refinement, "local") == 0    ? "the error of one step"
+           : json_object_get(findings, "norm") ? "the mean error (L1)"
+                                               : "the largest error",
            strcmp(sw_json_text(scheme, "reference"), "exact") == 0 ? "`exact`" : "the next finer run");
     printf("  %8s %11s %13s %6s\n", space ? "points" : "steps", space ? "spacing" : "step", "error", "order");
     json_array_foreach(json_object_get(scheme, "runs"), j, run)

@@ -1,7 +1,10 @@
 #include "app/trust/resolution.h"
 
+#include "app/trust/hyperbolicity.h"
 #include "physics/domain/measure.h"
 #include "physics/formula/products.h"
+#include "physics/problem/conservation_law.h"
+#include "physics/problem/elimination.h"
 #include "physics/problem/principal_part.h"
 #include "physics/system/observer.h"
 
@@ -9,7 +12,7 @@
 
 enum { SMALL_GRID = 2000, STEPS_BETWEEN_LOOKS = 400 };
 
-typedef enum { GROWTH, WRONG_END, UNMET, RINGING, ROUGH } Kind;
+typedef enum { GROWTH, WRONG_END, UNMET, RINGING, ROUGH, PRODUCT } Kind;
 
 // A fault to look for. Where there is an observer, the fault needs its largest value to be positive.
 typedef struct SwQuestion {
@@ -23,7 +26,7 @@ typedef struct SwQuestion {
 static PetscErrorCode ask(SwResolution *resolution, Question question, SwExpr e) {
   const SwProblem *problem = resolution->setup->problem;
   const SwFacts *facts = sw_system_facts(resolution->setup->system);
-  if (e == SW_ZERO && question.kind != ROUGH) return PETSC_SUCCESS;
+  if (e == SW_ZERO && question.kind < ROUGH) return PETSC_SUCCESS;
   if (e != SW_ZERO &&
       !(sw_is_constant(sw_problem_graph(problem), e) && sw_problem_graph(problem)->nodes[e].value > 0)) {
     if (sw_is_constant(sw_problem_graph(problem), e) || facts->eliminated_count) return PETSC_SUCCESS;
@@ -63,6 +66,19 @@ static PetscErrorCode ask_of_conditions(SwResolution *resolution, Question quest
   return PETSC_SUCCESS;
 }
 
+// Only in conservation form does a shock have a speed. A product meets one if a field in its weight jumps.
+static PetscErrorCode ask_of_products(SwResolution *resolution, const SwWaveSystem *system, int field) {
+  const SwProblem *problem = resolution->setup->problem;
+  for (const SwProductTerm *term = system->products; term < system->products + system->product_count; term++) {
+    bool holds;
+    PetscCall(sw_holds_fields(sw_problem_graph(problem), 1, &term->typed_weight, field, field + 1, &holds));
+    const SwNode *operand = &sw_problem_graph(problem)->nodes[term->operand];
+    if (holds && (operand->op != SW_OP_FIELD || operand->index < system->count))
+      return ask(resolution, (Question){PRODUCT, field, .axis = system->axis}, SW_ZERO);
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode ask_of_field(SwResolution *resolution, int field, int axis) {
   const SwProblem *problem = resolution->setup->problem;
   const SwFacts *facts = sw_system_facts(resolution->setup->system);
@@ -76,6 +92,7 @@ static PetscErrorCode ask_of_field(SwResolution *resolution, int field, int axis
   if (part.growth != SW_ZERO)
     PetscCall(ask(resolution, question, sw_subtract(graph, part.growth, sw_number(graph, 30 / resolution->duration))));
   PetscCall(ask_of_conditions(resolution, question, part.speed));
+  if (sw_wave_system_of(problem->law, field, axis)) return PETSC_SUCCESS;
   question.kind = RINGING;
   PetscCall(ask(resolution, question, part.advection));
   question.kind = ROUGH;
@@ -142,14 +159,20 @@ static void tell(const SwResolution *resolution, const Question *question, SwMes
     kind = "shock";
     snprintf(m.text, sizeof m.text,
              "'%s' has a shock along %s at t = %g, where central differences ring, and may put the front in the wrong "
-             "place. Add diffusion of at least half the speed times the spacing, or with diffusion use more points.",
+             "place. Add `method: weno` to the grid, and write the term as the derivative of a flux.",
              u, x, time);
+  } else if (question->kind == PRODUCT) {
+    kind = "shock";
+    snprintf(m.text, sizeof m.text,
+             "'%s' has a shock along %s at t = %g, and multiplies a derivative. Such a product does not decide the "
+             "shock's speed. Write the equations in conservation form, as d%s(u^2/2) for u*d%s(u).",
+             u, x, time, x, x);
   } else {
     kind = "unresolved";
     snprintf(m.text, sizeof m.text,
              "the grid does not resolve '%s' along %s at t = %g: it changes from one point to the next by much of its "
              "range. Use more points%s.",
-             u, x, time, question->kind == RINGING ? ", more diffusion, or upwind differences" : "");
+             u, x, time, question->kind == RINGING ? ", more diffusion, or `method: weno`" : "");
   }
   sw_messages_warn(messages, kind, m.text);
 }
@@ -179,6 +202,9 @@ static PetscErrorCode look_at(const SwResolution *resolution, Question *question
 }
 
 static PetscErrorCode look(SwResolution *resolution, bool is_first, bool is_last, SwMessages *messages) {
+  const SwSimulation *simulation = resolution->simulation;
+  PetscCall(sw_check_hyperbolicity(resolution->setup, sw_simulation_time(simulation), sw_simulation_steps(simulation),
+                                   sw_simulation_state(simulation), messages, &resolution->has_told));
   for (int n = 0; n < resolution->question_count && !resolution->has_told; n++) {
     PetscCall(look_at(resolution, &resolution->questions[n], is_first, is_last, &resolution->has_told));
     if (resolution->has_told) tell(resolution, &resolution->questions[n], messages);
@@ -194,6 +220,9 @@ PetscErrorCode sw_resolution_start(SwResolution *resolution, SwMessages *message
   if (problem->model || problem->scope->seeds.count || !(resolution->duration > 0)) return PETSC_SUCCESS;
   for (int field = 0; field < fields; field++)
     for (int axis = 0; axis < problem->grid.dimension; axis++) PetscCall(ask_of_field(resolution, field, axis));
+  for (int n = 0; problem->law && n < problem->law->system_count; n++)
+    for (int field = 0; field < fields; field++)
+      PetscCall(ask_of_products(resolution, &problem->law->systems[n], field));
   return look(resolution, true, false, messages);
 }
 

@@ -38,6 +38,11 @@ static PetscErrorCode find_worst(const Hearing *hearing, Vec truth, Worst *worst
   PetscCall(VecDuplicate(truth, &difference));
   PetscCall(VecWAXPY(difference, -1, truth, sw_simulation_state(hearing->simulation)));
   PetscCall(sw_field_sizes(hearing->setup->system, difference, errors));
+  // A shock that is a fraction of a cell ahead is no error to speak of, so it is the mean that counts.
+  for (int f = 0; f < fields && hearing->setup->problem->law; f++) {
+    PetscCall(VecStrideNorm(difference, f, NORM_1, &errors[f]));
+    errors[f] *= fields / (double)sw_system_size(hearing->setup->system);
+  }
   PetscCall(sw_field_tolerances(hearing->setup, hearing->stepping, atols));
   *worst = (Worst){0};
   for (int f = 0; f < fields; f++) {

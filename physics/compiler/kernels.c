@@ -32,10 +32,12 @@ static PetscErrorCode write_call(const SwProblem *problem, int count, const SwEx
   return sw_source_destroy(&kernel);
 }
 
-static PetscErrorCode write_step(const SwProblem *problem, SwPlanStep *step, SwKernelFile *file, SwList *numbers) {
+static PetscErrorCode write_step(const SwProblem *problem, SwPlanStep *step, bool with_tangent, SwKernelFile *file,
+                                 SwList *numbers) {
   SwExpr *variations;
-  PetscCall(write_call(problem, step->outputs, step->formulas, &step->kernel, file, numbers));
-  if (!step->needs_tangent) return PETSC_SUCCESS;
+  if (!step->kernel.function)
+    PetscCall(write_call(problem, step->outputs, step->formulas, &step->kernel, file, numbers));
+  if (!step->needs_tangent || !with_tangent) return PETSC_SUCCESS;
   PetscCall(PetscMalloc1(step->outputs, &variations));
   PetscCall(sw_variations(sw_problem_graph(problem), step->outputs, step->formulas, SW_USES_FIELDS | SW_USES_TIME,
                           variations));
@@ -48,7 +50,8 @@ PetscErrorCode sw_kernels_write(const SwProblem *problem, int count, SwEvaluatio
   file->source.has_loops = true;
   for (SwEvaluationPlan *plan = plans; plan < plans + count; plan++)
     for (int n = 0; n < plan->step_count; n++)
-      if (plan->steps[n].kind == SW_LOCAL_KERNEL) PetscCall(write_step(problem, &plan->steps[n], file, numbers));
+      if (plan->steps[n].kind == SW_LOCAL_KERNEL)
+        PetscCall(write_step(problem, &plan->steps[n], !plan->defers_tangents, file, numbers));
   return sw_source_check(&file->source, sw_problem_graph(problem), problem->equations_place);
 }
 
@@ -71,7 +74,8 @@ static void link_calls(int count, SwEvaluationPlan *plans, SwKernel *const *kern
       SwPlanStep *step = &plan->steps[n];
       if (step->kind != SW_LOCAL_KERNEL) continue;
       if (!step->kernel.function) step->kernel.function = kernels[*number++];
-      if (step->needs_tangent && !step->tangent.function) step->tangent.function = kernels[*number++];
+      if (step->needs_tangent && !plan->defers_tangents && !step->tangent.function)
+        step->tangent.function = kernels[*number++];
     }
 }
 

@@ -79,6 +79,7 @@ SwExpr sw_chain_rule(SwGraph *g, SwExpr node, const SwExpr derivatives[3]) {
   case SW_OP_SUBTRACT: return sw_subtract(g, da, db);
   case SW_OP_MULTIPLY: return combine(g, b, da, a, db);
   case SW_OP_DIVIDE: return sw_divide(g, sw_subtract(g, da, sw_multiply(g, node, db)), b);
+  case SW_OP_SLOPE: return da;
   case SW_OP_IF: return sw_if(g, a, db, derivatives[2]);
   case SW_OP_MIN: return sw_if(g, sw_binary(g, SW_OP_LESS, a, b), da, db);
   case SW_OP_MAX: return sw_if(g, sw_binary(g, SW_OP_LESS, b, a), da, db);

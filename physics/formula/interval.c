@@ -177,6 +177,7 @@ static SwInterval of_two(SwOp op, SwInterval a, SwInterval b) {
   case SW_OP_EQUAL: return verdict(false, !(a.low <= b.high && b.low <= a.high));
   case SW_OP_AND: return verdict(is_true(a) && is_true(b), is_false(a) || is_false(b));
   case SW_OP_OR: return verdict(is_true(a) || is_true(b), is_false(a) && is_false(b));
+  case SW_OP_SLOPE: return a;
   default: break;
   }
   if (empty) return nothing;

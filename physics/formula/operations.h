@@ -13,6 +13,7 @@
   X(SW_OP_LESS, NULL, 2, (double)(A < B)) \
   X(SW_OP_LESS_EQUAL, NULL, 2, (double)(A <= B)) \
   X(SW_OP_BEYOND, NULL, 2, (double)(A < B)) /* holds only past a boundary: see plan/neighbours.h */ \
+  X(SW_OP_SLOPE, NULL, 2, A) /* the derivative of B along the axis `index`, should it have to be differenced */ \
   X(SW_OP_EQUAL, NULL, 2, (double)(A == B)) \
   X(SW_OP_AND, NULL, 2, (double)((A != 0) & (B != 0))) \
   X(SW_OP_OR, NULL, 2, (double)((A != 0) | (B != 0))) \

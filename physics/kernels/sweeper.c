@@ -45,7 +45,10 @@ static PetscInt stages_worth_fusing(const SwMesh *mesh, const int reach[3]) {
 
 PetscErrorCode sw_sweeper_create(const SwProblem *problem, const SwFacts *facts, const SwLayout *layout,
                                  const SwEvaluationPlan *plans, int most_stages, SwSweeper **sweeper) {
-  const PetscInt stages = most_stages ? most_stages : stages_worth_fusing(layout->mesh, facts->reach);
+  // A limiter is bound by arithmetic, and would gain nothing.
+  const PetscInt stages = most_stages    ? most_stages
+                          : problem->law ? 1
+                                         : stages_worth_fusing(layout->mesh, facts->reach);
   PetscCall(PetscNew(sweeper));
   (*sweeper)->batch.layout = layout;
   (*sweeper)->batch.plans = plans;

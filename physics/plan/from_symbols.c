@@ -3,6 +3,7 @@
 #include "physics/domain/domain.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/cut_stencils.h"
+#include "physics/plan/flux_differences.h"
 #include "physics/plan/weights.h"
 #include "physics/problem/flow.h"
 #include "physics/problem/left_side.h"
@@ -87,8 +88,18 @@ static PetscErrorCode add_steps(Planner *planner, int count, const SwExpr *outpu
   const SwList *auxiliaries = &planner->differences.auxiliaries;
   const int fields = planner->differences.field_count;
   PetscCall(assign_slots(planner, count, outputs));
-  for (int k = 0; k < auxiliaries->count; k++)
-    if (planner->slots[fields + k] >= 0) PetscCall(add_step(planner, 1, &auxiliaries->items[k], is_rate, plan));
+  const SwList *joined = &planner->differences.joined;
+  SwList together = {0};
+  for (int k = 0, next = 0; k < auxiliaries->count; k++) {
+    if (planner->slots[fields + k] >= 0) PetscCall(sw_list_append(&together, auxiliaries->items[k]));
+    if (next < joined->count && joined->items[next] == k + 1) {
+      next++;
+    } else if (together.count) {
+      PetscCall(add_step(planner, together.count, together.items, is_rate, plan));
+      together.count = 0;
+    }
+  }
+  PetscCall(sw_list_destroy(&together));
   PetscCall(add_step(planner, count, outputs, is_rate, plan));
   return PetscFree(planner->slots);
 }
@@ -146,6 +157,18 @@ static PetscErrorCode plan_all(Planner *planner, const SwProblem *problem, const
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode plan_law(Planner *planner, SwExpr *outputs, SwEvaluationPlan *plans) {
+  SwDifferences *d = &planner->differences;
+  for (SwQuantity quantity = SW_STIFF_RATE; quantity <= SW_INVERSE_STEP; quantity++) {
+    bool exists;
+    d->auxiliaries.count = d->joined.count = 0;
+    PetscCall(sw_law_outputs(d, quantity, outputs, &exists));
+    if (exists) PetscCall(plan_quantity(planner, quantity, outputs, &plans[quantity]));
+    plans[quantity].defers_tangents = quantity <= SW_WHOLE_RATE && sw_part_has_fluxes(d->problem, (SwPart)quantity);
+  }
+  return sw_list_destroy(&d->joined);
+}
+
 PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *facts, const SwSetting *setting,
                                      SwEvaluationPlan plans[SW_QUANTITIES]) {
   SwGraph *graph = sw_problem_graph(problem);
@@ -157,7 +180,7 @@ PetscErrorCode sw_plans_from_symbols(const SwProblem *problem, const SwFacts *fa
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++)
     plans[quantity] = (SwEvaluationPlan){.slot_count = facts->field_count};
   PetscCall(PetscMalloc1(facts->field_count, &outputs));
-  PetscCall(plan_all(&planner, problem, facts, outputs, plans));
+  PetscCall(problem->law ? plan_law(&planner, outputs, plans) : plan_all(&planner, problem, facts, outputs, plans));
   PetscCall(PetscFree(outputs));
   PetscCall(sw_list_destroy(&planner.differences.auxiliaries));
   for (int quantity = 0; quantity < SW_QUANTITIES; quantity++) PetscCall(sw_plan_finish(&plans[quantity]));

@@ -10,6 +10,7 @@ typedef struct {
   int order, field_count;
   bool no_auxiliaries;
   SwList auxiliaries; // the expression of each; the caller destroys the list
+  SwList joined;      // those that one step fills together with the one before; likewise
 } SwDifferences;
 
 enum { SW_IN_SPACE = SW_USES_SPACE | SW_VARIES_IN_ROW, SW_WIDEST = 5 };

@@ -70,7 +70,8 @@ struct SwEvaluationPlan {
   int step_count; // 0 if the quantity is zero or not offered
   SwPlanStep *steps;
   int slot_count;
-  int (*reach)[3]; // by slot: how far from a point of the quantity that slot must be known; negative if nowhere
+  bool defers_tangents; // until they are asked for: they are costly to compile, and seldom used
+  int (*reach)[3];      // by slot: how far from a point of the quantity that slot must be known; negative if nowhere
   int reduction_count;
   SwReductionStep *reductions;
 };

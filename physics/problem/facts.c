@@ -24,7 +24,9 @@ static PetscErrorCode read_traits(const SwProblem *problem, SwTraits *traits) {
   traits->nonstiff_is_zero = true;
   for (int field = 0; field < fields; field++) traits->nonstiff_is_zero &= nonstiff[field] == SW_ZERO;
   PetscCall(sw_strict_linearity(graph, fields, nonstiff, &linearity));
-  traits->nonstiff_is_uniform = linearity == SW_CONSTANT_COEFFICIENTS;
+  // A limiter is not linear, whatever the flux.
+  traits->nonstiff_is_uniform = linearity == SW_CONSTANT_COEFFICIENTS && !problem->law;
+  if (problem->law && traits->nonstiff_is_zero) traits->stiff_is_linear = traits->stiff_is_uniform = false;
   return PETSC_SUCCESS;
 }
 

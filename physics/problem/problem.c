@@ -1,6 +1,7 @@
 #include "physics/problem/problem.h"
 
 #include "physics/domain/domain.h"
+#include "physics/problem/conservation_law.h"
 
 PetscErrorCode sw_problem_create(const SwGrid *grid, SwProblem **problem) {
   PetscCall(PetscNew(problem));
@@ -16,6 +17,7 @@ PetscErrorCode sw_problem_destroy(SwProblem **handle) {
   PetscCall(PetscFree(problem->noise.increments));
   PetscCall(PetscFree(problem->places));
   PetscCall(PetscFree(problem->equations));
+  PetscCall(sw_conservation_law_destroy(&problem->law));
   PetscCall(sw_reduction_destroy(&problem->reduction));
   PetscCall(PetscFree(problem->flow));
   PetscCall(PetscFree(problem->parameters));

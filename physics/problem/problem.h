@@ -106,6 +106,7 @@ typedef struct {
   bool is_rewritten;
   SwSplitReason split_reason;
   SwNoiseTerms noise;
+  struct SwConservationLaw *law;           // under method: weno
   SwReduction *reduction;                  // if it had constraints or a mass matrix, and has no grid
   struct SwFlow *flow;                     // if it has an incompressible one: see flow.h
   const SwBuiltInKernel *built_in_kernels; // of a preset; otherwise NULL

@@ -6,9 +6,11 @@
 #include "physics/kernels/sweeper.h"
 #include "physics/operators/linear_operator.h"
 #include "physics/operators/solver_defaults.h"
+#include "physics/plan/flux_differences.h"
 #include "physics/plan/from_model.h"
 #include "physics/plan/from_symbols.h"
 #include "physics/plan/reductions.h"
+#include "physics/problem/conservation_law.h"
 #include "physics/problem/flow.h"
 #include "physics/problem/general_conditions.h"
 #include "physics/system/stencil_mass.h"
@@ -26,7 +28,7 @@ struct SwStencilSystem {
   SwConstraintPlans constraint_plans;
   SwConstraints *constraints;
   SwProjection *projection; // of an incompressible flow
-  SwLoadedCode code;
+  SwLoadedCode code, deferred_code[SW_WHOLE + 1];
   SwEvaluator evaluators[PLANS];
   SwLinearOperator *derivatives[SW_SECOND_DERIVATIVE + 1];
   SwSweeper *sweeper;
@@ -53,6 +55,13 @@ PetscErrorCode sw_stencil_system_find_pressure(SwStencilSystem *system, SwPart p
   PetscCall(evaluate_unprojected(system, part, t, u, rate));
   PetscCall(sw_find_pressure(system->projection, part, t, u, rate));
   return VecDestroy(&rate);
+}
+
+static PetscErrorCode prepare_tangents(SwStencilSystem *system, SwPart part) {
+  if (!system->plans[part].defers_tangents) return PETSC_SUCCESS;
+  system->plans[part].defers_tangents = false;
+  return sw_kernels_compile(system->inputs.layout->mesh->comm, system->inputs.problem, 1, &system->plans[part],
+                            &system->deferred_code[part]);
 }
 
 // The derivative of a part along delta_t and v, through its solves.
@@ -85,19 +94,25 @@ static PetscErrorCode second_derivative(void *context, PetscReal t, Vec u, Vec u
 static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, Vec u, Vec derivative) {
   SwStencilSystem *system = context;
   double *values;
+  PetscCall(prepare_tangents(system, part));
   if (has_solves(system, part)) return vary(system, part, t, u, 1, NULL, derivative);
   PetscCall(VecGetArrayWrite(derivative, &values));
   PetscCall(sw_evaluate_colour(&system->evaluators[part], t, u, &(SwColour){.field = -1}, 1, values));
   return VecRestoreArrayWrite(derivative, &values);
 }
 
+static PetscErrorCode find_maximum(SwStencilSystem *system, SwQuantity quantity, double t, Vec u, double *maximum) {
+  PetscCall(sw_constraints_solve(system->constraints, &system->plans[quantity], t, u));
+  return sw_evaluate_maximum(&system->evaluators[quantity], t, u, maximum);
+}
+
 static PetscErrorCode spectral_radius(void *context, PetscReal t, Vec u, PetscReal *radius) {
-  return sw_evaluate_maximum(&((SwStencilSystem *)context)->evaluators[SW_RADIUS_BOUND], t, u, radius);
+  return find_maximum(context, SW_RADIUS_BOUND, t, u, radius);
 }
 
 static PetscErrorCode step_rule(void *context, PetscReal t, Vec u, PetscReal *step) {
   double inverse;
-  PetscCall(sw_evaluate_maximum(&((SwStencilSystem *)context)->evaluators[SW_INVERSE_STEP], t, u, &inverse));
+  PetscCall(find_maximum(context, SW_INVERSE_STEP, t, u, &inverse));
   *step = inverse > 0 ? 1 / inverse : PETSC_MAX_REAL;
   return PETSC_SUCCESS;
 }
@@ -113,6 +128,7 @@ static SwLinearOperator *derivative_of(const void *system, int quantity) {
 }
 
 static PetscErrorCode jacobian_times(void *system, SwPart part, PetscReal t, Vec u, Vec v, Vec product) {
+  PetscCall(prepare_tangents(system, part));
   if (has_solves(system, part)) return vary(system, part, t, u, 0, v, product);
   return sw_operator_apply(derivative_of(system, part), t, u, v, product);
 }
@@ -127,6 +143,7 @@ static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, M
   SwStencilSystem *system = context;
   SwEvaluator *evaluator = &system->evaluators[part];
   const Vec *latest = evaluator->others;
+  PetscCall(prepare_tangents(system, part));
   if (sw_plan_solves(evaluator->plan))
     PetscCall(sw_constraints_for_matrix(system->constraints, evaluator->plan, t, u, &evaluator->others));
   PetscCall(sw_operator_assemble(derivative_of(system, part), t, u, matrix));
@@ -166,6 +183,7 @@ PetscErrorCode sw_stencil_system_diagonalise(SwStencilSystem *system, SwQuantity
   *transform = NULL;
   if (system->projection && (quantity != SW_STIFF_RATE || !system->inputs.facts->traits.stiff_is_uniform))
     return PETSC_SUCCESS;
+  if (quantity <= SW_WHOLE_RATE && sw_part_has_fluxes(system->inputs.problem, (SwPart)quantity)) return PETSC_SUCCESS;
   PetscCall(sw_operator_diagonalise(derivative_of(system, quantity), t, u, transform));
   *system->inputs.planning_seconds += MPI_Wtime() - start;
   return PETSC_SUCCESS;
@@ -212,11 +230,25 @@ static void offer_capabilities(SwStencilSystem *system, SwCapabilities *offers) 
   offers->prefers_no_matrix =
       (sw_plan_is_global(&plans[SW_WHOLE]) || has_solves(system, SW_WHOLE)) && points[0] * points[1] * points[2] <= 32;
   if (!sw_conditions_change_form(system->inputs.problem)) offers->time_derivative = time_derivative;
-  if (plans[SW_RADIUS_BOUND].step_count && !some_boundary_amplifies(facts, system->inputs.layout->boundaries))
+  if (plans[SW_RADIUS_BOUND].step_count &&
+      (system->inputs.problem->law || !some_boundary_amplifies(facts, system->inputs.layout->boundaries)))
     offers->spectral_radius = spectral_radius;
   if (plans[SW_INVERSE_STEP].step_count) offers->step_rule = step_rule;
   if (plans[SW_SECOND_DERIVATIVE].step_count) offers->second_derivative = second_derivative;
   if (facts->traits.stiff_is_linear && facts->traits.stiff_is_uniform) offers->get_transform = get_transform;
+}
+
+// Under weno an outflow repeats the last value, since a line through a shock could leave the physical range.
+static PetscErrorCode level_outflows(const SwProblem *problem, const int ghosts[3], SwFieldBoundaries *boundaries) {
+  for (int n = 0; problem->law && n < 6 * problem->law->field_count; n++) {
+    SwBoundary *boundary = &boundaries[n / 6].at[n % 6 / 2][n % 2];
+    bool solvable;
+    if (!boundary->points || boundary->condition_count) continue;
+    boundary->points = 1;
+    PetscCall(PetscFree(boundary->rules));
+    PetscCall(sw_boundary_prepare(boundary, ghosts[boundary->axis], problem->start_time, &solvable));
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
@@ -233,6 +265,7 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
   SwLayout *layout = in->layout;
   PetscCall(
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
+  PetscCall(level_outflows(in->problem, ghosts, layout->boundaries));
   PetscCall(sw_amend_for_projection(in->problem, &in->facts->traits));
   if (!in->facts->eliminated_count && !in->problem->flow && !in->problem->domain &&
       !system->plans[SW_WHOLE].reduction_count)
@@ -308,7 +341,7 @@ PetscErrorCode sw_stencil_system_create(const SwStencilInputs *inputs, SwStencil
   }
   if (!system->constraints && !system->plans[SW_WHOLE].reduction_count)
     PetscCall(sw_sweeper_create(problem, facts, layout, system->plans, inputs->sweep_stages, &system->sweeper));
-  facts->has_kinks = system->plans[SW_INVERSE_STEP].step_count && !facts->traits.stiff_is_linear;
+  facts->has_kinks = problem->law || (system->plans[SW_INVERSE_STEP].step_count && !facts->traits.stiff_is_linear);
   offer_capabilities(system, offers);
   if (!has_mass) return PETSC_SUCCESS;
   return sw_stencil_mass_create(
@@ -339,6 +372,7 @@ PetscErrorCode sw_stencil_system_destroy(SwStencilSystem **handle) {
   PetscCall(PetscFree(system->plans));
   PetscCall(PetscFree(system->inputs.layout->setting.reductions));
   sw_source_unload(&system->code);
+  for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) sw_source_unload(&system->deferred_code[part]);
   PetscCall(sw_boundaries_destroy(system->inputs.layout->fields, &system->inputs.layout->boundaries));
   return PetscFree(*handle);
 }

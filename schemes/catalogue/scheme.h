@@ -62,6 +62,9 @@ typedef struct {
   int coarse_order;
   // An SwNoiseTreatment. It is as wide as a pointer, so as not to lie in what was padding in release 0.1.0.
   size_t noise;
+  // If above 1: so many steps of forward Euler make one step that keeps every bound which they keep (Gottlieb,
+  // Ketcheson and Shu 2011). A model's own step is multiplied by it.
+  double ssp_coefficient;
   // If not 0, adaptive steps choose their order, from 1 up to this. The rest of the record then serves fixed steps.
   size_t highest_order;
 } SwScheme;

@@ -3,6 +3,8 @@
 // Where the rows repeat b below the subdiagonal, each state is formed from that total (van der Houwen 1972).
 #include "schemes/steppers/explicit_plan.h"
 
+#include <math.h>
+
 enum { MOST_TOTALS = 3 };
 
 // base + h Σ (weights[j] − less[j]) k_j over the first `count` rates, built up over several sums.
@@ -95,6 +97,46 @@ static void build(Builder *builder, Total *totals, int total_count) {
   }
 }
 
+// The form of Shu and Osher (1988): a stage's state, or the result, from the latest rate and earlier states, whose
+// shares come by back substitution. Those of a low-storage scheme are nearly all 0. `shares` has room for every stage.
+static void combine_states(Builder *builder, int row, const double *weights, const int *states, double *shares) {
+  SwExplicitPlan *plan = builder->plan;
+  const double *a = builder->a;
+  begin_sum(plan, &plan->stages[row - 1], states[row]);
+  shares[0] = 1;
+  for (int i = row - 1; i >= 0; i--) {
+    if (i) {
+      double rest = weights[i - 1];
+      for (int k = i + 1; k < row; k++) rest -= shares[k] * a[k * builder->stride + i - 1];
+      // Shares that are multiples of 2⁻⁵⁰ add up to 1 exactly, so that no total drifts.
+      shares[i] = fabs(rest) < 1e-14 ? 0 : ldexp(round(ldexp(rest / a[i * builder->stride + i - 1], 50)), -50);
+      shares[0] -= shares[i];
+    }
+    if (shares[i] == 0) continue;
+    add_term(plan, states[i], 0);
+    plan->terms[plan->term_count - 1].weight = shares[i];
+  }
+  add_term(plan, builder->rate[row - 1], weights[row - 1]);
+}
+
+static PetscErrorCode build_from_states(Builder *builder, const double *b) {
+  SwExplicitPlan *plan = builder->plan;
+  const int stages = builder->used;
+  int *states;
+  double *shares;
+  PetscCall(PetscMalloc2(stages + 1, &states, stages, &shares));
+  states[0] = SW_START;
+  for (int i = 0; i < stages; i++) {
+    const bool is_last = i + 1 == stages;
+    builder->rate[i] = i ? plan->sweep.value_count++ : SW_FIRST_RATE;
+    states[i + 1] = is_last ? SW_RESULT : plan->sweep.value_count++;
+    plan->stages[i] =
+        (SwStage){.part = SW_WHOLE, .state = states[i], .rate = builder->rate[i], .sums = plan->sums + plan->sum_count};
+    combine_states(builder, i + 1, is_last ? b : builder->a + (ptrdiff_t)(i + 1) * builder->stride, states, shares);
+  }
+  return PetscFree2(states, shares);
+}
+
 PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, bool may_reuse_rate,
                                        SwExplicitPlan *plan) {
   const SwTableau *table = &scheme->explicit_table;
@@ -121,7 +163,8 @@ PetscErrorCode sw_explicit_plan_create(const SwScheme *scheme, bool estimates, b
   plan->sweep = (SwSweep){
       .value_count = SW_FIXED_VALUES, .stage_count = builder.used, .values = plan->values, .stages = plan->stages};
   PetscCall(PetscMalloc2(stages, &builder.rate, stages, &builder.needed));
-  build(&builder, totals, total_count);
+  if (scheme->ssp_coefficient > 1 && !estimates) PetscCall(build_from_states(&builder, table->b));
+  else build(&builder, totals, total_count);
   return PetscFree2(builder.rate, builder.needed);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
   SwStage *stages;
   SwSum *sums;
   SwTerm *terms;
-  double *coefficients; // by term: its weight over the step, or 0 if the weight is 1
+  double *coefficients; // by term: its weight over the step, or 0 if the weight is fixed
   const double *nodes;
   int sum_count, term_count;
 } SwExplicitPlan;

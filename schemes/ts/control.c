@@ -88,6 +88,8 @@ static PetscErrorCode richardson_create(TSAdapt adapt) {
   return PETSC_SUCCESS;
 }
 
+static double ssp_coefficient(TS ts) { return sw_ts_scheme(ts) ? fmax(1, sw_ts_scheme(ts)->ssp_coefficient) : 1; }
+
 PetscErrorCode sw_control_model_step(TS ts, PetscReal t, PetscReal *step) {
   *step = INFINITY;
   if (!is_type(ts->adapt, SW_ADAPT_MODEL)) return PETSC_SUCCESS;
@@ -99,7 +101,7 @@ PetscErrorCode sw_control_model_step(TS ts, PetscReal t, PetscReal *step) {
              "-ts_adapt_type model needs a model that sets its own step, as by a CFL condition, and this one does not: "
              "give a step or a tolerance");
   PetscCall(offers.step_rule(offers.context, t, ts->vec_sol, step));
-  *step = *step > 0 ? fmin(*step, ts->adapt->dt_max) : 0;
+  *step = *step > 0 ? fmin(*step * ssp_coefficient(ts), ts->adapt->dt_max) : 0;
   return PETSC_SUCCESS;
 }
 
@@ -108,9 +110,12 @@ static PetscErrorCode model_choose(TSAdapt adapt, TS ts, PetscReal h, PetscInt *
                                    PetscBool *accept, PetscReal *error, PetscReal *absolute_error,
                                    PetscReal *relative_error) {
   *next_scheme = 0;
-  *accept = PETSC_TRUE;
   *error = *absolute_error = *relative_error = -1;
-  return sw_control_model_step(ts, ts->ptime + h, next_h);
+  PetscCall(sw_control_model_step(ts, ts->ptime + h, next_h));
+  // Waves may quicken much within one of these long steps, as when a dam breaks.
+  *accept = ssp_coefficient(ts) == 1 || h <= 1.25 * *next_h;
+  if (!*accept) *next_h = fmax(*next_h, h / 4);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode model_create(TSAdapt adapt) {

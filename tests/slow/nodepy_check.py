@@ -12,6 +12,7 @@ STEPWELL = os.path.join(os.environ["STEPWELL_BUILD"], "stepwell")
 # NodePy's own copies, which also check the coefficients.
 PUBLISHED = {
     "forward_euler": "FE", "midpoint": "Mid22", "heun2": "Heun22", "heun3": "Heun33", "ssprk3": "SSP33", "rk4": "RK44",
+    "ssprk104": "SSP104",
     "fehlberg5": "Fehlberg45", "dopri5": "DP5", "tsit5": "Tsit5", "backward_euler": "BE", "trapezoid": "LobattoIIIA2",
     "gauss2": "GL2", "gauss3": "GL3", "radau2": "RadauIIA2", "radau3": "RadauIIA3",
 }  # fmt: skip

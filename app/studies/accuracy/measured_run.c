@@ -10,9 +10,23 @@ static PetscErrorCode next_target(SwSetup *setup, SwSimulation *simulation, doub
   return PETSC_SUCCESS;
 }
 
+// At a shock the largest error does not fall with the spacing.
+static PetscErrorCode find_mean_error(const SwSetup *setup, double time, Vec state, double *error) {
+  Vec difference;
+  PetscCall(VecDuplicate(state, &difference));
+  PetscCall(VecCopy(state, difference));
+  PetscCall(sw_states_exact(setup->states, time, difference));
+  PetscCall(VecAXPY(difference, -1, state));
+  PetscCall(VecNorm(difference, NORM_1, error));
+  *error *= sw_system_facts(setup->system)->field_count / (double)sw_system_size(setup->system);
+  return VecDestroy(&difference);
+}
+
 static PetscErrorCode note_error(SwSetup *setup, SwSimulation *simulation, SwMeasuredRun *measured) {
   double error;
-  PetscCall(sw_states_error(setup->states, sw_simulation_time(simulation), sw_simulation_state(simulation), &error));
+  const double time = sw_simulation_time(simulation);
+  if (setup->problem->law) PetscCall(find_mean_error(setup, time, sw_simulation_state(simulation), &error));
+  else PetscCall(sw_states_error(setup->states, time, sw_simulation_state(simulation), &error));
   measured->error = isnan(error) ? INFINITY : fmax(measured->error, error);
   return PETSC_SUCCESS;
 }

@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from measure import auto, daes, domains, darcy, overheads, peers, profile, projection, rivals, scaling, schroedinger
+from measure import auto, daes, domains, darcy, euler, overheads, peers, profile, projection, rivals, scaling, schroedinger
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -17,6 +17,7 @@ SECTIONS = {
     "overheads": overheads.measure,
     "rivals": rivals.compare,
     "darcy": darcy.measure,
+    "euler": euler.measure,
     "daes": daes.compare,
     "domains": domains.compare,
     "nls": schroedinger.compare,

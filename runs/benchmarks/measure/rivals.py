@@ -12,7 +12,7 @@ import numpy as np
 from measure import launch, table
 from measure.workloads import Workload
 
-VERSIONS = {"devito": "4.8.23", "dedalus": "3.0.5"}
+VERSIONS = {"devito": "4.8.23", "dedalus": "3.0.5", "clawpack": "5.14.0"}
 SCRIPTS = launch.BENCHMARKS / "rivals"
 ACCURACY = 1e-5
 
@@ -41,7 +41,7 @@ SPECTRAL_SETTINGS = {
 
 
 def install(package: str) -> Path:
-    """The Python of an environment that has the package. The two rivals' requirements conflict, so each has its own."""
+    """The Python of an environment that has the package. The rivals' requirements conflict, so each has its own."""
     folder = launch.STORE / package
     python = folder / "bin/python"
     if not (folder / "installed").exists():
