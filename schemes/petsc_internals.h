@@ -86,3 +86,6 @@ static inline SwErrorMeasure sw_ts_error_measure(TS ts) {
                           .ignored = ts->adapt ? ts->adapt->ignore_max : 0,
                           .largest = ts->adapt && ts->adapt->wnormtype == NORM_INFINITY};
 }
+
+// As -ts_adapt_wnormtype infinity does.
+static inline void sw_adapt_use_largest_error(TSAdapt adapt) { adapt->wnormtype = NORM_INFINITY; }

@@ -1,5 +1,6 @@
 #include "app/arrays/case_arrays.h"
 
+#include "app/arrays/looped_model.h"
 #include "app/arrays/unrolling.h"
 #include "physics/basics/warning.h"
 #include "physics/problem/unknowns.h"
@@ -29,7 +30,7 @@ static PetscErrorCode try_loops(SwCaseArrays *own, bool *serves) {
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   const PetscErrorCode code = sw_looped_model_create(&own->arrays, &own->loops);
   PetscCall(PetscPopErrorHandler());
-  *serves = !code && (own->arrays.members > MOST_SWITCHING_MEMBERS || !sw_looped_model_is_abrupt(own->loops));
+  *serves = !code && (own->arrays.members > MOST_SWITCHING_MEMBERS || !own->loops->is_abrupt);
   if (code != PETSC_ERR_USER_INPUT) PetscCall(code);
   return *serves ? PETSC_SUCCESS : read_afresh(own->arrays.settings, own);
 }
@@ -47,10 +48,10 @@ PetscErrorCode sw_case_arrays_create(const SwCase *settings, SwCaseArrays **crea
     return sw_refuse(settings->equations.place,
                      "These arrays or sums are too large to be written out, as a grid needs.");
   if (!serves) PetscCall(sw_looped_model_create(&own->arrays, &own->loops));
-  if (own->loops && sw_looped_model_is_abrupt(own->loops))
+  if (own->loops && own->loops->is_abrupt)
     sw_warn("narrow_feature",
-            "in arrays this large, switches and pulses are not located, and a step may pass over one. "
-            "Keep time.max_step below the length of the shortest.");
+            "in arrays this large, switches and pulses that depend on the fields are not located, nor more than "
+            "10000 in time, and a step may pass over one. Keep time.max_step below the length of the shortest.");
   return PETSC_SUCCESS;
 }
 

@@ -33,7 +33,7 @@ static PetscErrorCode declare(const SwStatement *equation, const SwPiece *piece,
     SwStatement *definition;
     indices[0] = n;
     if (!sw_range_admits(equation->range, indices)) continue;
-    PetscCall(sw_whole_index(piece->formula, indices, piece->place, &member));
+    PetscCall(sw_member_index(piece, indices, &member));
     PetscCall(sw_statement_for(array->definitions, member, &definition));
     if (definition && definition->key->formula && overrides_patterns)
       return sw_refuse(definition->key->place, "%s[%d] has an equation, so it cannot be defined too.", array->name,

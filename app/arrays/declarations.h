@@ -1,6 +1,6 @@
 // Which members of a case's arrays are fields, and which are definitions.
 #pragma once
-#include "app/arrays/statements.h"
+#include "app/arrays/indices.h"
 
 typedef struct {
   const SwCase *settings;

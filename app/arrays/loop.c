@@ -6,8 +6,7 @@
 #include "physics/formula/structure.h"
 #include "physics/plan/differences.h"
 #include "physics/problem/observables.h"
-
-enum { MOST_OPERANDS = 200 };
+#include "physics/rewrites/stiff_split.h"
 
 // Operand k is named _rk, and its velocity _rk_t.
 typedef struct {
@@ -15,20 +14,21 @@ typedef struct {
   const SwStatement *statement;
   FILE *text;
   int count, subject;
-  SwOperand operands[MOST_OPERANDS];
+  SwLoopOperand operands[SW_MOST_OPERANDS];
 } Writer;
 
 static int field_of(int operand) { return SW_MOST_INDICES + 2 * operand; }
 
-static bool is_same(const Writer *writer, const SwOperand *a, const SwOperand *b) {
+static bool is_same(const Writer *writer, const SwLoopOperand *a, const SwLoopOperand *b) {
   return a->array && a->array == b->array && !a->guard && !b->guard &&
          (a->array->is_scalar || (writer->statement->index && a->piece->is_own && b->piece->is_own));
 }
 
-static PetscErrorCode write_operand(Writer *writer, SwOperand operand, const char *prefix, const char *suffix) {
+static PetscErrorCode write_operand(Writer *writer, SwLoopOperand operand, const char *prefix, const char *suffix) {
   int k = 0, order;
   while (k < writer->count && !is_same(writer, &writer->operands[k], &operand)) k++;
-  if (k == MOST_OPERANDS) return sw_refuse(operand.piece->place, "A formula of a large array may name %d members.", k);
+  if (k == SW_MOST_OPERANDS)
+    return sw_refuse(operand.piece->place, "A formula of a large array may name %d members.", k);
   if (k == writer->count) writer->operands[writer->count++] = operand;
   if (operand.piece == sw_equation_subject(writer->statement, &order)) writer->subject = k;
   fprintf(writer->text, "%s_r%d%s ", prefix, k, suffix);
@@ -38,7 +38,7 @@ static PetscErrorCode write_operand(Writer *writer, SwOperand operand, const cha
 static PetscErrorCode write_pieces(Writer *writer, const SwPiece *piece, const SwGuard *guard) {
   for (SwArrayReader *reader = &writer->arrays->reader; piece; piece = piece->next) {
     const char *suffix = "";
-    SwOperand operand = {.piece = piece, .array = piece->array, .guard = guard};
+    SwLoopOperand operand = {.piece = piece, .array = piece->array, .guard = guard};
     SwGuard *branches;
     if (piece->kind == SW_WORD && !(piece->next && !strcmp(piece->next->text, "(")))
       operand.array = sw_find_array(reader, piece->text, true, &suffix);
@@ -72,7 +72,7 @@ static PetscErrorCode name_operands(const Writer *writer, SwScope *scope) {
 }
 
 static PetscErrorCode parse_rate(const Writer *writer, SwScope *scope, SwText text, SwExpr *rate) {
-  SwParser parser = {.scope = scope, .allowed = SW_ANYTHING & ~(SW_USES_RANDOM | SW_USES_STIFF)};
+  SwParser parser = {.scope = scope, .allowed = SW_ANYTHING & ~SW_USES_RANDOM};
   SwGraph *graph = &scope->graph;
   SwExpr left, right, with_rates, rest, factor;
   bool is_linear;
@@ -92,45 +92,20 @@ static PetscErrorCode parse_rate(const Writer *writer, SwScope *scope, SwText te
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode find_whether_abrupt(SwGraph *graph, SwExpr e, bool *is_abrupt) {
-  SwList nodes;
-  PetscCall(sw_graph_schedule(graph, 1, &e, SW_EVERY_NODE, &nodes));
-  for (int i = 0; i < nodes.count; i++) {
-    SwNode node = graph->nodes[nodes.items[i]];
-    const bool jumps = node.op == SW_OP_LESS || node.op == SW_OP_LESS_EQUAL || node.op == SW_OP_SIGN ||
-                       node.op == SW_OP_MOD || node.op == SW_OP_FMOD || node.op >= SW_OP_FLOOR;
-    const bool is_mild = node.op <= SW_OP_NEGATE || node.op == SW_OP_SIN || node.op == SW_OP_COS;
-    SwList fields = {0};
-    *is_abrupt |= !is_mild && node.uses & SW_USES_TIME;
-    if (jumps) PetscCall(sw_collect(graph, 1, &nodes.items[i], SW_OP_FIELD, &fields));
-    for (int k = 0; k < fields.count; k++) *is_abrupt |= graph->nodes[fields.items[k]].index >= SW_MOST_INDICES;
-    PetscCall(sw_list_destroy(&fields));
-  }
-  return sw_list_destroy(&nodes);
-}
-
-static PetscErrorCode create_slope(SwScope *scope, SwExpr e, SwExpr by, SwPlace place, SwFormula **slope) {
-  PetscCall(sw_partial(&scope->graph, e, by, &e));
-  return sw_formula_create(scope, e, place, slope);
-}
-
 static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwPiece *pieces, SwLoopKind kind,
                                 SwLoop **created);
 
-static PetscErrorCode list_operands(const Writer *writer, SwExpr e, SwLoopKind kind, SwLoop *loop) {
-  SwScope *scope = writer->arrays->reader.scope;
-  const SwPlace place = writer->statement->text.place;
+static PetscErrorCode list_operands(const Writer *writer, SwLoopKind kind, SwLoop *loop) {
   loop->width = field_of(writer->count);
   PetscCall(SW_POOL_NEW(writer->arrays->reader.pool, (size_t)loop->width, &loop->operands));
   for (int field = 0; field < loop->width; field++) {
     if (!sw_formula_reads_field(loop->value, field)) continue;
-    SwOperand *operand = &loop->operands[loop->count++];
+    SwLoopOperand *operand = &loop->operands[loop->count++];
     if (field >= SW_MOST_INDICES) *operand = writer->operands[(field - SW_MOST_INDICES) / 2];
     operand->field = field;
     if (!operand->piece) loop->indices |= 1U << field;
     if (!operand->piece) continue;
     operand->is_velocity = (field - SW_MOST_INDICES) % 2;
-    PetscCall(create_slope(scope, e, sw_leaf(&scope->graph, SW_OP_FIELD, field), place, &operand->slope));
     const SwPiece *piece = operand->piece;
     if (!operand->array)
       PetscCall(read_loop(writer->arrays, writer->statement, piece->body, kind == SW_AS_INITIAL ? kind : SW_AS_VALUE,
@@ -143,6 +118,15 @@ static PetscErrorCode list_operands(const Writer *writer, SwExpr e, SwLoopKind k
     }
   }
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode create_loop(const Writer *writer, SwExpr e, SwLoopKind kind, SwLoop **created) {
+  SwScope *scope = writer->arrays->reader.scope;
+  PetscCall(sw_differences_apply(&(SwDifferences){.graph = &scope->graph}, 1, &e, &e)); // for cheap powers
+  PetscCall(SW_POOL_NEW(writer->arrays->reader.pool, 1, created));
+  **created = (SwLoop){e, .uses_time = sw_uses(&scope->graph, e) & SW_USES_TIME};
+  PetscCall(sw_formula_create(scope, e, writer->statement->text.place, &(*created)->value));
+  return list_operands(writer, kind, *created);
 }
 
 static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwPiece *pieces, SwLoopKind kind,
@@ -166,14 +150,16 @@ static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, 
   else if (kind == SW_AS_CONDITION) PetscCall(sw_problem_read_stop(arrays->workshop, text));
   else PetscCall(sw_parse_scalar(scope, text, allowed | (kind == SW_AS_INITIAL ? SW_USES_RANDOM : 0), &e));
   if (kind == SW_AS_CONDITION) e = arrays->workshop->strict_stop_margin.value;
-  PetscCall(sw_differences_apply(&(SwDifferences){.graph = &scope->graph}, 1, &e, &e)); // for cheap powers
-  PetscCall(SW_POOL_NEW(arrays->reader.pool, 1, created));
-  SwLoop *loop = *created;
-  PetscCall(sw_formula_create(scope, e, text.place, &loop->value));
-  PetscCall(find_whether_abrupt(&scope->graph, e, &loop->is_abrupt));
-  if (sw_uses(&scope->graph, e) & SW_USES_TIME)
-    PetscCall(create_slope(scope, e, sw_leaf(&scope->graph, SW_OP_TIME, 0), text.place, &loop->time_slope));
-  return list_operands(&writer, e, kind, loop);
+  if (kind != SW_AS_RATE) return create_loop(&writer, e, kind, created);
+  const bool is_marked = sw_uses(&scope->graph, e) & SW_USES_STIFF;
+  SwExpr parts[SW_WHOLE] = {[SW_NONSTIFF] = e};
+  if (is_marked) PetscCall(sw_split_at_marks(&scope->graph, text.place, &e, &parts[SW_STIFF], &parts[SW_NONSTIFF]));
+  PetscCall(create_loop(&writer, e, kind, created));
+  (*created)->is_marked = is_marked;
+  for (SwPart part = SW_STIFF; part < SW_WHOLE; part++)
+    if (parts[part] == e) (*created)->parts[part] = *created;
+    else if (parts[part] != SW_ZERO) PetscCall(create_loop(&writer, parts[part], kind, &(*created)->parts[part]));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode sw_read_loop(SwArrays *arrays, SwStatement *statement, SwLoopKind kind) {

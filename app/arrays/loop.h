@@ -3,6 +3,8 @@
 #pragma once
 #include "app/arrays/declarations.h"
 
+enum { SW_MOST_OPERANDS = 200, SW_LONGEST_ROW = 1 + SW_MOST_INDICES + 2 * SW_MOST_OPERANDS };
+
 // An if(...) of the indices that an operand stands in.
 typedef struct SwGuard {
   SwFormula *condition;
@@ -17,15 +19,27 @@ typedef struct {
   bool is_velocity;
   const SwGuard *guard;
   struct SwLoop *term; // of a sum
-  SwFormula *slope;    // the formula's derivative by the operand; NULL for an index
-} SwOperand;
+  bool varies;         // in some instance it is no constant
+} SwLoopOperand;
+
+// Works out `count` instances. The first has the operands *in[k], or first[k] for an index, counting k from 1. The
+// steps to the next are compiled in.
+typedef void SwLoopKernel(const SwParameterValue *p, double t, int count, const int *first, const double *const *in,
+                          double *const *out);
 
 typedef struct SwLoop {
-  SwFormula *value, *time_slope; // the second is NULL if the formula holds no t
-  int count, width;              // of the operands, and of the fields among which they lie
-  SwOperand *operands;
-  unsigned indices; // as bits, those that the value depends on
-  bool is_abrupt;   // it may switch, or hold a pulse in time
+  SwExpr formula;
+  SwFormula *value;
+  bool uses_time;
+  int count, width; // of the operands, and of the fields among which they lie
+  SwLoopOperand *operands;
+  unsigned indices;               // as bits, those that the value depends on
+  bool is_marked;                 // with stiff(...)
+  struct SwLoop *parts[SW_WHOLE]; // of an equation, by SwPart; NULL for a part that is 0
+  // Once it is compiled. The first kernel sets out[0]. The second sets out[k] to the derivatives by operand k, and
+  // out[0] to those by t, all packed.
+  SwLoopKernel *kernels[2];
+  const int *steps; // from one instance to the next: of the value, and of each operand
 } SwLoop;
 
 typedef enum { SW_AS_VALUE, SW_AS_INITIAL, SW_AS_RATE, SW_AS_CONDITION } SwLoopKind;

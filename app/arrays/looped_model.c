@@ -1,65 +1,11 @@
 #include "app/arrays/looped_model.h"
 
-#include "app/arrays/tape.h"
+#include "app/arrays/loop_features.h"
+#include "app/arrays/playback.h"
 
 #include <strings.h>
 
-enum { MOST_ENTRIES = 50000000, MOST_OPERANDS_A_ROW = 100, FULLEST_SHARE = 20 };
-
-struct SwLoopedModel {
-  SwArrays *arrays;
-  int fields, members, size;
-  SwDataset *datasets; // by field
-  SwTape *rates, *initial, *exact, *stop, *diagnostics;
-  double *scratch;
-  SwModel model;
-  SwLoopedOdes extras;
-};
-
-// The model's one parameter carries it. Its functions cannot fail once the tapes have made their room.
-static SwLoopedModel *model_of(const SwSetting *setting) { return setting->parameters->function->context; }
-#define SURELY(call) PetscCallAbort(PETSC_COMM_SELF, call)
-
-static void rate(const SwSetting *setting, SwQuantity part, double t, const double *u, double *f) {
-  memset(f, 0, model_of(setting)->size * sizeof *f);
-  if (part != SW_NONSTIFF_RATE) SURELY(sw_tape_run(model_of(setting)->rates, t, u, f));
-}
-
-static void tangent(const SwSetting *setting, SwQuantity part, double t, const double *u, const double *delta,
-                    double delta_t, double *out) {
-  if (part == SW_NONSTIFF_RATE) memset(out, 0, model_of(setting)->size * sizeof *out);
-  else SURELY(sw_tape_tangent(model_of(setting)->rates, t, u, delta, delta_t, out));
-}
-
-static int members(const SwSetting *setting) { return model_of(setting)->members; }
-
-static void initial(const SwSetting *setting, double *u) {
-  const SwLoopedModel *model = model_of(setting);
-  memset(u, 0, model->size * sizeof *u);
-  SURELY(sw_tape_run(model->initial, model->arrays->settings->time.start, u, u));
-}
-
-static double stop(const SwSetting *setting, double t, const double *u) {
-  double margin;
-  SURELY(sw_tape_run(model_of(setting)->stop, t, u, &margin));
-  return margin;
-}
-
-static SwTraits traits(const SwSetting *setting) {
-  return (SwTraits){.nonstiff_is_zero = true, .depends_on_time = sw_tape_facts(model_of(setting)->rates).uses_time};
-}
-
-static PetscErrorCode entries(void *context, double t, const double *u, SwEntries *result) {
-  return sw_tape_entries(((SwLoopedModel *)context)->rates, t, u, result);
-}
-
-static PetscErrorCode observe(void *context, double t, const double *u, double *values) {
-  return sw_tape_run(((SwLoopedModel *)context)->diagnostics, t, u, values);
-}
-
-static PetscErrorCode exact(void *context, double t, double *u) {
-  return sw_tape_run(((SwLoopedModel *)context)->exact, t, u, u);
-}
+enum { MOST_ENTRIES = 50000000 };
 
 static PetscErrorCode refuse_pair(SwPlace place, const char *what) {
   return sw_refuse(
@@ -77,8 +23,6 @@ static PetscErrorCode check_keys(const SwCase *settings) {
       is_served |= !strcasecmp(root->items[i]->key.text, served[k]);
     if (!is_served) return refuse_pair(root->items[i]->key.place, root->items[i]->key.text);
   }
-  if (sw_yaml_find(sw_yaml_find(root, "output"), "fields"))
-    return refuse_pair(settings->equations.place, "output.fields");
   return settings->time.backward ? refuse_pair(settings->time.end_place, "time.backward") : PETSC_SUCCESS;
 }
 
@@ -156,6 +100,7 @@ static PetscErrorCode check_all_given(SwLoopedModel *model, SwPlace place, const
 
 static PetscErrorCode add_equation(SwLoopedModel *model, SwStatement *equation, const SwArray *array) {
   double indices[SW_MOST_INDICES] = {0};
+  SwLoop *const *parts = equation->loop->parts;
   int ends[2], order;
   const SwPiece *subject = sw_equation_subject(equation, &order);
   PetscCall(sw_range_ends(equation->range, indices, subject->place, ends));
@@ -166,10 +111,20 @@ static PetscErrorCode add_equation(SwLoopedModel *model, SwStatement *equation, 
       PetscCall(sw_whole_index(subject->formula, indices, subject->place, &member));
     const int entry = entry_of(model, array, member);
     for (int k = 0; k < order; k++) PetscCall(give(model, entry + k, subject->place));
-    if (order == 2) PetscCall(sw_tape_add_copy(model->rates, entry + 1, entry));
-    PetscCall(sw_tape_add(model->rates, equation, SW_AS_RATE, n, entry + order - 1));
+    for (SwPart part = SW_STIFF; part <= SW_WHOLE; part++) {
+      SwLoop *loop = part == SW_WHOLE ? equation->loop : parts[part];
+      const SwPart of_velocity = parts[SW_STIFF] ? SW_STIFF : SW_NONSTIFF; // a wave's two equations are stiff together
+      if (!model->rates[part]) continue;
+      if (order == 2 && part & of_velocity) PetscCall(sw_tape_add_copy(model->rates[part], entry + 1, entry));
+      if (loop) PetscCall(sw_tape_add(model->rates[part], loop, n, entry + order - 1));
+    }
   }
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode add_statement(SwTape *tape, SwStatement *statement, SwLoopKind kind, int n, int output) {
+  PetscCall(sw_read_loop(tape->arrays, statement, kind));
+  return sw_tape_add(tape, statement->loop, n, output);
 }
 
 static PetscErrorCode add_state(SwLoopedModel *model, SwCaseFormulas given, SwLoopKind kind, SwTape *tape) {
@@ -187,7 +142,7 @@ static PetscErrorCode add_state(SwLoopedModel *model, SwCaseFormulas given, SwLo
       return sw_refuse(name.place, "unknown field '%.60s'.", name.text);
     PetscCall(sw_read_statement(reader, (SwText){0}, text, NULL, &statement));
     PetscCall(give(model, scalar->field + !!*suffix, name.place));
-    PetscCall(sw_tape_add(tape, statement, kind, 0, scalar->field + !!*suffix));
+    PetscCall(add_statement(tape, statement, kind, 0, scalar->field + !!*suffix));
   }
   for (; lists; lists = lists->next) {
     const SwPiece *key = lists->statements->key;
@@ -197,11 +152,10 @@ static PetscErrorCode add_state(SwLoopedModel *model, SwCaseFormulas given, SwLo
       const int entry = entry_of(model, key->array, n) + !!*key->suffix;
       PetscCall(sw_statement_for(lists->statements, n, &statement));
       if (statement) PetscCall(give(model, entry, key->place));
-      if (statement) PetscCall(sw_tape_add(tape, statement, kind, n, entry));
+      if (statement) PetscCall(add_statement(tape, statement, kind, n, entry));
     }
   }
-  return sw_tape_facts(tape).uses_state ? sw_refuse(given.place, "These formulas cannot depend on the fields.")
-                                        : PETSC_SUCCESS;
+  return tape->uses_state ? sw_refuse(given.place, "These formulas cannot depend on the fields.") : PETSC_SUCCESS;
 }
 
 static PetscErrorCode add_states(SwLoopedModel *model) {
@@ -225,12 +179,12 @@ static PetscErrorCode add_observable(SwLoopedModel *model, SwText text, SwLoopKi
   PetscCall(sw_read_statement(&model->arrays->reader, (SwText){0}, text, NULL, &statement));
   if (statement->range.first)
     return sw_refuse(text.place, "This is one value, so its range needs sum(...), max(...) or min(...) around it.");
-  return sw_tape_add(tape, statement, kind, 0, output);
+  return add_statement(tape, statement, kind, 0, output);
 }
 
 static PetscErrorCode lay_out(SwLoopedModel *model) {
   SwPool *pool = model->arrays->reader.pool;
-  SwTape **tapes[] = {&model->rates, &model->initial, &model->exact, &model->stop, &model->diagnostics};
+  SwTape **tapes[] = {&model->rates[SW_WHOLE], &model->initial, &model->exact, &model->stop, &model->diagnostics};
   if ((int64_t)model->members * model->fields > MOST_ENTRIES || model->members < 2)
     return sw_refuse(
         model->arrays->settings->equations.place,
@@ -245,6 +199,17 @@ static PetscErrorCode lay_out(SwLoopedModel *model) {
   }
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(tapes); k++)
     PetscCall(sw_tape_create(model->arrays, model->fields, model->size, tapes[k]));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode read_equations(SwLoopedModel *model) {
+  bool is_marked = false;
+  for (int i = 0; i < model->arrays->settings->equations.count; i++) {
+    PetscCall(sw_read_loop(model->arrays, model->arrays->equations[i], SW_AS_RATE));
+    is_marked |= model->arrays->equations[i]->loop->is_marked;
+  }
+  for (SwPart part = SW_STIFF; is_marked && part < SW_WHOLE; part++)
+    PetscCall(sw_tape_create(model->arrays, model->fields, model->size, &model->rates[part]));
   return PETSC_SUCCESS;
 }
 
@@ -264,46 +229,26 @@ PetscErrorCode sw_looped_model_create(SwArrays *arrays, SwLoopedModel **created)
     if (array->count && !array->order)
       return sw_refuse(settings->equations.place, "The array '%s' has no equation and no definition.", array->name);
   PetscCall(lay_out(model));
+  PetscCall(read_equations(model));
   for (int i = 0; i < count; i++) PetscCall(add_equation(model, arrays->equations[i], subjects[i]));
   PetscCall(check_all_given(model, settings->equations.place, "equation"));
-  if (sw_tape_facts(model->rates).has_extremes)
+  if (model->rates[SW_WHOLE]->has_extremes)
     return refuse_pair(settings->equations.place, "max or min over a range, in an equation,");
   PetscCall(add_states(model));
   if (settings->stop_when.text) PetscCall(add_observable(model, settings->stop_when, SW_AS_CONDITION, model->stop, 0));
   for (int i = 0; i < settings->diagnostics.count; i++)
     PetscCall(add_observable(model, settings->diagnostics.items[i].value, SW_AS_VALUE, model->diagnostics, i));
-  return PETSC_SUCCESS;
+  return sw_tape_time_features(model->rates[SW_WHOLE], &model->time_features, &model->is_abrupt);
 }
 
 PetscErrorCode sw_looped_model_destroy(SwLoopedModel **handle) {
   SwLoopedModel *model = *handle;
   if (!model) return PETSC_SUCCESS;
-  SwTape **tapes[] = {&model->rates, &model->initial, &model->exact, &model->stop, &model->diagnostics};
+  SwTape **tapes[] = {&model->rates[SW_WHOLE], &model->initial, &model->exact, &model->stop, &model->diagnostics};
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(tapes); k++) PetscCall(sw_tape_destroy(tapes[k]));
+  for (SwPart part = SW_STIFF; part < SW_WHOLE; part++) PetscCall(sw_tape_destroy(&model->rates[part]));
+  PetscCall(sw_list_destroy(&model->time_features));
+  PetscCall(sw_compiled_loops_destroy(&model->compiled));
   *handle = NULL;
   return PETSC_SUCCESS;
-}
-
-bool sw_looped_model_is_abrupt(const SwLoopedModel *model) { return sw_tape_facts(model->rates).is_abrupt; }
-
-PetscErrorCode sw_looped_model_pose(SwLoopedModel *model, SwProblem **created) {
-  static const SwOdeModel odes[] = {{rate, tangent, .members = members, .initial = initial},
-                                    {rate, tangent, .members = members, .initial = initial, .stop = stop}};
-  const SwCase *settings = model->arrays->settings;
-  const double operands = (double)sw_tape_facts(model->rates).operands, size = model->size;
-  const bool is_sparse = operands < size * fmin(MOST_OPERANDS_A_ROW, fmax(size / FULLEST_SHARE, FULLEST_SHARE));
-  PetscCall(sw_problem_create(&(SwGrid){.order = 2, .points = {1, 1, 1}, .periodic = {true, true, true}}, created));
-  SwProblem *problem = *created;
-  problem->name = "equations";
-  problem->equation = "typed in the case";
-  problem->start_time = settings->time.start;
-  problem->equations_place = settings->equations.place;
-  problem->dataset_count = model->fields;
-  problem->datasets = model->datasets;
-  model->extras = (SwLoopedOdes){model, is_sparse ? entries : NULL, observe, exact};
-  problem->loops = &model->extras;
-  for (int field = 0; field < model->fields; field++)
-    PetscCall(sw_scope_add_field(problem->scope, (SwText){model->datasets[field].name, settings->equations.place}));
-  model->model = (SwModel){.parameter_count = 1, .traits = traits, .ode = &odes[settings->stop_when.text != NULL]};
-  return sw_problem_use_model(problem, &model->model, &(SwParameterValue){.function = {{.context = model}}});
 }

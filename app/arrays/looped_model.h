@@ -1,13 +1,24 @@
-// ODEs with large arrays as a model that runs tapes. Each array is one field, and shorter ones are padded with zeros.
+// Reads ODEs with large arrays onto tapes. Each array is one field, and shorter ones are padded with zeros.
 #pragma once
-#include "app/arrays/declarations.h"
+#include "app/arrays/loop_source.h"
+#include "physics/problem/looped_rates.h"
 
-typedef struct SwLoopedModel SwLoopedModel;
+typedef struct SwLoopedModel {
+  SwArrays *arrays;
+  int fields, members, size;
+  SwDataset *datasets;         // by field
+  SwTape *rates[SW_WHOLE + 1]; // by part; without stiff(...), only the whole
+  SwTape *initial, *exact, *stop, *diagnostics;
+  SwList time_features; // see loop_features.h
+  bool is_abrupt;       // the rates may have further switches or pulses, which only the error control would see
+  double *scratch;
+  // See looped_problem.h.
+  SwCompiledLoops compiled;
+  SwTraits traits;
+  SwModel model;
+  SwLoopedRates extras;
+} SwLoopedModel;
 
 // Refuses what loops cannot do. Destroy the model after a refusal too, and after the problem that it poses.
-PetscErrorCode sw_looped_model_create(SwArrays *arrays, SwLoopedModel **model);
-PetscErrorCode sw_looped_model_destroy(SwLoopedModel **model);
-
-// Whether the rates may switch, or hold a pulse, which only the error control would then see.
-bool sw_looped_model_is_abrupt(const SwLoopedModel *model);
-PetscErrorCode sw_looped_model_pose(SwLoopedModel *model, SwProblem **problem);
+PetscErrorCode sw_looped_model_create(SwArrays *arrays, SwLoopedModel **created);
+PetscErrorCode sw_looped_model_destroy(SwLoopedModel **handle);

@@ -140,6 +140,16 @@ static PetscErrorCode read_range(Scan *scan, SwRange *range) {
   return read_index(scan, &range->filter, &e);
 }
 
+static PetscErrorCode give_index_table(SwPool *pool, SwPiece *piece) {
+  int count = 0, read = 0;
+  for (int level = 0; level < SW_MOST_INDICES; level++)
+    if (sw_formula_reads_field(piece->formula, level)) count++, read = level;
+  if (count > 1) return PETSC_SUCCESS;
+  PetscCall(SW_POOL_NEW(pool, 1, &piece->table));
+  *piece->table = (SwIndexTable){count ? read : -1, .first = INT_MAX};
+  return PETSC_SUCCESS;
+}
+
 // From the opening bracket on.
 static PetscErrorCode read_member(Scan *scan, const char *word, SwPiece *piece) {
   SwExpr e;
@@ -148,6 +158,7 @@ static PetscErrorCode read_member(Scan *scan, const char *word, SwPiece *piece) 
   PetscCall(expect(scan, scan->tokens.token.kind == ']', "An array has one index, so ']'"));
   SwGraph *graph = &scan->reader->scope->graph;
   piece->kind = SW_MEMBER;
+  PetscCall(give_index_table(scan->reader->pool, piece));
   piece->is_own = scan->has_index ? e == sw_leaf(graph, SW_OP_FIELD, 0) : sw_is_constant(graph, e);
   piece->prefix = word[0] == 'd' && word[1] && sw_tokens_are_over_dt(&scan->tokens) ? "d" : "";
   piece->array = sw_find_array(scan->reader, word + strlen(piece->prefix), false, &piece->suffix);
@@ -293,69 +304,4 @@ PetscErrorCode sw_read_statement(SwArrayReader *reader, SwText key, SwText text,
   PetscCall(read_pieces(&scan, false, &(*statement)->body));
   if (own) PetscCall(read_range(&scan, &(*statement)->range));
   return expect(&scan, scan.tokens.token.kind == SW_TOKEN_END, "The end, or one range such as 'for n in 1..N',");
-}
-
-double sw_index_value(SwFormula *formula, const double indices[SW_MOST_INDICES]) {
-  double value;
-  sw_formula_evaluate(formula, &(SwPoints){.count = 1, .state = indices, .field_count = SW_MOST_INDICES}, &value, 1);
-  return value;
-}
-
-PetscErrorCode sw_whole_index(SwFormula *formula, const double *indices, SwPlace place, int *value) {
-  const double exact = sw_index_value(formula, indices);
-  *value = fabs(exact) <= SW_LARGEST_INDEX ? (int)exact : 0;
-  if (*value == exact) return PETSC_SUCCESS;
-  return sw_refuse(place, "An index here comes to %.10g, but must be a whole number, of at most %d in size.", exact,
-                   SW_LARGEST_INDEX);
-}
-
-PetscErrorCode sw_range_ends(SwRange range, const double *indices, SwPlace place, int ends[2]) {
-  ends[0] = ends[1] = 0;
-  if (!range.first) return PETSC_SUCCESS;
-  PetscCall(sw_whole_index(range.first, indices, place, &ends[0]));
-  return sw_whole_index(range.last, indices, place, &ends[1]);
-}
-
-PetscErrorCode sw_statement_for(SwStatement *list, int member, SwStatement **found) {
-  const double indices[SW_MOST_INDICES] = {member};
-  int best = 0;
-  for (*found = NULL; list; list = list->next) {
-    const SwRange range = list->key->formula ? (SwRange){list->key->formula, list->key->formula, NULL} : list->range;
-    const int rank = list->key->formula ? 3 : range.first ? 2 : 1;
-    int ends[2];
-    PetscCall(sw_range_ends(range, indices, list->key->place, ends));
-    if (range.first && (member < ends[0] || member > ends[1] || !sw_range_admits(range, indices))) continue;
-    if (rank == best)
-      return sw_refuse(list->key->place, "%s%s[%d] is given twice. Keep one of them.", list->key->array->name,
-                       list->key->suffix, member);
-    if (rank > best) best = rank, *found = list;
-  }
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode sw_refuse_member(const SwArray *array, int member, SwPlace place) {
-  if (!array->count) return sw_refuse(place, "%s[%d] is needed here, but is not defined.", array->name, member);
-  return sw_refuse(place,
-                   "%s[%d] is out of range: the equations give %s[%d] to %s[%d]. Define it under 'definitions', as in "
-                   "%s[%d]: 0, or wrap the index with mod(...).",
-                   array->name, member, array->name, array->first, array->name, array->first + array->count - 1,
-                   array->name, member);
-}
-
-PetscErrorCode sw_read_keyed(SwArrayReader *reader, SwText key, SwText text, SwKeyedList **lists, bool *is_member) {
-  SwStatement *statement;
-  PetscCall(sw_read_statement(reader, key, text, NULL, &statement));
-  const SwPiece *own = statement->key;
-  if (!(*is_member = own)) return PETSC_SUCCESS;
-  int member = own->array->first;
-  if (own->formula) PetscCall(sw_whole_index(own->formula, (double[SW_MOST_INDICES]){0}, key.place, &member));
-  if (!sw_member_is_field(own->array, member))
-    return sw_refuse(key.place, "'%.60s' has no equation, so it is out of range here.", key.text);
-  while (*lists && ((*lists)->statements->key->array != own->array ||
-                    strcmp((*lists)->statements->key->suffix, own->suffix) != 0))
-    lists = &(*lists)->next;
-  if (!*lists) PetscCall(SW_POOL_NEW(reader->pool, 1, lists));
-  statement->next = (*lists)->statements;
-  (*lists)->statements = statement;
-  return PETSC_SUCCESS;
 }

@@ -12,6 +12,13 @@ typedef struct {
   SwFormula *first, *last, *filter;
 } SwRange;
 
+// Some consecutive values of a member's index, where that depends on the index of one level alone.
+enum { SW_INDEX_TABLE_SIZE = 32 };
+typedef struct SwIndexTable {
+  int level, first;
+  double values[SW_INDEX_TABLE_SIZE];
+} SwIndexTable;
+
 typedef struct SwPiece {
   SwPieceKind kind;
   SwPlace place;
@@ -19,8 +26,9 @@ typedef struct SwPiece {
   int level;             // of an index, and of a range's index: how many enclose it
   struct SwArray *array; // a member's, which stands between `prefix` and `suffix`, as in dq[n] and q_t[n]
   const char *prefix, *suffix;
-  SwFormula *formula; // a member's index, or the condition of if(...), which holds only indices and constants
-  bool is_own;        // that index is the statement's own, or a constant in a statement without one
+  SwFormula *formula;         // a member's index, or the condition of if(...), which holds only indices and constants
+  bool is_own;                // that index is the statement's own, or a constant in a statement without one
+  struct SwIndexTable *table; // or NULL
   SwRange range;
   struct SwPiece *body, *other; // a range's term; the branches of if(...)
   struct SwPiece *next;
@@ -31,7 +39,7 @@ typedef struct SwStatement {
   const char *index; // the name of the index of level 0, or NULL
   SwRange range;
   SwPiece *key, *body; // the key is NULL unless it names an array
-  struct SwLoop *loop; // see tape.h
+  struct SwLoop *loop; // see loop.h
   struct SwStatement *next;
 } SwStatement;
 
@@ -64,27 +72,3 @@ PetscErrorCode sw_read_statement(SwArrayReader *reader, SwText key, SwText text,
                                  SwStatement **statement);
 // Parses without refusing. *e is -1 if the text is no such formula.
 PetscErrorCode sw_try_formula(SwScope *scope, SwText text, unsigned allowed, SwExpr *e);
-
-double sw_index_value(SwFormula *formula, const double indices[SW_MOST_INDICES]);
-// Refuses a value that is not a whole number.
-PetscErrorCode sw_whole_index(SwFormula *formula, const double *indices, SwPlace place, int *value);
-// No range is 0..0.
-PetscErrorCode sw_range_ends(SwRange range, const double *indices, SwPlace place, int ends[2]);
-static inline bool sw_range_admits(SwRange range, const double *indices) {
-  return !range.filter || sw_index_value(range.filter, indices) != 0;
-}
-
-// Of a list with keys, the statement for a member: its own, or else one for a range or for all. NULL if there is none.
-PetscErrorCode sw_statement_for(SwStatement *list, int member, SwStatement **found);
-static inline bool sw_member_is_field(const SwArray *array, int member) {
-  return member >= array->first && member < array->first + array->count;
-}
-PetscErrorCode sw_refuse_member(const SwArray *array, int member, SwPlace place);
-
-// The entries of `initial` or `exact` for one array, or for its velocities.
-typedef struct SwKeyedList {
-  SwStatement *statements;
-  struct SwKeyedList *next;
-} SwKeyedList;
-// Adds an entry to its list, if its key names an array.
-PetscErrorCode sw_read_keyed(SwArrayReader *reader, SwText key, SwText text, SwKeyedList **lists, bool *is_member);

@@ -2,11 +2,11 @@
 
 #include <search.h>
 
-enum { MOST_BYTES = 4000000, NAME_SIZE = 2 * SW_LONGEST_NAME }; // the first is for all texts together
+enum { MOST_BYTES = 4000000 }; // for all texts together
 
 // A member that is a definition, and is needed.
 typedef struct Needed {
-  char name[NAME_SIZE]; // first, to be compared as a string
+  char name[SW_MEMBER_NAME_SIZE]; // first, to be compared as a string
   SwStatement *definition;
   int member;
   struct Needed *next;
@@ -32,16 +32,12 @@ static void put(Unroller *unroller, const char *text) {
   if ((unroller->length += size) < SW_LONGEST_FORMULA) memcpy(unroller->text + unroller->length - size, text, size);
 }
 
-static void name_member(const SwArray *array, int member, const char *suffix, char name[NAME_SIZE]) {
-  snprintf(name, NAME_SIZE, "%s_%s%d%s", array->name, member < 0 ? "m" : "", abs(member), suffix);
-}
-
 static int compare_names(const void *a, const void *b) { return strcmp(a, b); }
 
 static PetscErrorCode put_member(Unroller *unroller, const SwPiece *piece) {
   Needed needed = {0}, *added;
   PetscCall(sw_whole_index(piece->formula, unroller->indices, piece->place, &needed.member));
-  name_member(piece->array, needed.member, "", needed.name);
+  sw_name_member(piece->array, needed.member, "", needed.name);
   put(unroller, piece->prefix), put(unroller, needed.name), put(unroller, piece->suffix);
   if (sw_member_is_field(piece->array, needed.member) || tfind(&needed, &unroller->tree, compare_names))
     return PETSC_SUCCESS;
@@ -164,13 +160,13 @@ static PetscErrorCode unroll_keyed(Unroller *unroller, SwCaseFormulas *formulas)
   for (; lists; lists = lists->next) {
     const SwPiece *key = lists->statements->key;
     for (int n = key->array->first; sw_member_is_field(key->array, n) && !is_full(unroller); n++) {
-      char name[NAME_SIZE];
+      char name[SW_MEMBER_NAME_SIZE];
       SwStatement *statement;
       PetscCall(sw_statement_for(lists->statements, n, &statement));
       if (!statement) continue;
       PetscCall(GROW(formulas->count, formulas->items));
       SwCaseFormula *item = &formulas->items[formulas->count - 1];
-      name_member(key->array, n, key->suffix, name);
+      sw_name_member(key->array, n, key->suffix, name);
       item->name.place = statement->key->place;
       PetscCall(sw_pool_print(unroller->pool, &item->name.text, "%s", name));
       PetscCall(instance(unroller, statement, n, &item->value));
@@ -286,40 +282,4 @@ PetscErrorCode sw_unroll_case(SwArrays *arrays, SwCase *plain, bool *fits) {
   *fits = !is_full(&unroller);
   PetscCall(PetscFree(unroller.text));
   return refusal;
-}
-
-static PetscErrorCode gather_array(SwPool *pool, const SwArray *array, const char *suffix, SwProblem *problem,
-                                   bool *is_gathered) {
-  SwDataset dataset = {.count = array->count};
-  char name[NAME_SIZE];
-  PetscCall(SW_POOL_NEW(pool, (size_t)array->count, &dataset.entries));
-  for (int k = 0; k < array->count; k++) {
-    name_member(array, array->first + k, suffix, name);
-    if ((dataset.entries[k] = sw_scope_find_field(problem->scope, name)) < 0) return PETSC_SUCCESS;
-  }
-  for (int k = 0; k < array->count; k++) is_gathered[dataset.entries[k]] = true;
-  PetscCall(sw_pool_print(pool, &dataset.name, "%s%s", array->name, suffix));
-  if (array->count) problem->datasets[problem->dataset_count++] = dataset;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode sw_gather_members(const SwArrays *arrays, SwProblem *problem) {
-  static const char *const suffixes[] = {"", "_t", "_re", "_im", "_re_t", "_im_t"};
-  const int fields = sw_problem_fields(problem);
-  SwPool *pool = arrays->reader.pool;
-  bool *is_gathered;
-  int *numbers;
-  PetscCall(SW_POOL_NEW(pool, (size_t)fields, &is_gathered));
-  PetscCall(SW_POOL_NEW(pool, (size_t)fields, &numbers));
-  PetscCall(SW_POOL_NEW(pool, (size_t)fields, &problem->datasets));
-  for (const SwArray *array = arrays->reader.arrays; array; array = array->next)
-    for (size_t k = 0; !array->is_scalar && k < PETSC_STATIC_ARRAY_LENGTH(suffixes); k++)
-      PetscCall(gather_array(pool, array, suffixes[k], problem, is_gathered));
-  for (int field = 0; field < fields; field++) {
-    numbers[field] = field;
-    if (!is_gathered[field])
-      problem->datasets[problem->dataset_count++] =
-          (SwDataset){sw_scope_field(problem->scope, field)->typed.text, 1, &numbers[field]};
-  }
-  return PETSC_SUCCESS;
 }

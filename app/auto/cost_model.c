@@ -90,8 +90,8 @@ static Cost split_cost(const SwAutoProblem *problem, const SwCandidate *candidat
 #define DENSE_STEP 18
 #define DENSE_LU_DIVISOR 30
 #define DENSE_SETUP 60
-#define SPARSE_STEP 30 // six stages, each with a solve, and a factorisation
-#define RADAU_FACTOR 3 // against rodas4
+#define SPARSE_STEP 150 // six stages, each with a solve, and a factorisation; none of which vectorises
+#define RADAU_FACTOR 3  // against rodas4
 #define BANDED_STEP 300
 #define BANDED_STEP_OF_WAVE 100 // a linear problem keeps its factors
 #define BANDED_SETUP 1000

@@ -249,6 +249,13 @@ PetscErrorCode sw_states_initial(SwStates *states, Vec *state) {
 }
 
 static PetscErrorCode fill_exact(const SwStates *states, PetscReal t, int fields, Vec values) {
+  const SwLoopedOdes *loops = sw_system_problem(states->system)->loops;
+  if (loops) {
+    double *entries;
+    PetscCall(VecGetArray(values, &entries));
+    if (sw_system_mesh(states->system)->count[0]) PetscCall(loops->exact(loops->context, t, entries));
+    return VecRestoreArray(values, &entries);
+  }
   for (int field = 0; field < fields; field++)
     if (states->exact[field].formula)
       PetscCall(
@@ -257,13 +264,6 @@ static PetscErrorCode fill_exact(const SwStates *states, PetscReal t, int fields
 }
 
 PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
-  const SwLoopedOdes *loops = sw_system_problem(states->system)->loops;
-  if (loops) {
-    double *values;
-    PetscCall(VecGetArray(state, &values));
-    if (sw_system_mesh(states->system)->count[0]) PetscCall(loops->exact(loops->context, t, values));
-    return VecRestoreArray(state, &values);
-  }
   const int fields = sw_system_facts(states->system)->field_count;
   PetscCall(fill_exact(states, t, fields, state));
   for (int field = 0; field < fields; field++)

@@ -3,7 +3,9 @@
 #include "app/petsc_types/petsc_stepper.h"
 #include "app/petsc_types/properties.h"
 #include "physics/coupling/callbacks.h"
+#include "physics/problem/looped_rates.h"
 #include "physics/system/system.h"
+#include "schemes/petsc_internals.h"
 #include "schemes/stepwell.h"
 
 // PETSc's types leave their callbacks and hooks on the DM, where the next simulation must not find them.
@@ -24,6 +26,8 @@ static PetscErrorCode set_control(TS ts, const SwSetup *setup, const SwStepping 
   // PETSc's limits on the step suit a run whose length is near 1.
   const double span = stepping->end - stepping->start;
   PetscCall(TSAdaptSetStepLimits(adapt, 1e-100 * fmin(span, 1), fmax(span, 1e20)));
+  // In a mean over all entries, a scalar's error would be lost beside a long array's.
+  if (setup->problem->loops && sw_looped_rates(setup->problem)->is_padded) sw_adapt_use_largest_error(adapt);
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(TSSetFromOptions(ts));
   if (!stepping->adaptive) PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));

@@ -28,6 +28,7 @@ static double state_copies(const SwScheme *scheme, bool adaptive) {
 static double matrix_bytes(const SwSystem *system, const SwScheme *scheme, SwSystemMemory memory) {
   const SwCapabilities *offers = sw_system_capabilities(system);
   if (!scheme || !sw_scheme_is_implicit(scheme) || offers->prefers_no_matrix) return 0;
+  if (offers->jacobian_entries) return 10 * memory.state; // at least, with three entries a row and their factors
   const bool split =
       scheme->family == SW_ADDITIVE_RK || (scheme->family == SW_MULTISTEP && scheme->variant == SW_SEMI_IMPLICIT_BDF);
   if (sw_system_facts(system)->traits.stiff_is_uniform && offers->get_transform && (split || offers->nonstiff_is_zero))

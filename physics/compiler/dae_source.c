@@ -56,7 +56,7 @@ static PetscErrorCode write_mass(Writer *writer, const SwProblem *problem, const
 
 static PetscErrorCode write_linearised(Writer *writer, SwDaeFunction function, int size, const SwList *residuals,
                                        int count, const SwExpr *rows) {
-  const SwJacobianShape shape = {residuals->count + count, 0, size + residuals->count, true, true};
+  const SwJacobianShape shape = {residuals->count + count, 0, size + residuals->count, true, .with_values = true};
   PetscCall(PetscArraycpy(writer->values, residuals->items, residuals->count));
   PetscCall(PetscArraycpy(writer->values + residuals->count, rows, count));
   return write_values(writer, function, shape.rows, &shape);

@@ -128,20 +128,33 @@ static PetscErrorCode add_row(SwGraph *graph, const SwJacobianShape *shape, int 
   return sw_list_destroy(&nodes);
 }
 
+static PetscErrorCode differentiate(SwGraph *graph, const SwJacobianShape *shape, const SwExpr *values,
+                                    Jacobian *jacobian, bool *fits) {
+  const int most_nodes = graph->count + SW_MOST_STATEMENTS / 5;
+  for (int row = 0; row < shape->rows && *fits; row++) {
+    PetscCall(add_row(graph, shape, row, values[row], jacobian));
+    *fits = jacobian->work <= MOST_JACOBIAN_WORK && graph->count + jacobian->values.count <= most_nodes;
+    if (!shape->with_values) continue;
+    PetscCall(sw_list_append(&jacobian->values, values[row]));
+    PetscCall(sw_list_append(&jacobian->targets, row + shape->rows * (shape->columns + shape->with_time)));
+  }
+  return PETSC_SUCCESS;
+}
+
+static void write_places(FILE *file, const char *name, int part, int rows, const SwList *targets) {
+  fprintf(file, "\nstatic const int %s_places_%d[] = {%d", name, part, targets->count);
+  for (int k = 0; k < targets->count; k++) fprintf(file, ",%d,%d", targets->items[k] % rows, targets->items[k] / rows);
+  fputs("};\n", file);
+}
+
 PetscErrorCode sw_write_ode_jacobian(SwSource *source, SwGraph *graph, const char *name, int part,
                                      const SwJacobianShape *shape, const SwExpr *values, bool *written) {
-  const int most_nodes = graph->count + SW_MOST_STATEMENTS / 5;
   Jacobian jacobian = {0};
-  for (int row = 0; row < shape->rows && *written; row++) {
-    PetscCall(add_row(graph, shape, row, values[row], &jacobian));
-    *written = jacobian.work <= MOST_JACOBIAN_WORK && graph->count + jacobian.values.count <= most_nodes;
-    if (!shape->with_values) continue;
-    PetscCall(sw_list_append(&jacobian.values, values[row]));
-    PetscCall(sw_list_append(&jacobian.targets, row + shape->rows * (shape->columns + shape->with_time)));
-  }
+  PetscCall(differentiate(graph, shape, values, &jacobian, written));
+  if (*written && shape->is_listed) write_places(source->file, name, part, shape->rows, &jacobian.targets);
   if (*written)
     PetscCall(sw_write_ode_function(source, graph, name, part, jacobian.values.count, jacobian.values.items,
-                                    jacobian.targets.items));
+                                    shape->is_listed ? NULL : jacobian.targets.items));
   PetscCall(sw_list_destroy(&jacobian.values));
   return sw_list_destroy(&jacobian.targets);
 }

@@ -14,6 +14,8 @@ PetscErrorCode sw_write_ode_function(SwSource *source, SwGraph *graph, const cha
 typedef struct {
   int rows, first, columns;
   bool with_time, with_values;
+  // The entries are packed, and the array `name`_places_`part` has their count, and then each one's row and column.
+  bool is_listed;
 } SwJacobianShape;
 
 // The function sets only the entries that may differ from 0. Clears *written if it would cost too much.

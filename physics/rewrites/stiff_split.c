@@ -72,31 +72,35 @@ static PetscErrorCode split_node(void *context, SwExpr e, const int *images, int
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode split_all(SwProblem *problem, int state, bool marked, int least_order) {
-  Splitter splitter = {sw_problem_graph(problem), marked, least_order, .state = state};
-  int *images = problem->formulas[SW_STIFF];
-  PetscCall(sw_graph_map(splitter.graph, state, problem->formulas[SW_WHOLE], marked ? SW_USES_STIFF : SW_USES_FIELDS,
+static PetscErrorCode split(Splitter splitter, const SwExpr *whole, SwExpr *stiff, SwExpr *nonstiff) {
+  int *images = stiff;
+  PetscCall(sw_graph_map(splitter.graph, splitter.state, whole, splitter.marked ? SW_USES_STIFF : SW_USES_FIELDS,
                          split_node, &splitter, images));
-  for (int field = 0; field < state && !splitter.graph->full; field++) {
-    problem->formulas[SW_NONSTIFF][field] = half(&splitter, images[field], 0, NONSTIFF);
-    problem->formulas[SW_STIFF][field] = half(&splitter, images[field], 0, STIFF);
+  for (int field = 0; field < splitter.state && !splitter.graph->full; field++) {
+    nonstiff[field] = half(&splitter, images[field], 0, NONSTIFF);
+    stiff[field] = half(&splitter, images[field], 0, STIFF);
   }
-  PetscCall(sw_list_destroy(&splitter.halves));
-  return sw_graph_check(splitter.graph, problem->places[0]);
+  return sw_list_destroy(&splitter.halves);
+}
+
+PetscErrorCode sw_split_at_marks(SwGraph *graph, SwPlace place, SwExpr *whole, SwExpr *stiff, SwExpr *nonstiff) {
+  PetscCall(split((Splitter){graph, true, .state = 1}, whole, stiff, nonstiff));
+  PetscCall(sw_graph_check(graph, place));
+  if (sw_uses(graph, *nonstiff) & SW_USES_STIFF)
+    return sw_refuse(place, "stiff(...) must mark whole terms of the equation. Here it stands inside a "
+                            "function, a power or a divisor, or on both sides of a product.");
+  PetscCall(sw_without_marks(graph, 1, stiff, stiff));
+  return sw_without_marks(graph, 1, whole, whole);
 }
 
 static PetscErrorCode split_as_marked(SwProblem *problem, int state) {
-  SwGraph *graph = sw_problem_graph(problem);
+  SwExpr *const *formulas = problem->formulas;
   problem->split_reason = SW_SPLIT_AS_MARKED;
-  PetscCall(split_all(problem, state, true, 0));
-  for (int field = 0; field < sw_problem_fields(problem); field++)
-    if (sw_uses(graph, problem->formulas[SW_NONSTIFF][field]) & SW_USES_STIFF)
-      return sw_refuse(problem->places[field],
-                       "stiff(...) must mark whole terms of the equation. Here it stands inside a "
-                       "function, a power or a divisor, or on both sides of a product.");
-  PetscCall(
-      sw_without_marks(graph, sw_problem_fields(problem), problem->formulas[SW_STIFF], problem->formulas[SW_STIFF]));
-  return sw_without_marks(graph, sw_problem_fields(problem), problem->formulas[SW_WHOLE], problem->formulas[SW_WHOLE]);
+  for (int field = 0; field < state; field++)
+    PetscCall(sw_split_at_marks(sw_problem_graph(problem), problem->places[field], &formulas[SW_WHOLE][field],
+                                &formulas[SW_STIFF][field], &formulas[SW_NONSTIFF][field]));
+  return sw_without_marks(sw_problem_graph(problem), sw_problem_fields(problem), formulas[SW_WHOLE],
+                          formulas[SW_WHOLE]);
 }
 
 static void make_stiff(SwProblem *problem, int field) {
@@ -111,7 +115,9 @@ static PetscErrorCode split_by_order(SwProblem *problem, int state) {
   if (problem->scope->dimension) {
     // Inverting a left side with derivatives takes as many away, and leaves waves of first order as stiff as any term.
     PetscCall(sw_left_side_order(problem, all, &left_order));
-    PetscCall(split_all(problem, state, false, left_order ? 1 : STIFF_ORDER));
+    PetscCall(split((Splitter){graph, false, left_order ? 1 : STIFF_ORDER, .state = state}, problem->formulas[SW_WHOLE],
+                    problem->formulas[SW_STIFF], problem->formulas[SW_NONSTIFF]));
+    PetscCall(sw_graph_check(graph, problem->places[0]));
     PetscCall(sw_derivative_order(graph, sw_problem_fields(problem), problem->formulas[SW_STIFF], all, &linear_order));
     PetscCall(sw_order_in_state(problem, problem->formulas[SW_NONSTIFF], &other_order));
   }

@@ -4,3 +4,5 @@
 #include "physics/problem/problem.h"
 
 PetscErrorCode sw_rewrite_stiff_split(SwProblem *problem);
+// One rate's terms inside and outside its marks, which it then loses. Refuses marks that are not on whole terms.
+PetscErrorCode sw_split_at_marks(SwGraph *graph, SwPlace place, SwExpr *whole, SwExpr *stiff, SwExpr *nonstiff);

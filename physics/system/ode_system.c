@@ -5,16 +5,14 @@
 #include "physics/compiler/ode_source.h"
 #include "physics/operators/solver_defaults.h"
 #include "physics/system/dae.h"
-
-// Beyond this many unknowns, factoring a dense Jacobian takes seconds.
-enum { LARGEST_DENSE_SYSTEM = 3000 };
+#include "physics/system/ode_jacobian.h"
 
 struct SwOdeSystem {
   const SwMesh *mesh;
   SwSetting setting;
   PetscInt size;
   const SwOdeModel *ode;
-  const SwLoopedOdes *loops;
+  SwOdeJacobian jacobian;
   SwLoadedCode code; // the rest is for equations in symbols
   SwParameterValue *constants;
   SwOdeFunction *const *functions;
@@ -66,53 +64,24 @@ static PetscErrorCode time_derivative(void *context, SwPart part, PetscReal t, V
   return PetscFree(zeros);
 }
 
-static PetscErrorCode create_matrix(void *context, SwPart part, Mat *jacobian) {
-  const SwOdeSystem *system = context;
-  const PetscInt rows = system->mesh->count[0] ? system->size : 0;
-  PetscCall(MatCreateDense(system->mesh->comm, rows, rows, system->size, system->size, NULL, jacobian));
-  PetscCall(MatAssemblyBegin(*jacobian, MAT_FINAL_ASSEMBLY));
-  return MatAssemblyEnd(*jacobian, MAT_FINAL_ASSEMBLY);
+static PetscErrorCode create_matrix(void *system, SwPart part, Mat *matrix) {
+  return sw_ode_jacobian_create_matrix(&((SwOdeSystem *)system)->jacobian, part, matrix);
 }
 
-static PetscErrorCode fill_columns(const SwOdeSystem *system, SwQuantity part, double t, const double *u,
-                                   double *matrix) {
-  const SwOdeModel *ode = system->ode;
-  const size_t size = system->size;
-  if (ode->jacobian || system->implicit) {
-    PetscCall(PetscArrayzero(matrix, size * size));
-    if (system->implicit) sw_dae_jacobian(system->implicit, (SwPart)part, t, u, matrix);
-    else ode->jacobian(&system->setting, part, t, u, matrix);
-    return PETSC_SUCCESS;
-  }
-  double *unit;
-  PetscCall(PetscCalloc1(size, &unit));
-  for (size_t column = 0; column < size; column++) {
-    unit[column] = 1;
-    ode->tangent(&system->setting, part, t, u, unit, 0, matrix + column * size);
-    unit[column] = 0;
-  }
-  return PetscFree(unit);
-}
-
-// A dense matrix stays assembled when its array is written.
 static PetscErrorCode jacobian(void *context, SwPart part, PetscReal t, Vec u, Mat matrix) {
-  const SwOdeSystem *system = context;
+  SwOdeSystem *system = context;
   const double *state;
-  double *columns;
   PetscCall(VecGetArrayRead(u, &state));
-  PetscCall(MatDenseGetArrayWrite(matrix, &columns));
-  if (system->mesh->count[0]) PetscCall(fill_columns(system, (SwQuantity)part, t, state, columns));
-  PetscCall(MatDenseRestoreArrayWrite(matrix, &columns));
+  PetscCall(sw_ode_jacobian_fill(&system->jacobian, part, t, state, matrix));
   return VecRestoreArrayRead(u, &state);
 }
 
 static PetscErrorCode jacobian_entries(void *context, SwPart part, PetscReal t, Vec u, SwEntries *entries) {
-  const SwOdeSystem *system = context;
+  SwOdeSystem *system = context;
   const double *state;
   *entries = (SwEntries){0};
   PetscCall(VecGetArrayRead(u, &state));
-  if (system->mesh->count[0]) PetscCall(system->loops->entries(system->loops->context, t, state, entries));
-  if (part == SW_NONSTIFF) entries->count = 0;
+  if (system->mesh->count[0]) PetscCall(sw_ode_jacobian_entries(&system->jacobian, part, t, state, entries));
   return VecRestoreArrayRead(u, &state);
 }
 
@@ -200,7 +169,7 @@ static PetscErrorCode offer_constraints(const SwProblem *problem, const SwFacts 
   if (!problem->reduction) return PETSC_SUCCESS;
   system->places = problem->places;
   PetscCall(sw_dae_create(problem, system->functions, system->constants, &system->dae));
-  if (sw_has_implicit_rates(problem->reduction)) system->implicit = system->dae;
+  if (sw_has_implicit_rates(problem->reduction)) system->jacobian.implicit = system->implicit = system->dae;
   if (!problem->reduction->keeps_mass && problem->reduction->index) offers->project = project;
   return PETSC_SUCCESS;
 }
@@ -224,9 +193,14 @@ PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *fac
   *system = (SwOdeSystem){layout->mesh, layout->setting, .size = (PetscInt)facts->members * facts->field_count};
   if (problem->model) system->ode = problem->model->ode;
   else PetscCall(compile(problem, facts, system));
+  const SwLoopedRates *loops = sw_looped_rates(problem);
+  if (loops) PetscCall(loops->compile(loops->odes.context, system->mesh->comm));
+  system->jacobian = (SwOdeJacobian){system->mesh, &system->setting, system->ode, loops, .size = system->size};
+  system->jacobian.keeps_matrix_dense = problem->goal == SW_FIND_STEADY_STATE; // whose search meets singular ones
+  PetscCall(sw_ode_jacobian_set_up(&system->jacobian, system->code.generated));
 
   offers->context = system;
-  offers->prefers_no_matrix = system->size > LARGEST_DENSE_SYSTEM;
+  offers->prefers_no_matrix = !sw_ode_jacobian_has_matrix(&system->jacobian);
   offers->evaluate = evaluate;
   offers->jacobian_times = jacobian_times;
   offers->time_derivative = time_derivative;
@@ -235,8 +209,7 @@ PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *fac
     offers->jacobian = jacobian;
     offers->choose_solver = choose_solver;
   }
-  system->loops = problem->loops;
-  if (system->loops && system->loops->entries) offers->jacobian_entries = jacobian_entries;
+  if (system->jacobian.has_few_entries) offers->jacobian_entries = jacobian_entries;
   if (system->ode->step_rule) offers->step_rule = step_rule;
   return problem->model ? PETSC_SUCCESS : offer_constraints(problem, facts, system, offers);
 }
@@ -244,6 +217,7 @@ PetscErrorCode sw_ode_system_create(const SwProblem *problem, const SwFacts *fac
 PetscErrorCode sw_ode_system_destroy(SwOdeSystem **handle) {
   if (!*handle) return PETSC_SUCCESS;
   PetscCall(sw_dae_destroy(&(*handle)->dae));
+  PetscCall(sw_ode_jacobian_destroy(&(*handle)->jacobian));
   sw_source_unload(&(*handle)->code);
   PetscCall(PetscFree((*handle)->constants));
   return PetscFree(*handle);

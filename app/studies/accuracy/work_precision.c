@@ -36,7 +36,8 @@ static void choose_target(SwComparison *comparison) {
 PetscErrorCode sw_comparison_begin(SwSubject *subject, SwComparison *comparison) {
   SwSetup *setup = subject->setup;
   comparison->least_cost = INFINITY;
-  if (!sw_system_dm(setup->system) && setup->settings->exact.count == sw_system_facts(setup->system)->field_count &&
+  if (!sw_system_dm(setup->system) && !setup->problem->loops &&
+      setup->settings->exact.count == sw_system_facts(setup->system)->field_count &&
       !sw_system_has_stop(setup->system)) {
     PetscCall(exact_reference(setup, &comparison->reference));
     choose_target(comparison);

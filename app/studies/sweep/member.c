@@ -9,12 +9,26 @@
 enum { MOST_FINAL_VALUES = 1000 };
 
 static int count_final_values(const SwSetup *setup) {
-  const PetscInt size = sw_system_size(setup->system);
+  PetscInt size = setup->problem->datasets ? 0 : sw_system_size(setup->system);
+  for (int k = 0; k < setup->problem->dataset_count; k++) size += setup->problem->datasets[k].count;
   return sw_system_dm(setup->system) || size > MOST_FINAL_VALUES ? 0 : (int)size;
 }
 
-PetscErrorCode sw_result_names(const SwSetup *setup, SwPool *pool, SwResultNames *names) {
+typedef struct {
+  const char *name;
+  int member, entry; // from 1, or 0 for a scalar; and its place in the state
+} FinalValue;
+
+static FinalValue final_value(const SwSetup *setup, int i) {
   const SwFacts *facts = sw_system_facts(setup->system);
+  const SwDataset *dataset = setup->problem->datasets;
+  if (!dataset)
+    return (FinalValue){facts->fields[i % facts->field_count], facts->members > 1 ? i / facts->field_count + 1 : 0, i};
+  for (; i >= dataset->count; dataset++) i -= dataset->count;
+  return (FinalValue){dataset->name, dataset->count > 1 ? i + 1 : 0, dataset->entries[i]};
+}
+
+PetscErrorCode sw_result_names(const SwSetup *setup, SwPool *pool, SwResultNames *names) {
   const int diagnostics = setup->problem->diagnostic_count, finals = count_final_values(setup);
   *names = (SwResultNames){.count = diagnostics + finals, .diagnostics = diagnostics};
   PetscCall(SW_POOL_NEW(pool, (size_t)names->count, &names->names));
@@ -23,9 +37,11 @@ PetscErrorCode sw_result_names(const SwSetup *setup, SwPool *pool, SwResultNames
     const bool is_taken = finals && sw_scope_find_field(setup->problem->scope, name) >= 0;
     PetscCall(sw_pool_print(pool, &names->names[i], "%s%s", name, is_taken ? "_diagnostic" : ""));
   }
-  for (int i = 0; i < finals; i++)
-    PetscCall(sw_pool_print(pool, &names->names[diagnostics + i], facts->members > 1 ? "%s[%d]" : "%s",
-                            facts->fields[i % facts->field_count], i / facts->field_count + 1));
+  for (int i = 0; i < finals; i++) {
+    const FinalValue value = final_value(setup, i);
+    PetscCall(
+        sw_pool_print(pool, &names->names[diagnostics + i], value.member ? "%s[%d]" : "%s", value.name, value.member));
+  }
   return PETSC_SUCCESS;
 }
 
@@ -50,8 +66,8 @@ static PetscErrorCode conclude(Run *run, const char *failure, double time, Vec s
   if (failure) return PetscStrncpy(member->message, failure, sizeof member->message);
   PetscCall(sw_system_diagnostics(run->setup->system, time, state, member->results));
   PetscCall(VecGetArrayRead(state, &entries));
-  PetscCall(
-      PetscArraycpy(member->results + run->setup->problem->diagnostic_count, entries, count_final_values(run->setup)));
+  for (int i = 0, count = count_final_values(run->setup); i < count; i++)
+    member->results[run->setup->problem->diagnostic_count + i] = entries[final_value(run->setup, i).entry];
   return VecRestoreArrayRead(state, &entries);
 }
 

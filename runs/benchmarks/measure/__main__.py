@@ -3,7 +3,21 @@
 import argparse
 from functools import partial
 
-from measure import auto, daes, domains, darcy, euler, overheads, peers, profile, projection, rivals, scaling, schroedinger
+from measure import (
+    auto,
+    daes,
+    darcy,
+    domains,
+    euler,
+    overheads,
+    peers,
+    profile,
+    projection,
+    ring,
+    rivals,
+    scaling,
+    schroedinger,
+)
 from measure.workloads import WORKLOADS
 
 SECTIONS = {
@@ -20,6 +34,7 @@ SECTIONS = {
     "euler": euler.measure,
     "daes": daes.compare,
     "domains": domains.compare,
+    "ring": ring.compare,
     "nls": schroedinger.compare,
 }
 

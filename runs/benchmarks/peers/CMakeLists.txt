@@ -1,7 +1,7 @@
 # The baselines, built only on request, as the target `peers`.
 # -Ofast also flushes denormals, which would otherwise slow them on gray_scott.
 add_custom_target(peers)
-foreach(peer petsc darcy cvode ida floor fft empty)
+foreach(peer petsc darcy cvode ida ring floor fft empty)
   add_executable(peer_${peer} ${peer}.c workloads.c)
   target_include_directories(peer_${peer} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(peer_${peer} PRIVATE -Ofast)
@@ -16,3 +16,8 @@ target_include_directories(peer_fft PRIVATE ${FFTW_INCLUDE_DIR})
 target_link_libraries(peer_fft PRIVATE ${FFTW_LIBRARY})
 target_link_libraries(peer_cvode PRIVATE sundials_cvode sundials_nvecserial)
 target_link_libraries(peer_ida PRIVATE sundials_ida sundials_nvecserial)
+find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse)
+if(KLU_INCLUDE_DIR)
+  target_include_directories(peer_ring SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
+endif()
+target_link_libraries(peer_ring PRIVATE sundials_cvode sundials_nvecserial sundials_sunlinsolklu)

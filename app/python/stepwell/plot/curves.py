@@ -1,4 +1,4 @@
-"""ODEs: each variable against time, and a phase portrait."""
+"""ODEs: each variable against time, and a phase portrait. Long arrays are images of member against time."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
@@ -13,6 +14,8 @@ from .folder import MOST_ROWS, Run, stride
 from .style import plain
 
 MOST_IN_LEGEND = 10
+MOST_MEMBERS_AS_CURVES = 16
+MOST_IMAGES = 3
 
 
 class Curves:
@@ -26,7 +29,9 @@ class Curves:
         self.values = {
             name: np.clip(run.trajectory(name, rows), -1e300, 1e300).reshape(len(self.times), -1) for name in run.fields
         }
-        names = run.fields
+        self.chains = {name: values for name, values in self.values.items() if values.shape[1] > MOST_MEMBERS_AS_CURVES}
+        self.values = {name: values for name, values in self.values.items() if name not in self.chains}
+        names = list(self.values) or run.fields
         self.is_plane = "x" in names and "y" in names and "z" not in names
         self.pair = ("x", "y") if self.is_plane else (names[0], names[min(2, len(names) - 1)])
 
@@ -62,7 +67,31 @@ class Curves:
             axes.set_aspect("equal", adjustable="datalim")
         return lines
 
+    def draw_chain(self, figure: Figure | SubFigure, axes: Axes, name: str) -> None:
+        members = self.chains[name].shape[1]
+        step = stride(members, MOST_ROWS)
+        values = self.chains[name][:, ::step].T
+        is_signed = values.min() < 0 < values.max()
+        image = axes.pcolormesh(
+            self.times,
+            np.arange(1, members + 1, step),
+            values,
+            cmap="RdBu_r" if is_signed else "viridis",
+            norm=CenteredNorm() if is_signed else None,
+            rasterized=True,
+        )
+        axes.set(xlabel="t", ylabel="member")
+        figure.colorbar(image, ax=axes, label=plain(name))
+
     def draw(self, panel: SubFigure) -> None:
+        if self.chains:
+            shown = list(self.chains)[:MOST_IMAGES]
+            row = panel.subplots(1, len(shown) + bool(self.values), squeeze=False)[0]
+            for axes, name in zip(row, shown):
+                self.draw_chain(panel, axes, name)
+            if self.values:
+                self.draw_series(row[-1])
+            return
         if len(self.values) == 1:
             self.draw_series(panel.add_subplot())
             return
@@ -75,9 +104,21 @@ class Curves:
         return (self.draw_portrait if is_orbit else self.draw_series)(figure.add_subplot())
 
     def draw_thumbnail(self, figure: Figure) -> None:
-        self.draw_main(figure)
+        if self.chains:
+            self.draw_chain(figure, figure.add_subplot(), next(iter(self.chains)))
+        else:
+            self.draw_main(figure)
+
+    def animate_chain(self, axes: Axes) -> Callable[[int], None]:
+        name, values = next(iter(self.chains.items()))
+        (line,) = axes.plot(np.arange(1, values.shape[1] + 1), values[0])
+        axes.update_datalim([(1, values.min()), (1, values.max())])
+        axes.set(xlabel="member", ylabel=plain(name))
+        return lambda index: line.set_ydata(values[index // self.step])
 
     def prepare_animation(self, figure: Figure, frames: list[int]) -> Callable[[int], None]:
+        if self.chains:
+            return self.animate_chain(figure.add_subplot())
         whole = [(line, line.get_xydata()) for line in self.draw_main(figure)]
         figure.canvas.draw()  # settles the limits on the whole curves
 
