@@ -13,7 +13,7 @@ typedef struct {
   KSP solvers[2]; // the usual one, and a sturdier one for when that fails; each made at its first use
   PetscInt64 prefers_sturdy;
   SwFirstGuess *guess;
-  Vec b, volumes; // the second only on a domain, where constants and means leave out what is outside
+  Vec b;
   uint64_t floating;
   double norm, point_count;
 } Assembled;
@@ -29,34 +29,15 @@ static double border_weight(const Assembled *assembled) {
   return assembled->norm / pow(assembled->point_count, 2.0 / sw_constraint_mesh(assembled->constraint)->grid.dimension);
 }
 
-static PetscErrorCode add_mean_inside(const Assembled *assembled, int field, Vec from, double factor, Vec to,
-                                      double *mean) {
-  const SwMesh *mesh = sw_constraint_mesh(assembled->constraint);
-  const int fields = assembled->constraint->group.count;
-  const ptrdiff_t size = (ptrdiff_t)fields * sw_block_points(mesh);
-  const double *volumes, *terms;
-  double sums[2] = {0, 0}, *values;
-  PetscCall(VecGetArrayRead(assembled->volumes, &volumes));
-  PetscCall(VecGetArrayRead(from, &terms));
-  for (ptrdiff_t i = field; i < size; i += fields) sums[0] += volumes[i] * terms[i], sums[1] += volumes[i];
-  PetscCall(VecRestoreArrayRead(from, &terms));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  *mean = sums[0] / sums[1];
-  PetscCall(VecGetArray(to, &values));
-  for (ptrdiff_t i = field; i < size; i += fields) values[i] += volumes[i] > 0 ? factor * *mean : 0;
-  PetscCall(VecRestoreArray(to, &values));
-  return VecRestoreArrayRead(assembled->volumes, &volumes);
-}
-
-// Adds factor · mean(from) to one field of `to`.
+// Adds factor · mean(from) to one field of `to`, but not outside a domain.
 static PetscErrorCode add_mean(const Assembled *assembled, int field, Vec from, double factor, Vec to, double *mean) {
   const int fields = assembled->constraint->group.count;
   const ptrdiff_t size = (ptrdiff_t)fields * sw_block_points(sw_constraint_mesh(assembled->constraint));
   double *values;
-  if (assembled->volumes) return add_mean_inside(assembled, field, from, factor, to, mean);
   PetscCall(sw_field_mean(sw_constraint_mesh(assembled->constraint), from, fields, field, mean));
   PetscCall(VecGetArray(to, &values));
-  for (ptrdiff_t i = field; i < size; i += fields) values[i] += factor * *mean;
+  for (ptrdiff_t i = field; i < size; i += fields)
+    if (sw_share(sw_constraint_mesh(assembled->constraint), i / fields) > 0) values[i] += factor * *mean;
   return VecRestoreArray(to, &values);
 }
 
@@ -80,7 +61,6 @@ static PetscErrorCode create(SwLinearised *constraint, void **data) {
   PetscCall(VecGetSize(constraint->like, &size));
   *assembled = (Assembled){constraint, .point_count = (double)size / constraint->group.count};
   PetscCall(VecDuplicate(constraint->like, &assembled->b));
-  PetscCall(sw_volume_fractions(sw_constraint_mesh(constraint), constraint->like, &assembled->volumes));
   PetscCall(sw_first_guess_create(&assembled->guess));
   PetscCall(
       MatCreateShell(sw_constraint_mesh(constraint)->comm, own, own, size, size, assembled, &assembled->operator));
@@ -96,7 +76,6 @@ static PetscErrorCode destroy(void *data) {
   PetscCall(MatDestroy(&assembled->matrix));
   PetscCall(sw_first_guess_destroy(&assembled->guess));
   PetscCall(VecDestroy(&assembled->b));
-  PetscCall(VecDestroy(&assembled->volumes));
   return PetscFree(assembled);
 }
 

@@ -122,17 +122,15 @@ PetscErrorCode sw_blank_outside(const SwMesh *mesh, Vec values, Vec *blanked) {
   return fill_vector(mesh, NAN, *blanked);
 }
 
-PetscErrorCode sw_volume_fractions(const SwMesh *mesh, Vec like, Vec *fractions) {
-  PetscInt size;
-  double *entries;
-  *fractions = NULL;
-  if (!mesh->domain) return PETSC_SUCCESS;
-  PetscCall(VecDuplicate(like, fractions));
-  PetscCall(VecGetLocalSize(like, &size));
-  PetscCall(VecGetArray(*fractions, &entries));
-  for (ptrdiff_t n = 0, width = size / sw_block_points(mesh), point[3]; n < size; n++) {
-    point_in_block(mesh, n / width, point);
-    entries[n] = sw_volume_fraction(mesh->domain, point[0], point[1], point[2]);
+PetscErrorCode sw_cut_mesh(const SwDomain *domain, SwMesh *mesh) {
+  mesh->domain = domain;
+  if (!domain) return PETSC_SUCCESS;
+  double box = 1;
+  for (int axis = 0; axis < domain->dimension; axis++) box *= mesh->grid.upper[axis] - mesh->grid.lower[axis];
+  PetscCall(PetscMalloc1(sw_block_points(mesh), &mesh->shares));
+  for (ptrdiff_t n = 0, point[3]; n < sw_block_points(mesh); n++) {
+    point_in_block(mesh, n, point);
+    mesh->shares[n] = sw_volume_fraction(domain, point[0], point[1], point[2]) * box / domain->volume;
   }
-  return VecRestoreArray(*fractions, &entries);
+  return PETSC_SUCCESS;
 }

@@ -32,5 +32,5 @@ void sw_fill_outside(const SwMesh *mesh, ptrdiff_t first, ptrdiff_t count, int w
 PetscErrorCode sw_clear_outside(const SwMesh *mesh, Vec state);
 // The values with NaN outside: a copy, or with no domain another reference. The caller destroys it.
 PetscErrorCode sw_blank_outside(const SwMesh *mesh, Vec values, Vec *blanked);
-// A new vector like a state, with each point's share of a whole cell in every field; NULL if there is no domain.
-PetscErrorCode sw_volume_fractions(const SwMesh *mesh, Vec like, Vec *fractions);
+// Gives a new mesh its domain, which must outlive it, and its points their shares of the volume.
+PetscErrorCode sw_cut_mesh(const SwDomain *domain, SwMesh *mesh);

@@ -2,7 +2,8 @@
 
 // What is the same for all cells.
 static double common_factor(const SwMesh *mesh, int axis, int side) {
-  double factor = sw_revolution(&mesh->grid) * (axis >= 0 && mesh->shares ? mesh->side_measures[axis][side] : 1);
+  double factor =
+      sw_revolution(&mesh->grid) * (axis >= 0 && sw_has_metric(&mesh->grid) ? mesh->side_measures[axis][side] : 1);
   for (int along = 0; along < mesh->grid.dimension; along++)
     if (along != axis) factor *= mesh->spacing[along];
   return factor;

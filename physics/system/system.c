@@ -1,6 +1,7 @@
 #include "physics/system/system.h"
 
 #include "physics/basics/events.h"
+#include "physics/domain/measure.h"
 #include "physics/mesh/dmda.h"
 #include "physics/plan/metric.h"
 #include "physics/problem/discontinuities.h"
@@ -89,7 +90,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   memcpy(layout->tile_width, tuning->sweep_tile, sizeof layout->tile_width);
   if (problem->grid.dimension) {
     PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
-    system->mesh.domain = problem->domain;
+    PetscCall(sw_cut_mesh(problem->domain, &system->mesh));
     PetscCall(sw_mesh_tabulate_metric(sw_problem_graph(problem), &system->mesh));
     int eliminated;
     PetscCall(sw_count_eliminated(problem, &eliminated));
