@@ -37,7 +37,7 @@ def section_of(case: Path) -> str:
     text = case.read_text(encoding="utf-8")
     if not re.search(r"^grid:", text, re.M):
         return "ODEs"
-    return "PDEs in two and three dimensions" if re.search(r"\by: \[", text) else "PDEs in one dimension"
+    return "PDEs in two and three dimensions" if re.search(r"\b(y|theta): \[", text) else "PDEs in one dimension"
 
 
 def entry(case: Path) -> str:

@@ -308,6 +308,11 @@ static PetscErrorCode refuse_tensor(SwPlace place) {
 // The vector of what a function, or else a product with `factor`, makes of each component of e.
 static PetscErrorCode mean_by_component(SwParser *parser, const char *function, SwExpr factor, SwPlace place, SwExpr e,
                                         SwExpr *result) {
+  const SwGrid *grid = &parser->scope->graph.grid;
+  const Function f = function ? find_function(parser->scope, function) : (Function){.axis = ALL_AXES};
+  if (sw_is_curvilinear(grid) && (f.axis == ALL_AXES || f.axis == BOUNDARY_NORMAL || sw_is_angle(grid, f.axis)))
+    return sw_refuse(place, "In curvilinear coordinates the unit vectors turn, which this derivative of a vector would "
+                            "leave out. Write it by components.");
   SwGraph *graph = &parser->scope->graph;
   SwExpr sum = SW_ZERO, part;
   for (int axis = 0; axis < parser->scope->dimension; axis++) {

@@ -272,3 +272,8 @@ def test_a_resumed_run_is_the_same(stepwell):
 )
 def test_refusals(stepwell, grid, boundary, message):
     assert message in stepwell.refuse(f"equations: [lap(u) = 1]\ngrid: {{{grid}, points: 8}}\nboundary: {{{boundary}}}")
+
+
+def test_a_vector_laplacian_is_refused_where_the_unit_vectors_turn(stepwell):
+    case = f"equations: ['dt(u) = div(lap(vec(u, 0)))']\ngrid: {{{DISC}, points: 8}}\ntime: {{end: 1}}"
+    assert "unit vectors turn" in stepwell.refuse(case)
