@@ -62,6 +62,7 @@ static Cost explicit_cost(const SwAutoProblem *problem, const SwCandidate *candi
 #define EXACT_SETUP 50
 #define PHI_FUNCTIONS_SETUP 20 // in stages
 #define IMEX_STEP_ON_LINE 50   // banded solves
+#define SEPARABLE_STEP 400     // a transform and bands
 #define IMEX_STEP 1500         // Krylov solves
 #define IMEX_SETUP 300
 
@@ -81,7 +82,10 @@ static Cost split_cost(const SwAutoProblem *problem, const SwCandidate *candidat
   if (candidate->scheme->family == SW_EXPONENTIAL)
     return (Cost){stage * (adaptive ? ETDRK5_STAGES : KROGSTAD4_STAGES), PHI_FUNCTIONS_SETUP * stage};
   if (problem->stiff_is_diagonal) return (Cost){ARK436_STAGES * stage, IMEX_SETUP};
-  return (Cost){problem->dimension == 1 ? IMEX_STEP_ON_LINE : IMEX_STEP, IMEX_SETUP};
+  return (Cost){problem->dimension == 1 ? IMEX_STEP_ON_LINE
+                : problem->is_separable ? SEPARABLE_STEP
+                                        : IMEX_STEP,
+                IMEX_SETUP};
 }
 
 // ---- Fully implicit: for n ODEs, 18 + n + n²/30 (stages, Jacobian, dense LU); on a grid, so much for each field
@@ -181,6 +185,7 @@ static double step_ratio(double tolerance, int from, const SwCandidate *candidat
 // Chosen.
 #define STEPS_OF_EXACT_SCHEME 3
 #define LOW_ORDER_PENALTY 10
+#define POLE_PENALTY 8 // on explicit steps that the cells at a pole hold back
 
 double sw_remaining_cost(const SwCandidates *candidates, SwRole role, const SwOutlook *outlook) {
   const SwCandidate *candidate = &candidates->roles[role];
@@ -193,7 +198,11 @@ double sw_remaining_cost(const SwCandidates *candidates, SwRole role, const SwOu
     step = fmin(stable, step * step_ratio(candidates->tolerance, outlook->error_order, candidate));
   } else if (step > SW_FIXED_STEP_MARGIN * stable) return INFINITY;
   step = fmin(step, outlook->remaining);
-  return sw_step_cost(candidates, role, outlook, step) * outlook->remaining / step;
+  const bool is_held_by_pole =
+      candidates->problem.has_cells_at_pole && step == stable &&
+      (role == SW_PLAIN_EXPLICIT || (role == SW_STABILISED_EXPLICIT && candidates->problem.may_carry_waves));
+  return (is_held_by_pole ? POLE_PENALTY : 1) * sw_step_cost(candidates, role, outlook, step) * outlook->remaining /
+         step;
 }
 
 SwChoice sw_cheapest(const SwCandidates *candidates, const SwOutlook *outlook, SwRole lowest) {

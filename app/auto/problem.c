@@ -2,6 +2,7 @@
 
 #include "app/stability/round_off_growth.h"
 #include "physics/formula/structure.h"
+#include "physics/operators/separable.h"
 
 #include <complex.h>
 
@@ -54,6 +55,8 @@ PetscErrorCode sw_auto_problem(const SwSetup *setup, SwAutoProblem *problem) {
                              .unknowns = (double)sw_system_size(system),
                              .periodic = grid->periodic[0] && grid->periodic[1] && grid->periodic[2],
                              .finite_differences = facts->finite_differences,
+                             .is_separable = sw_separation_axis(grid, facts->field_count) >= 0,
+                             .has_cells_at_pole = grid->dimension > 1 && sw_is_angle(grid, 1) && sw_is_pole(grid, 0, 0),
                              .has_kinks = facts->has_kinks,
                              .captures_shocks = setup->problem->law != NULL,
                              .may_carry_waves = may_carry_waves(facts, offers),

@@ -20,6 +20,8 @@ typedef struct {
   bool autonomous;
   bool stiff_is_linear, stiff_is_forced, nonstiff_is_zero;
   bool stiff_is_diagonal; // in a Fourier, sine or cosine transform
+  bool is_separable;      // stages are solved by a transform and bands
+  bool has_cells_at_pole; // which are far smaller than the solution needs
   bool has_stop_condition;
   bool must_stay_positive;
   bool writes_every_step;

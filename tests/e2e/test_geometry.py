@@ -143,11 +143,13 @@ def test_the_pellet_tends_to_its_effectiveness_factor(stepwell):
     assert last_row(stepwell.run("pellet"))["effectiveness"] == pytest.approx(0.6716364900, abs=3e-5)
 
 
-def test_the_drum_has_its_frequencies(stepwell):
+def test_the_drum_has_its_frequencies_and_the_pole_does_not_set_its_step(stepwell):
     result = stepwell.run("drum")
     table = folders.table(result.folder / "diagnostics.csv")
     for name, frequency in {"first": 2.404825558, "second": 5.135622302}.items():
         assert table[name] / table[name][0] == pytest.approx(np.cos(frequency * table["time"]), abs=3e-3 * frequency)
+    smallest_cell = 1 / 96 * 2 * np.pi / 128
+    assert 3 / result.summary["steps"] > 30 * smallest_cell
 
 
 def test_sound_passes_through_the_centre_of_a_sphere(stepwell):

@@ -35,6 +35,9 @@ class Profiles:
         for index, colour in zip(indices, colormaps["viridis"](np.linspace(0.85, 0, len(indices)))):
             axes.plot(self.x, self.profile(name, index), color=colour, label=f"t = {self.run.times[index]:.4g}")
         axes.set(xlabel=self.run.axis_names[0], ylabel=plain(name), xlim=self.run.extent(0))
+        if not self.run.is_even(0):  # a thin layer would hide behind the frame
+            axes.autoscale(axis="x")
+            axes.get_lines()[-1].set_marker(".")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, borderaxespad=0, fontsize=8, handlelength=1)
 
     def draw_image(self, axes: Axes, name: str) -> None:
