@@ -122,7 +122,8 @@ static PetscErrorCode list_operands(const Writer *writer, SwLoopKind kind, SwLoo
 
 static PetscErrorCode create_loop(const Writer *writer, SwExpr e, SwLoopKind kind, SwLoop **created) {
   SwScope *scope = writer->arrays->reader.scope;
-  PetscCall(sw_differences_apply(&(SwDifferences){.graph = &scope->graph}, 1, &e, &e)); // for cheap powers
+  if (!(sw_uses(&scope->graph, e) & SW_USES_RANDOM))
+    PetscCall(sw_differences_apply(&(SwDifferences){.graph = &scope->graph}, 1, &e, &e)); // for cheap powers
   PetscCall(SW_POOL_NEW(writer->arrays->reader.pool, 1, created));
   **created = (SwLoop){e, .uses_time = sw_uses(&scope->graph, e) & SW_USES_TIME};
   PetscCall(sw_formula_create(scope, e, writer->statement->text.place, &(*created)->value));

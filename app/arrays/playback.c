@@ -50,9 +50,9 @@ static void store(SwTapeStore kind, SwTapeRun run, const double *values, int pre
   }
   for (int i = 0; i < run.count; i++) {
     double *target = to + (ptrdiff_t)i * run.steps[0];
-    if (kind < SW_TO_SUM || (i ? run.steps[0] != 0 : run.first[0] != previous)) *target = values[i];
-    else if (kind == SW_TO_SUM) *target += values[i];
-    else if (isnan(values[i]) || (kind == SW_TO_LARGEST ? values[i] > *target : values[i] < *target))
+    const bool is_first = kind < SW_TO_SUM || (i ? run.steps[0] != 0 : run.first[0] != previous);
+    if (!is_first && kind == SW_TO_SUM) *target += values[i];
+    else if (is_first || isnan(values[i]) || (kind == SW_TO_LARGEST ? values[i] > *target : values[i] < *target))
       *target = values[i];
   }
 }

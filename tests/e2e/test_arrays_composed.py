@@ -101,3 +101,9 @@ def test_a_study_of_loops_finds_the_order_against_the_exact_solution(stepwell):
     study = stepwell.command("converge", stepwell.case(decay(40)), "-ts_type", "rk4", "-levels", 4)
     last = [line.split() for line in study.stdout.splitlines() if line.split()[:1] == ["32"]]
     assert float(last[0][3]) == pytest.approx(4, abs=0.2)
+
+
+@SIZES
+def test_each_member_draws_its_own_initial_value(stepwell, size):
+    case = f"equations:\n  - dt(u[n]) = -u[n] for n in 1..{size}\ninitial: {{u: random(1)}}\ntime: {{end: 1}}\n"
+    assert len(set(stepwell.run(case).trajectory("u")[0])) == size
