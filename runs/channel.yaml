@@ -7,7 +7,7 @@ equations:
   - dt(u) + u*dx(u) + v*dy(u) = -dx(p) + lap(u)/Re
   - dt(v) + u*dx(v) + v*dy(v) = -dy(p) + lap(v)/Re
   - dx(u) + dy(v) = 0
-grid: {x: [0, 5], y: [0, 1], points: [80, 32]}
+grid: {x: [0, 5], y: [0, 1], points: [80, 32], stretch: {y: tanh(2*s - 1)}}
 boundary: {all: [u = 0, v = 0], x_min: [u = 1, v = 0], x_max: outflow}
 initial: {u: 1, v: 0}
 diagnostics:

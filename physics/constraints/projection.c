@@ -214,12 +214,16 @@ PetscErrorCode sw_project_variation(SwProjection *projection, SwPart part, doubl
 // Sampling flows that do balance leaves a mismatch of second order in the spacing, or of first if they jump.
 static PetscErrorCode judge_balance(SwProjection *projection, double t, double mismatch, bool *balances) {
   const SwGrid *grid = &projection->mesh->grid;
-  double points = (double)grid->points[0], through;
-  PetscInt size;
+  double points = (double)grid->points[0], through = 0;
+  const double *excess;
   for (int axis = 1; axis < grid->dimension; axis++) points = fmin(points, (double)grid->points[axis]);
   PetscCall(run(projection, SW_DIVERGENCE, t, NULL, &(Target){.count = 1}, projection->pressure.residual));
-  PetscCall(VecNorm(projection->pressure.residual, NORM_1, &through));
-  PetscCall(VecGetSize(projection->pressure.residual, &size));
+  PetscCall(VecGetArrayRead(projection->pressure.residual, &excess));
+  for (ptrdiff_t i = 0; i < sw_block_points(projection->mesh); i++)
+    through += fabs(excess[i]) * sw_share(projection->mesh, i);
+  PetscCall(VecRestoreArrayRead(projection->pressure.residual, &excess));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &through, 1, MPI_DOUBLE, MPI_SUM, projection->mesh->comm));
+  const double size = (double)(grid->points[0] * grid->points[1] * grid->points[2]);
   const double share = through > 0 ? mismatch * size / through : 0;
   *balances = share <= fmin(3 / points, 0.1);
   if (!*balances) {

@@ -7,6 +7,7 @@
 #include "physics/plan/fixed_parts.h"
 #include "physics/plan/from_symbols.h"
 #include "physics/problem/elimination.h"
+#include "physics/problem/flow.h"
 
 typedef struct {
   const SwProblem *problem;
@@ -136,10 +137,13 @@ static PetscErrorCode plan_group(Sorter *sorter, SwFieldGroup group, SwConstrain
   PetscCall(PetscMalloc2(group.count, &residuals, group.count + SW_MOST_DIFFUSION_OUTPUTS, &outputs));
   for (int n = 0; n < group.count; n++) residuals[n] = sorter->problem->formulas[SW_WHOLE][group.fields[n]];
   PetscCall(sw_differences_apply(&differences, group.count, residuals, outputs));
-  for (int n = 0; n < group.count; n++) outputs[n] = sw_fix_outside(sorter->problem, group.fields[n], outputs[n]);
+  // The pressure's cells are the grid's own, and multigrid leaves out those that are outside.
+  const bool is_cut = sorter->problem->domain && !sw_is_projected_pressure(sorter->problem, *group.fields);
+  for (int n = 0; n < group.count && is_cut; n++)
+    outputs[n] = sw_fix_outside(sorter->problem, group.fields[n], outputs[n]);
   PetscCall(sw_plan_from_differences(&differences, sorter->setting, group.count, outputs, true, form->residual));
   PetscCall(read_form(sorter, group, residuals, form));
-  if (group.count == 1 && !form->pointwise && !sorter->problem->domain)
+  if (group.count == 1 && !form->pointwise && !is_cut)
     PetscCall(sw_diffusion_coefficients(&differences, grid->dimension, *residuals, *group.fields, outputs + 1, &count));
   if (count)
     PetscCall(sw_plan_from_differences(&differences, sorter->setting, 1 + count, outputs, false, form->diffusion));

@@ -1,9 +1,11 @@
 #include "physics/plan/flow_plans.h"
 
+#include "physics/basics/axes.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/structure.h"
 #include "physics/plan/from_symbols.h"
+#include "physics/plan/metric.h"
 #include "physics/plan/staggering.h"
 #include "physics/problem/elimination.h"
 
@@ -36,6 +38,7 @@ static PetscErrorCode plan_interpolation(Planner *planner) {
     const SwExpr u = read_at(planner, field, axis, 0);
     PetscCall(sw_stagger(&planner->differences, SW_POINTS, u, &at_points[axis]));
     at_faces[axis] = sw_times(graph, 0.5, sw_add(graph, u, read_at(planner, field, axis, 1)));
+    at_faces[axis] = sw_on_inner_faces(&planner->differences, axis, at_faces[axis], SW_ZERO);
   }
   PetscCall(add_plan(planner, SW_AT_POINTS, dimension, at_points));
   return add_plan(planner, SW_AT_FACES, dimension, at_faces);
@@ -58,8 +61,7 @@ static PetscErrorCode plan_correction(Planner *planner, SwExpr rate_divergence) 
     PetscCall(sw_partial(graph, stencil, next, &of_pressure));
     PetscCall(sw_partial(graph, inner, read_at(planner, planner->flow->velocity[axis], axis, 0), &of_face));
     outputs[axis] = sw_multiply(graph, sw_divide(graph, of_pressure, of_face), rise);
-    if (!problem->grid.periodic[axis])
-      outputs[axis] = sw_if(graph, sw_beyond(&direct, axis, 1, 1), SW_ZERO, outputs[axis]);
+    outputs[axis] = sw_on_inner_faces(&direct, axis, outputs[axis], SW_ZERO);
   }
   return add_plan(planner, SW_CORRECTION, problem->grid.dimension, outputs);
 }
@@ -86,7 +88,8 @@ static PetscErrorCode plan_projection(Planner *planner) {
   for (int axis = 0; axis < planner->problem->grid.dimension; axis++) {
     const SwExpr u = read_at(planner, planner->flow->velocity[axis], axis, 0);
     const SwExpr flux = sw_unary(graph, SW_OP_ABS, sw_multiply(graph, planner->flow->weight[axis], u));
-    size = sw_add(graph, size, sw_per_spacing(graph, 1, flux, axis, 1));
+    size =
+        sw_add(graph, size, sw_per_spacing(graph, 1, sw_multiply(graph, sw_nearness(graph, axis, 1), flux), axis, 1));
   }
   PetscCall(add_plan(planner, SW_DIVERGENCE, 2, (SwExpr[]){divergence, size}));
   PetscCall(add_plan(planner, SW_RATE_DIVERGENCE, 1, (SwExpr[]){of_rate}));
@@ -119,7 +122,8 @@ static PetscErrorCode commutes_with_divergence(const SwProblem *problem, bool *c
   SwExpr other;
   PetscCall(sw_strict_linearity(graph, 1, &first, &linearity));
   PetscCall(sw_substitute(graph, first, u, SW_ZERO, &other));
-  *commutes = linearity <= SW_CONSTANT_COEFFICIENTS && other == SW_ZERO && flow->source == SW_ZERO;
+  *commutes = linearity <= SW_CONSTANT_COEFFICIENTS && other == SW_ZERO && flow->source == SW_ZERO &&
+              !problem->domain && !sw_has_metric(&problem->grid);
   for (int axis = 0; axis < problem->grid.dimension; axis++) {
     PetscCall(sw_substitute(graph, first, u, sw_leaf(graph, SW_OP_FIELD, flow->velocity[axis]), &other));
     *commutes &= other == problem->formulas[SW_STIFF][flow->velocity[axis]] && problem->grid.periodic[axis] &&

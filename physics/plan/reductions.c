@@ -70,6 +70,11 @@ static PetscErrorCode discretise_on_surface(const SwProblem *problem, SwExpr ope
                                 (SwDerivativeFilter){.field = SW_ANY, .axis = SW_ANY}, &order));
   if (order > 1)
     return sw_refuse(item->reduction.place, "On the surface of a domain there is no derivative beyond the first.");
+  bool is_of_flow;
+  PetscCall(sw_holds_flow(problem, operand, &is_of_flow));
+  if (is_of_flow)
+    return sw_refuse(item->reduction.place, "On the surface of a domain, the stresses of an incompressible flow are "
+                                            "not known well enough. Take values at places, as in p(0.1, 0.2).");
   return sw_operand_on_surface(problem, item->reduction.kind, operand, &item->operand);
 }
 

@@ -1,13 +1,16 @@
 #include "physics/plan/staggering.h"
 
+#include "physics/domain/domain.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/operators.h"
 #include "physics/formula/products.h"
 #include "physics/plan/general_ghosts.h"
+#include "physics/plan/metric.h"
 
 // From the point, in half cells.
 typedef struct {
   int along[3];
+  int derivatives; // that have led there
 } Place;
 
 static Place moved(Place at, int axis, int halves) {
@@ -54,7 +57,7 @@ static PetscErrorCode release(Stagger *s) {
 
 // ---- Where an expression lies by nature: the bits of faces_of, and these
 
-enum { FACES = 7, SCATTERED = 8, HAS_FIELDS = 16, HAS_VELOCITY = 32, OBSERVES_PRESSURE = 64 };
+enum { FACES = 7, SCATTERED = 8, HAS_FIELDS = 16, HAS_VELOCITY = 32, HAS_OWN_PRESSURE = 64 };
 
 static int joined(int a, int b) { return a | b | (a & b & HAS_FIELDS && (a ^ b) & FACES ? SCATTERED : 0); }
 
@@ -63,7 +66,8 @@ static PetscErrorCode find_home(void *context, SwExpr e, const int *images, int 
   const SwNode *node = &s->graph->nodes[e];
   const int axis = node->op == SW_OP_FIELD ? sw_face_axis(s->d->problem, node->index) : -1;
   *home = node->op != SW_OP_FIELD ? 0 : axis < 0 ? HAS_FIELDS : HAS_FIELDS | HAS_VELOCITY | 1 << axis;
-  if (node->op == SW_OP_FIELD && node->index == s->flow->pressure && s->observes) *home |= OBSERVES_PRESSURE;
+  if (node->op == SW_OP_FIELD && node->index == s->flow->pressure && (s->observes || s->d->problem->domain))
+    *home |= HAS_OWN_PRESSURE;
   for (int k = 0; images && k < sw_arity(node); k++) *home = joined(*home, images[k]);
   if (images && sw_operator_order(node, -1) % 2) *home ^= 1 << node->index;
   PetscCall(grow(&s->homes, e));
@@ -82,11 +86,34 @@ static PetscErrorCode home_of(Stagger *s, SwExpr e, int *home) {
 
 static PetscErrorCode value(Stagger *s, SwExpr e, Place at, SwExpr *result);
 
-// Across the first of some faces.
-static PetscErrorCode mean(Stagger *s, SwExpr e, Place at, int faces, SwExpr *result) {
+// The width of the cell around a place, over the even spacing. Faces lie midway between points.
+static SwExpr width(const Stagger *s, int axis, Place at) {
+  SwGraph *graph = s->graph;
+  const SwGrid *grid = &s->d->problem->grid;
+  const int halves = at.along[axis], above = (halves + 2 - (halves & 1)) / 2, below = halves - above;
+  if (!sw_is_stretched(grid, axis)) return SW_ONE;
+  const double even = (above - below) * (grid->upper[axis] - grid->lower[axis]) / (double)grid->points[axis];
+  return sw_times(
+      graph, 1 / even,
+      sw_subtract(graph, sw_neighbour_position(graph, axis, above), sw_neighbour_position(graph, axis, below)));
+}
+
+static SwExpr per_width(const Stagger *s, int axis, Place at, double weight, SwExpr e) {
+  return sw_per_spacing(s->graph, weight, sw_multiply(s->graph, sw_divide(s->graph, SW_ONE, width(s, axis, at)), e),
+                        axis, 1);
+}
+
+// Across the first of some faces. What is conserved is weighted by the cells' widths across those in `by_width`
+// (Verstappen and Veldman 2003).
+static PetscErrorCode mean(Stagger *s, SwExpr e, Place at, int faces, int by_width, SwExpr *result) {
   const int axis = faces & 1 ? 0 : faces & 2 ? 1 : 2;
   SwExpr sides[2];
-  for (int side = 0; side < 2; side++) PetscCall(value(s, e, moved(at, axis, sw_outward(side)), &sides[side]));
+  for (int side = 0; side < 2; side++) {
+    const Place there = moved(at, axis, sw_outward(side));
+    PetscCall(value(s, e, there, &sides[side]));
+    if (by_width >> axis & 1)
+      sides[side] = sw_multiply(s->graph, sw_divide(s->graph, width(s, axis, there), width(s, axis, at)), sides[side]);
+  }
   *result = sw_times(s->graph, 0.5, sw_add(s->graph, sides[0], sides[1]));
   return PETSC_SUCCESS;
 }
@@ -109,7 +136,7 @@ static SwExpr coordinate(const Stagger *s, int axis, int halves) {
 static PetscErrorCode given_function(Stagger *s, SwExpr e, Place at, SwExpr *result) {
   bool jumps;
   PetscCall(sw_jumps_in_space(s->graph, e, &jumps));
-  if (jumps && faces_of(at)) return mean(s, e, at, faces_of(at), result);
+  if (jumps && faces_of(at)) return mean(s, e, at, faces_of(at), 0, result);
   for (int axis = 0; axis < 3; axis++)
     if (at.along[axis])
       PetscCall(sw_substitute(s->graph, e, sw_leaf(s->graph, SW_OP_COORDINATE, axis),
@@ -124,10 +151,40 @@ static SwExpr stored(const Stagger *s, int field, Place at) {
   return sw_graph_node(s->graph, read);
 }
 
+// One of the flow's columns in the point's record, or 0 far from a domain's surface.
+static SwExpr column(const SwDifferences *d, int number) {
+  const SwDomain *domain = d->problem->domain;
+  const SwExpr is_near = sw_binary(d->graph, SW_OP_LESS_EQUAL, SW_ZERO, sw_point_kind(d->graph, domain));
+  return sw_if(d->graph, is_near, sw_cut_column(d->graph, domain, d->problem->flow->first_column + number), SW_ZERO);
+}
+
+// A field at the points has its own point's value in place of one outside the domain.
+static PetscErrorCode keep_inside(const Stagger *s, int field, Place at, SwExpr *read) {
+  const int offset[3] = {at.along[0] / 2, at.along[1] / 2, at.along[2] / 2};
+  if (abs(offset[0]) > 1 || abs(offset[1]) > 1 || abs(offset[2]) > 1)
+    return sw_refuse(
+        s->d->problem->domain->place,
+        "With a domain, the terms of an incompressible flow can hold at most first derivatives of other fields.");
+  if (!is_point(at))
+    *read = sw_if(s->graph, column(s->d, sw_outside_column(offset)), stored(s, field, (Place){0}), *read);
+  return PETSC_SUCCESS;
+}
+
+// What a viscous term adds to a neighbouring face, for a surface that lies before it.
+static SwExpr past_surface(const Stagger *s, int axis, Place at) {
+  const Place way = moved(at, axis, -1);
+  const int steps = abs(way.along[0]) + abs(way.along[1]) + abs(way.along[2]), along = way.along[0]   ? 0
+                                                                                       : way.along[1] ? 1
+                                                                                                      : 2;
+  if (!s->d->problem->domain || axis != s->face_axis || at.derivatives < 2 || steps != 2) return SW_ZERO;
+  return sw_multiply(s->graph, column(s->d, sw_slope_column(axis, along, way.along[along] > 0)),
+                     sw_leaf(s->graph, SW_OP_FIELD, s->flow->velocity[axis]));
+}
+
 // The factor of a face's velocity in the divergence of the cell on one side of it.
 static PetscErrorCode share_in_divergence(Stagger *s, int axis, Place face, int outward, SwExpr *share) {
   PetscCall(value(s, s->flow->weight[axis], face, share));
-  *share = sw_per_spacing(s->graph, outward, *share, axis, 1);
+  *share = per_width(s, axis, moved(face, axis, -outward), outward, *share);
   return PETSC_SUCCESS;
 }
 
@@ -153,7 +210,7 @@ static PetscErrorCode boundary_face(Stagger *s, int axis, int side, Place face, 
 static PetscErrorCode velocity(Stagger *s, int axis, Place at, SwExpr *result) {
   const int field = s->flow->velocity[axis], side = at.along[axis] > 0, steps = (abs(at.along[axis]) + 1) / 2;
   const int fewest = side && axis == s->face_axis ? 2 : 1;
-  *result = stored(s, field, at);
+  *result = sw_add(s->graph, stored(s, field, at), past_surface(s, axis, at));
   for (int n = steps; n >= fewest && !s->d->problem->grid.periodic[axis]; n--) {
     const int inward = -sw_outward(side) * 2 * (steps - n);
     SwExpr there;
@@ -182,6 +239,7 @@ static PetscErrorCode flux_difference(Stagger *s, SwExpr e, Place at, SwExpr *re
   SwGraph *graph = s->graph;
   const SwNode node = graph->nodes[e];
   *result = SW_ZERO;
+  at.derivatives++;
   for (int axis = 0; axis < s->d->problem->grid.dimension; axis++) {
     SwExpr flux, sides[2];
     if (!sw_has_flux(&node, axis)) continue;
@@ -190,7 +248,7 @@ static PetscErrorCode flux_difference(Stagger *s, SwExpr e, Place at, SwExpr *re
       PetscCall(value(s, flux, moved(at, axis, sw_outward(side)), &sides[side]));
       if (sw_is_closed(&node, side)) sides[side] = sw_if(graph, sw_beyond(s->d, axis, side, 1), SW_ZERO, sides[side]);
     }
-    *result = sw_add(graph, *result, sw_per_spacing(graph, 1, sw_subtract(graph, sides[1], sides[0]), axis, 1));
+    *result = sw_add(graph, *result, per_width(s, axis, at, 1, sw_subtract(graph, sides[1], sides[0])));
   }
   return PETSC_SUCCESS;
 }
@@ -240,20 +298,21 @@ static PetscErrorCode find_value(Stagger *s, SwExpr e, Place at, SwExpr *result)
   int home, faces;
   PetscCall(home_of(s, e, &home));
   *result = e;
-  if (!(home & (HAS_VELOCITY | OBSERVES_PRESSURE)) && is_point(at)) return PETSC_SUCCESS;
+  if (!(home & (HAS_VELOCITY | HAS_OWN_PRESSURE)) && is_point(at)) return PETSC_SUCCESS;
   if (!(node.uses & (SW_USES_FIELDS | SW_USES_DERIVATIVES))) return given_function(s, e, at, result);
   if (node.op == SW_OP_FIELD) {
     faces = (home ^ faces_of(at)) & FACES;
-    if (faces) return mean(s, e, at, faces, result);
+    const bool carries = home & HAS_VELOCITY && s->face_axis >= 0 && !(home >> s->face_axis & 1);
+    if (faces) return mean(s, e, at, faces, carries ? 1 << s->face_axis : 0, result);
     if (home & HAS_VELOCITY) return velocity(s, sw_face_axis(s->d->problem, node.index), at, result);
-    *result = home & OBSERVES_PRESSURE ? observed_pressure(s, 0, at) : stored(s, node.index, at);
-    return PETSC_SUCCESS;
+    *result = home & HAS_OWN_PRESSURE && s->observes ? observed_pressure(s, 0, at) : stored(s, node.index, at);
+    return s->d->problem->domain ? keep_inside(s, node.index, at, result) : PETSC_SUCCESS;
   }
   if (node.op == SW_OP_UPWIND || node.op == SW_OP_INFLOW) return keep_operator(s, e, at, result);
   if (!sw_is_pointwise(node.op)) return flux_difference(s, e, at, result);
   PetscCall(away_from_derivative(s, &node, at, &faces));
   if (s->integrates && !(home & SCATTERED) && is_square(s->graph, &node)) faces = (home ^ faces_of(at)) & FACES;
-  if (faces) return mean(s, e, at, faces, result);
+  if (faces) return mean(s, e, at, faces, FACES, result);
   for (int k = 0; k < sw_arity(&node); k++) PetscCall(value(s, node.argument[k], at, &node.argument[k]));
   *result = sw_graph_rebuild(s->graph, e, node.argument);
   return PETSC_SUCCESS;
@@ -296,7 +355,9 @@ static PetscErrorCode finish(Stagger *s, SwExpr e, Place at, SwExpr *result) {
   return refusal || *result == e ? refusal : sw_put_in_ghosts(s->d, e, result, &near);
 }
 
-static SwExpr on_inner_faces(const SwDifferences *d, int axis, SwExpr e, SwExpr unused) {
+SwExpr sw_on_inner_faces(const SwDifferences *d, int axis, SwExpr e, SwExpr unused) {
+  const int above[3] = {axis == 0, axis == 1, axis == 2};
+  if (axis >= 0 && d->problem->domain) e = sw_if(d->graph, column(d, sw_outside_column(above)), unused, e);
   return axis < 0 || d->problem->grid.periodic[axis] ? e : sw_if(d->graph, sw_beyond(d, axis, 1, 1), unused, e);
 }
 
@@ -304,7 +365,7 @@ static PetscErrorCode where_field_lies(Stagger s, int field, SwExpr e, SwExpr *r
   s.face_axis = sw_face_axis(s.d->problem, field);
   s.integrates = field == SW_INTEGRAND;
   PetscCall(finish(&s, e, s.face_axis < 0 ? (Place){0} : moved((Place){0}, s.face_axis, 1), result));
-  *result = on_inner_faces(s.d, s.face_axis, *result, SW_ZERO);
+  *result = sw_on_inner_faces(s.d, s.face_axis, *result, SW_ZERO);
   return PETSC_SUCCESS;
 }
 
@@ -368,6 +429,6 @@ PetscErrorCode sw_stagger_equation(const SwDifferences *d, int field, SwExpr e, 
   PetscCall(sw_stagger(d, field, e, result));
   // Newton's matrix needs a row for an unused face too.
   if (!flow->is_projected)
-    *result = on_inner_faces(d, axis, *result, sw_negate(d->graph, sw_leaf(d->graph, SW_OP_FIELD, field)));
+    *result = sw_on_inner_faces(d, axis, *result, sw_negate(d->graph, sw_leaf(d->graph, SW_OP_FIELD, field)));
   return PETSC_SUCCESS;
 }

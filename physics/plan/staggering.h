@@ -15,6 +15,8 @@ PetscErrorCode sw_stagger_equation(const SwDifferences *d, int field, SwExpr e, 
 PetscErrorCode sw_stagger_observable(const SwDifferences *d, int field, SwExpr e, SwExpr *result);
 // Such a formula's value on a boundary, as the point next to it reads that.
 PetscErrorCode sw_stagger_on_boundary(const SwDifferences *d, int axis, int side, SwExpr e, SwExpr *result);
+// e on the faces across an axis that are unknowns, and another value on the others.
+SwExpr sw_on_inner_faces(const SwDifferences *d, int axis, SwExpr e, SwExpr unused);
 
 // The constraint's residual at a point, with each open face given the value of the next face inside. If it is
 // `homogeneous`, the source and the velocities through the other boundaries are 0.

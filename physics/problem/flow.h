@@ -19,10 +19,17 @@ typedef struct SwFlow {
   SwExpr coefficient[3];     // c: minus the reciprocal of the density
   // The rewrite finds the rest.
   SwFlowBoundary boundaries[3][2];
+  int first_column; // of those below, in the records of a domain
   // The rates are then F alone, for a projection to complete, and the pressure's equation is Σ ∂_a (w_a c_a ∂_a p) = 0,
   // to which the projection adds the divergence of F. In a steady state the equations stay as they were typed.
   bool is_projected;
 } SwFlow;
+
+// Whether the point at an offset, of at most 1 along each axis, is outside.
+static inline int sw_outside_column(const int offset[3]) { return 13 + offset[0] + 3 * offset[1] + 9 * offset[2]; }
+// If the next face along an axis is no unknown, its value in a viscous term over that of the point's own face; or 0.
+static inline int sw_slope_column(int face_axis, int axis, int side) { return 27 + 6 * face_axis + 2 * axis + side; }
+enum { SW_FLOW_COLUMNS = 27 + 18 };
 
 // Where a formula is wanted, if not where some field lies. In an integrand a square is averaged,
 // and not its root, so that the kinetic energy is the one which advection conserves.

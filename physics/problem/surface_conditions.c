@@ -2,6 +2,8 @@
 
 #include "physics/formula/jets.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/elimination.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/general_conditions.h"
 
 PetscErrorCode sw_problem_read_domain(SwProblem *problem, SwText text) {
@@ -10,7 +12,10 @@ PetscErrorCode sw_problem_read_domain(SwProblem *problem, SwText text) {
     return sw_refuse(text.place, "A domain needs typed equations, and %s is a model in C.", problem->name);
   PetscCall(sw_collect(sw_problem_graph(problem), sw_problem_fields(problem), problem->formulas[SW_WHOLE], SW_OP_UPWIND,
                        &upwinds));
-  const int band = upwinds.count ? 2 : 1;
+  int eliminated;
+  PetscCall(sw_count_eliminated(problem, &eliminated));
+  const bool may_be_flow = !eliminated && sw_is_solved_for(problem, sw_problem_fields(problem) - 1);
+  const int band = upwinds.count || may_be_flow ? 2 : 1;
   PetscCall(sw_list_destroy(&upwinds));
   return sw_domain_create(problem->scope, &problem->grid, text, band, &problem->domain);
 }
@@ -116,7 +121,8 @@ PetscErrorCode sw_check_domain(const SwProblem *problem) {
   for (int n = 0; n < problem->saved_count; n++) clashes |= !strcmp(problem->saved[n].name, "inside");
   if (clashes)
     return sw_refuse(problem->domain->place, "Snapshots store the domain as `inside`. Give the field another name.");
-  for (int field = 0; field < sw_problem_fields(problem); field++) PetscCall(check_field(problem, field));
+  for (int field = 0; field < sw_problem_fields(problem); field++)
+    if (!sw_belongs_to_flow(problem, field)) PetscCall(check_field(problem, field));
   return PETSC_SUCCESS;
 }
 

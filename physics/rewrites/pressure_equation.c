@@ -13,8 +13,9 @@ static const char *name_of(const SwProblem *problem, int field) {
 static PetscErrorCode check_grid(const SwProblem *problem) {
   if (problem->grid.order != 2)
     return sw_refuse(problem->grid_place, "An incompressible flow is differenced at order 2. Leave out `order`.");
-  if (sw_has_metric(&problem->grid) || problem->domain)
-    return sw_refuse(problem->grid_place, "An incompressible flow needs a box of equal cells.");
+  if (sw_is_curvilinear(&problem->grid))
+    return sw_refuse(problem->grid_place,
+                     "An incompressible flow needs straight axes. For a round vessel, cut a `domain` from a box.");
   return PETSC_SUCCESS;
 }
 

@@ -7,4 +7,5 @@ equations:
 grid: {x: [0, 1], y: [0, 1], z: [0, 1], points: 128}
 boundary: {all: U = 0, z_max: "U = vec(1, 0, 0)"}
 initial: {u: 0, v: 0, w: 0}
-time: {end: 1, scheme: kcl4, step: 1/48}
+time: {end: 1, step: 1/48}
+scheme: kcl4

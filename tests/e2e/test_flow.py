@@ -59,11 +59,13 @@ def test_the_velocity_and_the_true_pressure_are_of_second_order_at_the_points(st
     assert np.all(np.log2(np.divide(*errors)) > 1.85) and max(errors[1]) < 3e-3
 
 
-def test_advection_conserves_the_energy_of_a_rough_flow_whose_projection_is_noted(stepwell):
-    result = stepwell.run(VORTEX, "-parameters.nu", 0, "-parameters.stir", 1, "-time.tolerance", 1e-12, ranks=3)
+@pytest.mark.parametrize("stretch", ["", ", stretch: {x: sinh(2*s), y: tanh(2*s - 1)}"])
+def test_advection_conserves_the_energy_of_a_rough_flow_whose_projection_is_noted(stepwell, stretch):
+    case = VORTEX.replace("[16, 12]", "[16, 12]" + stretch)
+    result = stepwell.run(case, "-parameters.nu", 0, "-parameters.stir", 1, "-time.tolerance", 1e-12, ranks=3)
     columns = table(result)
     assert np.ptp(columns["energy"]) < 1e-10 * columns["energy"][0]
-    assert columns["divergence"].max() < 1e-12
+    assert columns["divergence"].max() < (1e-9 if stretch else 1e-12)
     assert "Projecting it" in result.stdout + result.stderr and not result.warnings
 
 
@@ -143,6 +145,20 @@ time: {end: 2, estimate_error: false}
     constant = (1 - 2 / np.e) / (1 - 1 / np.e)
     assert abs(result.field("u") - (constant * (1 - np.exp(-y)) + (1 + y) * np.exp(-y) - 1)).max() < 0.2 / 32**2
     assert abs(result.field("p") - (1 - x)).max() < 1e-7
+
+
+def test_a_flow_between_surfaces_that_lie_between_the_points_has_their_true_distance(stepwell):
+    case = f"""{MOMENTUM.replace("nu*lap(u)", "nu*lap(u) + 2")}
+parameters: {{nu: 1}}
+grid: {{x: [0, 0.25], y: [0, 1], periodic: [x], points: [8, 32]}}
+domain: y > 0.1 and y < 0.84
+boundary: {{all: [u = 0, v = 0]}}
+initial: {{u: 0, v: 0}}
+time: {{end: 1, estimate_error: false}}
+"""
+    result = stepwell.run(case, ranks=2)
+    y = result.field("y")[:, None]
+    assert np.nanmax(abs(result.field("u") - (y - 0.1) * (0.84 - y))) < 0.3 / 32**2
 
 
 @pytest.mark.parametrize(
