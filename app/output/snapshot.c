@@ -70,6 +70,22 @@ static PetscErrorCode name_velocity(SwHdf5Writer *writer, const char *const name
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode write_velocity(SwHdf5Writer *writer, const SwSavedFields *saved, SwBlock block,
+                                     const double *entries) {
+  const size_t points = sw_block_size(&block);
+  double *vectors;
+  if (!*saved->velocity) return PETSC_SUCCESS;
+  PetscCall(PetscCalloc1(3 * points, &vectors));
+  for (int axis = 0; axis < block.axes; axis++) {
+    int column = 0;
+    while (strcmp(saved->names[column], saved->velocity[axis]) != 0) column++;
+    for (size_t i = 0; i < points; i++) vectors[3 * i + axis] = entries[i * saved->count + column];
+  }
+  block.shape[block.axes - 1] *= 3, block.first[block.axes - 1] *= 3, block.count[block.axes - 1] *= 3;
+  PetscCall(sw_hdf5_write(writer, SW_VELOCITY_DATASET, H5T_NATIVE_DOUBLE, &block, vectors));
+  return PetscFree(vectors);
+}
+
 PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, double time, double shown_time,
                                  PetscInt64 step, Vec state) {
   const SwSystem *system = saved->system;
@@ -90,10 +106,11 @@ PetscErrorCode sw_snapshot_write(const SwSavedFields *saved, const char *path, d
   PetscCall(write_coordinates(&writer, sw_system_mesh(system), &block));
   PetscCall(VecGetArrayRead(all, &entries));
   if (saved->count) PetscCall(sw_hdf5_write_fields(&writer, saved->count, saved->names, &block, entries));
-  PetscCall(VecRestoreArrayRead(all, &entries));
-  PetscCall(VecDestroy(&all));
   PetscCall(write_derived(&writer, saved, &block, state));
   if (sw_system_mesh(system)->domain) PetscCall(write_inside(&writer, sw_system_mesh(system), &block));
   PetscCall(name_axes(&writer, &sw_system_mesh(system)->grid, shown_time));
+  PetscCall(write_velocity(&writer, saved, block, entries));
+  PetscCall(VecRestoreArrayRead(all, &entries));
+  PetscCall(VecDestroy(&all));
   return sw_hdf5_finish(&writer, false);
 }

@@ -40,12 +40,11 @@ static void put_attribute(FILE *stream, const char *name, const char *shape, con
 static void put_velocity(FILE *stream, const SwSavedFields *saved, const char *shape, const char *file) {
   bool is_taken = false;
   for (int n = 0; n < saved->count; n++) is_taken |= !strcmp(saved->names[n], "velocity");
-  fprintf(stream,
-          "  <Attribute Name=\"velocity%s\" AttributeType=\"Vector\" Center=\"Node\">"
-          "<DataItem ItemType=\"Function\" Function=\"JOIN($0, $1, %s)\" Dimensions=\"%s 3\">",
-          is_taken ? " vector" : "", saved->velocity[2] ? "$2" : "$0 - $0", shape);
-  for (int axis = 0; axis < 3 && saved->velocity[axis]; axis++) put_dataset(stream, saved->velocity[axis], shape, file);
-  fputs("</DataItem></Attribute>\n", stream);
+  fprintf(
+      stream,
+      "  <Attribute Name=\"velocity%s\" AttributeType=\"Vector\" Center=\"Node\"><DataItem Dimensions=\"%s 3\" " REALS
+      " Format=\"HDF\">./%s:/" SW_VELOCITY_DATASET "</DataItem></Attribute>\n",
+      is_taken ? " vector" : "", shape, file);
 }
 
 // The grid's axis that a viewer shows along x, y or z; or -1. A radius with no angle lies along x.

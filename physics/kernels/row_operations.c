@@ -45,6 +45,8 @@ static PetscErrorCode load(const SwFusedLoop *loop, const SwRowOperation *operat
     switch (operation->write_count) {
     case 1: separate(values, operation->out, done, run, 1); break;
     case 2: separate(values, operation->out, done, run, 2); break;
+    case 3: separate(values, operation->out, done, run, 3); break;
+    case 4: separate(values, operation->out, done, run, 4); break;
     default: separate(values, operation->out, done, run, operation->write_count);
     }
   }
@@ -86,6 +88,13 @@ static void store(const SwFusedLoop *loop, const SwRowOperation *operation, cons
     SW_EACH_POINT(i, &operation->row) {
       to[2 * i] = u[i];
       to[2 * i + 1] = v[i];
+    }
+  } else if (fields == 3) {
+    const double *u = lines[0].at, *v = lines[1].at, *w = lines[2].at;
+    SW_EACH_POINT(i, &operation->row) {
+      to[3 * i] = u[i];
+      to[3 * i + 1] = v[i];
+      to[3 * i + 2] = w[i];
     }
   } else {
     for (int field = 0; field < fields; field++)

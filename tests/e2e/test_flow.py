@@ -125,6 +125,8 @@ equations:
     np.testing.assert_allclose(result.field("b"), result.field("c"), atol=1e-11)
     with h5py.File(result.snapshots[0]) as file:
         assert file.attrs["velocity"] == b"u v"
+        vectors = file["velocity-vector"][...].reshape(12, 16, 3)
+        np.testing.assert_array_equal(vectors, np.stack([file["u"], file["v"], 0 * file["u"][...]], axis=-1))
 
 
 def test_pressures_at_two_open_ends_drive_a_fluid_whose_viscosity_varies(stepwell):

@@ -61,6 +61,7 @@ class Results:
         with open_hdf5(self.snapshots[0] if self.snapshots else folder / "trajectory.h5") as file:
             # A field may be called y or z where there is no such axis.
             axes = {name: axes_of(file[name], bool(self.snapshots)) for name in file if "CLASS" not in file[name].attrs}
+            axes.pop("velocity-vector", None)  # for ParaView
             names = {axis for along in axes.values() for axis in along}
             self.fields = {name: along for name, along in axes.items() if along and name not in names}
             self.shapes: dict[str, tuple[int, ...]] = {name: file[name].shape for name in self.fields}
