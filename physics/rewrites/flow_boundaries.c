@@ -3,6 +3,7 @@
 #include "physics/basics/axes.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
+#include "physics/rewrites/flow_surface.h"
 
 typedef struct {
   SwProblem *problem;
@@ -153,5 +154,5 @@ PetscErrorCode sw_rewrite_flow_boundaries(SwProblem *problem) {
     PetscCall(rewrite_side(&at));
     PetscCall(put_in_velocity(&at));
   }
-  return PETSC_SUCCESS;
+  return sw_rewrite_flow_surface(problem);
 }
