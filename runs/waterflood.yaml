@@ -1,6 +1,6 @@
 # A quarter of a five-spot: water is injected at one corner of a reservoir, and oil is produced at the opposite one.
 #     q = −λ(S) ∇p,   ∇·q = injected − produced,   S_t + ∇·(f(S) q) = injected − f(S) produced
-# Look for: a round front that is drawn into a cusp toward the producer. Until it arrives there, `water` equals t.
+# Look for: a round front that flattens on its way to the producer. Until it arrives there, `water` equals t.
 # Try: -parameters.a 0.1   the oil is more viscous, and the water breaks through sooner
 parameters: {a: 0.5, well: 1/16}
 definitions:

@@ -1,6 +1,6 @@
 #include "physics/formula/operators.h"
 
-#include "physics/basics/axes.h"
+#include "physics/basics/methods.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/geometry.h"
 #include "physics/formula/products.h"
@@ -16,6 +16,11 @@ static PetscErrorCode plain_derivative(SwGraph *graph, int axis, int order, SwEx
   }
   *result = e;
   for (int n = 0; n < order; n++) PetscCall(sw_exact_derivative(graph, axis, *result, result));
+  if (graph->grid.method != SW_WENO || order > 1) return PETSC_SUCCESS;
+  // A bed's slope will be differenced, so as to balance a flux.
+  SwExpr elsewhere;
+  PetscCall(sw_substitute(graph, e, sw_leaf(graph, SW_OP_COORDINATE, axis), SW_ONE, &elsewhere));
+  if (elsewhere != e) *result = sw_along(graph, SW_OP_SLOPE, axis, *result, e);
   return PETSC_SUCCESS;
 }
 
@@ -40,8 +45,8 @@ static SwExpr scale_of(const Flux *f) { return f->curved ? sw_scale_factor(f->gr
 
 // Of a flux that needs no faces.
 static PetscErrorCode differentiate_plainly(const Flux *f, SwExpr flux, SwExpr *result) {
-  if (!has_fields(f->graph, flux))
-    return (f->curved ? sw_exact_divergence : sw_exact_derivative)(f->graph, f->axis, flux, result);
+  if (!f->curved) return plain_derivative(f->graph, f->axis, 1, flux, result);
+  if (!has_fields(f->graph, flux)) return sw_exact_divergence(f->graph, f->axis, flux, result);
   *result = term_of(f, SW_OP_D1, flux, SW_ZERO);
   return PETSC_SUCCESS;
 }

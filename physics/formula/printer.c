@@ -30,6 +30,7 @@ static const Notation notations[SW_OP_COUNT] = {
     [SW_OP_COORDINATE] = {"#", VALUE, 0, 0},
     [SW_OP_DT] = {"dt(A)", VALUE, 0, 0},
     [SW_OP_D1] = {"d#(A)", VALUE, 0, 0},
+    [SW_OP_SLOPE] = {"d#(B)", VALUE, 0, 0},
     [SW_OP_D2] = {"d##(A)", VALUE, 0, 0},
     [SW_OP_D3] = {"d###(A)", VALUE, 0, 0},
     [SW_OP_D4] = {"d####(A)", VALUE, 0, 0},

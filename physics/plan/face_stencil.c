@@ -10,6 +10,8 @@
 #include "physics/plan/continuation.h"
 #include "physics/plan/differences.h"
 #include "physics/plan/face_fluxes.h"
+#include "physics/plan/metric.h"
+#include "physics/plan/staggering.h"
 #include "physics/plan/wave_speeds.h"
 
 // A depth below this is no water at all, so that its flux cannot be lost to underflow before it is.
@@ -114,7 +116,19 @@ static PetscErrorCode find_flow(SwDifferences *d, int axis, SwExpr *e) {
   PetscCall(sw_continue_past_boundaries(d, sw_closed(graph, *e, 0), e));
   PetscCall(sw_flux_difference(d, discretise, *e, e));
   PetscCall(sw_substitute(graph, *e, sw_beyond(d, axis, 0, 1), SW_ONE, e));
-  *e = DIV(*e, sw_leaf(graph, SW_OP_INVERSE_SPACING, axis));
+  *e = DIV(*e, sw_per_spacing(graph, 1, sw_face_weight(graph, axis, false, 1), axis, 1));
+  return sw_keep_together(d, d->auxiliaries.count, 1, e);
+}
+
+// The same of an incompressible flow. The lowest face belongs to the ghost point below it.
+static PetscErrorCode find_velocity(SwDifferences *d, int axis, SwExpr *e) {
+  SwGraph *graph = d->graph;
+  SwExpr u, lowest;
+  PetscCall(sw_flux_of(graph, axis, *e, &u));
+  PetscCall(sw_stagger_on_boundary(d, axis, 1, u, e));
+  PetscCall(sw_stagger_on_boundary(d, axis, 0, u, &lowest));
+  PetscCall(sw_neighbour(graph, lowest, axis, 1, &lowest));
+  if (!d->problem->grid.periodic[axis]) *e = IF(sw_beyond(d, axis, 0, 0), lowest, *e);
   return sw_keep_together(d, d->auxiliaries.count, 1, e);
 }
 
@@ -125,7 +139,7 @@ static PetscErrorCode find_coefficient(SwDifferences *d, SwFaceStencil *stencil,
   const int axis = system->axis;
   SwList data;
   *e = system->coefficients.items[k - system->count];
-  if (sw_is_flow(&graph->nodes[*e])) return find_flow(d, axis, e);
+  if (sw_is_flow(&graph->nodes[*e])) return (d->problem->flow ? find_velocity : find_flow)(d, axis, e);
   PetscCall(sw_jumps_in_space(graph, *e, &stencil->jumps[k]));
   PetscCall(sw_collect(graph, 1, e, SW_OP_FIXED_VALUE, &data));
   stencil->jumps[k] |= data.count > 0;

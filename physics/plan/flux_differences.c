@@ -5,6 +5,7 @@
 #include "physics/formula/structure.h"
 #include "physics/plan/arithmetic.h"
 #include "physics/plan/differences.h"
+#include "physics/plan/metric.h"
 #include "physics/plan/numerical_flux.h"
 #include "physics/problem/elimination.h"
 
@@ -25,14 +26,23 @@ bool sw_part_has_fluxes(const SwProblem *problem, SwPart part) {
   return problem->law && (part == SW_WHOLE || (part == SW_NONSTIFF) == is_split(problem));
 }
 
+// Its area over the cell's volume, times the even spacing. An angle's 1/r is left to the row's factor.
+static SwExpr face_weight(SwGraph *graph, int axis, bool is_curved, int side) {
+  return MUL(is_curved ? sw_scale_factor(graph, axis) : SW_ONE,
+             sw_face_weight(graph, axis, is_curved, sw_outward(side)));
+}
+
 // A point's upper face less its lower one, over the spacing.
-static PetscErrorCode difference(const SwDifferences *d, int axis, SwExpr upper, SwExpr lower, const bool is_closed[2],
-                                 SwExpr *result) {
+static PetscErrorCode difference(const SwDifferences *d, int axis, bool is_curved, SwExpr upper, SwExpr lower,
+                                 const bool is_closed[2], SwExpr *result) {
   SwGraph *graph = d->graph;
   PetscCall(sw_neighbour(graph, lower, axis, -1, &lower));
   if (is_closed[0]) lower = IF(sw_beyond(d, axis, 0, 1), SW_ZERO, lower);
   if (is_closed[1]) upper = IF(sw_beyond(d, axis, 1, 1), SW_ZERO, upper);
-  *result = sw_per_spacing(graph, 1, SUB(upper, lower), axis, 1);
+  *result = sw_per_spacing(
+      graph, 1,
+      SUB(MUL(face_weight(graph, axis, is_curved, 1), upper), MUL(face_weight(graph, axis, is_curved, 0), lower)), axis,
+      1);
   return PETSC_SUCCESS;
 }
 
@@ -48,12 +58,23 @@ static PetscErrorCode subtract_system(SwDifferences *d, const SwWaveSystem *syst
   PetscCall(sw_keep_together(d, d->auxiliaries.count, count + 2 * system->bed.exists, faces));
   for (int k = 0; k < count; k++) {
     const SwProductTerm *product = k < system->count ? NULL : &system->products[k - system->count];
-    PetscCall(difference(d, system->axis, faces[k], faces[k], product ? is_open : system->is_closed[k], &term));
+    const bool is_curved = !product && system->is_curved[k];
+    PetscCall(
+        difference(d, system->axis, is_curved, faces[k], faces[k], product ? is_open : system->is_closed[k], &term));
+    if (is_curved) { // what the area factor has added to the straight part is taken back
+      const SwExpr widening = SUB(face_weight(graph, system->axis, true, 1), face_weight(graph, system->axis, true, 0));
+      SwExpr straight;
+      PetscCall(
+          sw_put_in_variables(graph, system, stencil.variables[SW_LEFT], 1, &system->straight_flux[k], &straight));
+      term = SUB(term, sw_per_spacing(graph, 1, MUL(widening, straight), system->axis, 1));
+    }
     rate = &rates[system->fields[product ? product->row : k]];
-    *rate = SUB(*rate, MUL(product ? product->typed_weight : system->typed_factor[k], term));
+    SwExpr weight = product ? product->typed_weight : system->typed_factor[k];
+    PetscCall(sw_differences_apply(d, 1, &weight, &weight));
+    *rate = SUB(*rate, MUL(weight, term));
   }
   if (!system->bed.exists) return PETSC_SUCCESS;
-  PetscCall(difference(d, system->axis, faces[count], NEG(faces[count + 1]), is_open, &term));
+  PetscCall(difference(d, system->axis, false, faces[count], NEG(faces[count + 1]), is_open, &term));
   rate = &rates[system->fields[system->bed.row]];
   *rate = SUB(*rate, term);
   return PETSC_SUCCESS;
@@ -69,10 +90,15 @@ static PetscErrorCode other_terms(const SwProblem *problem, SwPart part, SwExpr 
 // The faces come first, so that the parts that hold them share their kernels.
 static PetscErrorCode find_rates(SwDifferences *d, SwPart part, SwExpr *rates) {
   const SwConservationLaw *law = d->problem->law;
-  PetscCall(other_terms(d->problem, part, rates));
+  SwExpr *others;
+  PetscCall(PetscArrayzero(rates, law->field_count));
   for (int n = 0; n < law->system_count && sw_part_has_fluxes(d->problem, part); n++)
     PetscCall(subtract_system(d, &law->systems[n], rates));
-  return sw_differences_apply(d, law->field_count, rates, rates);
+  PetscCall(PetscMalloc1(law->field_count, &others));
+  PetscCall(other_terms(d->problem, part, others));
+  PetscCall(sw_differences_of_equations(d, law->field_count, others, others));
+  for (int field = 0; field < law->field_count; field++) rates[field] = sw_add(d->graph, rates[field], others[field]);
+  return PetscFree(others);
 }
 
 // ---- Bounds on the rates of change
@@ -91,8 +117,10 @@ static PetscErrorCode find_crossing_rates(SwDifferences *d, SwExpr *sum, SwExpr 
     speeds[system->axis] = LARGER(speeds[system->axis], LARGER(upper, lower));
   }
   *sum = *largest = SW_ZERO;
-  for (int axis = 0; axis < 3; axis++) {
-    const SwExpr rate = MUL(sw_leaf(graph, SW_OP_INVERSE_SPACING, axis), speeds[axis]);
+  for (int axis = 0; axis < graph->grid.dimension; axis++) {
+    const bool is_curved = sw_axis_is_curved(&graph->grid, axis);
+    const SwExpr weight = MEAN(face_weight(graph, axis, is_curved, 0), face_weight(graph, axis, is_curved, 1));
+    const SwExpr rate = sw_per_spacing(graph, 1, MUL(weight, speeds[axis]), axis, 1);
     *sum = ADD(*sum, rate);
     *largest = LARGER(*largest, rate);
   }
@@ -139,7 +167,7 @@ static PetscErrorCode find_diffusion_rate(SwDifferences *d, int count, SwExpr *r
     rates[i] = sum;
     PetscCall(sw_list_destroy(&operators));
   }
-  PetscCall(sw_differences_apply(d, count, rates, rates));
+  PetscCall(sw_differences_of_equations(d, count, rates, rates));
   return sw_differences_radius(d, count, rates, rate);
 }
 

@@ -37,6 +37,10 @@ typedef struct {
   SwList coefficients;
   SwExpr flux[SW_MOST_WAVES], factor[SW_MOST_WAVES], typed_factor[SW_MOST_WAVES];
   bool is_closed[SW_MOST_WAVES][2]; // a boundary condition states what passes that side
+  // A row with a term of a curvilinear divergence; and the part of its flux that has no area factor, as a pressure has
+  // not.
+  bool is_curved[SW_MOST_WAVES];
+  SwExpr straight_flux[SW_MOST_WAVES];
   SwProductTerm products[2 * SW_MOST_WAVES];
   SwBed bed;
   int depth;       // the row that the fluxes divide by, such as a depth or a density; or -1

@@ -96,11 +96,19 @@ static PetscErrorCode build_row(Builder *builder, int row, int count, const SwFi
     SwProductTerm product = {row, .typed_weight = term->weight};
     PetscCall(localise(builder, term->operand, &product.operand));
     if (varies(graph, share)) {
+      if (term->is_curved)
+        return sw_refuse(builder->problem->places[term->field],
+                         "Under method: weno on a curved grid, the terms div(...) of an equation may share one factor, "
+                         "which holds no field.");
       if (system->product_count == 2 * SW_MOST_WAVES) return refuse_size(builder);
       PetscCall(localise(builder, term->weight, &product.weight));
       system->products[system->product_count++] = product;
     } else {
       system->flux[row] = sw_add(graph, system->flux[row], sw_multiply(graph, share, product.operand));
+      system->is_curved[row] |= term->is_curved;
+      if (!term->is_curved)
+        system->straight_flux[row] =
+            sw_add(graph, system->straight_flux[row], sw_multiply(graph, share, product.operand));
       for (int side = 0; side < 2; side++) system->is_closed[row][side] |= term->is_closed[side];
     }
   }

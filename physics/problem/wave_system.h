@@ -8,6 +8,7 @@ typedef struct {
   int field, axis;
   SwExpr weight, operand;
   bool is_closed[2];
+  bool is_curved; // the derivative is that of a divergence, and so has an area factor
 } SwFirstOrderTerm;
 
 // Whether a node of an operand or a weight is a coefficient as a whole, whatever fields it holds.

@@ -2,10 +2,13 @@
 
 #include "physics/basics/methods.h"
 #include "physics/formula/calculus.h"
+#include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
 #include "physics/formula/operators.h"
+#include "physics/formula/products.h"
 #include "physics/formula/structure.h"
 #include "physics/problem/elimination.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/wave_system.h"
 
 typedef struct {
@@ -72,8 +75,12 @@ static PetscErrorCode find_operand(const Reader *reader, SwNode node, SwExpr *op
     PetscCall(find_use(reader, b, 0, reader->state, &use));
     if (use) return PETSC_SUCCESS; // diffusion
     if (sw_uses(graph, b) & SW_USES_FIELDS)
-      second = sw_along(graph, SW_OP_CARRY, node.index, SW_ONE, sw_along(graph, SW_OP_D2, node.index, b, SW_ZERO));
-    else PetscCall(sw_derivative(graph, node.index, 1, b, &second));
+      second = sw_along(graph, SW_OP_CARRY, node.index, SW_ONE,
+                        (sw_is_curved(&node) ? sw_along_curved : sw_along)(graph, SW_OP_D2, node.index, b, SW_ZERO));
+    else
+      PetscCall(sw_exact_derivative(graph, node.index,
+                                    sw_is_curved(&node) ? sw_divide(graph, b, sw_scale_factor(graph, node.index)) : b,
+                                    &second));
     break;
   default: return PETSC_SUCCESS;
   }
@@ -94,6 +101,8 @@ static PetscErrorCode read_term(Reader *reader, int field, SwExpr e) {
   PetscCall(sw_partial(graph, rate, e, &unmarked_weight));
   const bool is_marked = unmarked_weight != term.weight || sw_uses(graph, e) & SW_USES_STIFF;
   term.weight = sw_negate(graph, sw_multiply(graph, term.weight, node.op == SW_OP_UPWIND ? node.argument[0] : SW_ONE));
+  term.is_curved = sw_is_curved(&node);
+  if (term.is_curved) term.weight = sw_divide(graph, term.weight, sw_scale_factor(graph, node.index));
   PetscCall(find_use(reader, term.operand, 0, reader->state, &in_operand));
   PetscCall(find_use(reader, term.weight, 0, reader->state, &in_weight));
   const bool is_slope = node.op == SW_OP_D1 && !(node.uses & SW_USES_FIELDS);
@@ -104,6 +113,33 @@ static PetscErrorCode read_term(Reader *reader, int field, SwExpr e) {
   PetscCall(PetscRealloc((reader->term_count + 1) * sizeof term, &reader->terms));
   reader->terms[reader->term_count++] = term;
   return sw_list_append(&reader->problem->law->terms[field], e);
+}
+
+// An incompressible flow carries a field by its velocity at the faces. If the products among an equation's terms come
+// to c u·∇T, and ∇·u = 0, they are c ∇·(u T) and so conserve.
+static PetscErrorCode carry_by_flow(const Reader *reader, SwFirstOrderTerm *terms, int count) {
+  SwGraph *graph = reader->graph;
+  const SwFlow *flow = reader->problem->flow;
+  SwFirstOrderTerm *products[3] = {0};
+  SwExpr multiples[3] = {0};
+  for (SwFirstOrderTerm *term = terms; term < terms + count; term++) {
+    const SwExpr multiple =
+        sw_cancelled_quotient(graph, term->weight, sw_leaf(graph, SW_OP_FIELD, flow->velocity[term->axis]));
+    if (sw_is_constant(graph, multiple)) products[term->axis] = term, multiples[term->axis] = multiple;
+  }
+  bool conserves = flow->source == SW_ZERO && sw_is_constant(graph, flow->weight[0]);
+  for (int axis = 0; axis < reader->problem->grid.dimension; axis++)
+    conserves = conserves && products[axis] && products[axis]->operand == products[0]->operand &&
+                multiples[axis] == multiples[0] && flow->weight[axis] == flow->weight[0];
+  for (SwFirstOrderTerm *term = terms; term < terms + count; term++) {
+    const SwExpr u = sw_leaf(graph, SW_OP_FIELD, flow->velocity[term->axis]);
+    const SwExpr at_faces =
+        sw_along(graph, SW_OP_CARRY, term->axis, SW_ONE, sw_along(graph, SW_OP_D1, term->axis, u, SW_ZERO));
+    if (conserves && term == products[term->axis])
+      term->weight = multiples[0], term->operand = sw_multiply(graph, u, term->operand);
+    PetscCall(sw_replace_outermost(graph, term->operand, (SwList){(SwExpr[]){u}, 1, 1}, at_faces, &term->operand));
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode read_equation(Reader *reader, int field) {
@@ -160,7 +196,7 @@ static PetscErrorCode mirror_fields(const Reader *reader, int axis, int side) {
     bool has_own = false, has_other = false;
     for (const SwCondition *c = problem->conditions; c < problem->conditions + problem->condition_count; c++)
       if (c->axis == axis && c->side == side) has_other = true, has_own |= c->field == field, mirror.place = c->place;
-    if (has_own || !has_other) continue;
+    if (has_own || !has_other || sw_belongs_to_flow(problem, field)) continue;
     PetscCall(
         sw_differentiate_jets(reader->graph, axis, 1, sw_leaf(reader->graph, SW_OP_FIELD, field), &mirror.residual));
     mirror.equation = mirror.residual;
@@ -176,11 +212,15 @@ static PetscErrorCode read_law(Reader *reader, int *labels) {
       return sw_refuse(problem->places[field],
                        "Under method: weno, each equation gives the time derivative of one field, or is solved for a "
                        "field that it holds. Make the conserved quantity a field, and the rest definitions.");
-    PetscCall(read_equation(reader, field));
+    const int first = reader->term_count;
+    if (sw_belongs_to_flow(problem, field)) problem->law->has_other_terms = true;
+    else PetscCall(read_equation(reader, field));
+    if (problem->flow) PetscCall(carry_by_flow(reader, reader->terms + first, reader->term_count - first));
   }
   if (!reader->term_count)
     return sw_refuse(problem->equations_place,
-                     "method: weno is for terms such as dx(F), div(S*q) or u*dx(T), and these equations have none.");
+                     "method: weno is for terms such as dx(F), div(S*q) or u*dx(T), and these equations have none%s.",
+                     problem->flow ? " but in the velocity's, which keeps its own stencils" : "");
   for (int axis = 0; axis < problem->grid.dimension; axis++) {
     for (int side = 0; side < 2; side++) PetscCall(mirror_fields(reader, axis, side));
     PetscCall(label_fields(reader, axis, labels));
@@ -196,9 +236,7 @@ PetscErrorCode sw_rewrite_first_order_terms(SwProblem *problem) {
   if (problem->grid.method != SW_WENO) return PETSC_SUCCESS;
   if (problem->goal == SW_FIND_STEADY_STATE)
     return sw_refuse(problem->grid_place, "Under method: weno, a steady state is found by running until it settles.");
-  if (sw_has_metric(&problem->grid) || problem->domain)
-    return sw_refuse(problem->grid_place, "method: weno needs a whole Cartesian grid: no `domain`, and no stretch.");
-  if (problem->flow) return sw_refuse(problem->grid_place, "method: weno does not serve an incompressible flow.");
+  if (problem->domain) return sw_refuse(problem->grid_place, "method: weno needs the whole grid, with no `domain`.");
   if (problem->boundary_order > 2)
     return sw_refuse(problem->grid_place, "Under method: weno, boundaries are of order 2. Leave out boundary_order.");
   PetscCall(sw_count_eliminated(problem, &eliminated));

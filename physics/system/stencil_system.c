@@ -243,7 +243,7 @@ static PetscErrorCode level_outflows(const SwProblem *problem, const int ghosts[
   for (int n = 0; problem->law && n < 6 * problem->law->field_count; n++) {
     SwBoundary *boundary = &boundaries[n / 6].at[n % 6 / 2][n % 2];
     bool solvable;
-    if (!boundary->points || boundary->condition_count) continue;
+    if (!boundary->points || boundary->condition_count || sw_belongs_to_flow(problem, n / 6)) continue;
     boundary->points = 1;
     PetscCall(PetscFree(boundary->rules));
     PetscCall(sw_boundary_prepare(boundary, ghosts[boundary->axis], problem->start_time, &solvable));

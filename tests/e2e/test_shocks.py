@@ -103,6 +103,14 @@ def test_dam_break(stepwell: Stepwell) -> None:
     assert dry.summary["steps"] < 100 and not dry.warnings
 
 
+@pytest.mark.parametrize("level", [1, 0.15])  # the second leaves islands
+def test_a_lake_at_rest_stays_at_rest(stepwell: Stepwell, level: float) -> None:
+    bed = "definitions: {b: 'max(0, 0.2 - 20*(x - 0.3)^2) + if(x > 0.7, 0.1, 0) + x/10'}\npositive: h"
+    result = stepwell.run(line(WATER, f"h: 'max(0, {level} - b)', q: 0", 1, "{x_min: q = 0, x_max: outflow}", bed))
+    assert abs(result.field("q")).max() < 1e-13
+    assert result.field("h") == pytest.approx(result.field("h", 0), abs=1e-13)
+
+
 def test_steady_flow_over_a_bed_is_of_order_4(stepwell: Stepwell) -> None:
     """Bernoulli's law gives the bed under any depth."""
     rest = "definitions: {H: 1 + sin(2*pi*x)/5, b: 2 - H - 0.08/H^2}\nexact: {h: H, q: 0.4}"
@@ -171,6 +179,57 @@ def test_a_product_is_upwinded_in_three_dimensions(stepwell: Stepwell) -> None:
     )
     result = stepwell.run(case, ranks=3)
     assert result.summary["error"] < 1e-3 and not result.warnings
+
+
+def test_an_incompressible_flow_carries_a_sharp_dye(stepwell: Stepwell) -> None:
+    case = """
+equations:
+  - dt(u) + u*dx(u) + v*dy(u) = -dx(p) + 0.01*lap(u)
+  - dt(v) + u*dx(v) + v*dy(v) = -dy(p) + 0.01*lap(v) + c
+  - dx(u) + dy(v) = 0
+  - dt(c) + u*dx(c) + v*dy(c) = 0
+grid: {x: [0, 1], y: [0, 1], points: 24, method: weno}
+boundary: {all: [u = 0, v = 0]}
+initial: {u: 0, v: 0, c: x < 0.5}
+definitions: {clear: 1 - c}
+positive: [c, clear]
+time: {end: 2, estimate_error: false}
+"""
+    c = stepwell.run(case).field("c")
+    assert c.mean() == pytest.approx(0.5, abs=1e-12)
+    assert c.min() >= 0 and c.max() <= 1 + 1e-12
+    assert c[12:].mean() > 0.6  # the light half has risen
+
+
+def test_a_spherical_implosion_has_the_solution_of_noh(stepwell: Stepwell) -> None:
+    """Noh 1987: cold gas falls in at the speed 1, and is compressed 64-fold by a shock that moves out at 1/3."""
+    case = """
+definitions: {u: m/rho, p: 2/3*(E - m*u/2), falling: (1 + t/r)^2}
+equations: [dt(rho) + div(m) = 0, dt(m) + div(m*u) + dr(p) = 0, dt(E) + div((E + p)*u) = 0]
+grid: {geometry: spherical, r: [0, 0.4], points: 200, method: weno}
+boundary: {r_max: [rho = falling, m = -falling, E = 0.5001*falling]}
+initial: {rho: 1, m: -1, E: 0.5001}
+positive: [rho, p]
+time: {end: 0.6, estimate_error: false}
+"""
+    rho, r = stepwell.run(case).field("rho"), centres(200, 0, 0.4)
+    assert rho[(r > 0.12) & (r < 0.18)] == pytest.approx(64, rel=0.06)
+    assert rho[r > 0.22] == pytest.approx((1 + 0.6 / r[r > 0.22]) ** 2, rel=0.01)
+    assert r[rho > 40].max() == pytest.approx(0.2, abs=0.006)
+
+
+def test_a_disc_turns_a_pattern_on_a_stretched_grid(stepwell: Stepwell) -> None:
+    case = """
+equations: ['dt(u) + div(u*vec(0, r)) = 0']
+grid: {geometry: polar, r: [0.5, 1], theta: [0, 2*pi], periodic: [theta], points: 8,
+  stretch: {r: exp(s)}, method: weno}
+boundary: {all: outflow}
+initial: {u: r*sin(theta)}
+exact: {u: r*sin(theta - t)}
+time: {end: 1, estimate_error: false}
+"""
+    coarse, fine = (stepwell.run(case, "-grid.points", f"[{n}, 48]").summary["error"] for n in (8, 16))
+    assert fine < 1e-3 and coarse / fine > 3.5
 
 
 def test_ranks_and_resuming_change_no_bit(stepwell: Stepwell) -> None:

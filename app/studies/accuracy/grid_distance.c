@@ -75,7 +75,9 @@ PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_sta
     stride *= points / 2;
   }
   PetscCall(VecAXPY(values, -1, reference));
-  PetscCall(largest_known(values, distance));
+  const bool has_shocks = sw_system_problem(coarse)->law;
+  PetscCall(has_shocks ? VecNorm(values, NORM_1, distance) : largest_known(values, distance));
+  if (has_shocks) *distance *= sw_system_facts(coarse)->field_count / (double)sw_system_size(coarse);
   PetscCall(VecDestroy(&values));
   return VecDestroy(&reference);
 }

@@ -2,7 +2,7 @@
 #pragma once
 #include "physics/system/system.h"
 
-// The largest difference at the coarse points. On a bounded axis those lie between fine ones, which are interpolated
-// to eighth order. Collective.
+// The largest difference, or under weno the mean, at the coarse points. On a bounded axis those lie between fine ones,
+// which are interpolated to eighth order. Collective.
 PetscErrorCode sw_grid_distance(double t, const SwSystem *coarse, Vec coarse_state, const SwSystem *fine,
                                 Vec fine_state, double *distance);
