@@ -222,11 +222,11 @@ PetscErrorCode sw_rewrite_boundary_fluxes(SwProblem *problem) {
   PetscCall(PetscCalloc2(1, &closing, sw_problem_fields(problem), &closed));
   closing->problem = problem;
   closing->graph = sw_problem_graph(problem);
-  // Flows are closed first, so that a condition on what they carry finds them so.
+  // Flows are closed last: a condition that states a total flux has then taken over what they carry.
   for (int turn = 0; turn < 2; turn++)
     for (int n = 0; n < problem->condition_count; n++) {
       closing->condition = &problem->conditions[n];
-      if (sw_is_solved_for(problem, closing->condition->field) == !turn) PetscCall(close_equations(closing, closed));
+      if (sw_is_solved_for(problem, closing->condition->field) == turn) PetscCall(close_equations(closing, closed));
     }
   PetscCall(sw_list_destroy(&closing->closed));
   return PetscFree2(closing, closed);

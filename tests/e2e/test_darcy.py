@@ -95,3 +95,17 @@ time: {end: 0.5}
     x = run.field("x")
     assert_allclose(run.field("p"), 4 / pi * np.sin(pi * x / 2) * np.exp(-(pi**2) / 8), rtol=0, atol=1e-4)
     assert_allclose(find_steady(stepwell, case, ranks=ranks).field("w"), 1 - x, rtol=1e-10)
+
+
+def test_the_solute_grows_by_what_is_pumped_in(stepwell):
+    case = """
+definitions: {q: -exp(3*c + sin(2*pi*y))*grad(p)}
+equations: [div(q) = 0, dt(c) + div(c*q) = 0.02*lap(c)]
+grid: {x: [0, 2], y: [0, 1], points: [48, 16], periodic: [y]}
+boundary:
+  x_min: ["dot(q, normal) = -0.5", "dot(c*q - 0.02*grad(c), normal) = -0.5"]
+  x_max: [p = 0, "dot(c*q - 0.02*grad(c), normal) = 0"]
+initial: {c: 0}
+time: {end: 0.5, tolerance: 1e-4, estimate_error: false}
+"""
+    assert 2 * stepwell.run(case, ranks=2).field("c").mean() == pytest.approx(0.25, rel=1e-12)
