@@ -5,6 +5,6 @@
 
 // Gives the name of each entry's copy. A file that already is one of these copies stays as it is. Collective.
 PetscErrorCode sw_data_copies_write(MPI_Comm comm, const char *folder, const SwSetup *setup, SwPool *pool,
-                                    const char ***names);
+                                    const char ***result);
 // Removes every copy but those that the case reads, and those named if `names` is not NULL. Not collective.
 PetscErrorCode sw_data_copies_prune(const char *folder, const SwCase *settings, const char *const *names);

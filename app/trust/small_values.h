@@ -8,7 +8,7 @@ typedef struct SwSmallValues SwSmallValues;
 
 // Starts from the simulation's present state. Findings go to `doubts`. The arguments must outlive the watch.
 PetscErrorCode sw_small_values_create(const SwSetup *setup, const SwStepping *stepping, const SwSimulation *simulation,
-                                      SwMessages *doubts, SwSmallValues **watch);
+                                      SwMessages *doubts, SwSmallValues **result);
 PetscErrorCode sw_small_values_destroy(SwSmallValues **watch);
 
 // After each step. It reads one entry of each field while that is above its tolerance.

@@ -12,8 +12,8 @@ PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, 
   *watch = (SwWatch){.setup = setup,
                      .stepping = stepping,
                      .simulation = simulation,
-                     .fixed_steps = {setup, stepping, simulation},
-                     .unstable_rest = {setup, stepping, simulation}};
+                     .fixed_steps = {setup, stepping, .simulation = simulation},
+                     .unstable_rest = {setup, stepping, .simulation = simulation}};
   watch->resolution = (SwResolution){setup, simulation, .duration = stepping->end - stepping->start};
   PetscCall(sw_resolution_start(&watch->resolution, &watch->findings));
   if (!sw_estimate_sets_steps(stepping) || !knows_rates(watch)) return PETSC_SUCCESS;

@@ -51,7 +51,7 @@ static PetscErrorCode list_offsets(Filling *f) {
     while (record < domain->record_count && f->faces[record * f->around.count + n] == 0) record++;
     if (record == domain->record_count) continue;
     f->places[domain->offset_count] = n;
-    PetscCall(PetscArraycpy(domain->offsets[domain->offset_count++], f->around.offsets[n], 3));
+    memcpy(domain->offsets[domain->offset_count++], f->around.offsets[n], sizeof *domain->offsets);
   }
   return PETSC_SUCCESS;
 }

@@ -4,5 +4,5 @@
 
 #include <stdbool.h>
 
-// Its slope at each of two or more rising knots.
-PetscErrorCode sw_spline_slopes(int count, const double *knots, const double *values, bool periodic, double *slopes);
+// Its slope at each of two or more points, whose x rises.
+PetscErrorCode sw_spline_slopes(int count, const double *x, const double *y, bool periodic, double *slopes);

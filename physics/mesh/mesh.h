@@ -13,6 +13,7 @@ typedef struct {
   double spacing[3], inverse_spacing[3];
   int ranks[3], place[3];        // along each axis: how many blocks there are, and which is this rank's
   PetscInt first[3], count[3];   // this rank's block
+  int boundary_order;            // above 2, integrals have that order too
   int sharing;                   // the most ranks that may work in one another's memory; 0 for a whole machine's
   const struct SwDomain *domain; // the part of the box that counts, or NULL for all: see physics/domain
   // With a metric (plan/metric.h); otherwise the arrays are NULL. A cell's volume is the product of the spacings and

@@ -91,6 +91,7 @@ static PetscErrorCode build(MPI_Comm comm, SwProblem *problem, const SwTuning *t
   if (problem->grid.dimension) {
     PetscCall(sw_mesh_create(comm, &problem->grid, layout->fields, problem->grid_place, &system->mesh));
     PetscCall(sw_cut_mesh(problem->domain, &system->mesh));
+    system->mesh.boundary_order = problem->boundary_order;
     PetscCall(sw_mesh_tabulate_metric(sw_problem_graph(problem), &system->mesh));
     int eliminated;
     PetscCall(sw_count_eliminated(problem, &eliminated));

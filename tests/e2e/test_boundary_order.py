@@ -94,3 +94,16 @@ time: {end: 0.1}
 """
     assert stepwell.run(case).warnings == ["boundary_growth"]
     assert stepwell.run(case, "-grid.boundary_order", 4).warnings == []
+
+
+@pytest.mark.parametrize("order", [4, 6])
+def test_an_integral_is_exact_for_a_polynomial_below_the_order(stepwell, order):
+    case = f"""
+equations: [dt(u) = 0]
+grid: {{x: [0, 1], y: [1, 2], points: [11, 7], boundary_order: {order}}}
+initial: {{u: x^{order - 1}*y^2}}
+diagnostics: {{total: integral(u)}}
+time: {{end: 1}}
+"""
+    total = (stepwell.run(case, ranks=2).folder / "diagnostics.csv").read_text().split(",")[-1]
+    assert float(total) == pytest.approx(7 / 3 / order, abs=1e-14)

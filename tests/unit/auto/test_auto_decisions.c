@@ -183,7 +183,7 @@ static void the_assumed_reach_lies_just_inside_the_stability_region(void **unuse
   const SwStepping steppings[] = {fixed(0.1), tolerance(1e-6), tolerance(1e-10)};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(steppings); i++) {
     const SwCandidates candidates = sw_candidates(&odes, &steppings[i]);
-    SwRegion region;
+    SwStabilityRegion region;
     sw_scheme_region(candidates.roles[SW_PLAIN_EXPLICIT].scheme, false, &region);
     const double reach = sw_stable_step(&candidates, SW_PLAIN_EXPLICIT, &(SwOutlook){.whole.radius = 1});
     assert_near(reach / region.real_limit, 0.95, 0.05);
