@@ -32,6 +32,7 @@ typedef struct {
   double t, delta_t;
   Vec state, direction;  // of the evaluator's own group
   const Vec *variations; // of all groups, in place of `direction`
+  const SwBox *region;   // where results are wanted
 } Inputs;
 
 static Vec input_of(const SwEvaluator *evaluator, const Inputs *in, int port) {
@@ -49,6 +50,7 @@ static PetscErrorCode run_loop(SwEvaluator *evaluator, SwLoopUse use, const Inpu
   SwFusedLoop *loop = evaluator->loops[use];
   SwPort *ports = loop->ports;
   loop->numbers = numbers;
+  loop->region = in->region;
   ports[inputs].target = result;
   ports[inputs].consumer = consumer;
   for (int port = 0; port < inputs; port++) {
@@ -85,11 +87,14 @@ static PetscErrorCode reduce(SwEvaluator *evaluator, int n, bool varies, const I
   operand->plan = step->operand;
   operand->group = evaluator->group;
   operand->others = evaluator->others;
-  PetscCall(run_loop(operand, SW_FOR_VALUE, in, blocks[0].values, (SwRowConsumer){0}));
+  const SwBox region = sw_reduction_region(mesh, &step->reduction);
+  Inputs there = *in;
+  there.region = &region;
+  PetscCall(run_loop(operand, SW_FOR_VALUE, &there, blocks[0].values, (SwRowConsumer){0}));
   PetscCall(sw_reduce(mesh, &step->reduction, values, &result[0]));
   result[1] = 0;
   if (!varies) return PETSC_SUCCESS;
-  PetscCall(run_loop(operand, SW_FOR_TANGENT, in, blocks[1].values, (SwRowConsumer){0}));
+  PetscCall(run_loop(operand, SW_FOR_TANGENT, &there, blocks[1].values, (SwRowConsumer){0}));
   return sw_reduce_variation(mesh, &step->reduction, values, result[0], variations, &result[1]);
 }
 

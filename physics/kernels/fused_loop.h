@@ -111,6 +111,7 @@ typedef struct {
   SwPort *ports;
   const double *numbers;
   SwColour seed;
+  const SwBox *region; // the part of this rank's block that is wanted, which may be empty; NULL for all of it
   // The results of a run, over this rank's block.
   double sum_of_squares, largest;
   bool finite;

@@ -14,7 +14,8 @@ static PetscErrorCode build(const SwLayout *layout, int field, int halo, SwFused
   return sw_loop_schedule(*loop);
 }
 
-PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int field, int halo, SwGhostedField *copy) {
+PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int field, int halo, const SwBox *region,
+                                SwGhostedField *copy) {
   ptrdiff_t size = 1, corner = 0;
   for (int axis = 0; axis < 3; axis++) {
     const int margin = axis < layout->mesh->grid.dimension ? halo : 0;
@@ -28,6 +29,7 @@ PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int fie
   SwFusedLoop *loop;
   PetscCall(build(layout, field, halo, &loop));
   loop->numbers = &t;
+  loop->region = region;
   loop->ports[COPY].target = copy->storage;
   PetscCall(VecGetArrayRead(u, &loop->ports[STATE].source));
   PetscCall(sw_loop_run(loop));

@@ -10,5 +10,7 @@ typedef struct {
   ptrdiff_t stride[3];
 } SwGhostedField;
 
-// The boundaries must be ready for a halo so wide. Collective.
-PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int field, int halo, SwGhostedField *copy);
+// Given a region of the block, only that and its halo are filled. The boundaries must be ready for a halo so wide.
+// Collective.
+PetscErrorCode sw_ghosted_field(const SwLayout *layout, double t, Vec u, int field, int halo, const SwBox *region,
+                                SwGhostedField *copy);

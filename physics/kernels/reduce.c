@@ -154,6 +154,18 @@ static PetscErrorCode interpolate(const SwMesh *mesh, const SwGridReduction *red
   return PETSC_SUCCESS;
 }
 
+SwBox sw_reduction_region(const SwMesh *mesh, const SwGridReduction *reduction) {
+  if (reduction->kind != SW_AT_PLACE) return runs_of(mesh, reduction).box;
+  SwBox box = sw_mesh_block(mesh);
+  for (int axis = 0; axis < 3 && !mesh->domain; axis++) {
+    const Nodes nodes = nodes_along(mesh, reduction, axis);
+    if (nodes.first < 0 || nodes.first + nodes.count > mesh->grid.points[axis]) continue; // they wrap
+    box.low[axis] = PetscMax(box.low[axis], nodes.first);
+    box.high[axis] = PetscMin(box.high[axis], nodes.first + nodes.count);
+  }
+  return box;
+}
+
 static bool is_extreme(const SwGridReduction *reduction) {
   return reduction->kind == SW_GREATEST_VALUE || reduction->kind == SW_LEAST_VALUE;
 }

@@ -190,7 +190,9 @@ static PetscErrorCode run_tiles(SwFusedLoop *loop, const SwBox *region) {
 // In a block thick enough to pay for one more edge, the front starts where it needs no halo, while messages travel.
 static PetscErrorCode run_block(SwFusedLoop *loop) {
   const int front = loop->front, margin = loop->margin[front];
-  SwBox inner = sw_mesh_block(loop->layout->mesh), edge = inner;
+  SwBox inner = loop->region ? *loop->region : sw_mesh_block(loop->layout->mesh), edge = inner;
+  for (int axis = 0; axis < 3; axis++)
+    if (sw_box_width(&inner, axis) <= 0) return PETSC_SUCCESS;
   if (loop->layout->mesh->ranks[front] == 1 || sw_box_width(&inner, front) < 32 * margin)
     return run_tiles(loop, &inner);
   edge.high[front] = inner.low[front] += margin;

@@ -97,8 +97,8 @@ typedef struct {
   SwPoints points;
 } View;
 
-static PetscErrorCode open_view(SwFormula *formula, int halo, const double *reductions, const SwLayout *layout,
-                                double t, Vec u, View *view) {
+static PetscErrorCode open_view(SwFormula *formula, int halo, const SwBox *region, const double *reductions,
+                                const SwLayout *layout, double t, Vec u, View *view) {
   *view = (View){formula, layout, u, .points = {.time = t, .field_count = layout->fields, .reductions = reductions}};
   SwPoints *points = &view->points;
   for (int axis = 0; axis < layout->mesh->grid.dimension; axis++) {
@@ -108,7 +108,7 @@ static PetscErrorCode open_view(SwFormula *formula, int halo, const double *redu
   if (halo) PetscCall(PetscCalloc2(layout->fields, &view->copies, layout->fields, &view->starts));
   for (int field = 0; halo && field < layout->fields; field++) {
     if (!sw_formula_reads_field(formula, field)) continue;
-    PetscCall(sw_ghosted_field(layout, t, u, field, halo, &view->copies[field]));
+    PetscCall(sw_ghosted_field(layout, t, u, field, halo, region, &view->copies[field]));
     PetscCall(PetscArraycpy(points->patch_stride, view->copies[field].stride, 3));
     points->patch_stride[0] = 1;
   }
@@ -143,12 +143,13 @@ static void evaluate_run(void *context, const ptrdiff_t point[3], int count, dou
 // Works out the reductions, and opens a view for the formula itself.
 static PetscErrorCode begin(const SwObserver *observer, const SwLayout *layout, double t, Vec u, View *view) {
   for (const Step *step = observer->steps; step < observer->steps + observer->step_count; step++) {
-    PetscCall(open_view(step->operand, step->halo, observer->reductions, layout, t, u, view));
+    const SwBox region = sw_reduction_region(layout->mesh, &step->reduction);
+    PetscCall(open_view(step->operand, step->halo, &region, observer->reductions, layout, t, u, view));
     PetscCall(sw_reduce(layout->mesh, &step->reduction, (SwRowSource){evaluate_run, view},
                         &observer->reductions[step->number]));
     PetscCall(close_view(view));
   }
-  return open_view(observer->formula, observer->own_halo, observer->reductions, layout, t, u, view);
+  return open_view(observer->formula, observer->own_halo, NULL, observer->reductions, layout, t, u, view);
 }
 
 static PetscErrorCode reduce(const SwObserver *observer, SwReductionKind kind, const SwLayout *layout, double t, Vec u,

@@ -241,7 +241,7 @@ static void ghost_points_continue_a_field_past_every_edge(void **state) {
                                  layout.setting.mirror, &layout.boundaries));
   Vec u = sample(system, standing_wave, NULL);
   SwGhostedField copy;
-  assert_ok(sw_ghosted_field(&layout, 0, u, 1, HALO, &copy));
+  assert_ok(sw_ghosted_field(&layout, 0, u, 1, HALO, NULL, &copy));
   assert_ok(sw_boundaries_destroy(2, &layout.boundaries));
   for (int k = -HALO; k < sw_system_mesh(system)->count[2] + HALO; k++)
     for (int j = -HALO; j < sw_system_mesh(system)->count[1] + HALO; j++)
