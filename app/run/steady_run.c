@@ -9,7 +9,6 @@
 #include "app/steady/growth.h"
 #include "app/steady/search.h"
 #include "physics/basics/warning.h"
-#include "physics/plan/reductions.h"
 
 typedef struct {
   SwSetup *setup;
@@ -33,8 +32,6 @@ static PetscErrorCode solve(SteadyRun *run) {
   if (setup->problem->event_count || setup->problem->positive_count)
     sw_warn("unused_option", "`events` and `positive` bear on steps in time, and not on a steady state.");
   const double began = sw_clock();
-  // The assembled Jacobian leaves out integrals, and so would not keep the totals that they conserve.
-  if (sw_rates_have_reductions(setup->problem)) sw_system_capabilities(setup->system)->prefers_no_matrix = true;
   PetscCall(sw_steady_equations_create(setup->system, time, run->initial, &run->equations));
   PetscCall(sw_steady_search(&run->equations, run->state, &run->result));
   run->equations.work.solve_seconds = sw_clock() - began;

@@ -1,8 +1,17 @@
 #include "app/steady/equations.h"
 
+#include "physics/plan/reductions.h"
 #include "schemes/capabilities/pivots.h"
 
-#define LEAST_SHIFT 1e-12 // times the norm of the Jacobian
+#define LEAST_SHIFT 1e-12         // times the norm of the Jacobian
+#define PRECONDITIONER_SHIFT 1e-9 // likewise: without its reductions, a regular Jacobian may be singular
+
+static bool only_preconditions(const SwSteadyEquations *steady) { return steady->exact != steady->matrix; }
+
+// How firmly totals are drawn to their initial values. A matrix that leaves out reductions does not keep them.
+static double pull_on_totals(const SwSteadyEquations *steady) {
+  return only_preconditions(steady) ? steady->jacobian_norm : steady->least_shift;
+}
 
 PetscErrorCode sw_steady_rate(SwSteadyEquations *steady, Vec u, Vec rate) {
   steady->work.rhs_evaluations++;
@@ -38,7 +47,7 @@ static PetscErrorCode form_residual(SNES snes, Vec u, Vec residual, void *contex
   if (!steady->totals.count) return PETSC_SUCCESS;
   PetscCall(sw_totals_add_part(&steady->totals, -1, residual, residual));
   PetscCall(find_departure(steady, u));
-  return sw_totals_add_part(&steady->totals, steady->least_shift, steady->scratch[0], residual);
+  return sw_totals_add_part(&steady->totals, pull_on_totals(steady), steady->scratch[0], residual);
 }
 
 static PetscErrorCode apply_matrix(Mat matrix, Vec v, Vec product) {
@@ -48,6 +57,10 @@ static PetscErrorCode apply_matrix(Mat matrix, Vec v, Vec product) {
   PetscCall(steady->offers->jacobian_times(steady->offers->context, SW_WHOLE, steady->time, steady->at, v, term));
   PetscCall(VecPointwiseMult(term, term, steady->signs));
   PetscCall(sw_steady_mass_times(steady, steady->at, v, product));
+  if (only_preconditions(steady) && steady->totals.count) {
+    PetscCall(VecPointwiseMult(steady->scratch[1], product, steady->counts));
+    PetscCall(sw_totals_add_part(&steady->totals, -pull_on_totals(steady), steady->scratch[1], term));
+  }
   PetscCall(VecPointwiseMult(product, product, steady->shifts));
   return VecAXPY(product, -1, term);
 }
@@ -65,6 +78,7 @@ static PetscErrorCode form_matrix(SNES snes, Vec u, Mat unused, Mat matrix, void
   PetscCall(offers->jacobian(offers->context, SW_WHOLE, steady->time, u, matrix));
   PetscCall(MatDiagonalScale(matrix, steady->signs, NULL));
   PetscCall(MatScale(matrix, -1));
+  if (only_preconditions(steady)) PetscCall(MatShift(matrix, PRECONDITIONER_SHIFT * steady->jacobian_norm));
   if (!steady->mass) return MatDiagonalSet(matrix, steady->shifts, ADD_VALUES);
   PetscCall(offers->mass_matrix(offers->context, steady->time, u, steady->mass));
   PetscCall(MatDiagonalScale(steady->mass, steady->shifts, NULL));
@@ -151,7 +165,7 @@ PetscErrorCode sw_steady_correction(SwSteadyEquations *steady, Vec u, Vec residu
     KSPConvergedReason reason;
     PetscInt iterations;
     double length;
-    PetscCall(KSPSetOperators(solver, steady->matrix, steady->matrix));
+    PetscCall(KSPSetOperators(solver, steady->exact, steady->matrix));
     PetscCall(KSPSolve(solver, residual, correction));
     PetscCall(KSPGetConvergedReason(solver, &reason));
     PetscCall(KSPGetIterationNumber(solver, &iterations));
@@ -171,17 +185,28 @@ static PetscErrorCode set_by_field(const SwSteadyEquations *steady, Vec v, const
   return sw_add_by_field(v, steady->fields, numbers);
 }
 
+static PetscErrorCode create_shell(SwSteadyEquations *steady, Mat *shell) {
+  const PetscInt size = sw_system_size(steady->system);
+  PetscInt rows;
+  PetscCall(VecGetLocalSize(steady->at, &rows));
+  PetscCall(MatCreateShell(sw_system_comm(steady->system), rows, rows, size, size, steady, shell));
+  return MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))apply_matrix);
+}
+
+static PetscErrorCode create_exact(SwSteadyEquations *steady) {
+  if (steady->is_assembled && sw_rates_have_reductions(sw_system_problem(steady->system)))
+    return create_shell(steady, &steady->exact);
+  steady->exact = steady->matrix;
+  return PetscObjectReference((PetscObject)steady->exact);
+}
+
 // With the signs, and the Jacobian's norm.
 static PetscErrorCode create_matrices(SwSteadyEquations *steady, double *numbers) {
   const SwCapabilities *offers = steady->offers;
   steady->is_assembled = offers->jacobian && !offers->prefers_no_matrix && (!offers->mass_times || offers->mass_matrix);
   PetscCall(VecSet(steady->signs, 1));
   if (!steady->is_assembled) {
-    const PetscInt size = sw_system_size(steady->system);
-    PetscInt rows;
-    PetscCall(VecGetLocalSize(steady->at, &rows));
-    PetscCall(MatCreateShell(sw_system_comm(steady->system), rows, rows, size, size, steady, &steady->matrix));
-    PetscCall(MatShellSetOperation(steady->matrix, MATOP_MULT, (void (*)(void))apply_matrix));
+    PetscCall(create_shell(steady, &steady->matrix));
     if (!offers->spectral_radius) return PETSC_SUCCESS;
     return offers->spectral_radius(offers->context, steady->time, steady->initial, &steady->jacobian_norm);
   }
@@ -219,7 +244,7 @@ static PetscErrorCode create_snes(SwSteadyEquations *steady) {
   PetscCall(VecDuplicate(steady->initial, &residual));
   PetscCall(SNESSetFunction(steady->snes, residual, form_residual, steady));
   PetscCall(VecDestroy(&residual));
-  PetscCall(SNESSetJacobian(steady->snes, steady->matrix, steady->matrix, form_matrix, steady));
+  PetscCall(SNESSetJacobian(steady->snes, steady->exact, steady->matrix, form_matrix, steady));
   PetscCall(SNESSetTolerances(steady->snes, 0, 1e-12, 1e-5, MOST_ITERATIONS, PETSC_DEFAULT));
   PetscCall(choose_solver(steady));
   return SNESSetFromOptions(steady->snes);
@@ -240,6 +265,7 @@ PetscErrorCode sw_steady_equations_create(const SwSystem *system, double time, V
     steady->stationary_count += steady->is_stationary[field] = problem->equations[field].is_stationary;
   PetscCall(PetscMalloc1(steady->fields, &numbers));
   PetscCall(create_matrices(steady, numbers));
+  PetscCall(create_exact(steady));
   PetscCall(find_totals(steady, numbers));
   PetscCall(PetscFree(numbers));
   if (!(steady->jacobian_norm > 0) || isinf(steady->jacobian_norm)) steady->jacobian_norm = 1;
@@ -253,6 +279,7 @@ PetscErrorCode sw_steady_equations_destroy(SwSteadyEquations *steady) {
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(vectors); i++) PetscCall(VecDestroy(&vectors[i]));
   PetscCall(SNESDestroy(&steady->snes));
   PetscCall(MatDestroy(&steady->matrix));
+  PetscCall(MatDestroy(&steady->exact));
   PetscCall(MatDestroy(&steady->mass));
   PetscCall(sw_totals_destroy(&steady->totals));
   PetscCall(PetscFree(steady->is_stationary));

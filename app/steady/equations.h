@@ -25,6 +25,7 @@ typedef struct {
   Vec signs, evolves, counts, shifts;
   Vec at, scratch[2]; // where the matrix was last formed
   Mat matrix, mass;
+  Mat exact; // the same as `matrix`, unless that leaves out reductions and only preconditions this
   bool is_assembled, is_direct;
   double *factors; // of a dense matrix
   PetscBLASInt *pivots;
