@@ -1,10 +1,11 @@
 #include "physics/boundaries/characteristics.h"
 
+#include "physics/formula/structure.h"
 #include "physics/plan/weights.h"
 
 #include <petscblaslapack.h>
 
-// A part of f with constant coefficients, seen along one axis.
+// A part of f whose derivatives have constant coefficients, seen along one axis.
 typedef struct {
   const SwProblem *problem;
   const SwFacts *facts;
@@ -87,16 +88,63 @@ static PetscErrorCode check_dispersion(const Linear *part, int field) {
       sw_boundary_name(&part->problem->grid, axis, !side), order / 2);
 }
 
+// The image is whether a derivative under the node has a coefficient that varies.
+static PetscErrorCode find_varying_speed(void *context, SwExpr e, const int *images, int *image) {
+  SwGraph *graph = context;
+  const SwNode node = graph->nodes[e];
+  SwLinearity linearity;
+  *image = false;
+  if (!images || !(node.uses & SW_USES_FIELDS)) return PETSC_SUCCESS;
+  const bool is_product = node.op == SW_OP_MULTIPLY;
+  if (node.op == SW_OP_ADD || node.op == SW_OP_SUBTRACT) *image = images[0] || images[1];
+  else if (is_product && sw_is_constant(graph, node.argument[0])) *image = images[1];
+  else if (node.op == SW_OP_NEGATE || node.op == SW_OP_STIFF ||
+           ((is_product || node.op == SW_OP_DIVIDE) && sw_is_constant(graph, node.argument[1])))
+    *image = images[0];
+  else {
+    PetscCall(sw_linearity(graph, 1, &e, &linearity));
+    *image = linearity > SW_CONSTANT_COEFFICIENTS;
+  }
+  return PETSC_SUCCESS;
+}
+
+// Terms without a derivative, such as reactions, sources and integrals, do not steer the waves.
+static PetscErrorCode find_whether_speeds_are_constant(const SwProblem *problem, const SwFacts *facts, bool *constant) {
+  const SwTraits *traits = &facts->traits;
+  SwGraph *graph = sw_problem_graph(problem);
+  *constant = traits->stiff_is_uniform && (traits->nonstiff_is_zero || traits->nonstiff_is_uniform);
+  if (problem->model || problem->law) return PETSC_SUCCESS;
+  int varies = false;
+  for (int field = 0; field < facts->field_count && !varies; field++)
+    PetscCall(sw_graph_map(graph, 1, &problem->formulas[SW_WHOLE][field], SW_USES_DERIVATIVES, find_varying_speed,
+                           graph, &varies));
+  *constant = !varies;
+  return PETSC_SUCCESS;
+}
+
+// The state matters only in that typed reactions, such as log(u), must have a slope there.
+static PetscErrorCode find_weights(Linear *part, const SwSetting *setting, const SwEvaluationPlan *plan, bool *finite) {
+  const int fields = part->facts->field_count;
+  double *state;
+  PetscCall(PetscCalloc1(fields, &state));
+  for (int field = 0; field < fields && !part->problem->model; field++) state[field] = 1 / (field + M_PI);
+  PetscCall(sw_plan_weights(sw_problem_graph(part->problem), setting, plan, fields, part->problem->start_time, state,
+                            &part->weights));
+  *finite = true;
+  for (int n = 0; n < part->weights.starts[fields]; n++) *finite &= isfinite(part->weights.at[n].value);
+  return PetscFree(state);
+}
+
 static PetscErrorCode check_axis(Linear *part, const SwSetting *setting, const SwEvaluationPlan *plans) {
   const SwFacts *facts = part->facts;
   int highest = 0;
   for (int field = 0; field < facts->field_count; field++)
     highest = PetscMax(highest, facts->derivative_order[field][part->axis]);
-  const bool all_known = facts->traits.nonstiff_is_zero || facts->traits.nonstiff_is_uniform;
-  if (highest % 2 == 0 || (highest == 1 && !all_known)) return PETSC_SUCCESS;
-  PetscCall(sw_plan_weights(sw_problem_graph(part->problem), setting, &plans[highest == 1 ? SW_WHOLE : SW_STIFF],
-                            facts->field_count, part->problem->start_time, NULL, &part->weights));
-  PetscErrorCode refusal = highest == 1 ? check_waves(part) : PETSC_SUCCESS;
+  bool is_known = facts->traits.stiff_is_uniform;
+  if (highest == 1) PetscCall(find_whether_speeds_are_constant(part->problem, facts, &is_known));
+  if (highest % 2 == 0 || !is_known) return PETSC_SUCCESS;
+  PetscCall(find_weights(part, setting, &plans[highest == 1 ? SW_WHOLE : SW_STIFF], &is_known));
+  PetscErrorCode refusal = highest == 1 && is_known ? check_waves(part) : PETSC_SUCCESS;
   for (int field = 0; field < facts->field_count && !refusal; field++) refusal = check_dispersion(part, field);
   PetscCall(sw_weights_destroy(&part->weights));
   return refusal;
@@ -106,7 +154,7 @@ PetscErrorCode sw_check_characteristics(const SwProblem *problem, const SwFacts 
                                         const SwEvaluationPlan plans[SW_QUANTITIES],
                                         const SwFieldBoundaries *boundaries) {
   for (int axis = 0; axis < 3 && !facts->has_mass; axis++)
-    if (!setting->grid.periodic[axis] && facts->traits.stiff_is_uniform)
+    if (!setting->grid.periodic[axis])
       PetscCall(check_axis(&(Linear){problem, facts, boundaries, .axis = axis}, setting, plans));
   return PETSC_SUCCESS;
 }

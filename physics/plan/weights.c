@@ -18,7 +18,7 @@ static double leaf_value(const void *context, const SwNode *leaf) {
   switch (leaf->op) {
   case SW_OP_TIME: return background->t;
   case SW_OP_INVERSE_SPACING: return background->setting->inverse_spacing[leaf->index];
-  case SW_OP_REDUCTION: // weights are asked for only where it is no coefficient
+  case SW_OP_REDUCTION: return 1; // only weights that it is no factor of are used
   case SW_OP_REDUCTION_VARIATION: return 0;
   case SW_OP_FIELD: return background->slots[leaf->index];
   case SW_OP_VARIATION:

@@ -267,8 +267,7 @@ static PetscErrorCode create_boundaries(const SwStencilSystem *system) {
       sw_boundaries_create(in->problem, layout->mesh, ghosts, in->facts, layout->setting.mirror, &layout->boundaries));
   PetscCall(level_outflows(in->problem, ghosts, layout->boundaries));
   PetscCall(sw_amend_for_projection(in->problem, &in->facts->traits));
-  if (!in->facts->eliminated_count && !in->problem->flow && !in->problem->domain &&
-      !system->plans[SW_WHOLE].reduction_count)
+  if (!in->facts->eliminated_count && !in->problem->flow && !in->problem->domain)
     PetscCall(sw_check_characteristics(in->problem, in->facts, &layout->setting, system->plans, layout->boundaries));
   return sw_amend_for_general_conditions(in->problem, &in->facts->traits);
 }
