@@ -170,3 +170,19 @@ def test_plot_draws_modulus_and_phase(stepwell):
     stepwell.command("plot", folder, "-field", "psi", "-o", folder / "a.svg")
     picture = (folder / "a.svg").read_text()
     assert "|psi|" in picture and "arg psi" in picture and "psi_re" not in picture
+
+
+@pytest.mark.parametrize(("scheme", "ranks"), [("dopri5", 1), ("radau3", 2)])
+def test_a_plane_wave_leaves_by_a_condition_that_couples_the_parts(stepwell, scheme, ranks):
+    case = """
+parameters: {k: 3}
+definitions: {wave: exp(i*(k*x - k^2*t))}
+equations: [i*dt(psi) = -dxx(psi)]
+grid: {x: [0, 1], points: 20}
+boundary: {x_min: psi = wave, x_max: dx(psi) = i*k*psi}
+initial: {psi: wave}
+exact: {psi: wave}
+time: {end: 0.3, tolerance: 1e-7, estimate_error: false}
+"""
+    coarse, fine = (stepwell.run(case, "-ts_type", scheme, "-grid.points", n, ranks=ranks) for n in (20, 40))
+    assert fine.summary["error"] < min(coarse.summary["error"] / 3, 3e-3)

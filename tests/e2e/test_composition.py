@@ -29,6 +29,8 @@ class Case:
     conditions: dict[str, str] = field(default_factory=dict)  # by field; its value, unless it is given here
     schemes: list[str] = field(default_factory=lambda: SCHEMES.copy())  # those that make sense
     keys: dict[str, object] = field(default_factory=dict)  # any others of the case file
+    initial: list[str] = field(default_factory=lambda: ["u"])  # the fields that have a time derivative
+    files: dict[str, str] = field(default_factory=dict)  # to lie beside the case, by name
 
     def wave(self, phase: float) -> str:
         """Has mean 0, and no slope at the boundaries."""
@@ -50,7 +52,7 @@ class Case:
             "definitions": {f"{name}_exact": solution for name, solution in self.solutions.items()},
             "equations": [self.manufactured(equation) for equation in equations],
             "grid": grid | {"points": points, "periodic": self.periodic},
-            "initial": {"u": "u_exact"},
+            "initial": {name: f"{name}_exact" for name in self.initial},
             "time": {"end": END, "tolerance": 1e-6, "estimate_error": False},
             "output": {"every": END / 4},
         }
@@ -101,10 +103,36 @@ def coupled_constraints(case: Case) -> None:
     case.rate.append("0.5*{a}*{b}")
 
 
+@capability
+def complex_field(case: Case) -> None:
+    case.add_field("w", "(i - 0.5)*dt({w}) + 0.5*lap({w}) - abs({w})^2*{w} + {u}", f"exp(i*t)*{case.wave(7)}")
+    case.initial.append("w")
+    case.rate.append("0.3*im({w})")
+
+
+@capability
+def reductions(case: Case) -> None:
+    case.rate += ["-0.5*{u}*mean({u}^2)", f"0.3*{{u}}({', '.join('1' for _ in case.axes)})"]
+
+
+@capability
+def table_of_a_field(case: Case) -> None:
+    case.files["law.csv"] = "u,law\n" + "".join(f"{u},{np.sin(u)}\n" for u in range(-2, 6))
+    case.keys["data"] = {"law": {"file": "law.csv", "against": "u", "interpolation": "cubic"}}
+    case.rate.append("law({u})")
+
+
+def computed(result, name: str, solution: np.ndarray) -> np.ndarray:
+    if np.iscomplexobj(solution):
+        return result.field(f"{name}_re") + 1j * result.field(f"{name}_im")
+    return result.field(name)
+
+
 def error(result, case: Case) -> float:
     grids = np.meshgrid(*(result.field(axis) for axis in reversed(case.axes)), indexing="ij")
-    names = vars(np) | dict(zip(reversed(case.axes), grids)) | {"t": END}
-    return max(np.abs(result.field(name) - eval(formula, names)).max() for name, formula in case.solutions.items())
+    names = vars(np) | dict(zip(reversed(case.axes), grids)) | {"t": END, "i": 1j}
+    solutions = {name: eval(formula, names) for name, formula in case.solutions.items()}
+    return max(np.abs(computed(result, name, solution) - solution).max() for name, solution in solutions.items())
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("STEPWELL_COMBINATIONS", len(CAPABILITIES) + 1))))
@@ -115,6 +143,8 @@ def test_a_combination_converges_and_resumes_bit_for_bit(stepwell, seed):
     chosen = {names[seed % len(names)], draw.choice(names)}
     for name in sorted(chosen, key=names.index):
         CAPABILITIES[name](case)
+    for name, text in case.files.items():
+        (stepwell.scratch / name).write_text(text, encoding="utf-8")
     scheme, ranks = draw.choice(case.schemes), draw.choice([1, 1, 2, 3])
     points = {1: 20, 2: 11, 3: 7}[len(case.axes)]
     print(chosen, scheme, ranks, case.text(points))
