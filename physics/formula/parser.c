@@ -2,6 +2,8 @@
 //   or;  and;  not;  < <= > >= == !=, which chain;  + -;  * /;  a leading sign;  ^, which groups to the right.
 #include "physics/formula/parser.h"
 
+#include "physics/formula/arithmetic.h"
+#include "physics/formula/calls.h"
 #include "physics/formula/complex_values.h"
 #include "physics/formula/reduction_calls.h"
 

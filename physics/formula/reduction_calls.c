@@ -1,6 +1,7 @@
 #include "physics/formula/reduction_calls.h"
 
 #include "physics/basics/axes.h"
+#include "physics/formula/calls.h"
 #include "physics/formula/complex_values.h"
 
 #include <ctype.h>

@@ -1,4 +1,5 @@
-// What names, functions and operators mean. Each refuses, at the place given, what the parser does not allow.
+// The words that a formula may use. arithmetic.h and calls.h give their meanings, and refuse, at the place given, what
+// the parser does not allow.
 #pragma once
 #include "physics/formula/scope.h"
 
@@ -19,14 +20,12 @@ bool sw_shorthand_stem(const SwScope *scope, const char *word, char stem[SW_LONG
 bool sw_is_built_in_name(const SwScope *scope, const char *name);
 // The user's name that a word stands for or, as Δu does, applies an operator to; or NULL.
 SwName *sw_name_in_word(const SwScope *scope, const char *word);
-// That name must have been read.
-PetscErrorCode sw_mean_name(SwParser *parser, const char *name, SwPlace place, SwExpr *result);
-PetscErrorCode sw_mean_call(SwParser *parser, const char *name, SwPlace place, int count, const SwExpr *arguments,
-                            SwExpr *result);
-// A pointwise operation, on scalars or vectors. b is SW_ZERO if it takes one argument.
-PetscErrorCode sw_mean_operation(SwParser *parser, SwOp op, SwPlace place, SwExpr a, SwExpr b, SwExpr *result);
 
+// With a hint at what may have been meant.
+PetscErrorCode sw_refuse_unknown_name(const SwParser *parser, const char *name, SwPlace place);
 // Refuses a name that is followed by a bracket, unless it is a function or an operator.
 PetscErrorCode sw_check_callable(const SwParser *parser, const char *name, SwPlace place);
+// Refuses what a name or a call has come to, if it uses more than the parser allows.
+PetscErrorCode sw_check_allowed(const SwParser *parser, const char *name, SwPlace place, SwExpr e);
 // Refuses a vector, and a complex value unless the parser allows it.
 PetscErrorCode sw_check_scalar(const SwParser *parser, SwPlace place, SwExpr e);

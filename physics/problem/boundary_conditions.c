@@ -2,6 +2,7 @@
 // conditions are put into it: with dx(u) = 0, the condition dx(u^3 − lap(u)) = 0 is dxxx(u) = 0. Any other is general.
 #include "physics/problem/boundary_conditions.h"
 
+#include "physics/formula/arithmetic.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/complex_values.h"
 #include "physics/formula/geometry.h"

@@ -1,5 +1,6 @@
 #include "physics/problem/description.h"
 
+#include "physics/formula/noise_calls.h"
 #include "physics/formula/printer.h"
 #include "physics/problem/left_side.h"
 
@@ -55,12 +56,13 @@ PetscErrorCode sw_problem_describe_split(const SwProblem *problem, char **text) 
   if (problem->grid.dimension) describe_left_sides(file, problem);
   if (!sw_has_implicit_rates(problem->reduction)) describe_part(file, problem, SW_STIFF);
   describe_part(file, problem, SW_NONSTIFF);
+  const int seeds = sw_count_seeds(problem->scope);
   if (sw_has_noise(problem))
     fprintf(file, "noise     Itô's, %s, from %d seed%s\n",
             problem->noise.is_additive ? "additive"
             : problem->noise.commutes  ? "multiplicative"
                                        : "multiplicative and not commuting",
-            problem->scope->seeds.count, problem->scope->seeds.count == 1 ? "" : "s");
+            seeds, seeds == 1 ? "" : "s");
   fclose(file);
   PetscCall(PetscStrallocpy(lines, text));
   free(lines);

@@ -1,7 +1,9 @@
 // The equations are parsed twice: once to pair them with the fields, and again with the fields in their final order.
 #include "physics/problem/equations.h"
 
+#include "physics/formula/arithmetic.h"
 #include "physics/formula/calculus.h"
+#include "physics/formula/calls.h"
 #include "physics/formula/complex_values.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/rates.h"

@@ -4,6 +4,7 @@
 
 #include "physics/basics/scramble.h"
 #include "physics/formula/calculus.h"
+#include "physics/formula/noise_calls.h"
 #include "physics/formula/structure.h"
 
 #include <math.h>
@@ -35,11 +36,6 @@ static bool is_at_point(const SwNode *node) {
 
 static SwExpr noise_itself(SwGraph *graph, SwExpr leaf, const void *context) { return leaf; }
 
-static PetscErrorCode drop_noise(void *graph, SwExpr e, const SwExpr *images, SwExpr *image) {
-  *image = ((SwGraph *)graph)->nodes[e].op == SW_OP_NOISE ? SW_ZERO : sw_graph_rebuild(graph, e, images);
-  return PETSC_SUCCESS;
-}
-
 // Leaves the drift in *rate.
 static PetscErrorCode split(SwGraph *graph, SwPlace place, SwExpr *rate, SwExpr *term) {
   SwList nodes;
@@ -59,7 +55,7 @@ static PetscErrorCode split(SwGraph *graph, SwPlace place, SwExpr *rate, SwExpr 
   if (!is_local)
     return sw_refuse(place, "The factor of noise(...) may hold t, the coordinates and the fields at the point, but no "
                             "derivative or integral of a field.");
-  return sw_graph_map(graph, 1, rate, SW_USES_NOISE, drop_noise, graph, rate);
+  return sw_without_noise(graph, *rate, rate);
 }
 
 // ---- Milstein's term

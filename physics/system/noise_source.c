@@ -25,10 +25,23 @@ static void find_row(const SwMesh *mesh, int64_t row, int64_t first[3]) {
   first[2] = mesh->first[2] + row / mesh->count[1];
 }
 
+static const SwNode *seed_of(const SwScope *scope, int process) {
+  return &scope->graph.nodes[scope->seeds.items[process]];
+}
+
+static uint64_t key_of(const SwScope *scope, int process, int64_t point[3]) {
+  const SwNode *seed = seed_of(scope, process);
+  if (seed->op == SW_OP_NOISE) { // that of a neighbour
+    for (int axis = 0; axis < 3; axis++)
+      point[axis] = sw_wrapped(&scope->graph.grid, axis, point[axis] + seed->offset[axis]);
+    seed = seed_of(scope, seed->index);
+  }
+  return sw_bits_at(seed->value, point[0], point[1], point[2]);
+}
+
 static PetscErrorCode create_paths(Source *source) {
   const SwProblem *problem = source->problem;
   const SwMesh *mesh = source->mesh;
-  const SwNode *nodes = sw_problem_graph(problem)->nodes;
   const size_t count = (size_t)row_count(mesh) * mesh->count[0] * source->processes;
   uint64_t *keys;
   int64_t first[3];
@@ -40,8 +53,7 @@ static PetscErrorCode create_paths(Source *source) {
     find_row(mesh, row, first);
     for (int64_t i = 0; i < mesh->count[0]; i++)
       for (int k = 0; k < source->processes; k++)
-        *key++ = sw_bits_at(nodes[problem->scope->seeds.items[k]].value, first[0] + i, first[1], first[2]) ^
-                 sw_scramble(source->path);
+        *key++ = key_of(problem->scope, k, (int64_t[]){first[0] + i, first[1], first[2]}) ^ sw_scramble(source->path);
   }
   return sw_brownian_create(count, keys, problem->start_time, problem->noise.step, &source->paths);
 }
@@ -94,6 +106,9 @@ PetscErrorCode sw_noise_source_create(const SwProblem *problem, const SwMesh *me
   const SwNoiseTerms *terms = &problem->noise;
   Source *source;
   if (!terms->increments) return PETSC_SUCCESS;
+  for (int process = 0; problem->domain && process < problem->scope->seeds.count; process++)
+    if (seed_of(problem->scope, process)->op == SW_OP_NOISE)
+      return sw_refuse(problem->equations_place, "With a `domain`, noise(...) cannot stand under a derivative.");
   PetscCall(PetscNew(&source));
   *source = (Source){problem, mesh, sw_problem_fields(problem), .processes = problem->scope->seeds.count};
   offers->noise = (SwNoise){source, increment, terms->is_additive, terms->commutes};

@@ -154,7 +154,10 @@ def test_a_resumed_run_repeats_its_bits(stepwell):
         ("u' = noise(1)", "-time.tolerance 1e-3", "needs fixed steps"),
         ("u' = noise(1)^2", "", "factor of a term"),
         ("u'*noise(1) = 1", "", "factor of a term"),
-        ("u' = dx(noise(1))", "", "under a derivative"),
+        ("u' = dxx(noise(1))", "", "only as a flux"),
+        ("u' = dx(u*noise(1))", "", "cannot hold a field"),
+        ("u' = dx(sin(1 + noise(1)))", "", "factor of a term"),
+        ("u' = dx(noise(1))", "-grid.periodic false", "only along a periodic axis"),
         ("u' = dx(u)*noise(1)", "", "no derivative"),
         ("u' = noise(t)", "", "must be a finite constant"),
         ("dt(u^3) = noise(1)", "", "mass matrix"),
@@ -164,3 +167,27 @@ def test_a_resumed_run_repeats_its_bits(stepwell):
 def test_what_is_not_valid_is_refused(stepwell, equation, options, message):
     case = ensemble([equation], "{u: 1}", 8, 0.1).replace("points: 8", "points: 8, periodic: true")
     assert message in stepwell.refuse(case, *options.split())
+
+
+@pytest.mark.parametrize(
+    ("axes", "rate"),
+    [("x", "dx(dx(u) + 2*noise(1))"), ("xy", "-div(q)"), ("xy", "lap(u) + 2*dx(noise(1)) + dy(2*noise(2))")],
+)
+def test_a_noisy_flux_keeps_the_total_and_gives_every_wave_the_same_variance(stepwell, axes, rate):
+    grid = {"x": "x: [0, 512], points: 1024", "xy": "x: [0, 16], y: [0, 8], points: 32"}[axes]
+    case = f"""
+definitions: {{{"q: '-grad(u) + 2*vec(noise(1), noise(2))'" if "q" in rate else ""}}}
+equations: [dt(u) = {rate}]
+grid: {{{grid}, periodic: true}}
+initial: {{u: 1}}
+time: {{end: 20, step: 0.04, estimate_error: false}}
+output: {{every: 2}}
+scheme: stochastic_imex2
+"""
+    result = stepwell.run(case, ranks=len(axes))
+    states = np.array([result.field("u", n) for n in range(3, 11)]) - 1
+    variance = 2 / {"x": 0.5, "xy": 0.5 * 0.25}[axes]
+    assert abs(states[-1].mean()) < 1e-12
+    assert states.var() == pytest.approx(variance, rel=0.08)
+    for axis in range(1, states.ndim):
+        assert abs((states * np.roll(states, 1, axis)).mean()) < 0.08 * variance
