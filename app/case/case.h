@@ -32,6 +32,7 @@ typedef struct {
   SwPlace place;           // of the value
   double value, imaginary; // the second is NaN for a real parameter
   SwCaseTexts per_axis;    // in place of the value, if a list was given; the model says whether these may vary
+  double *slopes;          // its derivatives by the case's `sensitivities`; NULL for a list
   bool is_used;            // a formula of the case holds the name
 } SwCaseNumber;
 
@@ -138,7 +139,7 @@ typedef struct SwCase {
   SwText stop_when;
   int event_count;
   SwCaseEvent *events;
-  SwCaseTexts positive;
+  SwCaseTexts positive, sensitivities;
   SwCaseTime time;
   int scheme_count; // at least 1; a command that runs one scheme calls sw_case_expect_one_scheme
   SwCaseScheme *schemes;

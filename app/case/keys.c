@@ -117,6 +117,7 @@ const SwKey sw_case_keys[] = {
     {"stop_when", VALUE, "A condition such as u > 5. The run ends where it first holds.", NULL},
     {"events", MAP | MAPS, "Changes of the state at an instant.", event},
     {"positive", VALUE | LIST, "Fields or definitions that never fall below 0.", NULL},
+    {"sensitivities", VALUE | LIST, "Parameters by which the fields and diagnostics are differentiated.", NULL},
     {"time", MAP, "The span of time, and the step or the tolerance.", time_keys},
     {"scheme", VALUE | LIST, "auto (the default), a scheme's name, one of PETSc's TS types, or a scheme file's path.",
      NULL},

@@ -21,8 +21,9 @@ static PetscErrorCode check_outline(const SwYamlNode *root) {
 
 static PetscErrorCode read_sections(SwCase *settings) {
   static PetscErrorCode (*const sections[])(SwCaseReader *) = {
-      sw_read_model,   sw_read_parameters, sw_read_formulas, sw_read_grid,    sw_read_data,   sw_read_boundary,
-      sw_read_initial, sw_read_time,       sw_read_events,   sw_read_schemes, sw_read_output, sw_read_checkpoint};
+      sw_read_model,    sw_read_parameters, sw_read_formulas,     sw_read_grid,   sw_read_data,
+      sw_read_boundary, sw_read_initial,    sw_read_time,         sw_read_events, sw_read_schemes,
+      sw_read_output,   sw_read_checkpoint, sw_read_sensitivities};
   SwDocument *document = settings->document;
   SwCaseReader reader = {settings, document->root, &document->pool, {settings->path, 1, 1}, NULL};
   PetscCall(check_outline(document->root));

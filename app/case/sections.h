@@ -30,6 +30,9 @@ PetscErrorCode sw_read_texts(SwCaseReader *reader, const SwYamlNode *node, const
 enum { SW_MOST_DATA = 1000 };
 PetscErrorCode sw_read_data(SwCaseReader *reader);
 
+// sections_sensitivities.c: once the parameters and the events are read.
+PetscErrorCode sw_read_sensitivities(SwCaseReader *reader);
+
 // sections_stepping.c: how it is integrated, and what is kept.
 PetscErrorCode sw_read_time(SwCaseReader *reader);
 PetscErrorCode sw_read_events(SwCaseReader *reader);

@@ -7,10 +7,19 @@
 #include <strings.h>
 #include <unistd.h>
 
-const SwCommand *const sw_commands[] = {&sw_run_command,      &sw_resume_command,   &sw_steady_command,
-                                        &sw_check_command,    &sw_list_command,     &sw_scheme_command,
-                                        &sw_spectrum_command, &sw_converge_command, &sw_compare_command,
-                                        &sw_sweep_command,    &sw_plot_command,     NULL};
+const SwCommand *const sw_commands[] = {&sw_run_command,
+                                        &sw_resume_command,
+                                        &sw_steady_command,
+                                        &sw_check_command,
+                                        &sw_list_command,
+                                        &sw_scheme_command,
+                                        &sw_spectrum_command,
+                                        &sw_converge_command,
+                                        &sw_compare_command,
+                                        &sw_sweep_command,
+                                        &sw_fit_command,
+                                        &sw_plot_command,
+                                        NULL};
 
 const SwCommand *sw_command_find(const char *name) {
   for (const SwCommand *const *command = sw_commands; *command; command++)

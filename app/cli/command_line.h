@@ -4,7 +4,8 @@
 #include "app/command/command.h"
 
 extern const SwCommand sw_run_command, sw_resume_command, sw_steady_command, sw_check_command, sw_list_command,
-    sw_scheme_command, sw_spectrum_command, sw_converge_command, sw_compare_command, sw_sweep_command, sw_plot_command;
+    sw_scheme_command, sw_spectrum_command, sw_converge_command, sw_compare_command, sw_sweep_command, sw_fit_command,
+    sw_plot_command;
 
 // In the order of --help, up to a NULL.
 extern const SwCommand *const sw_commands[];

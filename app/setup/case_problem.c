@@ -2,6 +2,7 @@
 
 #include "app/setup/goal.h"
 #include "app/setup/named_model.h"
+#include "app/setup/sensitivities.h"
 #include "physics/formula/stretch.h"
 #include "physics/problem/boundary_conditions.h"
 #include "physics/problem/elimination.h"
@@ -101,6 +102,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   (*problem)->start_time = settings->time.start;
   (*problem)->scope->runs_backward = settings->time.backward;
   (*problem)->noise.step = settings->time.adaptive || settings->time.backward ? 0 : settings->time.step;
+  (*problem)->sensitivities.count = settings->sensitivities.count;
   (*problem)->boundary_order = settings->grid.boundary_order;
   sw_problem_graph(*problem)->continues_stretch = settings->grid.boundary_order > 2;
   (*problem)->grid_place = settings->grid.place;
@@ -123,5 +125,6 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
     PetscCall(sw_problem_read_positive(*problem, settings->positive.items[i]));
   PetscCall(read_diagnostics(&settings->diagnostics, model, *problem));
   PetscCall(read_boundary(&settings->boundary, *problem));
+  PetscCall(sw_pose_sensitivities(settings, *problem));
   return sw_choose_goal(settings, *problem);
 }

@@ -5,6 +5,7 @@
 #include "physics/domain/measure.h"
 #include "physics/problem/complex_fields.h"
 #include "physics/problem/outright.h"
+#include "physics/rewrites/tangents.h"
 #include "physics/system/solved_fields.h"
 
 #include <math.h>
@@ -93,6 +94,20 @@ static PetscErrorCode derive_initial(SwStates *states, int field) {
                                 &states->initial[field].value);
 }
 
+// Unless the case gives it, a sensitivity starts as the derivative of its field's formula, and at 0 for a file.
+static PetscErrorCode differentiate_initial(SwStates *states, int field) {
+  const SwProblem *problem = sw_system_problem(states->system);
+  SwFieldSource *source = &states->initial[field];
+  int name;
+  const SwFieldSource *own = &states->initial[sw_sensitivity_origin(&problem->sensitivities, field, &name)];
+  if (name < 0 || source->entry || !own->entry) return PETSC_SUCCESS;
+  source->entry = own->entry;
+  PetscCall(sw_warn_of_moving_jumps(problem, name, 1, &own->typed));
+  PetscCall(sw_tangents(problem, name, 1, &own->typed, &source->typed));
+  return sw_observer_create(problem, &(SwObservable){.value = source->typed, .place = own->entry->formula.place},
+                            &source->value);
+}
+
 static PetscErrorCode read_initial(SwStates *states) {
   const SwCase *settings = states->settings;
   const SwCaseInitial *whole_file = NULL;
@@ -101,6 +116,7 @@ static PetscErrorCode read_initial(SwStates *states) {
   for (int i = 0; i < settings->initial_count; i++)
     PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
   for (int field = 0; field < all_fields(states); field++) {
+    PetscCall(differentiate_initial(states, field));
     if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field))
       states->initial[field].entry = whole_file;
     if (!states->initial[field].entry && !sw_is_solved_for(sw_system_problem(states->system), field) &&

@@ -33,7 +33,7 @@ PetscErrorCode sw_hybrid_create(SwSetup *setup, const SwStepping *stepping, SwHy
   PetscCall(PetscCalloc2(problem->event_count, &hybrid->events, problem->event_count + 1, &hybrid->held));
   for (int i = 0; i < problem->event_count; i++)
     PetscCall(create_event(setup, stepping, &problem->events[i], &hybrid->events[i]));
-  return PETSC_SUCCESS;
+  return sw_saltation_create(setup, &hybrid->saltation);
 }
 
 PetscErrorCode sw_hybrid_destroy(SwHybrid *hybrid) {
@@ -41,6 +41,7 @@ PetscErrorCode sw_hybrid_destroy(SwHybrid *hybrid) {
     PetscCall(PetscFree(hybrid->events[i].values));
   PetscCall(PetscFree2(hybrid->events, hybrid->held));
   PetscCall(sw_list_destroy(&hybrid->fired));
+  PetscCall(sw_saltation_destroy(&hybrid->saltation));
   PetscCall(sw_state_switches_destroy(&hybrid->switches));
   return sw_breaks_destroy(&hybrid->breaks);
 }
@@ -48,17 +49,20 @@ PetscErrorCode sw_hybrid_destroy(SwHybrid *hybrid) {
 // ---- At one time
 
 // Right sides see the time at which a step would start, so that what has just turned true in t holds in them.
-static PetscErrorCode fire(SwHybrid *hybrid, int number, const SwPosition *at) {
+static PetscErrorCode fire(SwHybrid *hybrid, int number, const SwPosition *at, double step) {
+  const SwInstant now = {at->time, hybrid->from, step};
   const SwStateEvent *event = &hybrid->setup->problem->events[number];
   SwSystem *system = hybrid->setup->system;
   bool is_consistent = true;
   PetscReal size;
   Vec after;
+  PetscCall(sw_saltation_before_event(&hybrid->saltation, number, now, at->state));
   PetscCall(VecDuplicate(at->state, &after));
   PetscCall(VecCopy(at->state, after));
   for (int i = 0; i < event->assignment_count; i++)
     PetscCall(sw_system_store(system, &hybrid->events[number].values[i], hybrid->from, at->state,
                               event->assignments[i].field, after));
+  PetscCall(sw_saltation_follow(&hybrid->saltation, now, false, after));
   // The new state is like initial data: it must meet the problem's constraints.
   PetscCall(sw_system_make_consistent(system, hybrid->from, after, &is_consistent));
   PetscCall(VecNorm(after, NORM_1, &size));
@@ -120,11 +124,12 @@ static PetscErrorCode settle(SwHybrid *hybrid, const SwPosition *at, double step
     PetscCall(look(hybrid, at));
     for (int i = 0; i < events && !*hybrid->failure; i++) {
       if (hybrid->held[i] || !holds(hybrid, i)) continue;
-      PetscCall(fire(hybrid, i, at));
+      PetscCall(fire(hybrid, i, at, step));
       count_firing(hybrid, i, at->time, step);
     }
     note_conditions(hybrid);
-    if (hybrid->fired.count == before || *hybrid->failure) return PETSC_SUCCESS;
+    if (hybrid->fired.count == before || *hybrid->failure)
+      return sw_saltation_follow(&hybrid->saltation, (SwInstant){at->time, hybrid->from, step}, true, at->state);
   }
   snprintf(hybrid->failure, sizeof hybrid->failure, "The events set off one another without end.");
   return PETSC_SUCCESS;
@@ -137,7 +142,7 @@ PetscErrorCode sw_hybrid_start(SwHybrid *hybrid, const SwPosition *at) {
   note_conditions(hybrid);
   PetscCall(sw_breaks_leave(&hybrid->breaks, at->time, &hybrid->from));
   for (int i = 0; i < problem->event_count; i++)
-    if (sw_clock_strikes(&problem->events[i].clock, at->time)) PetscCall(fire(hybrid, i, at));
+    if (sw_clock_strikes(&problem->events[i].clock, at->time)) PetscCall(fire(hybrid, i, at, 0));
   PetscCall(settle(hybrid, at, 0));
   if (!hybrid->watches_stop) return PETSC_SUCCESS;
   PetscCall(sw_threshold_measure(&hybrid->stop, at->time, at->state, &hybrid->stop.margin));
@@ -227,8 +232,10 @@ PetscErrorCode sw_hybrid_conclude_step(SwHybrid *hybrid, double began, SwLastSte
   if (which >= 0 && !hybrid->has_stopped) count_change(hybrid, which, at->time, length);
   PetscCall(sw_breaks_leave(&hybrid->breaks, at->time, &hybrid->from));
   hybrid->has_jumped = step->cut < step->ended || hybrid->from > at->time;
+  if (which >= 0 || hybrid->from > at->time)
+    PetscCall(sw_saltation_switch(&hybrid->saltation, (SwInstant){at->time, hybrid->from, length}, at->state));
   for (int i = 0; i < problem->event_count; i++)
-    if (sw_clock_strikes_after(&problem->events[i].clock, began, at->time)) PetscCall(fire(hybrid, i, at));
+    if (sw_clock_strikes_after(&problem->events[i].clock, began, at->time)) PetscCall(fire(hybrid, i, at, length));
   PetscCall(settle(hybrid, at, length));
   if (!hybrid->watches_stop || hybrid->has_stopped || !hybrid->has_jumped) return PETSC_SUCCESS;
   PetscCall(sw_threshold_measure(&hybrid->stop, hybrid->from, at->state, &hybrid->stop.margin));

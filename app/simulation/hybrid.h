@@ -2,6 +2,7 @@
 // condition. Steps end on these, and the scheme then starts afresh. All functions are collective.
 #pragma once
 #include "app/simulation/breaks.h"
+#include "app/simulation/saltation.h"
 #include "app/simulation/state_switches.h"
 #include "app/simulation/threshold.h"
 
@@ -18,6 +19,7 @@ typedef struct {
   bool has_breaks, has_state_switches, watches_stop;
   SwStateSwitches switches;
   SwThreshold stop;
+  SwSaltation saltation;
   SwEventWatch *events;
   bool *held;  // by condition, as in sw_problem_conditions: whether it has held ever since it was last looked at
   double from; // the time at which the next step starts: the present one, or just past a switch that lies there

@@ -14,6 +14,7 @@ typedef struct {
   double position[3]; // SW_AT_PLACE
   SwPlace place;
   SwExpr leaf;
+  SwExpr coordinates[3]; // the constants of which `position` holds the values
 } SwGridReduction;
 
 // What its leaf is called, as in mean(...).

@@ -52,11 +52,11 @@ bool sw_starts_reduction(const SwParser *parser, const char *name, SwGridReducti
 }
 
 static bool are_alike(const SwGridReduction *a, const SwGridReduction *b) {
-  return a->kind == b->kind && a->axis == b->axis && a->side == b->side && a->position[0] == b->position[0] &&
-         a->position[1] == b->position[1] && a->position[2] == b->position[2];
+  return a->kind == b->kind && a->axis == b->axis && a->side == b->side &&
+         !memcmp(a->coordinates, b->coordinates, sizeof a->coordinates);
 }
 
-static PetscErrorCode leaf_of(SwScope *scope, SwGridReduction reduction, SwExpr operand, SwExpr *leaf) {
+PetscErrorCode sw_reduction_leaf(SwScope *scope, SwGridReduction reduction, SwExpr operand, SwExpr *leaf) {
   SwGraph *graph = &scope->graph;
   *leaf = SW_ZERO;
   if (operand == SW_ZERO) return PETSC_SUCCESS;
@@ -83,6 +83,7 @@ static PetscErrorCode read_position(SwParser *parser, const char *name, int coun
                      "'%s' is not a function: it stands without arguments. For a product, write %s*(...).", name, name);
   bool is_place = count == parser->scope->dimension;
   for (int axis = 0; axis < count && is_place; axis++) {
+    reduction->coordinates[axis] = coordinates[axis];
     reduction->position[axis] = graph->nodes[coordinates[axis]].value;
     is_place = sw_is_constant(graph, coordinates[axis]) && !sw_is_complex(graph, coordinates[axis]) &&
                isfinite(reduction->position[axis]);
@@ -121,7 +122,7 @@ PetscErrorCode sw_mean_reduction(SwParser *parser, const char *name, SwGridReduc
                      name);
   PetscCall(check_operand(parser, name, &reduction, operand));
   for (int part = 0; part < 2; part++)
-    PetscCall(leaf_of(scope, reduction, sw_complex_part(&scope->graph, operand, part), &parts[part]));
+    PetscCall(sw_reduction_leaf(scope, reduction, sw_complex_part(&scope->graph, operand, part), &parts[part]));
   *result = sw_is_complex(&scope->graph, operand) ? sw_complex_value(&scope->graph, parts[0], parts[1]) : parts[0];
   return PETSC_SUCCESS;
 }

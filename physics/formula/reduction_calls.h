@@ -9,5 +9,7 @@ bool sw_starts_reduction(const SwParser *parser, const char *name, SwGridReducti
 // read.
 PetscErrorCode sw_mean_reduction(SwParser *parser, const char *name, SwGridReduction reduction, int count,
                                  const SwExpr *arguments, SwExpr *result);
+// The leaf of such a reduction of an operand, which is added to the scope unless it is there.
+PetscErrorCode sw_reduction_leaf(SwScope *scope, SwGridReduction reduction, SwExpr operand, SwExpr *leaf);
 // The name of the boundary, such as x_min, with which a text starts; or NULL. The grid may lack its axis.
 const char *sw_boundary_at_start(const SwGrid *grid, const char *text, int *axis, int *side);

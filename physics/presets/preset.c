@@ -14,9 +14,10 @@ static PetscErrorCode add_parameter(SwScope *scope, const char *name, double val
   return sw_scope_add_value(scope, name, value);
 }
 
-static PetscErrorCode add_names(const SwPreset *preset, const SwParameterValue *values, const SwGrid *grid,
+static PetscErrorCode add_names(const SwPreset *preset, const SwParameterValue *values, const SwProblem *problem,
                                 SwScope *scope) {
   const SwModel *model = &preset->model;
+  const SwGrid *grid = &problem->grid;
   const SwSetting setting = sw_grid_setting(grid);
   char name[SW_LONGEST_NAME];
   PetscCall(sw_scope_set_grid(scope, &(SwGrid){.dimension = grid->dimension}));
@@ -24,11 +25,12 @@ static PetscErrorCode add_names(const SwPreset *preset, const SwParameterValue *
     PetscCall(sw_scope_add_field(scope, (SwText){.text = model->fields[field]}));
   for (int p = 0; p < model->parameter_count; p++) {
     const SwParameter *parameter = &model->parameters[p];
+    const SwSpecialValues *special = problem->sensitivities.count ? &(SwSpecialValues){0} : &preset->special[p];
     if (parameter->kind != SW_NUMBER_PER_AXIS)
-      PetscCall(add_parameter(scope, parameter->name, values[p].value, &preset->special[p]));
+      PetscCall(add_parameter(scope, parameter->name, values[p].value, special));
     for (int axis = 0; parameter->kind == SW_NUMBER_PER_AXIS && axis < grid->dimension; axis++) {
       snprintf(name, sizeof name, "%s_%c", parameter->name, 'x' + axis);
-      PetscCall(add_parameter(scope, name, values[p].along[axis], &preset->special[p]));
+      PetscCall(add_parameter(scope, name, values[p].along[axis], special));
     }
   }
   for (int axis = 0; axis < grid->dimension; axis++)
@@ -55,7 +57,7 @@ PetscErrorCode sw_preset_pose(const SwPreset *preset, const SwParameterValue *pa
   SwScope *scope;
   double has_second_derivative = 1;
   PetscCall(sw_scope_create(&scope));
-  PetscCall(add_names(preset, parameters, &problem->grid, scope));
+  PetscCall(add_names(preset, parameters, problem, scope));
   PetscCall(state(scope, formulas->rates, SW_WHOLE_RATE, problem));
   PetscCall(state(scope, &formulas->radius_bound, SW_RADIUS_BOUND, problem));
   PetscCall(state(scope, &formulas->inverse_step, SW_INVERSE_STEP, problem));

@@ -1,6 +1,7 @@
 #include "physics/problem/elimination.h"
 
 #include "physics/formula/structure.h"
+#include "physics/problem/renumbering.h"
 
 PetscErrorCode sw_mark_fields(SwGraph *graph, int count, const SwExpr *roots, bool *read) {
   SwList leaves, all = {0};
@@ -48,60 +49,17 @@ PetscErrorCode sw_count_eliminated(const SwProblem *problem, int *count) {
   return PETSC_SUCCESS;
 }
 
-typedef struct {
-  SwGraph *graph;
-  SwGridReduction *reductions;
-  int *place; // by a field's present number
-} Renumbering;
-
-static PetscErrorCode renumber(void *context, SwExpr e, const SwExpr *images, SwExpr *image) {
-  const Renumbering *to = context;
-  const SwNode node = to->graph->nodes[e];
-  *image = node.op == SW_OP_FIELD ? sw_leaf(to->graph, SW_OP_FIELD, to->place[node.index])
-                                  : sw_graph_rebuild(to->graph, e, images);
-  if (node.op == SW_OP_REDUCTION) *image = to->reductions[node.index].leaf;
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode move_equations(SwProblem *problem, Renumbering *to) {
-  const int fields = sw_problem_fields(problem);
-  SwEquation *equations;
-  SwPlace *places;
-  SwExpr *sides;
-  PetscCall(PetscMalloc3(fields, &equations, fields, &places, fields, &sides));
-  PetscCall(PetscArraycpy(equations, problem->equations, fields));
-  PetscCall(PetscArraycpy(places, problem->places, fields));
-  for (int n = 0; n < problem->scope->reduction_count; n++) {
-    SwExpr operand = sw_reduction_operand(to->graph, to->reductions[n].leaf);
-    PetscCall(sw_graph_map(to->graph, 1, &operand, SW_USES_FIELDS, renumber, to, &operand));
-    to->reductions[n].leaf = sw_along(to->graph, SW_OP_REDUCTION, n, operand, SW_ZERO);
-  }
-  PetscCall(sw_graph_map(to->graph, fields, problem->formulas[SW_WHOLE], SW_USES_FIELDS, renumber, to, sides));
-  for (int field = 0; field < fields; field++) {
-    SwName *name = sw_scope_field(problem->scope, field);
-    if (name->rate != SW_ZERO) PetscCall(renumber(to, name->rate, NULL, &name->rate));
-    problem->equations[to->place[field]] = equations[field];
-    problem->places[to->place[field]] = places[field];
-    problem->formulas[SW_WHOLE][to->place[field]] = sides[field];
-  }
-  return PetscFree3(equations, places, sides);
-}
-
 PetscErrorCode sw_order_for_elimination(SwProblem *problem) {
   const int fields = sw_problem_fields(problem);
-  Renumbering to = {sw_problem_graph(problem), .reductions = problem->scope->reductions};
   int eliminable = 0, in_order = 0, *order;
   PetscCall(count_eliminable(problem, false, &eliminable));
   while (in_order < eliminable && sw_is_solved_for(problem, fields - 1 - in_order)) in_order++;
   if (in_order == eliminable) return PETSC_SUCCESS;
-  PetscCall(PetscMalloc2(fields, &order, fields, &to.place));
-  for (int field = 0, next[] = {0, fields - eliminable}; field < fields; field++) {
-    to.place[field] = next[sw_is_solved_for(problem, field)]++;
-    order[to.place[field]] = field;
-  }
-  PetscCall(move_equations(problem, &to));
-  PetscCall(sw_scope_reorder_fields(problem->scope, order));
-  return PetscFree2(order, to.place);
+  PetscCall(PetscMalloc1(fields, &order));
+  for (int field = 0, next[] = {0, fields - eliminable}; field < fields; field++)
+    order[next[sw_is_solved_for(problem, field)]++] = field;
+  PetscCall(sw_problem_reorder_fields(problem, order));
+  return PetscFree(order);
 }
 
 enum { ABSENT = -1000 };

@@ -7,7 +7,10 @@ typedef struct {
   double every, from; // `every` is 0 if it does not serve
   int count;
   const double *times; // increasing
+  double *slopes;      // by each parameter of the sensitivities: those of `from` and `every`, or of the times
 } SwEventTimes;
+
+static inline int sw_clock_slope_count(const SwEventTimes *clock) { return clock->count + 2; }
 
 typedef struct {
   int field;

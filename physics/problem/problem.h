@@ -7,6 +7,7 @@
 #include "physics/problem/condition.h"
 #include "physics/problem/event.h"
 #include "physics/problem/reduction.h"
+#include "physics/problem/sensitivities.h"
 #include "schemes/capabilities/entries.h"
 #include "schemes/capabilities/sweep.h"
 
@@ -136,6 +137,8 @@ typedef struct {
   SwObservable *positive; // what may not fall below 0
   // Of the rewritten problem: the switches in time alone, and those in the state of ODEs.
   SwSwitches time_switches, state_switches;
+
+  SwSensitivities sensitivities;
 
   // Only for ODEs with arrays, and borrowed.
   int dataset_count;

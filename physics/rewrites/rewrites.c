@@ -9,17 +9,27 @@
 #include "physics/rewrites/noise_split.h"
 #include "physics/rewrites/pressure_equation.h"
 #include "physics/rewrites/second_order.h"
+#include "physics/rewrites/sensitivities.h"
 #include "physics/rewrites/steady_state.h"
 #include "physics/rewrites/stiff_split.h"
 #include "physics/rewrites/time_reversal.h"
 #include "physics/rewrites/upwind_direction.h"
 
-static PetscErrorCode (*const rewrites[])(SwProblem *) = {
-    sw_rewrite_second_order,      sw_rewrite_noise_split,      sw_rewrite_time_reversal,
-    sw_rewrite_upwind_direction,  sw_recognise_flow,           sw_rewrite_flow_boundaries,
-    sw_rewrite_boundary_fluxes,   sw_rewrite_mass_elimination, sw_rewrite_pressure_equation,
-    sw_rewrite_steady_state,      sw_rewrite_index_reduction,  sw_rewrite_conservative_form,
-    sw_rewrite_first_order_terms, sw_rewrite_stiff_split};
+static PetscErrorCode (*const rewrites[])(SwProblem *) = {sw_rewrite_second_order,
+                                                          sw_rewrite_noise_split,
+                                                          sw_rewrite_time_reversal,
+                                                          sw_rewrite_upwind_direction,
+                                                          sw_recognise_flow,
+                                                          sw_rewrite_flow_boundaries,
+                                                          sw_rewrite_boundary_fluxes,
+                                                          sw_rewrite_mass_elimination,
+                                                          sw_rewrite_sensitivities,
+                                                          sw_rewrite_pressure_equation,
+                                                          sw_rewrite_steady_state,
+                                                          sw_rewrite_index_reduction,
+                                                          sw_rewrite_conservative_form,
+                                                          sw_rewrite_first_order_terms,
+                                                          sw_rewrite_stiff_split};
 
 PetscErrorCode sw_rewrite(SwProblem *problem) {
   if (problem->model || problem->is_rewritten) return PETSC_SUCCESS;
