@@ -7,5 +7,5 @@ equations:
 grid: {x: [0, 1], y: [0, 1], z: [0, 1], points: 128}
 boundary: {all: U = 0, z_max: "U = vec(1, 0, 0)"}
 initial: {u: 0, v: 0, w: 0}
-time: {end: 1, step: 1/48}
+time: {end: 1, tolerance: 1e-3, estimate_error: false}
 scheme: kcl4

@@ -9,6 +9,7 @@ from measure import (
     darcy,
     domains,
     euler,
+    flows,
     overheads,
     peers,
     profile,
@@ -35,6 +36,7 @@ SECTIONS = {
     "daes": daes.compare,
     "domains": domains.compare,
     "ring": ring.compare,
+    "flows": flows.compare,
     "nls": schroedinger.compare,
 }
 

@@ -46,11 +46,15 @@ def execute(command: Sequence[object]) -> tuple[str, int, float]:
         return done.stdout, int(kilobytes.read()) * 1024, wall
 
 
-def stepwell(case: Path, *options: object, fields: Sequence[str] = "", launcher: Sequence[object] = ()) -> Outcome:
+def stepwell(
+    case: Path, *options: object, fields: Sequence[str] = "", launcher: Sequence[object] = (), diagnostic: str = ""
+) -> Outcome:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "out"
         _, peak, wall = execute([*launcher, BUILD / "stepwell", case, "-o", folder, "-quiet", *options])
         state = None
+        if diagnostic:
+            state = np.genfromtxt(folder / "diagnostics.csv", delimiter=",", names=True)[diagnostic]
         if fields:
             with h5py.File(max((folder / "snapshots").glob("*.h5"))) as last:
                 state = np.stack([last[field][...] for field in fields], axis=-1)

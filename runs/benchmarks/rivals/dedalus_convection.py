@@ -11,7 +11,7 @@ import time
 import dedalus.public as d3
 import numpy as np
 
-RAYLEIGH, WIDTH, END = 2e6, 4, 12
+RAYLEIGH, WIDTH, END = 2e6, 4, 7
 
 
 def main(result: str, shape: tuple[int, int], dealias: float, stepper: str, steps: int) -> None:

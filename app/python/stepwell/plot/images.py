@@ -17,7 +17,7 @@ from .folder import Run, edges_of, finite_range, stride
 from .style import colour_scale, plain
 
 MOST_FIELDS = 4
-LONGEST_TRUE_SHAPE = 5  # a more slender box is stretched
+LONGEST_TRUE_SHAPE = 6  # a more slender box is stretched
 
 
 @dataclass(frozen=True)
