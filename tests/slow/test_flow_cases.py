@@ -12,17 +12,12 @@ def last(result, name):
     return np.genfromtxt(result.folder / "diagnostics.csv", delimiter=",", names=True, ndmin=1)[name][-1]
 
 
-def steady(stepwell, case, *options):
-    folder = stepwell.fresh("steady{}")
-    return stepwell.command("steady", stepwell.case(case), "-o", folder, *options, folder=folder)
-
-
 def extrapolated(coarse, fine):
     return (4 * fine - coarse) / 3
 
 
 def test_the_cavity_has_botella_and_peyrets_velocity(stepwell):
-    values = [last(steady(stepwell, "cavity", "-grid.points", points), "least_u") for points in (64, 128)]
+    values = [last(stepwell.run("cavity", "-grid.points", points), "least_u") for points in (64, 128)]
     assert extrapolated(*values) == pytest.approx(-0.388570, abs=2e-3)
 
 
