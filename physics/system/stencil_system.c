@@ -156,6 +156,10 @@ static PetscErrorCode choose_for_saddle_point(const SwLayout *layout, KSP solver
   PC pc;
   PetscCall(sw_choose_direct_unless_asked(layout->mesh, layout->fields, solver));
   PetscCall(KSPGetPC(solver, &pc));
+  if (PetscDefined(HAVE_MUMPS)) { // UMFPACK's pivots fill the factors of such a matrix
+    PetscCall(PCSetType(pc, PCLU));
+    PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+  }
   PetscCall(sw_prepare_for_small_pivots(pc));
   return KSPSetType(solver, KSPFGMRES);
 }
