@@ -2,7 +2,7 @@
 
 #include <strings.h>
 
-static bool is_text(const SwPiece *piece, const char *text) {
+static bool is_text(const SwEquationPiece *piece, const char *text) {
   return piece && piece->kind <= SW_WORD && !strcasecmp(piece->text, text);
 }
 
@@ -10,9 +10,9 @@ static int order_of_suffix(const char *suffix) {
   return !suffix ? 0 : !strcmp(suffix, "_t") ? 1 : !strcmp(suffix, "_tt") ? 2 : 0;
 }
 
-const SwPiece *sw_equation_subject(const SwStatement *equation, int *order) {
-  for (const SwPiece *piece = equation->body; piece && !is_text(piece, "="); piece = piece->next) {
-    const SwPiece *next = piece->next;
+const SwEquationPiece *sw_equation_subject(const SwStatement *equation, int *order) {
+  for (const SwEquationPiece *piece = equation->body; piece && !is_text(piece, "="); piece = piece->next) {
+    const SwEquationPiece *next = piece->next;
     *order = is_text(piece, "dt") ? 1 : is_text(piece, "dtt") ? 2 : 0;
     if (*order && is_text(next, "(") && next->next && is_text(next->next->next, ")")) return next->next;
     if (piece->kind != SW_WORD && piece->kind != SW_MEMBER) continue;
@@ -24,7 +24,7 @@ const SwPiece *sw_equation_subject(const SwStatement *equation, int *order) {
 }
 
 // A member with a definition of its own, or of an array that is all definitions, is no field.
-static PetscErrorCode declare(const SwStatement *equation, const SwPiece *piece, bool overrides_patterns) {
+static PetscErrorCode declare(const SwStatement *equation, const SwEquationPiece *piece, bool overrides_patterns) {
   SwArray *array = piece->array;
   double indices[SW_MOST_INDICES] = {0};
   int ends[2], member;
@@ -62,12 +62,12 @@ static bool has_initial(const SwArrays *arrays, const SwArray *array) {
 static PetscErrorCode declare_fields(SwArrays *arrays, bool is_second_pass) {
   for (int i = 0, order; i < arrays->settings->equations.count; i++) {
     const SwStatement *equation = arrays->equations[i];
-    const SwPiece *subject = sw_equation_subject(equation, &order);
+    const SwEquationPiece *subject = sw_equation_subject(equation, &order);
     const bool is_plain =
         subject &&
         (!subject->array || (subject->is_own && (!subject->array->definitions || has_initial(arrays, subject->array))));
     if (is_plain && subject->array && !is_second_pass) PetscCall(declare(equation, subject, true));
-    for (const SwPiece *piece = equation->body; piece; piece = piece->next)
+    for (const SwEquationPiece *piece = equation->body; piece; piece = piece->next)
       if (piece->array && piece->is_own &&
           (is_second_pass ? !piece->array->count && !piece->array->definitions : !is_plain))
         PetscCall(declare(equation, piece, false));

@@ -16,4 +16,4 @@ PetscErrorCode sw_arrays_read(const SwCase *settings, SwPool *pool, SwArrays *ar
 PetscErrorCode sw_arrays_destroy(SwArrays *arrays);
 
 // The word or member whose time derivative is the first in an equation, or NULL; and the order of that derivative.
-const SwPiece *sw_equation_subject(const SwStatement *equation, int *order);
+const SwEquationPiece *sw_equation_subject(const SwStatement *equation, int *order);

@@ -17,7 +17,7 @@ PetscErrorCode sw_whole_index(SwFormula *formula, const double *indices, SwPlace
   return check_whole(sw_index_value(formula, indices), place, value);
 }
 
-PetscErrorCode sw_member_index(const SwPiece *piece, const double *indices, int *member) {
+PetscErrorCode sw_member_index(const SwEquationPiece *piece, const double *indices, int *member) {
   SwIndexTable *table = piece->table;
   if (!table) return sw_whole_index(piece->formula, indices, piece->place, member);
   const int n = table->level < 0 ? 0 : (int)indices[table->level];
@@ -67,7 +67,7 @@ PetscErrorCode sw_refuse_member(const SwArray *array, int member, SwPlace place)
 PetscErrorCode sw_read_keyed(SwArrayReader *reader, SwText key, SwText text, SwKeyedList **lists, bool *is_member) {
   SwStatement *statement;
   PetscCall(sw_read_statement(reader, key, text, NULL, &statement));
-  const SwPiece *own = statement->key;
+  const SwEquationPiece *own = statement->key;
   if (!(*is_member = own)) return PETSC_SUCCESS;
   int member = own->array->first;
   if (own->formula) PetscCall(sw_whole_index(own->formula, (double[SW_MOST_INDICES]){0}, key.place, &member));

@@ -6,7 +6,7 @@ double sw_index_value(SwFormula *formula, const double indices[SW_MOST_INDICES])
 // Refuses a value that is not a whole number.
 PetscErrorCode sw_whole_index(SwFormula *formula, const double *indices, SwPlace place, int *value);
 // The same for a member's index, which is quicker where the piece has a table.
-PetscErrorCode sw_member_index(const SwPiece *piece, const double *indices, int *member);
+PetscErrorCode sw_member_index(const SwEquationPiece *piece, const double *indices, int *member);
 // No range is 0..0.
 PetscErrorCode sw_range_ends(SwRange range, const double *indices, SwPlace place, int ends[2]);
 static inline bool sw_range_admits(SwRange range, const double *indices) {

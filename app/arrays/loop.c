@@ -35,7 +35,7 @@ static PetscErrorCode write_operand(Writer *writer, SwLoopOperand operand, const
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode write_pieces(Writer *writer, const SwPiece *piece, const SwGuard *guard) {
+static PetscErrorCode write_pieces(Writer *writer, const SwEquationPiece *piece, const SwGuard *guard) {
   for (SwArrayReader *reader = &writer->arrays->reader; piece; piece = piece->next) {
     const char *suffix = "";
     SwLoopOperand operand = {.piece = piece, .array = piece->array, .guard = guard};
@@ -92,8 +92,8 @@ static PetscErrorCode parse_rate(const Writer *writer, SwScope *scope, SwText te
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwPiece *pieces, SwLoopKind kind,
-                                SwLoop **created);
+static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwEquationPiece *pieces,
+                                SwLoopKind kind, SwLoop **created);
 
 static PetscErrorCode list_operands(const Writer *writer, SwLoopKind kind, SwLoop *loop) {
   loop->width = field_of(writer->count);
@@ -106,7 +106,7 @@ static PetscErrorCode list_operands(const Writer *writer, SwLoopKind kind, SwLoo
     if (!operand->piece) loop->indices |= 1U << field;
     if (!operand->piece) continue;
     operand->is_velocity = (field - SW_MOST_INDICES) % 2;
-    const SwPiece *piece = operand->piece;
+    const SwEquationPiece *piece = operand->piece;
     if (!operand->array)
       PetscCall(read_loop(writer->arrays, writer->statement, piece->body, kind == SW_AS_INITIAL ? kind : SW_AS_VALUE,
                           &operand->term));
@@ -130,8 +130,8 @@ static PetscErrorCode create_loop(const Writer *writer, SwExpr e, SwLoopKind kin
   return list_operands(writer, kind, *created);
 }
 
-static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwPiece *pieces, SwLoopKind kind,
-                                SwLoop **created) {
+static PetscErrorCode read_loop(SwArrays *arrays, const SwStatement *statement, const SwEquationPiece *pieces,
+                                SwLoopKind kind, SwLoop **created) {
   const unsigned allowed = SW_USES_FIELDS | SW_VARIES_IN_ROW | SW_USES_TIME | SW_USES_PARAMETERS;
   Writer writer = {arrays, statement, .count = 0};
   SwScope *scope = arrays->reader.scope;

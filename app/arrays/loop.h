@@ -13,9 +13,9 @@ typedef struct SwGuard {
 } SwGuard;
 
 typedef struct {
-  int field;            // below SW_MOST_INDICES, the operand is that index
-  const SwPiece *piece; // otherwise a member, a word or a sum
-  SwArray *array;       // NULL for a sum
+  int field;                    // below SW_MOST_INDICES, the operand is that index
+  const SwEquationPiece *piece; // otherwise a member, a word or a sum
+  SwArray *array;               // NULL for a sum
   bool is_velocity;
   const SwGuard *guard;
   struct SwLoop *term; // of a sum

@@ -53,7 +53,7 @@ static PetscErrorCode add_field(SwLoopedModel *model, const SwStatement *equatio
   SwArrayReader *reader = &model->arrays->reader;
   const char *suffix;
   int order;
-  const SwPiece *subject = sw_equation_subject(equation, &order);
+  const SwEquationPiece *subject = sw_equation_subject(equation, &order);
   if (!subject || (subject->array ? !subject->is_own || !subject->array->count
                                   : subject->kind != SW_WORD || equation->range.first ||
                                         sw_scope_find(reader->scope, subject->text)))
@@ -102,7 +102,7 @@ static PetscErrorCode add_equation(SwLoopedModel *model, SwStatement *equation, 
   double indices[SW_MOST_INDICES] = {0};
   SwLoop *const *parts = equation->loop->parts;
   int ends[2], order;
-  const SwPiece *subject = sw_equation_subject(equation, &order);
+  const SwEquationPiece *subject = sw_equation_subject(equation, &order);
   PetscCall(sw_range_ends(equation->range, indices, subject->place, ends));
   for (int n = ends[0]; n <= ends[1]; n++) {
     int member = indices[0] = n;
@@ -145,7 +145,7 @@ static PetscErrorCode add_state(SwLoopedModel *model, SwCaseFormulas given, SwLo
     PetscCall(add_statement(tape, statement, kind, 0, scalar->field + !!*suffix));
   }
   for (; lists; lists = lists->next) {
-    const SwPiece *key = lists->statements->key;
+    const SwEquationPiece *key = lists->statements->key;
     if (!key->array->order || (*key->suffix && (key->array->order < 2 || strcmp(key->suffix, "_t") != 0)))
       return sw_refuse(key->place, "unknown field '%s%s'.", key->array->name, key->suffix);
     for (int n = key->array->first; sw_member_is_field(key->array, n); n++) {

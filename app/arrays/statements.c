@@ -76,14 +76,14 @@ PetscErrorCode sw_try_formula(SwScope *scope, SwText text, unsigned allowed, SwE
   return code == PETSC_ERR_USER_INPUT ? PETSC_SUCCESS : code;
 }
 
-static PetscErrorCode read_pieces(Scan *scan, bool to_comma, SwPiece **first);
+static PetscErrorCode read_pieces(Scan *scan, bool to_comma, SwEquationPiece **first);
 
 // The pieces as a formula of the indices, or NULL if they are more than that.
-static PetscErrorCode text_of_index(Scan *scan, const SwPiece *piece, const char **text) {
+static PetscErrorCode text_of_index(Scan *scan, const SwEquationPiece *piece, const char **text) {
   size_t size = 1;
   char *end;
   *text = NULL;
-  for (const SwPiece *p = piece; p; p = p->next) {
+  for (const SwEquationPiece *p = piece; p; p = p->next) {
     if (p->kind > SW_INDEX) return PETSC_SUCCESS;
     size += strlen(p->text) + 1;
   }
@@ -96,7 +96,7 @@ static PetscErrorCode text_of_index(Scan *scan, const SwPiece *piece, const char
 static PetscErrorCode read_index(Scan *scan, SwFormula **formula, SwExpr *e) {
   const SwPlace place = scan->tokens.token.place;
   const char *text;
-  SwPiece *pieces;
+  SwEquationPiece *pieces;
   scan->depth += DEEPEST_NESTING;
   PetscCall(read_pieces(scan, true, &pieces));
   scan->depth -= DEEPEST_NESTING;
@@ -140,7 +140,7 @@ static PetscErrorCode read_range(Scan *scan, SwRange *range) {
   return read_index(scan, &range->filter, &e);
 }
 
-static PetscErrorCode give_index_table(SwPool *pool, SwPiece *piece) {
+static PetscErrorCode give_index_table(SwPool *pool, SwEquationPiece *piece) {
   int count = 0, read = 0;
   for (int level = 0; level < SW_MOST_INDICES; level++)
     if (sw_formula_reads_field(piece->formula, level)) count++, read = level;
@@ -151,7 +151,7 @@ static PetscErrorCode give_index_table(SwPool *pool, SwPiece *piece) {
 }
 
 // From the opening bracket on.
-static PetscErrorCode read_member(Scan *scan, const char *word, SwPiece *piece) {
+static PetscErrorCode read_member(Scan *scan, const char *word, SwEquationPiece *piece) {
   SwExpr e;
   PetscCall(sw_tokens_next(&scan->tokens));
   PetscCall(read_index(scan, &piece->formula, &e));
@@ -165,7 +165,7 @@ static PetscErrorCode read_member(Scan *scan, const char *word, SwPiece *piece) 
   return piece->array ? PETSC_SUCCESS : sw_refuse(piece->place, "'%s' is not an array.", word);
 }
 
-static PetscErrorCode read_sum(Scan *scan, const char *index, SwPiece *piece) {
+static PetscErrorCode read_sum(Scan *scan, const char *index, SwEquationPiece *piece) {
   if (scan->levels == SW_MOST_INDICES)
     return sw_refuse(piece->place, "Sums are nested more than %d deep, which is the limit.", SW_MOST_INDICES - 1);
   piece->kind = SW_OVER_RANGE;
@@ -178,16 +178,16 @@ static PetscErrorCode read_sum(Scan *scan, const char *index, SwPiece *piece) {
 }
 
 // if(...) is a piece of its own where the indices decide it, so that the other branch may name missing members.
-static PetscErrorCode read_choice(Scan *scan, SwPiece *piece) {
+static PetscErrorCode read_choice(Scan *scan, SwEquationPiece *piece) {
   const char *text;
-  SwPiece *condition;
+  SwEquationPiece *condition;
   SwExpr e = -1;
   PetscCall(read_pieces(scan, true, &condition));
   PetscCall(text_of_index(scan, condition, &text));
   if (text)
     PetscCall(sw_try_formula(scan->reader->scope, (SwText){text, piece->place}, SW_USES_FIELDS | SW_VARIES_IN_ROW, &e));
   if (e < 0) return PETSC_SUCCESS;
-  *piece = (SwPiece){SW_INDEX_CHOICE, piece->place, .text = text};
+  *piece = (SwEquationPiece){SW_INDEX_CHOICE, piece->place, .text = text};
   PetscCall(sw_formula_create(scan->reader->scope, e, piece->place, &piece->formula));
   PetscCall(expect(scan, scan->tokens.token.kind == ',', "'if' takes 3 arguments, so ','"));
   PetscCall(read_pieces(scan, true, &piece->body));
@@ -197,7 +197,7 @@ static PetscErrorCode read_choice(Scan *scan, SwPiece *piece) {
 }
 
 // At the bracket after a word, which is left there unless the call is a piece of its own.
-static PetscErrorCode read_call(Scan *scan, SwPiece *piece) {
+static PetscErrorCode read_call(Scan *scan, SwEquationPiece *piece) {
   static const char *const reductions[] = {"sum", "max", "min"};
   const SwTokens bracket = scan->tokens;
   const char *index = NULL;
@@ -213,7 +213,7 @@ static PetscErrorCode read_call(Scan *scan, SwPiece *piece) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode read_word(Scan *scan, SwPiece *piece) {
+static PetscErrorCode read_word(Scan *scan, SwEquationPiece *piece) {
   const bool is_in_index = scan->depth > DEEPEST_NESTING;
   piece->kind = SW_WORD;
   PetscCall(sw_pool_print(scan->reader->pool, &piece->text, "%s", scan->tokens.name));
@@ -224,7 +224,7 @@ static PetscErrorCode read_word(Scan *scan, SwPiece *piece) {
   if (scan->tokens.token.kind == '(') return is_in_index ? PETSC_SUCCESS : read_call(scan, piece);
   for (int level = scan->levels - 1; level >= 0; level--)
     if (scan->indices[level] && !strcmp(scan->indices[level], piece->text)) {
-      *piece = (SwPiece){SW_INDEX, piece->place, .level = level};
+      *piece = (SwEquationPiece){SW_INDEX, piece->place, .level = level};
       return sw_pool_print(scan->reader->pool, &piece->text, "_i%d", level);
     }
   const SwArray *array = find_named(scan->reader, piece->text, strlen(piece->text), false);
@@ -236,7 +236,7 @@ static PetscErrorCode read_word(Scan *scan, SwPiece *piece) {
 }
 
 // Up to what closes the present brackets, or belongs to a range.
-static PetscErrorCode read_pieces(Scan *scan, bool to_comma, SwPiece **first) {
+static PetscErrorCode read_pieces(Scan *scan, bool to_comma, SwEquationPiece **first) {
   const SwToken *token = &scan->tokens.token;
   SwPool *pool = scan->reader->pool;
   bool follows_value = false;
@@ -264,7 +264,7 @@ static PetscErrorCode read_pieces(Scan *scan, bool to_comma, SwPiece **first) {
 }
 
 static PetscErrorCode read_key(Scan *scan, SwText key, SwStatement *statement) {
-  SwPiece piece = {SW_MEMBER, key.place, .prefix = ""};
+  SwEquationPiece piece = {SW_MEMBER, key.place, .prefix = ""};
   const char *word;
   PetscCall(sw_tokens_start_with_indices(&scan->tokens, key));
   PetscCall(sw_pool_print(scan->reader->pool, &word, "%s", scan->tokens.name));

@@ -19,7 +19,7 @@ typedef struct SwIndexTable {
   double values[SW_INDEX_TABLE_SIZE];
 } SwIndexTable;
 
-typedef struct SwPiece {
+typedef struct SwEquationPiece {
   SwPieceKind kind;
   SwPlace place;
   const char *text;      // as typed; of a range, "sum", "max" or "min"
@@ -30,16 +30,16 @@ typedef struct SwPiece {
   bool is_own;                // that index is the statement's own, or a constant in a statement without one
   struct SwIndexTable *table; // or NULL
   SwRange range;
-  struct SwPiece *body, *other; // a range's term; the branches of if(...)
-  struct SwPiece *next;
-} SwPiece;
+  struct SwEquationPiece *body, *other; // a range's term; the branches of if(...)
+  struct SwEquationPiece *next;
+} SwEquationPiece;
 
 typedef struct SwStatement {
   SwText text;
   const char *index; // the name of the index of level 0, or NULL
   SwRange range;
-  SwPiece *key, *body; // the key is NULL unless it names an array
-  struct SwLoop *loop; // see loop.h
+  SwEquationPiece *key, *body; // the key is NULL unless it names an array
+  struct SwLoop *loop;         // see loop.h
   struct SwStatement *next;
 } SwStatement;
 

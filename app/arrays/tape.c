@@ -118,7 +118,7 @@ static PetscErrorCode resolve(SwTape *tape, const SwLoop *loop, const double *in
 }
 
 // Gives a definition's member, or a sum, a new slot. `terms` is the sum, or NULL.
-static PetscErrorCode fill_slot(SwTape *tape, SwLoop *loop, const SwPiece *terms, double *indices, int slot,
+static PetscErrorCode fill_slot(SwTape *tape, SwLoop *loop, const SwEquationPiece *terms, double *indices, int slot,
                                 SwList *rows) {
   SwTapeBatch key = {SW_CONSTANT_LEVEL,
                      !terms                  ? SW_TO_SLOT
@@ -167,7 +167,7 @@ static bool is_shared(const SwLoopOperand *sum) {
 
 static PetscErrorCode add_slot(SwTape *tape, const SwLoopOperand *operand, const double *indices, int member,
                                int *slot) {
-  const SwPiece *piece = operand->piece;
+  const SwEquationPiece *piece = operand->piece;
   const SwArray *array = operand->array;
   SwStatement *definition = array ? array->definitions : NULL;
   double inner[SW_MOST_INDICES];
@@ -188,7 +188,7 @@ static PetscErrorCode add_slot(SwTape *tape, const SwLoopOperand *operand, const
 }
 
 static PetscErrorCode find_slot(SwTape *tape, const SwLoopOperand *operand, const double *indices, int *slot) {
-  const SwPiece *piece = operand->piece;
+  const SwEquationPiece *piece = operand->piece;
   const SwArray *array = operand->array;
   int member = 0, unshared = 0, *known = &unshared;
   if (piece->kind == SW_MEMBER) PetscCall(sw_member_index(piece, indices, &member));

@@ -34,7 +34,7 @@ static void put(Unroller *unroller, const char *text) {
 
 static int compare_names(const void *a, const void *b) { return strcmp(a, b); }
 
-static PetscErrorCode put_member(Unroller *unroller, const SwPiece *piece) {
+static PetscErrorCode put_member(Unroller *unroller, const SwEquationPiece *piece) {
   Needed needed = {0}, *added;
   PetscCall(sw_whole_index(piece->formula, unroller->indices, piece->place, &needed.member));
   sw_name_member(piece->array, needed.member, "", needed.name);
@@ -51,9 +51,9 @@ static PetscErrorCode put_member(Unroller *unroller, const SwPiece *piece) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode put_pieces(Unroller *unroller, const SwPiece *piece);
+static PetscErrorCode put_pieces(Unroller *unroller, const SwEquationPiece *piece);
 
-static PetscErrorCode put_range(Unroller *unroller, const SwPiece *piece) {
+static PetscErrorCode put_range(Unroller *unroller, const SwEquationPiece *piece) {
   const bool is_sum = !strcmp(piece->text, "sum");
   int ends[2], terms = 0;
   PetscCall(sw_range_ends(piece->range, unroller->indices, piece->place, ends));
@@ -72,7 +72,7 @@ static PetscErrorCode put_range(Unroller *unroller, const SwPiece *piece) {
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode put_pieces(Unroller *unroller, const SwPiece *piece) {
+static PetscErrorCode put_pieces(Unroller *unroller, const SwEquationPiece *piece) {
   for (char number[64]; piece && !is_full(unroller); piece = piece->next) {
     if (piece->kind == SW_MEMBER) PetscCall(put_member(unroller, piece));
     else if (piece->kind == SW_OVER_RANGE) PetscCall(put_range(unroller, piece));
@@ -158,7 +158,7 @@ static PetscErrorCode unroll_keyed(Unroller *unroller, SwCaseFormulas *formulas)
     PetscCall(unroll_text(unroller, &formulas->items[formulas->count - 1].value));
   }
   for (; lists; lists = lists->next) {
-    const SwPiece *key = lists->statements->key;
+    const SwEquationPiece *key = lists->statements->key;
     for (int n = key->array->first; sw_member_is_field(key->array, n) && !is_full(unroller); n++) {
       char name[SW_MEMBER_NAME_SIZE];
       SwStatement *statement;

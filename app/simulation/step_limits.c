@@ -123,7 +123,7 @@ static PetscErrorCode read_fields(Vec state, SwInterval *fields) {
   PetscInt size;
   PetscCall(VecGetLocalSize(state, &size));
   PetscCall(VecGetArrayRead(state, &values));
-  for (PetscInt f = 0; f < size; f++) fields[f] = sw_point(values[f]);
+  for (PetscInt f = 0; f < size; f++) fields[f] = sw_exactly(values[f]);
   return VecRestoreArrayRead(state, &values);
 }
 
@@ -159,8 +159,8 @@ PetscErrorCode sw_step_limits_find_leap(SwStepLimits *limits, const SwLastStep *
     PetscCall(read_fields(step->state, after));
     for (int f = 0; f < count; f++) between[f] = sw_between(before[f].low, after[f].low);
     if (!sw_step_is_short(&limits->short_steps, between))
-      pulse = sw_pulse_between(&limits->in_state, &(SwRegion){sw_point(step->began), .fields = before},
-                               &(SwRegion){sw_point(step->ended), .fields = after},
+      pulse = sw_pulse_between(&limits->in_state, &(SwRegion){sw_exactly(step->began), .fields = before},
+                               &(SwRegion){sw_exactly(step->ended), .fields = after},
                                &(SwRegion){{step->began, step->ended}, .fields = between});
   }
   if (limits->is_shared) PetscCallMPI(MPI_Bcast(&pulse, 1, MPI_INT, 0, mesh->comm));

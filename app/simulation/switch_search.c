@@ -49,10 +49,10 @@ static PetscErrorCode probe(SwSwitchSearch *search, double time, bool with_rates
   SwPathPoint *point = &search->points[search->count];
   point->time = time;
   if (search->path) PetscCall(search->path(search->context, time, point->fields, with_rates ? point->rates : NULL));
-  for (int f = 0; f < search->field_count; f++) search->box[f] = sw_point(point->fields[f]);
+  for (int f = 0; f < search->field_count; f++) search->box[f] = sw_exactly(point->fields[f]);
   sw_bounds_evaluate(
       &search->functions,
-      &(SwRegion){sw_point(time), {search->place[0], search->place[1], search->place[2]}, .fields = search->box});
+      &(SwRegion){sw_exactly(time), {search->place[0], search->place[1], search->place[2]}, .fields = search->box});
   for (int k = 0; k < count; k++) point->functions[k] = sw_bound(&search->functions, k).low;
   for (int c = 0; c < search->condition_count; c++) point->holds[c] = sw_bound(&search->functions, count + c).low != 0;
   return PETSC_SUCCESS;
@@ -91,7 +91,7 @@ static SwRegion enclose_path(const SwSwitchSearch *search, const SwPathPoint *a,
     const double middle_rate = (b->fields[f] - a->fields[f]) / third - a->rates[f] - b->rates[f];
     const bool is_still = fabs(last_but_one - second) <= 16 * DBL_EPSILON * fabs(second);
     fields[f] = sw_hull(sw_between(a->fields[f], b->fields[f]), sw_between(second, last_but_one));
-    rates[f] = sw_hull(sw_between(a->rates[f], b->rates[f]), sw_point(is_still ? a->rates[f] : middle_rate));
+    rates[f] = sw_hull(sw_between(a->rates[f], b->rates[f]), sw_exactly(is_still ? a->rates[f] : middle_rate));
   }
   return (SwRegion){{a->time, b->time}, {search->place[0], search->place[1], search->place[2]}, fields, rates};
 }

@@ -19,7 +19,7 @@ static SwInterval condition_over(Search *search, const SwInterval box[3]) {
     SwInterval arguments[3] = {{0}};
     const bool is_constant = !(node->uses & SW_USES_SPACE);
     for (int k = 0; !is_constant && k < sw_arity(node); k++) arguments[k] = search->values[node->argument[k]];
-    search->values[n] = is_constant                    ? sw_point(node->value)
+    search->values[n] = is_constant                    ? sw_exactly(node->value)
                         : node->op == SW_OP_COORDINATE ? box[node->index]
                                                        : sw_interval_apply(node->op, arguments);
   }
@@ -45,7 +45,7 @@ static bool differs_within(Search *search, const SwInterval box[3], double usual
   const SwInterval range = condition_over(search, box);
   SwInterval part[3];
   if (range.low == usual && range.high == usual) return false;
-  for (int k = 0; k < 3; k++) part[k] = sw_point(box[k].low + 0.5123 * sw_width(box[k]));
+  for (int k = 0; k < 3; k++) part[k] = sw_exactly(box[k].low + 0.5123 * sw_width(box[k]));
   if (condition_over(search, part).low != usual) return true;
   if (halvings == HALVINGS_IN_A_CELL * dimension || --search->cell_budget < 0 || --search->budget < 0) return false;
   memcpy(part, box, sizeof part);

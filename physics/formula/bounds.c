@@ -3,7 +3,7 @@
 PetscErrorCode sw_bounds_create(SwGraph *graph, int count, const SwExpr *roots, SwBounds *bounds) {
   PetscCall(sw_steps_create(graph, count, roots, SW_UNTIL_CONSTANT, &bounds->steps));
   PetscCall(PetscMalloc1(bounds->steps.count, &bounds->values));
-  for (int n = 0; n < bounds->steps.count; n++) bounds->values[n] = sw_point(bounds->steps.nodes[n].value);
+  for (int n = 0; n < bounds->steps.count; n++) bounds->values[n] = sw_exactly(bounds->steps.nodes[n].value);
   return PETSC_SUCCESS;
 }
 
@@ -17,7 +17,7 @@ static SwInterval of_leaf(const SwNode *node, const SwRegion *region) {
   switch (node->op) {
   case SW_OP_TIME: return region->time;
   case SW_OP_COORDINATE: return region->space[node->index];
-  case SW_OP_TIME_VARIATION: return sw_point(1);
+  case SW_OP_TIME_VARIATION: return sw_exactly(1);
   case SW_OP_FIELD: return region->fields ? region->fields[node->index] : unknown;
   case SW_OP_VARIATION: return region->rates ? region->rates[node->index] : unknown;
   default: return unknown;

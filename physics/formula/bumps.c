@@ -135,7 +135,7 @@ static bool leaves_value(const Step *step, SwBounds *window, double value, SwInt
 
 static bool point_leaps(const Step *step, const SwRegion *between) {
   SwBumps *bumps = step->bumps;
-  const SwRegion before = region_of(step, sw_point(0), 0), after = region_of(step, sw_point(1), 1);
+  const SwRegion before = region_of(step, sw_exactly(0), 0), after = region_of(step, sw_exactly(1), 1);
   if (sw_pulse_between(&bumps->bells, &before, &after, between)) return true;
   for (SwBounds *window = bumps->windows; window < bumps->windows + bumps->window_count; window++) {
     const double value = window_over(window, &before).low;

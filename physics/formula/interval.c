@@ -56,7 +56,7 @@ static SwInterval sum(double low, double high) {
   return (SwInterval){isnan(low) ? -INFINITY : low, isnan(high) ? INFINITY : high};
 }
 
-static SwInterval verdict(bool always, bool never) { return always ? sw_point(1) : never ? sw_point(0) : either; }
+static SwInterval verdict(bool always, bool never) { return always ? sw_exactly(1) : never ? sw_exactly(0) : either; }
 static bool is_true(SwInterval a) { return !sw_contains(a, 0); }
 static bool is_false(SwInterval a) { return a.low == 0 && a.high == 0; }
 
@@ -224,9 +224,9 @@ SwInterval sw_interval_apply(SwOp op, const SwInterval arguments[3]) {
     return is_true(a) ? arguments[1] : is_false(a) ? arguments[2] : sw_hull(arguments[1], arguments[2]);
   if (arity == 3) return of_data(op, arguments);
   if (arity == 2)
-    return is_point(a) && is_point(arguments[1]) ? sw_point(at(op, a.low, arguments[1].low))
+    return is_point(a) && is_point(arguments[1]) ? sw_exactly(at(op, a.low, arguments[1].low))
                                                  : of_two(op, a, arguments[1]);
-  return is_point(a) || is_empty(a) ? sw_point(at(op, a.low, 0)) : of_one(op, a);
+  return is_point(a) || is_empty(a) ? sw_exactly(at(op, a.low, 0)) : of_one(op, a);
 }
 
 SwInterval sw_interval_square(SwInterval a) {

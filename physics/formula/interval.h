@@ -10,7 +10,7 @@ typedef struct {
   double low, high;
 } SwInterval;
 
-static inline SwInterval sw_point(double value) { return (SwInterval){value, value}; }
+static inline SwInterval sw_exactly(double value) { return (SwInterval){value, value}; }
 static inline SwInterval sw_between(double a, double b) { return a < b ? (SwInterval){a, b} : (SwInterval){b, a}; }
 static inline SwInterval sw_hull(SwInterval a, SwInterval b) {
   return (SwInterval){fmin(a.low, b.low), fmax(a.high, b.high)};

@@ -20,14 +20,14 @@ static SwInterval bound(Search *search, const SwRegion *box) {
 }
 
 static bool peaks_at_centre(Search *search, SwRegion point) {
-  for (int axis = 0; axis <= TIME; axis++) *side(&point, axis) = sw_point(sw_middle(*side(&point, axis)));
+  for (int axis = 0; axis <= TIME; axis++) *side(&point, axis) = sw_exactly(sw_middle(*side(&point, axis)));
   const double value = bound(search, &point).low;
   for (int axis = 0; axis < 3; axis++) {
     double rise[2] = {0};
     search->found->place[axis] = point.space[axis].low;
     for (int way = 0; way < 2 && search->varies[axis]; way++) {
       SwRegion beside = point;
-      beside.space[axis] = sw_point(point.space[axis].low + (way - 0.5) * 0.99 * search->spacing[axis]);
+      beside.space[axis] = sw_exactly(point.space[axis].low + (way - 0.5) * 0.99 * search->spacing[axis]);
       if (sw_contains(search->run->space[axis], beside.space[axis].low)) rise[way] = value - bound(search, &beside).low;
     }
     if (rise[0] * rise[1] > 0 && fmin(fabs(rise[0]), fabs(rise[1])) > search->height) {

@@ -167,7 +167,7 @@ static bool passes(Search *search, SwRegion box) {
   }
   if (widest < 0) return false;
   if (most <= 1) {
-    for (int axis = 0; axis < 3; axis++) box.space[axis] = sw_point(sw_middle(box.space[axis]));
+    for (int axis = 0; axis < 3; axis++) box.space[axis] = sw_exactly(sw_middle(box.space[axis]));
     return passes_in_box(search->pulse, &box, search->step, search->criterion);
   }
   SwRegion upper = box;

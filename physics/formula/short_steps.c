@@ -6,7 +6,7 @@
 static void forget(SwShortSteps *steps) {
   for (int f = 0; f < steps->field_count; f++) {
     steps->box[f] = (SwInterval){INFINITY, -INFINITY};
-    steps->changes[f] = sw_point(0);
+    steps->changes[f] = sw_exactly(0);
   }
 }
 

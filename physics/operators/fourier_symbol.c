@@ -12,7 +12,7 @@ typedef struct {
   const SwMesh *mesh;
   int fields;
   SwWeights weights[1]; // sorted
-  SwWaves (*waves)[3];
+  SwLineWaves (*waves)[3];
   double *sums, *sizes; // Σ w and Σ |w|: [field written][field read]
   bool coupled, symmetric;
   double complex *phases[3]; // exp(−2πi j / period) − 1
@@ -69,7 +69,7 @@ static bool joins(int count, const Analysis *stencils, int f, int g) {
 // A field that is never read past a boundary takes the waves of those that it is coupled to, or else cosines.
 static void spread_waves(int count, Analysis *stencils, int axis) {
   const int fields = stencils->fields;
-  SwWaves(*waves)[3] = stencils->waves;
+  SwLineWaves(*waves)[3] = stencils->waves;
   for (int round = 1; round < fields; round++)
     for (int f = 0; f < fields; f++)
       for (int g = 0; g < fields && waves[f][axis] == SW_FOURIER; g++)
@@ -80,9 +80,9 @@ static void spread_waves(int count, Analysis *stencils, int axis) {
 
 // Returns whether there are any that serve all the stencils, which share them.
 static bool choose_waves(int count, Analysis *stencils, const SwFieldBoundaries *boundaries, int axis) {
-  static const SwWaves by_oddness[2][2] = {{SW_EVEN_EVEN, SW_EVEN_ODD}, {SW_ODD_EVEN, SW_ODD_ODD}};
+  static const SwLineWaves by_oddness[2][2] = {{SW_EVEN_EVEN, SW_EVEN_ODD}, {SW_ODD_EVEN, SW_ODD_ODD}};
   const int fields = stencils->fields;
-  SwWaves(*waves)[3] = stencils->waves;
+  SwLineWaves(*waves)[3] = stencils->waves;
   for (int k = 0; k < count; k++) {
     if (!is_even(&stencils[k], 1U << axis)) return false;
     for (int n = 0; n < stencils[k].weights->starts[fields]; n++) {
@@ -114,7 +114,7 @@ static PetscErrorCode tabulate_phases(Analysis *analysis, int axis) {
   return PETSC_SUCCESS;
 }
 
-static double complex phase(const Analysis *analysis, int axis, SwWaves waves, PetscInt wave, int offset) {
+static double complex phase(const Analysis *analysis, int axis, SwLineWaves waves, PetscInt wave, int offset) {
   static const int quarter_waves[] = {[SW_EVEN_EVEN] = 0, [SW_EVEN_ODD] = 1, [SW_ODD_EVEN] = 1, [SW_ODD_ODD] = 2};
   const PetscInt64 period = analysis->period[axis];
   const PetscInt64 cycles = waves == SW_FOURIER ? wave : 2 * (PetscInt64)wave + quarter_waves[waves];
@@ -155,7 +155,7 @@ static int along_x_first(const void *first, const void *second) {
 }
 
 // Gives whether all weights are finite. The waves are the caller's.
-static PetscErrorCode begin_analysis(const SwMesh *mesh, int fields, const SwWeights *weights, SwWaves (*waves)[3],
+static PetscErrorCode begin_analysis(const SwMesh *mesh, int fields, const SwWeights *weights, SwLineWaves (*waves)[3],
                                      Analysis *analysis, bool *finite) {
   const int *starts = weights->starts;
   *analysis = (Analysis){mesh, fields, .weights = {{.starts = weights->starts}}, .waves = waves};
@@ -204,7 +204,7 @@ static PetscErrorCode create_quotient(Analysis pair[2], SwTransform **transform,
   pair[0].coupled = pair[1].coupled = pair[0].coupled || pair[1].coupled;
   PetscCall(PetscMalloc1(fields * fields, &quotient.divisor));
   const SwSymbolFunction symbol = {quotient_at, &quotient, pair->coupled ? fields : 1};
-  PetscCall(sw_transform_create(pair->mesh, fields, (const SwWaves(*)[3])pair->waves, &symbol, transform));
+  PetscCall(sw_transform_create(pair->mesh, fields, (const SwLineWaves(*)[3])pair->waves, &symbol, transform));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, quotient.modes, 2, MPI_DOUBLE, MPI_SUM, pair->mesh->comm));
   // So many make algebraic equations.
   if (quotient.modes[1] * (pair->coupled ? 1 : fields) >= quotient.modes[0]) PetscCall(sw_transform_destroy(transform));
@@ -216,7 +216,7 @@ static PetscErrorCode create(const SwMesh *mesh, int fields, const SwWeights *we
                              const SwFieldBoundaries *boundaries, SwTransform **transform, bool *has_null_modes) {
   const int count = divisor ? 2 : 1;
   Analysis pair[2];
-  SwWaves(*waves)[3];
+  SwLineWaves(*waves)[3];
   bool diagonal = true;
   PetscCall(PetscCalloc1(fields, &waves));
   for (int k = 0; k < count; k++)
@@ -226,7 +226,7 @@ static PetscErrorCode create(const SwMesh *mesh, int fields, const SwWeights *we
   const SwSymbolFunction symbol = {symbol_at, pair, pair->coupled ? fields : 1};
   *transform = NULL;
   if (diagonal && divisor) PetscCall(create_quotient(pair, transform, has_null_modes));
-  else if (diagonal) PetscCall(sw_transform_create(mesh, fields, (const SwWaves(*)[3])waves, &symbol, transform));
+  else if (diagonal) PetscCall(sw_transform_create(mesh, fields, (const SwLineWaves(*)[3])waves, &symbol, transform));
   for (int k = 0; k < count; k++) PetscCall(end_analysis(&pair[k]));
   return PetscFree(waves);
 }

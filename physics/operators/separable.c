@@ -15,7 +15,7 @@ struct SwSeparable {
   SwMesh turned;
   VecScatter turn; // NULL if it is the last already
   Vec work;
-  SwWaves waves[MOST_FIELDS][3]; // by turned axis
+  SwLineWaves waves[MOST_FIELDS][3]; // by turned axis
   SwBasis *basis;
   // For each mode, a band of `order` rows that reaches so far to either side. Below the diagonal it holds L, on it the
   // pivots' inverses, and above it U over the pivots.
@@ -39,9 +39,11 @@ static bool is_odd(const SwBoundary *boundary) {
 
 // A field with no conditions, such as a wave's velocity, takes the waves of the last that has some.
 static void choose_waves(SwSeparable *solver, const SwFieldBoundaries *boundaries, int turned_axis) {
-  static const SwWaves by_oddness[2][2] = {{SW_EVEN_EVEN, SW_EVEN_ODD}, {SW_ODD_EVEN, SW_ODD_ODD}};
+  static const SwLineWaves by_oddness[2][2] = {{SW_EVEN_EVEN, SW_EVEN_ODD}, {SW_ODD_EVEN, SW_ODD_ODD}};
   const int axis = solver->turned_from[turned_axis];
-  SwWaves waves = axis == solver->axis ? SW_NO_WAVES : solver->mesh->grid.periodic[axis] ? SW_FOURIER : SW_EVEN_EVEN;
+  SwLineWaves waves = axis == solver->axis                ? SW_NO_WAVES
+                      : solver->mesh->grid.periodic[axis] ? SW_FOURIER
+                                                          : SW_EVEN_EVEN;
   for (int n = 0; n < 2 * solver->fields; n++) {
     const SwBoundary *sides = boundaries[n % solver->fields].at[axis];
     if (axis != solver->axis && sides[0].condition_count + sides[1].condition_count)
@@ -93,7 +95,7 @@ PetscErrorCode sw_separable_create(const SwLayout *layout, const SwEvaluationPla
   }
   PetscCall(PetscMalloc1(solver->order, &solver->side));
   return sw_basis_create(solver->turn ? &solver->turned : layout->mesh, layout->fields,
-                         (const SwWaves(*)[3])solver->waves, &solver->basis);
+                         (const SwLineWaves(*)[3])solver->waves, &solver->basis);
 }
 
 PetscErrorCode sw_separable_destroy(SwSeparable **handle) {
@@ -133,7 +135,7 @@ static double complex phase_of(const SwSeparable *solver, const SwLineEntry *ent
   double complex phase = 1;
   for (int a = 0; a < solver->mesh->grid.dimension - 1; a++) {
     const int axis = solver->turned_from[a];
-    const SwWaves waves = solver->waves[entry->read][a];
+    const SwLineWaves waves = solver->waves[entry->read][a];
     const double step = M_PI * entry->offset[axis] / (double)solver->mesh->grid.points[axis];
     if (waves == SW_FOURIER) phase *= cexp(2 * I * step * wave[a]);
     else phase *= cos(step * (wave[a] + (waves == SW_EVEN_EVEN ? 0 : waves == SW_ODD_ODD ? 1 : 0.5)));

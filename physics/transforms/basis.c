@@ -80,7 +80,7 @@ static PetscErrorCode cut_slabs(SwBasis *basis, const SwMesh *mesh, bool periodi
   return sw_partition_destroy(&blocks);
 }
 
-static PetscErrorCode plan_field(const SwBasis *basis, const SwWaves waves[3], FieldPlans *plans) {
+static PetscErrorCode plan_field(const SwBasis *basis, const SwLineWaves waves[3], FieldPlans *plans) {
   int parts = 1;
   for (int axis = 0; axis < basis->inner_axes; axis++) {
     PetscCall(sw_bundle_create(waves[axis], (int)basis->inner_points[axis], parts, &plans->inner[axis]));
@@ -134,8 +134,8 @@ static PetscErrorCode allocate(SwBasis *basis, const SwMesh *mesh, const PetscIn
   return sw_aligned_numbers((size_t)basis->rows * plans->outer.point_parts, &basis->line);
 }
 
-PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3], SwBasis **created) {
-  static const SwWaves periodic[3] = {SW_FOURIER, SW_FOURIER, SW_FOURIER};
+PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwLineWaves (*waves)[3], SwBasis **created) {
+  static const SwLineWaves periodic[3] = {SW_FOURIER, SW_FOURIER, SW_FOURIER};
   SwPartition slabs;
   int cut_axis;
   PetscCall(PetscNew(created));

@@ -16,7 +16,7 @@ typedef struct {
 } SwModeLayout;
 
 // waves[field][axis] must be SW_FOURIER on the same axes for all fields; NULL means on all axes. Collective.
-PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3], SwBasis **created);
+PetscErrorCode sw_basis_create(const SwMesh *mesh, int fields, const SwLineWaves (*waves)[3], SwBasis **created);
 PetscErrorCode sw_basis_destroy(SwBasis **destroyed);
 
 SwModeLayout sw_basis_layout(const SwBasis *basis);

@@ -8,7 +8,7 @@ typedef double Pair __attribute__((vector_size(16), aligned(8))); // a complex n
 
 enum { AHEAD = 12 }; // modes are too far apart for the processor to fetch them ahead by itself
 
-PetscErrorCode sw_bundle_create(SwWaves waves, int points, int point_parts, SwBundle *bundle) {
+PetscErrorCode sw_bundle_create(SwLineWaves waves, int points, int point_parts, SwBundle *bundle) {
   const bool paired = waves == SW_FOURIER && point_parts == 1;
   PetscCall(sw_line_create(waves, points, paired ? 2 : point_parts, &bundle->line));
   bundle->paired = paired;

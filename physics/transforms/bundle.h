@@ -23,7 +23,7 @@ typedef struct {
   ptrdiff_t line_stride, point_stride, mode_stride;
 } SwBundleData;
 
-PetscErrorCode sw_bundle_create(SwWaves waves, int points, int point_parts, SwBundle *bundle);
+PetscErrorCode sw_bundle_create(SwLineWaves waves, int points, int point_parts, SwBundle *bundle);
 void sw_bundle_destroy(SwBundle *bundle);
 
 void sw_bundle_forward(const SwBundle *bundle, const SwBundleData *data);

@@ -31,7 +31,7 @@ static void plan(SwLineTransform *line, double *points, double *modes) {
   }
 }
 
-PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLineTransform *line) {
+PetscErrorCode sw_line_create(SwLineWaves waves, int points, int point_parts, SwLineTransform *line) {
   const bool fourier = waves == SW_FOURIER;
   *line = (SwLineTransform){.waves = waves,
                             .points = points,

@@ -9,10 +9,10 @@
 
 // The waves along an axis. A bounded axis has its points at the centres of cells; the names give the lower boundary
 // first. With no waves, which only the last axis may have, the modes are the points.
-typedef enum { SW_FOURIER, SW_EVEN_EVEN, SW_EVEN_ODD, SW_ODD_EVEN, SW_ODD_ODD, SW_NO_WAVES } SwWaves;
+typedef enum { SW_FOURIER, SW_EVEN_EVEN, SW_EVEN_ODD, SW_ODD_EVEN, SW_ODD_ODD, SW_NO_WAVES } SwLineWaves;
 
 typedef struct {
-  SwWaves waves;
+  SwLineWaves waves;
   int points, modes;           // a real line has points / 2 + 1 Fourier modes
   int point_parts, mode_parts; // 1 for real numbers, 2 for complex ones
   double gain;                 // by which going forward and back multiplies a line
@@ -22,7 +22,7 @@ typedef struct {
   fftw_plan forward, backward;
 } SwLineTransform;
 
-PetscErrorCode sw_line_create(SwWaves waves, int points, int point_parts, SwLineTransform *line);
+PetscErrorCode sw_line_create(SwLineWaves waves, int points, int point_parts, SwLineTransform *line);
 void sw_line_destroy(SwLineTransform *line);
 
 // Both may overwrite their input. The arrays must differ, and for Fourier waves be aligned to 16 bytes.

@@ -244,7 +244,7 @@ static PetscErrorCode use_pairs(MPI_Comm comm, const SwSymbolFunction *blocks, T
   return sw_symbol_create(comm, transform->basis, &scalars, &offered->symbol);
 }
 
-PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3],
+PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwLineWaves (*waves)[3],
                                    const SwSymbolFunction *symbol, SwTransform **created) {
   Transform *transform;
   PetscCall(PetscNew(&transform));

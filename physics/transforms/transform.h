@@ -3,7 +3,7 @@
 #include "physics/transforms/symbol.h"
 
 // For vectors of so many fields on the mesh. `waves` is as for sw_basis_create.
-PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwWaves (*waves)[3],
+PetscErrorCode sw_transform_create(const SwMesh *mesh, int fields, const SwLineWaves (*waves)[3],
                                    const SwSymbolFunction *symbol, SwTransform **created);
 // Accepts a pointer to NULL.
 PetscErrorCode sw_transform_destroy(SwTransform **destroyed);

@@ -44,7 +44,7 @@ static void bounds_hold_every_value_of_a_table(void **state) {
     assert_ok(sw_table_create(ROWS, knots, values, kind % 3, kind / 3, 1e-6, &table));
     for (int trial = 0; trial < 5000; trial++) {
       const double handle = sw_handle_of(&table->lenient), aspect = trial % 5 - 2;
-      const SwInterval in[3] = {sw_point(handle), draw_interval(), sw_point(aspect)};
+      const SwInterval in[3] = {sw_exactly(handle), draw_interval(), sw_exactly(aspect)};
       const SwInterval bound = sw_interval_apply(SW_OP_TABLE, in);
       const double value = sw_look_up(handle, draw_within(in[1]), aspect), slack = 1e-11 * sw_magnitude(bound);
       assert_true(bound.low - slack <= value && value <= bound.high + slack);
