@@ -117,7 +117,8 @@ static PetscErrorCode transfer_local(SwArchive *archive, const char *name, Petsc
 }
 
 static void initialise(MPI_Comm comm, const char *folder, bool restoring, SwCheckpoint *checkpoint) {
-  *checkpoint = (SwCheckpoint){.comm = comm, .path = sw_path(folder, SW_CHECKPOINT_NAME)};
+  *checkpoint =
+      (SwCheckpoint){.format = SW_CHECKPOINT_FORMAT, .comm = comm, .path = sw_path(folder, SW_CHECKPOINT_NAME)};
   checkpoint->archive = (SwArchive){.context = checkpoint,
                                     .restoring = restoring,
                                     .reals = transfer_reals,
@@ -171,13 +172,13 @@ PetscErrorCode sw_checkpoint_open(MPI_Comm comm, const char *folder, SwCheckpoin
   if (version > SW_CHECKPOINT_FORMAT)
     return sw_refuse(place, "the checkpoint has format version %d, and this stepwell reads up to %d. Use a newer one.",
                      version, SW_CHECKPOINT_FORMAT);
+  checkpoint->format = version;
   return transfer_layout(checkpoint);
 }
 
 PetscErrorCode sw_checkpoint_fingerprint(SwCheckpoint *checkpoint, uint64_t *fingerprint) {
-  static const char name[] = "case_fingerprint";
-  if (checkpoint->archive.restoring && !sw_hdf5_describe(checkpoint->source, name).exists) return PETSC_SUCCESS;
-  return transfer_list(checkpoint, name, H5T_NATIVE_UINT64, 1, fingerprint);
+  if (checkpoint->format == 1) return PETSC_SUCCESS;
+  return transfer_list(checkpoint, "case_fingerprint", H5T_NATIVE_UINT64, 1, fingerprint);
 }
 
 void sw_checkpoint_close(SwCheckpoint *checkpoint) {

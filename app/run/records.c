@@ -56,7 +56,7 @@ PetscErrorCode sw_run_restore(SwRun *run, const SwStepping *stepping, SwCheckpoi
   checkpoint->system = run->setup->system;
   PetscCall(sw_archive_flag(&checkpoint->archive, "has_state", &has_state));
   if (!has_state) return PETSC_SUCCESS;
-  PetscCall(sw_simulation_restore(run->setup, stepping, &checkpoint->archive, &run->simulation));
+  PetscCall(sw_simulation_restore(run->setup, stepping, &checkpoint->archive, checkpoint->format, &run->simulation));
   PetscCall(sw_checkpoint_fingerprint(checkpoint, &run->fingerprint));
   PetscCall(sw_results_archive(&run->results, &checkpoint->archive));
   PetscCall(sw_results_check_stored(&run->results));

@@ -16,7 +16,6 @@ struct SwSimulation {
   SwStepWarnings warnings;
   SwMessages messages;
   int events_read;
-  PetscInt64 revision; // of the archive: 0 is from before switches were saved
   SwOutcome outcome;
   double solve_seconds;
   SwWork at_launch; // caps count from here
@@ -87,9 +86,9 @@ static PetscErrorCode start(SwSimulation *simulation) {
   return follow(simulation, &advice);
 }
 
-// ---- Saving and restoring. The keys are those of checkpoint format 1.
+// ---- Saving and restoring.
 
-static PetscErrorCode archive_position(SwSimulation *simulation, SwArchive *archive) {
+static PetscErrorCode archive_position(SwSimulation *simulation, SwArchive *archive, bool has_switches) {
   bool stopped = simulation->outcome == SW_CONDITION_MET;
   PetscCall(archive->reals(archive, "time", 1, &simulation->advance.at.time));
   PetscCall(archive->reals(archive, "last_step", 1, &simulation->advance.at.last_step));
@@ -99,7 +98,7 @@ static PetscErrorCode archive_position(SwSimulation *simulation, SwArchive *arch
   PetscCall(sw_archive_flag(archive, "condition_met", &stopped));
   if (stopped) simulation->outcome = SW_CONDITION_MET;
   PetscCall(archive->vector(archive, "state", simulation->advance.at.state));
-  return sw_hybrid_archive(&simulation->advance.hybrid, &simulation->advance.at, simulation->revision > 0, archive);
+  return sw_hybrid_archive(&simulation->advance.hybrid, &simulation->advance.at, has_switches, archive);
 }
 
 enum { NAME_SIZE = 128 };
@@ -111,10 +110,8 @@ static PetscErrorCode archive_choices(SwSimulation *simulation, SwArchive *archi
   PetscReal saved[] = {settings[0], settings[1]};
   PetscInt64 letters[NAME_SIZE - 1];
   for (int i = 0; i < NAME_SIZE - 1; i++) letters[i] = (unsigned char)name[i];
-  letters[NAME_SIZE - 2] = 1; // format 1 has no key for the revision, and no name reaches this far
   PetscCall(archive->integers(archive, "scheme", NAME_SIZE - 1, letters));
-  simulation->revision = letters[NAME_SIZE - 2];
-  for (int i = 0; i < NAME_SIZE - 2; i++) name[i] = (char)letters[i];
+  for (int i = 0; i < NAME_SIZE - 1; i++) name[i] = (char)letters[i];
   PetscCall(archive->reals(archive, "lattice", 2, saved));
   const char *wanted = stepping->scheme ? stepping->scheme->name : stepping->petsc_type;
   const bool same_scheme = wanted ? !strncmp(wanted, name, NAME_SIZE - 1) : sw_catalogue_find(name) != NULL;
@@ -134,18 +131,18 @@ PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive) 
   char name[NAME_SIZE] = "";
   snprintf(name, sizeof name, "%s", sw_simulation_scheme_name(simulation));
   PetscCall(archive_choices(simulation, archive, name));
-  PetscCall(archive_position(simulation, archive));
+  PetscCall(archive_position(simulation, archive, true));
   PetscCall(sw_constraints_archive(sw_system_constraints(simulation->advance.setup->system), archive));
   return archive_parts(simulation, archive);
 }
 
-static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
+static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive, int format) {
   SwSetup *setup = simulation->advance.setup;
   char name[NAME_SIZE] = "";
   SwAdvice outdated;
   PetscCall(archive_choices(simulation, archive, name));
   PetscCall(sw_system_create_vector(setup->system, &simulation->advance.at.state));
-  PetscCall(archive_position(simulation, archive));
+  PetscCall(archive_position(simulation, archive, format > 1));
   PetscCall(sw_constraints_archive(sw_system_constraints(setup->system), archive));
   const double began = solve_clock(simulation);
   PetscCall(consult_advisor(simulation, &outdated));
@@ -158,7 +155,7 @@ static PetscErrorCode restore(SwSimulation *simulation, SwArchive *archive) {
   return archive_parts(simulation, archive);
 }
 
-PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping, SwArchive *archive,
+PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping, SwArchive *archive, int format,
                                      SwSimulation **result) {
   PetscCall(sw_register_all());
   PetscCall(sw_memory_check(setup, stepping));
@@ -168,7 +165,7 @@ PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping,
   *advance = (SwAdvance){.setup = setup, .stepping = *stepping, .at.time = stepping->start};
   PetscCall(sw_hybrid_create(setup, &advance->stepping, &advance->hybrid));
   PetscCall(sw_step_limits_create(setup, &advance->stepping, &simulation->messages, &advance->limits));
-  const PetscErrorCode code = archive ? restore(simulation, archive) : start(simulation);
+  const PetscErrorCode code = archive ? restore(simulation, archive, format) : start(simulation);
   if (code == PETSC_ERR_USER_INPUT) PetscCall(sw_simulation_destroy(result));
   if (code) return code;
   advance->last = (SwLastStep){&advance->integrator, .state = advance->at.state};
@@ -181,7 +178,7 @@ PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping,
 }
 
 PetscErrorCode sw_simulation_create(SwSetup *setup, const SwStepping *stepping, SwSimulation **simulation) {
-  return sw_simulation_restore(setup, stepping, NULL, simulation);
+  return sw_simulation_restore(setup, stepping, NULL, 0, simulation);
 }
 
 PetscErrorCode sw_simulation_destroy(SwSimulation **simulation) {

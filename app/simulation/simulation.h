@@ -52,6 +52,7 @@ int sw_simulation_next_event(SwSimulation *simulation);
 
 // Saves all that decides the coming steps.
 PetscErrorCode sw_simulation_save(SwSimulation *simulation, SwArchive *archive);
-// Like sw_simulation_create, but goes on from what was saved. Refuses what another scheme or step has saved.
-PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping, SwArchive *archive,
+// Like sw_simulation_create, but goes on from what was saved in the given checkpoint format. Refuses what another
+// scheme or step has saved.
+PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping, SwArchive *archive, int format,
                                      SwSimulation **result);

@@ -100,7 +100,7 @@ def flip_a_bit_of_the_state(path):
 
 def mark_as_newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
 
 
 def edit_case(old, new):
@@ -114,7 +114,7 @@ def edit_case(old, new):
         (lambda path: os.truncate(path, path.stat().st_size // 2), "cut short"),
         (lambda path: path.write_bytes(b""), "not an HDF5 file"),
         (lambda path: path.write_bytes(path.read_bytes().replace(b"ts_times", b"ts_timez")), "damaged"),
-        (mark_as_newer, "format version 2"),
+        (mark_as_newer, "format version 3"),
         (Path.unlink, "no checkpoint.h5"),
         (edit_case("64", "32"), "does not fit"),
         (edit_case("ark436", "etdrk4"), "the scheme"),
@@ -144,6 +144,18 @@ def test_a_folder_of_format_1_still_resumes(stepwell):
     decay = 4 * np.sin(np.pi / 8) ** 2 / (np.pi / 4) ** 2
     assert check_index(folder) == [0, 1] and np.abs(last["u"] - np.exp(-decay) * np.sin(last["x"])).max() < 1e-6
     assert list(table(folder / "steps.csv")["step"]) == list(range(1, last["step"] + 1))
+
+
+def test_folders_of_format_2_still_resume(stepwell):
+    """Each was made by `mpirun -n 2 stepwell FOLDER/case.yaml -o FOLDER -overwrite -ts_max_steps 12`."""
+    stored = shutil.copytree(Path(__file__).with_name("format_2"), stepwell.scratch / "old")
+    stepwell.command("resume", stored / "ball")
+    assert table(stored / "ball/events.csv")["time"] == pytest.approx([1, 2, 2.5], abs=1e-7)
+    assert read(stored / "ball/trajectory.h5")["s"][-1] == pytest.approx(1, abs=1e-6)
+    stepwell.command("resume", stored / "constraint")
+    last = read(stored / "constraint/snapshots/000001.h5")
+    wave = 4 * np.sin(np.pi / 8) ** 2 / (np.pi / 4) ** 2
+    assert np.abs(last["u"] - np.exp(-1 / (1 + wave)) * np.sin(last["x"])).max() < 1e-6
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ static SwSimulation *restore(SwSetup *setup, const SwStepping *stepping) {
   SwSimulation *simulation;
   assert_ok(sw_checkpoint_open(PETSC_COMM_WORLD, folder, &checkpoint));
   checkpoint.system = setup->system;
-  assert_ok(sw_simulation_restore(setup, stepping, &checkpoint.archive, &simulation));
+  assert_ok(sw_simulation_restore(setup, stepping, &checkpoint.archive, checkpoint.format, &simulation));
   sw_checkpoint_close(&checkpoint);
   return simulation;
 }
