@@ -33,7 +33,8 @@ static PetscErrorCode read_tolerances(SwCaseReader *reader, const SwYamlNode *ma
   const SwYamlNode *both = sw_yaml_find(map, "tolerance"), *rtol = sw_yaml_find(map, "rtol"),
                    *atol = sw_yaml_find(map, "atol");
   time->adaptive = both || rtol || atol || !time->step;
-  time->set_by_model = reader->settings->grid.method == SW_WENO && !both && !rtol && !atol && !time->step;
+  if (!sw_arguments_find(&reader->settings->options, "-ts_adapt_type"))
+    time->set_by_model = reader->settings->grid.method == SW_WENO && !both && !rtol && !atol && !time->step;
   if (atol && atol->kind == SW_YAML_MAP) {
     PetscCall(read_field_tolerances(reader, atol));
     atol = NULL;

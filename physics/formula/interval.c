@@ -74,8 +74,10 @@ static SwInterval modulo(SwInterval a, SwInterval b) {
   const SwInterval turns = at_ends(SW_OP_FLOOR, quotient(a, b)), whole = at_corners(SW_OP_MULTIPLY, b, turns);
   const double noise = 4 * DBL_EPSILON * (sw_magnitude(a) + sw_magnitude(b));
   if (sw_contains(b, 0)) return everything;
-  if (is_point(turns)) return sum(a.low - whole.high, a.high - whole.low);
-  return sum(fmin(b.low, 0) - noise, fmax(b.high, 0) + noise);
+  if (!is_point(turns)) return sum(fmin(b.low, 0) - noise, fmax(b.high, 0) + noise);
+  // A compiler may fuse the product with the difference, and then does not round it.
+  const double n = turns.low, most = n < 0 ? b.low : b.high, least = n < 0 ? b.high : b.low;
+  return sum(fmin(a.low - whole.high, fma(-n, most, a.low)), fmax(a.high - whole.low, fma(-n, least, a.high)));
 }
 
 static SwInterval truncated_remainder(SwInterval a, SwInterval b) {
