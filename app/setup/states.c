@@ -3,7 +3,9 @@
 #include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
 #include "physics/domain/measure.h"
+#include "physics/mesh/means.h"
 #include "physics/problem/complex_fields.h"
+#include "physics/problem/flow.h"
 #include "physics/problem/outright.h"
 #include "physics/rewrites/tangents.h"
 #include "physics/system/solved_fields.h"
@@ -287,6 +289,21 @@ PetscErrorCode sw_states_exact(const SwStates *states, PetscReal t, Vec state) {
   return PETSC_SUCCESS;
 }
 
+// Without an open boundary, a flow's pressure is fixed only up to a constant, which is no error.
+static PetscErrorCode remove_pressure_level(const SwStates *states, Vec difference) {
+  const SwFlow *flow = sw_system_problem(states->system)->flow;
+  const SwMesh *mesh = sw_system_mesh(states->system);
+  double mean, *values;
+  if (!flow) return PETSC_SUCCESS;
+  for (int n = 0; n < 2 * mesh->grid.dimension; n++)
+    if (flow->boundaries[n / 2][n % 2].is_open) return PETSC_SUCCESS;
+  PetscCall(sw_field_mean(mesh, difference, all_fields(states), flow->pressure, &mean));
+  PetscCall(VecGetArray(difference, &values));
+  for (ptrdiff_t i = 0; i < sw_block_points(mesh); i++)
+    if (sw_share(mesh, i) > 0) values[i * all_fields(states) + flow->pressure] -= mean;
+  return VecRestoreArray(difference, &values);
+}
+
 PetscErrorCode sw_states_error(const SwStates *states, PetscReal t, Vec state, PetscReal *error) {
   Vec all, difference;
   PetscReal sum;
@@ -296,6 +313,7 @@ PetscErrorCode sw_states_error(const SwStates *states, PetscReal t, Vec state, P
   PetscCall(fill_exact(states, t, all_fields(states), difference));
   PetscCall(VecAXPY(difference, -1, all));
   PetscCall(VecDestroy(&all));
+  PetscCall(remove_pressure_level(states, difference));
   PetscCall(VecNorm(difference, NORM_INFINITY, error));
   // A maximum over ranks may drop a NaN, which a sum keeps.
   PetscCall(VecSum(difference, &sum));

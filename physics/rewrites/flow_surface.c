@@ -1,5 +1,7 @@
 #include "physics/rewrites/flow_surface.h"
 
+#include "physics/basics/axes.h"
+#include "physics/basics/warning.h"
 #include "physics/formula/structure.h"
 #include "physics/problem/surface_conditions.h"
 
@@ -11,6 +13,12 @@ typedef struct {
   const SwDomain *domain;
   ptrdiff_t point[3];
 } Spot;
+
+// Of the faces that have the surface beside them in one direction: how many there are, from how many it was moved back,
+// and by how many cells in all.
+typedef struct {
+  double faces, moved, cells;
+} Shifts;
 
 // What lies past a side of the box is not.
 static bool is_outside(const Spot *at, const int offset[3]) {
@@ -40,7 +48,7 @@ static bool is_fluid(const Spot *at, int face_axis, int axis, double cells) {
 
 // In cells, and at most 2.
 static double distance_to_surface(const Spot *at, int face_axis, int axis, int outward) {
-  double near = least_distance, far = near;
+  double near = 0, far = least_distance;
   while (far < 2 && is_fluid(at, face_axis, axis, outward * far)) near = far, far += 0.05;
   for (int n = 0; n < 20 && far < 2; n++) {
     const double middle = (near + far) / 2;
@@ -49,7 +57,7 @@ static double distance_to_surface(const Spot *at, int face_axis, int axis, int o
   return far;
 }
 
-static void fill_columns(const Spot *at, double *columns) {
+static void fill_columns(const Spot *at, double *columns, Shifts shifts[6]) {
   for (int n = 0; n < 27; n++) {
     const int offset[3] = {n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1};
     columns[sw_outside_column(offset)] = is_outside(at, offset);
@@ -60,9 +68,29 @@ static void fill_columns(const Spot *at, double *columns) {
       int below[3] = {0, 0, 0}, above[3] = {0, 0, 0};
       below[axis] = above[axis] = outward;
       above[face_axis]++;
-      if (is_outside(at, below) || is_outside(at, above))
-        columns[sw_slope_column(face_axis, axis, n % 2)] = 1 - 1 / distance_to_surface(at, face_axis, axis, outward);
+      if (!is_outside(at, below) && !is_outside(at, above)) continue;
+      const double distance = distance_to_surface(at, face_axis, axis, outward), used = fmax(distance, least_distance);
+      const int next[3] = {face_axis == 0, face_axis == 1, face_axis == 2};
+      columns[sw_slope_column(face_axis, axis, n % 2)] = 1 - 1 / used;
+      if (axis == face_axis || is_outside(at, next) || is_outside(at, (const int[3]){0})) continue;
+      shifts[n].faces++;
+      shifts[n].moved += used > distance;
+      shifts[n].cells += used - distance;
     }
+}
+
+// A curved surface comes too near to about one face in seven, which shifts it by 0.01 cells in the mean. A flat one can
+// come too near to all, and the error is then of first order.
+static void warn_of_shifts(const SwGrid *grid, const Shifts shifts[6]) {
+  for (int n = 0; n < 2 * grid->dimension; n++) {
+    if (shifts[n].moved <= 0.4 * shifts[n].faces || shifts[n].cells <= 0.03 * shifts[n].faces) continue;
+    sw_warn("moved_surface",
+            "much of the surface that bounds the fluid toward %s passes within %g cells of the grid's points. The flow "
+            "sees it %.2g cells further off than it is, which is an error of first order. Change `points` or the ends "
+            "of the grid, so that it lies about midway between points.",
+            sw_boundary_name(grid, n / 2, n % 2), least_distance, shifts[n].cells / shifts[n].moved);
+    return;
+  }
 }
 
 static PetscErrorCode add_columns(SwProblem *problem) {
@@ -70,6 +98,7 @@ static PetscErrorCode add_columns(SwProblem *problem) {
   const SwGrid *grid = &problem->grid;
   const int first = problem->flow->first_column = domain->cells.record_size, size = first + SW_FLOW_COLUMNS;
   Spot at = {grid, .domain = domain};
+  Shifts shifts[6] = {0};
   double *records;
   PetscCall(PetscCalloc1((domain->record_count + 1) * size, &records));
   for (at.point[2] = 0; at.point[2] < (grid->dimension > 2 ? grid->points[2] : 1); at.point[2]++)
@@ -79,8 +108,9 @@ static PetscErrorCode add_columns(SwProblem *problem) {
         if (!own) continue;
         double *record = records + (own - domain->cells.records) / first * size;
         PetscCall(PetscArraycpy(record, own, first));
-        fill_columns(&at, record + first);
+        fill_columns(&at, record + first, shifts);
       }
+  warn_of_shifts(grid, shifts);
   PetscCall(PetscFree(domain->cells.records));
   domain->cells.records = records;
   domain->cells.record_size = size;

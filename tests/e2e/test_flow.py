@@ -149,18 +149,43 @@ time: {end: 2, estimate_error: false}
     assert abs(result.field("p") - (1 - x)).max() < 1e-7
 
 
-def test_a_flow_between_surfaces_that_lie_between_the_points_has_their_true_distance(stepwell):
+@pytest.mark.parametrize(("top", "is_too_near"), [(0.84, False), (0.829, True)])
+def test_a_flow_sees_surfaces_between_the_points_at_their_true_distance_or_warns(stepwell, top, is_too_near):
     case = f"""{MOMENTUM.replace("nu*lap(u)", "nu*lap(u) + 2")}
 parameters: {{nu: 1}}
 grid: {{x: [0, 0.25], y: [0, 1], periodic: [x], points: [8, 32]}}
-domain: y > 0.1 and y < 0.84
+domain: y > 0.1 and y < {top}
 boundary: {{all: [u = 0, v = 0]}}
 initial: {{u: 0, v: 0}}
 time: {{end: 1, estimate_error: false}}
 """
     result = stepwell.run(case, ranks=2)
     y = result.field("y")[:, None]
-    assert np.nanmax(abs(result.field("u") - (y - 0.1) * (0.84 - y))) < 0.3 / 32**2
+    assert (np.nanmax(abs(result.field("u") - (y - 0.1) * (top - y))) < 0.3 / 32**2) != is_too_near
+    assert result.warnings == ["moved_surface"] * is_too_near
+    assert ("toward y_max" in result.stderr and "0.12 cells further" in result.stderr) == is_too_near
+
+
+def test_womersleys_flow_runs_both_ways_through_its_ends_with_no_warning(stepwell):
+    case = f"""{MOMENTUM}
+parameters: {{nu: 0.1, k: sqrt(pi/nu)}}
+definitions: {{profile: real((1 - cosh((1 + i)*k*y)/cosh((1 + i)*k))*exp(2*pi*i*t)/(2*pi*i))}}
+grid: {{x: [0, 1], y: [-1, 1], points: [6, 48]}}
+boundary: {{all: [u = 0, v = 0], x_min: p = cos(2*pi*t), x_max: p = 0}}
+initial: {{u: profile, v: 0}}
+exact: {{u: profile, p: (1 - x)*cos(2*pi*t)}}
+time: {{end: 0.48, estimate_error: false}}
+"""
+    result = stepwell.run(case)
+    assert result.field("u").min() < -0.01 and result.field("u").max() > 0.01
+    assert result.summary["error"] < 2e-3 and not result.warnings
+    assert stepwell.run(case, "-exact.p", "(1 - x)*cos(2*pi*t) + 1").summary["error"] == pytest.approx(1, abs=1e-3)
+
+
+def test_the_level_of_an_exact_pressure_is_no_error_in_a_closed_box(stepwell):
+    pressure = "(cos(2*x) + cos(2*y))*exp(-4*nu*t)/4"
+    errors = [stepwell.run(VORTEX, "-exact.p", pressure + level, ranks=2).summary["error"] for level in ("", " + 7")]
+    assert 1e-4 < errors[0] < 0.02 and errors[1] == pytest.approx(errors[0])
 
 
 @pytest.mark.parametrize(
