@@ -1,49 +1,28 @@
 #include "app/setup/states.h"
 #include "app/setup/cautions.h"
+#include "app/setup/field_parts.h"
 #include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
 #include "physics/domain/measure.h"
 #include "physics/mesh/means.h"
-#include "physics/problem/complex_fields.h"
 #include "physics/problem/flow.h"
 #include "physics/problem/outright.h"
 #include "physics/rewrites/tangents.h"
 #include "physics/system/solved_fields.h"
 
 #include <math.h>
-#include <strings.h>
 
 // Those of a state, and then the eliminated ones.
 static int all_fields(const SwStates *states) { return sw_problem_fields(sw_system_problem(states->system)); }
 
-// The fields of a model written in C are our names, and so ignore letter case.
-static PetscErrorCode find_field(const SwStates *states, SwText name, const char *section, int *field) {
-  *field = sw_scope_find_field(sw_system_problem(states->system)->scope, name.text);
-  for (int f = 0; *field < 0 && states->settings->model.text && f < all_fields(states); f++)
-    if (!strcasecmp(sw_system_facts(states->system)->fields[f], name.text)) *field = f;
-  return *field >= 0
-             ? PETSC_SUCCESS
-             : sw_refuse_unknown(name, "field", section, all_fields(states), sw_system_facts(states->system)->fields);
-}
-
-// A complex field has two parts.
-typedef struct {
-  int count, fields[2];
-} Parts;
-
-static PetscErrorCode find_parts(const SwStates *states, SwText name, const char *section, Parts *parts) {
-  parts->count = PetscMax(1, sw_find_field_parts(sw_system_problem(states->system)->scope, name.text, parts->fields));
-  return parts->count == 2 ? PETSC_SUCCESS : find_field(states, name, section, parts->fields);
-}
-
-static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned allowed, Parts parts, int part,
+static PetscErrorCode read_part(const SwStates *states, SwText text, unsigned allowed, SwFieldParts parts, int part,
                                 SwObserver *value, SwExpr *typed) {
   const SwProblem *problem = sw_system_problem(states->system);
-  SwExpr values[2];
-  PetscCall(sw_parse_parts(problem->scope, text, allowed | SW_USES_REDUCTIONS, parts.count, values));
-  if (typed) *typed = values[part];
+  SwExpr formula;
+  PetscCall(sw_parse_part(problem->scope, text, allowed | SW_USES_REDUCTIONS, parts, part, &formula));
+  if (typed) *typed = formula;
   const int where = allowed == SW_INITIAL_DATA ? parts.fields[part] : SW_POINTS;
-  return sw_observer_create_for(problem, &(SwObservable){.value = values[part], .place = text.place}, where, value);
+  return sw_observer_create_for(problem, &(SwObservable){.value = formula, .place = text.place}, where, value);
 }
 
 static PetscErrorCode refuse_repeat(SwText name, const char *section) {
@@ -53,7 +32,7 @@ static PetscErrorCode refuse_repeat(SwText name, const char *section) {
 static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *entry,
                                          const SwCaseInitial **whole_file) {
   const SwPlace place = entry->file.text ? entry->file.place : entry->field.place;
-  Parts parts;
+  SwFieldParts parts;
   if (sw_system_facts(states->system)->members > 1)
     return sw_refuse(place, "%s makes its own initial data. Remove this.", sw_system_facts(states->system)->name);
   if (entry->file.text && !sw_system_dm(states->system))
@@ -62,7 +41,9 @@ static PetscErrorCode read_initial_entry(SwStates *states, const SwCaseInitial *
     *whole_file = entry;
     return PETSC_SUCCESS;
   }
-  PetscCall(find_parts(states, entry->field, "initial", &parts));
+  PetscCall(sw_find_parts(states->settings, states->system, entry->field, "initial", &parts));
+  if (parts.is_vector && entry->dataset)
+    return sw_refuse(place, "a dataset holds one field. Name one for each component of '%s'.", entry->field.text);
   if (parts.count == 2 && entry->dataset)
     return sw_refuse(place, "a dataset is real. Name one for each of %s and %s.",
                      sw_system_facts(states->system)->fields[parts.fields[0]],
@@ -146,8 +127,8 @@ static PetscErrorCode read_exact(SwStates *states) {
     return sw_refuse(given->place, "one formula cannot give all the entries of a field of %s. Remove `exact`.",
                      sw_system_facts(states->system)->name);
   for (int i = 0; i < given->count; i++) {
-    Parts parts;
-    PetscCall(find_parts(states, given->items[i].name, "exact", &parts));
+    SwFieldParts parts;
+    PetscCall(sw_find_parts(states->settings, states->system, given->items[i].name, "exact", &parts));
     for (int part = 0; part < parts.count; part++) {
       SwObserver *value = &states->exact[parts.fields[part]];
       if (value->formula) return refuse_repeat(given->items[i].name, "exact");
@@ -165,8 +146,8 @@ static PetscErrorCode read_tolerances(SwStates *states) {
   PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &tolerances));
   for (int field = 0; field < all_fields(states); field++) tolerances[field] = time->atol;
   for (int i = 0; i < time->field_atol.count; i++) {
-    Parts parts;
-    PetscCall(find_parts(states, time->field_atol.items[i].name, "time.atol", &parts));
+    SwFieldParts parts;
+    PetscCall(sw_find_parts(states->settings, states->system, time->field_atol.items[i].name, "time.atol", &parts));
     for (int part = 0; part < parts.count; part++) tolerances[parts.fields[part]] = time->field_atol.items[i].value;
   }
   PetscCall(sw_system_create_vector(states->system, &states->atol));

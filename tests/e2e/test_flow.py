@@ -1,5 +1,7 @@
 """Incompressible flow, against closed forms. The published cases are in tests/slow/test_flow_cases.py."""
 
+import re
+
 import h5py
 import numpy as np
 import pytest
@@ -127,6 +129,18 @@ equations:
         assert file.attrs["velocity"] == b"u v"
         vectors = file["velocity-vector"][...].reshape(12, 16, 3)
         np.testing.assert_array_equal(vectors, np.stack([file["u"], file["v"], 0 * file["u"][...]], axis=-1))
+
+
+def test_a_vector_takes_initial_and_exact_values_as_a_whole(stepwell):
+    case = VORTEX + "definitions: {U: 'vec(u, v)', cells: 'vec(sin(x)*cos(y), -cos(x)*sin(y))'}\n"
+    by_parts = stepwell.run(case, "-exact.u", "sin(x)*cos(y)*exp(-2*nu*t)", "-exact.v", "-cos(x)*sin(y)*exp(-2*nu*t)")
+    whole = re.sub("initial: .*", "initial: {U: cells}", case)
+    result = stepwell.run(whole, "-exact.U", "cells*exp(-2*nu*t)")
+    np.testing.assert_allclose(velocity(result), velocity(by_parts), atol=1e-13)
+    assert result.summary["error"] == pytest.approx(by_parts.summary["error"])
+    assert not velocity(stepwell.run(whole, "-initial.U", 0)).any()
+    assert "a vector takes 0, or" in stepwell.run(whole, "-initial.U", 1, status=2).stderr
+    assert "twice" in stepwell.run(whole.replace("{U: cells", "{U: cells, v: 0"), status=2).stderr
 
 
 def test_pressures_at_two_open_ends_drive_a_fluid_whose_viscosity_varies(stepwell):
