@@ -7,6 +7,8 @@
 #include "app/simulation/simulation.h"
 #include "physics/basics/methods.h"
 #include "physics/basics/warning.h"
+#include "physics/domain/domain.h"
+#include "physics/plan/metric.h"
 #include "physics/problem/constraints_description.h"
 #include "physics/system/solved_fields.h"
 #include "physics/system/system.h"
@@ -56,9 +58,26 @@ static double memory_needed(const Check *check) {
   return sw_memory_needed(check->setup, &chosen);
 }
 
+static void print_grid(const SwCaseGrid *typed, const SwMesh *mesh) {
+  const SwGrid *grid = &mesh->grid;
+  if (grid->dimension && sw_is_curvilinear(grid))
+    printf("geometry  %s\n", grid->coordinates == SW_SPHERE_R_THETA ? "spherical" : "polar or cylindrical");
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    printf("%-10s%s in [%g, %g], %lld points, %s, order %d", axis ? "" : "grid", sw_axis_name(grid, axis),
+           grid->lower[axis], grid->upper[axis], grid->points[axis],
+           grid->periodic[axis]                                     ? "periodic"
+           : sw_is_pole(grid, axis, 0) || sw_is_pole(grid, axis, 1) ? "with a pole"
+                                                                    : "between boundaries",
+           sw_order_along(grid, axis, sw_order_in_space(grid)));
+    if (sw_is_stretched(grid, axis)) printf(", stretched by %s", typed->stretch[axis].text);
+    putchar('\n');
+  }
+  if (mesh->domain)
+    printf("domain    of volume %g, with a surface of area %g\n", mesh->domain->volume, mesh->domain->area);
+}
+
 static void print_problem(const Check *check) {
   const SwSystem *system = check->setup->system;
-  const SwCaseGrid *grid = &check->settings->grid;
   if (check->settings->model.text)
     printf("model     %s: %s\n", sw_system_facts(system)->name,
            sw_system_facts(system)->equation ? sw_system_facts(system)->equation : "");
@@ -67,10 +86,7 @@ static void print_problem(const Check *check) {
     printf(" %s", sw_system_facts(system)->fields[field]);
   printf(" (%" PetscInt_FMT " unknown%s)\n", sw_system_size(system), sw_system_size(system) == 1 ? "" : "s");
   sw_constraints_describe(sw_system_constraints(system), stdout);
-  for (int axis = 0; axis < grid->dimension; axis++)
-    printf("%-10s%s in [%g, %g], %" PetscInt_FMT " points, %s, order %d\n", axis ? "" : "grid",
-           sw_name_in_system(grid->coordinates, axis), grid->lower[axis], grid->upper[axis], grid->points[axis],
-           grid->periodic[axis] ? "periodic" : "between boundaries", sw_order_in_space(&sw_system_mesh(system)->grid));
+  print_grid(&check->settings->grid, sw_system_mesh(system));
   sw_describe_constraints(stdout, check->setup->problem);
   if (!is_steady(check) && !check->setup->problem->reduction) fputs(check->split, stdout);
 }

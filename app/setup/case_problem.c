@@ -106,6 +106,7 @@ PetscErrorCode sw_case_problem(MPI_Comm comm, const SwCase *settings, SwProblem 
   (*problem)->boundary_order = settings->grid.boundary_order;
   sw_problem_graph(*problem)->continues_stretch = settings->grid.boundary_order > 2;
   (*problem)->grid_place = settings->grid.place;
+  (*problem)->scope->has_domain = settings->domain.text;
   (*problem)->boundary_place = settings->boundary.place;
   PetscCall(add_names(settings, (*problem)->scope));
   for (int axis = 0; axis < grid.dimension; axis++)

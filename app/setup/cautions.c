@@ -1,7 +1,10 @@
 #include "app/setup/cautions.h"
 
+#include "app/setup/field_reader.h"
 #include "physics/basics/warning.h"
 #include "physics/boundaries/blocked_flux.h"
+#include "physics/domain/domain.h"
+#include "physics/plan/metric.h"
 
 #include <math.h>
 
@@ -15,6 +18,40 @@ PetscErrorCode sw_caution_boundaries(const SwSystem *system) {
           "that boundary will be wrong or not finite. Make it positive on both sides, as in div(abs(%s)*grad(%s)) or "
           "lap(sign(%s)*abs(%s)^m).",
           u, sw_boundary_name(&sw_system_mesh(system)->grid, condition->axis, condition->side), u, u, u, u);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode caution_positions(const SwMesh *mesh, const char *path) {
+  int axis = -1;
+  if (path) PetscCall(sw_find_other_spacing(path, mesh, &axis));
+  PetscCallMPI(MPI_Bcast(&axis, 1, MPI_INT, 0, mesh->comm));
+  if (axis >= 0)
+    sw_warn(
+        "other_spacing",
+        "the points in '%s' are spaced otherwise along %s than the grid's. Its values are taken point by point, and "
+        "so lie in other places now. Give the grid the same `stretch`.",
+        path, sw_axis_name(&mesh->grid, axis));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_caution_grid(const SwCase *settings, const SwSystem *system) {
+  const SwMesh *mesh = sw_system_mesh(system);
+  const SwGrid *grid = &mesh->grid;
+  if (!grid->dimension) return PETSC_SUCCESS;
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    if (sw_order_along(grid, axis, settings->grid.order) < settings->grid.order)
+      sw_warn("order_at_pole", "differences along %s are of order 2, not %d, since that axis has a pole.",
+              sw_axis_name(grid, axis), settings->grid.order);
+    for (int side = 0; side < 2 && mesh->domain; side++)
+      if (!mesh->domain->touches[axis][side] && settings->boundary.sides[axis][side].count)
+        sw_warn("unused_condition",
+                "the domain does not touch the side %s, so the condition there has no effect. The domain's own edge is "
+                "the boundary `surface`.",
+                sw_boundary_name(grid, axis, side));
+  }
+  for (int n = 0; n < settings->initial_count; n++) PetscCall(caution_positions(mesh, settings->initial[n].file.text));
+  for (int n = 0; n < settings->data_count; n++)
+    if (settings->data[n].dataset) PetscCall(caution_positions(mesh, settings->data[n].file.text));
   return PETSC_SUCCESS;
 }
 

@@ -2,6 +2,7 @@
 
 #include "app/hdf5/formats.h"
 #include "app/hdf5/hdf5_reader.h"
+#include "physics/basics/axes.h"
 #include "physics/basics/nearest.h"
 
 #include <petscdmda.h>
@@ -95,4 +96,35 @@ bool sw_is_snapshot_of_flow(const char *path) {
   const bool is_one = H5Aexists(file, "format_version") > 0 && H5Aexists(file, "velocity") > 0;
   H5Fclose(file);
   return is_one;
+}
+
+// To a tenth of each spacing.
+static bool is_spaced_alike(const SwMesh *mesh, int axis, const double *x) {
+  const long long last = mesh->grid.points[axis] - 1;
+  const double first = sw_point_position(mesh, axis, 0);
+  const double scale = (sw_point_position(mesh, axis, last) - first) / (x[last] - x[0]);
+  for (long long i = 1; i < last; i++) {
+    const double own = sw_point_position(mesh, axis, i);
+    if (fabs(first + scale * (x[i] - x[0]) - own) > 0.1 * (own - sw_point_position(mesh, axis, i - 1))) return false;
+  }
+  return true;
+}
+
+PetscErrorCode sw_find_other_spacing(const char *path, const SwMesh *mesh, int *found) {
+  const char *reason;
+  const hid_t file = sw_hdf5_open(path, &reason);
+  *found = -1;
+  if (file < 0) return PETSC_SUCCESS;
+  for (int axis = mesh->grid.dimension - 1; axis >= 0; axis--) {
+    const char *name = sw_axis_name(&mesh->grid, axis);
+    const SwBlock block = sw_block_of_list((size_t)mesh->grid.points[axis], true);
+    const SwDatasetInfo info = sw_hdf5_describe(file, name);
+    double *x;
+    if (!info.exists || !info.numeric || !sw_hdf5_has_shape(&info, &block)) continue;
+    PetscCall(PetscMalloc1(sw_block_size(&block), &x));
+    if (sw_hdf5_read(file, name, H5T_NATIVE_DOUBLE, &block, x) && !is_spaced_alike(mesh, axis, x)) *found = axis;
+    PetscCall(PetscFree(x));
+  }
+  H5Fclose(file);
+  return PETSC_SUCCESS;
 }

@@ -28,6 +28,7 @@ static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(sw_saved_fields_create(setup->settings, setup->system, &setup->saved));
   PetscCall(sw_scope_check(setup->problem->scope));
   PetscCall(sw_data_check_tables(setup->settings, setup->problem));
+  PetscCall(sw_caution_grid(setup->settings, setup->system));
   return sw_caution_boundaries(setup->system);
 }
 

@@ -3,6 +3,7 @@
 #include "app/trust/hyperbolicity.h"
 #include "physics/domain/measure.h"
 #include "physics/formula/products.h"
+#include "physics/plan/cut_stencils.h"
 #include "physics/problem/conservation_law.h"
 #include "physics/problem/elimination.h"
 #include "physics/problem/principal_part.h"
@@ -64,6 +65,18 @@ static PetscErrorCode ask_of_conditions(SwResolution *resolution, Question quest
                   sw_if(graph, is_near, c->side ? sw_negate(graph, speed) : speed, sw_number(graph, -1))));
   }
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ask_of_surface(SwResolution *resolution, const SwSurfaceCondition *condition) {
+  const SwProblem *problem = resolution->setup->problem;
+  SwGraph *graph = sw_problem_graph(problem);
+  SwExpr defect;
+  PetscCall(sw_surface_defect(problem, condition, &defect));
+  if (defect == SW_ZERO || !problem->domain->patch_count) return PETSC_SUCCESS;
+  PetscCall(sw_operand_on_surface(problem, SW_INTEGRAL, defect, &defect));
+  const SwExpr is_near = sw_binary(graph, SW_OP_LESS_EQUAL, SW_ZERO, sw_point_kind(graph, problem->domain));
+  return ask(resolution, (Question){UNMET, condition->field, .axis = SW_SURFACE},
+             sw_if(graph, is_near, defect, SW_ZERO));
 }
 
 // Only in conservation form does a shock have a speed. A product meets one if a field in its weight jumps.
@@ -137,7 +150,7 @@ static void tell(const SwResolution *resolution, const Question *question, SwMes
   const SwGrid *grid = &resolution->setup->problem->grid;
   const char *boundary = sw_boundary_name(grid, question->axis, question->side), *kind = "ill_posed";
   const double time = sw_case_time(resolution->setup->settings, sw_simulation_time(resolution->simulation));
-  const char *x = sw_axis_name(grid, question->axis);
+  const char *x = question->axis == SW_SURFACE ? "every axis" : sw_axis_name(grid, question->axis);
   SwMessage m;
   if (question->kind == GROWTH) {
     snprintf(m.text, sizeof m.text,
@@ -220,6 +233,7 @@ PetscErrorCode sw_resolution_start(SwResolution *resolution, SwMessages *message
   if (problem->model || problem->scope->seeds.count || !(resolution->duration > 0)) return PETSC_SUCCESS;
   for (int field = 0; field < fields; field++)
     for (int axis = 0; axis < problem->grid.dimension; axis++) PetscCall(ask_of_field(resolution, field, axis));
+  for (int n = 0; n < problem->surface_count; n++) PetscCall(ask_of_surface(resolution, &problem->surface[n]));
   for (int n = 0; problem->law && n < problem->law->system_count; n++)
     for (int field = 0; field < fields; field++)
       PetscCall(ask_of_products(resolution, &problem->law->systems[n], field));

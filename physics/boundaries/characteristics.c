@@ -48,6 +48,7 @@ static PetscErrorCode check_waves(const Linear *part) {
   for (int side = 0; side < 2 && entering[0] + entering[1]; side++) {
     const SwCondition *last = NULL;
     int given = 0, lacking = 0;
+    if (sw_is_pole(&part->problem->grid, axis, side)) continue;
     for (int field = part->facts->field_count - 1; field >= 0; field--) {
       const SwBoundary *boundary = &part->boundaries[field].at[axis][side];
       given += boundary->condition_count;

@@ -32,6 +32,7 @@ typedef struct SwScope {
   void *tree;           // of all names, by key
   int depth;            // of the brackets and definitions that are being read
   bool runs_backward;   // then the user's t is minus the leaf SW_OP_TIME, which rises as ever
+  bool has_domain;      // on which derivatives cannot be nested
   PetscSegBuffer texts; // see sw_scope_keep_memory
   SwList seeds;         // of the processes of noise
   SwList table_calls;   // those that can be checked before the run

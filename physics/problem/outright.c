@@ -44,6 +44,7 @@ typedef struct {
   int *giver;        // by field: the equation that is still to be listed for it
   bool *is_taken;    // by equation
   bool *is_differentiated;
+  bool has_domain;
 } Choice;
 
 static bool *held_by(const Choice *choice, int equation) { return choice->holds + (size_t)equation * choice->count; }
@@ -62,13 +63,13 @@ static PetscErrorCode take_if_outright(Choice *choice, int equation, int field) 
 }
 
 // An elliptic equation such as lap(psi) = -w is better solved for psi, and a field that some equation gives with no
-// derivative is better taken from that.
+// derivative is better taken from that. A domain has no stencil for the derivative of a second derivative.
 static PetscErrorCode consider(Choice *choice, int equation) {
   const SwExpr *residual = &choice->residuals[equation];
   const int paired = choice->field_of[equation];
   int order = 0;
   if (!(sw_uses(choice->graph, *residual) & SW_USES_DERIVATIVES)) return PETSC_SUCCESS;
-  PetscCall(order_in(choice, 1, residual, paired, &order));
+  PetscCall(order_in(choice, 1, residual, choice->has_domain ? SW_ANY : paired, &order));
   if (order > 1) return PETSC_SUCCESS;
   for (int field = 0; field < choice->count; field++) {
     if (!held_by(choice, equation)[field] || !choice->is_differentiated[field]) continue;
@@ -134,7 +135,7 @@ static PetscErrorCode survey(Choice *choice, const SwExpr (*sides)[2]) {
 
 PetscErrorCode sw_choose_outright(SwScope *scope, int count, const SwExpr (*sides)[2], const int *orders, int *field_of,
                                   SwList *chosen) {
-  Choice choice = {&scope->graph, count, orders, .field_of = field_of};
+  Choice choice = {&scope->graph, count, orders, .field_of = field_of, .has_domain = scope->has_domain};
   bool *on_path;
   PetscCall(PetscCalloc7(count, &choice.residuals, (size_t)count * count, &choice.holds, count, &choice.equation_of,
                          count, &choice.giver, count, &choice.is_taken, count, &choice.is_differentiated, count,

@@ -69,29 +69,55 @@ static SwExpr size_on_boundary(SwGraph *graph, const SwCondition *condition, SwE
   return sw_unary(graph, SW_OP_ABS, sw_graph_node(graph, inflow));
 }
 
-// The residual is measured against the condition's terms, and against what a small part of the field would change it
-// by.
+static SwExpr size_of_terms(SwGraph *graph, SwExpr equation) {
+  SwPolynomial terms;
+  SwExpr sum = SW_ZERO;
+  sw_multiply_out(graph, equation, &terms);
+  for (int n = 0; n < terms.count; n++)
+    sum = sw_add(graph, sum, sw_unary(graph, SW_OP_ABS, sw_product_value(graph, &terms.terms[n])));
+  return sum;
+}
+
+// Adds what a small part of the field would change an equation by, through its derivatives along an axis.
+static PetscErrorCode add_small_change(const SwProblem *problem, SwExpr equation, int field, int axis, SwExpr *scale) {
+  SwGraph *graph = sw_problem_graph(problem);
+  const SwExpr u = sw_leaf(graph, SW_OP_FIELD, field);
+  const double length = problem->grid.upper[axis] - problem->grid.lower[axis];
+  for (int order = 0; order < SW_BOUNDARY_DERIVATIVES; order++) {
+    SwExpr slope;
+    PetscCall(sw_differentiate_jets(graph, axis, order, u, &slope));
+    PetscCall(sw_partial(graph, equation, slope, &slope));
+    slope = sw_multiply(graph, sw_number(graph, 0.01 / pow(length, order)), sw_multiply(graph, slope, u));
+    *scale = sw_add(graph, *scale, sw_unary(graph, SW_OP_ABS, slope));
+  }
+  return PETSC_SUCCESS;
+}
+
+static const double UNMET_SHARE = 1e-3; // of those two sizes, that a residual may have
+
 PetscErrorCode sw_condition_defect(const SwProblem *problem, const SwCondition *condition, SwExpr *defect) {
   SwGraph *graph = sw_problem_graph(problem);
-  const int axis = condition->axis;
-  const SwExpr u = sw_leaf(graph, SW_OP_FIELD, condition->field);
   SwLinearity linearity;
-  SwPolynomial terms;
-  SwExpr scale = SW_ZERO, slope;
   *defect = SW_ZERO;
   PetscCall(sw_linearity(graph, 1, &condition->equation, &linearity));
   if (!condition->is_general || condition->states_flux || linearity != SW_NONLINEAR) return PETSC_SUCCESS;
-  sw_multiply_out(graph, condition->equation, &terms);
-  for (int n = 0; n < terms.count; n++)
-    scale = sw_add(graph, scale, sw_unary(graph, SW_OP_ABS, sw_product_value(graph, &terms.terms[n])));
-  for (int order = 0; order < SW_BOUNDARY_DERIVATIVES; order++) {
-    const double length = problem->grid.upper[axis] - problem->grid.lower[axis];
-    PetscCall(sw_differentiate_jets(graph, axis, order, u, &slope));
-    PetscCall(sw_partial(graph, condition->equation, slope, &slope));
-    slope = sw_multiply(graph, sw_number(graph, 0.01 / pow(length, order)), sw_multiply(graph, slope, u));
-    scale = sw_add(graph, scale, sw_unary(graph, SW_OP_ABS, slope));
-  }
+  SwExpr scale = size_of_terms(graph, condition->equation);
+  PetscCall(add_small_change(problem, condition->equation, condition->field, condition->axis, &scale));
   *defect = sw_subtract(graph, size_on_boundary(graph, condition, condition->equation),
-                        sw_multiply(graph, sw_number(graph, 1e-3), size_on_boundary(graph, condition, scale)));
+                        sw_multiply(graph, sw_number(graph, UNMET_SHARE), size_on_boundary(graph, condition, scale)));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode sw_surface_defect(const SwProblem *problem, const SwSurfaceCondition *condition, SwExpr *defect) {
+  SwGraph *graph = sw_problem_graph(problem);
+  SwLinearity linearity;
+  *defect = SW_ZERO;
+  PetscCall(sw_linearity(graph, 1, &condition->equation, &linearity));
+  if (condition->outflow || linearity != SW_NONLINEAR) return PETSC_SUCCESS;
+  SwExpr scale = size_of_terms(graph, condition->equation);
+  for (int axis = 0; axis < problem->grid.dimension; axis++)
+    PetscCall(add_small_change(problem, condition->equation, condition->field, axis, &scale));
+  *defect = sw_binary(graph, SW_OP_LESS, sw_multiply(graph, sw_number(graph, UNMET_SHARE), scale),
+                      sw_unary(graph, SW_OP_ABS, condition->equation));
   return PETSC_SUCCESS;
 }

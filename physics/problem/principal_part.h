@@ -16,3 +16,5 @@ PetscErrorCode sw_principal_part(const SwProblem *problem, int field, int axis, 
 
 // Positive next to a boundary where Newton's method has left a condition unmet. SW_ZERO if it cannot have.
 PetscErrorCode sw_condition_defect(const SwProblem *problem, const SwCondition *condition, SwExpr *defect);
+// The same for the surface of a domain, as a formula in jets that is 1 or 0 there.
+PetscErrorCode sw_surface_defect(const SwProblem *problem, const SwSurfaceCondition *condition, SwExpr *defect);

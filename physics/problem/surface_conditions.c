@@ -51,9 +51,10 @@ static PetscErrorCode claim_condition(const SwProblem *problem, const SwSurfaceC
   if (best < 0)
     return sw_refuse(condition->place,
                      "The condition on the surface holds no field. Write it as u = ... or dn(u) = ...");
-  return highest < 2
-             ? PETSC_SUCCESS
-             : sw_refuse(condition->place, "A condition on the surface may hold no derivative beyond the first.");
+  return highest < 2 ? PETSC_SUCCESS
+                     : sw_refuse(condition->place,
+                                 "A condition on the surface may hold no derivative beyond the first. Give the second "
+                                 "derivative a field of its own, as in w = lap(u), and put the condition on w.");
 }
 
 static PetscErrorCode append(SwProblem *problem, SwSurfaceCondition condition, int field) {

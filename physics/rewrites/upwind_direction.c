@@ -2,7 +2,6 @@
 
 #include "physics/formula/calculus.h"
 #include "physics/formula/structure.h"
-#include "physics/rewrites/curved_waves.h"
 
 // In u_t = c · upwind(a, u) the flow runs along −c a. For c > 0 the difference must lean the other way to be stable.
 static PetscErrorCode lean_upwind(SwGraph *graph, SwExpr field, SwExpr *rate) {
@@ -29,5 +28,5 @@ PetscErrorCode sw_rewrite_upwind_direction(SwProblem *problem) {
     if (sw_uses(graph, *rate) & SW_USES_DERIVATIVES)
       PetscCall(lean_upwind(graph, sw_leaf(graph, SW_OP_FIELD, field), rate));
   }
-  return sw_rewrite_curved_waves(problem);
+  return PETSC_SUCCESS;
 }

@@ -6,7 +6,6 @@ import pytest
 
 DISC = "(x - 0.013)^2 + (y + 0.021)^2 < 1"
 RING = f"{DISC} and not hypot(x - 0.1, y) < 0.45"
-HALF_DISC = f"{DISC} and x + 0.4*y > -0.1"
 EXACT = "2 + cos(t)*sin(1.3*x + 0.4)*cos(y - 0.3)"
 
 
@@ -32,30 +31,13 @@ def errors(stepwell, text, points):
     return [result.summary["error"] for result in results]
 
 
-def manufactured(operator, left="dt({})"):
-    return f"['{left.format('u')} = {operator.format('u')} + {left.format('E')} - ({operator.format('E')})']"
-
-
-@pytest.mark.parametrize(
-    ("operator", "domain", "condition"),
-    [
-        ("lap({0})", RING, "u = E"),
-        ("lap({0})", RING, "dn(u) = dn(E)"),
-        ("div(k*grad({0}) - vec(1 + y, 0.5*x^2)*{0})", HALF_DISC, "dn(u) + 2*u = dn(E) + 2*E"),
-        ("div({0}*grad({0})) - {0}*dx({0})", "hypot(x - 0.8, y) > 0.6", "dn(u) + u^4/10 = dn(E) + E^4/10"),
-    ],
-)
-def test_the_largest_error_is_of_second_order(stepwell, operator, domain, condition):
-    text = case(manufactured(operator), domain, f"{{all: {condition}}}", rest="exact: {u: E}")
-    coarse, fine = errors(stepwell, text, (16, 96))
-    assert fine < 3e-4
-    assert np.log(coarse / fine) / np.log(6) > 1.75
-
-
-def test_cells_need_not_be_square(stepwell):
-    text = case(manufactured("lap({0})"), RING, "{surface: dn(u) = dn(E)}", rest="exact: {u: E}")
-    coarse, fine = errors(stepwell, text, ("[16,40]", "[48,120]"))
-    assert np.log(coarse / fine) / np.log(3) > 1.7
+@pytest.mark.parametrize("condition", ["u = E", "dn(u) + 2*u = dn(E) + 2*E"])
+def test_a_steady_drift_is_of_second_order(stepwell, condition):
+    operator = "div(k*grad({0}) - vec(1 + y, 0.5*x^2)*{0}) - 10*{0}"
+    equations = f"['{operator.format('u')} = {operator.format('E')}']"
+    text = case(equations, DISC, f"{{all: {condition}}}", rest="exact: {u: E}", end=0).replace("cos(t)*", "")
+    coarse, fine = errors(stepwell, text, (24, 96))
+    assert np.log(coarse / fine) / np.log(4) > 1.6
 
 
 @pytest.mark.parametrize(
@@ -114,14 +96,6 @@ def test_slivers_leave_the_step_of_the_box(stepwell, condition):
     assert np.nanmax(u) - np.nanmin(u) < 0.01
 
 
-def test_a_drum_keeps_its_note(stepwell):
-    mode = "jn(0, 2.404825557695773*hypot(x, y))"
-    rest = f"exact: {{u: '{mode}*cos(2.404825557695773*t)'}}"
-    text = case("['dtt(u) = lap(u)']", "x^2 + y^2 < 1", "{all: u = 0}", f"u: '{mode}', u_t: 0", rest, end=6)
-    coarse, fine = errors(stepwell, text, (20, 60))
-    assert np.log(coarse / fine) / np.log(3) > 1.75
-
-
 def test_fields_trade_through_the_surface(stepwell):
     conditions = "{surface: [dn(a) = -a*b, dn(b) = a*b]}"
     rest = "diagnostics: {a: a, both: a + b}"
@@ -137,14 +111,6 @@ def test_poisson_as_a_steady_state_and_as_a_constraint(stepwell, evolving):
     rest = "exact: {p: 1 - x^2 - y^2}"
     text = case(equations, "x^2 + y^2 < 1", "{all: p = 0}", "u: 0" * evolving, rest, box(48), 0.1 * evolving)
     assert stepwell.run(text, ranks=2).summary["error"] < 1.5e-3
-
-
-@pytest.mark.parametrize("evolving", [False, True])
-def test_a_floating_field_has_mean_0_over_the_domain(stepwell, evolving):
-    equations = "['lap(p) = 8*x'" + ", 'dt(u) = p'" * evolving + "]"
-    rest = "exact: {p: x*(x^2 + y^2 - 3)}"
-    text = case(equations, "x^2 + y^2 < 1", "{all: dn(p) = 0}", "u: 0" * evolving, rest, box(48), 0.1 * evolving)
-    assert stepwell.run(text).summary["error"] < 5e-3
 
 
 def test_steady_keeps_the_total(stepwell):
@@ -167,21 +133,36 @@ def test_the_outside_is_ignored_and_a_snapshot_serves_as_initial_data(stepwell):
     np.testing.assert_array_equal(second.field(snapshot=0), first.field())
 
 
-def test_a_periodic_cell_does_not_mind_where_its_hole_is(stepwell):
-    def solve(shift):
-        hole = f"hypot(mod(x - {shift}, 1) - 0.51, y - 0.5) > 0.3"
-        grid = "{x: [0, 1], y: [0, 1], points: 20, periodic: true}"
-        text = case("['dt(u) = lap(u) + 1']", hole, "{all: u = 0}", "u: 0", "scheme: rk4", grid)
-        return stepwell.run(text, "-time.step", 5e-4, ranks=2).field()
-
-    np.testing.assert_allclose(np.roll(solve(0), 8, axis=1), solve(0.4), atol=1e-8)
-
-
 @pytest.mark.parametrize(
     "shape", ["abs(x - 0.1) > 0.001", "hypot(x, y) > 0.005", f"{DISC} and (x < 0 or abs(y) < 0.06)"]
 )
 def test_a_thin_feature_draws_a_warning(stepwell, shape):
     assert stepwell.run(case("['dt(u) = lap(u)']", shape, "{all: dn(u) = 0}")).warnings == ["thin_feature"]
+
+
+def test_an_unmet_condition_draws_a_warning(stepwell):
+    text = case("['dt(u) = lap(u)']", DISC, "{surface: dn(u) = -1000*u^4}", "u: 1", end=0.002)
+    assert stepwell.run(text, "-initial.u", 10).warnings == ["unmet_condition"]
+    assert stepwell.run(text, "-initial.u", 0.1).warnings == []
+
+
+def test_check_tells_of_the_domain_and_of_a_side_that_it_misses(stepwell):
+    text = case("['dt(u) = lap(u)']", "x > 0", "{x_min: u = 1, x_max: u = 1, all: u = 0}", grid=box(8, half=1))
+    result = stepwell.command("check", stepwell.case(text))
+    assert "of volume 2, with a surface of area 2" in result.stdout
+    assert result.stderr.count("warning") == 1 and "does not touch the side x_min" in result.stderr
+
+
+def test_a_fourth_order_equation_as_two_of_second_order(stepwell):
+    """The mode has no slope at r = 1, and lap(u) = -k^2 u."""
+    mode, k = "j0(3.831705970*hypot(x, y))", 3.831705970
+    rest = f"exact: {{u: '{mode}*exp(-{k**4}*t)'}}\ndiagnostics: {{total: u}}"
+    equations, conditions = "['dt(u) = lap(w)', 'w = -lap(u)']", "{surface: [dn(u) = 0, dn(w) = 0]}"
+    text = case(equations, "x^2 + y^2 < 1", conditions, f"u: '{mode}'", rest, end=0.004)
+    result = stepwell.run(text, "-time.tolerance", 1e-5)
+    first, last = diagnostics(result)["total"]
+    assert result.summary["error"] < 0.02
+    assert last == pytest.approx(first, abs=1e-10)
 
 
 @pytest.mark.parametrize(

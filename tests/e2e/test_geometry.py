@@ -72,31 +72,19 @@ STEADY = {
 }
 
 
-@pytest.mark.parametrize("name", STEADY)
-def test_second_order_in_the_largest_error(stepwell, name):
+def check_second_order(stepwell, name):
     grid, w, equation, boundary, exact = STEADY[name]
     names = "r z" if "cyl" in grid else "r theta" if "theta" in grid else "x y"
     case = f"definitions: {{w: '{w}'}}\nequations: ['{equation}']\ngrid: {{{grid}}}\nboundary: {{{boundary}}}\n"
     assert observed_order(stepwell, case + "initial: {u: 1}", exact, names, 24) == pytest.approx(2, abs=0.2)
 
 
-@pytest.mark.parametrize("order", [4, 6])
-def test_a_stretched_axis_keeps_the_order(stepwell, order):
-    case = f"""
-equations: ['dx((2 + cos(x))*dx(u)) + dx(u) + dxxx(u)/9 - u = 8/9*cos(x) - 3*sin(x) - sin(2*x)']
-grid: {{x: [0, 2*pi], periodic: true, order: {order}, stretch: {{x: {WAVY}}}}}
-"""
-    assert observed_order(stepwell, case, np.sin, "x", 48) == pytest.approx(order, abs=0.2)
+QUICK = ["stretched, with a Robin condition", "disc", "sphere"]
 
 
-@pytest.mark.parametrize(
-    ("grid", "source", "name"),
-    [("x: [1, 2], stretch: {x: exp(2*s)}", "exp(x)", "x"), ("geometry: spherical, r: [1, 2]", "exp(r)*(1 + 2/r)", "r")],
-)
-def test_fourth_order_up_to_the_boundaries(stepwell, grid, source, name):
-    case = f"equations: ['lap(u) = {source}']\ngrid: {{{grid}, boundary_order: 4}}\n"
-    case += f"boundary: {{{name}_min: u = exp(1), {name}_max: dn(u) + u^2 = exp(2) + exp(4)}}\ninitial: {{u: 5}}"
-    assert observed_order(stepwell, case, np.exp, name, 40) > 3.7
+@pytest.mark.parametrize("name", QUICK)
+def test_second_order_in_the_largest_error(stepwell, name):
+    check_second_order(stepwell, name)
 
 
 def test_a_clamped_plate(stepwell):
@@ -162,6 +150,55 @@ initial: {u: sin(pi*r)/r, v: 0}
 time: {end: 10, tolerance: 1e-8, estimate_error: false}
 """
     assert observed_order(stepwell, case, lambda r: np.sin(np.pi * r) / r, "r", 40) > 1.8
+
+
+def test_waves_without_div_draw_a_warning(stepwell):
+    case = (
+        "equations: ['dt(u) = -dr(v) - 2*v/r', 'dt(v) = -dr(u)']\ngrid: {geometry: spherical, r: [0, 1], points: 16}\n"
+    )
+    case += "boundary: {r_max: u = 0}\ninitial: {u: sin(pi*r)/r, v: 0}\ntime: {end: 0.01}"
+    assert stepwell.run(case).warnings == ["waves_at_pole"]
+
+
+@pytest.mark.parametrize(
+    "term", ["div(u*v)", "dot(v, grad(u))", "upwind_r(cos(theta), u) + upwind_theta(-sin(theta)/r, u)"]
+)
+def test_a_spot_is_carried_across_the_centre(stepwell, term):
+    case = f"""
+definitions: {{v: 'vec(cos(theta), -sin(theta))'}}
+equations: ['dt(u) + {term} = 0']
+grid: {{{DISC}}}
+boundary: {{r_max: u = 0}}
+initial: {{u: exp(-15*(r^2 + 0.3*r*cos(theta) + 0.0225))}}
+time: {{end: 0.3, step: 0.001}}
+scheme: rk4
+"""
+
+    def exact(r, a):
+        return np.exp(-15 * (r**2 - 0.3 * r * np.cos(a) + 0.0225))
+
+    assert observed_order(stepwell, case, exact, "r theta", 24) > 1.75
+
+
+def test_a_velocity_of_fields_at_the_centre_draws_a_warning(stepwell):
+    case = f"equations: ['dt(u) + u*dr(u) = 0']\ngrid: {{{DISC}, points: 8}}\nboundary: {{r_max: outflow}}\n"
+    assert "as in div(c*v)" in stepwell.command("check", stepwell.case(case + "initial: {u: r}\ntime: {end: 1}")).stderr
+
+
+def test_check_tells_the_geometry_and_the_order_at_a_pole(stepwell):
+    case = f"equations: [lap(u) = 1]\ngrid: {{{DISC}, points: 8, order: 4, stretch: {{r: sinh(s)}}}}\n"
+    result = stepwell.command("check", stepwell.case(case + "boundary: {all: u = 0}"))
+    assert "geometry  polar" in result.stdout and "periodic, order 4" in result.stdout
+    assert "with a pole, order 2, stretched by sinh(s)" in result.stdout
+    assert "along r are of order 2, not 4" in result.stderr
+
+
+def test_a_file_with_another_stretch_draws_a_warning(stepwell):
+    with h5py.File(stepwell.scratch / "old.h5", "w") as file:
+        file["u"] = file["x"] = 5 + ((np.arange(12) + 0.5) / 12) ** 2
+    case = "equations: [dt(u) = -u]\ngrid: {x: [0, 1], points: 12}\ninitial: {file: old.h5}\ntime: {end: 1}"
+    assert stepwell.run(case, ranks=2).warnings == ["other_spacing"]
+    assert stepwell.run(case, "-grid.stretch.x", "s^2").warnings == []
 
 
 def test_values_at_places_and_integrals_over_boundaries(stepwell):

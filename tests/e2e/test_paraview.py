@@ -47,6 +47,8 @@ def seen(tmp_path_factory, cache):
     for name, (grid, ramp) in SHAPES.items():
         case = f"equations: [dt(u) = 0]\ngrid: {{{grid}, points: 7}}\ninitial: {{u: {ramp}}}\ntime: {{end: 1}}"
         folders[name] = stepwell.run(case, ranks=2).folder
+    case = "equations: [dt(u) = 0]\ngrid: {x: [0, 1], y: [0, 1], points: 8}\ndomain: x + 2*y < 1.9\n"
+    folders["domain"] = stepwell.run(case + "initial: {u: x}\ntime: {end: 1}").folder
     folders["spring"] = stepwell.run(SPRING).folder
     folders["pursuit"] = stepwell.run("pursuit", "-time.end", 0.5).folder
     folders["killed"] = stepwell.scratch / "killed"
@@ -105,3 +107,10 @@ def test_members_lie_side_by_side(seen):
     for reader, (frame,) in readers.items():
         assert frame["bounds"] == pytest.approx([0, 5, 0, stored["time"][-1], 0, 0]), reader
         assert frame["arrays"]["x"] == list(stored["x"].ravel()), reader
+
+
+def test_a_domain_comes_with_its_inside(seen):
+    for reader, frames in seen["domain"][1].items():
+        inside = np.array(frames[-1]["points"]) @ [1, 2, 0] < 1.9
+        assert frames[-1]["arrays"]["inside"] == inside.tolist(), reader
+        assert np.array_equal(np.isfinite(frames[-1]["arrays"]["u"]), inside), reader
