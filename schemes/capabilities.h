@@ -18,6 +18,15 @@ typedef struct {
   bool commutes;    // g_j' g_k = g_k' g_j, without which `milstein` is never set
 } SwNoise;
 
+// A state with its sensitivities: at each point `width` unknowns, and then their derivatives by each of `count`
+// parameters. Every diagonal block of a part's Jacobian, and of M, is then the original problem's.
+typedef struct {
+  int count, width;
+  void *context;
+  // A new TS that has the original problem's capabilities, its DM if any, and a solution vector. It takes no steps.
+  PetscErrorCode (*create_original)(void *context, TS *ts);
+} SwSensitivityBlocks;
+
 // New members go at the end, and their zero means that the problem does not offer them.
 typedef struct SwCapabilities {
   void *context; // the first argument of every function here
@@ -77,6 +86,7 @@ typedef struct SwCapabilities {
   SwNoise noise; // with its `increment`, f is the drift, and only stochastic schemes run
   // A cheaper `evaluate` for the stages of explicit steps. It may differ from that off the constraints of `project`.
   PetscErrorCode (*evaluate_on_constraints)(void *context, SwPart part, PetscReal t, Vec u, Vec f);
+  SwSensitivityBlocks sensitivities;
 } SwCapabilities;
 
 #define SW_CAPABILITIES_KEY "stepwell_capabilities"

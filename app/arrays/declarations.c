@@ -101,6 +101,7 @@ PetscErrorCode sw_arrays_read(const SwCase *settings, SwPool *pool, SwArrays *ar
   *arrays = (SwArrays){settings, .reader = {pool, .has_grid = settings->grid.dimension}};
   PetscCall(sw_problem_create(&(SwGrid){0}, &arrays->workshop));
   reader->scope = arrays->workshop->scope;
+  reader->settings = settings;
   PetscCall(add_constants(settings, reader->scope));
   for (int i = 0; i < settings->equations.count; i++) PetscCall(sw_survey_arrays(reader, settings->equations.items[i]));
   for (int i = 0; i < definitions->count; i++) {

@@ -92,6 +92,23 @@ static PetscErrorCode text_of_index(Scan *scan, const SwEquationPiece *piece, co
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode check_fixed_index(const SwArrayReader *reader, SwExpr e, SwPlace place) {
+  const SwCase *settings = reader->settings;
+  const char *varied = NULL;
+  SwList nodes;
+  if (!settings->sensitivities.count) return PETSC_SUCCESS;
+  PetscCall(sw_graph_schedule(&reader->scope->graph, 1, &e, SW_EVERY_NODE, &nodes));
+  for (int i = 0; i < nodes.count; i++) {
+    const SwNode *node = &reader->scope->graph.nodes[nodes.items[i]];
+    const double *slopes = node->op == SW_OP_PARAMETER ? settings->parameters.items[node->index].slopes : NULL;
+    for (int name = 0; slopes && name < settings->sensitivities.count; name++)
+      if (slopes[name]) varied = settings->sensitivities.items[name].text;
+  }
+  PetscCall(sw_list_destroy(&nodes));
+  return varied ? sw_refuse(place, "'%s' sets an index or a range, so there is no sensitivity to it.", varied)
+                : PETSC_SUCCESS;
+}
+
 // An index formula has no members, sums or branches that go unread, so its tokens are taken as they come.
 static PetscErrorCode read_index(Scan *scan, SwFormula **formula, SwExpr *e) {
   const SwPlace place = scan->tokens.token.place;
@@ -102,6 +119,7 @@ static PetscErrorCode read_index(Scan *scan, SwFormula **formula, SwExpr *e) {
   scan->depth -= DEEPEST_NESTING;
   PetscCall(text_of_index(scan, pieces, &text));
   PetscCall(sw_parse_scalar(scan->reader->scope, (SwText){text, place}, SW_USES_FIELDS | SW_VARIES_IN_ROW, e));
+  PetscCall(check_fixed_index(scan->reader, *e, place));
   return sw_formula_create(scan->reader->scope, *e, place, formula);
 }
 

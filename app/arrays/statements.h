@@ -58,6 +58,7 @@ typedef struct {
   SwArray *arrays;
   int count; // of those
   bool has_grid;
+  const SwCase *settings; // whose parameters the scope has, in their order
 } SwArrayReader;
 
 // Whether a text has a member or a range.

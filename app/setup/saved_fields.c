@@ -51,10 +51,12 @@ static bool is_chosen(const SwCaseTexts *chosen, const char *name) {
 
 static PetscErrorCode choose_datasets(const SwCaseTexts *chosen, const SwProblem *problem, SwSavedFields *saved) {
   PetscCall(PetscMalloc1(problem->dataset_count, &saved->datasets));
-  for (const SwDataset *dataset = problem->datasets; dataset < problem->datasets + problem->dataset_count; dataset++) {
+  const int own = problem->dataset_count / (problem->sensitivities.count + 1); // the sensitivities follow these
+  for (int n = 0; n < problem->dataset_count; n++) {
     bool is_wanted = !chosen->count;
-    for (int i = 0; i < chosen->count; i++) is_wanted |= !strcmp(chosen->items[i].text, dataset->name);
-    if (is_wanted) saved->datasets[saved->dataset_count++] = *dataset;
+    for (int i = 0; i < chosen->count; i++)
+      is_wanted |= !strcmp(chosen->items[i].text, problem->datasets[n % own].name);
+    if (is_wanted) saved->datasets[saved->dataset_count++] = problem->datasets[n];
   }
   return PETSC_SUCCESS;
 }

@@ -24,6 +24,7 @@ static PetscErrorCode build(MPI_Comm comm, SwSetup *setup) {
   PetscCall(pose(comm, setup));
   PetscCall(sw_saved_fields_read(setup->settings, setup->problem));
   PetscCall(sw_system_create(comm, setup->problem, &setup->settings->tuning, &setup->system));
+  PetscCall(sw_original_system_offer(setup->settings, setup->system, &setup->original));
   PetscCall(sw_states_create(setup->settings, setup->system, setup->states));
   PetscCall(sw_saved_fields_create(setup->settings, setup->system, &setup->saved));
   PetscCall(sw_scope_check(setup->problem->scope));
@@ -45,6 +46,7 @@ PetscErrorCode sw_setup_destroy(SwSetup **setup) {
   if ((*setup)->states) PetscCall(sw_states_destroy((*setup)->states));
   PetscCall(PetscFree((*setup)->states));
   PetscCall(sw_saved_fields_destroy(&(*setup)->saved));
+  PetscCall(sw_original_system_destroy(&(*setup)->original));
   PetscCall(sw_system_destroy(&(*setup)->system));
   PetscCall(sw_problem_destroy(&(*setup)->problem));
   PetscCall(sw_data_destroy(&(*setup)->data));

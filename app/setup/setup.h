@@ -2,6 +2,7 @@
 #pragma once
 #include "app/arrays/case_arrays.h"
 #include "app/setup/data.h"
+#include "app/setup/original_system.h"
 #include "app/setup/saved_fields.h"
 #include "app/setup/states.h"
 
@@ -11,6 +12,7 @@ typedef struct {
   SwProblem *problem;
   SwData *data;
   SwSystem *system;
+  SwOriginalSystem *original; // or NULL
   SwStates *states;
   SwSavedFields saved;
   void *library; // the shared object of a model from outside

@@ -28,9 +28,13 @@ struct SwBackend {
   bool direct;            // set by `create`: solves are exact, and hold only for the J and γ of the last build
   bool builds;            // set by `create`: `build` has work to do
   void *data;
+  // For the triangular back end: the problem without its sensitivities, and the back end that serves that.
+  SwIvp *original;
+  const SwBackendType *block_type;
 };
 
-extern const SwBackendType sw_transform_backend, sw_dense_backend, sw_sparse_backend, sw_krylov_backend;
+extern const SwBackendType sw_transform_backend, sw_dense_backend, sw_sparse_backend, sw_krylov_backend,
+    sw_triangular_backend;
 
 // x = (I − γL)⁻¹ b by the backend's transform.
 PetscErrorCode sw_transform_solve(const SwBackend *backend, double complex gamma, const Vec *b, Vec *x);

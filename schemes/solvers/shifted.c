@@ -25,6 +25,7 @@ typedef struct {
 
 struct SwShiftedSolver {
   SwJacobian jacobian;
+  SwIvp *original; // where sensitivities share its solver, which `type` and `transform` then describe
   const SwBackendType *type;
   SwTransform *transform;
   bool direct, builds, transform_retired;
@@ -41,8 +42,36 @@ static PetscErrorCode grid_dimension(const SwIvp *problem, PetscInt *dimension) 
   return is_grid ? DMGetDimension(dm, dimension) : PETSC_SUCCESS;
 }
 
-static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
+static PetscErrorCode drop_original(SwShiftedSolver *solver) {
+  TS ts = solver->original ? solver->original->ts : NULL;
+  PetscCall(sw_ivp_destroy(&solver->original));
+  return TSDestroy(&ts);
+}
+
+// A transform may solve for the sensitivities together with the state. The two problems must be split alike.
+static PetscErrorCode find_original(SwShiftedSolver *solver) {
   SwIvp *problem = solver->jacobian.problem;
+  const SwSensitivityBlocks *blocks = &problem->offers->sensitivities;
+  SwTransform *transform = NULL;
+  TS ts;
+  if (!blocks->count) return PETSC_SUCCESS;
+  if (sw_jacobian_is_constant(&solver->jacobian) && !problem->has_mass)
+    PetscCall(sw_ivp_transform(problem, &transform));
+  if (transform) return PETSC_SUCCESS;
+  PetscCall(blocks->create_original(blocks->context, &ts));
+  PetscCall(sw_ivp_create(ts, problem->adaptive, &solver->original));
+  solver->original->counters = problem->counters;
+  const bool is_alike = solver->original->offers->nonstiff_is_zero == problem->offers->nonstiff_is_zero &&
+                        solver->original->has_mass == problem->has_mass;
+  return is_alike ? PETSC_SUCCESS : drop_original(solver);
+}
+
+static SwIvp *factored_problem(const SwShiftedSolver *solver) {
+  return solver->original ? solver->original : solver->jacobian.problem;
+}
+
+static PetscErrorCode choose_backend(SwShiftedSolver *solver) {
+  SwIvp *problem = factored_problem(solver);
   const bool steered = sw_ts_option_given(problem, "ksp_") || sw_ts_option_given(problem, "pc_");
   const bool constant = sw_jacobian_is_constant(&solver->jacobian), has_matrix = sw_ivp_has_matrix(problem);
   PetscInt dimension, largest_share = problem->local_size;
@@ -77,7 +106,12 @@ static PetscErrorCode open_slot(SwShiftedSolver *solver, Slot *slot, double comp
   slot->backend =
       (SwBackend){.type = solver->type, .jacobian = &solver->jacobian, .transform = solver->transform, .width = width};
   slot->origin = (SwJacobian){.problem = solver->jacobian.problem, .part = solver->jacobian.part};
-  return solver->type->create(&slot->backend);
+  if (solver->original) {
+    slot->backend.type = &sw_triangular_backend;
+    slot->backend.original = solver->original;
+    slot->backend.block_type = solver->type;
+  }
+  return slot->backend.type->create(&slot->backend);
 }
 
 // Starts afresh, with a back end that has no factors.
@@ -95,6 +129,7 @@ PetscErrorCode sw_shifted_create(SwIvp *problem, SwPart part, int count, SwShift
   (*solver)->jacobian = (SwJacobian){.problem = problem, .part = part};
   PetscCall(PetscCalloc1(2 * count, &(*solver)->slots));
   (*solver)->count = 2 * count;
+  PetscCall(find_original(*solver));
   return open_backend(*solver);
 }
 
@@ -103,6 +138,7 @@ PetscErrorCode sw_shifted_destroy(SwShiftedSolver **solver) {
   for (int i = 0; i < (*solver)->count; i++) PetscCall(close_slot(&(*solver)->slots[i]));
   PetscCall(PetscFree((*solver)->slots));
   PetscCall(sw_jacobian_destroy(&(*solver)->jacobian));
+  PetscCall(drop_original(*solver));
   return PetscFree(*solver);
 }
 
@@ -115,7 +151,7 @@ static PetscErrorCode build(SwShiftedSolver *solver, Slot *slot, double complex 
   slot->version = jacobian->version;
   slot->effort = slot->waste = 0;
   if (!solver->direct) PetscCall(sw_jacobian_freeze(&slot->origin, jacobian->time, jacobian->state, jacobian->slope));
-  return solver->type->build(&slot->backend);
+  return slot->backend.type->build(&slot->backend);
 }
 
 static double magnitude(double complex z) { return fabs(creal(z)) + fabs(cimag(z)); }
@@ -147,13 +183,13 @@ static PetscErrorCode solve_iteratively(SwShiftedSolver *solver, SwShift shift, 
     Slot *slot = NULL;
     double effort = 0;
     PetscCall(find_slot(solver, shift, &slot));
-    PetscCall(solver->type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort));
+    PetscCall(slot->backend.type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort));
     *solved = !isinf(effort);
     if (slot->effort == 0 && *solved) slot->effort = effort;
     slot->waste += fmax(0, fmin(effort, 1e3) - 1.3 * slot->effort);
     bool improves = solver->builds && !is_current(solver, slot, shift.gamma);
     // The transform knows only the stiff part, and the rest has proved stiff too.
-    if (solver->transform && effort > most_transform_effort && sw_ivp_has_matrix(solver->jacobian.problem)) {
+    if (solver->transform && effort > most_transform_effort && sw_ivp_has_matrix(factored_problem(solver))) {
       improves = solver->transform_retired = true;
       PetscCall(open_backend(solver));
     }
@@ -165,7 +201,7 @@ static PetscErrorCode solve_directly(SwShiftedSolver *solver, SwShift shift, dou
   Slot *slot = NULL;
   double effort = 0;
   PetscCall(find_slot(solver, shift, &slot));
-  return solver->type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort);
+  return slot->backend.type->solve(&slot->backend, shift.gamma, tolerance, b, x, &effort);
 }
 
 PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double tolerance, const Vec *b, Vec *x,
@@ -180,7 +216,7 @@ PetscErrorCode sw_shifted_solve(SwShiftedSolver *solver, SwShift shift, double t
 bool sw_shifted_is_direct(const SwShiftedSolver *solver) { return solver->direct; }
 
 int sw_shifted_refresh_cost(const SwShiftedSolver *solver) {
-  if (solver->type == &sw_dense_backend) return 2 + (int)solver->jacobian.problem->size / 8;
+  if (solver->type == &sw_dense_backend) return 2 + (int)factored_problem(solver)->size / 8;
   if (solver->type == &sw_sparse_backend) return 4;
   if (solver->direct) return 12;
   return sw_jacobian_is_matrix_free(&solver->jacobian) ? 0 : 2;
@@ -208,7 +244,7 @@ static PetscErrorCode archive_slot(SwShiftedSolver *solver, Slot *slot, SwArchiv
   slot->effort = numbers[2];
   slot->waste = numbers[3];
   if (!solver->direct) slot->backend.jacobian = &slot->origin;
-  PetscCall(solver->type->build(&slot->backend));
+  PetscCall(slot->backend.type->build(&slot->backend));
   slot->backend.jacobian = &solver->jacobian;
   return sw_jacobian_drop_matrices(&slot->origin);
 }
@@ -235,5 +271,5 @@ PetscErrorCode sw_shifted_archive(SwShiftedSolver *solver, SwArchive *archive) {
 
 PetscErrorCode sw_shifted_view(SwShiftedSolver *solver, PetscViewer ascii) {
   Slot *slot = &solver->slots[solver->slots[1].version > solver->slots[0].version];
-  return solver->type->view(&slot->backend, ascii);
+  return slot->backend.type->view(&slot->backend, ascii);
 }

@@ -144,6 +144,30 @@ def test_sensitivities_are_the_differences_of_plain_runs(stepwell: Stepwell, nam
         ), field
 
 
+@pytest.mark.parametrize(
+    "scheme, grid, left, flux",
+    [
+        ("rodas4", "x: [0, 1], points: 40", "u", "(1 + u^2)*grad(u)"),
+        ("radau3", "x: [0, 1], points: 40", "u + u^3/10", "grad(u)"),
+        ("bdf2", "x: [0, 1], y: [0, 1], points: 40", "u", "(1 + u^2)*grad(u)"),
+        ("ark436", "x: [0, 1], points: 40, stretch: {x: sinh(s)}", "u", "grad(u)"),
+    ],
+)
+def test_the_states_solver_gives_the_derivative_of_the_steps(
+    stepwell: Stepwell, scheme: str, grid: str, left: str, flux: str
+) -> None:
+    case = f"parameters: {{a: 0.7, b: 1}}\nequations: dt({left}) = b*div({flux})/10 + a*exp(u)\ngrid: {{{grid}}}\n"
+    case += f"boundary: {{all: dn(u) = 0}}\ninitial: {{u: cos(pi*x)/2}}\nscheme: {scheme}\n"
+    case += "time: {end: 0.4, step: 0.05, estimate_error: false}"
+    whole = stepwell.run(case, "-sensitivities", "a,b", "-ts_view", ranks=2)
+    above, below = (stepwell.run(case, "-parameters.b", value).field() for value in ("1.0001", "0.9999"))
+    assert "share the state's linear solver" in whole.stdout
+    assert whole.field("du_db") == pytest.approx((above - below) / 2e-4, abs=1e-6)
+    part = stepwell.run(case, "-sensitivities", "a,b", "-ts_max_steps", "3", ranks=2, status=None)
+    stepwell.command("resume", part.folder, ranks=2)
+    assert np.array_equal(part.field("du_da"), whole.field("du_da"))
+
+
 def test_a_resumed_run_gives_the_same_bits(stepwell: Stepwell) -> None:
     options = ("-sensitivities", "restitution", "-scheme", "rodas4", "-time.end", "2")
     whole = stepwell.run("bouncing_ball", *options)
@@ -163,6 +187,7 @@ def test_a_jump_that_moves_on_a_grid_is_warned_of(stepwell: Stepwell) -> None:
     [
         ("equations: dt(u) = -u\ngrid: {x: [0, b], points: 8}\ntime: {end: 1}", "'a' sets the grid"),
         ("equations: dt(u) = -u\ntime: {end: b}", "'a' sets time.end"),
+        ("equations: [dt(u) = 1, 'dt(q[n]) = u for n in 1..b']\ntime: {end: 1}", "'a' sets an index"),
         ("equations: dt(u) = a*noise(1)\ntime: {end: 1, step: 0.1}", "noise"),
         ("equations: (a - 1)*dt(u) = 1 - u\ntime: {end: 1}", "removes a time derivative"),
         ("equations: dt(u) = -u\ngrid: {x: [0, 3], points: 30}\ndomain: x < b\ntime: {end: 1}", "its domain"),

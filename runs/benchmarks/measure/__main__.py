@@ -18,6 +18,7 @@ from measure import (
     rivals,
     scaling,
     schroedinger,
+    sensitivities,
 )
 from measure.workloads import WORKLOADS
 
@@ -37,6 +38,7 @@ SECTIONS = {
     "domains": domains.compare,
     "ring": ring.compare,
     "flows": flows.compare,
+    "sensitivities": sensitivities.measure,
     "nls": schroedinger.compare,
 }
 
