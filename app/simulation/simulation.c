@@ -163,9 +163,9 @@ PetscErrorCode sw_simulation_restore(SwSetup *setup, const SwStepping *stepping,
   SwSimulation *simulation = *result;
   SwAdvance *advance = &simulation->advance;
   *advance = (SwAdvance){.setup = setup, .stepping = *stepping, .at.time = stepping->start};
-  PetscCall(sw_hybrid_create(setup, &advance->stepping, &advance->hybrid));
   PetscCall(sw_step_limits_create(setup, &advance->stepping, &simulation->messages, &advance->limits));
-  const PetscErrorCode code = archive ? restore(simulation, archive, format) : start(simulation);
+  PetscErrorCode code = sw_hybrid_create(setup, &advance->stepping, &advance->hybrid);
+  if (!code) code = archive ? restore(simulation, archive, format) : start(simulation);
   if (code == PETSC_ERR_USER_INPUT) PetscCall(sw_simulation_destroy(result));
   if (code) return code;
   advance->last = (SwLastStep){&advance->integrator, .state = advance->at.state};
