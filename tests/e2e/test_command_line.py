@@ -5,7 +5,20 @@ import subprocess
 
 import pytest
 
-COMMANDS = ["run", "resume", "steady", "check", "list", "scheme", "spectrum", "converge", "compare", "plot"]
+COMMANDS = [
+    "run",
+    "resume",
+    "steady",
+    "check",
+    "list",
+    "scheme",
+    "spectrum",
+    "converge",
+    "compare",
+    "sweep",
+    "fit",
+    "plot",
+]
 SHORT = ("-time.end", 0.01)
 
 

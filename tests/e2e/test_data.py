@@ -140,7 +140,7 @@ def test_layers_in_a_fixed_field_conduct_in_series(stepwell, left):
     )
     resistance = np.cumsum(1 / layers)
     expected = (resistance - 0.5 / layers) / resistance[-1]
-    assert stepwell.run(case, ranks=3).field()[:, 2] == pytest.approx(expected, abs=1e-8)
+    assert stepwell.run(case, ranks=2).field()[:, 2] == pytest.approx(expected, abs=1e-8)
 
 
 def test_a_fixed_fields_derivatives_are_exact_for_a_quadratic(stepwell):

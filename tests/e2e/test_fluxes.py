@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 def line(equations, boundary, initial, end, points=20, order=2, rest="", scheme="rodas4"):
     return (
         f"equations: {equations}\ngrid: {{x: [0, 1], points: {points}, order: {order}}}\nboundary: {boundary}\n"
-        f"initial: {{{initial}}}\nscheme: {scheme}\ntime: {{end: {end}, tolerance: 1e-9, estimate_error: false}}\n{rest}"
+        f"initial: {{{initial}}}\nscheme: {scheme}\n"
+        f"time: {{end: {end}, tolerance: 1e-9, estimate_error: false}}\n{rest}"
     )
 
 

@@ -31,6 +31,8 @@ COMMANDS = [
     ("converge logistic.yaml -ts_type rk4,etd1 -levels 3", 1, 0),
     (f"converge heat.yaml {SMALL} -space -levels 3", 1, 0),
     ("compare logistic.yaml -ts_type dopri5,radau2 -cost evaluations", 1, 0),
+    ("sweep lorenz.yaml -vary rho=1,2,3 -time.end 1", 2, 0),
+    ("fit lotka_volterra.yaml -data lotka_volterra.csv -vary a,b,c,d", 1, 0),
 ]
 
 
@@ -45,7 +47,7 @@ def test_a_leak_is_seen(stepwell):
 
 @pytest.mark.parametrize("line, ranks, status", COMMANDS)
 def test_a_command_leaks_nothing(stepwell, line, ranks, status):
-    words = [stepwell.root / "runs" / word if word.endswith(".yaml") else word for word in shlex.split(line)]
+    words = [stepwell.root / "runs" / word if word.endswith((".yaml", ".csv")) else word for word in shlex.split(line)]
     assert leaks(stepwell, *words, ranks=ranks, status=status) == []
 
 

@@ -11,8 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from measure import launch, rivals, table
 from measure.workloads import Workload
 

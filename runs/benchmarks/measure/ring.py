@@ -1,4 +1,4 @@
-"""A ring of stiff ODEs against CVODE with KLU, each at the loosest tolerance, in half decades, that reaches the error."""
+"""A stiff ring against CVODE with KLU, each at the loosest tolerance, in half decades, that reaches the error."""
 
 import json
 import tempfile
