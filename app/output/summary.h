@@ -17,6 +17,7 @@ typedef struct {
   bool has_error;
   double error;
   double error_estimate, estimate_seconds; // the error is NaN if there is none
+  double mean_error_estimate;              // of a conservation law; otherwise 0
   double output_seconds, diagnostics_seconds, checkpoint_seconds, compile_seconds, planning_seconds, wall_seconds;
 } SwSummary;
 

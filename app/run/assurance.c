@@ -103,6 +103,7 @@ PetscErrorCode sw_assurance_conclude(SwAssurance *assurance, bool finished) {
   print_all(&watch->findings);
   if (finished && due && !assurance->unrepeatable) PetscCall(estimate_error(assurance, &estimate));
   assurance->error = estimate.error;
+  assurance->mean_error = estimate.mean_error;
 
   const SwMessage *verdict = &estimate.warning;
   // A doubt that is borne out knows the cause better than the estimate does.

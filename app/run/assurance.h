@@ -15,7 +15,7 @@ typedef struct {
   const char *unrepeatable; // why the run cannot be repeated from its start, as a clause; or NULL
   double deadline;          // by sw_clock, or INFINITY
   SwWatch watch;
-  double error, seconds; // of the estimate; the error is NaN if there is none
+  double error, mean_error, seconds; // of the estimate; the error is NaN if there is none
 } SwAssurance;
 
 PetscErrorCode sw_assurance_start(SwAssurance *assurance);

@@ -99,6 +99,9 @@ static void print_quoted(const char *word) {
 static void print_outcome(const SwSummary *summary, const char *folder) {
   print_work(summary);
   if (summary->has_error) printf("error    %.3g at most, against the exact solution\n", summary->error);
+  else if (isfinite(summary->error_estimate) && summary->mean_error_estimate > 0)
+    printf("error    about %.1e in the mean and %.1e at most, from the time steps\n", summary->mean_error_estimate,
+           summary->error_estimate);
   else if (isfinite(summary->error_estimate))
     printf("error    about %.1e, from the time steps\n", summary->error_estimate);
   if (!strcmp(summary->status, "stopped")) printf("Go on with: stepwell resume ");

@@ -14,6 +14,7 @@ PetscErrorCode sw_run_summarise(const SwRun *run, SwSummary *summary) {
                          .end = sw_case_time(run->settings, run->settings->time.end),
                          .ranks = run->ranks,
                          .error_estimate = run->assurance.error,
+                         .mean_error_estimate = run->assurance.mean_error,
                          .estimate_seconds = run->assurance.seconds,
                          .output_seconds = run->results.seconds,
                          .diagnostics_seconds = run->results.diagnostics_seconds,

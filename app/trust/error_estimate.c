@@ -63,6 +63,20 @@ static PetscErrorCode distance(Vec a, Vec b, double *result) {
   return VecDestroy(&difference);
 }
 
+static PetscErrorCode mean_distance(const SwSystem *system, Vec a, Vec b, double *result) {
+  const int fields = sw_system_facts(system)->field_count;
+  Vec difference;
+  PetscCall(VecDuplicate(a, &difference));
+  PetscCall(VecWAXPY(difference, -1, a, b));
+  *result = 0;
+  for (int f = 0; f < fields; f++) {
+    double sum;
+    PetscCall(VecStrideNorm(difference, f, NORM_1, &sum));
+    *result = fmax(*result, sum * fields / (double)sw_system_size(system));
+  }
+  return VecDestroy(&difference);
+}
+
 // A fixed step and its half may miss the same thing: damp an oscillation away, sample a forcing at the same phase, pass
 // over a pulse. So a loose run under `auto` gives a second opinion. If that differs, and a tight one bears it out, the
 // tight one becomes the reference.
@@ -117,6 +131,9 @@ PetscErrorCode sw_estimate_error(const SwFinishedRun *run, SwErrorEstimate *esti
   estimate->error = NAN;
   estimate->lack = lacks[reference.end];
   if (reference.state) PetscCall(distance(sw_simulation_state(run->simulation), reference.state, &estimate->error));
+  if (reference.state && run->setup->problem->law)
+    PetscCall(mean_distance(run->setup->system, sw_simulation_state(run->simulation), reference.state,
+                            &estimate->mean_error));
   estimate->is_conclusive = reference.state && !reference.has_small_values;
   PetscCall(sw_judge_run(run->setup, run->stepping, run->simulation, &reference, &estimate->warning));
   if (reference.state && !estimate->is_conclusive && !estimate->warning.kind) {

@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
   double error;       // the largest absolute one, or NaN
+  double mean_error;  // of the worst field of a conservation law; otherwise 0
   const char *lack;   // if it is NaN: why, as a clause
   bool is_conclusive; // nothing casts doubt on the more accurate run itself
   SwMessage warning;  // its kind is NULL if the error does not matter

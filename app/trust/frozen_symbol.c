@@ -147,6 +147,10 @@ static bool applies(const SwSetup *setup) {
   const int dimension = setup->problem->grid.dimension;
   if (setup->problem->model || facts->has_mass || facts->eliminated_count || facts->field_count > MOST_FIELDS)
     return false;
+  // Waves along one axis are left to hyperbolicity.c, which a metric's terms of lower order cannot mislead.
+  if (setup->problem->law && facts->highest_derivative < 2 &&
+      (dimension == 1 || sw_is_curvilinear(&setup->problem->grid)))
+    return false;
   return dimension && (facts->coupled_derivatives || (dimension > 1 && facts->highest_derivative > 1));
 }
 

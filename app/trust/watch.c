@@ -12,6 +12,7 @@ PetscErrorCode sw_watch_start(const SwSetup *setup, const SwStepping *stepping, 
   *watch = (SwWatch){.setup = setup,
                      .stepping = stepping,
                      .simulation = simulation,
+                     .fast_sources = {setup, stepping, .simulation = simulation},
                      .fixed_steps = {setup, stepping, .simulation = simulation},
                      .unstable_rest = {setup, stepping, .simulation = simulation}};
   watch->resolution = (SwResolution){setup, simulation, .duration = stepping->end - stepping->start};
@@ -44,6 +45,7 @@ static PetscErrorCode review(SwWatch *watch) {
   if (!watch->told_of_round_off)
     PetscCall(sw_check_round_off(watch->setup, watch->simulation, stepping->end, &watch->doubts));
   watch->told_of_round_off |= watch->doubts.written > told;
+  PetscCall(sw_fast_sources_look(&watch->fast_sources, &watch->findings));
   return sw_resolution_look(&watch->resolution, false, &watch->findings);
 }
 

@@ -1,6 +1,7 @@
 // The checks that follow every run, whatever its size, at next to no cost. They never change its steps. A doubt is a
 // warning that an estimate of the error can confirm or dispel; a finding stands either way. Functions are collective.
 #pragma once
+#include "app/trust/fast_sources.h"
 #include "app/trust/fixed_steps.h"
 #include "app/trust/resolution.h"
 #include "app/trust/small_values.h"
@@ -15,6 +16,7 @@ typedef struct {
   SwSmallValues *small_values;
   SwFixedSteps fixed_steps;
   SwUnstableRest unstable_rest;
+  SwFastSources fast_sources;
   SwResolution resolution;
   double next_review; // the share of the run
   bool told_of_cfl, told_of_round_off;

@@ -79,6 +79,11 @@ static PetscErrorCode take_part(const Boundary *boundary, int part, Clause *clau
                             "equation or its initial value, as in 0*i.");
   if (clause->outflow) return check_outflow(boundary, clause);
 
+  // A quotient is 0 where its numerator is, so a wall's m/rho = 0 is linear.
+  for (SwNode top;
+       (top = boundary->graph->nodes[clause->residual]).op == SW_OP_DIVIDE &&
+       sw_uses(boundary->graph, top.argument[0]) & sw_uses(boundary->graph, top.argument[1]) & SW_USES_FIELDS;)
+    clause->residual = top.argument[0];
   const double position =
       boundary->side ? boundary->grid->upper[boundary->axis] : boundary->grid->lower[boundary->axis];
   PetscCall(sw_check_derivative_order(boundary->graph, clause->residual, place));

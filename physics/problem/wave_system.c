@@ -85,6 +85,28 @@ static SwExpr common_factor(const Builder *builder, int row, int count, const Sw
   return varies(graph, factor) ? factor : SW_ONE;
 }
 
+// With h another row's field, c h ∂(a h + b) is the flux c a h²/2 and the product c h ∂b, as a pressure and a bed are.
+// The operand becomes b.
+static PetscErrorCode split_off_pressure(Builder *builder, int row, SwExpr weight, SwExpr *operand) {
+  SwGraph *graph = builder->graph;
+  SwWaveSystem *system = builder->system;
+  for (int other = 0; other < system->count && system->typed_factor[row] == SW_ONE; other++) {
+    const SwExpr h = sw_leaf(graph, SW_OP_FIELD, system->fields[other]), local = sw_leaf(graph, SW_OP_FIELD, other);
+    const SwExpr c = sw_cancelled_quotient(graph, weight, h);
+    SwExpr a, b;
+    if (other == row || varies(graph, c)) continue;
+    PetscCall(sw_partial(graph, *operand, h, &a));
+    PetscCall(sw_substitute(graph, *operand, h, SW_ZERO, &b));
+    if (a == SW_ZERO || varies(graph, a) || sw_uses(graph, b) & SW_USES_FIELDS) continue;
+    const SwExpr pressure = sw_multiply(graph, sw_divide(graph, sw_multiply(graph, c, a), sw_number(graph, 2)),
+                                        sw_multiply(graph, local, local));
+    system->flux[row] = sw_add(graph, system->flux[row], pressure);
+    system->straight_flux[row] = sw_add(graph, system->straight_flux[row], pressure);
+    *operand = varies(graph, b) ? b : SW_ZERO;
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode build_row(Builder *builder, int row, int count, const SwFirstOrderTerm *terms) {
   SwGraph *graph = builder->graph;
   SwWaveSystem *system = builder->system;
@@ -94,7 +116,10 @@ static PetscErrorCode build_row(Builder *builder, int row, int count, const SwFi
     if (!is_in_row(system, row, term)) continue;
     const SwExpr share = factor == SW_ONE ? term->weight : sw_cancelled_quotient(graph, term->weight, factor);
     SwProductTerm product = {row, .typed_weight = term->weight};
-    PetscCall(localise(builder, term->operand, &product.operand));
+    SwExpr operand = term->operand;
+    if (!term->is_curved) PetscCall(split_off_pressure(builder, row, term->weight, &operand));
+    if (operand == SW_ZERO) continue;
+    PetscCall(localise(builder, operand, &product.operand));
     if (varies(graph, share)) {
       if (term->is_curved)
         return sw_refuse(builder->problem->places[term->field],

@@ -88,6 +88,23 @@ static PetscErrorCode find_operand(const Reader *reader, SwNode node, SwExpr *op
   return PETSC_SUCCESS;
 }
 
+// A divergence that is written out, as dr(r^2*F)/r^2, goes by the areas of the faces as div(F) does.
+static PetscErrorCode recognise_divergence(SwGraph *graph, SwFirstOrderTerm *term) {
+  const SwExpr x = sw_position(graph, term->axis), area = sw_area_factor(graph, term->axis, x);
+  SwExpr weight, operand;
+  if (term->is_curved || area == SW_ONE) return PETSC_SUCCESS;
+  const SwExpr square = sw_binary(graph, SW_OP_POWER, x, sw_number(graph, 2)); // a power would not cancel
+  PetscCall(sw_substitute(graph, term->weight, square, sw_multiply(graph, x, x), &weight));
+  PetscCall(sw_substitute(graph, term->operand, square, sw_multiply(graph, x, x), &operand));
+  weight = sw_cancelled_quotient(graph, sw_multiply(graph, weight, area), SW_ONE);
+  const SwExpr multiple = sw_multiply(graph, weight, sw_scale_factor(graph, term->axis));
+  if (!sw_is_constant(graph, sw_cancelled_quotient(graph, multiple, SW_ONE))) return PETSC_SUCCESS;
+  term->is_curved = true;
+  term->weight = weight;
+  term->operand = sw_cancelled_quotient(graph, operand, area);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode read_term(Reader *reader, int field, SwExpr e) {
   SwGraph *graph = reader->graph;
   const SwExpr rate = reader->problem->formulas[SW_WHOLE][field];
@@ -110,6 +127,7 @@ static PetscErrorCode read_term(Reader *reader, int field, SwExpr e) {
   if (is_marked)
     return sw_refuse(reader->problem->places[field],
                      "Under method: weno, stiff(...) may mark sources and diffusion, but not a term of first order.");
+  if (!is_slope) PetscCall(recognise_divergence(graph, &term));
   PetscCall(PetscRealloc((reader->term_count + 1) * sizeof term, &reader->terms));
   reader->terms[reader->term_count++] = term;
   return sw_list_append(&reader->problem->law->terms[field], e);
