@@ -1,16 +1,8 @@
 // The states that a case gives by formulas or files: the initial one, the exact one, and that of the tolerances.
 // Functions are collective.
 #pragma once
-#include "app/case/case.h"
-#include "physics/system/observer.h"
+#include "app/setup/field_sources.h"
 #include "physics/system/system.h"
-
-// Where one field's initial data comes from. With neither member, the model gives it.
-typedef struct {
-  const SwCaseInitial *entry;
-  SwObserver value; // with no formula if the entry names a file
-  SwExpr typed;     // that formula
-} SwFieldSource;
 
 typedef struct {
   const SwCase *settings;

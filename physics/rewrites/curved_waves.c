@@ -85,7 +85,7 @@ PetscErrorCode sw_rewrite_curved_waves(SwProblem *problem) {
   for (int field = 0; field < fields; field++)
     if (!sw_is_solved_for(problem, field)) PetscCall(rewrite_rate(problem, field, &rates[field], &may_grow));
   PetscCall(PetscArraycpy(problem->formulas[SW_WHOLE], rates, fields));
-  if (may_grow && problem->grid.method != SW_WENO) // upwinding damps them
+  if (may_grow && problem->grid.method != SW_WENO) // first_order_terms.c judges that
     sw_warn("waves_at_pole", "fields drive one another through plain first derivatives, and then short waves can grow "
                              "at the pole. Write the divergence with div, as div(v) for dr(v) + 2*v/r.");
   return PetscFree(rates);

@@ -1,6 +1,7 @@
 #include "physics/rewrites/first_order_terms.h"
 
 #include "physics/basics/methods.h"
+#include "physics/basics/warning.h"
 #include "physics/formula/calculus.h"
 #include "physics/formula/geometry.h"
 #include "physics/formula/jets.h"
@@ -203,7 +204,14 @@ static PetscErrorCode add_system(const Reader *reader, int axis, const int *labe
                        "Under method: weno, at most %d fields may stand in one another's fluxes.", SW_MOST_WAVES);
     system->fields[system->count++] = field;
   }
-  return sw_wave_system_build(reader->problem, reader->term_count, reader->terms, system);
+  PetscCall(sw_wave_system_build(reader->problem, reader->term_count, reader->terms, system));
+  bool leaks = system->count > 1 && sw_is_pole(&reader->problem->grid, axis, 0);
+  for (int row = 0; row < system->count; row++) leaks &= !system->is_curved[row];
+  if (leaks)
+    sw_warn("waves_at_pole",
+            "fluxes under plain first derivatives pass through the pole, so the result may be far off. "
+            "Write the divergence with div, as div(v) for dr(v) + 2*v/r.");
+  return PETSC_SUCCESS;
 }
 
 // A field with no condition, at a boundary where others have one, is mirrored.

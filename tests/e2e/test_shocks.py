@@ -48,6 +48,14 @@ def test_sod(stepwell: Stepwell) -> None:
     assert rho.mean() == pytest.approx(0.5625, abs=1e-14)
 
 
+def test_a_gas_starts_from_its_velocity_and_pressure(stepwell: Stepwell) -> None:
+    case = re.sub(r"(?m)^initial:.*(\n .*)*", "initial: {p: 1 + x, u: 3, rho: 2}", stepwell.case("sod").read_text())
+    result = stepwell.run(case, *QUICK, "-time.end", 1e-3)
+    assert result.field("m", 0) == pytest.approx(6)
+    assert result.field("E", 0) == pytest.approx(9 + (1 + centres(400)) / 0.4)
+    assert "'u' is a definition" in stepwell.refuse(case, "-initial.m", 0)
+
+
 def test_a_contact_at_rest_does_not_spread(stepwell: Stepwell) -> None:
     result = tube(stepwell, "if(x < 0.5, 1, 0.125)", "0", "1")
     assert result.field("rho") == pytest.approx(result.field("rho", 0), abs=1e-12)
@@ -135,6 +143,12 @@ def test_a_front_that_a_stiff_source_holds_back_is_told(stepwell: Stepwell) -> N
     assert stepwell.run(case, ranks=2).warnings == ["stiff_front"]
     resolved = stepwell.run(case, "-parameters.mu", 100)
     assert resolved.field().mean() == pytest.approx(0.8, abs=2e-3) and not resolved.warnings
+
+
+def test_a_flux_through_the_pole_is_told(stepwell: Stepwell) -> None:
+    case = line(["dt(p) + dr(v) + 2*v/r = 0", "dt(v) + dr(p) = 0"], "p: r^2, v: 0", 0.01, "{r_max: v = 0}")
+    case = case.replace("{x:", "{geometry: spherical, limiter: mc, r:")
+    assert "waves_at_pole" in stepwell.run(case).warnings
 
 
 def test_a_stiff_term_that_is_not_marked_is_told(stepwell: Stepwell) -> None:
