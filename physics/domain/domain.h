@@ -57,6 +57,10 @@ static inline int sw_patch_column(const SwDomain *domain, int patch) {
   return SW_CUT_FACES + domain->offset_count + patch * SW_PATCH_COLUMNS;
 }
 static inline int sw_side_column(const SwDomain *domain) { return sw_patch_column(domain, domain->patch_count); }
+// Last, by offset and axis: the weight of the rise of a flux's component in its divergence. See records.c.
+static inline int sw_curl_column(const SwDomain *domain, int offset, int axis) {
+  return sw_side_column(domain) + SW_LAST_COLUMNS + offset * domain->dimension + axis;
+}
 
 // ---- By the indices of a point in the whole grid. A domain that is NULL is the whole box.
 

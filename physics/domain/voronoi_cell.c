@@ -47,6 +47,7 @@ typedef struct {
   const SwSurroundings *around;
   const SwShapeFormula *shape;
   const ptrdiff_t *point;
+  double (*face_moments)[3];
   double x[3], least, widest; // spacing
   bool holds[SW_MOST_PIECES];
   int plane_count, pieces[MOST_PLANES];
@@ -144,6 +145,9 @@ static void add_polytope(Cutting *c, unsigned sides, SwVoronoiCell *cell, double
     const double area = sw_face_area(c->count, c->spaces, n, 5 * c->widest, centroid) / thickness;
     if (area == 0) continue;
     cell->volume += area * c->spaces[n].distance / 3;
+    for (int axis = 0; axis < 3 && wall >= 6; axis++)
+      c->face_moments[c->neighbours[n]][axis] +=
+          area * (centroid[axis] - c->spaces[n].distance * c->spaces[n].normal[axis]);
     if (wall >= 6) faces[c->neighbours[n]] += area;
     else if (wall >= 0) cell->sides[wall] += c->is_side[wall] * area;
     else if (!holds_on(c, sides ^ 1U << n)) {
@@ -186,12 +190,13 @@ static void find_shift(const Cutting *c, const double *faces, SwPatch *patch) {
   for (int axis = 0; axis < 3; axis++) patch->shift[axis] = y[axis] - c->x[axis] - patch->foot[axis];
 }
 
-void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwVoronoiCell *cell, double *faces) {
+void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwVoronoiCell *cell, double *faces,
+                     double (*moments)[3]) {
   const SwShapeFormula *shape = around->shape;
   Cutting cutting, *c = &cutting;
   memset(c, 0, offsetof(Cutting, neighbours));
   *cell = (SwVoronoiCell){0};
-  c->around = around, c->shape = shape, c->point = point, c->least = INFINITY;
+  c->around = around, c->shape = shape, c->point = point, c->least = INFINITY, c->face_moments = moments;
   for (int axis = 0; axis < shape->grid.dimension; axis++) {
     c->x[axis] = sw_point_coordinate(shape, axis, point[axis]);
     c->least = fmin(c->least, shape->spacing[axis]);

@@ -30,5 +30,7 @@ typedef struct {
   bool is_unresolved;               // the planes are no likeness of the shape
 } SwVoronoiCell;
 
-// Also gives the area of the face with each of the points around. Unused axes have the width 1.
-void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwVoronoiCell *cell, double *faces);
+// Also gives the area of the face with each of the points around, and its first moment about the middle of the way to
+// that point. Unused axes have the width 1.
+void sw_voronoi_cell(const SwSurroundings *around, const ptrdiff_t point[3], SwVoronoiCell *cell, double *faces,
+                     double (*moments)[3]);

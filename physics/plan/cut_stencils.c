@@ -20,7 +20,7 @@ typedef struct {
   const SwDomain *domain;
   SwSurfaceValues surface;
   SwExpr root;
-  bool is_observed;
+  bool is_observed, takes_curl;
 } Cutter;
 
 static bool is_diffusion(const SwNode *node) { return sw_operator_order(node, -1) == 2; }
@@ -97,6 +97,63 @@ static PetscErrorCode flux_through_sides(Cutter *c, SwExpr term, SwExpr *sum) {
   return sw_put_in_ghosts(&c->d, term, sum, &near);
 }
 
+// add_curl does not reach the fluxes by which one field carries another, which must balance as their divergence does.
+static PetscErrorCode decide_curl(const SwProblem *problem, bool *takes) {
+  SwList carried;
+  PetscCall(sw_collect(sw_problem_graph(problem), sw_problem_fields(problem), problem->formulas[SW_WHOLE], SW_OP_CARRY,
+                       &carried));
+  *takes = !carried.count && !problem->flow && !problem->law;
+  return sw_list_destroy(&carried);
+}
+
+// 1 where diffusion holds down a drift of the field u, falling to 0 as a cell's Péclet number passes 32. SW_ZERO if
+// there is no diffusion, or if that number depends on the state.
+static PetscErrorCode diffusive_share(const Cutter *c, SwExpr drift, SwExpr flux, SwExpr u, SwExpr *share) {
+  SwGraph *graph = c->graph;
+  const SwExpr rate = c->d.problem->formulas[SW_WHOLE][graph->nodes[u].index];
+  SwExpr speed, part, k = SW_ZERO;
+  SwList terms;
+  PetscCall(sw_partial(graph, rate, drift, &part));
+  PetscCall(sw_partial(graph, flux, u, &speed));
+  speed = sw_multiply(graph, part, speed);
+  PetscCall(sw_outermost_operators(graph, 1, &rate, &terms));
+  for (int i = 0; i < terms.count; i++) {
+    const SwNode node = graph->nodes[terms.items[i]];
+    if (sw_operator_order(&node, 0) != 2 || node.argument[sw_arity(&node) - 1] != u) continue;
+    PetscCall(sw_partial(graph, rate, terms.items[i], &part));
+    k = sw_add(graph, k, sw_arity(&node) > 1 ? sw_multiply(graph, part, node.argument[0]) : part);
+  }
+  const SwExpr bound = sw_per_spacing(graph, 32, k, graph->nodes[drift].index, 1),
+               square = sw_multiply(graph, bound, bound);
+  const SwExpr sum = sw_add(graph, sw_add(graph, square, sw_multiply(graph, speed, speed)), sw_number(graph, 1e-200));
+  *share = k == SW_ZERO || speed == SW_ZERO || sw_uses(graph, sum) & SW_USES_FIELDS ? SW_ZERO
+                                                                                    : sw_divide(graph, square, sum);
+  return sw_list_destroy(&terms);
+}
+
+// What the faces' centroids add to the divergence of a drift: see domain/records.c. It is not skew-symmetric, and would
+// grow where diffusion does not hold it down.
+static PetscErrorCode add_curl(Cutter *c, SwExpr term, SwExpr *sum) {
+  SwGraph *graph = c->graph;
+  const SwNode node = graph->nodes[term];
+  SwExpr flux, other, share = SW_ZERO;
+  SwList fields;
+  if ((node.op != SW_OP_DRIFT && node.op != SW_OP_D1) || !c->takes_curl || !c->surface.is_shifted) return PETSC_SUCCESS;
+  PetscCall(sw_flux_of(graph, node.index, term, &flux));
+  PetscCall(sw_collect(graph, 1, &flux, SW_OP_FIELD, &fields));
+  if (fields.count == 1 && graph->nodes[fields.items[0]].index < sw_problem_fields(c->d.problem))
+    PetscCall(diffusive_share(c, term, flux, fields.items[0], &share));
+  PetscCall(sw_list_destroy(&fields));
+  if (share == SW_ZERO) return PETSC_SUCCESS;
+  flux = sw_multiply(graph, share, flux);
+  for (int n = 0; n < c->domain->offset_count; n++) {
+    PetscCall(sw_shift(graph, flux, c->domain->offsets[n], c->domain->offsets[n], &other));
+    const SwExpr weight = sw_cut_column(graph, c->domain, sw_curl_column(c->domain, n, node.index));
+    *sum = sw_add(graph, *sum, sw_weighted(graph, weight, sw_subtract(graph, other, flux)));
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode divergence(Cutter *c, SwExpr term, SwExpr *result) {
   SwGraph *graph = c->graph;
   SwExpr flux, sum = SW_ZERO;
@@ -106,6 +163,7 @@ static PetscErrorCode divergence(Cutter *c, SwExpr term, SwExpr *result) {
   }
   PetscCall(flux_through_sides(c, term, &flux));
   sum = sw_add(graph, sum, flux);
+  PetscCall(add_curl(c, term, &sum));
   PetscCall(flux_through(&(Face){.cutter = c}, term, &flux));
   PetscCall(sw_over_patches(&c->surface, flux, &flux));
   *result = sw_add(graph, sum, flux);
@@ -167,6 +225,7 @@ PetscErrorCode sw_cut_stencils(const SwDifferences *d, int count, const SwExpr *
   const SwExpr is_near = sw_binary(graph, SW_OP_LESS_EQUAL, SW_ZERO, sw_point_kind(graph, c.domain));
   c.d.no_auxiliaries = true;
   for (int n = 0; n < count; n++) PetscCall(sw_check_isotropy(graph, c.domain, roots[n]));
+  PetscCall(decide_curl(d->problem, &c.takes_curl));
   PetscCall(sw_surface_values_create(d->problem, &c.surface));
   for (int n = 0; n < count; n++) {
     SwExpr near = results[n];

@@ -31,13 +31,13 @@ def errors(stepwell, text, points):
     return [result.summary["error"] for result in results]
 
 
-@pytest.mark.parametrize("condition", ["u = E", "dn(u) + 2*u = dn(E) + 2*E"])
-def test_a_steady_drift_is_of_second_order(stepwell, condition):
+@pytest.mark.parametrize(("condition", "points"), [("u = E", (24, 96)), ("dn(u) + 2*u = dn(E) + 2*E", (24, 48))])
+def test_a_steady_drift_is_of_second_order(stepwell, condition, points):
     operator = "div(k*grad({0}) - vec(1 + y, 0.5*x^2)*{0}) - 10*{0}"
     equations = f"['{operator.format('u')} = {operator.format('E')}']"
     text = case(equations, DISC, f"{{all: {condition}}}", rest="exact: {u: E}", end=0).replace("cos(t)*", "")
-    coarse, fine = errors(stepwell, text, (24, 96))
-    assert np.log(coarse / fine) / np.log(4) > 1.6
+    coarse, fine = errors(stepwell, text, points)
+    assert np.log(coarse / fine) / np.log(points[1] / points[0]) > 1.7
 
 
 @pytest.mark.parametrize(
@@ -70,6 +70,12 @@ def test_a_surface_with_no_flux_keeps_the_total_on_any_ranks(stepwell):
     total = diagnostics(one)["total"]
     assert total[-1] == pytest.approx(total[0], rel=1e-13)
     np.testing.assert_allclose(three.field(), one.field(), rtol=1e-12)
+
+
+def test_a_rotation_with_hardly_any_diffusion_stays_bounded(stepwell):
+    equations = "['dt(u) = div(1e-4*grad(u) - vec(-y, x)*u)']"
+    text = case(equations, "x^2 + y^2 < 1", "{all: dn(u) = 0}", "u: 1 + random(1)/10", "scheme: rk4", box(18), 100)
+    assert np.nanmax(abs(stepwell.run(text, "-time.step", 0.05).field())) < 1.5
 
 
 def test_measures_and_a_stated_flux(stepwell):
