@@ -2,6 +2,7 @@
 
 #include "app/basics/clock.h"
 #include "app/command/signals.h"
+#include "app/trust/backflow.h"
 #include "app/trust/closed_ends.h"
 #include "app/trust/frozen_symbol.h"
 #include "physics/basics/warning.h"
@@ -30,6 +31,16 @@ static PetscErrorCode check_coupling(SwAssurance *assurance) {
                                 assurance->stepping->end - assurance->stepping->start, &assurance->watch.findings);
 }
 
+static PetscErrorCode check_backflow(SwAssurance *assurance) {
+  SwMessages *findings = &assurance->watch.findings;
+  const int told = findings->written;
+  if (assurance->told_of_backflow) return PETSC_SUCCESS;
+  PetscCall(sw_check_backflow(assurance->setup, sw_simulation_time(assurance->simulation),
+                              sw_simulation_state(assurance->simulation), findings));
+  assurance->told_of_backflow = findings->written > told;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_assurance_start(SwAssurance *assurance) {
   assurance->error = NAN;
   PetscCall(sw_watch_start(assurance->setup, assurance->stepping, assurance->simulation, &assurance->watch));
@@ -48,6 +59,8 @@ PetscErrorCode sw_assurance_after_step(SwAssurance *assurance, SwProgressBar *pr
   SwWatch *watch = &assurance->watch;
   bool holds_back = true;
   PetscCall(sw_watch_after_step(watch));
+  // More often than the watch's reviews, since backflow can end a run within a few dozen steps.
+  if (sw_simulation_steps(assurance->simulation) % 8 == 0) PetscCall(check_backflow(assurance));
   if (watch->doubts.read < watch->doubts.written) PetscCall(is_estimate_due(assurance, &holds_back));
   if (holds_back && watch->findings.read == watch->findings.written) return PETSC_SUCCESS;
   sw_progress_clear(progress);
@@ -100,6 +113,7 @@ PetscErrorCode sw_assurance_conclude(SwAssurance *assurance, bool finished) {
   PetscCall(is_estimate_due(assurance, &due));
   if (finished) PetscCall(sw_watch_conclude(watch));
   if (finished) PetscCall(check_coupling(assurance));
+  if (finished) PetscCall(check_backflow(assurance));
   print_all(&watch->findings);
   if (finished && due && !assurance->unrepeatable) PetscCall(estimate_error(assurance, &estimate));
   assurance->error = estimate.error;

@@ -16,6 +16,7 @@ typedef struct {
   double deadline;          // by sw_clock, or INFINITY
   SwWatch watch;
   double error, mean_error, seconds; // of the estimate; the error is NaN if there is none
+  bool told_of_backflow;
 } SwAssurance;
 
 PetscErrorCode sw_assurance_start(SwAssurance *assurance);

@@ -8,6 +8,7 @@
 #include "app/run/narration.h"
 #include "app/steady/growth.h"
 #include "app/steady/search.h"
+#include "app/trust/backflow.h"
 #include "physics/basics/warning.h"
 
 typedef struct {
@@ -53,6 +54,9 @@ static PetscErrorCode solve(SteadyRun *run) {
 static PetscErrorCode write_solution(SteadyRun *run) {
   SwSummary *summary = &run->summary;
   SwResults results = {.folder = run->folder, .setup = run->setup};
+  SwMessages findings = {0};
+  PetscCall(sw_check_backflow(run->setup, summary->time, run->state, &findings));
+  for (const SwMessage *message; (message = sw_messages_take(&findings));) sw_warn(message->kind, "%s", message->text);
   PetscCall(sw_results_open(&results));
   PetscCall(sw_results_add_state(&results, 0, summary->time, run->state, true));
   PetscCall(sw_results_close(&results));

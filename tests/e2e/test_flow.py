@@ -180,6 +180,18 @@ time: {{end: 1, estimate_error: false}}
     assert ("toward y_max" in result.stderr and "0.12 cells further" in result.stderr) == is_too_near
 
 
+@pytest.mark.parametrize(("command", "ranks"), [([], 2), (["steady"], 1)])
+def test_an_eddy_that_reaches_an_open_end_is_warned_of(stepwell, command, ranks):
+    """A jet along the upper wall has an eddy below it."""
+    jet = STREAM.replace("(1 + pulse*sin(3*t))*6*y*(1 - y)", "pulse*max(0, 96*(y - 0.5)*(1 - y))")
+    for length, expected in ((0.6, ["backflow"]), (4, [])):
+        folder = stepwell.fresh("jet{}")
+        options = "-grid.x", f"0,{length}", "-grid.points", f"{int(20 * length)},12", "-time.end", 3
+        result = stepwell.command(*command, stepwell.case(jet), "-o", folder, *options, folder=folder, ranks=ranks)
+        assert result.warnings == expected
+        assert ("open boundary x_max" in result.stderr) == bool(expected)
+
+
 def test_womersleys_flow_runs_both_ways_through_its_ends_with_no_warning(stepwell):
     case = f"""{MOMENTUM}
 parameters: {{nu: 0.1, k: sqrt(pi/nu)}}
