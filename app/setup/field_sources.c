@@ -5,11 +5,16 @@
 #include "physics/formula/structure.h"
 #include "physics/problem/outright.h"
 
-bool sw_initial_is_of_definition(const SwProblem *problem, const SwCaseInitial *entry) {
+PetscErrorCode sw_initial_is_of_definition(const SwProblem *problem, const SwCaseInitial *entry, bool *is) {
   char key[SW_LONGEST_NAME + 1];
-  if (!entry->field.text || entry->file.text || !sw_normal_name(entry->field.text, key)) return false;
-  const SwName *name = sw_scope_find(problem->scope, key);
-  return name && name->kind == SW_DEFINITION_NAME;
+  SwExpr meaning;
+  *is = false;
+  if (!entry->field.text || entry->file.text || !sw_normal_name(entry->field.text, key)) return PETSC_SUCCESS;
+  SwName *name = sw_scope_find(problem->scope, key);
+  if (!name || name->kind != SW_DEFINITION_NAME) return PETSC_SUCCESS;
+  PetscCall(sw_parse_name(problem->scope, name, entry->field.place, &meaning));
+  *is = !sw_is_vector(sw_problem_graph(problem), meaning);
+  return PETSC_SUCCESS;
 }
 
 // Puts in the fields that have formulas. The field is the only other one, or −1.
@@ -55,7 +60,11 @@ PetscErrorCode sw_initial_from_definitions(const SwProblem *problem, const SwCas
   const SwCaseInitial *entries = settings->initial;
   bool *is_done;
   PetscCall(SW_POOL_NEW(pool, (size_t)count, &is_done));
-  for (int i = 0; i < count; i++) is_done[i] = !sw_initial_is_of_definition(problem, &entries[i]);
+  for (int i = 0; i < count; i++) {
+    bool is_of_definition;
+    PetscCall(sw_initial_is_of_definition(problem, &entries[i], &is_of_definition));
+    is_done[i] = !is_of_definition;
+  }
   for (int i = 0; i < count; i++) {
     if (is_done[i]) continue;
     PetscCall(solve(problem, sources, &entries[i], &is_done[i]));

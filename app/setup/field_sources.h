@@ -10,7 +10,8 @@ typedef struct {
   SwExpr typed;     // that formula
 } SwFieldSource;
 
-bool sw_initial_is_of_definition(const SwProblem *problem, const SwCaseInitial *entry);
+// Of a scalar one, that is. A vector of fields stands for its components: see field_parts.h.
+PetscErrorCode sw_initial_is_of_definition(const SwProblem *problem, const SwCaseInitial *entry, bool *is);
 
 // Each such entry gives the one field in its definition that has no formula yet. The sources are by field.
 PetscErrorCode sw_initial_from_definitions(const SwProblem *problem, const SwCase *settings, SwPool *pool,

@@ -96,9 +96,11 @@ static PetscErrorCode read_initial(SwStates *states) {
   const SwCaseInitial *whole_file = NULL;
   PetscCall(SW_POOL_NEW(&states->pool, (size_t)all_fields(states), &states->initial));
   if (sw_system_problem(states->system)->loops) return PETSC_SUCCESS;
-  for (int i = 0; i < settings->initial_count; i++)
-    if (!sw_initial_is_of_definition(sw_system_problem(states->system), &settings->initial[i]))
-      PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
+  for (int i = 0; i < settings->initial_count; i++) {
+    bool is_of_definition;
+    PetscCall(sw_initial_is_of_definition(sw_system_problem(states->system), &settings->initial[i], &is_of_definition));
+    if (!is_of_definition) PetscCall(read_initial_entry(states, &settings->initial[i], &whole_file));
+  }
   PetscCall(sw_initial_from_definitions(sw_system_problem(states->system), settings, &states->pool, states->initial));
   for (int field = 0; field < all_fields(states); field++) {
     PetscCall(differentiate_initial(states, field));
