@@ -41,7 +41,7 @@ static bool is_over_dt(SwTokens tokens) {
   const char *closing = strchr(tokens.next, ']');
   if (!closing) return false;
   tokens.next = closing + 1 + strspn(closing + 1, " ");
-  tokens.token.kind = *tokens.next++;
+  tokens.token.kind = (unsigned char)*tokens.next++;
   return sw_tokens_are_over_dt(&tokens);
 }
 
@@ -105,7 +105,9 @@ static PetscErrorCode check_fixed_index(const SwArrayReader *reader, SwExpr e, S
       if (slopes[name]) varied = settings->sensitivities.items[name].text;
   }
   PetscCall(sw_list_destroy(&nodes));
-  return varied ? sw_refuse(place, "'%s' sets an index or a range, so there is no sensitivity to it.", varied)
+  return varied ? sw_refuse(place,
+                            "'%s' sets an index, a range or a choice among members, so there is no sensitivity to it.",
+                            varied)
                 : PETSC_SUCCESS;
 }
 
@@ -205,6 +207,8 @@ static PetscErrorCode read_choice(Scan *scan, SwEquationPiece *piece) {
   if (text)
     PetscCall(sw_try_formula(scan->reader->scope, (SwText){text, piece->place}, SW_USES_FIELDS | SW_VARIES_IN_ROW, &e));
   if (e < 0) return PETSC_SUCCESS;
+  if (sw_uses(&scan->reader->scope->graph, e) & SW_USES_FIELDS)
+    PetscCall(check_fixed_index(scan->reader, e, piece->place));
   *piece = (SwEquationPiece){SW_INDEX_CHOICE, piece->place, .text = text};
   PetscCall(sw_formula_create(scan->reader->scope, e, piece->place, &piece->formula));
   PetscCall(expect(scan, scan->tokens.token.kind == ',', "'if' takes 3 arguments, so ','"));

@@ -140,6 +140,7 @@ PetscErrorCode sw_hybrid_start(SwHybrid *hybrid, const SwPosition *at) {
   hybrid->from = at->time;
   PetscCall(look(hybrid, at));
   note_conditions(hybrid);
+  PetscCall(sw_saltation_start(&hybrid->saltation, at->time, at->state));
   PetscCall(sw_breaks_leave(&hybrid->breaks, at->time, &hybrid->from));
   for (int i = 0; i < problem->event_count; i++)
     if (sw_clock_strikes(&problem->events[i].clock, at->time)) PetscCall(fire(hybrid, i, at, 0));

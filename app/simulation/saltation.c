@@ -201,6 +201,25 @@ static PetscErrorCode find_switch(SwSaltation *saltation, SwInstant now, Vec sta
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode sw_saltation_start(SwSaltation *saltation, double time, Vec state) {
+  if (!saltation->setup || !sensitivities(saltation)->jumps.count) return PETSC_SUCCESS;
+  const SwSensitivities *by = sensitivities(saltation);
+  PetscCall(find_rate(saltation, time, state, saltation->rate));
+  for (int k = 0; k < by->jumps.count; k++) {
+    bool is_there;
+    if (!by->jumps.items[k].in_rates) continue;
+    PetscCall(find_delays(saltation, &saltation->switches[k], by->jumps.items[k].rule, time, 0, state, &is_there,
+                          saltation->other));
+    for (int name = 0; is_there && name < by->count; name++)
+      if (saltation->other[name] != 0)
+        sw_warn("moving_jump",
+                "a switch lies exactly at the start, and moves with %s. If the equations jump there, the derivative "
+                "is one-sided, and the sensitivities are those for a switch before the start. Change it a little.",
+                by->names[name].text);
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode sw_saltation_switch(SwSaltation *saltation, SwInstant now, Vec state) {
   if (!saltation->setup || !sensitivities(saltation)->jumps.count) return PETSC_SUCCESS;
   PetscCall(find_rate(saltation, time_before(now), state, saltation->rate));
@@ -252,6 +271,50 @@ static PetscErrorCode find_event_delays(SwSaltation *saltation, int number, SwIn
   return PETSC_SUCCESS;
 }
 
+static bool has_moving_boundary_values(const SwProblem *problem) {
+  const SwGraph *graph = sw_problem_graph(problem);
+  bool moves = false;
+  for (const SwCondition *c = problem->conditions; c < problem->conditions + problem->condition_count; c++)
+    moves |= c->value.varies_in_time || sw_uses(graph, c->equation) & SW_USES_TIME;
+  for (int n = 0; n < problem->surface_count; n++)
+    moves |= !!(sw_uses(graph, problem->surface[n].equation) & SW_USES_TIME);
+  return moves;
+}
+
+// Sets *reads if a formula that reaches past its own point changes with t while the state stands still.
+static PetscErrorCode reads_boundary_in_time(const SwSaltation *saltation, const SwObserver *formula, SwInstant now,
+                                             Vec state, bool *reads) {
+  const double reach = 1e-3 * now.step + 1e-9 * (1 + fabs(now.from));
+  PetscBool is_same;
+  if (!formula->halo) return PETSC_SUCCESS;
+  for (int side = 0; side < 2; side++) {
+    Vec values = side ? saltation->probe : saltation->work;
+    PetscCall(VecZeroEntries(values));
+    PetscCall(sw_system_store(saltation->setup->system, formula, now.from + (side ? reach : -reach), state, 0, values));
+  }
+  PetscCall(VecEqual(saltation->work, saltation->probe, &is_same));
+  *reads |= !is_same;
+  return PETSC_SUCCESS;
+}
+
+// The rate of a formula is taken through the state and its own t, and so misses that of a boundary value.
+static PetscErrorCode warn_of_boundary_rates(const SwSaltation *saltation, int number, SwInstant now, Vec state) {
+  const SwProblem *problem = saltation->setup->problem;
+  const int names = problem->sensitivities.count;
+  bool moves = false, reads = false;
+  for (int name = 0; name < names; name++) moves |= saltation->delays[name] != 0;
+  if (!moves || !has_moving_boundary_values(problem)) return PETSC_SUCCESS;
+  PetscCall(reads_boundary_in_time(saltation, &saltation->margins[number].value, now, state, &reads));
+  for (int i = 0; i < problem->events[number].assignment_count / (names + 1); i++)
+    PetscCall(reads_boundary_in_time(saltation, &saltation->assignments[number][i].value, now, state, &reads));
+  if (reads)
+    sw_warn("moving_jump",
+            "event %d moves with the parameters, and may read a boundary value that changes in time. The "
+            "sensitivities leave out that value's rate, and are then wrong. Write the value's formula in the event.",
+            number + 1);
+  return PETSC_SUCCESS;
+}
+
 // Leaves A' in `rate`.
 PetscErrorCode sw_saltation_before_event(SwSaltation *saltation, int event, SwInstant now, Vec state) {
   if (!saltation->setup) return PETSC_SUCCESS;
@@ -262,6 +325,7 @@ PetscErrorCode sw_saltation_before_event(SwSaltation *saltation, int event, SwIn
   if (saltation->is_pending) PetscCall(sw_saltation_follow(saltation, now, false, state));
   else PetscCall(find_rate(saltation, now.from, state, saltation->rate));
   PetscCall(find_event_delays(saltation, event, now, state));
+  PetscCall(warn_of_boundary_rates(saltation, event, now, state));
   saltation->is_pending = true;
   PetscCall(VecDuplicate(state, &term));
   for (int part = 0; part < 3; part++) { // with the rate, with 0, and by t

@@ -26,6 +26,8 @@ typedef struct {
 PetscErrorCode sw_saltation_create(SwSetup *setup, SwSaltation *saltation);
 PetscErrorCode sw_saltation_destroy(SwSaltation *saltation);
 
+// Warns of a switch that lies at the start and moves, since the derivative is one-sided there.
+PetscErrorCode sw_saltation_start(SwSaltation *saltation, double time, Vec state);
 // At a switch, while the right-hand side is still held as it was before.
 PetscErrorCode sw_saltation_switch(SwSaltation *saltation, SwInstant now, Vec state);
 // Before an event's assignments read the state.

@@ -195,3 +195,40 @@ def test_a_jump_that_moves_on_a_grid_is_warned_of(stepwell: Stepwell) -> None:
 )
 def test_what_has_no_sensitivity_is_refused(stepwell: Stepwell, rest: str, message: str) -> None:
     assert message in stepwell.refuse(f"parameters: {{a: 1, b: 2*a}}\ninitial: {{u: 1}}\nsensitivities: a\n{rest}")
+
+
+@pytest.mark.parametrize("condition", ["n < a", "n < b", "n < c"])
+def test_a_parameter_that_chooses_among_members_is_refused(stepwell: Stepwell, condition: str) -> None:
+    case = "parameters: {k: 1, a: 2, b: a + 1}\ndefinitions: {c: 2*a}\ninitial: {q: 1}\ntime: {end: 1}\n"
+    case += f"equations: dt(q[n]) = if({condition}, -k, 0)*q[n] for n in 1..3\n"
+    assert "'a' sets an index" in stepwell.refuse(case + "sensitivities: a")
+    assert final(stepwell.run(case + "sensitivities: k"), "dq_dk")[0] == pytest.approx(-math.exp(-1), rel=1e-4)
+
+
+@pytest.mark.parametrize("condition, a, slope", [("t < a", 0, None), ("u < a", 0, None), ("t < a", 0.01, -1)])
+def test_a_switch_that_moves_at_the_start_is_warned_of(
+    stepwell: Stepwell, condition: str, a: float, slope: float | None
+) -> None:
+    case = f"parameters: {{a: {a}}}\nequations: dt(u) = if({condition}, 1, 2)\ninitial: {{u: 0}}\ntime: {{end: 1}}"
+    result = stepwell.run(case, "-sensitivities", "a")
+    assert ("moving_jump" in result.warnings) == (slope is None)
+    assert slope is None or final(result, "du_da") == pytest.approx(slope)
+
+
+@pytest.mark.parametrize(
+    "event, warns",
+    [
+        ("when: u(0) > a, do: u = u/2", True),
+        ("at: a, do: u = u + dx(u)/50", True),
+        ("when: u(0.5) > a/4, do: u = u/2 + t/100", False),
+    ],
+)
+def test_a_moving_event_that_reads_a_boundary_value_in_time_is_warned_of(
+    stepwell: Stepwell, event: str, warns: bool
+) -> None:
+    case = LINE + "parameters: {a: 0.7}\nequations: dt(u) = dxx(u)\nboundary: {x_min: dn(u) = 5*t, x_max: u = 0}\n"
+    case += f"initial: {{u: 0}}\ntime: {{end: 0.75, tolerance: 1e-9}}\nevents: {{{event}}}"
+    result = stepwell.run(case, "-sensitivities", "a", ranks=2)
+    above, below = (stepwell.run(case, "-parameters.a", value).field() for value in ("0.7001", "0.6999"))
+    assert np.allclose(result.field("du_da"), (above - below) / 2e-4, rtol=0, atol=1e-4) != warns
+    assert ("moving_jump" in result.warnings) == warns
