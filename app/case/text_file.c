@@ -76,8 +76,11 @@ PetscErrorCode sw_text_file_read(MPI_Comm comm, const char *path, SwPlace named_
   char *buffer = NULL, *bytes;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) {
-    PetscCall(PetscMalloc1(kind->most_bytes + 1, &buffer));
-    count = read_bytes(path, kind->most_bytes, buffer);
+    struct stat file; // a pipe has no size
+    const bool is_sized = !stat(path, &file) && S_ISREG(file.st_mode) && file.st_size > 0;
+    const int most = is_sized ? (int)PetscMin(file.st_size, kind->most_bytes) : kind->most_bytes;
+    PetscCall(PetscMalloc1(most + 1, &buffer));
+    count = read_bytes(path, most, buffer);
   }
   PetscCallMPI(MPI_Bcast(&count, 1, MPI_INT, 0, comm));
   size_t size = count > 0 && count <= kind->most_bytes ? (size_t)count : 0;
