@@ -40,7 +40,7 @@ def decayed(size, time):
 def test_a_run_stops_on_a_member_and_saves_the_chosen_array(stepwell, size):
     result = stepwell.run(decay(size, "stop_when: min(u[m] for m in 1..N) < 0.5\noutput: {fields: [u]}"))
     assert 0 < result.summary["error"] < 1e-7
-    with xarray.open_dataset(result.folder / "trajectory.h5", engine="h5netcdf") as stored:
+    with xarray.open_dataset(result.folder / "trajectory.h5", engine="netcdf4") as stored:
         assert list(stored.data_vars) == ["u"]
         assert float(stored.time[-1]) == pytest.approx(np.log(2), abs=1e-6)
         assert float(stored.u.sel(member=2)[-1]) == pytest.approx(decayed(size, np.log(2))[1], abs=1e-6)
@@ -52,7 +52,7 @@ def test_a_resumed_run_is_the_same_and_nothing_leaks(stepwell, size):
     whole = stepwell.run(case)
     assert leaks(stepwell, case, "-o", "out", "-ts_max_steps", 5, status=3) == []
     assert leaks(stepwell, "resume", "out", ranks=2) == []
-    with xarray.open_dataset(stepwell.scratch / "out/trajectory.h5", engine="h5netcdf") as resumed:
+    with xarray.open_dataset(stepwell.scratch / "out/trajectory.h5", engine="netcdf4") as resumed:
         np.testing.assert_array_equal(resumed.u, whole.trajectory("u"))
 
 
