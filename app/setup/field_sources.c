@@ -3,15 +3,18 @@
 #include "physics/formula/calculus.h"
 #include "physics/formula/parser.h"
 #include "physics/formula/structure.h"
+#include "physics/problem/complex_fields.h"
 #include "physics/problem/outright.h"
 
 PetscErrorCode sw_initial_is_of_definition(const SwProblem *problem, const SwCaseInitial *entry, bool *is) {
   char key[SW_LONGEST_NAME + 1];
   SwExpr meaning;
+  int parts[2];
   *is = false;
   if (!entry->field.text || entry->file.text || !sw_normal_name(entry->field.text, key)) return PETSC_SUCCESS;
   SwName *name = sw_scope_find(problem->scope, key);
   if (!name || name->kind != SW_DEFINITION_NAME) return PETSC_SUCCESS;
+  if (sw_find_field_parts(problem->scope, entry->field.text, parts) == 2) return PETSC_SUCCESS; // a complex field
   PetscCall(sw_parse_name(problem->scope, name, entry->field.place, &meaning));
   *is = !sw_is_vector(sw_problem_graph(problem), meaning);
   return PETSC_SUCCESS;

@@ -16,8 +16,10 @@ static SwInterval draw_interval(void) {
   return sw_between(end, kind < 0.2 ? end : kind < 0.6 ? end + 0.01 * draw_number() : draw_number());
 }
 
+// An end keeps its sign if it is 0, which fmin and fmax do not promise.
 static double draw_within(SwInterval a) {
-  return fmin(fmax(a.low + (1.4 * erand48(seed) - 0.2) * sw_width(a), a.low), a.high);
+  const double x = a.low + (1.4 * erand48(seed) - 0.2) * sw_width(a);
+  return x <= a.low ? a.low : x >= a.high ? a.high : x;
 }
 
 static void bounds_hold_every_value(void **state) {
