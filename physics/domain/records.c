@@ -151,7 +151,8 @@ static void face_gradient(const Filling *f, int64_t record, int n, double (*weig
     const int *r = domain->offsets[m];
     count += common[m] = is_common(f, record, n, m);
     for (int k = 0; k < 3; k++) sum[k] += common[m] * r[k];
-    for (int k = 0; k < 9; k++) moments[k / 3][k % 3] += common[m] * r[k / 3] * r[k % 3];
+    for (int k = 0; k < 3; k++)
+      for (int l = 0; l < 3; l++) moments[k][l] += common[m] * r[k] * r[l];
   }
   for (int k = 0; k < 9; k++) moments[k / 3][k % 3] -= sum[k / 3] * sum[k % 3] / count;
   for (int k = 0; k < 3; k++) moments[k][k] += 0.02; // for points in a line
