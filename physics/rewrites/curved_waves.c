@@ -84,7 +84,7 @@ PetscErrorCode sw_rewrite_curved_waves(SwProblem *problem) {
   PetscCall(PetscArraycpy(rates, problem->formulas[SW_WHOLE], fields));
   for (int field = 0; field < fields; field++)
     if (!sw_is_solved_for(problem, field)) PetscCall(rewrite_rate(problem, field, &rates[field], &may_grow));
-  PetscCall(PetscArraycpy(problem->formulas[SW_WHOLE], rates, fields));
+  for (int field = 0; field < fields; field++) problem->formulas[SW_WHOLE][field] = rates[field];
   if (may_grow && problem->grid.method != SW_WENO) // first_order_terms.c judges that
     sw_warn("waves_at_pole", "fields drive one another through plain first derivatives, and then short waves can grow "
                              "at the pole. Write the divergence with div, as div(v) for dr(v) + 2*v/r.");

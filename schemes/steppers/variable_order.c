@@ -75,8 +75,7 @@ static PetscErrorCode adams_step(SwStepper *stepper, SwStep *step, const SwSpaci
     for (int q = 0; q <= k - j; q++) c[q] = j ? c[q] - c[q + 1] * step->h / spacing->psi[j] : 1.0 / (q + 1);
     g[j] = step->h * c[0];
   }
-  PetscCall(PetscArraycpy(vectors, method->table.phi, k));
-  for (int j = 0; j < k; j++) weights[j] = g[j] * spacing->beta[j];
+  for (int j = 0; j < k; j++) weights[j] = g[j] * spacing->beta[j], vectors[j] = method->table.phi[j];
   weights[k] = 1, vectors[k] = step->u;
   PetscCall(sw_combine(step->next, k + 1, weights, vectors));
   PetscCall(sw_ivp_evaluate(stepper->problem, SW_WHOLE, step->t + step->h, step->next, work));
